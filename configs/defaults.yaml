@@ -1,0 +1,68 @@
+# Every key of a recipe, with its default: I-JEPA as published, on a ViT-B/16.
+# A recipe lists what it changes. `extends: NAME` starts from another recipe or file.
+# Where two numbers are wanted, one stands for both.
+
+objective: ijepa                  # ijepa or lejepa
+
+model:                            # the encoder; --from replaces this section
+  image_size: 224
+  patch_size: 16
+  stem_channels: []               # 3x3 convolutions in place of patches: the channels of each,
+  stem_strides: []                # and its stride, 1 or 2
+  width: 768
+  depth: 12
+  heads: 12
+  mlp_width: 0                    # 0 is four times the width
+
+predictor:                        # LeJEPA trains one on the side, for /surprise
+  width: 384
+  depth: 6
+  heads: 12
+  mlp_width: 0
+  whiten_targets: false           # even out the targets' directions; for short runs
+
+mask:
+  targets: 4                      # hidden rectangles per image
+  target_scale: [0.15, 0.2]       # the share of the image in each
+  aspect_ratio: [0.75, 1.5]
+  context_scale: [0.85, 1.0]      # the visible rectangle, before the targets are taken out of it
+  joint: false                    # predict all targets in one pass, instead of one pass each
+
+augment:
+  crop_scale: [0.3, 1.0]          # the share of the image in a random crop
+  flip: false
+  colour_jitter: 0.0              # brightness, contrast and saturation vary by this share
+  grey: 0.0                       # the chance of losing all colour
+
+ijepa:
+  momentum: [0.996, 1.0]          # of the target encoder, from the first step to the last
+
+lejepa:
+  views: 2
+  lambda: 0.02                    # the weight of SIGReg; invariance has the rest
+  projector: [2048, 2048, 64]     # the widths of its layers
+  directions: 256
+
+optimiser:
+  name: adamw                     # adamw, or muon: Muon for matrices and AdamW for the rest
+  learning_rate: 1.0e-3           # the peak
+  start_learning_rate: 2.0e-4
+  final_learning_rate: 1.0e-6
+  warmup: 0.133                   # a share of the run; a cosine follows
+  weight_decay: [0.04, 0.4]       # from the first step to the last
+  betas: [0.9, 0.999]
+  clip: 10.0                      # the largest gradient norm; 0 is no clipping
+
+training:
+  batch_size: 128
+  steps: 0                        # the length of the run; 0 leaves it to epochs. --minutes overrides both
+  epochs: 300.0
+  seed: 0
+  precision: auto                 # bf16 where the device has it, or bf16 or fp32
+  checkpoint_seconds: 300.0
+  max_unreadable: 0.05            # the share of files that may be skipped
+
+card:                             # what the bundle says about itself
+  description: An image encoder pretrained with jepa4j.
+  licence: not stated
+  data: ""                        # empty: the name of the data folder

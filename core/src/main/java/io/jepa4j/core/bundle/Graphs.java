@@ -1,0 +1,28 @@
+package io.jepa4j.core.bundle;
+
+/** The names of a bundle's ONNX files, and of their inputs and outputs. */
+public final class Graphs {
+  /** From {@link #INPUT} to {@link #TOKENS}, and to one output per pooling, named by its key. */
+  public static final String ENCODER = "encoder.onnx";
+
+  /** From {@link #INPUT}, {@link #TOKENS}, {@link #VISIBLE} and {@link #HIDDEN} to {@link #PREDICTED} and {@link #ACTUAL}. */
+  public static final String PREDICTOR = "predictor.onnx";
+
+  /** Tensors that the graphs need beyond the weights file, such as quantised ones. */
+  public static final String DATA = "graphs.data";
+
+  public static final String INPUT = "input";
+  public static final String TOKENS = "tokens";
+  public static final String VISIBLE = "visible";
+  public static final String HIDDEN = "hidden";
+  public static final String PREDICTED = "predicted";
+  public static final String ACTUAL = "actual";
+  public static final String LOGITS = "logits";
+
+  private Graphs() {}
+
+  /** From {@link #TOKENS} to {@link #LOGITS}. */
+  public static String head(String name) {
+    return "head-" + name + ".onnx";
+  }
+}

@@ -1,0 +1,30 @@
+package io.jepa4j.core.bundle;
+
+import io.jepa4j.core.network.Architecture;
+import java.util.Map;
+import io.jepa4j.core.network.Network;
+import io.jepa4j.core.input.Preprocessing;
+
+/**
+ * The content of {@code manifest.json}.
+ *
+ * @param fingerprint identifies the encoder and its preprocessing. Vectors can be compared when it
+ *     is equal; heads, the predictor and the precision do not change it.
+ * @param files the SHA-256 of every other file of the bundle
+ */
+public record Manifest(
+    int formatVersion,
+    String modality,
+    Precision precision,
+    String fingerprint,
+    Card card,
+    Preprocessing preprocessing,
+    Architecture architecture,
+    Map<String, String> files) {
+  public static final int FORMAT_VERSION = 1;
+
+  /** Builds the networks that this manifest describes. */
+  public Network network() {
+    return new Network(architecture, preprocessing.shape());
+  }
+}

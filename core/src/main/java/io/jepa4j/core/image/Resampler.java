@@ -1,0 +1,132 @@
+package io.jepa4j.core.image;
+
+import java.util.Arrays;
+
+/**
+ * Pillow's antialiased 8-bit resize: separable, in fixed point, rows first. Published models were
+ * trained on its output, and small differences in pixels grow through a deep network.
+ */
+public final class Resampler {
+  private static final int PRECISION_BITS = 22;
+  private static final int HALF = 1 << (PRECISION_BITS - 1);
+
+  /** The kernels, with their radius in pixels. */
+  public enum Filter {
+    BILINEAR(1),
+    BICUBIC(2),
+    LANCZOS(3);
+
+    private final int radius;
+
+    Filter(int radius) {
+      this.radius = radius;
+    }
+
+    private double weight(double x) {
+      if (x >= radius) {
+        return 0;
+      }
+      return switch (this) {
+        case BILINEAR -> 1 - x;
+        case BICUBIC -> x < 1 ? (1.5 * x - 2.5) * x * x + 1 : -0.5 * (((x - 5) * x + 8) * x - 4);
+        case LANCZOS -> sinc(x) * sinc(x / 3);
+      };
+    }
+
+    private static double sinc(double x) {
+      return x == 0 ? 1 : Math.sin(Math.PI * x) / (Math.PI * x);
+    }
+  }
+
+  /** A region of a picture, in pixels that need not be whole. */
+  public record Box(double left, double top, double width, double height) {
+    public static Box of(Picture picture) {
+      return new Box(0, 0, picture.width(), picture.height());
+    }
+  }
+
+  /** For each output pixel along an axis, its first input pixel and the weights from there on. */
+  private record Taps(int[] first, int[][] weights) {}
+
+  private Resampler() {}
+
+  /** Scales one region to a size. Nothing outside the region is computed, however long the picture. */
+  public static Picture resize(Picture source, Box box, int width, int height, Filter filter) {
+    Taps across = taps(source.width(), box.left(), box.width(), width, filter);
+    Taps down = taps(source.height(), box.top(), box.height(), height, filter);
+    int top = down.first()[0];
+    int rows = down.first()[height - 1] + down.weights()[height - 1].length - top;
+    return resizeColumns(resizeRows(source, top, rows, across), top, down);
+  }
+
+  private static Picture resizeRows(Picture source, int top, int rows, Taps taps) {
+    Picture result = Picture.blank(taps.first().length, rows);
+    byte[] in = source.rgb();
+    byte[] out = result.rgb();
+    for (int y = 0, to = 0; y < rows; y++) {
+      for (int x = 0; x < result.width(); x++) {
+        int from = 3 * ((top + y) * source.width() + taps.first()[x]);
+        int red = HALF;
+        int green = HALF;
+        int blue = HALF;
+        for (int weight : taps.weights()[x]) {
+          red += (in[from++] & 255) * weight;
+          green += (in[from++] & 255) * weight;
+          blue += (in[from++] & 255) * weight;
+        }
+        out[to++] = clamp(red >> PRECISION_BITS);
+        out[to++] = clamp(green >> PRECISION_BITS);
+        out[to++] = clamp(blue >> PRECISION_BITS);
+      }
+    }
+    return result;
+  }
+
+  private static Picture resizeColumns(Picture source, int top, Taps taps) {
+    Picture result = Picture.blank(source.width(), taps.first().length);
+    byte[] in = source.rgb();
+    int[] sums = new int[3 * source.width()];
+    for (int y = 0; y < result.height(); y++) {
+      Arrays.fill(sums, HALF);
+      int from = (taps.first()[y] - top) * sums.length;
+      for (int weight : taps.weights()[y]) {
+        for (int i = 0; i < sums.length; i++) {
+          sums[i] += (in[from + i] & 255) * weight;
+        }
+        from += sums.length;
+      }
+      for (int i = 0; i < sums.length; i++) {
+        result.rgb()[y * sums.length + i] = clamp(sums[i] >> PRECISION_BITS);
+      }
+    }
+    return result;
+  }
+
+  private static Taps taps(int available, double start, double length, int outputs, Filter filter) {
+    double scale = length / outputs;
+    double spread = Math.max(scale, 1);
+    double radius = filter.radius * spread;
+    Taps taps = new Taps(new int[outputs], new int[outputs][]);
+    for (int i = 0; i < outputs; i++) {
+      double centre = start + (i + 0.5) * scale;
+      int first = Math.max(0, (int) (centre - radius + 0.5));
+      double[] weights = new double[Math.min(available, (int) (centre + radius + 0.5)) - first];
+      double sum = 0;
+      for (int j = 0; j < weights.length; j++) {
+        weights[j] = filter.weight(Math.abs(first + j + 0.5 - centre) / spread);
+        sum += weights[j];
+      }
+      taps.first()[i] = first;
+      taps.weights()[i] = new int[weights.length];
+      for (int j = 0; j < weights.length; j++) {
+        double fixed = weights[j] / sum * (1 << PRECISION_BITS);
+        taps.weights()[i][j] = (int) (fixed + Math.copySign(0.5, fixed));
+      }
+    }
+    return taps;
+  }
+
+  static byte clamp(int level) {
+    return (byte) Math.max(0, Math.min(255, level));
+  }
+}

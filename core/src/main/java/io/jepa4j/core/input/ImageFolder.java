@@ -1,0 +1,87 @@
+package io.jepa4j.core.input;
+
+import java.util.ArrayList;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.Collections;
+import java.nio.file.FileSystemException;
+import java.nio.file.FileVisitOption;
+import java.nio.file.FileVisitResult;
+import java.nio.file.Files;
+import java.io.IOException;
+import io.jepa4j.core.image.ImageFormat;
+import java.io.InputStream;
+import io.jepa4j.core.error.Jepa4jException;
+import java.util.List;
+import java.util.Locale;
+import java.nio.file.Path;
+import java.util.Set;
+import java.nio.file.SimpleFileVisitor;
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
+/** Lists the images under a folder as people really keep them, clutter and all. */
+public final class ImageFolder {
+  private static final Set<String> CLUTTER = Set.of("__macosx", "thumbs.db", "desktop.ini", "@eadir");
+
+  private ImageFolder() {}
+
+  /**
+   * Every file, at any depth and in a fixed order, whose name or content says that it is an image.
+   * Hidden files and folders are passed over. Links are followed.
+   */
+  public static List<Path> list(Path folder) {
+    List<Path> files = new ArrayList<>();
+    try {
+      Files.walkFileTree(folder, Set.of(FileVisitOption.FOLLOW_LINKS), Integer.MAX_VALUE, collector(folder, files));
+    } catch (IOException e) {
+      throw Jepa4jException.of(e instanceof FileSystemException at && at.getFile() != null ? Path.of(at.getFile()) : folder, e);
+    }
+    if (files.isEmpty()) {
+      throw INVALID.because(
+          "%s: no images here. Give a folder of JPEG, PNG, WebP, TIFF, BMP, GIF, AVIF or HEIC files; unpack archives first.",
+          folder);
+    }
+    Collections.sort(files);
+    return files;
+  }
+
+  private static SimpleFileVisitor<Path> collector(Path root, List<Path> files) {
+    return new SimpleFileVisitor<>() {
+      @Override
+      public FileVisitResult preVisitDirectory(Path folder, BasicFileAttributes attributes) {
+        return !folder.equals(root) && clutter(folder) ? FileVisitResult.SKIP_SUBTREE : FileVisitResult.CONTINUE;
+      }
+
+      @Override
+      public FileVisitResult visitFile(Path file, BasicFileAttributes attributes) {
+        if (!clutter(file) && !attributes.isOther() && image(file)) {
+          files.add(file);
+        }
+        return FileVisitResult.CONTINUE;
+      }
+
+      @Override
+      public FileVisitResult visitFileFailed(Path file, IOException e) throws IOException {
+        if (e instanceof java.nio.file.FileSystemLoopException || (!file.equals(root) && clutter(file))) {
+          return FileVisitResult.CONTINUE;
+        }
+        throw e;
+      }
+    };
+  }
+
+  private static boolean clutter(Path path) {
+    String name = String.valueOf(path.getFileName());
+    return name.startsWith(".") || CLUTTER.contains(name.toLowerCase(Locale.ROOT));
+  }
+
+  private static boolean image(Path file) {
+    if (ImageFormat.suggestedBy(file.getFileName().toString())) {
+      return true;
+    }
+    try (InputStream in = Files.newInputStream(file)) {
+      return ImageFormat.of(in.readNBytes(ImageFormat.SIGNATURE_BYTES)).isPresent();
+    } catch (IOException notEvenNamedAsAnImage) {
+      return false;
+    }
+  }
+}

@@ -1,0 +1,22 @@
+package io.jepa4j.core.input;
+
+import io.jepa4j.core.image.ImageDecoder;
+import com.fasterxml.jackson.annotation.JsonSubTypes;
+import com.fasterxml.jackson.annotation.JsonTypeInfo;
+import io.jepa4j.core.tensor.Tensor;
+
+/** Turns the bytes of one input into an encoder's input tensor. Each modality has one. */
+@JsonTypeInfo(use = JsonTypeInfo.Id.NAME, property = "type")
+@JsonSubTypes(@JsonSubTypes.Type(value = ImagePreprocessing.class, name = "pixels"))
+public sealed interface Preprocessing permits ImagePreprocessing {
+  /** Such as {@code image} or {@code video}. */
+  String modality();
+
+  /** The shape of one input, without the batch axis. */
+  int[] shape();
+
+  Tensor apply(byte[] content, ImageDecoder decoder);
+
+  /** A made-up but lifelike input, for warming up and for checking exports where there is no data. */
+  Tensor example(int seed);
+}

@@ -1,0 +1,78 @@
+package io.jepa4j.core.layer;
+
+import java.util.List;
+import java.util.function.Supplier;
+import io.jepa4j.core.tensor.Tensor;
+
+/**
+ * The tensor operations that networks are written in. The trainer interprets them eagerly with
+ * gradients, the exporter as an ONNX graph, and the export check in plain Java.
+ *
+ * <p>Layers such as {@link Linear} are operations of their own, so that an interpreter may choose
+ * how to compute them: in bf16, as an int8 product, or folded into a neighbour. A network cannot ask
+ * for a tensor's shape, which keeps the batch axis dynamic in every interpreter.
+ *
+ * @param <T> the interpreter's handle for a tensor
+ */
+public interface Ops<T> {
+  T parameter(Parameter parameter);
+
+  /** A fixed table. Pass the same instance each time: interpreters cache it by identity. */
+  T constant(Tensor value);
+
+  /** {@code x · Wᵀ + b} over the last axis. */
+  T linear(T x, Linear layer);
+
+  /** Normalises the last axis to mean 0 and variance 1, then applies the layer's scale and shift. */
+  T layerNorm(T x, LayerNorm layer);
+
+  /** Layer normalisation without a scale or shift. */
+  T standardize(T x, double epsilon);
+
+  /** A convolution and its batch normalisation, over [batch, channels, height, width]. */
+  T convolution(T x, Convolution layer);
+
+  /** Scaled dot-product attention; all three are [batch, tokens, width], heads side by side. */
+  T attention(T query, T key, T value, int heads);
+
+  T activate(T x, Activation activation);
+
+  /** The sum, broadcast as in NumPy. */
+  T add(T a, T b);
+
+  /** The elementwise product, broadcast as in NumPy. */
+  T multiply(T a, T b);
+
+  /** Multiplies each [inner, columns] matrix of {@code x} by a fixed [rows, inner] one on its left. */
+  T mix(Tensor matrix, T x);
+
+  /** Keeps the first axis, and gives the rest these sizes; one may be -1. */
+  T reshape(T x, int... sizes);
+
+  T permute(T x, int... axes);
+
+  /** Cuts an axis into pieces of these sizes. */
+  List<T> split(T x, int axis, int... sizes);
+
+  /** The last tokens of {@code x}: as many as {@code lengthLike} has. */
+  T tail(T x, T lengthLike);
+
+  /** All tokens of {@code x} but the first. */
+  T dropFirst(T x);
+
+  T concat(int axis, T a, T b);
+
+  /** Sums an axis away. */
+  T sum(T x, int axis);
+
+  /** Picks tokens: [batch or 1, tokens, width] and [batch, kept] give [batch, kept, width]. */
+  T gather(T x, T indices);
+
+  /** Repeats a [1, tokens, width] tensor to the batch size of another. */
+  T repeat(T x, T batchLike);
+
+  /** Computes one tensor, and lets an eager interpreter free the intermediates at once. */
+  default T scoped(Supplier<T> computation) {
+    return computation.get();
+  }
+}

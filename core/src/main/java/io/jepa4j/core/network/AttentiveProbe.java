@@ -1,0 +1,60 @@
+package io.jepa4j.core.network;
+
+import io.jepa4j.core.layer.LayerNorm;
+import io.jepa4j.core.layer.Linear;
+import java.util.List;
+import io.jepa4j.core.layer.Mlp;
+import io.jepa4j.core.layer.Ops;
+import io.jepa4j.core.layer.Parameter;
+import io.jepa4j.core.layer.Parameters;
+import io.jepa4j.core.layer.Transformer;
+import java.util.function.UnaryOperator;
+
+/** V-JEPA's classifier: one learned query cross-attends to the tokens, and a linear layer reads it. */
+public final class AttentiveProbe implements Head {
+  /**
+   * Describes a probe.
+   *
+   * @param transformer its depth counts the blocks that run over all tokens before the query does
+   */
+  public record Spec(Transformer.Spec transformer, List<String> labels) implements Head.Spec {
+    @Override
+    public Head build(Parameters parameters, Encoder encoder) {
+      return new AttentiveProbe(parameters, this);
+    }
+  }
+
+  private final Transformer.Spec shape;
+  private final Transformer blocks;
+  private final Parameter query;
+  private final LayerNorm tokenNorm;
+  private final Linear queryProjection;
+  private final Linear keyValue;
+  private final LayerNorm mlpNorm;
+  private final Mlp mlp;
+  private final Linear linear;
+
+  private AttentiveProbe(Parameters parameters, Spec spec) {
+    shape = spec.transformer();
+    int width = shape.width();
+    blocks = new Transformer(parameters, shape);
+    query = parameters.weight("query", Linear.DEVIATION, 1, 1, width);
+    tokenNorm = LayerNorm.create(parameters.child("cross.norm1"), width, shape.normEpsilon());
+    queryProjection = Linear.create(parameters.child("cross.q"), width, width);
+    keyValue = Linear.create(parameters.child("cross.kv"), width, 2 * width);
+    mlpNorm = LayerNorm.create(parameters.child("cross.norm2"), width, shape.normEpsilon());
+    mlp = new Mlp(parameters.child("cross.mlp"), shape, Linear.DEVIATION / Math.sqrt(2));
+    linear = Linear.create(parameters.child("linear"), width, spec.labels().size());
+  }
+
+  @Override
+  public <T> T apply(Ops<T> ops, T tokens) {
+    T x = ops.layerNorm(blocks.apply(ops, tokens, UnaryOperator.identity()), tokenNorm);
+    List<T> kv = ops.split(ops.linear(x, keyValue), 2, shape.width(), shape.width());
+    T pooled = ops.repeat(ops.parameter(query), x); // [batch, 1, width]
+    T q = ops.linear(pooled, queryProjection);
+    pooled = ops.add(pooled, ops.attention(q, kv.get(0), kv.get(1), shape.heads()));
+    pooled = ops.add(pooled, mlp.apply(ops, ops.layerNorm(pooled, mlpNorm)));
+    return ops.linear(ops.reshape(pooled, shape.width()), linear);
+  }
+}

@@ -1,0 +1,38 @@
+package io.jepa4j.core.network;
+
+import io.jepa4j.core.layer.Linear;
+import java.util.List;
+import io.jepa4j.core.layer.Ops;
+import io.jepa4j.core.layer.Parameters;
+
+/** A linear classifier on pooled tokens. */
+public final class LinearProbe implements Head {
+  /** The probe reads the given poolings side by side. */
+  public record Spec(List<Pooling> poolings, List<String> labels) implements Head.Spec {
+    @Override
+    public Head build(Parameters parameters, Encoder encoder) {
+      return new LinearProbe(parameters, this, encoder);
+    }
+  }
+
+  private final Spec spec;
+  private final Encoder encoder;
+  private final Linear linear;
+
+  private LinearProbe(Parameters parameters, Spec spec, Encoder encoder) {
+    this.spec = spec;
+    this.encoder = encoder;
+    int inputs = spec.poolings().size() * encoder.spec().width();
+    linear = Linear.create(parameters.child("linear"), inputs, spec.labels().size());
+  }
+
+  @Override
+  public <T> T apply(Ops<T> ops, T tokens) {
+    T features =
+        spec.poolings().stream()
+            .map(pooling -> encoder.pool(ops, tokens, pooling))
+            .reduce((a, b) -> ops.concat(1, a, b))
+            .orElseThrow();
+    return ops.linear(features, linear);
+  }
+}

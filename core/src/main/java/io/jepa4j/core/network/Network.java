@@ -1,0 +1,51 @@
+package io.jepa4j.core.network;
+
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import io.jepa4j.core.layer.Ops;
+import java.util.Optional;
+import io.jepa4j.core.layer.Parameters;
+import io.jepa4j.core.layer.Transformer;
+
+/** The networks of a model, built for one input shape, under the names that its weights file uses. */
+public final class Network {
+  public static final String ENCODER = "encoder";
+  public static final String PREDICTOR = "predictor";
+
+  private final Parameters parameters = new Parameters();
+  private final Encoder encoder;
+  private final @Nullable Predictor predictor;
+  private final Map<String, Head> heads = new LinkedHashMap<>();
+
+  public Network(Architecture architecture, int[] input) {
+    encoder = new Encoder(parameters.child(ENCODER), architecture.encoder(), input);
+    Predictor.Spec spec = architecture.predictor();
+    predictor =
+        spec == null ? null : new Predictor(parameters.child(PREDICTOR), spec, encoder, encoder);
+    architecture
+        .heads()
+        .forEach((name, head) -> heads.put(name, head.build(parameters.child(headPrefix(name)), encoder)));
+  }
+
+  /** What the names of a head's parameters start with. */
+  public static String headPrefix(String name) {
+    return "heads." + name;
+  }
+
+  public Parameters parameters() {
+    return parameters;
+  }
+
+  public Encoder encoder() {
+    return encoder;
+  }
+
+  public Optional<Predictor> predictor() {
+    return Optional.ofNullable(predictor);
+  }
+
+  public Map<String, Head> heads() {
+    return heads;
+  }
+}

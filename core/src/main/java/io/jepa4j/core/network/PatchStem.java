@@ -1,0 +1,71 @@
+package io.jepa4j.core.network;
+
+import java.util.Arrays;
+import io.jepa4j.core.error.Checks;
+import io.jepa4j.core.layer.Linear;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import io.jepa4j.core.layer.Ops;
+import io.jepa4j.core.layer.Parameters;
+import io.jepa4j.core.tensor.Tensor;
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
+/** Cuts the input into patches, or tubelets for video, and projects each on its own. */
+public final class PatchStem implements Stem {
+  /** The patch's size along each axis of the input. */
+  public record Spec(List<Integer> patch) implements Stem.Spec {
+    public Spec {
+      patch = List.copyOf(patch);
+      patch.forEach(size -> Checks.range("the patch size", size, 1, 256));
+    }
+
+    @Override
+    public Grid grid(int[] input) {
+      if (input.length != patch.size() + 1) {
+        throw INVALID.because("patches of %s do not fit inputs of %s.", patch, Arrays.toString(input));
+      }
+      int[] sizes = new int[patch.size()];
+      for (int axis = 0; axis < sizes.length; axis++) {
+        if (input[axis + 1] % patch.get(axis) != 0) {
+          throw INVALID.because(
+              "an input size of %d cannot be cut into patches of %d. Give a multiple of %2$d.",
+              input[axis + 1], patch.get(axis));
+        }
+        sizes[axis] = input[axis + 1] / patch.get(axis);
+      }
+      return Grid.of(sizes);
+    }
+
+    @Override
+    public Stem build(Parameters parameters, int[] input, int width) {
+      return new PatchStem(parameters, this, input, width);
+    }
+  }
+
+  private final int[] cut;
+  private final int[] order;
+  private final Linear projection;
+
+  private PatchStem(Parameters parameters, Spec spec, int[] input, int width) {
+    Grid grid = spec.grid(input);
+    int axes = grid.axes();
+    // For images: [batch, channels, rows, y, columns, x] becomes [batch, rows, columns, channels, y, x].
+    cut = new int[1 + 2 * axes];
+    order = new int[2 + 2 * axes];
+    cut[0] = input[0];
+    order[1 + axes] = 1;
+    for (int axis = 0; axis < axes; axis++) {
+      cut[1 + 2 * axis] = grid.size(axis);
+      cut[2 + 2 * axis] = spec.patch().get(axis);
+      order[1 + axis] = 2 + 2 * axis;
+      order[2 + axes + axis] = 3 + 2 * axis;
+    }
+    projection = Linear.create(parameters, (int) (Tensor.count(input) / grid.tokens()), width);
+  }
+
+  @Override
+  public <T> T apply(Ops<T> ops, T input, @Nullable T visible) {
+    T patches = ops.permute(ops.reshape(input, cut), order);
+    return ops.linear(ops.reshape(patches, -1, projection.inputs()), projection);
+  }
+}

@@ -1,0 +1,16 @@
+package io.jepa4j.core.network;
+
+import java.util.Locale;
+
+/** How the tokens of an input become one vector. */
+public enum Pooling {
+  /** The mean of the tokens, without the class token. */
+  MEAN,
+  /** The class token, where the encoder has one. */
+  CLS;
+
+  /** The name in manifests, requests and graphs. */
+  public String key() {
+    return name().toLowerCase(Locale.ROOT);
+  }
+}

@@ -1,0 +1,50 @@
+package io.jepa4j.core.storage;
+
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.nio.charset.Charset;
+import java.nio.file.Files;
+import java.io.IOException;
+import io.jepa4j.core.error.Jepa4jException;
+import java.nio.file.Path;
+import java.nio.charset.StandardCharsets;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+/** Reads a small text file however an editor saved it. */
+public final class TextFile {
+  private static final long MAX_BYTES = 1 << 30;
+
+  private TextFile() {}
+
+  /**
+   * Decodes UTF-8 or UTF-16, with or without a byte-order mark, and Windows-1252 where the bytes are
+   * not UTF-8. Every kind of line end becomes a line feed.
+   */
+  public static String read(Path file) {
+    try {
+      if (Files.size(file) > MAX_BYTES) {
+        throw Jepa4jException.Kind.TOO_LARGE.because("%s: over 1 GB, too large for a file of this kind. Check the path.", file);
+      }
+      String text = decode(Files.readAllBytes(file));
+      return (text.startsWith("\uFEFF") ? text.substring(1) : text).replace("\r\n", "\n").replace('\r', '\n');
+    } catch (IOException e) {
+      throw Jepa4jException.of(file, e);
+    }
+  }
+
+  private static String decode(byte[] bytes) {
+    if (bytes.length >= 2) {
+      if ((bytes[0] == (byte) 0xFF && bytes[1] == (byte) 0xFE) || (bytes[0] != 0 && bytes[1] == 0)) {
+        return new String(bytes, StandardCharsets.UTF_16LE);
+      }
+      if ((bytes[0] == (byte) 0xFE && bytes[1] == (byte) 0xFF) || (bytes[0] == 0 && bytes[1] != 0)) {
+        return new String(bytes, StandardCharsets.UTF_16BE);
+      }
+    }
+    try {
+      return UTF_8.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
+    } catch (CharacterCodingException notUtf8) {
+      return new String(bytes, Charset.forName("windows-1252"));
+    }
+  }
+}

@@ -1,0 +1,89 @@
+package io.jepa4j.core.tensor;
+
+import java.util.Arrays;
+import java.util.stream.IntStream;
+import java.util.List;
+
+/** A row-major array of floats with a shape. The arrays are shared, not copied: do not modify them. */
+public record Tensor(int[] shape, float[] data) {
+  public Tensor {
+    if (count(shape) != data.length) {
+      throw new IllegalArgumentException(data.length + " values for " + Arrays.toString(shape));
+    }
+  }
+
+  public static Tensor of(float[] data, int... shape) {
+    return new Tensor(shape, data);
+  }
+
+  public static Tensor zeros(int... shape) {
+    return new Tensor(shape, new float[Math.toIntExact(count(shape))]);
+  }
+
+  /** Token numbers as a vector. Floats hold them exactly, and interpreters convert as they need. */
+  public static Tensor indices(int... indices) {
+    Tensor tensor = zeros(indices.length);
+    for (int i = 0; i < indices.length; i++) {
+      tensor.data[i] = indices[i];
+    }
+    return tensor;
+  }
+
+  /** The number of elements in a shape. */
+  public static long count(int... shape) {
+    long count = 1;
+    for (int size : shape) {
+      count = Math.multiplyExact(count, size);
+    }
+    return count;
+  }
+
+  /** Joins tensors of one shape along a new first axis. */
+  public static Tensor stack(List<Tensor> rows) {
+    Tensor first = rows.get(0);
+    Tensor all = zeros(prepend(rows.size(), first.shape));
+    for (int i = 0; i < rows.size(); i++) {
+      System.arraycopy(rows.get(i).data, 0, all.data, i * first.data.length, first.data.length);
+    }
+    return all;
+  }
+
+  /** A shape with one more axis in front. */
+  public static int[] prepend(int size, int[] shape) {
+    return IntStream.concat(IntStream.of(size), Arrays.stream(shape)).toArray();
+  }
+
+  /** The size of an axis; negative axes count from the last. */
+  public int size(int axis) {
+    return shape[axis < 0 ? shape.length + axis : axis];
+  }
+
+  /** A copy of one entry of the first axis. */
+  public Tensor row(int index) {
+    int length = data.length / shape[0];
+    return new Tensor(
+        Arrays.copyOfRange(shape, 1, shape.length),
+        Arrays.copyOfRange(data, index * length, (index + 1) * length));
+  }
+
+  /** The vectors along the last axis, copied. */
+  public float[][] vectors() {
+    int width = size(-1);
+    float[][] vectors = new float[data.length / width][];
+    Arrays.setAll(vectors, i -> Arrays.copyOfRange(data, i * width, (i + 1) * width));
+    return vectors;
+  }
+
+  public Tensor reshape(int... sizes) {
+    return new Tensor(sizes, data);
+  }
+
+  public boolean finite() {
+    for (float value : data) {
+      if (!Float.isFinite(value)) {
+        return false;
+      }
+    }
+    return true;
+  }
+}

@@ -1,0 +1,176 @@
+package io.jepa4j.export.onnx;
+
+import io.jepa4j.core.layer.Activation;
+import java.util.Arrays;
+import io.jepa4j.core.layer.Convolution;
+import io.jepa4j.core.layer.LayerNorm;
+import io.jepa4j.core.layer.Linear;
+import java.util.List;
+import io.jepa4j.core.layer.Ops;
+import io.jepa4j.core.layer.Parameter;
+import io.jepa4j.core.tensor.Tensor;
+
+/** Interprets a network by writing each operation into an ONNX graph. */
+final class GraphOps implements Ops<Value> {
+  private final Graph graph;
+  private final TensorStore store;
+  private final Products products;
+
+  GraphOps(Graph graph, TensorStore store, Products products) {
+    this.graph = graph;
+    this.store = store;
+    this.products = products;
+  }
+
+  @Override
+  public Value parameter(Parameter parameter) {
+    return Value.full(graph.initializer(store.parameter(parameter)));
+  }
+
+  @Override
+  public Value constant(Tensor value) {
+    return Value.full(graph.initializer(store.constant(value)));
+  }
+
+  @Override
+  public Value linear(Value x, Linear layer) {
+    Value rows = like(x, graph.apply("Reshape", x.name(), graph.longs(-1, layer.inputs())));
+    Value product = products.apply(graph, store, rows, layer);
+    String leading = graph.node("Shape", x.name()).with("end", -1).output();
+    String shape = graph.node("Concat", leading, graph.longs(layer.outputs())).with("axis", 0).output();
+    return like(product, graph.apply("Reshape", product.name(), shape));
+  }
+
+  @Override
+  public Value layerNorm(Value x, LayerNorm layer) {
+    Graph.Node norm = graph.node("LayerNormalization", full(x), parameter(layer.scale()).name(), parameter(layer.shift()).name());
+    return Value.full(norm.with("epsilon", layer.epsilon()).output());
+  }
+
+  @Override
+  public Value standardize(Value x, double epsilon) {
+    String width = graph.node("Shape", x.name()).with("start", -1).output();
+    String ones = graph.apply("Expand", graph.scalar(1), width);
+    return Value.full(graph.node("LayerNormalization", full(x), ones).with("epsilon", epsilon).output());
+  }
+
+  @Override
+  public Value convolution(Value x, Convolution layer) {
+    Convolution.Folded folded = layer.fold(store.weights());
+    String weight = graph.initializer(store.floats(layer.weight().name() + ".folded", folded.weight()));
+    String bias = graph.initializer(store.floats(layer.shift().name() + ".folded", folded.bias()));
+    int pad = layer.padding();
+    return Value.full(
+        graph
+            .node("Conv", full(x), weight, bias)
+            .withAll("strides", layer.stride(), layer.stride())
+            .withAll("pads", pad, pad, pad, pad)
+            .output());
+  }
+
+  @Override
+  public Value attention(Value query, Value key, Value value, int heads) {
+    Graph.Node attention =
+        graph.node(
+            Graph.CONTRIB + ".MultiHeadAttention",
+            Products.cast(graph, query, value.half()),
+            Products.cast(graph, key, value.half()),
+            value.name());
+    return like(value, attention.with("num_heads", heads).output());
+  }
+
+  @Override
+  public Value activate(Value x, Activation activation) {
+    return like(
+        x,
+        switch (activation) {
+          case GELU -> graph.apply("Gelu", x.name());
+          case GELU_TANH -> graph.node("Gelu", x.name()).with("approximate", "tanh").output();
+          case RELU -> graph.apply("Relu", x.name());
+          case SILU -> graph.apply("Mul", x.name(), graph.apply("Sigmoid", x.name()));
+        });
+  }
+
+  @Override
+  public Value add(Value a, Value b) {
+    return Value.full(graph.apply("Add", full(a), full(b)));
+  }
+
+  @Override
+  public Value multiply(Value a, Value b) {
+    return Value.full(graph.apply("Mul", full(a), full(b)));
+  }
+
+  @Override
+  public Value mix(Tensor matrix, Value x) {
+    return Value.full(graph.apply("MatMul", constant(matrix).name(), full(x)));
+  }
+
+  @Override
+  public Value reshape(Value x, int... sizes) {
+    return like(x, graph.apply("Reshape", x.name(), longs(Tensor.prepend(0, sizes)))); // 0 keeps a size
+  }
+
+  @Override
+  public Value permute(Value x, int... axes) {
+    return like(x, graph.node("Transpose", x.name()).withAll("perm", axes).output());
+  }
+
+  @Override
+  public List<Value> split(Value x, int axis, int... sizes) {
+    List<String> pieces = graph.node("Split", x.name(), longs(sizes)).with("axis", axis).outputs(sizes.length);
+    return pieces.stream().map(piece -> like(x, piece)).toList();
+  }
+
+  @Override
+  public Value tail(Value x, Value lengthLike) {
+    return tokensFrom(x, graph.apply("Neg", size(lengthLike, 1)));
+  }
+
+  @Override
+  public Value dropFirst(Value x) {
+    return tokensFrom(x, graph.longs(1));
+  }
+
+  @Override
+  public Value concat(int axis, Value a, Value b) {
+    return Value.full(graph.node("Concat", full(a), full(b)).with("axis", axis).output());
+  }
+
+  @Override
+  public Value sum(Value x, int axis) {
+    return Value.full(graph.node("ReduceSum", full(x), graph.longs(axis)).with("keepdims", 0).output());
+  }
+
+  @Override
+  public Value gather(Value x, Value indices) {
+    String coordinates = graph.apply("Unsqueeze", indices.name(), graph.longs(2));
+    return like(x, graph.node("GatherND", repeat(x, indices).name(), coordinates).with("batch_dims", 1).output());
+  }
+
+  @Override
+  public Value repeat(Value x, Value batchLike) {
+    String shape = graph.node("Concat", size(batchLike, 0), graph.longs(1, 1)).with("axis", 0).output();
+    return like(x, graph.apply("Expand", x.name(), shape));
+  }
+
+  String full(Value x) {
+    return Products.cast(graph, x, false);
+  }
+
+  private Value tokensFrom(Value x, String start) {
+    return like(x, graph.apply("Slice", x.name(), start, graph.longs(Long.MAX_VALUE), graph.longs(1)));
+  }
+
+  private String size(Value x, int axis) {
+    return graph.node("Shape", x.name()).with("start", axis).with("end", axis + 1L).output();
+  }
+
+  private String longs(int[] values) {
+    return graph.longs(Arrays.stream(values).asLongStream().toArray());
+  }
+
+  private static Value like(Value x, String name) {
+    return new Value(name, x.half());
+  }
+}

@@ -1,0 +1,92 @@
+package io.jepa4j.export.onnx;
+
+import java.util.ArrayList;
+import io.jepa4j.core.bundle.Checkpoint;
+import io.jepa4j.core.network.Encoder;
+import java.util.function.Function;
+import io.jepa4j.core.bundle.Graphs;
+import java.util.HashMap;
+import io.jepa4j.core.network.Head;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import io.jepa4j.core.network.Network;
+import io.jepa4j.core.layer.Ops;
+import io.jepa4j.core.network.Predictor;
+import java.util.TreeMap;
+
+/**
+ * One graph of a bundle: its file, its inputs and outputs, and the computation between them. The
+ * same program is written as ONNX and run on the source, which is how an export checks itself.
+ *
+ * @param inputs and {@code outputs} give each shape without the batch axis; -1 is a free size
+ */
+public record Program(String file, Map<String, int[]> inputs, Map<String, int[]> outputs, Body body) {
+  /** Computes the outputs from the inputs, each by name. */
+  public interface Body {
+    <T> Map<String, T> apply(Ops<T> ops, Function<String, T> inputs);
+  }
+
+  /** Every graph of a model, the encoder's first. */
+  public static List<Program> all(Checkpoint checkpoint) {
+    Network network = checkpoint.network();
+    Encoder encoder = network.encoder();
+    int[] input = checkpoint.preprocessing().shape();
+    int[] tokens = {encoder.grid().tokens() + (encoder.spec().classToken() ? 1 : 0), encoder.spec().width()};
+    List<Program> programs = new ArrayList<>(List.of(encoder(encoder, input, tokens)));
+    network.predictor().ifPresent(predictor -> programs.add(predictor(encoder, predictor, input, tokens)));
+    network.heads().forEach((name, head) -> programs.add(head(name, head, tokens)));
+    return programs;
+  }
+
+  private static Program encoder(Encoder encoder, int[] input, int[] tokenShape) {
+    Map<String, int[]> outputs = new LinkedHashMap<>();
+    encoder.spec().poolings().forEach(pooling -> outputs.put(pooling.key(), new int[] {encoder.spec().width()}));
+    outputs.put(Graphs.TOKENS, tokenShape);
+    Body body =
+        new Body() {
+          @Override
+          public <T> Map<String, T> apply(Ops<T> ops, Function<String, T> inputs) {
+            T tokens = encoder.apply(ops, inputs.apply(Graphs.INPUT));
+            Map<String, T> results = new HashMap<>(Map.of(Graphs.TOKENS, tokens));
+            encoder.spec().poolings().forEach(pooling -> results.put(pooling.key(), encoder.pool(ops, tokens, pooling)));
+            return results;
+          }
+        };
+    return new Program(Graphs.ENCODER, Map.of(Graphs.INPUT, input), outputs, body);
+  }
+
+  private static Program predictor(Encoder encoder, Predictor predictor, int[] input, int[] tokenShape) {
+    int[] indices = {-1};
+    int[] latents = {-1, encoder.spec().width()};
+    Body body =
+        new Body() {
+          @Override
+          public <T> Map<String, T> apply(Ops<T> ops, Function<String, T> inputs) {
+            T visible = inputs.apply(Graphs.VISIBLE);
+            T hidden = inputs.apply(Graphs.HIDDEN);
+            T context = encoder.context(ops, inputs.apply(Graphs.INPUT), visible);
+            T targets = predictor.targets(ops, predictor.latents(ops, inputs.apply(Graphs.TOKENS)));
+            return Map.of(
+                Graphs.PREDICTED, predictor.apply(ops, context, visible, hidden),
+                Graphs.ACTUAL, ops.gather(targets, hidden));
+          }
+        };
+    return new Program(
+        Graphs.PREDICTOR,
+        new TreeMap<>(Map.of(Graphs.INPUT, input, Graphs.TOKENS, tokenShape, Graphs.VISIBLE, indices, Graphs.HIDDEN, indices)),
+        new TreeMap<>(Map.of(Graphs.PREDICTED, latents, Graphs.ACTUAL, latents)),
+        body);
+  }
+
+  private static Program head(String name, Head head, int[] tokenShape) {
+    Body body =
+        new Body() {
+          @Override
+          public <T> Map<String, T> apply(Ops<T> ops, Function<String, T> inputs) {
+            return Map.of(Graphs.LOGITS, head.apply(ops, inputs.apply(Graphs.TOKENS)));
+          }
+        };
+    return new Program(Graphs.head(name), Map.of(Graphs.TOKENS, tokenShape), Map.of(Graphs.LOGITS, new int[] {-1}), body);
+  }
+}

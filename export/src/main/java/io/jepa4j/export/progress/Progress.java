@@ -1,0 +1,64 @@
+package io.jepa4j.export.progress;
+
+import java.time.Duration;
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
+import java.util.concurrent.TimeUnit;
+import me.tongfei.progressbar.ProgressBar;
+import me.tongfei.progressbar.ProgressBarBuilder;
+import me.tongfei.progressbar.ProgressBarStyle;
+
+/** A bar with the time left on a terminal, and a plain line now and then elsewhere. */
+public final class Progress implements AutoCloseable {
+  private static final long LINE_NANOS = TimeUnit.SECONDS.toNanos(15);
+
+  private final String task;
+  private final long first;
+  private final long total;
+  private final String unit;
+  private final @Nullable ProgressBar bar;
+  private final long started = System.nanoTime();
+  private long printed = started;
+
+  /** Shows a task that has {@code done} of {@code total} units behind it. */
+  public Progress(String task, long done, long total, String unit) {
+    this.task = task;
+    this.first = done;
+    this.total = total;
+    this.unit = unit;
+    bar =
+        System.console() == null
+            ? null
+            : new ProgressBarBuilder()
+                .setTaskName(task)
+                .setInitialMax(total)
+                .startsFrom(done, Duration.ZERO)
+                .setUnit(" " + unit, 1)
+                .setStyle(ProgressBarStyle.ASCII)
+                .setUpdateIntervalMillis(500)
+                .build();
+  }
+
+  /** Says one line, above any bar. */
+  public static void say(String line) {
+    System.err.println(System.console() == null ? line : "\r\033[K" + line);
+  }
+
+  public void update(long done, String detail) {
+    long now = System.nanoTime();
+    if (bar != null) {
+      bar.stepTo(Math.min(done, total)).setExtraMessage(detail);
+    } else if (now - printed > LINE_NANOS && done > first) {
+      printed = now;
+      long left = (long) ((now - started) / 1e9 * Math.max(0, total - done) / (done - first));
+      say(String.format(Locale.ROOT, "%s: %d/%d %s, %d:%02d left  %s", task, done, total, unit, left / 60, left % 60, detail).strip());
+    }
+  }
+
+  @Override
+  public void close() {
+    if (bar != null) {
+      bar.close();
+    }
+  }
+}

@@ -1,0 +1,77 @@
+package io.jepa4j.inference.model;
+
+import java.util.concurrent.ArrayBlockingQueue;
+import java.util.ArrayList;
+import java.util.concurrent.BlockingQueue;
+import java.util.function.Consumer;
+import java.util.List;
+import java.util.concurrent.ThreadFactory;
+
+/**
+ * Runs jobs in batches on one thread, without a timer. An idle batcher starts on a lone job at once;
+ * whatever arrives meanwhile forms the next batch.
+ *
+ * <p>The queue holds one batch. Producers block beyond that, so that waiting work stays in its small
+ * encoded form instead of piling up as tensors.
+ */
+final class Batcher<J extends Batcher.Job> implements AutoCloseable {
+  interface Job {
+    /** Whether it is answered, or nobody waits for it any more. */
+    boolean done();
+
+    void fail(Throwable cause);
+  }
+
+  private final int batchSize;
+  private final Consumer<List<J>> runner;
+  private final BlockingQueue<J> queue;
+  private final Thread thread;
+
+  Batcher(int batchSize, Consumer<List<J>> runner, ThreadFactory threads) {
+    this.batchSize = batchSize;
+    this.runner = runner;
+    queue = new ArrayBlockingQueue<>(batchSize, true);
+    thread = threads.newThread(this::loop);
+    thread.start();
+  }
+
+  void put(J job) throws InterruptedException {
+    queue.put(job);
+  }
+
+  /** Finishes what is queued. Nothing may be put afterwards. */
+  @Override
+  public void close() {
+    thread.interrupt();
+    Threads.uninterruptibly(thread::join);
+  }
+
+  private void loop() {
+    for (boolean open = true; open || !queue.isEmpty(); ) {
+      List<J> batch = new ArrayList<>(batchSize);
+      try {
+        batch.add(queue.take());
+      } catch (InterruptedException closing) {
+        open = false;
+      }
+      queue.drainTo(batch, batchSize - batch.size());
+      batch.removeIf(Job::done);
+      run(batch);
+    }
+  }
+
+  /** If a batch fails, its jobs run again one by one, so that only the culprit fails. */
+  private void run(List<J> batch) {
+    try {
+      if (!batch.isEmpty()) {
+        runner.accept(batch);
+      }
+    } catch (RuntimeException | OutOfMemoryError e) {
+      if (batch.size() == 1) {
+        batch.get(0).fail(e);
+      } else {
+        batch.stream().filter(job -> !job.done()).forEach(job -> run(List.of(job)));
+      }
+    }
+  }
+}

@@ -1,0 +1,92 @@
+package io.jepa4j.inference.model;
+
+import io.jepa4j.core.bundle.Bundle;
+import io.jepa4j.core.device.Device;
+import io.jepa4j.core.bundle.Graphs;
+import io.jepa4j.core.network.Grid;
+import java.util.HashMap;
+import io.jepa4j.core.error.Jepa4jException;
+import java.util.List;
+import io.jepa4j.core.bundle.Manifest;
+import java.util.Map;
+import io.jepa4j.inference.runtime.Session;
+import java.util.Set;
+import io.jepa4j.core.tensor.Tensor;
+import static java.util.Objects.requireNonNull;
+
+/** The sessions of one bundle. After start-up only the batching thread uses it. */
+final class Engine implements AutoCloseable {
+  private final Bundle bundle;
+  private final Device device;
+  private final int threads;
+  private final Grid grid;
+  private final Map<String, Session> sessions = new HashMap<>();
+
+  Engine(Bundle bundle, Device device, int threads) {
+    this.bundle = bundle;
+    this.device = device;
+    this.threads = threads;
+    Manifest manifest = bundle.manifest();
+    grid = manifest.architecture().encoder().stem().grid(manifest.preprocessing().shape());
+  }
+
+  Grid grid() {
+    return grid;
+  }
+
+  /** Loads the encoder and the heads, and runs the encoder once. */
+  void warmUp() {
+    encode(List.of(bundle.manifest().preprocessing().example(0)), Set.of(Graphs.TOKENS));
+    bundle.manifest().architecture().heads().keySet().forEach(name -> session(Graphs.head(name)));
+  }
+
+  Map<String, Tensor> encode(List<Tensor> inputs, Set<String> outputs) {
+    return session(Graphs.ENCODER).run(Map.of(Graphs.INPUT, Tensor.stack(inputs)), outputs);
+  }
+
+  Tensor head(String name, Tensor tokens) {
+    Map<String, Tensor> result =
+        session(Graphs.head(name)).run(Map.of(Graphs.TOKENS, alone(tokens)), Set.of(Graphs.LOGITS));
+    return finite(requireNonNull(result.get(Graphs.LOGITS)).row(0));
+  }
+
+  /** The predictor's graph holds a second copy of the encoder, so it is loaded on first use. */
+  Map<String, Tensor> predict(Tensor input, Tensor tokens, Tensor visible, Tensor hidden) {
+    if (!sessions.containsKey(Graphs.PREDICTOR) && !bundle.unchanged()) {
+      throw Jepa4jException.Kind.UNAVAILABLE.because(
+          "the model's files were replaced after it was loaded. Load it again.");
+    }
+    Map<String, Tensor> inputs =
+        Map.of(
+            Graphs.INPUT, alone(input),
+            Graphs.TOKENS, alone(tokens),
+            Graphs.VISIBLE, alone(visible),
+            Graphs.HIDDEN, alone(hidden));
+    Map<String, Tensor> result = session(Graphs.PREDICTOR).run(inputs, Set.of(Graphs.PREDICTED, Graphs.ACTUAL));
+    result.values().forEach(this::finite);
+    return result;
+  }
+
+  Tensor finite(Tensor output) {
+    if (!output.finite()) {
+      throw Jepa4jException.Kind.UNSUITABLE.because(
+          "the model's activations overflowed in %s for this input. Export the model with --precision fp32.",
+          bundle.manifest().precision());
+    }
+    return output;
+  }
+
+  @Override
+  public void close() {
+    sessions.values().forEach(Session::close);
+    sessions.clear();
+  }
+
+  private Session session(String graph) {
+    return sessions.computeIfAbsent(graph, name -> Session.open(bundle.file(name), device, threads));
+  }
+
+  private static Tensor alone(Tensor tensor) {
+    return tensor.reshape(Tensor.prepend(1, tensor.shape()));
+  }
+}

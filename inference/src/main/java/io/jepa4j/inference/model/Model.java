@@ -1,0 +1,205 @@
+package io.jepa4j.inference.model;
+
+import io.jepa4j.core.bundle.Bundle;
+import java.util.stream.Collectors;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import io.jepa4j.core.device.Device;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import io.jepa4j.core.image.ImageDecoder;
+import io.jepa4j.core.error.Jepa4jException;
+import java.util.List;
+import io.jepa4j.core.bundle.Manifest;
+import java.util.Map;
+import java.nio.file.Path;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.Semaphore;
+import io.jepa4j.inference.runtime.Session;
+import io.jepa4j.core.tensor.Tensor;
+import java.util.concurrent.TimeUnit;
+import static java.util.Objects.requireNonNull;
+import static io.jepa4j.core.error.Jepa4jException.Kind.BUSY;
+import static io.jepa4j.core.error.Jepa4jException.Kind.TOO_LARGE;
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
+
+/**
+ * A bundle, loaded and ready to answer. Share one instance among all threads: their inputs are
+ * decoded in parallel and batched together.
+ *
+ * <pre>{@code
+ * try (Model model = Model.load(Path.of("models/starter-photos"))) {
+ *   float[] vector = model.run(Files.readAllBytes(photo), Query.embedding());
+ * }
+ * }</pre>
+ *
+ * <p>A bad input fails with a {@link Jepa4jException}, and nothing else fails with it.
+ */
+public final class Model implements AutoCloseable {
+  private static final int CPU_BATCH_TOKENS = 1024;
+  private static final int GPU_BATCH_TOKENS = 16_384;
+
+  private record Job<R>(Tensor input, Query.Plan<R> plan, CompletableFuture<R> answer) implements Batcher.Job {
+    @Override
+    public boolean done() {
+      return answer.isDone();
+    }
+
+    @Override
+    public void fail(Throwable cause) {
+      answer.completeExceptionally(cause);
+    }
+
+    void finish(Engine engine, Tensor output) {
+      try {
+        answer.complete(plan.finish().apply(engine, input, engine.finite(output)));
+      } catch (Jepa4jException e) {
+        fail(e);
+      }
+    }
+  }
+
+  private final Manifest manifest;
+  private final Device device;
+  private final int maxWaiting;
+  private final Semaphore admission;
+  private final ImageDecoder decoder;
+  private final Engine engine;
+  private final ExecutorService decoders;
+  private final Batcher<Job<?>> batcher;
+
+  private Model(Bundle bundle, ModelOptions options) {
+    manifest = bundle.manifest();
+    device = Session.resolve(options.device);
+    maxWaiting = options.maxWaiting;
+    admission = new Semaphore(maxWaiting);
+    decoder = new ImageDecoder(options.maxPixels);
+    bundle.verify();
+    engine = new Engine(bundle, device, options.threads);
+    try {
+      engine.warmUp();
+    } catch (RuntimeException e) {
+      engine.close();
+      throw e;
+    }
+    int suited = device.type() == Device.Type.CUDA ? GPU_BATCH_TOKENS : CPU_BATCH_TOKENS;
+    int budget = options.batchTokens > 0 ? options.batchTokens : suited;
+    decoders = Executors.newFixedThreadPool(options.threads, Threads.daemons("jepa4j-decode"));
+    batcher = new Batcher<>(Math.max(1, budget / engine.grid().tokens()), this::runBatch, Threads.daemons("jepa4j-batch"));
+  }
+
+  /** Loads a bundle, or the bundle of a run, with the default options. */
+  public static Model load(Path folder) {
+    return load(folder, ModelOptions.defaults());
+  }
+
+  /** Checks a bundle's files against their checksums, loads it and warms it up. */
+  public static Model load(Path folder, ModelOptions options) {
+    return new Model(Bundle.open(folder), options);
+  }
+
+  /** The length of this model's vectors. */
+  public int dimension() {
+    return manifest.architecture().encoder().width();
+  }
+
+  /** Equal for two models exactly when their vectors can be compared. */
+  public String fingerprint() {
+    return manifest.fingerprint();
+  }
+
+  /** The device in use; never {@code auto}. */
+  public Device device() {
+    return device;
+  }
+
+  /** Whether this model has the parts that a query needs. */
+  public boolean answers(Query<?> query) {
+    try {
+      query.plan(manifest.architecture());
+      return true;
+    } catch (Jepa4jException lacking) {
+      return false;
+    }
+  }
+
+  /** Answers for the bytes of one file, and waits. */
+  public <R> R run(byte[] input, Query<R> query) {
+    try {
+      return submit(List.of(input), query).get(0).join();
+    } catch (CompletionException e) {
+      throw e.getCause() instanceof Jepa4jException refusal ? refusal : e;
+    }
+  }
+
+  /**
+   * Answers for any number of files, one future each, in order. Either all are admitted or the call
+   * throws. Cancelling a future drops its work. The futures complete on the model's own thread, so
+   * attach slow work with an {@code Async} method. Do not modify the arrays until they complete.
+   */
+  public <R> List<CompletableFuture<R>> submit(List<byte[]> inputs, Query<R> query) {
+    Query.Plan<R> plan = query.plan(manifest.architecture());
+    if (inputs.size() > maxWaiting) {
+      throw TOO_LARGE.because("%d inputs at once, and the limit is %d. Send them in parts.", inputs.size(), maxWaiting);
+    }
+    if (!admission.tryAcquire(inputs.size())) {
+      throw BUSY.because("the model has too many inputs waiting. Try again shortly.");
+    }
+    return inputs.stream().map(input -> start(input, plan)).toList();
+  }
+
+  /** Answers what was admitted, then frees the native memory. */
+  @Override
+  public void close() {
+    decoders.shutdown();
+    Threads.uninterruptibly(() -> decoders.awaitTermination(1, TimeUnit.DAYS));
+    batcher.close();
+    engine.close();
+  }
+
+  private <R> CompletableFuture<R> start(byte[] input, Query.Plan<R> plan) {
+    CompletableFuture<R> answer = new CompletableFuture<>();
+    // The caller sees the answer only after its place is free again, and its cancelling reaches the job.
+    CompletableFuture<R> visible = new CompletableFuture<>();
+    var unused =
+        answer.whenComplete(
+            (result, failure) -> {
+              admission.release();
+              if (failure == null) {
+                visible.complete(result);
+              } else {
+                visible.completeExceptionally(failure);
+              }
+            });
+    unused = visible.whenComplete((result, failure) -> answer.cancel(false));
+    try {
+      decoders.execute(() -> prepare(input, plan, answer));
+    } catch (RejectedExecutionException e) {
+      answer.completeExceptionally(UNAVAILABLE.because("the model has been closed. Load it again."));
+    }
+    return visible;
+  }
+
+  private <R> void prepare(byte[] input, Query.Plan<R> plan, CompletableFuture<R> answer) {
+    try {
+      if (!answer.isDone()) {
+        batcher.put(new Job<>(manifest.preprocessing().apply(input, decoder), plan, answer));
+      }
+    } catch (RuntimeException | InterruptedException | Error e) {
+      answer.completeExceptionally(e);
+    }
+  }
+
+  private void runBatch(List<Job<?>> batch) {
+    Map<String, Tensor> outputs =
+        engine.encode(
+            batch.stream().map(Job::input).toList(),
+            batch.stream().map(job -> job.plan().output()).collect(Collectors.toSet()));
+    for (int i = 0; i < batch.size(); i++) {
+      Job<?> job = batch.get(i);
+      if (!job.done()) {
+        job.finish(engine, requireNonNull(outputs.get(job.plan().output())).row(i));
+      }
+    }
+  }
+}

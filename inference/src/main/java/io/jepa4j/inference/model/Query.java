@@ -1,0 +1,103 @@
+package io.jepa4j.inference.model;
+
+import io.jepa4j.core.network.Architecture;
+import java.util.Comparator;
+import java.util.function.Function;
+import io.jepa4j.core.bundle.Graphs;
+import io.jepa4j.core.network.Head;
+import java.util.stream.IntStream;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import io.jepa4j.core.network.Pooling;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.tensor.Vectors;
+import static java.util.Objects.requireNonNullElse;
+import static io.jepa4j.core.error.Jepa4jException.Kind.NOT_FOUND;
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
+
+/**
+ * What to compute for an input. Different queries share a batch, and so one pass of the encoder.
+ *
+ * @param <R> the answer for one input
+ */
+public final class Query<R> {
+  /** A query fitted to one model: the encoder output that it needs, and what it makes of it. */
+  record Plan<R>(String output, Finish<R> finish) {}
+
+  interface Finish<R> {
+    R apply(Engine engine, Tensor input, Tensor output);
+  }
+
+  private final Function<Architecture, Plan<R>> planner;
+
+  private Query(Function<Architecture, Plan<R>> planner) {
+    this.planner = planner;
+  }
+
+  /** One vector of length 1, pooled in the model's own way. */
+  public static Query<float[]> embedding() {
+    return embedding(null, true);
+  }
+
+  /** One vector. A null pooling is the model's own. */
+  public static Query<float[]> embedding(@Nullable Pooling pooling, boolean normalize) {
+    return new Query<>(
+        architecture -> {
+          List<Pooling> offered = architecture.encoder().poolings();
+          Pooling chosen = requireNonNullElse(pooling, offered.get(0));
+          if (!offered.contains(chosen)) {
+            throw UNSUITABLE.because("this model has no class token. Use the pooling \"mean\".");
+          }
+          return new Plan<>(
+              chosen.key(), (engine, input, vector) -> normalize ? Vectors.normalize(vector.data()) : vector.data());
+        });
+  }
+
+  /** One vector per token, row by row, after the class token if there is one. */
+  public static Query<float[][]> tokens() {
+    return new Query<>(architecture -> new Plan<>(Graphs.TOKENS, (engine, input, tokens) -> tokens.vectors()));
+  }
+
+  /** The predictor's error. */
+  public static Query<Surprise> surprise() {
+    return new Query<>(
+        architecture -> {
+          if (architecture.predictor() == null) {
+            throw UNSUITABLE.because(
+                "this model has no predictor, which surprise needs. Use a model made by `jepa4j pretrain`.");
+          }
+          return new Plan<>(Graphs.TOKENS, SurpriseMap::compute);
+        });
+  }
+
+  /** Every label of a classifier, the likeliest first. A null head is the model's first. */
+  public static Query<List<Label>> labels(@Nullable String head) {
+    return new Query<>(
+        architecture -> {
+          Map<String, Head.Spec> heads = architecture.heads();
+          if (heads.isEmpty()) {
+            throw UNSUITABLE.because("this model has no classifier. Use a model that has one.");
+          }
+          String name = requireNonNullElse(head, heads.keySet().iterator().next());
+          Head.Spec spec = heads.get(name);
+          if (spec == null) {
+            throw NOT_FOUND.because("this model has no head \"%s\". Choose from %s.", name, heads.keySet());
+          }
+          return new Plan<>(Graphs.TOKENS, (engine, input, tokens) -> rank(spec.labels(), engine.head(name, tokens)));
+        });
+  }
+
+  Plan<R> plan(Architecture architecture) {
+    return planner.apply(architecture);
+  }
+
+  private static List<Label> rank(List<String> labels, Tensor logits) {
+    float[] scores = logits.data();
+    Vectors.softmax(scores);
+    return IntStream.range(0, scores.length)
+        .mapToObj(i -> new Label(labels.get(i), scores[i]))
+        .sorted(Comparator.comparingDouble(Label::score).reversed())
+        .toList();
+  }
+}

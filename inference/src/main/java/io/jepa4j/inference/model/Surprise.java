@@ -1,0 +1,13 @@
+package io.jepa4j.inference.model;
+
+import java.util.List;
+
+/**
+ * How badly the predictor guessed an input's hidden parts: the mean absolute error of its latents.
+ * Compare scores of one model only.
+ *
+ * @param score the mean of the map
+ * @param grid the sizes of the map's axes, such as rows and columns
+ * @param map the error of each token, in row-major order
+ */
+public record Surprise(double score, List<Integer> grid, float[] map) {}

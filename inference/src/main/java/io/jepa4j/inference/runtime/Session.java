@@ -1,0 +1,152 @@
+package io.jepa4j.inference.runtime;
+
+import java.util.Arrays;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import io.jepa4j.core.device.Device;
+import java.util.HashMap;
+import java.util.HashSet;
+import io.jepa4j.core.error.Jepa4jException;
+import java.nio.LongBuffer;
+import java.util.Map;
+import java.nio.file.Path;
+import java.util.Set;
+import io.jepa4j.core.tensor.Tensor;
+import ai.onnxruntime.NodeInfo;
+import ai.onnxruntime.OnnxJavaType;
+import ai.onnxruntime.OnnxTensor;
+import ai.onnxruntime.OnnxValue;
+import ai.onnxruntime.OrtEnvironment;
+import ai.onnxruntime.OrtException;
+import ai.onnxruntime.OrtLoggingLevel;
+import ai.onnxruntime.OrtSession;
+import ai.onnxruntime.TensorInfo;
+
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
+
+/** One ONNX graph, loaded on one device. Runs take turns. Not part of the public API. */
+public final class Session implements AutoCloseable {
+  private static final OrtEnvironment ENVIRONMENT = environment();
+
+  private final OrtSession session;
+  private final Set<String> indexInputs = new HashSet<>();
+
+  /** One direct buffer per input, kept between runs: only a collection would free a dropped one. */
+  private final Map<String, ByteBuffer> buffers = new HashMap<>();
+
+  private Session(OrtSession session) throws OrtException {
+    this.session = session;
+    for (NodeInfo input : session.getInputInfo().values()) {
+      if (((TensorInfo) input.getInfo()).type == OnnxJavaType.INT64) {
+        indexInputs.add(input.getName());
+      }
+    }
+  }
+
+  /** Turns {@code auto} into the device that it means here, and refuses a GPU that cannot be had. */
+  public static Device resolve(Device wanted) {
+    if (wanted.type() == Device.Type.CPU) {
+      return wanted;
+    }
+    try (OrtSession.SessionOptions probe = new OrtSession.SessionOptions()) {
+      probe.addCUDA(wanted.index());
+      return Device.cuda(wanted.index());
+    } catch (OrtException e) {
+      if (wanted.type() == Device.Type.AUTO) {
+        return Device.CPU;
+      }
+      throw noGpu(wanted, e);
+    }
+  }
+
+  /** Loads a graph by its path, so that its external weights are mapped rather than copied. */
+  public static Session open(Path graph, Device device, int threads) {
+    try (OrtSession.SessionOptions options = new OrtSession.SessionOptions()) {
+      options.setIntraOpNumThreads(threads);
+      // Threads spin between operators, but not between runs, when the decoders need the cores.
+      options.addConfigEntry("session.force_spinning_stop", "1");
+      // Without VNNI, u8·s8 products saturate. This turns them into u8·u8 on those processors only.
+      options.addConfigEntry("session.x64quantprecision", "1");
+      if (device.type() == Device.Type.CUDA) {
+        options.addCUDA(device.index());
+      }
+      return new Session(ENVIRONMENT.createSession(graph.toString(), options));
+    } catch (OrtException e) {
+      throw device.type() == Device.Type.CUDA
+          ? noGpu(device, e).at(graph)
+          : UNREADABLE.because("%s: ONNX Runtime cannot load it (%s). Export the model again.", graph, e.getMessage()).from(e);
+    }
+  }
+
+  /** Computes the named outputs. Inputs that the graph takes as indices are converted. */
+  public synchronized Map<String, Tensor> run(Map<String, Tensor> inputs, Set<String> outputs) {
+    Map<String, OnnxTensor> fed = new HashMap<>();
+    try {
+      for (Map.Entry<String, Tensor> input : inputs.entrySet()) {
+        fed.put(input.getKey(), feed(input.getKey(), input.getValue()));
+      }
+      try (OrtSession.Result result = session.run(fed, outputs)) {
+        Map<String, Tensor> tensors = new HashMap<>();
+        result.forEach(output -> tensors.put(output.getKey(), copy((OnnxTensor) output.getValue())));
+        return tensors;
+      }
+    } catch (OrtException e) {
+      throw new IllegalStateException("ONNX Runtime failed: " + e.getMessage(), e);
+    } finally {
+      OnnxValue.close(fed);
+    }
+  }
+
+  @Override
+  public synchronized void close() {
+    try {
+      session.close();
+    } catch (OrtException e) {
+      throw new IllegalStateException("ONNX Runtime failed to close a session", e);
+    }
+  }
+
+  private OnnxTensor feed(String name, Tensor tensor) throws OrtException {
+    boolean indices = indexInputs.contains(name);
+    int bytes = Math.multiplyExact(tensor.data().length, indices ? Long.BYTES : Float.BYTES);
+    ByteBuffer buffer = buffers.get(name);
+    if (buffer == null || buffer.capacity() < bytes) {
+      buffer = ByteBuffer.allocateDirect(Math.max(bytes, Integer.highestOneBit(bytes - 1) << 1));
+      buffers.put(name, buffer);
+    }
+    ByteBuffer view = buffer.slice(0, bytes).order(ByteOrder.nativeOrder());
+    long[] shape = Arrays.stream(tensor.shape()).asLongStream().toArray();
+    if (!indices) {
+      return OnnxTensor.createTensor(ENVIRONMENT, view.asFloatBuffer().put(0, tensor.data()), shape);
+    }
+    LongBuffer longs = view.asLongBuffer();
+    for (float index : tensor.data()) {
+      longs.put((long) index);
+    }
+    return OnnxTensor.createTensor(ENVIRONMENT, longs.flip(), shape);
+  }
+
+  private static Tensor copy(OnnxTensor output) {
+    int[] shape = Arrays.stream(output.getInfo().getShape()).mapToInt(Math::toIntExact).toArray();
+    return new Tensor(shape, output.getFloatBuffer().array());
+  }
+
+  private static Jepa4jException noGpu(Device device, OrtException cause) {
+    return UNAVAILABLE
+        .because(
+            "%s cannot be used (%s). It needs a build with -Pcuda, an NVIDIA driver, CUDA 12 and cuDNN 9; or give --device cpu.",
+            device, String.valueOf(cause.getMessage()).strip())
+        .from(cause);
+  }
+
+  private static OrtEnvironment environment() {
+    OrtEnvironment environment = OrtEnvironment.getEnvironment(OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL, "jepa4j");
+    try {
+      environment.setTelemetry(false);
+    } catch (OrtException e) {
+      throw new IllegalStateException("ONNX Runtime's telemetry could not be switched off", e);
+    }
+    return environment;
+  }
+}

@@ -1,0 +1,77 @@
+package io.jepa4j.trainer.cli;
+
+import io.jepa4j.core.bundle.Bundle;
+import io.jepa4j.core.bundle.Checkpoint;
+import io.jepa4j.export.freeze.Exporter;
+import io.jepa4j.core.image.ImageDecoder;
+import io.jepa4j.core.input.ImageFolder;
+import io.jepa4j.core.input.ImagePreprocessing;
+import java.util.stream.IntStream;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import java.nio.file.Path;
+import io.jepa4j.core.bundle.Precision;
+import io.jepa4j.core.input.Preprocessing;
+import io.jepa4j.export.progress.Progress;
+import io.jepa4j.export.freeze.Source;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.trainer.data.Unreadable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+@Command(name = "export", description = "Write a model as a checked ONNX bundle, in a chosen precision.")
+final class ExportCommand implements Runnable {
+  private static final int MAX_SAMPLES = 64;
+
+  @Parameters(paramLabel = "SOURCE", description = "A bundle or a run.")
+  String source;
+
+  @Option(names = "--out", required = true, paramLabel = "BUNDLE", description = "The folder to write.")
+  Path out;
+
+  @Option(names = "--precision", paramLabel = "fp32|fp16|int8", description = "Default: fp32. int8 is for CPUs, fp16 for GPUs.")
+  Precision precision = Precision.FP32;
+
+  @Option(names = "--calibrate", paramLabel = "DATA", description = "A folder of typical images, to tune and check a reduced precision on.")
+  @Nullable Path calibrate;
+
+  @Spec CommandSpec command;
+
+  @Override
+  public void run() {
+    Bundle original = Bundle.open(Path.of(source));
+    original.verify();
+    Checkpoint checkpoint = original.checkpoint();
+    List<Tensor> samples = calibrate == null ? List.of() : samples(calibrate, checkpoint.preprocessing());
+    Bundle bundle = new Exporter(precision, samples, Source.DEFINITION).export(checkpoint, out);
+    Map<String, Double> scores = bundle.manifest().card().scores();
+    if (precision != Precision.FP32) {
+      Progress.say(
+          String.format(
+              Locale.ROOT,
+              "Cosine with fp32 on %s images: mean %.4f, least %.4f.",
+              calibrate == null ? "made-up" : "held-out",
+              scores.get(Exporter.MEAN_COSINE),
+              scores.get(Exporter.LEAST_COSINE)));
+    }
+    command.commandLine().getOut().println(bundle.folder());
+  }
+
+  /** Files from all over the folder, since it may be sorted by class. */
+  private static List<Tensor> samples(Path folder, Preprocessing preprocessing) {
+    List<Path> files = ImageFolder.list(folder);
+    int count = Math.min(MAX_SAMPLES, files.size());
+    Unreadable unreadable = new Unreadable(count, 0.5);
+    ImageDecoder decoder = new ImageDecoder();
+    return IntStream.range(0, count)
+        .mapToObj(i -> files.get((int) ((long) i * files.size() / count)))
+        .flatMap(file -> unreadable.attempt(file, decoder::decode).stream())
+        .map(((ImagePreprocessing) preprocessing)::apply)
+        .toList();
+  }
+}

@@ -1,0 +1,150 @@
+package io.jepa4j.trainer.cli;
+
+import java.util.ArrayList;
+import io.jepa4j.core.error.Checks;
+import io.jepa4j.core.device.Device;
+import java.time.Duration;
+import io.jepa4j.export.freeze.Exporter;
+import io.jepa4j.core.input.ImageFolder;
+import java.time.Instant;
+import java.util.List;
+import java.util.Locale;
+import io.jepa4j.trainer.mask.MultiBlock;
+import io.jepa4j.core.network.Network;
+import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+import java.nio.file.Path;
+import io.jepa4j.trainer.run.Plan;
+import io.jepa4j.trainer.loop.Position;
+import java.io.PrintWriter;
+import io.jepa4j.export.progress.Progress;
+import io.jepa4j.trainer.recipe.Recipe;
+import io.jepa4j.trainer.run.RecipeChoice;
+import io.jepa4j.trainer.recipe.Recipes;
+import io.jepa4j.trainer.run.Run;
+import io.jepa4j.trainer.run.RunFolder;
+import java.util.SplittableRandom;
+import io.jepa4j.trainer.torch.Torch;
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+@Command(name = "pretrain", description = "Learn an encoder from unlabelled data.")
+final class PretrainCommand implements Runnable {
+  @Parameters(arity = "0..1", paramLabel = "CONFIG", description = "A YAML recipe, or the name of one in configs/. Default: one that suits the data and the machine.")
+  @Nullable String config;
+
+  @Option(names = "--data", paramLabel = "PATH", description = "A folder of images, at any depth.")
+  @Nullable Path data;
+
+  @Option(names = "--out", paramLabel = "RUN", description = "The folder for checkpoints, the model and the report.")
+  @Nullable Path out;
+
+  @Option(names = "--minutes", paramLabel = "N", description = "Fit the whole schedule into this time.")
+  @Nullable Double minutes;
+
+  @Option(names = "--set", paramLabel = "key=value", description = "Change a key of the recipe.")
+  List<String> assignments = new ArrayList<>();
+
+  @Option(names = "--resume", description = "Continue the run in RUN from its checkpoint.")
+  boolean resume;
+
+  @Option(names = "--dry-run", description = "Print the resolved recipe and the parameter counts, and stop.")
+  boolean dryRun;
+
+  @Option(names = "--device", paramLabel = "DEVICE", description = "auto (the default), cpu or cuda:N.")
+  String device = "auto";
+
+  @Spec CommandSpec command;
+
+  private final Instant began = Instant.now();
+
+  @Override
+  public void run() {
+    if (minutes != null) {
+      Checks.range("--minutes", minutes, 0.01, 1e7);
+    }
+    if (dryRun) {
+      describe(recipe(data == null ? List.of() : ImageFolder.list(data), Device.parse(device)));
+      return;
+    }
+    if (out == null) {
+      throw INVALID.because("--out is missing. Give a folder for the run.");
+    }
+    List<Path> given = data == null ? List.of() : ImageFolder.list(data);
+    try (Torch torch = new Torch(Device.parse(device));
+        RunFolder folder = RunFolder.claim(out)) {
+      if (!resume && folder.holdsWork()) {
+        throw INVALID.because("%s already holds a run. Add --resume to continue it, or choose another --out.", out);
+      }
+      Exporter.requireReplaceable(folder.model());
+      Plan earlier = resume ? folder.plan().orElse(null) : null;
+      List<Path> files = given.isEmpty() && earlier != null ? ImageFolder.list(Path.of(earlier.data())) : given;
+      Plan plan = earlier == null ? newPlan(files, torch.device()) : unchanged(earlier, files);
+      Run run = new Run(torch, folder, plan, files);
+      folder.begin(plan);
+      train(run).map(run::finish).ifPresent(bundle -> command.commandLine().getOut().println(bundle.folder()));
+    }
+  }
+
+  private Optional<Position> train(Run run) {
+    try (Interruption interruption = new Interruption()) {
+      Optional<Position> end = run.train(Duration.between(began, Instant.now()), interruption);
+      if (end.isEmpty() || interruption.getAsBoolean()) {
+        Progress.say("Stopped, and saved a checkpoint. Add --resume to continue.");
+        return Optional.empty();
+      }
+      return end;
+    }
+  }
+
+  private Plan newPlan(List<Path> files, Device resolved) {
+    if (data == null) {
+      throw INVALID.because("--data is missing%s. Give a folder of images.", resume ? ", and " + out + " holds no run to resume" : "");
+    }
+    if (files.size() < 2) {
+      throw INVALID.because("%s holds one image, and a JEPA learns by telling images apart. Give a folder with more.", data);
+    }
+    return new Plan(recipe(files, resolved), data.toAbsolutePath().normalize().toString(), Plan.digest(data, files), minutes, null, null);
+  }
+
+  /** The earlier plan, if nothing on this command line contradicts it. The data may have moved. */
+  private Plan unchanged(Plan earlier, List<Path> files) {
+    Recipe asked = config == null ? Recipes.parse(Recipes.toYaml(earlier.recipe()), "run.json", assignments) : Recipes.load(config, assignments);
+    Path root = data == null ? Path.of(earlier.data()) : data;
+    Optional<String> difference =
+        Recipes.firstDifference(asked, earlier.recipe())
+            .or(() -> Optional.of("--minutes").filter(unused -> minutes != null && !minutes.equals(earlier.minutes())))
+            .or(() -> Optional.of("list of files in " + root).filter(unused -> !Plan.digest(root, files).equals(earlier.dataDigest())));
+    if (difference.isPresent()) {
+      throw INVALID.because("%s was started with another %s. Resume it as it was, or choose another --out.", out, difference.get());
+    }
+    return new Plan(earlier.recipe(), root.toAbsolutePath().normalize().toString(), earlier.dataDigest(), earlier.minutes(), earlier.from(), earlier.teacher());
+  }
+
+  private Recipe recipe(List<Path> files, Device resolved) {
+    if (config != null) {
+      return Recipes.load(config, assignments);
+    }
+    RecipeChoice choice = RecipeChoice.of(files, resolved.type() == Device.Type.AUTO ? Device.CPU : resolved);
+    Progress.say("Using the recipe " + choice.name() + ": " + choice.reason() + ".");
+    return Recipes.load(choice.name(), assignments);
+  }
+
+  private void describe(Recipe recipe) {
+    Network network = Plan.start(recipe, null).network();
+    new MultiBlock(recipe.mask(), network.encoder().grid()).draw(recipe.training().batchSize(), new SplittableRandom(0));
+    PrintWriter output = command.commandLine().getOut();
+    output.print(Recipes.toYaml(recipe));
+    output.printf(
+        Locale.ROOT,
+        "# %s tokens; encoder %,d parameters; predictor %,d%n",
+        network.encoder().grid(),
+        network.parameters().child(Network.ENCODER).count(),
+        network.parameters().child(Network.PREDICTOR).count());
+  }
+}

@@ -1,0 +1,55 @@
+package io.jepa4j.trainer.data;
+
+import io.jepa4j.core.image.Picture;
+import java.util.random.RandomGenerator;
+import io.jepa4j.trainer.recipe.Range;
+import io.jepa4j.trainer.recipe.Recipe;
+
+/** Random changes of brightness, contrast, saturation and hue, in one pass over the pixels. */
+final class ColourJitter {
+  private static final double PROBABILITY = 0.8;
+
+  private ColourJitter() {}
+
+  static void applyInPlace(Picture picture, Recipe.AugmentSettings settings, RandomGenerator random) {
+    double strength = random.nextDouble() < PROBABILITY ? settings.colourJitter() : 0;
+    boolean grey = random.nextDouble() < settings.grey();
+    if (strength == 0 && !grey) {
+      return;
+    }
+    Range factors = new Range(1 - strength, 1 + strength);
+    float brightness = (float) factors.uniform(random);
+    float contrast = (float) factors.uniform(random);
+    double saturation = grey ? 0 : factors.uniform(random);
+    // Hue turns the colour about the grey axis, by up to a quarter of the strength in full turns.
+    double hue = (factors.uniform(random) - 1) * Math.PI / 2;
+    float along = (float) (saturation * Math.cos(hue));
+    float across = (float) (saturation * Math.sin(hue) / Math.sqrt(3));
+
+    byte[] rgb = picture.rgb();
+    float mean = mean(rgb);
+    for (int i = 0; i < rgb.length; i += 3) {
+      int red = rgb[i] & 255;
+      int green = rgb[i + 1] & 255;
+      int blue = rgb[i + 2] & 255;
+      float level = (red + green + blue) / 3f;
+      float base = brightness * (mean + contrast * (level - mean));
+      float gain = brightness * contrast;
+      rgb[i] = level(base + gain * (along * (red - level) + across * (blue - green)));
+      rgb[i + 1] = level(base + gain * (along * (green - level) + across * (red - blue)));
+      rgb[i + 2] = level(base + gain * (along * (blue - level) + across * (green - red)));
+    }
+  }
+
+  private static float mean(byte[] samples) {
+    long sum = 0;
+    for (byte sample : samples) {
+      sum += sample & 255;
+    }
+    return (float) sum / samples.length;
+  }
+
+  private static byte level(float value) {
+    return (byte) Math.max(0, Math.min(255, (int) (value + 0.5f)));
+  }
+}

@@ -1,0 +1,51 @@
+package io.jepa4j.trainer.data;
+
+import java.util.function.Function;
+import io.jepa4j.core.error.Jepa4jException;
+import java.util.List;
+import java.util.Optional;
+import java.nio.file.Path;
+import io.jepa4j.export.progress.Progress;
+import java.util.SortedMap;
+import java.util.TreeMap;
+
+/** Counts and lists the files of a data set that cannot be read, and objects past a share of them. */
+public final class Unreadable {
+  private static final int SHOWN = 10;
+
+  private final int total;
+  private final int allowed;
+  private final SortedMap<Path, String> reasons = new TreeMap<>();
+
+  /** One bad file is allowed even among a few, unless the share is 0. */
+  public Unreadable(int total, double maxShare) {
+    this.total = total;
+    this.allowed = Math.min(total - 1, (int) Math.ceil(maxShare * total));
+  }
+
+  /** Reads a file, or notes why not and returns nothing. */
+  public <T> Optional<T> attempt(Path file, Function<Path, T> reader) {
+    try {
+      return Optional.of(reader.apply(file));
+    } catch (Jepa4jException e) {
+      note(file, e);
+      return Optional.empty();
+    }
+  }
+
+  /** One line per skipped file. */
+  public synchronized List<String> lines() {
+    return List.copyOf(reasons.values());
+  }
+
+  private synchronized void note(Path file, Jepa4jException reason) {
+    boolean fresh = reasons.put(file, reason.getMessage()) == null;
+    if (reasons.size() > allowed) {
+      throw Jepa4jException.Kind.UNREADABLE.because(
+          "more than %d of the %d files cannot be read. One of them is %s", allowed, total, reason.getMessage());
+    }
+    if (fresh && reasons.size() <= SHOWN) {
+      Progress.say("Skipped " + reason.getMessage());
+    }
+  }
+}

@@ -1,0 +1,39 @@
+package io.jepa4j.trainer.loop;
+
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import io.jepa4j.core.error.Jepa4jException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Feeds a loop. For a GPU, the next batch is made while this one is computed. On a CPU that would
+ * only take a core from under libtorch's threads, which then wait for one another.
+ */
+final class Batches<B> implements AutoCloseable {
+  private final Objective<B> objective;
+  private final boolean ahead;
+  private @Nullable CompletableFuture<B> next;
+
+  Batches(Objective<B> objective, boolean ahead) {
+    this.objective = objective;
+    this.ahead = ahead;
+  }
+
+  /** Steps must be asked for in order. */
+  B take(int step) {
+    try {
+      B batch = next == null ? objective.batch(step) : next.join();
+      next = ahead ? CompletableFuture.supplyAsync(() -> objective.batch(step + 1)) : null;
+      return batch;
+    } catch (CompletionException e) {
+      throw e.getCause() instanceof Jepa4jException refusal ? refusal : e;
+    }
+  }
+
+  @Override
+  public void close() {
+    if (next != null) {
+      next.cancel(false);
+    }
+  }
+}

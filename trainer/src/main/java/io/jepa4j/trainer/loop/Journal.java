@@ -1,0 +1,12 @@
+package io.jepa4j.trainer.loop;
+
+import java.util.Map;
+import io.jepa4j.core.tensor.Weights;
+
+/** Where a loop leaves its checkpoints and measurements. */
+public interface Journal {
+  /** Replaces the checkpoint. */
+  void save(Weights state, Position position);
+
+  void log(Map<String, Number> metrics);
+}

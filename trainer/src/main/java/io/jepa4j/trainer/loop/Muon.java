@@ -1,0 +1,67 @@
+package io.jepa4j.trainer.loop;
+
+import java.util.List;
+import ai.djl.ndarray.NDArray;
+import io.jepa4j.core.layer.Parameter;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.trainer.torch.Torch;
+import io.jepa4j.trainer.torch.Variables;
+
+/**
+ * Muon: momentum whose singular values are all pushed to one before it is applied, so that rare
+ * directions learn as fast as common ones. Updates are scaled to the size of AdamW's, so the two
+ * share a learning rate and a weight decay.
+ */
+final class Muon {
+  private static final int LEAST_SIDE = 32;
+
+  /** Nesterov momentum, then four Newton-Schulz iterations with Keller Jordan's coefficients. */
+  private static final String STEP =
+      """
+      torch.lerp_($2, $1, 0.1)
+      x = torch.lerp($1, $2, 0.9).flatten(1)
+      tall = x.size(0) > x.size(1)
+      if tall:
+        x = x.t()
+      x = (x / (torch.linalg_vector_norm(x) + 1e-7)).to($5)
+      for _ in range(4):
+        gram = torch.matmul(x, x.t())
+        x = torch.addmm(x, torch.addmm(gram, gram, gram, beta=-4.775, alpha=2.0315), x, beta=3.4445)
+      size = 0.2 * float(x.size(1)) ** 0.5
+      if tall:
+        x = x.t()
+      torch.add_(torch.mul_($0, 1. - $3 * $4), x.reshape($0.size()), alpha=-$3 * size)
+      """;
+
+  private final Torch torch;
+  private final Variables variables;
+  private final List<Parameter> parameters;
+  private final int productType;
+
+  Muon(Torch torch, Variables variables, List<Parameter> parameters, boolean bfloat16) {
+    this.torch = torch;
+    this.variables = variables;
+    this.parameters = parameters;
+    productType = bfloat16 ? Torch.BFLOAT16 : Torch.FLOAT32;
+    parameters.forEach(parameter -> variables.add(momentum(parameter), Tensor.zeros(parameter.shape())));
+  }
+
+  /** It suits the matrices inside a network, not tokens, tables or the layer that meets the pixels. */
+  static boolean suits(Parameter parameter) {
+    int rows = parameter.shape()[0];
+    return parameter.role() == Parameter.Role.WEIGHT && Math.min(rows, Tensor.count(parameter.shape()) / rows) >= LEAST_SIDE;
+  }
+
+  void step(Gradients gradients, double learningRate, double weightDecay) {
+    for (Parameter parameter : parameters) {
+      NDArray gradient = gradients.byName().get(parameter.name());
+      if (gradient != null) {
+        torch.call(STEP, variables.get(parameter), gradient, variables.get(momentum(parameter)), learningRate, weightDecay, productType);
+      }
+    }
+  }
+
+  private static String momentum(Parameter parameter) {
+    return "muon." + parameter.name();
+  }
+}

@@ -1,0 +1,29 @@
+package io.jepa4j.trainer.loop;
+
+import java.util.Map;
+import ai.djl.ndarray.NDArray;
+import org.jspecify.annotations.Nullable;
+import io.jepa4j.trainer.torch.TorchOps;
+
+/**
+ * What a run learns. All its lasting state lies in the run's {@code Variables}.
+ *
+ * @param <B> a batch, on the heap
+ */
+public interface Objective<B> {
+  /**
+   * The result of a forward pass.
+   *
+   * @param terms scalars to log beside the total
+   * @param embeddings [batch, width], watched for collapse; null where the encoder is frozen
+   */
+  record Loss(NDArray total, Map<String, NDArray> terms, @Nullable NDArray embeddings) {}
+
+  /** A pure function of the step, which may be called ahead of time on another thread. */
+  B batch(int step);
+
+  Loss loss(TorchOps ops, B batch);
+
+  /** Called after the optimiser's update, with the share of the run that is done. */
+  default void afterStep(TorchOps ops, double progress) {}
+}

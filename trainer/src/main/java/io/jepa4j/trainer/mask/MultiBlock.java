@@ -1,0 +1,123 @@
+package io.jepa4j.trainer.mask;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import io.jepa4j.core.network.Grid;
+import java.util.List;
+import java.util.random.RandomGenerator;
+import io.jepa4j.trainer.recipe.Recipe;
+import io.jepa4j.trainer.data.Seeds;
+import java.util.stream.Stream;
+import io.jepa4j.core.tensor.Tensor;
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
+/**
+ * I-JEPA's masks: a few target rectangles, and one large context rectangle without them. On a grid
+ * with a time axis they span the whole clip.
+ *
+ * <p>It departs from the reference code where that is at fault. Rectangles reach the last row and
+ * column. Lists are cut to one length at random, not by dropping the bottom of the image. A target
+ * never leaks into the context, and settings that cannot be met are refused instead of looping.
+ */
+public final class MultiBlock implements Masks.Sampler {
+  private static final int ATTEMPTS = 100;
+
+  private record Size(int rows, int columns) {}
+
+  private final Recipe.MaskSettings settings;
+  private final Grid grid;
+  private final int rows;
+  private final int columns;
+
+  public MultiBlock(Recipe.MaskSettings settings, Grid grid) {
+    this.settings = settings;
+    this.grid = grid;
+    rows = grid.size(-2);
+    columns = grid.size(-1);
+    double largest = Math.max(settings.targetScale().from(), settings.targetScale().to());
+    for (int i = 0; i <= 8; i++) {
+      Size size = size(largest, settings.aspectRatio().at(i / 8.0));
+      if (size.rows() == rows && size.columns() == columns) {
+        throw INVALID.because(
+            "mask.target_scale %s would hide the whole %s grid. Lower it, or use smaller patches.", largest, grid);
+      }
+    }
+  }
+
+  @Override
+  public Masks draw(int batchSize, RandomGenerator random) {
+    Size target = size(settings.targetScale().uniform(random), settings.aspectRatio().uniform(random));
+    Size context = size(settings.contextScale().uniform(random), (double) rows / columns);
+    List<BitSet> visible = new ArrayList<>();
+    List<List<BitSet>> blocks = new ArrayList<>();
+    for (int row = 0; row < batchSize; row++) {
+      drawOne(target, context, random, visible, blocks);
+    }
+    List<Tensor> hidden = new ArrayList<>();
+    if (settings.joint()) {
+      hidden.add(toEqualLength(blocks.stream().map(MultiBlock::union).toList(), random));
+    } else {
+      for (int i = 0; i < settings.targets(); i++) {
+        int block = i;
+        hidden.add(toEqualLength(blocks.stream().map(own -> own.get(block)).toList(), random));
+      }
+    }
+    return new Masks(toEqualLength(visible, random), hidden);
+  }
+
+  private void drawOne(Size target, Size context, RandomGenerator random, List<BitSet> visible, List<List<BitSet>> blocks) {
+    for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
+      List<BitSet> own = Stream.generate(() -> place(target, random)).limit(settings.targets()).toList();
+      BitSet seen = place(context, random);
+      seen.andNot(union(own));
+      if (!seen.isEmpty()) {
+        visible.add(seen);
+        blocks.add(own);
+        return;
+      }
+    }
+    throw INVALID.because(
+        "%d targets of %dx%d leave no context on a %s grid. Lower mask.targets or mask.target_scale, or use smaller patches.",
+        settings.targets(), target.rows(), target.columns(), grid);
+  }
+
+  private Size size(double scale, double aspectRatio) {
+    double area = scale * rows * columns;
+    return new Size(side(area * aspectRatio, rows), side(area / aspectRatio, columns));
+  }
+
+  private static int side(double squared, int most) {
+    return (int) Math.max(1, Math.min(most, Math.rint(Math.sqrt(squared))));
+  }
+
+  private BitSet place(Size size, RandomGenerator random) {
+    int top = random.nextInt(rows - size.rows() + 1);
+    int left = random.nextInt(columns - size.columns() + 1);
+    BitSet tokens = new BitSet(grid.tokens());
+    for (int frame = 0; frame < grid.tokens(); frame += rows * columns) {
+      for (int row = top; row < top + size.rows(); row++) {
+        int start = frame + row * columns + left;
+        tokens.set(start, start + size.columns());
+      }
+    }
+    return tokens;
+  }
+
+  private static BitSet union(List<BitSet> sets) {
+    BitSet union = new BitSet();
+    sets.forEach(union::or);
+    return union;
+  }
+
+  private static Tensor toEqualLength(List<BitSet> sets, RandomGenerator random) {
+    int length = sets.stream().mapToInt(BitSet::cardinality).min().orElseThrow();
+    List<Tensor> lists = new ArrayList<>();
+    for (BitSet set : sets) {
+      int[] tokens = set.stream().toArray();
+      int[] order = Seeds.permutation(tokens.length, random);
+      lists.add(Tensor.indices(Arrays.stream(order, 0, length).map(i -> tokens[i]).sorted().toArray()));
+    }
+    return Tensor.stack(lists);
+  }
+}

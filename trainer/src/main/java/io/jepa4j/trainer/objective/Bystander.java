@@ -1,0 +1,58 @@
+package io.jepa4j.trainer.objective;
+
+import java.util.stream.IntStream;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import io.jepa4j.trainer.mask.Masks;
+import ai.djl.ndarray.NDArray;
+import io.jepa4j.trainer.loop.Objective;
+import java.util.Optional;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.trainer.torch.Torch;
+import io.jepa4j.trainer.torch.TorchOps;
+
+/**
+ * Trains a predictor beside an objective that has none of its own, so that every model can be asked
+ * for surprise. It sees a part of every fourth batch, and no gradient of it reaches the encoder.
+ */
+public final class Bystander {
+  private static final int EVERY = 4;
+  private static final int INPUTS = 48;
+
+  /** Some inputs of a step, and their masks. */
+  public record Batch(Tensor inputs, Masks masks) {}
+
+  private final Student student;
+
+  Bystander(Student student) {
+    this.student = student;
+  }
+
+  Optional<Batch> batch(int step, Tensor inputs) {
+    if (step % EVERY != 0) {
+      return Optional.empty();
+    }
+    int count = Math.min(INPUTS, inputs.size(0));
+    Tensor some = Tensor.stack(IntStream.range(0, count).mapToObj(inputs::row).toList());
+    return Optional.of(new Batch(some, student.drawMasks(step, count)));
+  }
+
+  /** Adds the predictor's loss to the objective's. */
+  Objective.Loss join(TorchOps ops, Objective.Loss main, Optional<Batch> batch) {
+    if (batch.isEmpty()) {
+      return main;
+    }
+    Torch torch = ops.torch();
+    Masks masks = batch.get().masks();
+    NDArray inputs = torch.upload(batch.get().inputs());
+    NDArray visible = torch.upload(masks.visible());
+    NDArray tokens = torch.withoutGradients(() -> student.encoder().apply(ops.inference(), inputs));
+    NDArray context = torch.withoutGradients(() -> student.encoder().context(ops.inference(), inputs, visible));
+    NDArray prediction = MaskedPrediction.loss(ops, student.predictor(), context, visible, masks, tokens);
+    Map<String, NDArray> terms = new LinkedHashMap<>(main.terms());
+    terms.put("prediction", prediction);
+    // Its gradient without its value: the logged loss stays that of the objective.
+    NDArray total = torch.call("$0 + ($1 - $1.detach())", main.total(), prediction);
+    return new Objective.Loss(total, terms, main.embeddings());
+  }
+}

@@ -1,0 +1,85 @@
+package io.jepa4j.trainer.objective;
+
+import java.util.ArrayList;
+import io.jepa4j.core.bundle.Checkpoint;
+import io.jepa4j.core.network.Encoder;
+import java.util.List;
+import java.util.Map;
+import io.jepa4j.trainer.mask.Masks;
+import ai.djl.ndarray.NDArray;
+import io.jepa4j.core.network.Network;
+import io.jepa4j.core.layer.Parameter;
+import io.jepa4j.core.layer.Parameters;
+import io.jepa4j.core.network.Pooling;
+import io.jepa4j.core.input.Preprocessing;
+import io.jepa4j.trainer.recipe.Range;
+import io.jepa4j.trainer.recipe.Recipe;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.trainer.torch.Torch;
+import io.jepa4j.trainer.torch.TorchOps;
+import io.jepa4j.trainer.torch.Variables;
+
+/**
+ * I-JEPA. The context encoder sees part of an input, and the predictor guesses what the target
+ * encoder makes of the rest. The target encoder is a moving average of the context encoder, and is
+ * the one that is exported.
+ */
+public final class IJepa implements Pretraining<IJepa.Batch> {
+  private static final String TARGET = "target";
+
+  /** Two views of the same crop, which differ only if colours are jittered. */
+  public record Batch(Tensor context, Tensor target, Masks masks) {}
+
+  private final Student student;
+  private final Range momentum;
+  private final Encoder target;
+  private final List<NDArray> averages = new ArrayList<>();
+  private final List<NDArray> sources = new ArrayList<>();
+
+  public IJepa(Student student, Recipe.IJepaSettings settings, Variables variables) {
+    this.student = student;
+    this.momentum = settings.momentum();
+    Checkpoint start = student.start();
+    Parameters copies = new Parameters().child(TARGET);
+    target = new Encoder(copies, start.architecture().encoder(), start.preprocessing().shape());
+    variables.addLearned(student.network().parameters(), start.weights());
+    variables.addFrozen(copies, copies.valued(copy -> start.weights().read(originalOf(copy))));
+    for (Parameter copy : copies.list()) {
+      if (copy.role() != Parameter.Role.STATISTIC) { // It measures its own, on whole inputs.
+        averages.add(variables.get(copy));
+        sources.add(variables.get(originalOf(copy)));
+      }
+    }
+  }
+
+  @Override
+  public Batch batch(int step) {
+    Preprocessing rendering = student.start().preprocessing();
+    List<Tensor> views = student.views().batch(step, List.of(rendering, rendering), true);
+    return new Batch(views.get(0), views.get(1), student.drawMasks(step, views.get(0).size(0)));
+  }
+
+  @Override
+  public Loss loss(TorchOps ops, Batch batch) {
+    Torch torch = ops.torch();
+    NDArray targetTokens = torch.withoutGradients(() -> target.apply(ops, torch.upload(batch.target())));
+    NDArray visible = torch.upload(batch.masks().visible());
+    NDArray context = student.encoder().context(ops, torch.upload(batch.context()), visible);
+    NDArray loss = MaskedPrediction.loss(ops, student.predictor(), context, visible, batch.masks(), targetTokens);
+    return new Loss(loss, Map.of(), target.pool(ops, targetTokens, Pooling.MEAN));
+  }
+
+  @Override
+  public void afterStep(TorchOps ops, double progress) {
+    ops.torch().call("averages = $0\ntorch._foreach_lerp_(averages, $1, $2)\naverages[0]", averages, sources, 1 - momentum.at(progress));
+  }
+
+  @Override
+  public String variableOf(String parameter) {
+    return parameter.startsWith(Network.ENCODER + ".") ? TARGET + parameter.substring(Network.ENCODER.length()) : parameter;
+  }
+
+  private static String originalOf(Parameter copy) {
+    return Network.ENCODER + copy.name().substring(TARGET.length());
+  }
+}

@@ -1,0 +1,82 @@
+package io.jepa4j.trainer.objective;
+
+import io.jepa4j.core.layer.Activation;
+import java.util.ArrayList;
+import java.util.Collections;
+import io.jepa4j.core.layer.Convolution;
+import io.jepa4j.core.network.Encoder;
+import io.jepa4j.core.layer.Linear;
+import java.util.List;
+import java.util.Map;
+import ai.djl.ndarray.NDArray;
+import java.util.Optional;
+import io.jepa4j.core.layer.Parameters;
+import io.jepa4j.trainer.recipe.Recipe;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.trainer.torch.Torch;
+import io.jepa4j.trainer.torch.TorchOps;
+import java.util.TreeMap;
+import io.jepa4j.trainer.torch.Variables;
+
+/**
+ * LeJEPA. One encoder and a projector pull the views of an input together, while {@link SigReg}
+ * keeps the batch spread like a Gaussian. It needs no teacher and no stop-gradient.
+ */
+public final class LeJepa implements Pretraining<LeJepa.Batch> {
+  /** The views as [views · batch, ...], view by view. */
+  public record Batch(Tensor views, Tensor directions, Optional<Bystander.Batch> bystander) {}
+
+  private final Student student;
+  private final Recipe.LeJepaSettings settings;
+  private final Bystander bystander;
+  private final List<Convolution> hidden = new ArrayList<>();
+  private final Linear output;
+
+  public LeJepa(Student student, Recipe.LeJepaSettings settings, Variables variables) {
+    this.student = student;
+    this.settings = settings;
+    bystander = new Bystander(student);
+    Parameters projector = new Parameters().child("projector");
+    int width = student.encoder().spec().width();
+    List<Integer> widths = settings.projector();
+    for (int next : widths.subList(0, widths.size() - 1)) {
+      // On a single pixel, a 1×1 convolution is a linear layer with batch normalisation.
+      hidden.add(Convolution.create(projector.child("hidden" + hidden.size()), width, next, 1, 1));
+      width = next;
+    }
+    output = Linear.create(projector.child("output"), width, widths.get(widths.size() - 1), 1 / Math.sqrt(3.0 * width));
+    variables.addLearned(student.network().parameters(), student.start().weights());
+    variables.addLearned(projector, projector.initial(student.seeds().seed()));
+  }
+
+  @Override
+  public Batch batch(int step) {
+    List<Tensor> views = student.views().batch(step, Collections.nCopies(settings.views(), student.start().preprocessing()), false);
+    int[] shape = views.get(0).shape().clone();
+    shape[0] *= views.size();
+    Tensor directions = SigReg.directions(output.outputs(), settings.directions(), student.seeds().stream("directions", step));
+    return new Batch(Tensor.stack(views).reshape(shape), directions, bystander.batch(step, views.get(0)));
+  }
+
+  @Override
+  public Loss loss(TorchOps ops, Batch batch) {
+    Torch torch = ops.torch();
+    Encoder encoder = student.encoder();
+    NDArray embeddings = encoder.pool(ops, encoder.apply(ops, torch.upload(batch.views())), encoder.spec().poolings().get(0));
+    NDArray projections = // [views, batch, width]
+        torch.call("$0.to($2).unflatten(0, [$1, -1])", project(ops, embeddings), settings.views(), Torch.FLOAT32);
+    NDArray invariance = torch.call("($0 - $0.mean([0])).square().mean()", projections);
+    NDArray sigreg = SigReg.loss(torch, projections, torch.upload(batch.directions()));
+    NDArray total = torch.call("torch.lerp($0, $1, $2)", invariance, sigreg, settings.lambda());
+    Loss loss = new Loss(total, new TreeMap<>(Map.of("invariance", invariance, "sigreg", sigreg)), embeddings);
+    return bystander.join(ops, loss, batch.bystander());
+  }
+
+  private NDArray project(TorchOps ops, NDArray embeddings) {
+    NDArray x = ops.reshape(embeddings, -1, 1, 1);
+    for (Convolution layer : hidden) {
+      x = ops.activate(ops.convolution(x, layer), Activation.RELU);
+    }
+    return ops.linear(ops.reshape(x, -1), output);
+  }
+}

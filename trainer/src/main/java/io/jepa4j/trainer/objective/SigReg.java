@@ -1,0 +1,40 @@
+package io.jepa4j.trainer.objective;
+
+import ai.djl.ndarray.NDArray;
+import java.util.random.RandomGenerator;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.trainer.torch.Torch;
+
+/**
+ * Sketched isotropic Gaussian regularisation. Projections are cast onto random directions, and each
+ * shadow is compared with a standard normal by the Epps-Pulley test of characteristic functions.
+ */
+final class SigReg {
+  private SigReg() {}
+
+  /** Normal draws, [width, count]. */
+  static Tensor directions(int width, int count, RandomGenerator random) {
+    Tensor directions = Tensor.zeros(width, count);
+    for (int i = 0; i < directions.data().length; i++) {
+      directions.data()[i] = (float) random.nextGaussian();
+    }
+    return directions;
+  }
+
+  /** The statistic for [views, batch, width]. It is about 1.05, not 0, for truly normal data. */
+  static NDArray loss(Torch torch, NDArray projections, NDArray directions) {
+    // The trapezoid rule on 17 knots over [0, 3], doubled by symmetry. The knot at 0 adds nothing.
+    return torch.call(
+        """
+        knots = torch.arange(1, 17, dtype=$2, device=$0.device) * (3. / 16.)
+        normal = torch.exp(knots.square() * -0.5)
+        weights = normal * (3. / 8.)
+        weights[-1] = weights[-1] / 2.
+        shadows = torch.matmul($0, $1 / torch.linalg_vector_norm($1, 2, [0], True))
+        angles = shadows.unsqueeze(3) * knots
+        errors = (angles.cos().mean([1]) - normal).square() + angles.sin().mean([1]).square()
+        torch.matmul(errors, weights).mean() * $0.size(1)
+        """,
+        projections, directions, Torch.FLOAT32);
+  }
+}

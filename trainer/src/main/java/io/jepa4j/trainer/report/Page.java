@@ -1,0 +1,89 @@
+package io.jepa4j.trainer.report;
+
+import java.util.stream.Collectors;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.List;
+import java.io.UncheckedIOException;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+/** An HTML page under construction. Every string that it is given stays text. */
+public final class Page {
+  private final String title;
+  private final StringBuilder body = new StringBuilder();
+
+  public Page(String title) {
+    this.title = title;
+    element("h1", title);
+  }
+
+  public Page heading(String text) {
+    return element("h2", text);
+  }
+
+  public Page paragraph(String text) {
+    return element("p", text);
+  }
+
+  public Page warning(String text) {
+    return markup("<p class=\"warning\" role=\"alert\">" + escape(text) + "</p>");
+  }
+
+  public Page code(String text) {
+    return element("pre", text);
+  }
+
+  /** A table whose first row is its header. */
+  public Page table(List<List<String>> rows) {
+    markup("<div class=\"scroll\"><table>");
+    for (int i = 0; i < rows.size(); i++) {
+      String cell = i == 0 ? "th" : "td";
+      markup("<tr>");
+      rows.get(i).forEach(text -> element(cell, text));
+      markup("</tr>");
+    }
+    return markup("</table></div>");
+  }
+
+  public Page charts(List<Chart> charts) {
+    return markup(charts.stream().map(Chart::svg).collect(Collectors.joining("\n", "<div class=\"grid\">", "</div>")));
+  }
+
+  public String html() {
+    return """
+        <!doctype html>
+        <html lang="en">
+        <meta charset="utf-8">
+        <meta name="viewport" content="width=device-width, initial-scale=1">
+        <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
+        <title>%s</title>
+        <style>%s</style>
+        <main>
+        %s</main>
+        </html>
+        """
+        .formatted(escape(title), style(), body);
+  }
+
+  static String escape(String text) {
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace("\"", "&quot;");
+  }
+
+  private Page element(String tag, String text) {
+    return markup("<" + tag + ">" + escape(text) + "</" + tag + ">");
+  }
+
+  private Page markup(String html) {
+    body.append(html).append('\n');
+    return this;
+  }
+
+  private static String style() {
+    try (InputStream in = requireNonNull(Page.class.getResourceAsStream("report.css"))) {
+      return new String(in.readAllBytes(), UTF_8);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+}

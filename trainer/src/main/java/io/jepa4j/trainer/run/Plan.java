@@ -1,0 +1,57 @@
+package io.jepa4j.trainer.run;
+
+import io.jepa4j.core.network.Architecture;
+import io.jepa4j.core.bundle.Bundle;
+import io.jepa4j.core.bundle.Card;
+import io.jepa4j.core.bundle.Checkpoint;
+import io.jepa4j.core.network.Encoder;
+import java.util.List;
+import java.util.Map;
+import java.security.MessageDigest;
+import io.jepa4j.core.network.Network;
+import org.jspecify.annotations.Nullable;
+import java.nio.file.Path;
+import io.jepa4j.core.network.Predictor;
+import io.jepa4j.core.input.Preprocessing;
+import io.jepa4j.trainer.recipe.Recipe;
+import io.jepa4j.core.storage.Sha256;
+import io.jepa4j.core.tensor.Weights;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+/**
+ * Everything that defines a run. It is stored with each checkpoint.
+ *
+ * @param dataDigest of the files' names, so that a resumed run notices other data
+ * @param minutes the time for the whole run, or null to follow the recipe's length
+ * @param from the bundle whose weights the run starts from
+ * @param teacher the bundle of a frozen target encoder
+ */
+public record Plan(
+    Recipe recipe, String data, String dataDigest, @Nullable Double minutes, @Nullable String from, @Nullable String teacher) {
+
+  public static String digest(Path root, List<Path> files) {
+    MessageDigest digest = Sha256.start();
+    files.forEach(file -> digest.update((root.relativize(file) + "\n").getBytes(UTF_8)));
+    return Sha256.finish(digest);
+  }
+
+  /** The model before its first step: new, or the one to start from, with a predictor if it lacks one. */
+  public static Checkpoint start(Recipe recipe, @Nullable String from) {
+    Checkpoint given = from == null ? null : Bundle.open(Path.of(from)).checkpoint();
+    Encoder.Spec encoder = given == null ? recipe.model().encoder() : given.architecture().encoder();
+    Preprocessing preprocessing = given == null ? recipe.model().preprocessing() : given.preprocessing();
+    Predictor.Spec predictor = given == null ? null : given.architecture().predictor();
+    Architecture architecture = new Architecture(encoder, requireNonNullElse(predictor, recipe.predictor().spec()), Map.of());
+    Weights fresh = new Network(architecture, preprocessing.shape()).parameters().initial(recipe.training().seed());
+    String licence = recipe.card().licence();
+    if (given != null && licence.equals(Card.UNSTATED_LICENCE)) {
+      licence = given.card().licence(); // Further training does not shed a licence.
+    }
+    return new Checkpoint(
+        architecture,
+        preprocessing,
+        given == null ? fresh : Weights.union(List.of(fresh, given.weights())),
+        new Card(recipe.card().description(), licence, Map.of(), Map.of()));
+  }
+}

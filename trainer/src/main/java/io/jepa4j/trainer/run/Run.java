@@ -1,0 +1,167 @@
+package io.jepa4j.trainer.run;
+
+import java.util.function.BooleanSupplier;
+import io.jepa4j.core.bundle.Bundle;
+import io.jepa4j.core.bundle.Card;
+import io.jepa4j.core.bundle.Checkpoint;
+import io.jepa4j.trainer.loop.CollapseMonitor;
+import java.time.Duration;
+import io.jepa4j.export.freeze.Exporter;
+import io.jepa4j.trainer.objective.IJepa;
+import io.jepa4j.trainer.data.ImageSet;
+import io.jepa4j.trainer.data.ImageViews;
+import com.fasterxml.jackson.databind.JsonNode;
+import io.jepa4j.trainer.objective.LeJepa;
+import io.jepa4j.trainer.loop.Length;
+import java.util.List;
+import java.util.Locale;
+import io.jepa4j.trainer.loop.Loop;
+import java.util.Map;
+import io.jepa4j.trainer.mask.MultiBlock;
+import io.jepa4j.core.network.Network;
+import java.util.Optional;
+import io.jepa4j.core.layer.Parameters;
+import java.nio.file.Path;
+import io.jepa4j.trainer.loop.Position;
+import io.jepa4j.core.bundle.Precision;
+import io.jepa4j.trainer.objective.Pretraining;
+import io.jepa4j.trainer.report.PretrainingReport;
+import io.jepa4j.export.progress.Progress;
+import io.jepa4j.trainer.recipe.Recipe;
+import io.jepa4j.trainer.recipe.Recipes;
+import io.jepa4j.trainer.data.Seeds;
+import io.jepa4j.core.storage.Staged;
+import io.jepa4j.trainer.objective.Student;
+import io.jepa4j.trainer.torch.Torch;
+import io.jepa4j.trainer.torch.TorchSource;
+import java.util.TreeMap;
+import io.jepa4j.trainer.data.Unreadable;
+import io.jepa4j.trainer.torch.Variables;
+import io.jepa4j.core.tensor.Weights;
+
+/** Carries out a plan: trains from wherever its folder left off, then exports and reports. */
+public final class Run {
+  /** The share of the heap that decoded pictures may take. */
+  private static final double CACHE_SHARE = 0.4;
+
+  private final Torch torch;
+  private final RunFolder folder;
+  private final Plan plan;
+  private final Recipe recipe;
+  private final List<Path> files;
+  private final Unreadable unreadable;
+  private final Checkpoint start;
+  private final Variables variables;
+  private final Pretraining<?> objective;
+
+  public Run(Torch torch, RunFolder folder, Plan plan, List<Path> files) {
+    this.torch = torch;
+    this.folder = folder;
+    this.plan = plan;
+    this.files = files;
+    recipe = plan.recipe();
+    unreadable = new Unreadable(files.size(), recipe.training().maxUnreadable());
+    start = Plan.start(recipe, plan.from());
+    variables = new Variables(torch);
+    objective = objective();
+  }
+
+  /**
+   * Trains to the end, or until a stop is asked for.
+   *
+   * @param setUp the time that the command has taken so far, which counts against {@code --minutes}
+   * @return where it ended, if it reached the end
+   */
+  public Optional<Position> train(Duration setUp, BooleanSupplier stop) {
+    Loop<?> loop = new Loop<>(torch, variables, objective, recipe, folder);
+    Position from = folder.restore(variables);
+    Length length = length(setUp);
+    Progress.say(
+        String.format(
+            Locale.ROOT,
+            "%s a %,d-parameter encoder on %,d images, on %s in %s.",
+            from.step() == 0 ? "Pretraining" : "From step " + from.step() + ", pretraining",
+            start.network().parameters().child(Network.ENCODER).count(),
+            files.size(),
+            torch.device(),
+            Loop.usesBfloat16(torch, recipe) ? "bf16" : "fp32"));
+    Position end = loop.run(from, length, stop);
+    return length.progress(end) < 1 ? Optional.empty() : Optional.of(end);
+  }
+
+  /** Writes the bundle and the report. */
+  public Bundle finish(Position end) {
+    Parameters parameters = start.network().parameters();
+    Weights state = variables.weights();
+    Weights trained = parameters.valued(parameter -> state.read(objective.variableOf(parameter.name())));
+    Card card = new Card(start.card().description(), start.card().licence(), provenance(end), Map.of());
+    Bundle bundle =
+        new Exporter(Precision.FP32, List.of(), new TorchSource(torch, parameters))
+            .export(new Checkpoint(start.architecture(), start.preprocessing(), trained, card), folder.model());
+    List<String> skipped = unreadable.lines();
+    if (!skipped.isEmpty()) {
+      Staged.write(folder.file("unreadable.txt"), String.join("\n", skipped) + "\n");
+      Progress.say("Unreadable files skipped: " + skipped.size() + ". They are listed in " + folder.file("unreadable.txt"));
+    }
+    List<JsonNode> metrics = folder.metrics();
+    Optional<String> collapse = lastReading(metrics).flatMap(CollapseMonitor.Reading::collapse);
+    collapse.ifPresent(Progress::say);
+    Staged.write(folder.file("report.html"), PretrainingReport.render(card, metrics, collapse, skipped, Recipes.toYaml(recipe)));
+    return bundle;
+  }
+
+  private Pretraining<?> objective() {
+    Seeds seeds = new Seeds(recipe.training().seed());
+    Network network = start.network();
+    int[] shape = start.preprocessing().shape();
+    // The smallest crop of a cached picture still has as many pixels as the network takes.
+    double side = Math.max(shape[shape.length - 1], shape[shape.length - 2]) / Math.sqrt(recipe.augment().cropScale().from());
+    ImageSet images = new ImageSet(files, (int) Math.ceil(side), unreadable, (long) (CACHE_SHARE * Runtime.getRuntime().maxMemory()));
+    Student student =
+        new Student(
+            start,
+            network,
+            new ImageViews(images, recipe.augment(), recipe.training().batchSize(), seeds),
+            new MultiBlock(recipe.mask(), network.encoder().grid()),
+            seeds);
+    return switch (recipe.objective()) {
+      case IJEPA -> new IJepa(student, recipe.ijepa(), variables);
+      case LEJEPA -> new LeJepa(student, recipe.lejepa(), variables);
+    };
+  }
+
+  private Length length(Duration setUp) {
+    Double minutes = plan.minutes();
+    if (minutes == null) {
+      return Length.steps(recipe.training().totalSteps(files.size()));
+    }
+    // Leaves time for the last step, the checkpoint and the export, which grow with the model.
+    double finishing = 4 + start.network().parameters().count() / 5e6;
+    double seconds = 60 * minutes;
+    return Length.seconds(Math.max(seconds / 4, seconds - finishing - setUp.toMillis() / 1e3));
+  }
+
+  private Map<String, Object> provenance(Position end) {
+    String data = recipe.card().data();
+    Map<String, Object> provenance = new TreeMap<>();
+    provenance.put("data", data.isEmpty() ? String.valueOf(Path.of(plan.data()).getFileName()) : data);
+    provenance.put("inputs", files.size());
+    provenance.put("steps", end.step());
+    provenance.put("training_seconds", Math.round(end.seconds()));
+    provenance.put("device", torch.device().toString());
+    provenance.put("recipe", recipe);
+    if (plan.from() != null) {
+      provenance.put("started_from", Bundle.open(Path.of(plan.from())).manifest().card().description());
+    }
+    return provenance;
+  }
+
+  private Optional<CollapseMonitor.Reading> lastReading(List<JsonNode> metrics) {
+    return metrics.stream()
+        .reduce((earlier, later) -> later)
+        .map(
+            last ->
+                new CollapseMonitor.Reading(
+                    last.path("spread").asDouble(), last.path("effective_rank").asDouble(), recipe.training().batchSize()));
+  }
+}

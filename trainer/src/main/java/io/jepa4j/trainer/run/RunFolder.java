@@ -1,0 +1,174 @@
+package io.jepa4j.trainer.run;
+
+import java.util.ArrayList;
+import io.jepa4j.core.bundle.Bundle;
+import java.util.stream.Collectors;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.io.IOException;
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.trainer.loop.Journal;
+import io.jepa4j.core.storage.Json;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.core.JsonProcessingException;
+import java.util.List;
+import java.util.Map;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.util.Optional;
+import java.nio.file.Path;
+import io.jepa4j.trainer.loop.Position;
+import io.jepa4j.trainer.recipe.Recipes;
+import io.jepa4j.core.tensor.Safetensors;
+import io.jepa4j.core.storage.Staged;
+import java.nio.file.StandardOpenOption;
+import io.jepa4j.core.storage.TextFile;
+import io.jepa4j.trainer.torch.Variables;
+import io.jepa4j.core.tensor.Weights;
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
+
+/** The files of a run, held by one process at a time. */
+public final class RunFolder implements Journal, AutoCloseable {
+  static final int FORMAT_VERSION = 1;
+
+  private static final String PLAN = "run.json";
+  private static final String CHECKPOINT = "checkpoint.safetensors";
+  private static final String METRICS = "metrics.jsonl";
+
+  private final Path folder;
+  private final FileChannel lock;
+
+  private RunFolder(Path folder, FileChannel lock) {
+    this.folder = folder;
+    this.lock = lock;
+  }
+
+  /** Creates the folder if need be, and locks it. The lock ends with the process, however that ends. */
+  public static RunFolder claim(Path folder) {
+    try {
+      Files.createDirectories(folder);
+      FileChannel lock = FileChannel.open(folder.resolve(".lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+      if (lock.tryLock() == null) {
+        lock.close();
+        throw INVALID.because("%s: another process is training here. Stop it, or choose another --out.", folder);
+      }
+      Staged.sweep(folder);
+      return new RunFolder(folder, lock);
+    } catch (IOException e) {
+      throw Jepa4jException.of(folder, e);
+    }
+  }
+
+  public Path file(String name) {
+    return folder.resolve(name);
+  }
+
+  public Path model() {
+    return file(Bundle.IN_RUN);
+  }
+
+  /** Whether starting afresh here would lose something. */
+  public boolean holdsWork() {
+    return Files.exists(file(CHECKPOINT)) || Bundle.existsAt(model());
+  }
+
+  /** The plan of the run that was started here. Keys added since then take their defaults. */
+  public Optional<Plan> plan() {
+    if (!Files.exists(file(PLAN))) {
+      return Optional.empty();
+    }
+    ObjectNode tree = (ObjectNode) Json.read(file(PLAN));
+    requireKnown(tree.path("format_version").asInt(), file(PLAN));
+    tree.remove("format_version");
+    tree.set("recipe", Json.MAPPER.valueToTree(Recipes.parse(tree.path("recipe").toString(), file(PLAN).toString(), List.of())));
+    try {
+      return Optional.of(Json.MAPPER.treeToValue(tree, Plan.class));
+    } catch (JsonProcessingException e) {
+      throw UNREADABLE.because("%s: %s. Restore the file, or start a new run.", file(PLAN), e.getOriginalMessage()).from(e);
+    }
+  }
+
+  public void begin(Plan plan) {
+    ObjectNode tree = Json.MAPPER.createObjectNode().put("format_version", FORMAT_VERSION);
+    tree.setAll(Json.MAPPER.<ObjectNode>valueToTree(plan));
+    Staged.write(file(PLAN), tree.toPrettyString() + "\n");
+  }
+
+  /** Loads the checkpoint if there is one, and forgets the measurements made after it. */
+  Position restore(Variables variables) {
+    Position position = Position.START;
+    if (Files.exists(file(CHECKPOINT))) {
+      Safetensors saved = Safetensors.open(file(CHECKPOINT));
+      Map<String, String> metadata = saved.metadata();
+      try {
+        requireKnown(Integer.parseInt(metadata.getOrDefault("format_version", "")), saved.file());
+        position = new Position(Integer.parseInt(metadata.getOrDefault("step", "")), Double.parseDouble(metadata.getOrDefault("seconds", "")));
+      } catch (NumberFormatException e) {
+        throw UNREADABLE.because("%s: not a checkpoint of jepa4j. Start a new run.", saved.file()).from(e);
+      }
+      variables.load(saved);
+    }
+    int step = position.step();
+    Staged.write(
+        file(METRICS),
+        metrics().stream().filter(line -> line.path("step").asInt() < step).map(line -> line + "\n").collect(Collectors.joining()));
+    return position;
+  }
+
+  @Override
+  public void save(Weights state, Position position) {
+    Map<String, String> metadata =
+        Map.of(
+            "format_version", Integer.toString(FORMAT_VERSION),
+            "step", Integer.toString(position.step()),
+            "seconds", Double.toString(position.seconds()));
+    try (Staged staged = Staged.at(file(CHECKPOINT))) {
+      Safetensors.write(staged.path(), state, metadata);
+      staged.commit();
+    } catch (IOException e) {
+      throw Jepa4jException.of(file(CHECKPOINT), e);
+    }
+  }
+
+  @Override
+  public void log(Map<String, Number> metrics) {
+    ObjectNode line = Json.MAPPER.createObjectNode();
+    metrics.forEach((name, value) -> line.set(name, Json.MAPPER.valueToTree(value instanceof Double ? (Number) value.floatValue() : value)));
+    try {
+      Files.writeString(file(METRICS), line + "\n", StandardOpenOption.CREATE, StandardOpenOption.APPEND);
+    } catch (IOException e) {
+      throw Jepa4jException.of(file(METRICS), e);
+    }
+  }
+
+  /** The logged measurements, without a last line that a crash cut short. */
+  List<JsonNode> metrics() {
+    List<JsonNode> lines = new ArrayList<>();
+    if (Files.exists(file(METRICS))) {
+      for (String line : TextFile.read(file(METRICS)).lines().toList()) {
+        try {
+          lines.add(Json.MAPPER.readTree(line));
+        } catch (JsonProcessingException cutShort) {
+          break;
+        }
+      }
+    }
+    return lines;
+  }
+
+  @Override
+  public void close() {
+    try {
+      lock.close();
+    } catch (IOException e) {
+      throw Jepa4jException.of(folder, e);
+    }
+  }
+
+  private static void requireKnown(int version, Path file) {
+    if (version > FORMAT_VERSION) {
+      throw UNREADABLE.because(
+          "%s: the run has format version %d, and this jepa4j reads up to %d. Upgrade jepa4j.", file, version, FORMAT_VERSION);
+    }
+  }
+}

@@ -1,0 +1,52 @@
+package io.jepa4j.trainer.torch;
+
+import io.jepa4j.core.device.Device;
+import java.nio.file.Files;
+import java.io.IOException;
+import io.jepa4j.core.error.Jepa4jException;
+import java.nio.file.Path;
+import java.util.stream.Stream;
+import ai.djl.engine.Engine;
+import ai.djl.util.cuda.CudaUtils;
+
+/** Starts libtorch, and says what this machine offers it. */
+final class Hardware {
+  static {
+    // Otherwise DJL asks the cloud's metadata service about the host, and reports it.
+    System.setProperty("OPT_OUT_TRACKING", "true");
+    String threads = Integer.toString(Runtime.getRuntime().availableProcessors());
+    System.getProperties().putIfAbsent("ai.djl.pytorch.num_threads", threads);
+    System.getProperties().putIfAbsent("ai.djl.pytorch.num_interop_threads", "1");
+  }
+
+  private Hardware() {}
+
+  static Engine engine() {
+    return Engine.getEngine("PyTorch");
+  }
+
+  static Device resolve(Device wanted) {
+    int gpus = engine().getGpuCount();
+    if (wanted.type() == Device.Type.AUTO) {
+      return gpus > 0 ? Device.cuda(0) : Device.CPU;
+    }
+    if (wanted.type() == Device.Type.CUDA && wanted.index() >= gpus) {
+      throw Jepa4jException.Kind.UNAVAILABLE.because(
+          "%s cannot be used: libtorch sees %d GPUs. It needs a build with -Pcuda, an NVIDIA driver and CUDA 12; or give --device cpu.",
+          wanted, gpus);
+    }
+    return wanted;
+  }
+
+  /** Whether the device multiplies bf16 itself. Emulated, it is slower than float32. */
+  static boolean hasBfloat16(Device device) {
+    if (device.type() == Device.Type.CUDA) {
+      return Integer.parseInt(CudaUtils.getComputeCapability(device.index())) >= 80;
+    }
+    try (Stream<String> lines = Files.lines(Path.of("/proc/cpuinfo"))) {
+      return lines.anyMatch(line -> line.contains(" avx512_bf16") || line.contains(" amx_bf16"));
+    } catch (IOException notLinux) {
+      return false;
+    }
+  }
+}

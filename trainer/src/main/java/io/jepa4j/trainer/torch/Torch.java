@@ -1,0 +1,185 @@
+package io.jepa4j.trainer.torch;
+
+import java.util.ArrayDeque;
+import java.util.Arrays;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.stream.Collectors;
+import java.util.Deque;
+import io.jepa4j.core.device.Device;
+import java.nio.FloatBuffer;
+import java.util.List;
+import ai.djl.ndarray.NDArray;
+import ai.djl.ndarray.NDList;
+import ai.djl.ndarray.NDManager;
+import java.util.function.Supplier;
+import io.jepa4j.core.tensor.Tensor;
+import ai.djl.ndarray.types.Shape;
+import ai.djl.pytorch.jni.IValueUtils;
+import ai.djl.pytorch.jni.JniUtils;
+
+/**
+ * libtorch on one device, for one thread. Operators are called by writing TorchScript:
+ *
+ * <pre>{@code torch.call("torch.softmax($0 * $1, $2)", scores, 0.5, -1)}</pre>
+ *
+ * <p>Tensors, lists of tensors and doubles are passed at run time. Integers, arrays of them and
+ * strings become part of the source, which is compiled once per distinct text.
+ *
+ * <p>Every result belongs to the innermost open {@link Scope}. DJL would give it to an operand's
+ * owner, so that whatever derives from a parameter would live as long as the parameter.
+ */
+public final class Torch implements AutoCloseable {
+  /** TorchScript's numbers for element types. */
+  public static final int INT64 = 4;
+
+  public static final int FLOAT32 = 6;
+  public static final int BFLOAT16 = 15;
+
+  private final Device device;
+  private final Deque<NDManager> owners = new ArrayDeque<>();
+  private final Scripts scripts;
+  private FloatBuffer staging = FloatBuffer.allocate(0);
+  private ByteBuffer stagingBytes = ByteBuffer.allocate(0);
+
+  /** Owns the tensors made while it is open. */
+  public final class Scope implements AutoCloseable {
+    private final NDManager parent = owners.element();
+    private final boolean hadGradients = JniUtils.isGradMode();
+
+    private Scope(boolean gradients) {
+      owners.push(parent.newSubManager());
+      JniUtils.setGradMode(gradients);
+    }
+
+    /** Hands a tensor made in this scope to the enclosing one. */
+    public NDArray keep(NDArray tensor) {
+      if (tensor.getManager().equals(owners.element())) {
+        tensor.attach(parent);
+      }
+      return tensor;
+    }
+
+    @Override
+    public void close() {
+      JniUtils.setGradMode(hadGradients);
+      owners.pop().close();
+    }
+  }
+
+  public Torch(Device wanted) {
+    device = Hardware.resolve(wanted);
+    owners.push(Hardware.engine().newBaseManager(ai.djl.Device.cpu()));
+    scripts = new Scripts(owners.element());
+    JniUtils.setGraphExecutorOptimize(false);
+    JniUtils.setGradMode(false);
+  }
+
+  /** The device in use; never {@code auto}. */
+  public Device device() {
+    return device;
+  }
+
+  public boolean hasBfloat16() {
+    return Hardware.hasBfloat16(device);
+  }
+
+  /** A scope that records gradients if the enclosing one does. */
+  public Scope scope() {
+    return new Scope(JniUtils.isGradMode());
+  }
+
+  /** Records gradients while a computation runs. What it makes stays in the current scope. */
+  public <R> R withGradients(Supplier<R> computation) {
+    boolean before = JniUtils.isGradMode();
+    JniUtils.setGradMode(true);
+    try {
+      return computation.get();
+    } finally {
+      JniUtils.setGradMode(before);
+    }
+  }
+
+  /** Takes a tensor out of its scope: it lives as long as this instance. */
+  NDArray lasting(NDArray tensor) {
+    tensor.attach(owners.getLast());
+    return tensor;
+  }
+
+  /** Computes one tensor without recording gradients, and frees the intermediates. */
+  public NDArray withoutGradients(Supplier<NDArray> computation) {
+    try (Scope scope = new Scope(false)) {
+      return scope.keep(computation.get());
+    }
+  }
+
+  /** Runs lines of TorchScript whose last is a tensor. */
+  public NDArray call(String script, Object... arguments) {
+    return callForList(script, arguments).get(0);
+  }
+
+  /** Runs lines of TorchScript whose last is a tensor or a list of them. */
+  public List<NDArray> callForList(String script, Object... arguments) {
+    NDList tensors = new NDList();
+    String source = script;
+    for (int i = arguments.length - 1; i >= 0; i--) {
+      source = source.replace("$" + i, bind(arguments[i], tensors));
+    }
+    NDList results = IValueUtils.forward(scripts.function(source, tensors.size()), tensors, true);
+    results.forEach(result -> result.attach(owners.element()));
+    return results;
+  }
+
+  /** Copies a tensor to the device. */
+  public NDArray upload(Tensor tensor) {
+    int count = tensor.data().length;
+    if (staging.capacity() < count) {
+      // Kept between calls: only a garbage collection would free a dropped direct buffer.
+      stagingBytes = ByteBuffer.allocateDirect(Math.multiplyExact(4, count)).order(ByteOrder.nativeOrder());
+      staging = stagingBytes.asFloatBuffer();
+    }
+    staging.put(0, tensor.data());
+    Shape shape = new Shape(Arrays.stream(tensor.shape()).asLongStream().toArray());
+    ByteBuffer bytes = stagingBytes.slice(0, 4 * count).order(ByteOrder.nativeOrder());
+    try (NDArray view = owners.element().create(bytes, shape, ai.djl.ndarray.types.DataType.FLOAT32)) {
+      return call("torch.to($0, torch.device(\"$1\"), $2, False, True)", view, device.toString(), FLOAT32);
+    }
+  }
+
+  /** Copies a tensor to the heap, as float32. */
+  public Tensor download(NDArray tensor) {
+    try (NDArray plain = call("torch.to(torch.detach($0), torch.device(\"cpu\"), $1).contiguous()", tensor, FLOAT32)) {
+      Tensor copy = Tensor.zeros(shape(plain));
+      plain.toByteBuffer(true).order(ByteOrder.nativeOrder()).asFloatBuffer().get(copy.data());
+      return copy;
+    }
+  }
+
+  /** The value of a tensor with one element. */
+  public double number(NDArray scalar) {
+    return download(scalar).data()[0];
+  }
+
+  public static int[] shape(NDArray tensor) {
+    return Arrays.stream(tensor.getShape().getShape()).mapToInt(Math::toIntExact).toArray();
+  }
+
+  @Override
+  public void close() {
+    owners.getLast().close();
+  }
+
+  private String bind(Object argument, NDList tensors) {
+    if (argument instanceof NDArray tensor) {
+      tensors.add(tensor);
+      return "t" + (tensors.size() - 1);
+    }
+    if (argument instanceof List<?> list) {
+      return list.stream().map(item -> bind(item, tensors)).collect(Collectors.joining(", ", "[", "]"));
+    }
+    if (argument instanceof Double number) {
+      return "float(" + bind(owners.element().create(number.doubleValue()), tensors) + ")";
+    }
+    return argument instanceof int[] sizes ? Arrays.toString(sizes) : argument.toString();
+  }
+}

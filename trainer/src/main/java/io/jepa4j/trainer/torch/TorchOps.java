@@ -1,0 +1,191 @@
+package io.jepa4j.trainer.torch;
+
+import io.jepa4j.core.layer.Activation;
+import io.jepa4j.core.layer.Convolution;
+import java.util.IdentityHashMap;
+import io.jepa4j.core.layer.LayerNorm;
+import io.jepa4j.core.layer.Linear;
+import java.util.List;
+import ai.djl.ndarray.NDArray;
+import io.jepa4j.core.layer.Ops;
+import io.jepa4j.core.layer.Parameter;
+import java.util.function.Supplier;
+import io.jepa4j.core.tensor.Tensor;
+import static io.jepa4j.trainer.torch.Torch.BFLOAT16;
+import static io.jepa4j.trainer.torch.Torch.FLOAT32;
+import static io.jepa4j.trainer.torch.Torch.INT64;
+
+/**
+ * Interprets a network eagerly on libtorch. In bf16 it does what PyTorch's autocast does: products
+ * run in bf16, while weights, norms and the residual stream stay in float32.
+ */
+public final class TorchOps implements Ops<NDArray> {
+  private static final String BATCH_NORM_MOMENTUM = "0.1";
+
+  private final Torch torch;
+  private final Variables variables;
+  private final int productType;
+  private final boolean training;
+  private final IdentityHashMap<Tensor, NDArray> constants;
+
+  private TorchOps(Torch torch, Variables variables, int productType, boolean training, IdentityHashMap<Tensor, NDArray> constants) {
+    this.torch = torch;
+    this.variables = variables;
+    this.productType = productType;
+    this.training = training;
+    this.constants = constants;
+  }
+
+  /** Batch normalisation measures each batch, and updates its statistics. */
+  public static TorchOps training(Torch torch, Variables variables, boolean bfloat16) {
+    return new TorchOps(torch, variables, bfloat16 ? BFLOAT16 : FLOAT32, true, new IdentityHashMap<>());
+  }
+
+  /** Float32 with stored statistics: what an export must reproduce. */
+  public static TorchOps exact(Torch torch, Variables variables) {
+    return training(torch, variables, false).inference();
+  }
+
+  /** The same precision, with batch normalisation using its stored statistics. */
+  public TorchOps inference() {
+    return new TorchOps(torch, variables, productType, false, constants);
+  }
+
+  public Torch torch() {
+    return torch;
+  }
+
+  @Override
+  public NDArray parameter(Parameter parameter) {
+    return variables.get(parameter);
+  }
+
+  @Override
+  public NDArray constant(Tensor value) {
+    return constants.computeIfAbsent(value, table -> torch.lasting(torch.upload(table)));
+  }
+
+  @Override
+  public NDArray linear(NDArray x, Linear layer) {
+    return torch.call(
+        "torch.linear($0.to($3), $1.to($3), $2.to($3))", x, parameter(layer.weight()), parameter(layer.bias()), productType);
+  }
+
+  @Override
+  public NDArray layerNorm(NDArray x, LayerNorm layer) {
+    return torch.call(
+        "torch.layer_norm($0.to($4), $1.size(), $1, $2, $3)",
+        x, parameter(layer.scale()), parameter(layer.shift()), String.valueOf(layer.epsilon()), FLOAT32);
+  }
+
+  @Override
+  public NDArray standardize(NDArray x, double epsilon) {
+    return torch.call("torch.layer_norm($0.to($2), [$0.size(-1)], None, None, $1)", x, String.valueOf(epsilon), FLOAT32);
+  }
+
+  @Override
+  public NDArray convolution(NDArray x, Convolution layer) {
+    // Memory format 2 is channels-last, which the fast kernels of both CPUs and GPUs want.
+    NDArray product =
+        torch.call(
+            "torch.conv2d($0.to($4).contiguous(memory_format=2), $1.to($4), None, [$2, $2], [$3, $3])",
+            x, parameter(layer.weight()), layer.stride(), layer.padding(), productType);
+    return torch.call(
+        "torch.batch_norm($0, $1, $2, $3, $4, $5, $6, $7, True)",
+        product, parameter(layer.scale()), parameter(layer.shift()), parameter(layer.mean()), parameter(layer.variance()),
+        training ? "True" : "False", BATCH_NORM_MOMENTUM, String.valueOf(Convolution.EPSILON));
+  }
+
+  @Override
+  public NDArray attention(NDArray query, NDArray key, NDArray value, int heads) {
+    return torch.call(
+        """
+        q = $0.to($4).unflatten(2, [$3, -1]).transpose(1, 2)
+        k = $1.to($4).unflatten(2, [$3, -1]).transpose(1, 2)
+        v = $2.to($4).unflatten(2, [$3, -1]).transpose(1, 2)
+        torch.scaled_dot_product_attention(q, k, v).transpose(1, 2).flatten(2)
+        """,
+        query, key, value, heads, productType);
+  }
+
+  @Override
+  public NDArray activate(NDArray x, Activation activation) {
+    return torch.call(
+        switch (activation) {
+          case GELU -> "torch.gelu($0)";
+          case GELU_TANH -> "torch.gelu($0, approximate=\"tanh\")";
+          case RELU -> "torch.relu($0)";
+          case SILU -> "torch.silu($0)";
+        },
+        x);
+  }
+
+  @Override
+  public NDArray add(NDArray a, NDArray b) {
+    return torch.call("$0 + $1", a, b);
+  }
+
+  @Override
+  public NDArray multiply(NDArray a, NDArray b) {
+    return torch.call("$0 * $1", a, b);
+  }
+
+  @Override
+  public NDArray mix(Tensor matrix, NDArray x) {
+    return torch.call("torch.matmul($0, $1.to($2))", constant(matrix), x, FLOAT32);
+  }
+
+  @Override
+  public NDArray reshape(NDArray x, int... sizes) {
+    return torch.call("$0.reshape([$0.size(0)] + $1)", x, sizes);
+  }
+
+  @Override
+  public NDArray permute(NDArray x, int... axes) {
+    return torch.call("$0.permute($1)", x, axes);
+  }
+
+  @Override
+  public List<NDArray> split(NDArray x, int axis, int... sizes) {
+    return torch.callForList("torch.split_with_sizes($0, $1, $2)", x, sizes, axis);
+  }
+
+  @Override
+  public NDArray tail(NDArray x, NDArray lengthLike) {
+    return torch.call("$0[:, -$1.size(1):]", x, lengthLike);
+  }
+
+  @Override
+  public NDArray dropFirst(NDArray x) {
+    return torch.call("$0[:, 1:]", x);
+  }
+
+  @Override
+  public NDArray concat(int axis, NDArray a, NDArray b) {
+    return torch.call("torch.cat([$0, $1], $2)", a, b, axis);
+  }
+
+  @Override
+  public NDArray sum(NDArray x, int axis) {
+    return torch.call("torch.sum($0, [$1])", x, axis);
+  }
+
+  @Override
+  public NDArray gather(NDArray x, NDArray indices) {
+    return torch.call(
+        "torch.gather($0.expand([$1.size(0), -1, -1]), 1, $1.to($2).unsqueeze(2).expand([-1, -1, $0.size(2)]))",
+        x, indices, INT64);
+  }
+
+  @Override
+  public NDArray repeat(NDArray x, NDArray batchLike) {
+    return torch.call("$0.expand([$1.size(0), -1, -1])", x, batchLike);
+  }
+
+  @Override
+  public NDArray scoped(Supplier<NDArray> computation) {
+    try (Torch.Scope scope = torch.scope()) {
+      return scope.keep(computation.get());
+    }
+  }
+}

@@ -1,0 +1,81 @@
+package io.jepa4j.trainer.torch;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import io.jepa4j.core.error.Jepa4jException;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import ai.djl.ndarray.NDArray;
+import io.jepa4j.core.layer.Parameter;
+import io.jepa4j.core.layer.Parameters;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.tensor.Weights;
+import static java.util.Objects.requireNonNull;
+
+/** The named tensors that last for a whole run: weights, statistics and the optimiser's state. */
+public final class Variables {
+  private final Torch torch;
+  private final Map<String, NDArray> tensors = new LinkedHashMap<>();
+  private final List<Parameter> learned = new ArrayList<>();
+
+  /** Variables live in the scope that is open when they are added. */
+  public Variables(Torch torch) {
+    this.torch = torch;
+  }
+
+  /** Adds parameters for the optimiser to learn, apart from their statistics. */
+  public void addLearned(Parameters parameters, Weights values) {
+    addFrozen(parameters, values);
+    for (Parameter parameter : parameters.list()) {
+      if (parameter.role() != Parameter.Role.STATISTIC) {
+        get(parameter).setRequiresGradient(true);
+        learned.add(parameter);
+      }
+    }
+  }
+
+  /** Adds parameters that get no gradient. */
+  public void addFrozen(Parameters parameters, Weights values) {
+    parameters.list().forEach(parameter -> add(parameter.name(), values.read(parameter.name())));
+  }
+
+  public NDArray add(String name, Tensor value) {
+    NDArray tensor = torch.upload(value);
+    if (tensors.put(name, tensor) != null) {
+      throw new IllegalArgumentException(name + " was added twice");
+    }
+    return tensor;
+  }
+
+  public NDArray get(Parameter parameter) {
+    return get(parameter.name());
+  }
+
+  public NDArray get(String name) {
+    return requireNonNull(tensors.get(name), name);
+  }
+
+  public List<Parameter> learned() {
+    return learned;
+  }
+
+  /** A live view of all variables; each is copied from the device when it is read. */
+  public Weights weights() {
+    Map<String, int[]> shapes = new LinkedHashMap<>();
+    tensors.forEach((name, tensor) -> shapes.put(name, Torch.shape(tensor)));
+    return Weights.of(shapes, name -> torch.download(get(name)));
+  }
+
+  /** Overwrites every variable. */
+  public void load(Weights saved) {
+    tensors.forEach(
+        (name, tensor) -> {
+          if (!Arrays.equals(saved.shapes().get(name), Torch.shape(tensor))) {
+            throw Jepa4jException.Kind.UNREADABLE.because(
+                "the checkpoint does not hold %s as this recipe needs it. Start a new run.", name);
+          }
+          torch.withoutGradients(() -> torch.call("torch.copy_($0, $1)", tensor, torch.upload(saved.read(name)))).close();
+        });
+  }
+}
