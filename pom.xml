@@ -131,8 +131,10 @@
           <configuration>
             <systemPropertyVariables>
               <OPT_OUT_TRACKING>true</OPT_OUT_TRACKING>
+              <!-- Tiny networks gain nothing from more, and spinning threads crawl on a busy machine. -->
+              <ai.djl.pytorch.num_threads>1</ai.djl.pytorch.num_threads>
               <java.awt.headless>true</java.awt.headless>
-              <jepa4j.checkout>${maven.multiModuleProjectDirectory}</jepa4j.checkout>
+              <checkout.root>${maven.multiModuleProjectDirectory}</checkout.root>
             </systemPropertyVariables>
           </configuration>
         </plugin>

@@ -18,4 +18,4 @@ optimiser:
   warmup: 0.03
   weight_decay: 0.05
   betas: [0.9, 0.95]
-training: {batch_size: 192, steps: 6000, checkpoint_seconds: 60}
+training: {batch_size: 192, steps: 5000, checkpoint_seconds: 60}

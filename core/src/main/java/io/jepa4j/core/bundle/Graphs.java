@@ -1,8 +1,10 @@
 package io.jepa4j.core.bundle;
 
+import io.jepa4j.core.network.Features;
+
 /** The names of a bundle's ONNX files, and of their inputs and outputs. */
 public final class Graphs {
-  /** From {@link #INPUT} to {@link #TOKENS}, and to one output per pooling, named by its key. */
+  /** From {@link #INPUT} to {@link #TOKENS}, one output per pooling, named by its key, and the {@link Features} that heads read. */
   public static final String ENCODER = "encoder.onnx";
 
   /** From {@link #INPUT}, {@link #TOKENS}, {@link #VISIBLE} and {@link #HIDDEN} to {@link #PREDICTED} and {@link #ACTUAL}. */
@@ -11,8 +13,8 @@ public final class Graphs {
   /** Tensors that the graphs need beyond the weights file, such as quantised ones. */
   public static final String DATA = "graphs.data";
 
-  public static final String INPUT = "input";
-  public static final String TOKENS = "tokens";
+  public static final String INPUT = Features.INPUT;
+  public static final String TOKENS = Features.TOKENS;
   public static final String VISIBLE = "visible";
   public static final String HIDDEN = "hidden";
   public static final String PREDICTED = "predicted";
@@ -21,7 +23,7 @@ public final class Graphs {
 
   private Graphs() {}
 
-  /** From {@link #TOKENS} to {@link #LOGITS}. */
+  /** From the {@link Features} that a head reads to {@link #LOGITS}. */
   public static String head(String name) {
     return "head-" + name + ".onnx";
   }

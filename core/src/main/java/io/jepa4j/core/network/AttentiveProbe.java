@@ -1,5 +1,6 @@
 package io.jepa4j.core.network;
 
+import java.util.function.Function;
 import io.jepa4j.core.layer.LayerNorm;
 import io.jepa4j.core.layer.Linear;
 import java.util.List;
@@ -16,14 +17,21 @@ public final class AttentiveProbe implements Head {
    * Describes a probe.
    *
    * @param transformer its depth counts the blocks that run over all tokens before the query does
+   * @param blocks the encoder's blocks whose tokens it attends to; none stands for the last
    */
-  public record Spec(Transformer.Spec transformer, List<String> labels) implements Head.Spec {
+  public record Spec(Transformer.Spec transformer, List<Integer> blocks, List<String> labels) implements Head.Spec {
+    @Override
+    public List<String> reads(Encoder.Spec encoder) {
+      return blocks.isEmpty() ? List.of(Features.TOKENS) : blocks.stream().map(block -> Features.ofBlock(block, encoder)).toList();
+    }
+
     @Override
     public Head build(Parameters parameters, Encoder encoder) {
-      return new AttentiveProbe(parameters, this);
+      return new AttentiveProbe(parameters, this, reads(encoder.spec()));
     }
   }
 
+  private final List<String> reads;
   private final Transformer.Spec shape;
   private final Transformer blocks;
   private final Parameter query;
@@ -34,7 +42,8 @@ public final class AttentiveProbe implements Head {
   private final Mlp mlp;
   private final Linear linear;
 
-  private AttentiveProbe(Parameters parameters, Spec spec) {
+  private AttentiveProbe(Parameters parameters, Spec spec, List<String> reads) {
+    this.reads = reads;
     shape = spec.transformer();
     int width = shape.width();
     blocks = new Transformer(parameters, shape);
@@ -48,7 +57,8 @@ public final class AttentiveProbe implements Head {
   }
 
   @Override
-  public <T> T apply(Ops<T> ops, T tokens) {
+  public <T> T apply(Ops<T> ops, Function<String, T> features) {
+    T tokens = reads.stream().map(features).reduce((a, b) -> ops.concat(1, a, b)).orElseThrow();
     T x = ops.layerNorm(blocks.apply(ops, tokens, UnaryOperator.identity()), tokenNorm);
     List<T> kv = ops.split(ops.linear(x, keyValue), 2, shape.width(), shape.width());
     T pooled = ops.repeat(ops.parameter(query), x); // [batch, 1, width]

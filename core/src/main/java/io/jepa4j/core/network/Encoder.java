@@ -1,5 +1,8 @@
 package io.jepa4j.core.network;
 
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.Map;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.layer.LayerNorm;
 import io.jepa4j.core.layer.Linear;
@@ -67,6 +70,21 @@ public final class Encoder {
     return encode(ops, input, null);
   }
 
+  /** Encodes whole inputs to the named {@link Features}, and always to the tokens. */
+  public <T> Map<String, T> features(Ops<T> ops, T input, Collection<String> names) {
+    List<T> states = states(ops, input, null);
+    int depth = states.size() - 1;
+    Map<String, T> features = new HashMap<>(Map.of(Features.INPUT, input));
+    features.put(Features.TOKENS, ops.layerNorm(states.get(depth), norm));
+    for (int block = 0; block < depth - 1; block++) {
+      String name = Features.ofBlock(block, spec);
+      if (names.contains(name)) {
+        features.put(name, ops.layerNorm(states.get(block + 1), norm));
+      }
+    }
+    return features;
+  }
+
   /** Encodes only the tokens at {@code visible} [batch, kept], blind to the rest of the input. */
   public <T> T context(Ops<T> ops, T input, T visible) {
     return encode(ops, input, visible);
@@ -86,8 +104,12 @@ public final class Encoder {
   }
 
   private <T> T encode(Ops<T> ops, T input, @Nullable T visible) {
+    return ops.layerNorm(states(ops, input, visible).get(spec.transformer().depth()), norm);
+  }
+
+  private <T> List<T> states(Ops<T> ops, T input, @Nullable T visible) {
     T x = ops.scoped(() -> embed(ops, input, visible));
-    return ops.layerNorm(transformer.apply(ops, x, positions.rotation(ops, visible)), norm);
+    return transformer.states(ops, x, positions.rotation(ops, visible));
   }
 
   private <T> T embed(Ops<T> ops, T input, @Nullable T visible) {

@@ -1,5 +1,6 @@
 package io.jepa4j.core.network;
 
+import java.util.function.Function;
 import com.fasterxml.jackson.annotation.JsonSubTypes;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import java.util.List;
@@ -17,9 +18,14 @@ public interface Head {
   sealed interface Spec permits LinearProbe.Spec, AttentiveProbe.Spec {
     List<String> labels();
 
+    /** The {@link Features} that the head reads. */
+    default List<String> reads(Encoder.Spec encoder) {
+      return List.of(Features.TOKENS);
+    }
+
     Head build(Parameters parameters, Encoder encoder);
   }
 
-  /** From the tokens of {@link Encoder#apply} to [batch, labels]. */
-  <T> T apply(Ops<T> ops, T tokens);
+  /** From the features that it reads, by name, to [batch, labels]. */
+  <T> T apply(Ops<T> ops, Function<String, T> features);
 }

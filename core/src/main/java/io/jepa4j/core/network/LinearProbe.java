@@ -1,5 +1,6 @@
 package io.jepa4j.core.network;
 
+import java.util.function.Function;
 import io.jepa4j.core.layer.Linear;
 import java.util.List;
 import io.jepa4j.core.layer.Ops;
@@ -27,12 +28,13 @@ public final class LinearProbe implements Head {
   }
 
   @Override
-  public <T> T apply(Ops<T> ops, T tokens) {
-    T features =
+  public <T> T apply(Ops<T> ops, Function<String, T> features) {
+    T tokens = features.apply(Features.TOKENS);
+    T pooled =
         spec.poolings().stream()
             .map(pooling -> encoder.pool(ops, tokens, pooling))
             .reduce((a, b) -> ops.concat(1, a, b))
             .orElseThrow();
-    return ops.linear(features, linear);
+    return ops.linear(pooled, linear);
   }
 }

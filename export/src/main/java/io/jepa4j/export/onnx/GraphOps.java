@@ -51,7 +51,8 @@ final class GraphOps implements Ops<Value> {
   public Value standardize(Value x, double epsilon) {
     String width = graph.node("Shape", x.name()).with("start", -1).output();
     String ones = graph.apply("Expand", graph.scalar(1), width);
-    return Value.full(graph.node("LayerNormalization", full(x), ones).with("epsilon", epsilon).output());
+    String zeros = graph.apply("Expand", graph.scalar(0), width);
+    return Value.full(graph.node("LayerNormalization", full(x), ones, zeros).with("epsilon", epsilon).output());
   }
 
   @Override

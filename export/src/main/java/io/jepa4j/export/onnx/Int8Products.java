@@ -51,7 +51,9 @@ final class Int8Products implements Products {
             graph.initializer(store.derived(name + ".int8", DataType.INT8, shape, () -> levels)),
             one,
             floats(graph, store, name + ".scales", weightScales),
-            zeroPoint);
+            zeroPoint,
+            // Optional by the schema, but ONNX Runtime's optimiser aborts the process without it.
+            graph.initializer(store.derived(name + ".zeros", DataType.INT8, new int[] {layer.outputs()}, () -> new byte[layer.outputs()])));
     String bias = graph.initializer(store.parameter(layer.bias()));
     return Value.full(graph.apply("Add", graph.apply("Mul", product, scale), bias));
   }

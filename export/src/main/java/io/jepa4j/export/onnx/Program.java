@@ -1,5 +1,6 @@
 package io.jepa4j.export.onnx;
 
+import static java.util.Objects.requireNonNull;
 import java.util.ArrayList;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.network.Encoder;
@@ -33,22 +34,31 @@ public record Program(String file, Map<String, int[]> inputs, Map<String, int[]>
     Encoder encoder = network.encoder();
     int[] input = checkpoint.preprocessing().shape();
     int[] tokens = {encoder.grid().tokens() + (encoder.spec().classToken() ? 1 : 0), encoder.spec().width()};
-    List<Program> programs = new ArrayList<>(List.of(encoder(encoder, input, tokens)));
+    Map<String, int[]> features = new TreeMap<>(Map.of(Graphs.TOKENS, tokens));
+    List<Program> programs = new ArrayList<>();
     network.predictor().ifPresent(predictor -> programs.add(predictor(encoder, predictor, input, tokens)));
-    network.heads().forEach((name, head) -> programs.add(head(name, head, tokens)));
+    checkpoint.architecture().heads().forEach(
+        (name, spec) -> {
+          Map<String, int[]> reads = new TreeMap<>();
+          spec.reads(encoder.spec()).forEach(feature -> reads.put(feature, feature.equals(Graphs.INPUT) ? input : tokens));
+          features.putAll(reads);
+          programs.add(head(name, requireNonNull(network.heads().get(name)), reads));
+        });
+    features.remove(Graphs.INPUT);
+    programs.add(0, encoder(encoder, input, features));
     return programs;
   }
 
-  private static Program encoder(Encoder encoder, int[] input, int[] tokenShape) {
+  private static Program encoder(Encoder encoder, int[] input, Map<String, int[]> features) {
     Map<String, int[]> outputs = new LinkedHashMap<>();
     encoder.spec().poolings().forEach(pooling -> outputs.put(pooling.key(), new int[] {encoder.spec().width()}));
-    outputs.put(Graphs.TOKENS, tokenShape);
+    outputs.putAll(features);
     Body body =
         new Body() {
           @Override
           public <T> Map<String, T> apply(Ops<T> ops, Function<String, T> inputs) {
-            T tokens = encoder.apply(ops, inputs.apply(Graphs.INPUT));
-            Map<String, T> results = new HashMap<>(Map.of(Graphs.TOKENS, tokens));
+            Map<String, T> results = encoder.features(ops, inputs.apply(Graphs.INPUT), features.keySet());
+            T tokens = requireNonNull(results.get(Graphs.TOKENS));
             encoder.spec().poolings().forEach(pooling -> results.put(pooling.key(), encoder.pool(ops, tokens, pooling)));
             return results;
           }
@@ -79,14 +89,14 @@ public record Program(String file, Map<String, int[]> inputs, Map<String, int[]>
         body);
   }
 
-  private static Program head(String name, Head head, int[] tokenShape) {
+  private static Program head(String name, Head head, Map<String, int[]> reads) {
     Body body =
         new Body() {
           @Override
           public <T> Map<String, T> apply(Ops<T> ops, Function<String, T> inputs) {
-            return Map.of(Graphs.LOGITS, head.apply(ops, inputs.apply(Graphs.TOKENS)));
+            return Map.of(Graphs.LOGITS, head.apply(ops, inputs));
           }
         };
-    return new Program(Graphs.head(name), Map.of(Graphs.TOKENS, tokenShape), Map.of(Graphs.LOGITS, new int[] {-1}), body);
+    return new Program(Graphs.head(name), reads, Map.of(Graphs.LOGITS, new int[] {-1}), body);
   }
 }

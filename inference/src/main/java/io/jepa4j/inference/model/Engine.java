@@ -44,24 +44,20 @@ final class Engine implements AutoCloseable {
     return session(Graphs.ENCODER).run(Map.of(Graphs.INPUT, Tensor.stack(inputs)), outputs);
   }
 
-  Tensor head(String name, Tensor tokens) {
+  Tensor head(String name, Map<String, Tensor> features) {
     Map<String, Tensor> result =
-        session(Graphs.head(name)).run(Map.of(Graphs.TOKENS, alone(tokens)), Set.of(Graphs.LOGITS));
+        session(Graphs.head(name)).run(alone(features), Set.of(Graphs.LOGITS));
     return finite(requireNonNull(result.get(Graphs.LOGITS)).row(0));
   }
 
   /** The predictor's graph holds a second copy of the encoder, so it is loaded on first use. */
-  Map<String, Tensor> predict(Tensor input, Tensor tokens, Tensor visible, Tensor hidden) {
+  Map<String, Tensor> predict(Map<String, Tensor> features, Tensor visible, Tensor hidden) {
     if (!sessions.containsKey(Graphs.PREDICTOR) && !bundle.unchanged()) {
       throw Jepa4jException.Kind.UNAVAILABLE.because(
           "the model's files were replaced after it was loaded. Load it again.");
     }
-    Map<String, Tensor> inputs =
-        Map.of(
-            Graphs.INPUT, alone(input),
-            Graphs.TOKENS, alone(tokens),
-            Graphs.VISIBLE, alone(visible),
-            Graphs.HIDDEN, alone(hidden));
+    Map<String, Tensor> inputs = alone(features);
+    inputs.putAll(alone(Map.of(Graphs.VISIBLE, visible, Graphs.HIDDEN, hidden)));
     Map<String, Tensor> result = session(Graphs.PREDICTOR).run(inputs, Set.of(Graphs.PREDICTED, Graphs.ACTUAL));
     result.values().forEach(this::finite);
     return result;
@@ -86,7 +82,10 @@ final class Engine implements AutoCloseable {
     return sessions.computeIfAbsent(graph, name -> Session.open(bundle.file(name), device, threads));
   }
 
-  private static Tensor alone(Tensor tensor) {
-    return tensor.reshape(Tensor.prepend(1, tensor.shape()));
+  /** Each tensor as a batch of one. */
+  private static Map<String, Tensor> alone(Map<String, Tensor> tensors) {
+    Map<String, Tensor> batches = new HashMap<>(tensors);
+    batches.replaceAll((name, tensor) -> tensor.reshape(Tensor.prepend(1, tensor.shape())));
+    return batches;
   }
 }

@@ -1,5 +1,7 @@
 package io.jepa4j.inference.model;
 
+import io.jepa4j.core.bundle.Graphs;
+import java.util.HashMap;
 import io.jepa4j.core.bundle.Bundle;
 import java.util.stream.Collectors;
 import java.util.concurrent.CompletableFuture;
@@ -50,9 +52,13 @@ public final class Model implements AutoCloseable {
       answer.completeExceptionally(cause);
     }
 
-    void finish(Engine engine, Tensor output) {
+    void finish(Engine engine, Map<String, Tensor> outputs, int row) {
       try {
-        answer.complete(plan.finish().apply(engine, input, engine.finite(output)));
+        Map<String, Tensor> own = new HashMap<>();
+        for (String name : plan.needs()) {
+          own.put(name, name.equals(Graphs.INPUT) ? input : engine.finite(requireNonNull(outputs.get(name)).row(row)));
+        }
+        answer.complete(plan.finish().apply(engine, own));
       } catch (Jepa4jException e) {
         fail(e);
       }
@@ -194,11 +200,11 @@ public final class Model implements AutoCloseable {
     Map<String, Tensor> outputs =
         engine.encode(
             batch.stream().map(Job::input).toList(),
-            batch.stream().map(job -> job.plan().output()).collect(Collectors.toSet()));
+            batch.stream().flatMap(job -> job.plan().needs().stream()).filter(name -> !name.equals(Graphs.INPUT)).collect(Collectors.toSet()));
     for (int i = 0; i < batch.size(); i++) {
       Job<?> job = batch.get(i);
       if (!job.done()) {
-        job.finish(engine, requireNonNull(outputs.get(job.plan().output())).row(i));
+        job.finish(engine, outputs, i);
       }
     }
   }

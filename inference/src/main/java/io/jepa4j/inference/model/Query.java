@@ -1,5 +1,7 @@
 package io.jepa4j.inference.model;
 
+import java.util.function.BiFunction;
+import static java.util.Objects.requireNonNull;
 import io.jepa4j.core.network.Architecture;
 import java.util.Comparator;
 import java.util.function.Function;
@@ -22,11 +24,11 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
  * @param <R> the answer for one input
  */
 public final class Query<R> {
-  /** A query fitted to one model: the encoder output that it needs, and what it makes of it. */
-  record Plan<R>(String output, Finish<R> finish) {}
-
-  interface Finish<R> {
-    R apply(Engine engine, Tensor input, Tensor output);
+  /** A query fitted to one model: the encoder's input and outputs that it needs, and what it makes of them. */
+  record Plan<R>(List<String> needs, BiFunction<Engine, Map<String, Tensor>, R> finish) {
+    static <R> Plan<R> of(String output, Function<Tensor, R> finish) {
+      return new Plan<>(List.of(output), (engine, features) -> finish.apply(requireNonNull(features.get(output))));
+    }
   }
 
   private final Function<Architecture, Plan<R>> planner;
@@ -49,14 +51,13 @@ public final class Query<R> {
           if (!offered.contains(chosen)) {
             throw UNSUITABLE.because("this model has no class token. Use the pooling \"mean\".");
           }
-          return new Plan<>(
-              chosen.key(), (engine, input, vector) -> normalize ? Vectors.normalize(vector.data()) : vector.data());
+          return Plan.of(chosen.key(), vector -> normalize ? Vectors.normalize(vector.data()) : vector.data());
         });
   }
 
   /** One vector per token, row by row, after the class token if there is one. */
   public static Query<float[][]> tokens() {
-    return new Query<>(architecture -> new Plan<>(Graphs.TOKENS, (engine, input, tokens) -> tokens.vectors()));
+    return new Query<>(architecture -> Plan.of(Graphs.TOKENS, Tensor::vectors));
   }
 
   /** The predictor's error. */
@@ -67,7 +68,7 @@ public final class Query<R> {
             throw UNSUITABLE.because(
                 "this model has no predictor, which surprise needs. Use a model made by `jepa4j pretrain`.");
           }
-          return new Plan<>(Graphs.TOKENS, SurpriseMap::compute);
+          return new Plan<>(List.of(Graphs.INPUT, Graphs.TOKENS), SurpriseMap::compute);
         });
   }
 
@@ -84,7 +85,7 @@ public final class Query<R> {
           if (spec == null) {
             throw NOT_FOUND.because("this model has no head \"%s\". Choose from %s.", name, heads.keySet());
           }
-          return new Plan<>(Graphs.TOKENS, (engine, input, tokens) -> rank(spec.labels(), engine.head(name, tokens)));
+          return new Plan<>(spec.reads(architecture.encoder()), (engine, features) -> rank(spec.labels(), engine.head(name, features)));
         });
   }
 

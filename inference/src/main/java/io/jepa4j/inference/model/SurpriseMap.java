@@ -13,7 +13,7 @@ final class SurpriseMap {
 
   private SurpriseMap() {}
 
-  static Surprise compute(Engine engine, Tensor input, Tensor tokens) {
+  static Surprise compute(Engine engine, Map<String, Tensor> features) {
     Grid grid = engine.grid();
     float[] map = new float[grid.tokens()];
     for (int quarter = 0; quarter < QUARTERS; quarter++) {
@@ -21,7 +21,7 @@ final class SurpriseMap {
       int[] hidden = IntStream.range(0, map.length).filter(t -> quarter(grid, t) == hiddenQuarter).toArray();
       int[] visible = IntStream.range(0, map.length).filter(t -> quarter(grid, t) != hiddenQuarter).toArray();
       if (hidden.length > 0 && visible.length > 0) {
-        Map<String, Tensor> result = engine.predict(input, tokens, Tensor.indices(visible), Tensor.indices(hidden));
+        Map<String, Tensor> result = engine.predict(features, Tensor.indices(visible), Tensor.indices(hidden));
         float[][] predicted = requireNonNull(result.get(Graphs.PREDICTED)).vectors();
         float[][] actual = requireNonNull(result.get(Graphs.ACTUAL)).vectors();
         for (int i = 0; i < hidden.length; i++) {

@@ -12,10 +12,11 @@ import io.jepa4j.trainer.torch.Variables;
 final class AdamW {
   private static final String STEP =
       """
+      parameters = $0
       steps = $4
       torch._foreach_add_(steps, 1)
-      torch._fused_adamw_($0, $1, $2, $3, annotate(List[Tensor], []), steps, lr=$5, beta1=$6, beta2=$7, weight_decay=$8, eps=1e-8, amsgrad=False, maximize=False)
-      steps[0]
+      torch._fused_adamw_(parameters, $1, $2, $3, annotate(List[Tensor], []), steps, lr=$5, beta1=$6, beta2=$7, weight_decay=$8, eps=1e-8, amsgrad=False, maximize=False)
+      parameters[0]
       """;
 
   private final Torch torch;

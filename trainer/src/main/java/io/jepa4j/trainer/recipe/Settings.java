@@ -1,5 +1,6 @@
 package io.jepa4j.trainer.recipe;
 
+import static java.util.Objects.requireNonNullElse;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.stream.Collectors;
@@ -108,7 +109,7 @@ final class Settings {
       if (parser.nextToken() == JsonToken.START_OBJECT) {
         collect(parser, key + ".", name, settings);
       } else {
-        settings.add(new Setting(key, parser.readValueAsTree(), place));
+        settings.add(new Setting(key, requireNonNullElse(parser.readValueAsTree(), YAML.nullNode()), place));
       }
     }
   }
@@ -139,7 +140,7 @@ final class Settings {
       fits = value.isBoolean();
     }
     if (!fits) {
-      throw INVALID.because("%s: %s is %s. Give %s.", setting.place(), setting.key(), value.isMissingNode() ? "empty" : value, wanted);
+      throw INVALID.because("%s: %s is %s. Give %s.", setting.place(), setting.key(), value.isMissingNode() || value.isNull() || value.equals(YAML.getNodeFactory().textNode("")) ? "empty" : value, wanted);
     }
     return value;
   }

@@ -26,6 +26,9 @@ final class Scripts {
   /** A pickled instance of the class in the source, whose one attribute is {@code training}. */
   private static final String INSTANCE = "\u0080\u0002c__torch__\nScript\n)\u0081}(X\u0008\0\0\0training\u0088ub.";
 
+  /** An older version would bring back older operators, such as a GELU without its tanh form. */
+  private static final String OPERATOR_VERSION = "10\n";
+
   private static final String NO_CONSTANTS = "\u0080\u0002).";
 
   private final PtNDManager owner;
@@ -54,7 +57,7 @@ final class Scripts {
                 .formatted(IntStream.range(0, arity).mapToObj(i -> ", t" + i + ": Tensor").collect(Collectors.joining()))
             + String.join("\n", lines).indent(4);
     Map<String, String> files =
-        Map.of("version", "3\n", "constants.pkl", NO_CONSTANTS, "data.pkl", INSTANCE, "code/__torch__.py", source);
+        Map.of("version", OPERATOR_VERSION, "constants.pkl", NO_CONSTANTS, "data.pkl", INSTANCE, "code/__torch__.py", source);
     try {
       ByteArrayOutputStream archive = new ByteArrayOutputStream();
       try (ZipOutputStream zip = new ZipOutputStream(archive)) {

@@ -26,6 +26,9 @@ import ai.djl.pytorch.jni.JniUtils;
  * <p>Tensors, lists of tensors and doubles are passed at run time. Integers, arrays of them and
  * strings become part of the source, which is compiled once per distinct text.
  *
+ * <p>TorchScript drops a change to a list's tensors as dead code, unless the result depends on that
+ * list. Give such a list a name, and return one of its elements.
+ *
  * <p>Every result belongs to the innermost open {@link Scope}. DJL would give it to an operand's
  * owner, so that whatever derives from a parameter would live as long as the parameter.
  */

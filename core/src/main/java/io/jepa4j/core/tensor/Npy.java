@@ -1,0 +1,26 @@
+package io.jepa4j.core.tensor;
+
+import java.util.Arrays;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.stream.Collectors;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+/** NumPy's {@code .npy} format, for float32. */
+public final class Npy {
+  private Npy() {}
+
+  /** What precedes the little-endian values of an array of this shape. */
+  public static byte[] header(int... shape) {
+    String sizes = Arrays.stream(shape).mapToObj(size -> size + ",").collect(Collectors.joining());
+    String text = "{'descr': '<f4', 'fortran_order': False, 'shape': (" + sizes + ")}";
+    text += " ".repeat(Math.floorMod(-(11 + text.length()), 64)) + "\n";
+    return ByteBuffer.allocate(10 + text.length())
+        .order(ByteOrder.LITTLE_ENDIAN)
+        .put("\u0093NUMPY\1\0".getBytes(ISO_8859_1))
+        .putShort((short) text.length())
+        .put(text.getBytes(US_ASCII))
+        .array();
+  }
+}

@@ -1,0 +1,44 @@
+package io.jepa4j.core.storage;
+
+import java.nio.charset.Charset;
+import org.junit.jupiter.params.provider.CsvSource;
+import java.nio.file.Files;
+import java.io.IOException;
+import org.junit.jupiter.params.ParameterizedTest;
+import java.nio.file.Path;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.Test;
+import static org.assertj.core.api.Assertions.assertThat;
+
+class StorageTest {
+  @TempDir Path folder;
+
+  @Test
+  void anUncommittedWriteLeavesTheOldContentAndNothingElse() throws IOException {
+    Path file = Files.writeString(folder.resolve("file"), "old");
+    try (Staged staged = Staged.at(file)) {
+      Files.writeString(staged.path(), "new");
+    }
+    assertThat(file).hasContent("old");
+    assertThat(folder.toFile().list()).containsExactly("file");
+  }
+
+  @Test
+  void aCommitReplacesAWholeFolder() throws IOException {
+    Path target = Files.createDirectory(folder.resolve("target"));
+    Files.writeString(target.resolve("old"), "");
+    try (Staged staged = Staged.at(target)) {
+      Files.writeString(Files.createDirectory(staged.path()).resolve("new"), "");
+      staged.commit();
+    }
+    assertThat(target.toFile().list()).containsExactly("new");
+    assertThat(folder.toFile().list()).containsExactly("target");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"UTF-8,false", "UTF-8,true", "UTF-16LE,true", "UTF-16BE,true", "UTF-16LE,false", "windows-1252,false"})
+  void textReadsTheSameInEveryEncoding(String charset, boolean mark) throws IOException {
+    Path file = Files.write(folder.resolve("text"), ((mark ? "\uFEFF" : "") + "café\r\n€\r").getBytes(Charset.forName(charset)));
+    assertThat(TextFile.read(file)).isEqualTo("café\n€\n");
+  }
+}

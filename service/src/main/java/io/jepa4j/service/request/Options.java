@@ -1,0 +1,78 @@
+package io.jepa4j.service.request;
+
+import java.util.Arrays;
+import java.util.HashMap;
+import io.jepa4j.core.storage.Json;
+import com.fasterxml.jackson.databind.JsonNode;
+import java.util.Locale;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+import java.util.Set;
+import io.jepa4j.core.error.Spelling;
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
+/** The options of a request, from its JSON, its form fields or its query string. */
+public final class Options {
+  private final Map<String, JsonNode> values = new HashMap<>();
+
+  void put(String name, JsonNode value) {
+    if (!value.isNull()) {
+      values.put(name, value);
+    }
+  }
+
+  void put(String name, String value) {
+    put(name, Json.MAPPER.getNodeFactory().textNode(value));
+  }
+
+  /** Clients of other servers send options that mean nothing here. Those pass; a misspelling does not. */
+  void refuseMisspelt(Set<String> known) {
+    for (String name : values.keySet()) {
+      if (!known.contains(name) && name.length() < 40) {
+        Optional<String> meant = Spelling.nearest(name, known);
+        if (meant.isPresent()) {
+          throw INVALID.because("unknown option \"%s\". Did you mean \"%s\"?", name, meant.get());
+        }
+      }
+    }
+  }
+
+  public Optional<String> text(String name) {
+    return read(name, "a string", value -> value.isTextual() ? value.textValue() : null);
+  }
+
+  public boolean flag(String name, boolean otherwise) {
+    Map<String, Boolean> spellings = Map.of("true", true, "false", false, "1", true, "0", false);
+    return read(name, "true or false", value -> spellings.get(value.asText().toLowerCase(Locale.ROOT))).orElse(otherwise);
+  }
+
+  public int count(String name, int otherwise) {
+    return read(name, "a whole number above 0", value -> value.asText().matches("[1-9]\\d{0,8}") ? Integer.valueOf(value.asText()) : null)
+        .orElse(otherwise);
+  }
+
+  public <E extends Enum<E>> Optional<E> choice(String name, Class<E> type) {
+    E[] all = type.getEnumConstants();
+    return read(
+        name,
+        "one of " + Arrays.toString(all).toLowerCase(Locale.ROOT),
+        value -> Arrays.stream(all).filter(choice -> choice.name().equalsIgnoreCase(value.asText())).findFirst().orElse(null));
+  }
+
+  private interface Reader<V> {
+    @Nullable V read(JsonNode value);
+  }
+
+  private <V> Optional<V> read(String name, String wanted, Reader<V> reader) {
+    JsonNode value = values.get(name);
+    if (value == null) {
+      return Optional.empty();
+    }
+    V read = reader.read(value);
+    if (read == null) {
+      throw INVALID.because("\"%s\" is %.60s. Give %s.", name, value, wanted);
+    }
+    return Optional.of(read);
+  }
+}

@@ -1,0 +1,154 @@
+package io.jepa4j.service.request;
+
+import java.util.ArrayList;
+import com.fasterxml.jackson.databind.DeserializationFeature;
+import java.io.IOException;
+import io.jepa4j.core.image.ImageFormat;
+import java.util.stream.IntStream;
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.databind.json.JsonMapper;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.core.JsonProcessingException;
+import java.util.List;
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import java.util.regex.Pattern;
+import java.util.Set;
+import com.fasterxml.jackson.core.StreamReadConstraints;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+import static io.jepa4j.core.error.Jepa4jException.Kind.TOO_LARGE;
+
+/** A request's body, recognised by its content as JSON, multipart or one file. */
+public final class Payload {
+  static final String INPUTS = "inputs";
+
+  private static final int MAX_JSON_DEPTH = 32;
+  private static final int MAX_JSON_TOKENS = 1_000_000;
+  private static final Pattern JSON_START = Pattern.compile("(\\xEF\\xBB\\xBF)?\\s*([{\\[\"]|null\\s*$|$)|\\xFF\\xFE\\{");
+
+  private final Limits limits;
+  private final Options options;
+  private final List<Input> files = new ArrayList<>();
+  private @Nullable JsonNode json;
+  private boolean multipart;
+
+  /** Reads a body, adding the options that it holds to those of the query string. */
+  Payload(byte[] body, String contentType, Options options, Set<String> known, Limits limits, ObjectMapper mapper) {
+    this.limits = limits;
+    this.options = options;
+    if (body.length == 0 && !contentType.startsWith("image/")) {
+      throw INVALID.because("the body is empty. Send a file, or JSON such as {\"inputs\": BASE64}.");
+    }
+    if (Multipart.holds(contentType, body)) {
+      readParts(Multipart.split(contentType, body), known);
+    } else if (body.length > 0 && isJson(body, contentType)) {
+      readJson(body, mapper);
+    } else {
+      files.add(new Input(INPUTS + "[0]", body));
+    }
+    options.refuseMisspelt(known);
+  }
+
+  /** A parser whose longest string is the largest body. */
+  static ObjectMapper mapper(Limits limits) {
+    StreamReadConstraints constraints =
+        StreamReadConstraints.builder()
+            .maxStringLength(limits.bodyBytes())
+            .maxNestingDepth(MAX_JSON_DEPTH)
+            .maxTokenCount(MAX_JSON_TOKENS + 4L * limits.inputs())
+            .build();
+    return JsonMapper.builder(JsonFactory.builder().streamReadConstraints(constraints).disable(JsonFactory.Feature.INTERN_FIELD_NAMES).build())
+        .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
+        .build();
+  }
+
+  /** Whether the caller sent a list, even of one, rather than one input. */
+  public boolean isList() {
+    return json == null ? multipart && files.size() > 1 : json.isArray();
+  }
+
+  /** The one input or the many. */
+  public List<Input> inputs() {
+    return withinLimit(json == null ? files : items(INPUTS, json));
+  }
+
+  /** A source followed by its candidates. Of files, the first is the source. */
+  public List<Input> sourceAndCandidates() {
+    List<Input> inputs = new ArrayList<>(files);
+    if (json != null) {
+      String source = json.has("source_sentence") ? "source_sentence" : "source";
+      String candidates = json.has("sentences") ? "sentences" : "candidates";
+      if (json.has(source) && json.has(candidates)) {
+        inputs.add(Input.of(INPUTS + "." + source, json.get(source)));
+        inputs.addAll(items(INPUTS + "." + candidates, json.get(candidates)));
+      }
+    }
+    if (inputs.size() < 2) {
+      throw INVALID.because(
+          "there is nothing to compare. Send {\"inputs\": {\"source\": ITEM, \"candidates\": [ITEM]}}, or two or more files.");
+    }
+    return withinLimit(inputs);
+  }
+
+  private static boolean isJson(byte[] body, String contentType) {
+    String start = new String(body, 0, Math.min(body.length, 256), ISO_8859_1);
+    return JSON_START.matcher(start).lookingAt() || (contentType.contains("json") && ImageFormat.of(body).isEmpty());
+  }
+
+  private void readJson(byte[] body, ObjectMapper mapper) {
+    JsonNode root;
+    try {
+      root = mapper.readTree(body);
+    } catch (com.fasterxml.jackson.core.exc.StreamConstraintsException e) {
+      throw TOO_LARGE.because("the JSON is nested too deeply or has too many values. Send less at once.").from(e);
+    } catch (IOException e) {
+      String where = e instanceof JsonProcessingException at && at.getLocation() != null ? " at " + at.getLocation().offsetDescription() : "";
+      throw INVALID.because("the body is not valid JSON%s. Send an object such as {\"inputs\": BASE64}.", where).from(e);
+    }
+    if (!root.hasNonNull(INPUTS)) {
+      throw INVALID.because("\"inputs\" is missing. Send an object such as {\"inputs\": BASE64}.");
+    }
+    json = root.get(INPUTS);
+    // Hugging Face's clients put their options in "parameters".
+    for (JsonNode holder : List.of(root.path("parameters"), root)) {
+      holder.properties().stream().filter(field -> !field.getKey().equals(INPUTS)).forEach(field -> options.put(field.getKey(), field.getValue()));
+    }
+  }
+
+  private void readParts(List<Multipart.Part> parts, Set<String> known) {
+    multipart = true;
+    for (Multipart.Part part : parts) {
+      if (part.fileName().isEmpty() && known.contains(part.name())) {
+        options.put(part.name(), new String(part.content(), UTF_8));
+      } else {
+        String name = part.fileName().isEmpty() ? part.name() : part.fileName();
+        files.add(new Input(String.format(Locale.ROOT, "%s[%d] (%.200s)", INPUTS, files.size(), name), part.content()));
+      }
+    }
+  }
+
+  private List<Input> items(String place, JsonNode node) {
+    if (!node.isArray()) {
+      return List.of(Input.of(place + "[0]", node));
+    }
+    checkCount(node.size());
+    return IntStream.range(0, node.size()).mapToObj(i -> Input.of(place + "[" + i + "]", node.get(i))).toList();
+  }
+
+  private List<Input> withinLimit(List<Input> inputs) {
+    checkCount(inputs.size());
+    return inputs;
+  }
+
+  private void checkCount(int count) {
+    if (count == 0) {
+      throw INVALID.because("there are no inputs. Send at least one.");
+    }
+    if (count > limits.inputs()) {
+      throw TOO_LARGE.because("%d inputs, and the limit is %d per request. Send them in parts, or raise --max-inputs.", count, limits.inputs());
+    }
+  }
+}

@@ -1,0 +1,116 @@
+package io.jepa4j.service.route;
+
+import java.util.Arrays;
+import io.jepa4j.service.request.Call;
+import io.jepa4j.service.request.Calls;
+import java.util.concurrent.CompletionStage;
+import io.jepa4j.service.request.Input;
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.service.request.Limits;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import io.jepa4j.core.network.Pooling;
+import io.jepa4j.inference.model.Query;
+import io.jepa4j.service.model.ServedModel;
+import java.util.Set;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.tensor.Vectors;
+import io.vertx.ext.web.RoutingContext;
+import jakarta.ws.rs.POST;
+import jakarta.ws.rs.Path;
+import jakarta.ws.rs.Produces;
+import jakarta.ws.rs.core.MediaType;
+import jakarta.ws.rs.core.Response;
+
+/** The routes that run a model. {@code META-INF/openapi.yaml} describes them. */
+@Path("/")
+@Produces(MediaType.WILDCARD)
+public final class InferenceRoutes {
+  private static final Set<String> EMBEDDING_OPTIONS = Set.of("normalize", "pooling", "truncate");
+
+  private final Calls calls;
+  private final Limits limits;
+
+  InferenceRoutes(Calls calls, Limits limits) {
+    this.calls = calls;
+    this.limits = limits;
+  }
+
+  /** A map as nested lists, one level per axis of the grid. */
+  private record SurpriseReply(double score, Object map) {}
+
+  @POST
+  @Path("embed")
+  public CompletionStage<Response> embed(RoutingContext http) {
+    boolean binary = Replies.wantsNpy(http);
+    return calls.answer(
+        http,
+        EMBEDDING_OPTIONS,
+        call ->
+            call.run(
+                call.payload().inputs(),
+                Query.embedding(pooling(call), call.options().flag("normalize", true)),
+                vectors -> binary ? Replies.npy(vectors, vectors.size()) : Replies.json(vectors)));
+  }
+
+  @POST
+  @Path("embed_all")
+  public CompletionStage<Response> embedAll(RoutingContext http) {
+    boolean binary = Replies.wantsNpy(http);
+    return calls.answer(
+        http,
+        Set.of("truncate"),
+        call -> {
+          List<Input> inputs = call.payload().inputs();
+          ServedModel served = call.model(Query.tokens());
+          long numbers = (long) inputs.size() * served.tokens() * served.model().dimension();
+          if (numbers > limits.replyNumbers()) {
+            throw Jepa4jException.Kind.TOO_LARGE.because(
+                "the reply would hold %,d numbers, and the limit is %,d. Send fewer inputs, or raise --max-reply-numbers.",
+                numbers, limits.replyNumbers());
+          }
+          return call.run(
+              inputs,
+              Query.tokens(),
+              all -> binary ? Replies.npy(all.stream().flatMap(Arrays::stream).toList(), all.size(), served.tokens()) : Replies.json(all));
+        });
+  }
+
+  @POST
+  @Path("similarity")
+  public CompletionStage<Response> similarity(RoutingContext http) {
+    return calls.answer(
+        http,
+        Set.of("pooling", "truncate"),
+        call ->
+            call.run(
+                call.payload().sourceAndCandidates(),
+                Query.embedding(pooling(call), false),
+                vectors -> Replies.json(vectors.stream().skip(1).map(other -> (float) Vectors.cosine(vectors.get(0), other)).toList())));
+  }
+
+  @POST
+  @Path("surprise")
+  public CompletionStage<Response> surprise(RoutingContext http) {
+    return calls.answer(
+        http,
+        Set.of("truncate"),
+        call ->
+            call.run(
+                call.payload().inputs(),
+                Query.surprise(),
+                all -> Replies.json(all.stream().map(one -> new SurpriseReply(one.score(), nest(one.map(), one.grid()))).toList())));
+  }
+
+  private static @Nullable Pooling pooling(Call call) {
+    return call.options().choice("pooling", Pooling.class).orElse(null);
+  }
+
+  private static Object nest(float[] values, List<Integer> sizes) {
+    if (sizes.size() == 1) {
+      return values;
+    }
+    float[][] parts = Tensor.of(values, sizes.get(0), values.length / sizes.get(0)).vectors();
+    return Arrays.stream(parts).map(part -> nest(part, sizes.subList(1, sizes.size()))).toList();
+  }
+}

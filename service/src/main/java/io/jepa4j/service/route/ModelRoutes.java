@@ -1,0 +1,73 @@
+package io.jepa4j.service.route;
+
+import io.jepa4j.core.network.Architecture;
+import io.jepa4j.core.network.Grid;
+import java.util.List;
+import io.jepa4j.core.bundle.Manifest;
+import java.util.Map;
+import io.jepa4j.service.model.Models;
+import io.jepa4j.core.network.Pooling;
+import io.jepa4j.core.bundle.Precision;
+import io.jepa4j.service.model.ServedModel;
+import jakarta.ws.rs.GET;
+import jakarta.ws.rs.Path;
+import jakarta.ws.rs.core.Response;
+
+/** Says what is loaded. */
+@Path("/")
+public final class ModelRoutes {
+  private record HeadInfo(String name, String task, List<String> labels) {}
+
+  private record ModelInfo(
+      String name,
+      String description,
+      String modality,
+      int dimension,
+      int[] inputShape,
+      Grid grid,
+      List<Pooling> poolings,
+      boolean surprise,
+      List<HeadInfo> heads,
+      Precision precision,
+      String device,
+      String licence,
+      Map<String, Double> scores,
+      String fingerprint) {}
+
+  private final Models models;
+
+  ModelRoutes(Models models) {
+    this.models = models;
+  }
+
+  @GET
+  public Response home() {
+    return Response.status(Response.Status.FOUND).header("Location", "q/swagger-ui/").build();
+  }
+
+  @GET
+  @Path("models")
+  public Response list() {
+    return Replies.json(models.all().stream().map(ModelRoutes::describe).toList()).build();
+  }
+
+  private static ModelInfo describe(ServedModel served) {
+    Manifest manifest = served.manifest();
+    Architecture architecture = manifest.architecture();
+    return new ModelInfo(
+        served.name(),
+        manifest.card().description(),
+        manifest.modality(),
+        served.model().dimension(),
+        manifest.preprocessing().shape(),
+        served.grid(),
+        architecture.encoder().poolings(),
+        architecture.predictor() != null,
+        architecture.heads().entrySet().stream().map(head -> new HeadInfo(head.getKey(), "classify", head.getValue().labels())).toList(),
+        manifest.precision(),
+        served.model().device().toString(),
+        manifest.card().licence(),
+        manifest.card().scores(),
+        manifest.fingerprint());
+  }
+}

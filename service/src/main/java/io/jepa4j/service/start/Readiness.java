@@ -1,0 +1,23 @@
+package io.jepa4j.service.start;
+
+import io.jepa4j.service.model.Models;
+import jakarta.inject.Singleton;
+import org.eclipse.microprofile.health.HealthCheck;
+import org.eclipse.microprofile.health.HealthCheckResponse;
+
+/** Ready while models are loaded: from their warm-up until they are closed. */
+@org.eclipse.microprofile.health.Readiness
+@Singleton
+final class Readiness implements HealthCheck {
+  private final Models models;
+
+  Readiness(Models models) {
+    this.models = models;
+  }
+
+  @Override
+  public HealthCheckResponse call() {
+    int loaded = models.names().size();
+    return HealthCheckResponse.named("models").status(loaded > 0).withData("loaded", loaded).build();
+  }
+}

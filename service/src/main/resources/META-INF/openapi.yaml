@@ -1,0 +1,185 @@
+openapi: 3.1.0
+info:
+  title: jepa4j
+  version: "1"
+  description: >-
+    Every model route takes JSON, the file itself as the body, or multipart parts. Content decides
+    the type, not the header. With a file, options are query parameters.
+  license: {name: Apache-2.0, identifier: Apache-2.0}
+paths:
+  /embed:
+    post:
+      operationId: embed
+      summary: One vector per input
+      parameters:
+        - $ref: "#/components/parameters/model"
+        - $ref: "#/components/parameters/pooling"
+        - {name: normalize, in: query, description: Scale each vector to length 1., schema: {type: boolean, default: true}}
+      requestBody: {$ref: "#/components/requestBodies/Inputs"}
+      responses:
+        "200":
+          description: "[input][dimension], nested even for one input."
+          headers: {X-Model: {$ref: "#/components/headers/X-Model"}}
+          content:
+            application/json:
+              schema: {type: array, items: {$ref: "#/components/schemas/Vector"}}
+            application/x-npy:
+              schema: {$ref: "#/components/schemas/File"}
+        default: {$ref: "#/components/responses/Error"}
+  /embed_all:
+    post:
+      operationId: embedAll
+      summary: One vector per token
+      parameters:
+        - $ref: "#/components/parameters/model"
+      requestBody: {$ref: "#/components/requestBodies/Inputs"}
+      responses:
+        "200":
+          description: "[input][token][dimension]. Tokens run row by row, after the class token if there is one."
+          headers: {X-Model: {$ref: "#/components/headers/X-Model"}}
+          content:
+            application/json:
+              schema: {type: array, items: {type: array, items: {$ref: "#/components/schemas/Vector"}}}
+            application/x-npy:
+              schema: {$ref: "#/components/schemas/File"}
+        default: {$ref: "#/components/responses/Error"}
+  /similarity:
+    post:
+      operationId: similarity
+      summary: The cosine of a source with each candidate
+      parameters:
+        - $ref: "#/components/parameters/model"
+        - $ref: "#/components/parameters/pooling"
+      requestBody:
+        required: true
+        description: Of multipart files, the first is the source.
+        content:
+          multipart/form-data:
+            schema: {$ref: "#/components/schemas/Files"}
+          application/json:
+            schema:
+              type: object
+              required: [inputs]
+              properties:
+                model: {type: string}
+                inputs:
+                  type: object
+                  required: [source, candidates]
+                  properties:
+                    source: {$ref: "#/components/schemas/Item"}
+                    candidates: {type: array, minItems: 1, items: {$ref: "#/components/schemas/Item"}}
+      responses:
+        "200":
+          description: One cosine per candidate.
+          headers: {X-Model: {$ref: "#/components/headers/X-Model"}}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Vector"}
+        default: {$ref: "#/components/responses/Error"}
+  /surprise:
+    post:
+      operationId: surprise
+      summary: The predictor's error, overall and per patch
+      parameters:
+        - $ref: "#/components/parameters/model"
+      requestBody: {$ref: "#/components/requestBodies/Inputs"}
+      responses:
+        "200":
+          description: One entry per input. Compare scores of one model only.
+          headers: {X-Model: {$ref: "#/components/headers/X-Model"}}
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  type: object
+                  required: [score, map]
+                  properties:
+                    score: {type: number}
+                    map: {type: array, description: "[row][column], or [time][row][column] for a video model.", items: {type: array}}
+        default: {$ref: "#/components/responses/Error"}
+  /models:
+    get:
+      operationId: listModels
+      summary: The loaded models
+      responses:
+        "200":
+          description: In the order of the --model options.
+          content:
+            application/json:
+              schema: {type: array, items: {$ref: "#/components/schemas/Model"}}
+components:
+  parameters:
+    model: {name: model, in: query, description: "Default: the first model that can answer.", schema: {type: string}}
+    pooling: {name: pooling, in: query, description: "Default: the model's own.", schema: {type: string, enum: [mean, cls]}}
+  headers:
+    X-Model: {description: The model that answered., schema: {type: string}}
+  requestBodies:
+    Inputs:
+      required: true
+      content:
+        application/octet-stream:
+          schema: {$ref: "#/components/schemas/File"}
+        multipart/form-data:
+          schema: {$ref: "#/components/schemas/Files"}
+        application/json:
+          schema:
+            type: object
+            description: The route's query parameters may be given here instead.
+            required: [inputs]
+            properties:
+              model: {type: string}
+              inputs:
+                oneOf:
+                  - $ref: "#/components/schemas/Item"
+                  - {type: array, minItems: 1, items: {$ref: "#/components/schemas/Item"}}
+          example:
+            inputs: data:image/gif;base64,R0lGODlhAQABAIAAAP8AAAAAACwAAAAAAQABAAACAkQBADs=
+  responses:
+    Error:
+      description: >-
+        400 malformed or empty, 404 no such model, 413 past a limit, 415 unknown format, 422 unreadable
+        or unsuitable, 429 busy (with Retry-After), 503 shutting down.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [error, error_type]
+            properties:
+              error: {type: string, description: What was wrong and what to do.}
+              error_type: {type: string}
+  schemas:
+    Vector: {type: array, items: {type: number}}
+    File: {type: string, format: binary}
+    Files:
+      type: object
+      properties:
+        inputs: {type: array, items: {$ref: "#/components/schemas/File"}}
+    Item:
+      oneOf:
+        - {type: string, minLength: 1, description: "Base64 of a file, or a data URI."}
+        - {type: object, required: [image], properties: {image: {type: string, minLength: 1}}}
+    Model:
+      type: object
+      properties:
+        name: {type: string}
+        description: {type: string}
+        modality: {type: string}
+        dimension: {type: integer}
+        input_shape: {type: array, items: {type: integer}}
+        grid: {type: array, items: {type: integer}, description: The tokens along each axis.}
+        poolings: {type: array, items: {type: string}, description: The first is the default.}
+        surprise: {type: boolean, description: Whether it has a predictor.}
+        heads:
+          type: array
+          items:
+            type: object
+            properties:
+              name: {type: string}
+              task: {type: string}
+              labels: {type: array, items: {type: string}}
+        precision: {type: string, enum: [fp32, fp16, int8]}
+        device: {type: string}
+        licence: {type: string}
+        scores: {type: object, additionalProperties: {type: number}}
+        fingerprint: {type: string, description: Equal for models whose vectors can be compared.}

@@ -1,0 +1,11 @@
+package io.jepa4j.service.route;
+
+import io.jepa4j.core.testing.ArchitectureRules;
+import org.junit.jupiter.api.Test;
+
+class ArchitectureTest {
+  @Test
+  void modulesAndPackagesPointOneWay() {
+    ArchitectureRules.check("service");
+  }
+}

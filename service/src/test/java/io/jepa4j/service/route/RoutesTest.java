@@ -1,0 +1,152 @@
+package io.jepa4j.service.route;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Base64;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import io.jepa4j.core.tensor.FloatFormat;
+import java.util.stream.IntStream;
+import io.jepa4j.core.storage.Json;
+import com.fasterxml.jackson.databind.JsonNode;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.junit.jupiter.params.ParameterizedTest;
+import io.jepa4j.core.testing.Pictures;
+import org.junit.jupiter.api.Test;
+import io.jepa4j.core.testing.TinyModels;
+import org.junit.jupiter.params.provider.ValueSource;
+import io.jepa4j.core.tensor.Vectors;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+import io.quarkus.test.common.QuarkusTestResource;
+import io.quarkus.test.junit.QuarkusTest;
+
+@QuarkusTest
+@QuarkusTestResource(TinyService.class)
+class RoutesTest {
+  private static final byte[] CAT = Pictures.png(1);
+  private static final byte[] DOG = Pictures.png(2);
+
+  @Test
+  void everyWayOfSendingAnImageGivesTheSameUnitVector() {
+    float[] vector = Client.post("/embed", CAT).as(float[][].class)[0];
+    assertThat(Vectors.dot(vector, vector)).isCloseTo(1, within(1e-5));
+    List<Client.Reply> replies = new ArrayList<>(List.of(Client.files("/embed", CAT, DOG)));
+    for (String type : List.of("application/x-www-form-urlencoded", "application/json", "image/jpeg", "multipart/form-data")) {
+      replies.add(Client.post("/embed", CAT, "Content-Type", type));
+    }
+    for (Object item :
+        List.of(
+            Client.base64(CAT),
+            Base64.getMimeEncoder().encodeToString(CAT),
+            Base64.getUrlEncoder().withoutPadding().encodeToString(CAT),
+            "data:image/gif;base64," + Client.base64(CAT),
+            Map.of("image", Client.base64(CAT)),
+            List.of(Client.base64(CAT), Client.base64(DOG)))) {
+      replies.add(Client.post("/embed", Json.write(Map.of("inputs", item)).getBytes(UTF_8)));
+    }
+    assertThat(replies).allSatisfy(reply -> assertThat(reply.as(float[][].class)[0]).containsExactly(vector, within(1e-5f)));
+  }
+
+  @Test
+  void concurrentClientsEachGetTheirOwnAnswer() {
+    List<float[]> alone = IntStream.range(0, 8).mapToObj(i -> Client.post("/embed?model=jepa", Pictures.png(i)).as(float[][].class)[0]).toList();
+    ExecutorService clients = Executors.newFixedThreadPool(16);
+    List<CompletableFuture<Client.Reply>> replies =
+        IntStream.range(0, 90)
+            .mapToObj(i -> CompletableFuture.supplyAsync(() -> Client.post("/embed?model=jepa", i % 9 == 8 ? Pictures.half(CAT) : Pictures.png(i % 9)), clients))
+            .toList();
+    for (int i = 0; i < replies.size(); i++) {
+      if (i % 9 == 8) {
+        replies.get(i).join().failedWith(422, "PNG");
+      } else {
+        assertThat(replies.get(i).join().as(float[][].class)[0]).containsExactly(alone.get(i % 9), within(1e-5f));
+      }
+    }
+    clients.shutdown();
+  }
+
+  @Test
+  void poolingsAgreeWithTheTokens() {
+    float[][] tokens = Client.post("/embed_all", CAT).as(float[][][].class)[0];
+    assertThat(tokens).hasDimensions(17, TinyModels.WIDTH);
+    assertThat(Client.post("/embed?normalize=false", CAT).as(float[][].class)[0]).isEqualTo(tokens[0]);
+    float mean = Client.json("/embed", Map.of("inputs", Client.base64(CAT), "pooling", "mean", "normalize", false)).as(float[][].class)[0][0];
+    assertThat((double) mean).isCloseTo(Arrays.stream(tokens).skip(1).mapToDouble(token -> token[0]).average().orElseThrow(), within(1e-5));
+  }
+
+  @Test
+  void npyHoldsTheSameNumbers() {
+    byte[] npy = Client.post("/embed", CAT, "Accept", "application/x-npy").response().body();
+    assertThat(new String(npy, ISO_8859_1)).startsWith("\u0093NUMPY").contains("(1,48,)");
+    assertThat(npy).endsWith(FloatFormat.toBytes(Client.post("/embed", CAT).as(float[][].class)[0]));
+  }
+
+  @Test
+  void similarityIsTheCosineInBothSpellings() {
+    float[][] vectors = Client.files("/embed", CAT, DOG).as(float[][].class);
+    float[] expected = {1, (float) Vectors.dot(vectors[0], vectors[1])};
+    List<String> both = List.of(Client.base64(CAT), Client.base64(DOG));
+    for (Client.Reply reply :
+        List.of(
+            Client.json("/similarity", Map.of("inputs", Map.of("source", both.get(0), "candidates", both))),
+            Client.json("/similarity", Map.of("inputs", Map.of("source_sentence", both.get(0), "sentences", both))),
+            Client.files("/similarity", CAT, CAT, DOG))) {
+      assertThat(reply.as(float[].class)).containsExactly(expected, within(1e-5f));
+    }
+  }
+
+  @Test
+  void theFirstModelThatCanAnswerDoes() {
+    assertThat(Client.post("/embed", CAT).header("X-Model")).isEqualTo("vit");
+    Client.Reply surprise = Client.post("/surprise", CAT);
+    assertThat(surprise.header("X-Model")).isEqualTo("jepa");
+    assertThat(surprise.as(JsonNode.class).at("/0/map/3/3").asDouble()).isPositive();
+    Client.post("/surprise?model=vit", CAT).failedWith(422, "no predictor");
+    Client.post("/embed?model=jepa&pooling=cls", CAT).failedWith(422, "no class token");
+    Client.post("/embed?model=nobody", CAT).failedWith(404, "[vit, jepa]");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"", "null", "[]", "\"\"", "{}", "{\"inputs\": \"\"}", "{\"inputs\": []}", "{\"inputs\": null}", "{\"inputs\": [null]}", "{\"inputs\": 3}", "{\"inputs\"", "{\"inputs\": {\"image\": \"?\"}}"})
+  void emptyAndMalformedBodiesAre400(String body) {
+    Client.json("/embed", body).failedWith(400, ". ");
+    Client.json("/similarity", body).failedWith(400, ". ");
+  }
+
+  @Test
+  void aBadInputIsNamedWithItsStatus() {
+    Client.files("/embed", CAT, Pictures.half(CAT)).failedWith(422, "inputs[1] (../1.png): the PNG is cut off");
+    Client.files("/embed", CAT, new byte[0]).failedWith(422, "inputs[1] (../1.png): the file is empty");
+    Client.post("/embed", "%PDF-1.7".getBytes(UTF_8)).failedWith(415, "not an image");
+    Client.post("/embed", Pictures.pngBomb()).failedWith(413, "60000 x 60000");
+    Client.json("/embed", Map.of("inputs", List.of(Client.base64(CAT), "a sentence"))).failedWith(422, "inputs[1]: no loaded model takes text");
+    Client.post("/embed?normalise=false", CAT).failedWith(400, "Did you mean \"normalize\"?");
+    Client.post("/embed?normalize=perhaps", CAT).failedWith(400, "true or false");
+    Client.post("/embed", "--x".getBytes(UTF_8), "Content-Type", "multipart/form-data; boundary=x").failedWith(400, "multipart");
+    Client.get("/embed").failedWith(405, "Method Not Allowed");
+    Client.get("/nowhere").failedWith(404, "Not Found");
+  }
+
+  @Test
+  void theServiceDescribesItself() {
+    JsonNode models = Client.get("/models").as(JsonNode.class);
+    assertThat(models.findValuesAsText("precision")).containsExactly("fp32", "int8");
+    assertThat(models.at("/0/dimension").asInt()).isEqualTo(TinyModels.WIDTH);
+    JsonNode openApi = Client.get("/q/openapi?format=json").as(JsonNode.class);
+    assertThat(models.get(0).fieldNames()).toIterable().allMatch(openApi.at("/components/schemas/Model/properties")::has);
+    for (Class<?> routes : List.of(InferenceRoutes.class, ModelRoutes.class)) {
+      assertThat(Arrays.stream(routes.getMethods()).map(method -> method.getAnnotation(jakarta.ws.rs.Path.class)).filter(Objects::nonNull))
+          .isNotEmpty()
+          .allMatch(path -> openApi.get("paths").has("/" + path.value()));
+    }
+    for (String path : List.of("/q/health/live", "/q/health/ready", "/q/health/started", "/q/swagger-ui/")) {
+      assertThat(Client.get(path).status()).as(path).isEqualTo(200);
+    }
+  }
+}

@@ -1,0 +1,33 @@
+package io.jepa4j.trainer.cli;
+
+import java.util.Arrays;
+import java.nio.file.Path;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import static org.assertj.core.api.Assertions.assertThat;
+
+/** Runs a command in this JVM, as a user would type it. */
+record Cli(int exitCode, String out, String err) {
+  static Cli run(Object... arguments) {
+    StringWriter out = new StringWriter();
+    StringWriter err = new StringWriter();
+    String[] words = Arrays.stream(arguments).map(Object::toString).toArray(String[]::new);
+    int exitCode = Main.commandLine().setOut(new PrintWriter(out)).setErr(new PrintWriter(err)).execute(words);
+    return new Cli(exitCode, out.toString(), err.toString());
+  }
+
+  /** A recipe that trains in a second. */
+  static Path tinyRecipe() {
+    return Path.of("src/test/resources/tiny.yaml");
+  }
+
+  String succeeded() {
+    assertThat(exitCode).as(err).isZero();
+    return out;
+  }
+
+  void failedWith(String words) {
+    assertThat(err).contains(words).hasLineCount(1);
+    assertThat(exitCode).isEqualTo(2);
+  }
+}

@@ -1,0 +1,124 @@
+package io.jepa4j.trainer.cli;
+
+import java.util.Arrays;
+import org.junit.jupiter.api.BeforeEach;
+import io.jepa4j.core.bundle.Bundle;
+import org.junit.jupiter.params.provider.CsvSource;
+import java.nio.file.Files;
+import java.io.IOException;
+import io.jepa4j.core.storage.Json;
+import com.fasterxml.jackson.databind.JsonNode;
+import java.util.List;
+import io.jepa4j.inference.model.Model;
+import org.junit.jupiter.params.ParameterizedTest;
+import java.nio.file.Path;
+import io.jepa4j.core.testing.Pictures;
+import io.jepa4j.inference.model.Query;
+import io.jepa4j.core.tensor.Safetensors;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.Test;
+import static org.assertj.core.api.Assertions.assertThat;
+
+class PretrainTest {
+  @TempDir Path folder;
+  private Path data;
+  private Path run;
+
+  @BeforeEach
+  void writeImages() throws IOException {
+    data = Pictures.stripes(folder.resolve("data"), 20, 1);
+    run = folder.resolve("run");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"ijepa,adamw", "lejepa,muon"})
+  void aRunLowersItsLossAndEndsWithAModelAndAReport(String objective, String optimiser) throws IOException {
+    pretrain("--set", "objective=" + objective, "--set", "optimiser.name=" + optimiser, "--set", "training.steps=41", "--set", "card.description=<script>").succeeded();
+    List<String> metrics = Files.readAllLines(run.resolve("metrics.jsonl"));
+    assertThat(loss(metrics.get(2))).isLessThan(0.9 * loss(metrics.get(0)));
+    assertThat(run.resolve("report.html")).content().contains("&lt;script&gt;", "effective rank").doesNotContain("<script>", "collapsed");
+    try (Model model = Model.load(run)) {
+      assertThat(model.run(Pictures.png(1), Query.surprise()).score()).isPositive();
+    }
+  }
+
+  @Test
+  void evaluateScoresTheModelBesideItsBaselines() throws IOException {
+    pretrain().succeeded();
+    Path test = Pictures.stripes(folder.resolve("test"), 10, 2);
+    // A class that training never saw must count as wrong, without shifting the others' numbers.
+    Files.createDirectory(test.resolve("a-new-class"));
+    for (int i = 0; i < 5; i++) {
+      Files.write(test.resolve("a-new-class/" + i + ".png"), Pictures.png(i));
+    }
+    JsonNode result = Json.MAPPER.readTree(Cli.run("evaluate", "--model", run, "--train", data, "--test", test, "--json", "--save-scores").succeeded());
+    assertThat(result.at("/pixels/knn").asDouble()).isEqualTo(0.8);
+    assertThat(result.at("/pixels/linear").asDouble()).isEqualTo(0.8);
+    assertThat(result.at("/model/linear").asDouble()).isBetween(0.6, 0.8);
+    assertThat(Bundle.open(run).manifest().card().scores()).containsEntry("untrained_knn_accuracy", result.at("/untrained/knn").asDouble());
+  }
+
+  @Test
+  void aDivergingRunStopsAndKeepsAFiniteCheckpoint() {
+    pretrain("--set", "optimiser.learning_rate=1e30", "--set", "training.checkpoint_seconds=0").failedWith("diverged");
+    Safetensors checkpoint = Safetensors.open(run.resolve("checkpoint.safetensors"));
+    assertThat(checkpoint.shapes().keySet()).isNotEmpty().allMatch(name -> checkpoint.read(name).finite());
+    assertThat(run.resolve("model")).doesNotExist();
+  }
+
+  @Test
+  void aCollapseIsReportedInPlainWords() {
+    pretrain("--set", "objective=lejepa", "--set", "lejepa.lambda=0", "--set", "optimiser.learning_rate=0.3", "--set", "training.steps=61").succeeded();
+    assertThat(run.resolve("report.html")).content().contains("The encoder has collapsed");
+  }
+
+  @Test
+  void aFewUnreadableFilesAreListedAndManyAreAnError() throws IOException {
+    Files.write(data.resolve("half.png"), Pictures.half(Pictures.png(1)));
+    pretrain().succeeded();
+    assertThat(run.resolve("unreadable.txt")).content().contains("half.png: the PNG");
+    for (int i = 0; i < 9; i++) {
+      Files.write(data.resolve(i + ".jpg"), new byte[0]);
+    }
+    run = folder.resolve("other");
+    pretrain().failedWith("files cannot be read");
+  }
+
+  @Test
+  void anEarlierRunIsNeitherOverwrittenNorResumedAsAnother() throws IOException {
+    pretrain().succeeded();
+    pretrain().failedWith("Add --resume");
+    pretrain("--resume", "--set", "training.batch_size=4").failedWith("another training.batch_size");
+    Cli.run("pretrain", "--resume", "--out", run).succeeded();
+    Files.write(data.resolve("new.png"), Pictures.png(1));
+    pretrain("--resume").failedWith("another list of files");
+  }
+
+  @Test
+  void mistakesGetOneLine() {
+    pretrain("--minuts", "2").failedWith("Did you mean --minutes?");
+    pretrain("--device", "cuda:99").failedWith("cuda:99 cannot be used");
+    pretrain("--set", "mask.target_scale=1").failedWith("would hide the whole 4x4 grid");
+    pretrain("--set", "model.image_size=18").failedWith("Give a multiple of 4");
+    Cli.run("pretrain", "--data", folder.resolve("nowhere"), "--out", run).failedWith("nowhere: no such file");
+  }
+
+  @Test
+  void everyRecipePassesADryRun() throws IOException {
+    try (Stream<Path> recipes = Files.list(Path.of(System.getProperty("checkout.root"), "configs"))) {
+      assertThat(recipes).isNotEmpty().allSatisfy(recipe -> assertThat(Cli.run("pretrain", recipe, "--dry-run").succeeded()).contains("parameters"));
+    }
+    // The published sizes, without their position tables.
+    assertThat(Cli.run("pretrain", "ijepa-vit-h14", "--dry-run").succeeded()).contains("630,434,560");
+    assertThat(Cli.run("pretrain", "ijepa-vit-g16", "--dry-run").succeeded()).contains("1,011,092,608");
+  }
+
+  private Cli pretrain(Object... more) {
+    return Cli.run(Stream.concat(Stream.of("pretrain", Cli.tinyRecipe(), "--data", data, "--out", run), Arrays.stream(more)).toArray());
+  }
+
+  private static double loss(String line) throws IOException {
+    return Json.MAPPER.readTree(line).get("loss").asDouble();
+  }
+}
