@@ -43,6 +43,9 @@ lejepa:
   projector: [2048, 2048, 64]     # the widths of its layers
   directions: 256
 
+teacher:                          # --teacher replaces the objective with distillation
+  image_size: 0                   # the size that the teacher sees; 0 is its own. Smaller is much faster
+
 optimiser:
   name: adamw                     # adamw, or muon: Muon for matrices and AdamW for the rest
   learning_rate: 1.0e-3           # the peak

@@ -98,6 +98,26 @@ paths:
                     score: {type: number}
                     map: {type: array, description: "[row][column], or [time][row][column] for a video model.", items: {type: array}}
         default: {$ref: "#/components/responses/Error"}
+  /classify:
+    post:
+      operationId: classify
+      summary: The likeliest labels
+      parameters:
+        - $ref: "#/components/parameters/model"
+        - $ref: "#/components/parameters/head"
+        - {name: top_k, in: query, schema: {type: integer, minimum: 1, default: 5}}
+      requestBody: {$ref: "#/components/requestBodies/Inputs"}
+      responses:
+        "200":
+          description: Labels, best first; a list of those for a list of inputs.
+          headers: {X-Model: {$ref: "#/components/headers/X-Model"}}
+          content:
+            application/json:
+              schema:
+                anyOf:
+                  - $ref: "#/components/schemas/Labels"
+                  - {type: array, items: {$ref: "#/components/schemas/Labels"}}
+        default: {$ref: "#/components/responses/Error"}
   /models:
     get:
       operationId: listModels
@@ -111,6 +131,7 @@ paths:
 components:
   parameters:
     model: {name: model, in: query, description: "Default: the first model that can answer.", schema: {type: string}}
+    head: {name: head, in: query, description: "Default: the model's first head for this task.", schema: {type: string}}
     pooling: {name: pooling, in: query, description: "Default: the model's own.", schema: {type: string, enum: [mean, cls]}}
   headers:
     X-Model: {description: The model that answered., schema: {type: string}}
@@ -150,6 +171,9 @@ components:
               error_type: {type: string}
   schemas:
     Vector: {type: array, items: {type: number}}
+    Labels:
+      type: array
+      items: {type: object, required: [label, score], properties: {label: {type: string}, score: {type: number}}}
     File: {type: string, format: binary}
     Files:
       type: object

@@ -1,5 +1,6 @@
 package io.jepa4j.export.reference;
 
+import io.jepa4j.core.tensor.Strides;
 import java.util.stream.IntStream;
 import io.jepa4j.core.tensor.Tensor;
 

@@ -1,5 +1,6 @@
 package io.jepa4j.export.reference;
 
+import io.jepa4j.core.tensor.Strides;
 import io.jepa4j.core.layer.Activation;
 import java.util.ArrayList;
 import java.util.Arrays;

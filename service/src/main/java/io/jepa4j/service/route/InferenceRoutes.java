@@ -1,5 +1,6 @@
 package io.jepa4j.service.route;
 
+import io.jepa4j.inference.model.Label;
 import java.util.Arrays;
 import io.jepa4j.service.request.Call;
 import io.jepa4j.service.request.Calls;
@@ -26,6 +27,7 @@ import jakarta.ws.rs.core.Response;
 @Path("/")
 @Produces(MediaType.WILDCARD)
 public final class InferenceRoutes {
+  private static final int DEFAULT_TOP_K = 5;
   private static final Set<String> EMBEDDING_OPTIONS = Set.of("normalize", "pooling", "truncate");
 
   private final Calls calls;
@@ -100,6 +102,24 @@ public final class InferenceRoutes {
                 call.payload().inputs(),
                 Query.surprise(),
                 all -> Replies.json(all.stream().map(one -> new SurpriseReply(one.score(), nest(one.map(), one.grid()))).toList())));
+  }
+
+  @POST
+  @Path("classify")
+  public CompletionStage<Response> classify(RoutingContext http) {
+    return calls.answer(
+        http,
+        Set.of("top_k", "head", "truncate"),
+        call -> {
+          int most = call.options().count("top_k", DEFAULT_TOP_K);
+          return call.run(
+              call.payload().inputs(),
+              Query.labels(call.options().text("head").orElse(null)),
+              all -> {
+                List<List<Label>> best = all.stream().map(labels -> labels.stream().limit(most).toList()).toList();
+                return Replies.json(call.payload().isList() ? best : best.get(0));
+              });
+        });
   }
 
   private static @Nullable Pooling pooling(Call call) {

@@ -1,5 +1,6 @@
 package io.jepa4j.service.start;
 
+import io.jepa4j.export.source.ModelSource;
 import io.jepa4j.core.bundle.Bundle;
 import java.util.Comparator;
 import io.jepa4j.core.device.Device;
@@ -47,7 +48,7 @@ final class ModelLoader {
       if (models.names().contains(name)) {
         throw INVALID.because("two models are called \"%s\". Name one of them: --model NAME=%s", name, source);
       }
-      Bundle bundle = Bundle.open(Path.of(source));
+      Bundle bundle = ModelSource.find(source).bundle();
       Manifest manifest = bundle.manifest();
       models.add(new ServedModel(name, manifest, Model.load(bundle.folder(), settings.withDevice(device))));
       Progress.say(

@@ -1,5 +1,7 @@
 package io.jepa4j.service.route;
 
+import java.util.Comparator;
+import io.jepa4j.inference.model.Label;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Base64;
@@ -110,6 +112,18 @@ class RoutesTest {
     Client.post("/surprise?model=vit", CAT).failedWith(422, "no predictor");
     Client.post("/embed?model=jepa&pooling=cls", CAT).failedWith(422, "no class token");
     Client.post("/embed?model=nobody", CAT).failedWith(404, "[vit, jepa]");
+  }
+
+  @Test
+  void classifyRanksTheLabelsOfTheChosenHead() {
+    Label[] all = Client.post("/classify", CAT).as(Label[].class);
+    assertThat(all).extracting(Label::label).containsExactlyInAnyOrderElementsOf(TinyModels.LABELS);
+    assertThat(all).isSortedAccordingTo(Comparator.comparingDouble(Label::score).reversed());
+    assertThat(Arrays.stream(all).mapToDouble(Label::score).sum()).isCloseTo(1, within(1e-5));
+    assertThat(Client.json("/classify", Map.of("inputs", List.of(Client.base64(CAT)), "top_k", 1)).as(Label[][].class)[0]).containsExactly(all[0]);
+    assertThat(Client.post("/classify?head=pooler", CAT).as(Label[].class)).isNotEqualTo(all);
+    Client.post("/classify?head=other", CAT).failedWith(404, "[linear, pooler]");
+    Client.post("/classify?model=jepa", CAT).failedWith(422, "no classifier");
   }
 
   @ParameterizedTest

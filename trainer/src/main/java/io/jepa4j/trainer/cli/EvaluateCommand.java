@@ -1,5 +1,6 @@
 package io.jepa4j.trainer.cli;
 
+import io.jepa4j.export.source.ModelSource;
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.device.Device;
 import io.jepa4j.trainer.evaluate.Evaluation;
@@ -18,7 +19,7 @@ import picocli.CommandLine.Spec;
 
 @Command(name = "evaluate", description = "Score a model on labelled data, beside its untrained network.")
 final class EvaluateCommand implements Runnable {
-  @Option(names = "--model", required = true, paramLabel = "SOURCE", description = "A bundle or a run.")
+  @Option(names = "--model", required = true, paramLabel = "SOURCE", description = Main.SOURCE)
   String model;
 
   @Option(names = "--train", required = true, paramLabel = "DATA", description = "<class>/<image> folders to fit the probes on.")
@@ -42,7 +43,7 @@ final class EvaluateCommand implements Runnable {
   public void run() {
     LabelledFiles fitted = LabelledFiles.read(train);
     LabelledFiles scored = LabelledFiles.read(test);
-    Bundle bundle = Bundle.open(Path.of(model));
+    Bundle bundle = ModelSource.find(model).bundle();
     Evaluation.Result result;
     try (Torch torch = new Torch(Device.parse(device))) {
       result = new Evaluation(torch, bundle).run(fitted, scored);

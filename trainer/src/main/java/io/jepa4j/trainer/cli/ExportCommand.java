@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.cli;
 
+import io.jepa4j.export.family.ImportOptions;
+import io.jepa4j.export.source.ModelSource;
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.export.freeze.Exporter;
@@ -20,15 +22,16 @@ import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.data.Unreadable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
-@Command(name = "export", description = "Write a model as a checked ONNX bundle, in a chosen precision.")
+@Command(name = "export", aliases = "import", description = "Write any model as a checked ONNX bundle, in a chosen precision.")
 final class ExportCommand implements Runnable {
   private static final int MAX_SAMPLES = 64;
 
-  @Parameters(paramLabel = "SOURCE", description = "A bundle or a run.")
+  @Parameters(paramLabel = "SOURCE", description = Main.SOURCE)
   String source;
 
   @Option(names = "--out", required = true, paramLabel = "BUNDLE", description = "The folder to write.")
@@ -40,13 +43,15 @@ final class ExportCommand implements Runnable {
   @Option(names = "--calibrate", paramLabel = "DATA", description = "A folder of typical images, to tune and check a reduced precision on.")
   @Nullable Path calibrate;
 
+  @Mixin ImportOptions options;
+
   @Spec CommandSpec command;
 
   @Override
   public void run() {
-    Bundle original = Bundle.open(Path.of(source));
-    original.verify();
-    Checkpoint checkpoint = original.checkpoint();
+    Exporter.requireReplaceable(out);
+    Checkpoint checkpoint = ModelSource.find(source).checkpoint(options);
+    Progress.say("Writing and checking " + precision + " graphs. Licence: " + checkpoint.card().licence() + ".");
     List<Tensor> samples = calibrate == null ? List.of() : samples(calibrate, checkpoint.preprocessing());
     Bundle bundle = new Exporter(precision, samples, Source.DEFINITION).export(checkpoint, out);
     Map<String, Double> scores = bundle.manifest().card().scores();

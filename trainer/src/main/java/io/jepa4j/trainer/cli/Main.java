@@ -14,6 +14,8 @@ import picocli.CommandLine.Option;
     scope = CommandLine.ScopeType.INHERIT,
     sortOptions = false)
 public final class Main {
+  static final String SOURCE = "A bundle, a run, a Hugging Face folder or id, or a checkpoint file.";
+
   @Option(names = {"-h", "--help"}, usageHelp = true, scope = CommandLine.ScopeType.INHERIT, description = "Show this help.")
   boolean help;
 

@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.cli;
 
+import io.jepa4j.export.source.ModelSource;
+import java.util.Objects;
 import java.util.ArrayList;
 import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.device.Device;
@@ -43,6 +45,12 @@ final class PretrainCommand implements Runnable {
 
   @Option(names = "--out", paramLabel = "RUN", description = "The folder for checkpoints, the model and the report.")
   @Nullable Path out;
+
+  @Option(names = "--from", paramLabel = "SOURCE", description = "Start from this model's architecture and weights.")
+  @Nullable String from;
+
+  @Option(names = "--teacher", paramLabel = "SOURCE", description = "Learn to predict this frozen model's latents.")
+  @Nullable String teacher;
 
   @Option(names = "--minutes", paramLabel = "N", description = "Fit the whole schedule into this time.")
   @Nullable Double minutes;
@@ -109,7 +117,11 @@ final class PretrainCommand implements Runnable {
     if (files.size() < 2) {
       throw INVALID.because("%s holds one image, and a JEPA learns by telling images apart. Give a folder with more.", data);
     }
-    return new Plan(recipe(files, resolved), data.toAbsolutePath().normalize().toString(), Plan.digest(data, files), minutes, null, null);
+    return new Plan(recipe(files, resolved), data.toAbsolutePath().normalize().toString(), Plan.digest(data, files), minutes, bundleOf(from), bundleOf(teacher));
+  }
+
+  private static @Nullable String bundleOf(@Nullable String source) {
+    return source == null ? null : ModelSource.find(source).bundle().folder().toAbsolutePath().normalize().toString();
   }
 
   /** The earlier plan, if nothing on this command line contradicts it. The data may have moved. */
@@ -119,6 +131,8 @@ final class PretrainCommand implements Runnable {
     Optional<String> difference =
         Recipes.firstDifference(asked, earlier.recipe())
             .or(() -> Optional.of("--minutes").filter(unused -> minutes != null && !minutes.equals(earlier.minutes())))
+            .or(() -> Optional.of("--from").filter(unused -> from != null && !Objects.equals(bundleOf(from), earlier.from())))
+            .or(() -> Optional.of("--teacher").filter(unused -> teacher != null && !Objects.equals(bundleOf(teacher), earlier.teacher())))
             .or(() -> Optional.of("list of files in " + root).filter(unused -> !Plan.digest(root, files).equals(earlier.dataDigest())));
     if (difference.isPresent()) {
       throw INVALID.because("%s was started with another %s. Resume it as it was, or choose another --out.", out, difference.get());
@@ -130,13 +144,13 @@ final class PretrainCommand implements Runnable {
     if (config != null) {
       return Recipes.load(config, assignments);
     }
-    RecipeChoice choice = RecipeChoice.of(files, resolved.type() == Device.Type.AUTO ? Device.CPU : resolved);
+    RecipeChoice choice = from != null ? RecipeChoice.CONTINUE : RecipeChoice.of(files, resolved.type() == Device.Type.AUTO ? Device.CPU : resolved);
     Progress.say("Using the recipe " + choice.name() + ": " + choice.reason() + ".");
     return Recipes.load(choice.name(), assignments);
   }
 
   private void describe(Recipe recipe) {
-    Network network = Plan.start(recipe, null).network();
+    Network network = Plan.start(recipe, bundleOf(from)).network();
     new MultiBlock(recipe.mask(), network.encoder().grid()).draw(recipe.training().batchSize(), new SplittableRandom(0));
     PrintWriter output = command.commandLine().getOut();
     output.print(Recipes.toYaml(recipe));

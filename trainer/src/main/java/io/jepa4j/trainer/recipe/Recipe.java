@@ -20,6 +20,7 @@ public record Recipe(
     AugmentSettings augment,
     IJepaSettings ijepa,
     LeJepaSettings lejepa,
+    TeacherSettings teacher,
     OptimiserSettings optimiser,
     TrainingSettings training,
     CardSettings card) {
@@ -92,6 +93,13 @@ public record Recipe(
       Checks.range("the length of lejepa.projector", projector.size(), 1, 8);
       projector.forEach(width -> Checks.range("lejepa.projector", width, 1, 16_384));
       Checks.range("lejepa.directions", directions, 1, 16_384);
+    }
+  }
+
+  /** The frozen target encoder of {@code --teacher}. */
+  public record TeacherSettings(int imageSize) {
+    public TeacherSettings {
+      Checks.range("teacher.image_size", imageSize, 0, 4096);
     }
   }
 

@@ -1,5 +1,9 @@
 package io.jepa4j.trainer.run;
 
+import java.util.function.BiConsumer;
+import io.jepa4j.trainer.objective.Distillation;
+import io.jepa4j.export.family.ImportOptions;
+import org.jspecify.annotations.Nullable;
 import java.util.function.BooleanSupplier;
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Card;
@@ -113,9 +117,10 @@ public final class Run {
   private Pretraining<?> objective() {
     Seeds seeds = new Seeds(recipe.training().seed());
     Network network = start.network();
-    int[] shape = start.preprocessing().shape();
+    Checkpoint teacher = teacher();
+    int longest = Math.max(longestSide(start), teacher == null ? 0 : longestSide(teacher));
     // The smallest crop of a cached picture still has as many pixels as the network takes.
-    double side = Math.max(shape[shape.length - 1], shape[shape.length - 2]) / Math.sqrt(recipe.augment().cropScale().from());
+    double side = longest / Math.sqrt(recipe.augment().cropScale().from());
     ImageSet images = new ImageSet(files, (int) Math.ceil(side), unreadable, (long) (CACHE_SHARE * Runtime.getRuntime().maxMemory()));
     Student student =
         new Student(
@@ -124,10 +129,27 @@ public final class Run {
             new ImageViews(images, recipe.augment(), recipe.training().batchSize(), seeds),
             new MultiBlock(recipe.mask(), network.encoder().grid()),
             seeds);
+    if (teacher != null) {
+      return new Distillation(student, teacher, variables);
+    }
     return switch (recipe.objective()) {
       case IJEPA -> new IJepa(student, recipe.ijepa(), variables);
       case LEJEPA -> new LeJepa(student, recipe.lejepa(), variables);
     };
+  }
+
+  private @Nullable Checkpoint teacher() {
+    if (plan.teacher() == null) {
+      return null;
+    }
+    ImportOptions size = new ImportOptions();
+    size.imageSize = recipe.teacher().imageSize() > 0 ? recipe.teacher().imageSize() : null;
+    return size.resize(Bundle.open(Path.of(plan.teacher())).checkpoint());
+  }
+
+  private static int longestSide(Checkpoint model) {
+    int[] shape = model.preprocessing().shape();
+    return Math.max(shape[shape.length - 1], shape[shape.length - 2]);
   }
 
   private Length length(Duration setUp) {
@@ -150,9 +172,13 @@ public final class Run {
     provenance.put("training_seconds", Math.round(end.seconds()));
     provenance.put("device", torch.device().toString());
     provenance.put("recipe", recipe);
-    if (plan.from() != null) {
-      provenance.put("started_from", Bundle.open(Path.of(plan.from())).manifest().card().description());
-    }
+    BiConsumer<String, String> credit =
+        (role, bundle) -> {
+          Card card = Bundle.open(Path.of(bundle)).manifest().card();
+          provenance.put(role, card.description() + " Licence: " + card.licence() + ".");
+        };
+    Optional.ofNullable(plan.from()).ifPresent(bundle -> credit.accept("started_from", bundle));
+    Optional.ofNullable(plan.teacher()).ifPresent(bundle -> credit.accept("teacher", bundle));
     return provenance;
   }
 

@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.torch;
 
+import java.util.HashSet;
+import java.util.Set;
 import java.util.ArrayList;
 import java.util.Arrays;
 import io.jepa4j.core.error.Jepa4jException;
@@ -17,6 +19,7 @@ import static java.util.Objects.requireNonNull;
 public final class Variables {
   private final Torch torch;
   private final Map<String, NDArray> tensors = new LinkedHashMap<>();
+  private final Set<String> constant = new HashSet<>();
   private final List<Parameter> learned = new ArrayList<>();
 
   /** Variables live in the scope that is open when they are added. */
@@ -40,6 +43,12 @@ public final class Variables {
     parameters.list().forEach(parameter -> add(parameter.name(), values.read(parameter.name())));
   }
 
+  /** Adds parameters that never change. Checkpoints leave them out. */
+  public void addConstant(Parameters parameters, Weights values) {
+    addFrozen(parameters, values);
+    parameters.list().forEach(parameter -> constant.add(parameter.name()));
+  }
+
   public NDArray add(String name, Tensor value) {
     NDArray tensor = torch.upload(value);
     if (tensors.put(name, tensor) != null) {
@@ -60,22 +69,23 @@ public final class Variables {
     return learned;
   }
 
-  /** A live view of all variables; each is copied from the device when it is read. */
+  /** A live view of the variables that can change; each is copied from the device when it is read. */
   public Weights weights() {
     Map<String, int[]> shapes = new LinkedHashMap<>();
     tensors.forEach((name, tensor) -> shapes.put(name, Torch.shape(tensor)));
+    shapes.keySet().removeAll(constant);
     return Weights.of(shapes, name -> torch.download(get(name)));
   }
 
-  /** Overwrites every variable. */
+  /** Overwrites every variable that can change. */
   public void load(Weights saved) {
-    tensors.forEach(
-        (name, tensor) -> {
-          if (!Arrays.equals(saved.shapes().get(name), Torch.shape(tensor))) {
+    weights().shapes().forEach(
+        (name, shape) -> {
+          if (!Arrays.equals(saved.shapes().get(name), shape)) {
             throw Jepa4jException.Kind.UNREADABLE.because(
                 "the checkpoint does not hold %s as this recipe needs it. Start a new run.", name);
           }
-          torch.withoutGradients(() -> torch.call("torch.copy_($0, $1)", tensor, torch.upload(saved.read(name)))).close();
+          torch.withoutGradients(() -> torch.call("torch.copy_($0, $1)", get(name), torch.upload(saved.read(name)))).close();
         });
   }
 }

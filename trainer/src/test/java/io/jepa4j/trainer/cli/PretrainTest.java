@@ -1,5 +1,10 @@
 package io.jepa4j.trainer.cli;
 
+import org.junit.jupiter.params.provider.EnumSource;
+import io.jepa4j.export.freeze.Exporter;
+import io.jepa4j.core.bundle.Precision;
+import io.jepa4j.core.testing.TinyModels;
+import static org.assertj.core.api.Assertions.within;
 import java.util.Arrays;
 import org.junit.jupiter.api.BeforeEach;
 import io.jepa4j.core.bundle.Bundle;
@@ -93,6 +98,29 @@ class PretrainTest {
     Cli.run("pretrain", "--resume", "--out", run).succeeded();
     Files.write(data.resolve("new.png"), Pictures.png(1));
     pretrain("--resume").failedWith("another list of files");
+  }
+
+  @Test
+  void aRunStartsFromAnotherModelsWeights() {
+    Path source = folder.resolve("source");
+    Bundle given = Exporter.of(Precision.FP32).export(TinyModels.TABLE.checkpoint(), source);
+    pretrain("--from", source, "--set", "optimiser.learning_rate=1e-4").succeeded();
+    Bundle trained = Bundle.open(run);
+    String name = "encoder.blocks.1.mlp.fc1.weight";
+    float[] before = given.checkpoint().weights().read(name).data();
+    assertThat(trained.checkpoint().weights().read(name).data()).containsExactly(before, within(0.01f)).isNotEqualTo(before);
+    assertThat(trained.manifest().card().licence()).isEqualTo("Apache-2.0");
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"TABLE", "ROTARY_VIDEO"})
+  void aStudentLearnsToPredictAFrozenTeacher(TinyModels teacher) throws IOException {
+    Path source = folder.resolve("teacher");
+    Exporter.of(Precision.FP32).export(teacher.checkpoint(), source);
+    pretrain("--teacher", source, "--set", "teacher.image_size=24", "--set", "training.steps=41").succeeded();
+    List<String> metrics = Files.readAllLines(run.resolve("metrics.jsonl"));
+    assertThat(loss(metrics.get(2))).isLessThan(0.8 * loss(metrics.get(0)));
+    assertThat(Safetensors.open(run.resolve("checkpoint.safetensors")).shapes().keySet()).noneMatch(name -> name.startsWith("teacher"));
   }
 
   @Test

@@ -1,15 +1,14 @@
-package io.jepa4j.export.reference;
+package io.jepa4j.core.tensor;
 
 import java.util.Arrays;
 import java.util.function.DoubleBinaryOperator;
-import io.jepa4j.core.tensor.Tensor;
 
 /** Walks tensors as views, which is all that broadcasting, permuting and slicing are. */
-final class Strides {
+public final class Strides {
   private Strides() {}
 
   /** The row-major strides of a shape. */
-  static int[] of(int[] shape) {
+  public static int[] of(int[] shape) {
     int[] strides = new int[shape.length];
     for (int axis = shape.length - 1, stride = 1; axis >= 0; stride *= shape[axis--]) {
       strides[axis] = stride;
@@ -18,7 +17,7 @@ final class Strides {
   }
 
   /** Copies out the view that starts at {@code offset}. */
-  static Tensor view(Tensor x, int[] shape, int[] strides, int offset) {
+  public static Tensor view(Tensor x, int[] shape, int[] strides, int offset) {
     Tensor result = Tensor.zeros(shape);
     int[] index = new int[shape.length];
     for (int i = 0, at = offset; i < result.data().length; i++) {
@@ -35,7 +34,7 @@ final class Strides {
     return result;
   }
 
-  static Tensor slice(Tensor x, int axis, int from, int length) {
+  public static Tensor slice(Tensor x, int axis, int from, int length) {
     int[] shape = x.shape().clone();
     shape[axis] = length;
     int[] strides = of(x.shape());
@@ -43,7 +42,7 @@ final class Strides {
   }
 
   /** Repeats the axes of size 1, and adds missing ones in front. */
-  static Tensor broadcast(Tensor x, int[] shape) {
+  public static Tensor broadcast(Tensor x, int[] shape) {
     if (Arrays.equals(x.shape(), shape)) {
       return x;
     }
@@ -55,7 +54,7 @@ final class Strides {
     return view(x, shape, strides, 0);
   }
 
-  static Tensor combine(Tensor a, Tensor b, DoubleBinaryOperator operator) {
+  public static Tensor combine(Tensor a, Tensor b, DoubleBinaryOperator operator) {
     int[] shape = new int[Math.max(a.shape().length, b.shape().length)];
     for (int back = 1; back <= shape.length; back++) {
       shape[shape.length - back] =

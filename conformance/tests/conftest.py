@@ -1,0 +1,26 @@
+import os
+from pathlib import Path
+
+import pytest
+
+from harness import product
+
+
+def pytest_addoption(parser):
+    parser.addoption("--data", type=Path, help="the folder that holds flowers/ and image_formats/")
+
+
+@pytest.fixture(scope="session")
+def data(request):
+    folder = request.config.getoption("--data")
+    if folder is None:
+        pytest.skip("needs --data")
+    return folder.resolve()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def built(tmp_path_factory):
+    """Builds now, so that no test sees the launcher's notice, and keeps conversions out of the user's cache."""
+    os.environ["JEPA4J_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+    product.run("--help")
+    product.run("serve", "--help")

@@ -1,0 +1,131 @@
+package io.jepa4j.export.hub;
+
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import io.jepa4j.export.family.HuggingFaceModel;
+import java.io.IOException;
+import io.jepa4j.core.error.Jepa4jException;
+import java.util.regex.Matcher;
+import java.util.Optional;
+import java.nio.file.Path;
+import java.util.regex.Pattern;
+import io.jepa4j.export.progress.Progress;
+import io.jepa4j.core.storage.Staged;
+import java.nio.file.StandardCopyOption;
+import io.jepa4j.core.storage.TextFile;
+import java.util.UUID;
+import io.jepa4j.export.family.WeightFiles;
+import static java.util.Objects.requireNonNullElse;
+import static io.jepa4j.core.error.Jepa4jException.Kind.NOT_FOUND;
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
+
+/** One model on the hub, and its place in the cache. */
+public final class Hub {
+  private static final String NAME = "\\w(?:[\\w.-]*\\w)?";
+  private static final Pattern ID = Pattern.compile("(" + NAME + "/" + NAME + ")(?:@(" + NAME + "))?");
+
+  private final HubSettings settings;
+  private final HubClient client;
+  private final String id;
+  private final String revision;
+  private final Path folder;
+
+  private Hub(HubSettings settings, String id, String revision) {
+    this.settings = settings;
+    this.id = id;
+    this.revision = revision;
+    client = new HubClient(settings);
+    folder = settings.cache().resolve("models--" + id.replace("/", "--"));
+  }
+
+  /** Whether a text has the form {@code owner/name} or {@code owner/name@revision}. */
+  public static boolean isId(String text) {
+    return ID.matcher(text).matches();
+  }
+
+  /** Fetches what an import needs, and returns its folder. The cache answers if the hub cannot. */
+  public static Path fetch(String source, HubSettings settings) {
+    Matcher parts = ID.matcher(source);
+    if (!parts.matches()) {
+      throw new IllegalArgumentException(source + " is not a hub id");
+    }
+    Hub hub = new Hub(settings, parts.group(1), requireNonNullElse(parts.group(2), "main"));
+    if (settings.offline()) {
+      return hub.cached()
+          .orElseThrow(() -> NOT_FOUND.because("%s is no file here, and not in %s. Check the path or id, or unset HF_HUB_OFFLINE to download it.", source, settings.cache()));
+    }
+    try {
+      return hub.download();
+    } catch (IOException e) {
+      Optional<Path> cached = hub.cached();
+      if (cached.isPresent()) {
+        Progress.say("The hub cannot be reached (" + e.getMessage() + "). Using the cached " + source + ".");
+        return cached.get();
+      }
+      throw e instanceof FileSystemException
+          ? Jepa4jException.of(hub.folder, e)
+          : UNAVAILABLE.because("%s cannot be fetched from %s (%s). Check the network and try again: the download will resume.", source, settings.endpoint(), e).from(e);
+    }
+  }
+
+  private Path download() throws IOException {
+    HubClient.Remote config =
+        client
+            .describe(id, revision, HuggingFaceModel.CONFIG)
+            .orElseThrow(() -> NOT_FOUND.because("%s is no file here, and %s has no such model with a config.json. Check the path or id.", id, settings.endpoint()));
+    // Every file comes from this one commit, even if the branch moves meanwhile.
+    Path snapshot = folder.resolve("snapshots").resolve(config.commit());
+    place(snapshot, HuggingFaceModel.CONFIG, config);
+    var unused = new HuggingFaceModel(snapshot); // An unknown family is refused before its gigabytes come.
+    for (String name : HuggingFaceModel.OPTIONAL_FILES) {
+      obtain(snapshot, name);
+    }
+    for (String name : WeightFiles.NAMES) {
+      if (obtain(snapshot, name)) {
+        for (String shard : WeightFiles.shards(snapshot.resolve(name))) {
+          obtain(snapshot, shard);
+        }
+        break;
+      }
+    }
+    if (!revision.equals(config.commit())) {
+      Staged.write(folder.resolve("refs").resolve(revision), config.commit());
+    }
+    return snapshot;
+  }
+
+  private boolean obtain(Path snapshot, String name) throws IOException {
+    if (!Files.exists(snapshot.resolve(name))) {
+      Optional<HubClient.Remote> remote = client.describe(id, snapshot.getFileName().toString(), name);
+      if (remote.isEmpty()) {
+        return false;
+      }
+      place(snapshot, name, remote.get());
+    }
+    return true;
+  }
+
+  private void place(Path snapshot, String name, HubClient.Remote remote) throws IOException {
+    if (Files.exists(snapshot.resolve(name))) {
+      return;
+    }
+    Path blob = new Blobs(folder.resolve("blobs"), client).fetch(name, remote);
+    Files.createDirectories(snapshot);
+    Path link = snapshot.resolve("." + name + UUID.randomUUID());
+    try {
+      Files.createSymbolicLink(link, snapshot.relativize(blob));
+    } catch (FileSystemException | UnsupportedOperationException noLinks) {
+      Files.copy(blob, link);
+    }
+    Files.move(link, snapshot.resolve(name), StandardCopyOption.ATOMIC_MOVE);
+  }
+
+  private Optional<Path> cached() {
+    Path reference = folder.resolve("refs").resolve(revision);
+    String commit = Files.exists(reference) ? TextFile.read(reference).strip() : revision;
+    return Optional.of(commit)
+        .filter(name -> name.matches("\\p{XDigit}{40}"))
+        .map(folder.resolve("snapshots")::resolve)
+        .filter(snapshot -> Files.exists(snapshot.resolve(HuggingFaceModel.CONFIG)));
+  }
+}

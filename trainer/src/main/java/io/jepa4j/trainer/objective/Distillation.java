@@ -1,0 +1,87 @@
+package io.jepa4j.trainer.objective;
+
+import io.jepa4j.core.bundle.Checkpoint;
+import io.jepa4j.core.network.Encoder;
+import io.jepa4j.core.network.Grid;
+import io.jepa4j.core.layer.Linear;
+import java.util.List;
+import java.util.Map;
+import ai.djl.ndarray.NDArray;
+import io.jepa4j.core.network.Network;
+import java.util.Optional;
+import io.jepa4j.core.layer.Parameters;
+import io.jepa4j.core.input.Preprocessing;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.trainer.torch.Torch;
+import io.jepa4j.trainer.torch.TorchOps;
+import java.util.TreeMap;
+import io.jepa4j.trainer.torch.Variables;
+
+/**
+ * A small student learns to predict the latents of a frozen, trained target encoder: those of each
+ * patch, and the pooled one. Both see the same crop, each with its own preprocessing.
+ */
+public final class Distillation implements Pretraining<Distillation.Batch> {
+  private static final String TEACHER = "teacher";
+
+  /** The same crops, rendered for each network. */
+  public record Batch(Tensor student, Tensor teacher, Optional<Bystander.Batch> bystander) {}
+
+  private final Student student;
+  private final Bystander bystander;
+  private final Preprocessing teacherInput;
+  private final Encoder teacher;
+  private final Linear patchPredictor;
+  private final Linear pooledPredictor;
+
+  public Distillation(Student student, Checkpoint frozen, Variables variables) {
+    this.student = student;
+    bystander = new Bystander(student);
+    teacherInput = frozen.preprocessing();
+    Parameters copies = new Parameters().child(TEACHER);
+    teacher = new Encoder(copies, frozen.architecture().encoder(), teacherInput.shape());
+    Parameters predictors = new Parameters().child("distillation");
+    int from = student.encoder().spec().width();
+    patchPredictor = Linear.create(predictors.child("patches"), from, teacher.spec().width());
+    pooledPredictor = Linear.create(predictors.child("pooled"), from, teacher.spec().width());
+    variables.addLearned(student.network().parameters(), student.start().weights());
+    variables.addLearned(predictors, predictors.initial(student.seeds().seed()));
+    variables.addConstant(copies, copies.valued(copy -> frozen.weights().read(Network.ENCODER + copy.name().substring(TEACHER.length()))));
+  }
+
+  @Override
+  public Batch batch(int step) {
+    List<Tensor> views = student.views().batch(step, List.of(student.start().preprocessing(), teacherInput), true);
+    return new Batch(views.get(0), views.get(1), bystander.batch(step, views.get(0)));
+  }
+
+  @Override
+  public Loss loss(TorchOps ops, Batch batch) {
+    Torch torch = ops.torch();
+    Encoder encoder = student.encoder();
+    NDArray targets = torch.withoutGradients(() -> teacher.apply(ops.inference(), torch.upload(batch.teacher())));
+    NDArray tokens = encoder.apply(ops, torch.upload(batch.student()));
+    NDArray embeddings = encoder.pool(ops, tokens, encoder.spec().poolings().get(0));
+    NDArray patches =
+        distance(torch, ops.linear(encoder.patches(ops, tokens), patchPredictor), onStudentGrid(torch, teacher.patches(ops, targets)));
+    NDArray pooled = distance(torch, ops.linear(embeddings, pooledPredictor), teacher.pool(ops, targets, teacher.spec().poolings().get(0)));
+    Loss loss = new Loss(ops.add(patches, pooled), new TreeMap<>(Map.of("patches", patches, "pooled", pooled)), embeddings);
+    return bystander.join(ops, loss, batch.bystander());
+  }
+
+  /** Averages the teacher's patches over each of the student's. An image is a clip of one step. */
+  private NDArray onStudentGrid(Torch torch, NDArray patches) {
+    return torch.call(
+        "torch.adaptive_avg_pool3d($0.transpose(1, 2).unflatten(2, $1), $2).flatten(2).transpose(1, 2)",
+        patches, inThreeAxes(teacher.grid()), inThreeAxes(student.encoder().grid()));
+  }
+
+  private static int[] inThreeAxes(Grid grid) {
+    return new int[] {grid.axes() == 3 ? grid.size(0) : 1, grid.size(-2), grid.size(-1)};
+  }
+
+  /** Smooth L1 to the normalised target, as in I-JEPA. */
+  private static NDArray distance(Torch torch, NDArray predicted, NDArray target) {
+    return torch.call("torch.smooth_l1_loss($0.to($2), torch.layer_norm($1, [$1.size(-1)]))", predicted, target, Torch.FLOAT32);
+  }
+}
