@@ -31,6 +31,7 @@ mask:
 augment:
   crop_scale: [0.3, 1.0]          # the share of the image in a random crop
   flip: false
+  rotation: 0.0                   # the most degrees either way; in `fit` only
   colour_jitter: 0.0              # brightness, contrast and saturation vary by this share
   grey: 0.0                       # the chance of losing all colour
 
@@ -45,6 +46,14 @@ lejepa:
 
 teacher:                          # --teacher replaces the objective with distillation
   image_size: 0                   # the size that the teacher sees; 0 is its own. Smaller is much faster
+
+head:                             # what `fit` trains
+  type: attentive                 # attentive or linear to classify; decoder or convolution to segment
+  width: 128                      # the decoder's channels on the token grid
+  dice: 0.0                       # the weight of the Dice loss beside cross-entropy
+  copies: 1                       # cached versions of each image: the plain one, then augmented ones
+  validation: 0.15                # the share of the training data kept back, without --val
+  fine_tune_learning_rate: 3.0e-5
 
 optimiser:
   name: adamw                     # adamw, or muon: Muon for matrices and AdamW for the rest

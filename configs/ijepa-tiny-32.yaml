@@ -9,7 +9,7 @@ model:
   mlp_width: 256
 predictor: {width: 96, depth: 2, heads: 3, mlp_width: 192, whiten_targets: true}
 mask: {targets: 2, target_scale: [0.2, 0.3], context_scale: 1.0, joint: true}
-augment: {flip: true}
+augment: {flip: true, colour_jitter: 0.4, grey: 0.2}
 ijepa: {momentum: [0.98, 0.995]}
 optimiser:
   name: muon

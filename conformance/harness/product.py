@@ -76,7 +76,9 @@ def serve(*arguments: object, **variables: str) -> Iterator[Service]:
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder) / "log"
         with log.open("wb") as errors:
-            process = subprocess.Popen(command("serve", "--port", 0, *arguments), env=os.environ | variables, stderr=errors)
+            process = subprocess.Popen(
+                command("serve", "--port", 0, *arguments), env=os.environ | variables, stderr=errors
+            )
         try:
             deadline = time.monotonic() + START_SECONDS
             while not (address := re.search(r"Listening on (\S+)", log.read_text())):

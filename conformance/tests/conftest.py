@@ -7,7 +7,7 @@ from harness import product
 
 
 def pytest_addoption(parser):
-    parser.addoption("--data", type=Path, help="the folder that holds flowers/ and image_formats/")
+    parser.addoption("--data", type=Path, help="the folder that holds camvid/, flowers/ and image_formats/")
 
 
 @pytest.fixture(scope="session")

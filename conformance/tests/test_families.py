@@ -121,7 +121,11 @@ def test_vjepa_with_its_predictor_and_probe(tmp_path):
     narrow = transformers.IJepaModel(transformers.IJepaConfig(**SHAPE | {"hidden_size": 24}, layer_norm_eps=1e-6))
     pooler = video_model(transformers.VJEPA2ForVideoClassification, 32, num_pooler_layers=0, layer_norm_eps=1e-5)
     extra = torch.nn.ModuleDict(
-        {"stem": torch.nn.Conv3d(3, 96, (2, 8, 8), (2, 8, 8)), "embed": torch.nn.Linear(96, 24), "proj": torch.nn.Linear(24, 96)}
+        {
+            "stem": torch.nn.Conv3d(3, 96, (2, 8, 8), (2, 8, 8)),
+            "embed": torch.nn.Linear(96, 24),
+            "proj": torch.nn.Linear(24, 96),
+        }
     )
     for module in (encoder, narrow, extra):
         oracles.perturb(module)
@@ -143,7 +147,9 @@ def test_vjepa_with_its_predictor_and_probe(tmp_path):
     predictor |= extra.embed.state_dict(prefix="predictor_embed.") | extra.proj.state_dict(prefix="predictor_proj.")
     predictor |= {"mask_tokens.0": mask_token, "mask_tokens.1": -mask_token}
     probe = oracles.meta_layout(oracles.part(pooler.state_dict(), "pooler.", "classifier."), "module.")
-    probe |= torch.nn.Linear(96, 96).state_dict(prefix="module.pooler.cross_attention_block.xattn.proj.")  # never applied
+    probe |= torch.nn.Linear(96, 96).state_dict(
+        prefix="module.pooler.cross_attention_block.xattn.proj."
+    )  # never applied
     torch.save({"classifier": probe}, tmp_path / "probe.pth.tar")
     file = training_file(tmp_path / "vjepa.pth.tar", target, predictor)
     options = ["--heads=3", "--image-size=48", "--frames=6", "--probe", tmp_path / "probe.pth.tar"]

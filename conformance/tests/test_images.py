@@ -158,9 +158,7 @@ def test_every_sample_file_embeds_as_pillow_reads_it(service, data):
     assert len(files) == 190
     assert len(service.array("/embed", [path.read_bytes() for path in files])) == len(files)
     distances = {path.name: levels(service, path.read_bytes(), by_pillow(path.read_bytes())) for path in files}
-    # Pillow misses the transparent colour of these files of 4 and 16 bits.
-    wrong_in_pillow = set()
-    assert {name: far for name, far in distances.items() if far > 4 and name not in wrong_in_pillow} == {}
+    assert {name: far for name, far in distances.items() if far > 4} == {}
 
 
 def test_turned_photos_agree_with_their_upright_twins(data):

@@ -11,7 +11,12 @@ from harness.pictures import encode, picture
 
 def test_vit_huge_imports_in_a_small_heap_and_serves(tmp_path):
     config = transformers.IJepaConfig(
-        hidden_size=1280, num_hidden_layers=32, num_attention_heads=16, intermediate_size=5120, patch_size=14, layer_norm_eps=1e-6
+        hidden_size=1280,
+        num_hidden_layers=32,
+        num_attention_heads=16,
+        intermediate_size=5120,
+        patch_size=14,
+        layer_norm_eps=1e-6,
     )
     image = picture(1, 320, 256)
     processor = transformers.BitImageProcessor(
@@ -25,7 +30,9 @@ def test_vit_huge_imports_in_a_small_heap_and_serves(tmp_path):
         expected = model(**processor(image, return_tensors="pt")).last_hidden_state.numpy()
     # The optimiser comes first, so that the weights lie beyond 32-bit offsets. It alone would fill the heap twice.
     content = {"opt": {"state": {0: {"exp_avg": torch.zeros(520_000_000)}}}}
-    torch.save(content | {"target_encoder": oracles.meta_layout(model.state_dict(), "module.")}, tmp_path / "huge.pth.tar")
+    torch.save(
+        content | {"target_encoder": oracles.meta_layout(model.state_dict(), "module.")}, tmp_path / "huge.pth.tar"
+    )
     try:
         product.run("import", tmp_path / "huge.pth.tar", "--out", tmp_path / "bundle", JAVA_OPTS="-Xmx1g")
         with product.serve("--model", tmp_path / "bundle", JAVA_OPTS="-Xmx1g") as service:

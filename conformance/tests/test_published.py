@@ -25,10 +25,17 @@ def served(request, data, photos, tmp_path_factory):
     """Our own client fetches the model, and `transformers` then reads it from the cache that they share."""
     name, folder = request.param, tmp_path_factory.mktemp("published")
     for precision in ("fp16", "int8"):
-        product.run("export", name, "--out", folder / precision, "--precision", precision, "--calibrate", data / "flowers/train")
+        product.run(
+            "export", name, "--out", folder / precision, "--precision", precision, "--calibrate", data / "flowers/train"
+        )
     with product.serve("--model", name, "--model", folder / "fp16", "--model", folder / "int8") as service:
         contents = [path.read_bytes() for path in photos]
-        yield name, folder, service, {model: service.array("/embed", contents, model=model) for model in (name, "fp16", "int8")}
+        yield (
+            name,
+            folder,
+            service,
+            {model: service.array("/embed", contents, model=model) for model in (name, "fp16", "int8")},
+        )
 
 
 def pixels_of(name, photos):
@@ -41,7 +48,9 @@ def test_vectors_and_labels_match_transformers(served, photos):
     kind = transformers.AutoModelForImageClassification if name == VIT else transformers.AutoModel
     model = kind.from_pretrained(name, local_files_only=True)
     with torch.no_grad():
-        expected = torch.cat([model.base_model(part).last_hidden_state[:, 0] for part in pixels_of(name, photos).split(8)])
+        expected = torch.cat(
+            [model.base_model(part).last_hidden_state[:, 0] for part in pixels_of(name, photos).split(8)]
+        )
         least = product.cosines(vectors[name], expected.numpy()).min()
         print(f"{name}: least cosine with transformers {least:.6f}")
         assert least >= 0.999

@@ -118,6 +118,33 @@ paths:
                   - $ref: "#/components/schemas/Labels"
                   - {type: array, items: {$ref: "#/components/schemas/Labels"}}
         default: {$ref: "#/components/responses/Error"}
+  /segment:
+    post:
+      operationId: segment
+      summary: A class for every pixel, at the upright input's size
+      parameters:
+        - $ref: "#/components/parameters/model"
+        - $ref: "#/components/parameters/head"
+        - name: format
+          in: query
+          description: >-
+            json has base64 PNG masks and rle COCO run lengths. png is one grey picture of class
+            numbers and overlay the tinted input; these two take one input.
+          schema: {type: string, enum: [json, rle, png, overlay], default: json}
+      requestBody: {$ref: "#/components/requestBodies/Inputs"}
+      responses:
+        "200":
+          description: One entry per class that occurs; a list of those for a list of inputs.
+          headers: {X-Model: {$ref: "#/components/headers/X-Model"}}
+          content:
+            application/json:
+              schema:
+                anyOf:
+                  - $ref: "#/components/schemas/Segments"
+                  - {type: array, items: {$ref: "#/components/schemas/Segments"}}
+            image/png:
+              schema: {$ref: "#/components/schemas/File"}
+        default: {$ref: "#/components/responses/Error"}
   /models:
     get:
       operationId: listModels
@@ -174,6 +201,23 @@ components:
     Labels:
       type: array
       items: {type: object, required: [label, score], properties: {label: {type: string}, score: {type: number}}}
+    Segments:
+      type: array
+      items:
+        type: object
+        required: [label, score, mask, area, box]
+        properties:
+          label: {type: string}
+          score: {type: number, description: The mean probability over the class's pixels.}
+          area: {type: integer}
+          box:
+            type: object
+            description: The maxima lie one past the last pixel.
+            properties: {xmin: {type: integer}, ymin: {type: integer}, xmax: {type: integer}, ymax: {type: integer}}
+          mask:
+            oneOf:
+              - {type: string, description: "A base64 PNG, white on the class."}
+              - {type: object, properties: {size: {type: array, items: {type: integer}}, counts: {type: string}}}
     File: {type: string, format: binary}
     Files:
       type: object
@@ -200,7 +244,8 @@ components:
             type: object
             properties:
               name: {type: string}
-              task: {type: string}
+              task: {type: string, enum: [classify, segment]}
+              colours: {type: array, items: {type: string}, description: "A segmenter's overlay colours."}
               labels: {type: array, items: {type: string}}
         precision: {type: string, enum: [fp32, fp16, int8]}
         device: {type: string}

@@ -1,25 +1,29 @@
 package io.jepa4j.core.bundle;
 
-import java.nio.file.Files;
-import java.io.IOException;
-import io.jepa4j.core.storage.Json;
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.core.JsonProcessingException;
-import java.util.List;
-import java.util.Map;
-import java.nio.file.Path;
-import io.jepa4j.core.tensor.Safetensors;
-import io.jepa4j.core.storage.Sha256;
-import io.jepa4j.core.storage.Staged;
-import java.util.stream.Stream;
-import java.util.TreeMap;
 import static io.jepa4j.core.error.Jepa4jException.Kind.NOT_FOUND;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.JsonNode;
+import io.jepa4j.core.storage.Json;
+import io.jepa4j.core.storage.Sha256;
+import io.jepa4j.core.storage.Staged;
+import io.jepa4j.core.tensor.Safetensors;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.Stream;
 
 /** A model's folder, with its manifest read. */
 public record Bundle(Path folder, Manifest manifest) {
   public static final String MANIFEST = "manifest.json";
   public static final String WEIGHTS = "weights.safetensors";
+
+  /** The report of the last fit. It is for people, and no part of the model. */
+  public static final String REPORT = "report.html";
 
   /** Where a training run keeps its bundle. */
   public static final String IN_RUN = "model";
@@ -33,7 +37,8 @@ public record Bundle(Path folder, Manifest manifest) {
   /** Reads the manifest of a bundle, or of a run's bundle. */
   public static Bundle open(Path path) {
     if (!existsAt(path)) {
-      throw NOT_FOUND.because("%s: no %s here. Give the folder of a bundle or of a finished run.", path, MANIFEST);
+      throw NOT_FOUND.because(
+          "%s: no %s here. Give the folder of a bundle or of a finished run.", path, MANIFEST);
     }
     Path folder = Files.isRegularFile(path.resolve(MANIFEST)) ? path : path.resolve(IN_RUN);
     Path file = folder.resolve(MANIFEST);
@@ -44,7 +49,15 @@ public record Bundle(Path folder, Manifest manifest) {
           "%s: the bundle has format version %d, and this jepa4j reads up to %d. Upgrade jepa4j.",
           file, version, Manifest.FORMAT_VERSION);
     }
-    for (String key : List.of("format_version", "precision", "fingerprint", "card", "preprocessing", "architecture", "files")) {
+    for (String key :
+        List.of(
+            "format_version",
+            "precision",
+            "fingerprint",
+            "card",
+            "preprocessing",
+            "architecture",
+            "files")) {
       if (!tree.hasNonNull(key)) {
         throw UNREADABLE.because("%s: \"%s\" is missing. Export the model again.", file, key);
       }
@@ -52,12 +65,15 @@ public record Bundle(Path folder, Manifest manifest) {
     try {
       return new Bundle(folder, Json.MAPPER.treeToValue(tree, Manifest.class));
     } catch (JsonProcessingException e) {
-      throw UNREADABLE.because("%s: %s. Export the model again.", file, e.getOriginalMessage()).from(e);
+      throw UNREADABLE
+          .because("%s: %s. Export the model again.", file, e.getOriginalMessage())
+          .from(e);
     }
   }
 
   /** Finishes a folder that holds a checkpoint's weights and graphs, by writing its manifest. */
-  public static Bundle seal(Path folder, Checkpoint checkpoint, Precision precision) throws IOException {
+  public static Bundle seal(Path folder, Checkpoint checkpoint, Precision precision)
+      throws IOException {
     Map<String, String> files = new TreeMap<>();
     try (Stream<Path> all = Files.list(folder)) {
       all.forEach(file -> files.put(file.getFileName().toString(), Sha256.of(file)));
@@ -80,7 +96,15 @@ public record Bundle(Path folder, Manifest manifest) {
   public Bundle with(Card card) {
     Manifest m = manifest;
     Manifest changed =
-        new Manifest(m.formatVersion(), m.modality(), m.precision(), m.fingerprint(), card, m.preprocessing(), m.architecture(), m.files());
+        new Manifest(
+            m.formatVersion(),
+            m.modality(),
+            m.precision(),
+            m.fingerprint(),
+            card,
+            m.preprocessing(),
+            m.architecture(),
+            m.files());
     Staged.write(file(MANIFEST), Json.MAPPER.valueToTree(changed).toPrettyString() + "\n");
     return new Bundle(folder, changed);
   }
@@ -98,7 +122,9 @@ public record Bundle(Path folder, Manifest manifest) {
   public void verify() {
     for (Map.Entry<String, String> entry : manifest.files().entrySet()) {
       if (!entry.getKey().matches("\\w[\\w.-]*")) {
-        throw UNREADABLE.because("%s: \"%s\" is not a plain file name. Export the model again.", file(MANIFEST), entry.getKey());
+        throw UNREADABLE.because(
+            "%s: \"%s\" is not a plain file name. Export the model again.",
+            file(MANIFEST), entry.getKey());
       }
       if (!Sha256.of(file(entry.getKey())).equals(entry.getValue())) {
         throw UNREADABLE.because(
@@ -110,6 +136,10 @@ public record Bundle(Path folder, Manifest manifest) {
 
   /** The model, to be trained further or exported anew. */
   public Checkpoint checkpoint() {
-    return new Checkpoint(manifest.architecture(), manifest.preprocessing(), Safetensors.open(file(WEIGHTS)), manifest.card());
+    return new Checkpoint(
+        manifest.architecture(),
+        manifest.preprocessing(),
+        Safetensors.open(file(WEIGHTS)),
+        manifest.card());
   }
 }

@@ -1,22 +1,25 @@
 package io.jepa4j.core.bundle;
 
-import io.jepa4j.core.network.Architecture;
-import java.util.Arrays;
-import io.jepa4j.core.tensor.FloatFormat;
-import io.jepa4j.core.storage.Json;
-import java.util.List;
-import java.security.MessageDigest;
-import io.jepa4j.core.network.Network;
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.layer.Parameter;
 import io.jepa4j.core.layer.Parameters;
-import io.jepa4j.core.input.Preprocessing;
+import io.jepa4j.core.network.Architecture;
+import io.jepa4j.core.network.Network;
+import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.storage.Sha256;
+import io.jepa4j.core.tensor.FloatFormat;
 import io.jepa4j.core.tensor.Weights;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
+import java.security.MessageDigest;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
 
 /** A whole model before it is frozen: what the trainer or an importer hands to the exporter. */
-public record Checkpoint(Architecture architecture, Preprocessing preprocessing, Weights weights, Card card) {
+public record Checkpoint(
+    Architecture architecture, Preprocessing preprocessing, Weights weights, Card card) {
   public Network network() {
     return new Network(architecture, preprocessing.shape());
   }
@@ -47,7 +50,20 @@ public record Checkpoint(Architecture architecture, Preprocessing preprocessing,
     return Sha256.finish(digest);
   }
 
-  public Checkpoint with(Card changed) {
-    return new Checkpoint(architecture, preprocessing, weights, changed);
+  /**
+   * The encoder alone, with random weights: for a model of our own, those that its run started
+   * from.
+   */
+  public Checkpoint untrained() {
+    Architecture bare = new Architecture(architecture.encoder(), null, Map.of());
+    long seed = Json.MAPPER.valueToTree(card.provenance()).at("/recipe/training/seed").asLong();
+    Card baseline =
+        new Card(
+            "An untrained baseline for: " + card.description(), card.licence(), Map.of(), Map.of());
+    return new Checkpoint(
+        bare,
+        preprocessing,
+        new Network(bare, preprocessing.shape()).parameters().initial(seed),
+        baseline);
   }
 }

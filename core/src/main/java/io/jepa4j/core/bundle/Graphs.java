@@ -4,10 +4,16 @@ import io.jepa4j.core.network.Features;
 
 /** The names of a bundle's ONNX files, and of their inputs and outputs. */
 public final class Graphs {
-  /** From {@link #INPUT} to {@link #TOKENS}, one output per pooling, named by its key, and the {@link Features} that heads read. */
+  /**
+   * From {@link #INPUT} to {@link #TOKENS}, one output per pooling, named by its key, and the
+   * {@link Features} that heads read.
+   */
   public static final String ENCODER = "encoder.onnx";
 
-  /** From {@link #INPUT}, {@link #TOKENS}, {@link #VISIBLE} and {@link #HIDDEN} to {@link #PREDICTED} and {@link #ACTUAL}. */
+  /**
+   * From {@link #INPUT}, {@link #TOKENS}, {@link #VISIBLE} and {@link #HIDDEN} to {@link
+   * #PREDICTED} and {@link #ACTUAL}.
+   */
   public static final String PREDICTOR = "predictor.onnx";
 
   /** Tensors that the graphs need beyond the weights file, such as quantised ones. */

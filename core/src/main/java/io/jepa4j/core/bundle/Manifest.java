@@ -1,9 +1,9 @@
 package io.jepa4j.core.bundle;
 
-import io.jepa4j.core.network.Architecture;
-import java.util.Map;
-import io.jepa4j.core.network.Network;
 import io.jepa4j.core.input.Preprocessing;
+import io.jepa4j.core.network.Architecture;
+import io.jepa4j.core.network.Network;
+import java.util.Map;
 
 /**
  * The content of {@code manifest.json}.

@@ -1,9 +1,10 @@
 package io.jepa4j.core.device;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
 import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
 /** A request for a processor: {@code auto}, {@code cpu} or {@code cuda:N}. */
 public record Device(Type type, int index) {

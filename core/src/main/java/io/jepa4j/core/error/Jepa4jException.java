@@ -1,14 +1,15 @@
 package io.jepa4j.core.error;
 
+import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileSystemException;
-import java.io.IOException;
-import java.util.Locale;
 import java.nio.file.NoSuchFileException;
-import org.jspecify.annotations.Nullable;
 import java.nio.file.Path;
-import static java.util.Objects.requireNonNull;
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
 
 /** A failure that is not a bug. Its message is one line that names the cause and the remedy. */
 public final class Jepa4jException extends RuntimeException {
@@ -51,7 +52,9 @@ public final class Jepa4jException extends RuntimeException {
   /** Puts a failed file operation into words. */
   public static Jepa4jException of(Path file, IOException cause) {
     if (cause instanceof NoSuchFileException) {
-      return Kind.NOT_FOUND.because("%s: no such file or folder. Check the path.", file).from(cause);
+      return Kind.NOT_FOUND
+          .because("%s: no such file or folder. Check the path.", file)
+          .from(cause);
     }
     String reason = cause.getMessage();
     if (cause instanceof AccessDeniedException) {

@@ -2,8 +2,8 @@ package io.jepa4j.core.error;
 
 import java.util.Collection;
 import java.util.Comparator;
-import java.util.stream.IntStream;
 import java.util.Optional;
+import java.util.stream.IntStream;
 
 /** Finds what a user probably meant to type. */
 public final class Spelling {

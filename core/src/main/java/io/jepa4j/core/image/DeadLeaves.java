@@ -23,9 +23,13 @@ public final class DeadLeaves {
       int[] colour = random.ints(3, grey - 60, grey + 60).toArray();
       double shade = 30 * random.nextGaussian() / radius;
       int grain = 1 + random.nextInt(24);
-      for (int y = (int) Math.max(0, centreY - radius); y < Math.min(height, centreY + radius); y++) {
+      for (int y = (int) Math.max(0, centreY - radius);
+          y < Math.min(height, centreY + radius);
+          y++) {
         double reach = Math.sqrt(Math.max(0, radius * radius - (y - centreY) * (y - centreY)));
-        for (int x = (int) Math.max(0, centreX - reach); x < Math.min(width, centreX + reach); x++) {
+        for (int x = (int) Math.max(0, centreX - reach);
+            x < Math.min(width, centreX + reach);
+            x++) {
           int light = (int) (shade * (x - centreX + y - centreY)) + random.nextInt(grain);
           for (int channel = 0; channel < 3; channel++) {
             picture.rgb()[3 * (y * width + x) + channel] = Resampler.clamp(colour[channel] + light);

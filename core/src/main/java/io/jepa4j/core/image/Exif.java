@@ -1,8 +1,9 @@
 package io.jepa4j.core.image;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 /**
  * Finds the orientation tag. It reads that one number and nothing else: a general metadata library
@@ -50,7 +51,9 @@ final class Exif {
 
   private static int inPng(byte[] content) {
     ByteBuffer chunks = ByteBuffer.wrap(content); // length, type, data, checksum
-    for (long at = 8; at + 8 < content.length; at += 12 + Integer.toUnsignedLong(chunks.getInt((int) at))) {
+    for (long at = 8;
+        at + 8 < content.length;
+        at += 12 + Integer.toUnsignedLong(chunks.getInt((int) at))) {
       if (holds(content, (int) at + 4, "eXIf")) {
         return orientation(content, (int) at + 8);
       }
@@ -59,7 +62,8 @@ final class Exif {
   }
 
   private static int inWebp(byte[] content) {
-    ByteBuffer chunks = ByteBuffer.wrap(content).order(ByteOrder.LITTLE_ENDIAN); // type, length, data
+    ByteBuffer chunks =
+        ByteBuffer.wrap(content).order(ByteOrder.LITTLE_ENDIAN); // type, length, data
     for (long at = 12; at + 8 < content.length; ) {
       if (holds(content, (int) at, "EXIF")) {
         return orientation(content, (int) at + 8);

@@ -1,14 +1,15 @@
 package io.jepa4j.core.image;
 
-import io.jepa4j.core.error.Checks;
-import java.io.EOFException;
-import java.nio.file.Files;
-import java.io.IOException;
-import io.jepa4j.core.error.Jepa4jException;
-import java.nio.file.Path;
 import static io.jepa4j.core.error.Jepa4jException.Kind.TOO_LARGE;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNKNOWN_FORMAT;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
+
+import io.jepa4j.core.error.Checks;
+import io.jepa4j.core.error.Jepa4jException;
+import java.io.EOFException;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 
 /**
  * Decodes an image by its content. The result is upright, has the samples that the file stores with
@@ -18,6 +19,8 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
 public final class ImageDecoder {
   /** Above the 108 megapixels of a phone's full-resolution mode. */
   public static final long DEFAULT_MAX_PIXELS = 120_000_000;
+
+  private static final int WHITE = 255;
 
   private final PixelLimit limit;
 
@@ -30,21 +33,64 @@ public final class ImageDecoder {
     limit = new PixelLimit(maxPixels);
   }
 
-  /** Decodes a file; errors name it. */
-  public Picture decode(Path file) {
+  /** The bytes of an image file. */
+  public static byte[] readFile(Path file) {
     try {
       if (Files.size(file) > Integer.MAX_VALUE - 8) {
-        throw TOO_LARGE.because("the file is over 2 GB. Scale the image down.");
+        throw TOO_LARGE.because("%s: the file is over 2 GB. Scale the image down.", file);
       }
-      return decode(Files.readAllBytes(file));
+      return Files.readAllBytes(file);
     } catch (IOException e) {
       throw Jepa4jException.of(file, e);
+    }
+  }
+
+  /** Decodes a file; errors name it. */
+  public Picture decode(Path file) {
+    return read(file, this::picture);
+  }
+
+  public Picture decode(byte[] content) {
+    return read(content, this::picture);
+  }
+
+  /** Decodes a mask, whose palette indices or deep greys may mean more than its colours. */
+  public MaskPixels decodeMask(Path file) {
+    return read(file, this::mask);
+  }
+
+  private interface Reader<T> {
+    T read(ImageFormat format, byte[] content) throws IOException;
+  }
+
+  private Picture picture(ImageFormat format, byte[] content) throws IOException {
+    return switch (format) {
+      case JPEG -> new JpegDecoder(content).decode(limit);
+      case AVIF, HEIC -> decodeNatively(format, content);
+      default ->
+          Samples.toPicture(ImageIoDecoder.decode(format, content, limit), WHITE)
+              .upright(Exif.orientation(format, content));
+    };
+  }
+
+  private MaskPixels mask(ImageFormat format, byte[] content) throws IOException {
+    if (format == ImageFormat.JPEG || format == ImageFormat.AVIF || format == ImageFormat.HEIC) {
+      return MaskPixels.of(picture(format, content), null);
+    }
+    return MaskPixels.of(
+        ImageIoDecoder.decode(format, content, limit), Exif.orientation(format, content));
+  }
+
+  private static <T> T read(Path file, Reader<T> reader) {
+    byte[] content = readFile(file);
+    try {
+      return read(content, reader);
     } catch (Jepa4jException e) {
       throw e.at(file);
     }
   }
 
-  public Picture decode(byte[] content) {
+  private static <T> T read(byte[] content, Reader<T> reader) {
     if (content.length == 0) {
       throw UNREADABLE.because("the file is empty. Replace or remove it.");
     }
@@ -53,19 +99,17 @@ public final class ImageDecoder {
             .orElseThrow(
                 () ->
                     UNKNOWN_FORMAT.because(
-                        "the content is not an image. Give a JPEG, PNG, WebP, TIFF, BMP, GIF, AVIF or HEIC file."));
+                        "the content is not an image. Give a JPEG, PNG, WebP, TIFF, BMP, GIF, AVIF"
+                            + " or HEIC file."));
     try {
-      return switch (format) {
-        case JPEG -> new JpegDecoder(content).decode(limit);
-        case AVIF, HEIC -> decodeNatively(format, content);
-        default -> ImageIoDecoder.decode(format, content, limit).upright(Exif.orientation(format, content));
-      };
+      return reader.read(format, content);
     } catch (Jepa4jException e) {
       throw e;
     } catch (IOException | RuntimeException e) {
       // Image readers meet damage with whatever exception is nearest, index errors included.
       boolean ended = e instanceof EOFException || e.getCause() instanceof EOFException;
-      String detail = e instanceof IOException && e.getMessage() != null ? " (" + e.getMessage() + ")" : "";
+      String detail =
+          e instanceof IOException && e.getMessage() != null ? " (" + e.getMessage() + ")" : "";
       throw format.damaged(ended ? "is cut off" : "is damaged or of a rare kind" + detail).from(e);
     } catch (OutOfMemoryError e) {
       throw TOO_LARGE
@@ -76,10 +120,11 @@ public final class ImageDecoder {
 
   private Picture decodeNatively(ImageFormat format, byte[] content) throws IOException {
     try {
-      return HeifDecoder.decode(content, limit);
+      return HeifDecoder.decode(content, limit, WHITE);
     } catch (LinkageError e) {
       throw UNKNOWN_FORMAT
-          .because("%s needs FFmpeg, which did not load here. Convert the image to JPEG or PNG.", format)
+          .because(
+              "%s needs FFmpeg, which did not load here. Convert the image to JPEG or PNG.", format)
           .from(e);
     }
   }

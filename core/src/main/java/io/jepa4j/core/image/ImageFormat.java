@@ -1,12 +1,13 @@
 package io.jepa4j.core.image;
 
-import java.util.Arrays;
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import io.jepa4j.core.error.Jepa4jException;
+import java.util.Arrays;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Pattern;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
 
 /** The image formats that are read, told apart by their first bytes. */
 public enum ImageFormat {

@@ -1,18 +1,18 @@
 package io.jepa4j.core.image;
 
-import java.io.ByteArrayOutputStream;
-import java.nio.ByteBuffer;
 import java.awt.image.DataBufferByte;
+import java.awt.image.Raster;
+import java.io.ByteArrayOutputStream;
 import java.io.EOFException;
 import java.io.IOException;
-import javax.imageio.stream.ImageInputStream;
+import java.nio.ByteBuffer;
 import javax.imageio.ImageReader;
-import java.awt.image.Raster;
 import javax.imageio.event.IIOReadWarningListener;
+import javax.imageio.stream.ImageInputStream;
 
 /**
- * Decodes a JPEG to the colours that Pillow gives. The JDK supplies raw samples only: left to itself
- * it applies colour profiles, refuses CMYK, and fills a cut-off file with grey.
+ * Decodes a JPEG to the colours that Pillow gives. The JDK supplies raw samples only: left to
+ * itself it applies colour profiles, refuses CMYK, and fills a cut-off file with grey.
  */
 final class JpegDecoder {
   private static final int START_OF_SCAN = 0xDA;

@@ -1,17 +1,17 @@
 package io.jepa4j.core.image;
 
-import java.io.EOFException;
-import java.nio.file.Files;
-import java.util.HashMap;
-import java.io.IOException;
-import java.util.Map;
-import java.nio.file.Path;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.bytedeco.ffmpeg.global.avcodec.*;
 import static org.bytedeco.ffmpeg.global.avformat.*;
 import static org.bytedeco.ffmpeg.global.avutil.*;
 import static org.bytedeco.ffmpeg.global.swscale.*;
 
+import java.io.EOFException;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.Map;
 import org.bytedeco.ffmpeg.avcodec.AVCodec;
 import org.bytedeco.ffmpeg.avcodec.AVCodecContext;
 import org.bytedeco.ffmpeg.avcodec.AVPacket;
@@ -39,7 +39,9 @@ final class MediaFile implements AutoCloseable {
     copy = Files.createTempFile("jepa4j-", null);
     try {
       Files.write(copy, content);
-      check(avformat_open_input(format, "file:" + copy, av_find_input_format(demuxer), (AVDictionary) null));
+      check(
+          avformat_open_input(
+              format, "file:" + copy, av_find_input_format(demuxer), (AVDictionary) null));
     } catch (IOException | RuntimeException e) {
       Files.delete(copy);
       throw e;
@@ -53,7 +55,10 @@ final class MediaFile implements AutoCloseable {
   Picture firstFrame(AVStream stream, PixelLimit limit) throws IOException {
     int id = stream.codecpar().codec_id();
     // FFmpeg's own AV1 decoder needs a graphics card.
-    AVCodec codec = id == AV_CODEC_ID_AV1 ? avcodec_find_decoder_by_name("libaom-av1") : avcodec_find_decoder(id);
+    AVCodec codec =
+        id == AV_CODEC_ID_AV1
+            ? avcodec_find_decoder_by_name("libaom-av1")
+            : avcodec_find_decoder(id);
     if (codec == null) {
       throw new IOException("no decoder for its codec");
     }

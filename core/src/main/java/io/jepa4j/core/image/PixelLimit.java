@@ -2,7 +2,9 @@ package io.jepa4j.core.image;
 
 import io.jepa4j.core.error.Jepa4jException;
 
-/** The largest image that is decoded. It is checked against the header, before any pixel is read. */
+/**
+ * The largest image that is decoded. It is checked against the header, before any pixel is read.
+ */
 record PixelLimit(long pixels) {
   void check(long width, long height) {
     if (width * height > pixels || width > pixels || height > pixels) {

@@ -50,7 +50,9 @@ public final class Resampler {
 
   private Resampler() {}
 
-  /** Scales one region to a size. Nothing outside the region is computed, however long the picture. */
+  /**
+   * Scales one region to a size. Nothing outside the region is computed, however long the picture.
+   */
   public static Picture resize(Picture source, Box box, int width, int height, Filter filter) {
     Taps across = taps(source.width(), box.left(), box.width(), width, filter);
     Taps down = taps(source.height(), box.top(), box.height(), height, filter);

@@ -1,19 +1,17 @@
 package io.jepa4j.core.image;
 
-import java.util.Arrays;
 import java.awt.image.BufferedImage;
 import java.awt.image.ColorModel;
 import java.awt.image.DataBuffer;
 import java.awt.image.IndexColorModel;
 import java.awt.image.Raster;
+import java.util.Arrays;
 
 /**
  * Turns a decoded image into 8-bit RGB from its stored samples. {@link BufferedImage#getRGB} would
  * not do: it takes grey for linear light and brightens it.
  */
 final class Samples {
-  private static final int BACKGROUND = 255;
-
   private final Raster raster;
   private final ColorModel model;
   private final float[] lowest;
@@ -39,8 +37,9 @@ final class Samples {
     }
   }
 
-  static Picture toPicture(BufferedImage image) {
-    return new Samples(image).convert();
+  /** Composes any transparency on a grey level. */
+  static Picture toPicture(BufferedImage image, int background) {
+    return new Samples(image).convert(background);
   }
 
   /** Floats and signed integers have no full scale: 0 to 1 is widened to hold what is there. */
@@ -61,7 +60,7 @@ final class Samples {
     Arrays.fill(scale, 0, model.getNumColorComponents(), 255 / (most - least));
   }
 
-  private Picture convert() {
+  private Picture convert(int background) {
     Picture picture = Picture.blank(raster.getWidth(), raster.getHeight());
     float[] row = new float[picture.width() * scale.length];
     boolean premultiplied = model.isAlphaPremultiplied();
@@ -72,7 +71,7 @@ final class Samples {
         int alpha = argb >>> 24;
         for (int shift = 16; shift >= 0; shift -= 8) {
           int colour = ((argb >> shift) & 255) * (premultiplied ? 255 : alpha);
-          picture.rgb()[to++] = Resampler.clamp((colour + BACKGROUND * (255 - alpha) + 127) / 255);
+          picture.rgb()[to++] = Resampler.clamp((colour + background * (255 - alpha) + 127) / 255);
         }
       }
     }

@@ -1,26 +1,28 @@
 package io.jepa4j.core.input;
 
-import java.util.ArrayList;
-import java.nio.file.attribute.BasicFileAttributes;
-import java.util.Collections;
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.image.ImageFormat;
+import java.io.IOException;
+import java.io.InputStream;
 import java.nio.file.FileSystemException;
 import java.nio.file.FileVisitOption;
 import java.nio.file.FileVisitResult;
 import java.nio.file.Files;
-import java.io.IOException;
-import io.jepa4j.core.image.ImageFormat;
-import java.io.InputStream;
-import io.jepa4j.core.error.Jepa4jException;
+import java.nio.file.Path;
+import java.nio.file.SimpleFileVisitor;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
-import java.nio.file.Path;
 import java.util.Set;
-import java.nio.file.SimpleFileVisitor;
-import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
 /** Lists the images under a folder as people really keep them, clutter and all. */
 public final class ImageFolder {
-  private static final Set<String> CLUTTER = Set.of("__macosx", "thumbs.db", "desktop.ini", "@eadir");
+  private static final Set<String> CLUTTER =
+      Set.of("__macosx", "thumbs.db", "desktop.ini", "@eadir");
 
   private ImageFolder() {}
 
@@ -31,13 +33,22 @@ public final class ImageFolder {
   public static List<Path> list(Path folder) {
     List<Path> files = new ArrayList<>();
     try {
-      Files.walkFileTree(folder, Set.of(FileVisitOption.FOLLOW_LINKS), Integer.MAX_VALUE, collector(folder, files));
+      Files.walkFileTree(
+          folder,
+          Set.of(FileVisitOption.FOLLOW_LINKS),
+          Integer.MAX_VALUE,
+          collector(folder, files));
     } catch (IOException e) {
-      throw Jepa4jException.of(e instanceof FileSystemException at && at.getFile() != null ? Path.of(at.getFile()) : folder, e);
+      throw Jepa4jException.of(
+          e instanceof FileSystemException at && at.getFile() != null
+              ? Path.of(at.getFile())
+              : folder,
+          e);
     }
     if (files.isEmpty()) {
       throw INVALID.because(
-          "%s: no images here. Give a folder of JPEG, PNG, WebP, TIFF, BMP, GIF, AVIF or HEIC files; unpack archives first.",
+          "%s: no images here. Give a folder of JPEG, PNG, WebP, TIFF, BMP, GIF, AVIF or HEIC"
+              + " files; unpack archives first.",
           folder);
     }
     Collections.sort(files);
@@ -48,7 +59,9 @@ public final class ImageFolder {
     return new SimpleFileVisitor<>() {
       @Override
       public FileVisitResult preVisitDirectory(Path folder, BasicFileAttributes attributes) {
-        return !folder.equals(root) && clutter(folder) ? FileVisitResult.SKIP_SUBTREE : FileVisitResult.CONTINUE;
+        return !folder.equals(root) && clutter(folder)
+            ? FileVisitResult.SKIP_SUBTREE
+            : FileVisitResult.CONTINUE;
       }
 
       @Override
@@ -61,7 +74,8 @@ public final class ImageFolder {
 
       @Override
       public FileVisitResult visitFileFailed(Path file, IOException e) throws IOException {
-        if (e instanceof java.nio.file.FileSystemLoopException || (!file.equals(root) && clutter(file))) {
+        if (e instanceof java.nio.file.FileSystemLoopException
+            || (!file.equals(root) && clutter(file))) {
           return FileVisitResult.CONTINUE;
         }
         throw e;

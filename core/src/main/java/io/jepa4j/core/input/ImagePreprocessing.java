@@ -1,14 +1,15 @@
 package io.jepa4j.core.input;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
 import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.image.DeadLeaves;
 import io.jepa4j.core.image.ImageDecoder;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
 import io.jepa4j.core.image.Picture;
 import io.jepa4j.core.image.Resampler;
 import io.jepa4j.core.tensor.Tensor;
-import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Resizes, crops and standardises a picture.
@@ -40,19 +41,28 @@ public record ImagePreprocessing(
       Checks.range("the number of frames", frames, 1, 256);
     }
     if (mean.size() != 3 || std.size() != 3 || !std.stream().allMatch(value -> value > 0)) {
-      throw INVALID.because("mean %s and std %s: give three values each, with std above 0.", mean, std);
+      throw INVALID.because(
+          "mean %s and std %s: give three values each, with std above 0.", mean, std);
     }
   }
 
   /** The largest central square, scaled to {@code size}, with ImageNet's statistics. */
   public static ImagePreprocessing square(int size) {
-    return new ImagePreprocessing(size, size, size, Resampler.Filter.BILINEAR, IMAGENET_MEAN, IMAGENET_STD, null);
+    return new ImagePreprocessing(
+        size, size, size, Resampler.Filter.BILINEAR, IMAGENET_MEAN, IMAGENET_STD, null);
   }
 
   /** The same rule at another size, cropping the same share. */
   public ImagePreprocessing withSize(int size) {
     Integer side = shortSide == null ? null : shortSide * size / Math.max(height, width);
     return new ImagePreprocessing(size, size, side, filter, mean, std, frames);
+  }
+
+  /**
+   * The same, but stretching the whole picture: a segmenter must see every pixel that it labels.
+   */
+  public ImagePreprocessing uncropped() {
+    return new ImagePreprocessing(height, width, null, filter, mean, std, frames);
   }
 
   public ImagePreprocessing withFrames(int count) {
@@ -75,7 +85,12 @@ public record ImagePreprocessing(
   }
 
   public Tensor apply(Picture picture) {
-    return standardize(Resampler.resize(picture, region(picture), width, height, filter));
+    return standardize(fit(picture));
+  }
+
+  /** A new picture of the encoder's size. */
+  public Picture fit(Picture picture) {
+    return Resampler.resize(picture, region(picture), width, height, filter);
   }
 
   /** Turns a picture that already has the right size into [channels, (frames,) height, width]. */

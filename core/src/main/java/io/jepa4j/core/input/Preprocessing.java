@@ -1,8 +1,8 @@
 package io.jepa4j.core.input;
 
-import io.jepa4j.core.image.ImageDecoder;
 import com.fasterxml.jackson.annotation.JsonSubTypes;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
+import io.jepa4j.core.image.ImageDecoder;
 import io.jepa4j.core.tensor.Tensor;
 
 /** Turns the bytes of one input into an encoder's input tensor. Each modality has one. */
@@ -17,6 +17,8 @@ public sealed interface Preprocessing permits ImagePreprocessing {
 
   Tensor apply(byte[] content, ImageDecoder decoder);
 
-  /** A made-up but lifelike input, for warming up and for checking exports where there is no data. */
+  /**
+   * A made-up but lifelike input, for warming up and for checking exports where there is no data.
+   */
   Tensor example(int seed);
 }

@@ -1,8 +1,8 @@
 package io.jepa4j.core.layer;
 
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /** One pre-norm transformer block. */
 final class Block {
@@ -30,7 +30,9 @@ final class Block {
   }
 
   <T> T apply(Ops<T> ops, T x, UnaryOperator<T> rotate) { // [batch, tokens, width]
-    x = ops.add(x, scale(ops, attend(ops, ops.layerNorm(x, attentionNorm), rotate), attentionScale));
+    x =
+        ops.add(
+            x, scale(ops, attend(ops, ops.layerNorm(x, attentionNorm), rotate), attentionScale));
     return ops.add(x, scale(ops, mlp.apply(ops, ops.layerNorm(x, mlpNorm)), mlpScale));
   }
 

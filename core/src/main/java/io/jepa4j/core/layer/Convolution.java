@@ -8,7 +8,12 @@ import io.jepa4j.core.tensor.Weights;
  * trained, the two are a single convolution: see {@link #fold}.
  */
 public record Convolution(
-    Parameter weight, Parameter scale, Parameter shift, Parameter mean, Parameter variance, int stride) {
+    Parameter weight,
+    Parameter scale,
+    Parameter shift,
+    Parameter mean,
+    Parameter variance,
+    int stride) {
   public static final double EPSILON = 1e-5;
 
   /** The weight and bias of the one convolution that equals a trained layer. */

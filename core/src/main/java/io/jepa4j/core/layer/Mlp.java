@@ -23,6 +23,7 @@ public final class Mlp {
       return ops.linear(ops.activate(hidden, activation), contract);
     }
     List<T> halves = ops.split(hidden, 2, contract.inputs(), contract.inputs());
-    return ops.linear(ops.multiply(ops.activate(halves.get(0), activation), halves.get(1)), contract);
+    return ops.linear(
+        ops.multiply(ops.activate(halves.get(0), activation), halves.get(1)), contract);
   }
 }

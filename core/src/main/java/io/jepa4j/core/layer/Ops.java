@@ -1,16 +1,16 @@
 package io.jepa4j.core.layer;
 
+import io.jepa4j.core.tensor.Tensor;
 import java.util.List;
 import java.util.function.Supplier;
-import io.jepa4j.core.tensor.Tensor;
 
 /**
  * The tensor operations that networks are written in. The trainer interprets them eagerly with
  * gradients, the exporter as an ONNX graph, and the export check in plain Java.
  *
  * <p>Layers such as {@link Linear} are operations of their own, so that an interpreter may choose
- * how to compute them: in bf16, as an int8 product, or folded into a neighbour. A network cannot ask
- * for a tensor's shape, which keeps the batch axis dynamic in every interpreter.
+ * how to compute them: in bf16, as an int8 product, or folded into a neighbour. A network cannot
+ * ask for a tensor's shape, which keeps the batch axis dynamic in every interpreter.
  *
  * @param <T> the interpreter's handle for a tensor
  */
@@ -23,7 +23,9 @@ public interface Ops<T> {
   /** {@code x · Wᵀ + b} over the last axis. */
   T linear(T x, Linear layer);
 
-  /** Normalises the last axis to mean 0 and variance 1, then applies the layer's scale and shift. */
+  /**
+   * Normalises the last axis to mean 0 and variance 1, then applies the layer's scale and shift.
+   */
   T layerNorm(T x, LayerNorm layer);
 
   /** Layer normalisation without a scale or shift. */
@@ -43,8 +45,13 @@ public interface Ops<T> {
   /** The elementwise product, broadcast as in NumPy. */
   T multiply(T a, T b);
 
-  /** Multiplies each [inner, columns] matrix of {@code x} by a fixed [rows, inner] one on its left. */
+  /**
+   * Multiplies each [inner, columns] matrix of {@code x} by a fixed [rows, inner] one on its left.
+   */
   T mix(Tensor matrix, T x);
+
+  /** Scales [batch, channels, rows, columns] bilinearly, with pixel centres aligned. */
+  T resize(T x, int height, int width);
 
   /** Keeps the first axis, and gives the rest these sizes; one may be -1. */
   T reshape(T x, int... sizes);

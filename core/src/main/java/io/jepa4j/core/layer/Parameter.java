@@ -1,8 +1,8 @@
 package io.jepa4j.core.layer;
 
+import io.jepa4j.core.tensor.Tensor;
 import java.util.Random;
 import java.util.SplittableRandom;
-import io.jepa4j.core.tensor.Tensor;
 
 /** A named tensor of a network: its shape, and how it starts. */
 public record Parameter(String name, int[] shape, Role role, double mean, double deviation) {
@@ -20,7 +20,8 @@ public record Parameter(String name, int[] shape, Role role, double mean, double
   public Tensor initial(long seed) {
     Tensor tensor = Tensor.zeros(shape);
     // Random's algorithm is specified, so a seed means the same network on every JDK.
-    Random random = new Random(new SplittableRandom(seed * 0x9E3779B1L + name.hashCode()).nextLong());
+    Random random =
+        new Random(new SplittableRandom(seed * 0x9E3779B1L + name.hashCode()).nextLong());
     float[] data = tensor.data();
     for (int i = 0; i < data.length; i++) {
       data[i] = (float) (deviation == 0 ? mean : mean + deviation * random.nextGaussian());

@@ -1,14 +1,15 @@
 package io.jepa4j.core.layer;
 
+import static java.util.Objects.requireNonNull;
+
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.tensor.Weights;
 import java.util.ArrayList;
-import java.util.function.Function;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import io.jepa4j.core.tensor.Tensor;
-import io.jepa4j.core.tensor.Weights;
-import static java.util.Objects.requireNonNull;
+import java.util.function.Function;
 
 /** Names the parameters of a network as its layers are built, and remembers them in order. */
 public final class Parameters {

@@ -1,10 +1,11 @@
 package io.jepa4j.core.layer;
 
-import java.util.ArrayList;
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
 import io.jepa4j.core.error.Checks;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.function.UnaryOperator;
-import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
 /** A stack of pre-norm blocks: the body of every encoder, predictor and attentive probe. */
 public final class Transformer {

@@ -1,22 +1,27 @@
 package io.jepa4j.core.network;
 
-import java.util.Collections;
 import io.jepa4j.core.error.Jepa4jException;
+import java.util.Collections;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import io.jepa4j.core.layer.Transformer;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /** Describes all the networks of a model. Heads are named, and kept in the order of their names. */
 public record Architecture(
     Encoder.Spec encoder, Predictor.@Nullable Spec predictor, Map<String, Head.Spec> heads) {
-  public Architecture {
-    heads = Collections.unmodifiableMap(new TreeMap<>(heads));
-    for (String name : heads.keySet()) {
-      if (!name.matches("[A-Za-z0-9][A-Za-z0-9_-]{0,63}")) {
-        throw Jepa4jException.Kind.INVALID.because(
-            "\"%s\" cannot name a head. Use up to 64 letters, digits, - and _.", name);
-      }
+  // Spelt out, since a compact constructor would hide the annotation from NullAway.
+  public Architecture(Encoder.Spec encoder, Predictor.@Nullable Spec predictor, Map<String, Head.Spec> heads) {
+    this.encoder = encoder;
+    this.predictor = predictor;
+    this.heads = Collections.unmodifiableMap(new TreeMap<>(heads));
+    heads.keySet().forEach(Architecture::requireHeadName);
+  }
+
+  /** A head's name becomes part of a file's. */
+  public static void requireHeadName(String name) {
+    if (!name.matches("[a-z0-9][a-z0-9_-]{0,63}")) {
+      throw Jepa4jException.Kind.INVALID.because(
+          "\"%s\" cannot name a head. Use up to 64 lower-case letters, digits, - and _.", name);
     }
   }
 }

@@ -1,17 +1,19 @@
 package io.jepa4j.core.network;
 
-import java.util.function.Function;
 import io.jepa4j.core.layer.LayerNorm;
 import io.jepa4j.core.layer.Linear;
-import java.util.List;
 import io.jepa4j.core.layer.Mlp;
 import io.jepa4j.core.layer.Ops;
 import io.jepa4j.core.layer.Parameter;
 import io.jepa4j.core.layer.Parameters;
 import io.jepa4j.core.layer.Transformer;
+import java.util.List;
+import java.util.function.Function;
 import java.util.function.UnaryOperator;
 
-/** V-JEPA's classifier: one learned query cross-attends to the tokens, and a linear layer reads it. */
+/**
+ * V-JEPA's classifier: one learned query cross-attends to the tokens, and a linear layer reads it.
+ */
 public final class AttentiveProbe implements Head {
   /**
    * Describes a probe.
@@ -19,10 +21,11 @@ public final class AttentiveProbe implements Head {
    * @param transformer its depth counts the blocks that run over all tokens before the query does
    * @param blocks the encoder's blocks whose tokens it attends to; none stands for the last
    */
-  public record Spec(Transformer.Spec transformer, List<Integer> blocks, List<String> labels) implements Head.Spec {
+  public record Spec(Transformer.Spec transformer, List<Integer> blocks, List<String> labels)
+      implements Head.Spec {
     @Override
     public List<String> reads(Encoder.Spec encoder) {
-      return blocks.isEmpty() ? List.of(Features.TOKENS) : blocks.stream().map(block -> Features.ofBlock(block, encoder)).toList();
+      return Features.ofBlocks(blocks, encoder);
     }
 
     @Override

@@ -1,16 +1,17 @@
 package io.jepa4j.core.network;
 
-import io.jepa4j.core.layer.Activation;
-import java.util.ArrayList;
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
 import io.jepa4j.core.error.Checks;
+import io.jepa4j.core.layer.Activation;
 import io.jepa4j.core.layer.Convolution;
 import io.jepa4j.core.layer.Linear;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
 import io.jepa4j.core.layer.Ops;
 import io.jepa4j.core.layer.Parameters;
 import io.jepa4j.core.tensor.Tensor;
-import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A few 3×3 convolutions in place of patches. Their built-in locality lets a small encoder learn in
@@ -57,7 +58,8 @@ public final class ConvolutionStem implements Stem {
     for (int i = 0; i < spec.channels().size(); i++) {
       int outputs = spec.channels().get(i);
       convolutions.add(
-          Convolution.create(parameters.child("conv" + i), channels, outputs, 3, spec.strides().get(i)));
+          Convolution.create(
+              parameters.child("conv" + i), channels, outputs, 3, spec.strides().get(i)));
       channels = outputs;
     }
     projection = Linear.create(parameters, channels, width, 1 / Math.sqrt(3.0 * channels));

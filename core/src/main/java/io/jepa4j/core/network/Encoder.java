@@ -1,18 +1,18 @@
 package io.jepa4j.core.network;
 
-import java.util.Collection;
-import java.util.HashMap;
-import java.util.Map;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.layer.LayerNorm;
 import io.jepa4j.core.layer.Linear;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
 import io.jepa4j.core.layer.Ops;
 import io.jepa4j.core.layer.Parameter;
 import io.jepa4j.core.layer.Parameters;
-import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.layer.Transformer;
+import io.jepa4j.core.tensor.Tensor;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** A stem, positions and a transformer: from an input to one latent per token. */
 public final class Encoder {
@@ -21,7 +21,8 @@ public final class Encoder {
       Stem.Spec stem, Positions.Spec positions, boolean classToken, Transformer.Spec transformer) {
     public Spec {
       if (classToken && positions.scheme() == Positions.Scheme.ROTARY) {
-        throw Jepa4jException.Kind.INVALID.because("a class token has no rotary position. Use a table.");
+        throw Jepa4jException.Kind.INVALID.because(
+            "a class token has no rotary position. Use a table.");
       }
     }
 
@@ -36,6 +37,7 @@ public final class Encoder {
   }
 
   private final Spec spec;
+  private final int[] input;
   private final Grid grid;
   private final Stem stem;
   private final Positions positions;
@@ -48,10 +50,12 @@ public final class Encoder {
   public Encoder(Parameters parameters, Spec spec, int[] input) {
     int width = spec.width();
     this.spec = spec;
+    this.input = input;
     grid = spec.stem().grid(input);
     stem = spec.stem().build(parameters.child("stem"), input, width);
     positions = spec.positions().build(parameters, grid, spec.transformer());
-    classToken = spec.classToken() ? parameters.weight("class_token", Linear.DEVIATION, 1, 1, width) : null;
+    classToken =
+        spec.classToken() ? parameters.weight("class_token", Linear.DEVIATION, 1, 1, width) : null;
     transformer = new Transformer(parameters, spec.transformer());
     norm = LayerNorm.create(parameters.child("norm"), width, spec.transformer().normEpsilon());
     reciprocalTokens = Tensor.of(new float[] {1f / grid.tokens()}, 1);
@@ -59,6 +63,11 @@ public final class Encoder {
 
   public Spec spec() {
     return spec;
+  }
+
+  /** The size of the input along an axis, counted from the last, which is -1. */
+  int inputSize(int axis) {
+    return input[input.length + axis];
   }
 
   public Grid grid() {

@@ -1,8 +1,12 @@
 package io.jepa4j.core.network;
 
 import io.jepa4j.core.error.Checks;
+import java.util.List;
 
-/** The names of what heads read, which are also the names of inputs and outputs in a bundle's graphs. */
+/**
+ * The names of what heads read, which are also the names of inputs and outputs in a bundle's
+ * graphs.
+ */
 public final class Features {
   /** The preprocessed input itself. */
   public static final String INPUT = "input";
@@ -11,6 +15,13 @@ public final class Features {
   public static final String TOKENS = "tokens";
 
   private Features() {}
+
+  /** The outputs of some blocks, or the tokens if none are named. */
+  static List<String> ofBlocks(List<Integer> blocks, Encoder.Spec encoder) {
+    return blocks.isEmpty()
+        ? List.of(TOKENS)
+        : blocks.stream().map(block -> ofBlock(block, encoder)).toList();
+  }
 
   /** The output of one block, counted from 0, passed through the encoder's final norm. */
   public static String ofBlock(int block, Encoder.Spec encoder) {

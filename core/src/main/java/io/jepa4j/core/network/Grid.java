@@ -1,11 +1,11 @@
 package io.jepa4j.core.network;
 
-import java.util.Arrays;
-import io.jepa4j.core.error.Checks;
-import java.util.stream.Collectors;
 import com.fasterxml.jackson.annotation.JsonCreator;
 import com.fasterxml.jackson.annotation.JsonValue;
+import io.jepa4j.core.error.Checks;
+import java.util.Arrays;
 import java.util.List;
+import java.util.stream.Collectors;
 
 /** Tokens laid out on axes, such as rows and columns, and numbered in row-major order. */
 public record Grid(@JsonValue List<Integer> sizes) {

@@ -1,10 +1,10 @@
 package io.jepa4j.core.network;
 
-import java.util.function.Function;
 import io.jepa4j.core.layer.Linear;
-import java.util.List;
 import io.jepa4j.core.layer.Ops;
 import io.jepa4j.core.layer.Parameters;
+import java.util.List;
+import java.util.function.Function;
 
 /** A linear classifier on pooled tokens. */
 public final class LinearProbe implements Head {

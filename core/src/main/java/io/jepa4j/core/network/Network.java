@@ -1,14 +1,14 @@
 package io.jepa4j.core.network;
 
+import io.jepa4j.core.layer.Parameters;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import io.jepa4j.core.layer.Ops;
 import java.util.Optional;
-import io.jepa4j.core.layer.Parameters;
-import io.jepa4j.core.layer.Transformer;
+import org.jspecify.annotations.Nullable;
 
-/** The networks of a model, built for one input shape, under the names that its weights file uses. */
+/**
+ * The networks of a model, built for one input shape, under the names that its weights file uses.
+ */
 public final class Network {
   public static final String ENCODER = "encoder";
   public static final String PREDICTOR = "predictor";
@@ -25,7 +25,9 @@ public final class Network {
         spec == null ? null : new Predictor(parameters.child(PREDICTOR), spec, encoder, encoder);
     architecture
         .heads()
-        .forEach((name, head) -> heads.put(name, head.build(parameters.child(headPrefix(name)), encoder)));
+        .forEach(
+            (name, head) ->
+                heads.put(name, head.build(parameters.child(headPrefix(name)), encoder)));
   }
 
   /** What the names of a head's parameters start with. */

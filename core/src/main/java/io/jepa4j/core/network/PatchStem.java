@@ -1,14 +1,15 @@
 package io.jepa4j.core.network;
 
-import java.util.Arrays;
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
 import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.layer.Linear;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
 import io.jepa4j.core.layer.Ops;
 import io.jepa4j.core.layer.Parameters;
 import io.jepa4j.core.tensor.Tensor;
-import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Cuts the input into patches, or tubelets for video, and projects each on its own. */
 public final class PatchStem implements Stem {
@@ -22,7 +23,8 @@ public final class PatchStem implements Stem {
     @Override
     public Grid grid(int[] input) {
       if (input.length != patch.size() + 1) {
-        throw INVALID.because("patches of %s do not fit inputs of %s.", patch, Arrays.toString(input));
+        throw INVALID.because(
+            "patches of %s do not fit inputs of %s.", patch, Arrays.toString(input));
       }
       int[] sizes = new int[patch.size()];
       for (int axis = 0; axis < sizes.length; axis++) {
@@ -49,7 +51,8 @@ public final class PatchStem implements Stem {
   private PatchStem(Parameters parameters, Spec spec, int[] input, int width) {
     Grid grid = spec.grid(input);
     int axes = grid.axes();
-    // For images: [batch, channels, rows, y, columns, x] becomes [batch, rows, columns, channels, y, x].
+    // For images: [batch, channels, rows, y, columns, x] becomes [batch, rows, columns, channels,
+    // y, x].
     cut = new int[1 + 2 * axes];
     order = new int[2 + 2 * axes];
     cut[0] = input[0];

@@ -1,14 +1,16 @@
 package io.jepa4j.core.network;
 
-import java.util.ArrayList;
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
 import io.jepa4j.core.layer.Linear;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
 import io.jepa4j.core.layer.Ops;
 import io.jepa4j.core.layer.Parameter;
 import io.jepa4j.core.layer.Parameters;
+import io.jepa4j.core.tensor.Interpolation;
 import io.jepa4j.core.tensor.Tensor;
-import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Positions as one row per token, added to it. Other input sizes interpolate the rows. */
 final class PositionTable implements Positions {
@@ -18,23 +20,23 @@ final class PositionTable implements Positions {
 
   private final Rows rows;
   private final Grid trained;
-  private final Grid actual;
   private final int width;
   private final List<Tensor> interpolations = new ArrayList<>();
 
   private PositionTable(Rows rows, Grid trained, Grid actual, int width) {
     if (trained.axes() != actual.axes()) {
-      throw INVALID.because("positions on a %s grid do not fit tokens on a %s grid.", trained, actual);
+      throw INVALID.because(
+          "positions on a %s grid do not fit tokens on a %s grid.", trained, actual);
     }
     this.rows = rows;
     this.trained = trained;
-    this.actual = actual;
     this.width = width;
     for (int axis = 0; axis < trained.axes() && !trained.equals(actual); axis++) {
       int from = trained.size(axis);
       int to = actual.size(axis);
       // As the published models do: bicubic for images, trilinear for video.
-      interpolations.add(trained.axes() == 2 ? Interpolation.cubic(from, to) : Interpolation.linear(from, to));
+      interpolations.add(
+          trained.axes() == 2 ? Interpolation.cubic(from, to) : Interpolation.linear(from, to));
     }
   }
 

@@ -1,10 +1,10 @@
 package io.jepa4j.core.network;
 
-import org.jspecify.annotations.Nullable;
 import io.jepa4j.core.layer.Ops;
 import io.jepa4j.core.layer.Parameters;
 import io.jepa4j.core.layer.Transformer;
 import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /** Tells a transformer where each token lies. */
 public interface Positions {

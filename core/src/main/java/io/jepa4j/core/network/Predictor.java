@@ -2,13 +2,13 @@ package io.jepa4j.core.network;
 
 import io.jepa4j.core.layer.LayerNorm;
 import io.jepa4j.core.layer.Linear;
-import org.jspecify.annotations.Nullable;
 import io.jepa4j.core.layer.Ops;
-import java.util.Optional;
 import io.jepa4j.core.layer.Parameter;
 import io.jepa4j.core.layer.Parameters;
-import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.layer.Transformer;
+import io.jepa4j.core.tensor.Tensor;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** A narrow transformer that predicts the latents of hidden tokens from those of visible ones. */
 public final class Predictor {
@@ -36,7 +36,9 @@ public final class Predictor {
   private final @Nullable Whitening whitening;
   private final Tensor zeros;
 
-  /** A predictor from the latents of {@code encoder} to those of {@code target}, on the same grid. */
+  /**
+   * A predictor from the latents of {@code encoder} to those of {@code target}, on the same grid.
+   */
   public Predictor(Parameters parameters, Spec spec, Encoder encoder, Encoder target) {
     Transformer.Spec shape = spec.transformer();
     int width = shape.width();

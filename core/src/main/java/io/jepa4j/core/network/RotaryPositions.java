@@ -1,13 +1,13 @@
 package io.jepa4j.core.network;
 
-import java.util.Arrays;
 import io.jepa4j.core.error.Jepa4jException;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
 import io.jepa4j.core.layer.Ops;
-import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.layer.Transformer;
+import io.jepa4j.core.tensor.Tensor;
+import java.util.Arrays;
+import java.util.List;
 import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /**
  * V-JEPA 2's rotary positions. Each axis owns a slice of every head, and what is left over passes
@@ -28,7 +28,8 @@ final class RotaryPositions implements Positions {
     headWidth = spec.width() / spec.heads();
     if (headWidth % 2 != 0) {
       throw Jepa4jException.Kind.INVALID.because(
-          "rotary positions need heads of even width, not %d. Change the number of heads.", headWidth);
+          "rotary positions need heads of even width, not %d. Change the number of heads.",
+          headWidth);
     }
     cosines = Tensor.zeros(1, grid.tokens(), headWidth);
     signedSines = Tensor.zeros(1, grid.tokens(), headWidth);

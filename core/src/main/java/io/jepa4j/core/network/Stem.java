@@ -2,9 +2,9 @@ package io.jepa4j.core.network;
 
 import com.fasterxml.jackson.annotation.JsonSubTypes;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
-import org.jspecify.annotations.Nullable;
 import io.jepa4j.core.layer.Ops;
 import io.jepa4j.core.layer.Parameters;
+import org.jspecify.annotations.Nullable;
 
 /** Turns an input into tokens. It is the only part of an encoder that knows the modality. */
 public interface Stem {
@@ -23,8 +23,8 @@ public interface Stem {
   /**
    * Gives [batch, tokens, width].
    *
-   * @param visible the tokens that will be kept, or null for all. Nothing of the other tokens' input
-   *     may reach them.
+   * @param visible the tokens that will be kept, or null for all. Nothing of the other tokens'
+   *     input may reach them.
    */
   <T> T apply(Ops<T> ops, T input, @Nullable T visible);
 }

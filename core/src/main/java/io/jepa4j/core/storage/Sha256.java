@@ -1,14 +1,15 @@
 package io.jepa4j.core.storage;
 
-import java.nio.file.Files;
-import java.util.HexFormat;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.jepa4j.core.error.Jepa4jException;
 import java.io.IOException;
 import java.io.InputStream;
-import io.jepa4j.core.error.Jepa4jException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
-import java.nio.file.Path;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import java.util.HexFormat;
 
 /** SHA-256 checksums, in lower-case hexadecimal. */
 public final class Sha256 {

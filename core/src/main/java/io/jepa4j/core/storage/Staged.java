@@ -1,18 +1,20 @@
 package io.jepa4j.core.storage;
 
-import java.util.Comparator;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import io.jepa4j.core.error.Jepa4jException;
+import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
-import java.io.IOException;
-import io.jepa4j.core.error.Jepa4jException;
 import java.nio.file.LinkOption;
-import java.util.List;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
-import java.util.stream.Stream;
+import java.util.Comparator;
+import java.util.List;
 import java.util.UUID;
-import static java.util.Objects.requireNonNull;
+import java.util.stream.Stream;
 
 /**
  * A file or folder written under a temporary name beside its destination. It appears whole on
@@ -37,8 +39,12 @@ public final class Staged implements AutoCloseable {
 
   /** Replaces a small text file. */
   public static void write(Path file, String text) {
+    write(file, text.getBytes(UTF_8));
+  }
+
+  public static void write(Path file, byte[] content) {
     try (Staged staged = at(file)) {
-      Files.writeString(staged.path(), text);
+      Files.write(staged.path(), content);
       staged.commit();
     } catch (IOException e) {
       throw Jepa4jException.of(file, e);

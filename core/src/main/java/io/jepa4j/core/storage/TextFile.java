@@ -1,14 +1,18 @@
 package io.jepa4j.core.storage;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.jepa4j.core.error.Jepa4jException;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
-import java.nio.file.Files;
-import java.io.IOException;
-import io.jepa4j.core.error.Jepa4jException;
-import java.nio.file.Path;
 import java.nio.charset.StandardCharsets;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.zip.GZIPInputStream;
 
 /** Reads a small text file however an editor saved it. */
 public final class TextFile {
@@ -17,27 +21,45 @@ public final class TextFile {
   private TextFile() {}
 
   /**
-   * Decodes UTF-8 or UTF-16, with or without a byte-order mark, and Windows-1252 where the bytes are
-   * not UTF-8. Every kind of line end becomes a line feed.
+   * Decodes UTF-8 or UTF-16, with or without a byte-order mark, and Windows-1252 where the bytes
+   * are not UTF-8. It may be gzipped. Every kind of line end becomes a line feed.
    */
   public static String read(Path file) {
     try {
       if (Files.size(file) > MAX_BYTES) {
-        throw Jepa4jException.Kind.TOO_LARGE.because("%s: over 1 GB, too large for a file of this kind. Check the path.", file);
+        throw Jepa4jException.Kind.TOO_LARGE.because(
+            "%s: over 1 GB, too large for a file of this kind. Check the path.", file);
       }
-      String text = decode(Files.readAllBytes(file));
-      return (text.startsWith("\uFEFF") ? text.substring(1) : text).replace("\r\n", "\n").replace('\r', '\n');
+      String text = decode(unzip(Files.readAllBytes(file)));
+      return (text.startsWith("\uFEFF") ? text.substring(1) : text)
+          .replace("\r\n", "\n")
+          .replace('\r', '\n');
     } catch (IOException e) {
       throw Jepa4jException.of(file, e);
     }
   }
 
+  private static byte[] unzip(byte[] bytes) throws IOException {
+    if (bytes.length < 2 || bytes[0] != 0x1F || bytes[1] != (byte) 0x8B) {
+      return bytes;
+    }
+    try (InputStream in = new GZIPInputStream(new ByteArrayInputStream(bytes))) {
+      byte[] text = in.readNBytes((int) MAX_BYTES);
+      if (in.read() >= 0) {
+        throw new IOException("it unpacks to over 1 GB");
+      }
+      return text;
+    }
+  }
+
   private static String decode(byte[] bytes) {
     if (bytes.length >= 2) {
-      if ((bytes[0] == (byte) 0xFF && bytes[1] == (byte) 0xFE) || (bytes[0] != 0 && bytes[1] == 0)) {
+      if ((bytes[0] == (byte) 0xFF && bytes[1] == (byte) 0xFE)
+          || (bytes[0] != 0 && bytes[1] == 0)) {
         return new String(bytes, StandardCharsets.UTF_16LE);
       }
-      if ((bytes[0] == (byte) 0xFE && bytes[1] == (byte) 0xFF) || (bytes[0] == 0 && bytes[1] != 0)) {
+      if ((bytes[0] == (byte) 0xFE && bytes[1] == (byte) 0xFF)
+          || (bytes[0] == 0 && bytes[1] != 0)) {
         return new String(bytes, StandardCharsets.UTF_16BE);
       }
     }

@@ -1,10 +1,10 @@
 package io.jepa4j.core.tensor;
 
-import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 
 /** The ways in which files store a floating-point number. */
 public enum FloatFormat {

@@ -1,25 +1,26 @@
 package io.jepa4j.core.tensor;
 
-import java.util.Arrays;
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
+import static java.nio.charset.StandardCharsets.US_ASCII;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.storage.Json;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
-import java.io.IOException;
-import java.io.InputStream;
-import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.storage.Json;
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.core.JsonProcessingException;
+import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import java.io.OutputStream;
-import java.nio.file.Path;
-import static java.nio.charset.StandardCharsets.US_ASCII;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
 
 /**
  * A safetensors file. Opening reads and checks the header alone, and holds no file handle. Tensors
@@ -147,11 +148,12 @@ public final class Safetensors implements Weights {
       throw damaged("it is cut off: it has " + size + " bytes and ends before " + name + " does");
     }
     int[] shape = entry.get("shape").valueStream().mapToInt(axis -> axis.asInt(-1)).toArray();
-    double count = Arrays.stream(shape).asDoubleStream().map(n -> Math.max(n, 1)).reduce(1, (a, b) -> a * b);
+    double count =
+        Arrays.stream(shape).asDoubleStream().map(n -> Math.max(n, 1)).reduce(1, (a, b) -> a * b);
     for (FloatFormat format : FloatFormat.values()) {
       if (format.name().equals(entry.path("dtype").asText())) {
         if (Arrays.stream(shape).anyMatch(axis -> axis < 0)
-            || count > Integer.MAX_VALUE / 4
+            || 4 * count > Integer.MAX_VALUE
             || Tensor.count(shape) * format.bytes() != end - begin) {
           throw damaged("the shape of " + name + " does not match its bytes");
         }

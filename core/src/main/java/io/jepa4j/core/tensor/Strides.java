@@ -58,7 +58,9 @@ public final class Strides {
     int[] shape = new int[Math.max(a.shape().length, b.shape().length)];
     for (int back = 1; back <= shape.length; back++) {
       shape[shape.length - back] =
-          Math.max(back <= a.shape().length ? a.size(-back) : 1, back <= b.shape().length ? b.size(-back) : 1);
+          Math.max(
+              back <= a.shape().length ? a.size(-back) : 1,
+              back <= b.shape().length ? b.size(-back) : 1);
     }
     float[] left = broadcast(a, shape).data();
     float[] right = broadcast(b, shape).data();

@@ -1,10 +1,12 @@
 package io.jepa4j.core.tensor;
 
 import java.util.Arrays;
-import java.util.stream.IntStream;
 import java.util.List;
+import java.util.stream.IntStream;
 
-/** A row-major array of floats with a shape. The arrays are shared, not copied: do not modify them. */
+/**
+ * A row-major array of floats with a shape. The arrays are shared, not copied: do not modify them.
+ */
 public record Tensor(int[] shape, float[] data) {
   public Tensor {
     if (count(shape) != data.length) {

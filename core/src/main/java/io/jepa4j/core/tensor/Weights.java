@@ -1,11 +1,12 @@
 package io.jepa4j.core.tensor;
 
-import java.util.function.Function;
+import static java.util.Objects.requireNonNull;
+
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import static java.util.Objects.requireNonNull;
+import java.util.function.Function;
 
 /** Named tensors, each read when it is asked for. */
 public interface Weights {

@@ -1,20 +1,21 @@
 package io.jepa4j.core.image;
 
-import java.awt.image.BufferedImage;
-import java.nio.ByteBuffer;
-import org.junit.jupiter.params.provider.CsvSource;
-import java.util.HexFormat;
-import io.jepa4j.core.error.Jepa4jException;
-import java.util.List;
-import java.util.Locale;
-import org.junit.jupiter.params.ParameterizedTest;
-import io.jepa4j.core.testing.Pictures;
-import java.util.Random;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.provider.ValueSource;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.testing.Pictures;
+import java.awt.image.BufferedImage;
+import java.nio.ByteBuffer;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Locale;
+import java.util.Random;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ImageDecoderTest {
   private static final Picture PHOTO = DeadLeaves.paint(120, 90, 1);
@@ -30,36 +31,62 @@ class ImageDecoderTest {
   @ParameterizedTest
   @ValueSource(strings = {"png", "jpeg", "tiff", "bmp", "gif"})
   void greyIsNotBrightened(String format) {
-    assertThat(decoder.decode(Pictures.encode(filled(BufferedImage.TYPE_BYTE_GRAY, 128), format)).rgb()).containsOnly(128);
+    assertThat(
+            decoder
+                .decode(Pictures.encode(filled(BufferedImage.TYPE_BYTE_GRAY, 128), format))
+                .rgb())
+        .containsOnly(128);
   }
 
   @ParameterizedTest
   @ValueSource(strings = {"png", "tiff"})
   void sixteenBitsAreScaledNotClipped(String format) {
-    assertThat(decoder.decode(Pictures.encode(filled(BufferedImage.TYPE_USHORT_GRAY, 100 * 257), format)).rgb()).containsOnly(100);
+    assertThat(
+            decoder
+                .decode(Pictures.encode(filled(BufferedImage.TYPE_USHORT_GRAY, 100 * 257), format))
+                .rgb())
+        .containsOnly(100);
   }
 
   @Test
   void oneBitIsBlackOrWhite() {
-    assertThat(decoder.decode(Pictures.encode(filled(BufferedImage.TYPE_BYTE_BINARY, 1), "png")).rgb()).containsOnly(255);
+    assertThat(
+            decoder.decode(Pictures.encode(filled(BufferedImage.TYPE_BYTE_BINARY, 1), "png")).rgb())
+        .containsOnly(255);
   }
 
   @Test
   void transparencyIsComposedOnWhite() {
-    Picture picture = decoder.decode(Pictures.encode(filled(BufferedImage.TYPE_INT_ARGB, 255, 0, 0, 128), "png"));
-    assertThat(List.of(picture.at(0, 0, 0), picture.at(0, 0, 1), picture.at(0, 0, 2))).containsExactly(255, 127, 127);
+    Picture picture =
+        decoder.decode(Pictures.encode(filled(BufferedImage.TYPE_INT_ARGB, 255, 0, 0, 128), "png"));
+    assertThat(List.of(picture.at(0, 0, 0), picture.at(0, 0, 1), picture.at(0, 0, 2)))
+        .containsExactly(255, 127, 127);
   }
 
   /** The stored picture is {@code abc/def}; each case is how a viewer shows it. */
   @ParameterizedTest
-  @CsvSource({"1,abcdef", "2,cbafed", "3,fedcba", "4,defabc", "5,adbecf", "6,daebfc", "7,fcebda", "8,cfbead"})
+  @CsvSource({
+    "1,abcdef",
+    "2,cbafed",
+    "3,fedcba",
+    "4,defabc",
+    "5,adbecf",
+    "6,daebfc",
+    "7,fcebda",
+    "8,cfbead"
+  })
   void everyOrientationComesUpright(int orientation, String shown) {
     Picture stored = new Picture(3, 2, "aaabbbcccdddeeefff".getBytes(US_ASCII));
     byte[] png = Pictures.encode(stored, "png");
     byte[] exif = exif(orientation);
-    byte[] chunk = ByteBuffer.allocate(exif.length + 12).putInt(exif.length).put("eXIf".getBytes(US_ASCII)).put(exif).array();
+    byte[] chunk =
+        ByteBuffer.allocate(exif.length + 12)
+            .putInt(exif.length)
+            .put("eXIf".getBytes(US_ASCII))
+            .put(exif)
+            .array();
     Picture upright = decoder.decode(insert(png, 33, chunk));
-    assertThat(new String(upright.rgb(), US_ASCII)).isEqualTo(shown.replaceAll(".", "$0$0$0"));
+    assertThat(new String(upright.rgb(), US_ASCII)).isEqualTo(shown.replaceAll("[a-f]", "$0$0$0"));
     assertThat(upright.width()).isEqualTo(orientation < 5 ? 3 : 2);
   }
 
@@ -68,29 +95,45 @@ class ImageDecoderTest {
     byte[] jpeg = Pictures.encode(PHOTO, "jpeg");
     byte[] exif = exif(6);
     byte[] segment =
-        ByteBuffer.allocate(exif.length + 10).putShort((short) 0xFFE1).putShort((short) (exif.length + 8)).put(Exif.PREFIX.getBytes(US_ASCII)).put(exif).array();
-    assertThat(decoder.decode(insert(jpeg, 2, segment)).rgb()).isEqualTo(decoder.decode(jpeg).upright(6).rgb());
+        ByteBuffer.allocate(exif.length + 10)
+            .putShort((short) 0xFFE1)
+            .putShort((short) (exif.length + 8))
+            .put(Exif.PREFIX.getBytes(US_ASCII))
+            .put(exif)
+            .array();
+    assertThat(decoder.decode(insert(jpeg, 2, segment)).rgb())
+        .isEqualTo(decoder.decode(jpeg).upright(6).rgb());
   }
 
   @ParameterizedTest
   @ValueSource(strings = {"png", "jpeg", "tiff", "bmp", "gif"})
   void halfAFileIsUnreadable(String format) {
-    assertRefused(Pictures.half(Pictures.encode(PHOTO, format)), Jepa4jException.Kind.UNREADABLE, format.toUpperCase(Locale.ROOT));
+    assertRefused(
+        Pictures.half(Pictures.encode(PHOTO, format)),
+        Jepa4jException.Kind.UNREADABLE,
+        format.toUpperCase(Locale.ROOT));
   }
 
   @Test
   void eachOtherRefusalHasItsKind() {
     assertRefused(new byte[0], Jepa4jException.Kind.UNREADABLE, "empty");
-    assertRefused("BMW and other words".getBytes(US_ASCII), Jepa4jException.Kind.UNKNOWN_FORMAT, "not an image");
+    assertRefused(
+        "BMW and other words".getBytes(US_ASCII),
+        Jepa4jException.Kind.UNKNOWN_FORMAT,
+        "not an image");
     assertRefused(Pictures.pngBomb(), Jepa4jException.Kind.TOO_LARGE, "60000 x 60000");
-    assertRefused("\0\0\0\30ftypheic\0\0\0\0mif1heic".getBytes(US_ASCII), Jepa4jException.Kind.UNREADABLE, "HEIC");
+    assertRefused(
+        "\0\0\0\30ftypheic\0\0\0\0mif1heic".getBytes(US_ASCII),
+        Jepa4jException.Kind.UNREADABLE,
+        "HEIC");
   }
 
   @Test
   void thePixelLimitIsExact() {
     byte[] jpeg = Pictures.encode(PHOTO, "jpeg");
     assertThat(new ImageDecoder(120 * 90).decode(jpeg).width()).isEqualTo(120);
-    assertThatThrownBy(() -> new ImageDecoder(120 * 90 - 1).decode(jpeg)).hasMessageContaining("limit");
+    assertThatThrownBy(() -> new ImageDecoder(120 * 90 - 1).decode(jpeg))
+        .hasMessageContaining("limit");
   }
 
   @ParameterizedTest
@@ -124,10 +167,21 @@ class ImageDecoderTest {
   }
 
   private static byte[] exif(int orientation) {
-    return HexFormat.of().parseHex("4d4d002a00000008" + "0001" + "0112000300000001000" + orientation + "0000" + "00000000");
+    return HexFormat.of()
+        .parseHex(
+            "4d4d002a00000008"
+                + "0001"
+                + "0112000300000001000"
+                + orientation
+                + "0000"
+                + "00000000");
   }
 
   private static byte[] insert(byte[] file, int at, byte[] extra) {
-    return ByteBuffer.allocate(file.length + extra.length).put(file, 0, at).put(extra).put(file, at, file.length - at).array();
+    return ByteBuffer.allocate(file.length + extra.length)
+        .put(file, 0, at)
+        .put(extra)
+        .put(file, at, file.length - at)
+        .array();
   }
 }

@@ -1,32 +1,43 @@
 package io.jepa4j.core.input;
 
-import java.nio.file.Files;
-import java.io.IOException;
-import java.util.List;
-import java.nio.file.Path;
-import io.jepa4j.core.testing.Pictures;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.jepa4j.core.testing.Pictures;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 class ImageFolderTest {
   @TempDir Path folder;
 
   @Test
   void findsImagesByNameOrContentAndIgnoresClutter() throws IOException {
-    for (String name : List.of("a b/X.JPG", "a b/._X.JPG", ".DS_Store", "Thumbs.db", "__MACOSX/y.png", "no-extension", ".cache/z.png")) {
+    for (String name :
+        List.of(
+            "a b/X.JPG",
+            "a b/._X.JPG",
+            ".DS_Store",
+            "Thumbs.db",
+            "__MACOSX/y.png",
+            "no-extension",
+            ".cache/z.png")) {
       Files.createDirectories(folder.resolve(name).getParent());
       Files.write(folder.resolve(name), Pictures.png(0));
     }
     Files.writeString(folder.resolve("notes.txt"), "words");
     Files.createSymbolicLink(folder.resolve("loop"), folder);
-    assertThat(ImageFolder.list(folder)).containsExactly(folder.resolve("a b/X.JPG"), folder.resolve("no-extension"));
+    assertThat(ImageFolder.list(folder))
+        .containsExactly(folder.resolve("a b/X.JPG"), folder.resolve("no-extension"));
   }
 
   @Test
   void saysWhatIsWrongWithTheFolder() {
     assertThatThrownBy(() -> ImageFolder.list(folder)).hasMessageContaining("no images");
-    assertThatThrownBy(() -> ImageFolder.list(folder.resolve("gone"))).hasMessageContaining("gone: no such file");
+    assertThatThrownBy(() -> ImageFolder.list(folder.resolve("gone")))
+        .hasMessageContaining("gone: no such file");
   }
 }

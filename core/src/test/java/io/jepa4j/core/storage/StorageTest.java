@@ -1,14 +1,15 @@
 package io.jepa4j.core.storage;
 
-import java.nio.charset.Charset;
-import org.junit.jupiter.params.provider.CsvSource;
-import java.nio.file.Files;
-import java.io.IOException;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.charset.Charset;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class StorageTest {
   @TempDir Path folder;
@@ -36,9 +37,19 @@ class StorageTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"UTF-8,false", "UTF-8,true", "UTF-16LE,true", "UTF-16BE,true", "UTF-16LE,false", "windows-1252,false"})
+  @CsvSource({
+    "UTF-8,false",
+    "UTF-8,true",
+    "UTF-16LE,true",
+    "UTF-16BE,true",
+    "UTF-16LE,false",
+    "windows-1252,false"
+  })
   void textReadsTheSameInEveryEncoding(String charset, boolean mark) throws IOException {
-    Path file = Files.write(folder.resolve("text"), ((mark ? "\uFEFF" : "") + "café\r\n€\r").getBytes(Charset.forName(charset)));
+    Path file =
+        Files.write(
+            folder.resolve("text"),
+            ((mark ? "\uFEFF" : "") + "café\r\n€\r").getBytes(Charset.forName(charset)));
     assertThat(TextFile.read(file)).isEqualTo("café\n€\n");
   }
 }

@@ -1,14 +1,17 @@
 package io.jepa4j.core.testing;
 
-import java.util.List;
-import java.util.Map;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
+import java.util.List;
+import java.util.Map;
 
-/** The arrows between modules and packages. The trainer and the service each check all that they see. */
+/**
+ * The arrows between modules and packages. The trainer and the service each check all that they
+ * see.
+ */
 public final class ArchitectureRules {
   private static final String DJL = "ai.djl..";
   private static final String RUNTIME = "ai.onnxruntime..";
@@ -20,7 +23,18 @@ public final class ArchitectureRules {
 
   private static final Map<String, List<String>> MUST_NOT_KNOW =
       Map.of(
-          "core", List.of(DJL, RUNTIME, QUARKUS, HTTP, "picocli..", "java.net..", "io.jepa4j.inference..", EXPORT, TRAINER, SERVICE),
+          "core",
+              List.of(
+                  DJL,
+                  RUNTIME,
+                  QUARKUS,
+                  HTTP,
+                  "picocli..",
+                  "java.net..",
+                  "io.jepa4j.inference..",
+                  EXPORT,
+                  TRAINER,
+                  SERVICE),
           "inference", List.of(DJL, QUARKUS, HTTP, "picocli..", EXPORT, TRAINER, SERVICE),
           "export", List.of(DJL, QUARKUS, HTTP, TRAINER, SERVICE),
           "trainer", List.of(RUNTIME, QUARKUS, HTTP, SERVICE),
@@ -31,7 +45,8 @@ public final class ArchitectureRules {
   public static void check(String application) {
     JavaClasses classes =
         new ClassFileImporter()
-            .withImportOption(location -> !location.contains("test-classes") && !location.contains("-tests.jar"))
+            .withImportOption(
+                location -> !location.contains("test-classes") && !location.contains("-tests.jar"))
             .importPackages("io.jepa4j");
     for (String module : List.of("core", "inference", "export", application)) {
       noClasses()

@@ -1,20 +1,23 @@
 package io.jepa4j.core.testing;
 
-import java.util.Arrays;
-import java.awt.image.BufferedImage;
-import java.io.ByteArrayOutputStream;
-import java.nio.ByteBuffer;
-import java.util.zip.CRC32;
-import io.jepa4j.core.image.DeadLeaves;
-import java.nio.file.Files;
-import java.io.IOException;
-import javax.imageio.ImageIO;
-import java.util.List;
-import java.nio.file.Path;
-import io.jepa4j.core.image.Picture;
-import java.util.Random;
-import java.io.UncheckedIOException;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import io.jepa4j.core.image.DeadLeaves;
+import io.jepa4j.core.image.ImageEncoder;
+import io.jepa4j.core.image.Picture;
+import java.awt.image.BufferedImage;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Random;
+import java.util.zip.CRC32;
+import javax.imageio.ImageIO;
 
 /** Builds small image files for tests. */
 public final class Pictures {
@@ -26,9 +29,11 @@ public final class Pictures {
   }
 
   public static byte[] encode(Picture picture, String format) {
-    BufferedImage image = new BufferedImage(picture.width(), picture.height(), BufferedImage.TYPE_3BYTE_BGR);
-    image.getRaster().setDataElements(0, 0, picture.width(), picture.height(), picture.rgb());
-    return encode(image, format);
+    try {
+      return encode(ImageIO.read(new ByteArrayInputStream(ImageEncoder.png(picture))), format);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   public static byte[] encode(BufferedImage image, String format) {

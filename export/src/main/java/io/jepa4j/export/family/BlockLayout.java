@@ -1,12 +1,20 @@
 package io.jepa4j.export.family;
 
 import io.jepa4j.core.layer.Activation;
-import java.util.List;
 import io.jepa4j.core.layer.Transformer;
+import java.util.List;
 
 /** What another code base calls the layers of a transformer block. */
-record BlockLayout(String norm1, List<String> queryKeyValue, String projection, String norm2, List<String> expand, String contract) {
-  static final BlockLayout META = new BlockLayout("norm1", List.of("attn.qkv"), "attn.proj", "norm2", List.of("mlp.fc1"), "mlp.fc2");
+record BlockLayout(
+    String norm1,
+    List<String> queryKeyValue,
+    String projection,
+    String norm2,
+    List<String> expand,
+    String contract) {
+  static final BlockLayout META =
+      new BlockLayout(
+          "norm1", List.of("attn.qkv"), "attn.proj", "norm2", List.of("mlp.fc1"), "mlp.fc2");
 
   /** The query, key and value layers under one prefix, with a suffix each. */
   static List<String> three(String prefix, String query, String key, String value) {
@@ -18,7 +26,8 @@ record BlockLayout(String norm1, List<String> queryKeyValue, String projection, 
   }
 
   /** Renames every block under {@code prefix}, and describes the transformer that they make. */
-  Transformer.Spec rename(Renaming model, String prefix, int heads, Activation activation, double epsilon) {
+  Transformer.Spec rename(
+      Renaming model, String prefix, int heads, Activation activation, double epsilon) {
     int depth = model.count(prefix + "#." + norm1 + ".weight");
     boolean layerScale = model.has(prefix + "0.layer_scale1.lambda1");
     for (int i = 0; i < depth; i++) {
@@ -35,7 +44,16 @@ record BlockLayout(String norm1, List<String> queryKeyValue, String projection, 
       }
     }
     int[] last = model.shape(prefix + "0." + contract + ".weight", 2);
-    boolean gated = expand.size() * model.shape(prefix + "0." + expand.get(0) + ".weight", 2)[0] == 2 * last[1];
-    return new Transformer.Spec(last[0], depth, heads, last[1], gated ? Activation.SILU : activation, gated, layerScale, epsilon);
+    boolean gated =
+        expand.size() * model.shape(prefix + "0." + expand.get(0) + ".weight", 2)[0] == 2 * last[1];
+    return new Transformer.Spec(
+        last[0],
+        depth,
+        heads,
+        last[1],
+        gated ? Activation.SILU : activation,
+        gated,
+        layerScale,
+        epsilon);
   }
 }

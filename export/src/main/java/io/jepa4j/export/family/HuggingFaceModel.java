@@ -1,31 +1,32 @@
 package io.jepa4j.export.family;
 
-import io.jepa4j.core.tensor.Strides;
-import io.jepa4j.core.layer.Activation;
-import io.jepa4j.core.network.Architecture;
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
+
+import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.bundle.Card;
 import io.jepa4j.core.bundle.Checkpoint;
-import io.jepa4j.core.network.Encoder;
-import java.nio.file.Files;
-import io.jepa4j.core.network.Grid;
-import java.util.HashMap;
-import io.jepa4j.core.network.Head;
-import java.util.stream.IntStream;
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.storage.Json;
-import com.fasterxml.jackson.databind.JsonNode;
+import io.jepa4j.core.layer.Activation;
+import io.jepa4j.core.layer.Transformer;
+import io.jepa4j.core.network.Architecture;
+import io.jepa4j.core.network.Encoder;
+import io.jepa4j.core.network.Grid;
+import io.jepa4j.core.network.Head;
 import io.jepa4j.core.network.LinearProbe;
+import io.jepa4j.core.network.Network;
+import io.jepa4j.core.network.PatchStem;
+import io.jepa4j.core.network.Positions;
+import io.jepa4j.core.storage.Json;
+import io.jepa4j.core.storage.TextFile;
+import io.jepa4j.core.tensor.Strides;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Matcher;
-import io.jepa4j.core.network.Network;
-import io.jepa4j.core.network.PatchStem;
-import java.nio.file.Path;
 import java.util.regex.Pattern;
-import io.jepa4j.core.network.Positions;
-import io.jepa4j.core.storage.TextFile;
-import io.jepa4j.core.layer.Transformer;
-import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
+import java.util.stream.IntStream;
 
 /** A model folder as {@code transformers} saves it. */
 public final class HuggingFaceModel {
@@ -35,7 +36,8 @@ public final class HuggingFaceModel {
   private static final String README = "README.md";
 
   /** Files that are read if they are there. */
-  public static final List<String> OPTIONAL_FILES = List.of(IMAGE_PROCESSOR, VIDEO_PROCESSOR, README);
+  public static final List<String> OPTIONAL_FILES =
+      List.of(IMAGE_PROCESSOR, VIDEO_PROCESSOR, README);
 
   static final String HEAD = "classifier";
 
@@ -52,7 +54,9 @@ public final class HuggingFaceModel {
     config = Json.read(folder.resolve(CONFIG));
     family = config.path("model_type").asText();
     if (!FAMILIES.contains(family)) {
-      throw UNSUITABLE.because("%s: the model type \"%.60s\" is not one that jepa4j imports. Choose a model of %s.", folder.resolve(CONFIG), family, FAMILIES);
+      throw UNSUITABLE.because(
+          "%s: the model type \"%.60s\" is not one that jepa4j imports. Choose a model of %s.",
+          folder.resolve(CONFIG), family, FAMILIES);
     }
   }
 
@@ -61,7 +65,12 @@ public final class HuggingFaceModel {
     Renaming all = new Renaming(WeightFiles.inFolder(folder));
     // Task models keep the encoder under the family's name.
     Renaming base = all.within("", all.weightsStartWith(family + ".") ? family + "." : "");
-    Card card = new Card(name + ", a " + family + " model imported from Hugging Face's format.", licence(), Map.of("source", name), Map.of());
+    Card card =
+        new Card(
+            name + ", a " + family + " model imported from Hugging Face's format.",
+            licence(),
+            Map.of("source", name),
+            Map.of());
     try {
       if (family.equals("vjepa2")) {
         return new HuggingFaceVideo(this, all, base).read(folder, card);
@@ -82,7 +91,10 @@ public final class HuggingFaceModel {
       case "gelu_new", "gelu_pytorch_tanh", "gelu_fast" -> Activation.GELU_TANH;
       case "relu" -> Activation.RELU;
       case "silu", "swish" -> Activation.SILU;
-      default -> throw UNSUITABLE.because("the activation %.60s is not implemented. Choose a model with gelu, relu or silu.", config.get("hidden_act"));
+      default ->
+          throw UNSUITABLE.because(
+              "the activation %.60s is not implemented. Choose a model with gelu, relu or silu.",
+              config.get("hidden_act"));
     };
   }
 
@@ -90,7 +102,9 @@ public final class HuggingFaceModel {
   Transformer.Spec ofConfiguredDepth(Transformer.Spec found) {
     int depth = config.path("num_hidden_layers").asInt(found.depth());
     if (depth != found.depth()) {
-      throw Jepa4jException.Kind.UNREADABLE.because("config.json says %d layers, and the weights hold %d. Fetch the model again.", depth, found.depth());
+      throw Jepa4jException.Kind.UNREADABLE.because(
+          "config.json says %d layers, and the weights hold %d. Fetch the model again.",
+          depth, found.depth());
     }
     return found;
   }
@@ -110,7 +124,12 @@ public final class HuggingFaceModel {
     encoder.norm("norm", "layernorm");
     Transformer.Spec transformer =
         layout(encoder)
-            .rename(encoder, "encoder.layer.", config.path("num_attention_heads").asInt(12), activation(), config.path("layer_norm_eps").asDouble(dino ? 1e-6 : 1e-12));
+            .rename(
+                encoder,
+                "encoder.layer.",
+                config.path("num_attention_heads").asInt(12),
+                activation(),
+                config.path("layer_norm_eps").asDouble(dino ? 1e-6 : 1e-12));
 
     int[] trainedSize = Processors.pair(config.path("image_size"), new int[] {224, 224});
     Grid grid = Grid.of(trainedSize[0] / kernel[2], trainedSize[1] / kernel[3]);
@@ -118,26 +137,48 @@ public final class HuggingFaceModel {
     renamePositions(encoder, classToken);
     Encoder.Spec spec =
         new Encoder.Spec(
-            new PatchStem.Spec(List.of(kernel[2], kernel[3])), new Positions.Spec(Positions.Scheme.TABLE, grid), classToken, ofConfiguredDepth(transformer));
+            new PatchStem.Spec(List.of(kernel[2], kernel[3])),
+            new Positions.Spec(Positions.Scheme.TABLE, grid),
+            classToken,
+            ofConfiguredDepth(transformer));
 
     Map<String, Head.Spec> heads = new HashMap<>();
     if (all.has(HEAD + ".weight")) {
       all.linear(Network.headPrefix(HEAD) + ".linear", HEAD);
-      heads.put(HEAD, new LinearProbe.Spec(dino ? spec.poolings() : spec.poolings().subList(0, 1), labels(all)));
+      heads.put(
+          HEAD,
+          new LinearProbe.Spec(
+              dino ? spec.poolings() : spec.poolings().subList(0, 1), labels(all)));
     }
-    return new Checkpoint(new Architecture(spec, null, heads), Processors.image(folder, trainedSize, dino), all.weights(), card);
+    return new Checkpoint(
+        new Architecture(spec, null, heads),
+        Processors.image(folder, trainedSize, dino),
+        all.weights(),
+        card);
   }
 
   private BlockLayout layout(Renaming encoder) {
     List<String> attention = BlockLayout.three("attention.attention.", "query", "key", "value");
     if (!family.equals("dinov2")) {
-      return new BlockLayout("layernorm_before", attention, "attention.output.dense", "layernorm_after", List.of("intermediate.dense"), "output.dense");
+      return new BlockLayout(
+          "layernorm_before",
+          attention,
+          "attention.output.dense",
+          "layernorm_after",
+          List.of("intermediate.dense"),
+          "output.dense");
     }
-    BlockLayout plain = new BlockLayout("norm1", attention, "attention.output.dense", "norm2", List.of("mlp.fc1"), "mlp.fc2");
-    return encoder.has("encoder.layer.0.mlp.weights_in.weight") ? plain.withMlp(List.of("mlp.weights_in"), "mlp.weights_out") : plain;
+    BlockLayout plain =
+        new BlockLayout(
+            "norm1", attention, "attention.output.dense", "norm2", List.of("mlp.fc1"), "mlp.fc2");
+    return encoder.has("encoder.layer.0.mlp.weights_in.weight")
+        ? plain.withMlp(List.of("mlp.weights_in"), "mlp.weights_out")
+        : plain;
   }
 
-  /** The class token's row of the table never moves, so it is added to the token once and for all. */
+  /**
+   * The class token's row of the table never moves, so it is added to the token once and for all.
+   */
   private static void renamePositions(Renaming encoder, boolean classToken) {
     String table = "embeddings.position_embeddings";
     if (!classToken) {
@@ -145,19 +186,30 @@ public final class HuggingFaceModel {
       return;
     }
     int[] shape = encoder.shape(table, 3);
-    encoder.define("positions", new int[] {1, shape[1] - 1, shape[2]}, () -> Strides.slice(encoder.read(table), 1, 1, shape[1] - 1));
+    encoder.define(
+        "positions",
+        new int[] {1, shape[1] - 1, shape[2]},
+        () -> Strides.slice(encoder.read(table), 1, 1, shape[1] - 1));
     encoder.define(
         "class_token",
         encoder.shape("embeddings.cls_token", 3),
-        () -> Strides.combine(encoder.read("embeddings.cls_token"), Strides.slice(encoder.read(table), 1, 0, 1), Double::sum));
+        () ->
+            Strides.combine(
+                encoder.read("embeddings.cls_token"),
+                Strides.slice(encoder.read(table), 1, 0, 1),
+                Double::sum));
   }
 
   private String licence() {
     Path readme = folder.resolve(README);
     Matcher stated = LICENCE.matcher(Files.exists(readme) ? TextFile.read(readme) : "");
     if (stated.find()) {
-      return stated.group(1) + (stated.group(1).contains("-nc") ? " (non-commercial use only)" : "");
+      return stated.group(1)
+          + (stated.group(1).contains("-nc") ? " (non-commercial use only)" : "");
     }
-    return Card.UNSTATED_LICENCE + (family.equals("ijepa") ? "; Meta's I-JEPA weights are CC BY-NC 4.0 (non-commercial use only)" : "");
+    return Card.UNSTATED_LICENCE
+        + (family.equals("ijepa")
+            ? "; Meta's I-JEPA weights are CC BY-NC 4.0 (non-commercial use only)"
+            : "");
   }
 }

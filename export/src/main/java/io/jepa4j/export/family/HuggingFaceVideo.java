@@ -1,38 +1,51 @@
 package io.jepa4j.export.family;
 
-import io.jepa4j.core.network.Architecture;
-import java.util.Arrays;
-import io.jepa4j.core.network.AttentiveProbe;
+import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.bundle.Card;
 import io.jepa4j.core.bundle.Checkpoint;
+import io.jepa4j.core.input.ImagePreprocessing;
+import io.jepa4j.core.layer.Transformer;
+import io.jepa4j.core.network.Architecture;
+import io.jepa4j.core.network.AttentiveProbe;
 import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.network.Head;
-import io.jepa4j.core.input.ImagePreprocessing;
-import com.fasterxml.jackson.databind.JsonNode;
-import java.util.List;
-import java.util.Map;
 import io.jepa4j.core.network.Network;
-import org.jspecify.annotations.Nullable;
 import io.jepa4j.core.network.PatchStem;
-import java.nio.file.Path;
 import io.jepa4j.core.network.Positions;
 import io.jepa4j.core.network.Predictor;
 import io.jepa4j.core.network.Stem;
-import io.jepa4j.core.layer.Transformer;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** The {@code vjepa2} family: an encoder, a predictor, and in classifiers an attentive pooler. */
 record HuggingFaceVideo(HuggingFaceModel model, Renaming all, Renaming base) {
   private static final BlockLayout LAYER =
-      new BlockLayout("norm1", BlockLayout.three("attention.", "query", "key", "value"), "attention.proj", "norm2", List.of("mlp.fc1"), "mlp.fc2");
+      new BlockLayout(
+          "norm1",
+          BlockLayout.three("attention.", "query", "key", "value"),
+          "attention.proj",
+          "norm2",
+          List.of("mlp.fc1"),
+          "mlp.fc2");
   private static final BlockLayout POOLER_LAYER =
       new BlockLayout(
-          "layer_norm1", BlockLayout.three("self_attn.", "q_proj", "k_proj", "v_proj"), "self_attn.out_proj", "layer_norm2", List.of("mlp.fc1"), "mlp.fc2");
+          "layer_norm1",
+          BlockLayout.three("self_attn.", "q_proj", "k_proj", "v_proj"),
+          "self_attn.out_proj",
+          "layer_norm2",
+          List.of("mlp.fc1"),
+          "mlp.fc2");
 
   Checkpoint read(Path folder, Card card) {
     JsonNode config = model.config();
     int heads = config.path("num_attention_heads").asInt(16);
     double epsilon = config.path("layer_norm_eps").asDouble(1e-6);
-    ImagePreprocessing preprocessing = Processors.video(folder, config.path("crop_size").asInt(256), config.path("frames_per_clip").asInt(64));
+    ImagePreprocessing preprocessing =
+        Processors.video(
+            folder, config.path("crop_size").asInt(256), config.path("frames_per_clip").asInt(64));
 
     Renaming encoder = base.within(Network.ENCODER + ".", "encoder.");
     int[] kernel = encoder.shape("embeddings.patch_embeddings.proj.weight", 5);
@@ -44,10 +57,18 @@ record HuggingFaceVideo(HuggingFaceModel model, Renaming all, Renaming base) {
             stem,
             new Positions.Spec(Positions.Scheme.ROTARY, stem.grid(preprocessing.shape())),
             false,
-            model.ofConfiguredDepth(LAYER.rename(encoder, "layer.", heads, model.activation(), epsilon)));
+            model.ofConfiguredDepth(
+                LAYER.rename(encoder, "layer.", heads, model.activation(), epsilon)));
 
-    Map<String, Head.Spec> classifiers = all.has("pooler.query_tokens") ? Map.of(HuggingFaceModel.HEAD, pooler(heads, epsilon)) : Map.of();
-    return new Checkpoint(new Architecture(spec, predictor(epsilon), classifiers), preprocessing, all.weights(), card);
+    Map<String, Head.Spec> classifiers =
+        all.has("pooler.query_tokens")
+            ? Map.of(HuggingFaceModel.HEAD, pooler(heads, epsilon))
+            : Map.of();
+    return new Checkpoint(
+        new Architecture(spec, predictor(epsilon), classifiers),
+        preprocessing,
+        all.weights(),
+        card);
   }
 
   private Predictor.@Nullable Spec predictor(double epsilon) {
@@ -57,12 +78,16 @@ record HuggingFaceVideo(HuggingFaceModel model, Renaming all, Renaming base) {
       return null;
     }
     int[] shape = predictor.shape(tokens, 4);
-    predictor.define("mask_token", Arrays.copyOfRange(shape, 1, shape.length), () -> predictor.read(tokens).row(1 % shape[0]));
+    predictor.define(
+        "mask_token",
+        Arrays.copyOfRange(shape, 1, shape.length),
+        () -> predictor.read(tokens).row(1 % shape[0]));
     predictor.linear("embed", "embeddings.predictor_embeddings");
     predictor.norm("norm", "layernorm");
     predictor.linear("proj", "proj");
     int heads = model.config().path("pred_num_attention_heads").asInt(12);
-    return new Predictor.Spec(LAYER.rename(predictor, "layer.", heads, model.activation(), epsilon), false);
+    return new Predictor.Spec(
+        LAYER.rename(predictor, "layer.", heads, model.activation(), epsilon), false);
   }
 
   /** Here the pooler has the encoder's heads and epsilon, where Meta's has its own. */
@@ -78,7 +103,8 @@ record HuggingFaceVideo(HuggingFaceModel model, Renaming all, Renaming base) {
     cross.linear("mlp.fc1", "mlp.fc1");
     cross.linear("mlp.fc2", "mlp.fc2");
     all.linear(prefix + "linear", HuggingFaceModel.HEAD);
-    Transformer.Spec transformer = POOLER_LAYER.rename(pooler, "self_attention_layers.", heads, model.activation(), epsilon);
+    Transformer.Spec transformer =
+        POOLER_LAYER.rename(pooler, "self_attention_layers.", heads, model.activation(), epsilon);
     return new AttentiveProbe.Spec(transformer, List.of(), model.labels(all));
   }
 }

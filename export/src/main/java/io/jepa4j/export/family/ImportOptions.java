@@ -1,16 +1,16 @@
 package io.jepa4j.export.family;
 
-import java.util.ArrayList;
 import io.jepa4j.core.bundle.Card;
 import io.jepa4j.core.bundle.Checkpoint;
-import io.jepa4j.core.input.ImagePreprocessing;
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.input.ImagePreprocessing;
+import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import java.util.Objects;
-import java.nio.file.Path;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** What a checkpoint cannot say for itself, and what a user may want otherwise. */
@@ -28,41 +28,70 @@ public final class ImportOptions {
     CONTEXT
   }
 
-  @Option(names = "--image-size", paramLabel = "PIXELS", description = "Another input size; positions are interpolated.")
+  @Option(
+      names = "--image-size",
+      paramLabel = "PIXELS",
+      description = "Another input size; positions are interpolated.")
   public @Nullable Integer imageSize;
 
-  @Option(names = "--frames", paramLabel = "N", description = "For a video model, the frames per clip. Default: 16, or fewer if it was trained so.")
+  @Option(
+      names = "--frames",
+      paramLabel = "N",
+      description =
+          "For a video model, the frames per clip. Default: 16, or fewer if it was trained so.")
   public @Nullable Integer frames;
 
-  @Option(names = "--encoder", paramLabel = "target|context", description = "Which encoder of Meta's file. Default: target, as Meta evaluates.")
+  @Option(
+      names = "--encoder",
+      paramLabel = "target|context",
+      description = "Which encoder of Meta's file. Default: target, as Meta evaluates.")
   @Nullable Role encoder;
 
-  @Option(names = "--family", paramLabel = "ijepa|vjepa|vjepa2", description = "The generation of Meta's file, where it does not show.")
+  @Option(
+      names = "--family",
+      paramLabel = "ijepa|vjepa|vjepa2",
+      description = "The generation of Meta's file, where it does not show.")
   @Nullable Family family;
 
-  @Option(names = "--heads", paramLabel = "N", description = "The attention heads of Meta's encoder, where its width is not a published one.")
+  @Option(
+      names = "--heads",
+      paramLabel = "N",
+      description =
+          "The attention heads of Meta's encoder, where its width is not a published one.")
   @Nullable Integer heads;
 
   @Option(names = "--predictor-heads", paramLabel = "N", description = "Those of its predictor.")
   @Nullable Integer predictorHeads;
 
-  @Option(names = "--probe", paramLabel = "FILE", description = "One of Meta's attentive probes, to add as a classifier.")
+  @Option(
+      names = "--probe",
+      paramLabel = "FILE",
+      description = "One of Meta's attentive probes, to add as a classifier.")
   @Nullable Path probe;
 
   @Option(names = "--probe-heads", paramLabel = "N", description = "The probe's attention heads.")
   @Nullable Integer probeHeads;
 
-  @Option(names = "--probe-blocks", paramLabel = "N", split = ",", description = "The encoder blocks that the probe reads. Default: the last.")
+  @Option(
+      names = "--probe-blocks",
+      paramLabel = "N",
+      split = ",",
+      description = "The encoder blocks that the probe reads. Default: the last.")
   List<Integer> probeBlocks = new ArrayList<>();
 
-  @Option(names = "--labels", paramLabel = "FILE", description = "The probe's class names, one per line. Default: their numbers.")
+  @Option(
+      names = "--labels",
+      paramLabel = "FILE",
+      description = "The probe's class names, one per line. Default: their numbers.")
   @Nullable Path labels;
 
   /** Refuses the options for Meta's files, for a source that they would silently do nothing to. */
   public void refuseMetaOptions(String source) {
-    if (Stream.of(encoder, family, heads, predictorHeads, probeHeads).anyMatch(Objects::nonNull) || (probe == null && (labels != null || !probeBlocks.isEmpty()))) {
+    if (Stream.of(encoder, family, heads, predictorHeads).anyMatch(Objects::nonNull)) {
       throw Jepa4jException.Kind.INVALID.because(
-          "%s describes its own architecture. Leave out --encoder, --family and the options for heads.", source);
+          "%s describes its own architecture. Leave out --encoder, --family, --heads and"
+              + " --predictor-heads.",
+          source);
     }
   }
 
@@ -70,12 +99,16 @@ public final class ImportOptions {
   public Checkpoint resize(Checkpoint checkpoint) {
     ImagePreprocessing input = (ImagePreprocessing) checkpoint.preprocessing();
     if (frames != null && input.frames() == null) {
-      throw Jepa4jException.Kind.INVALID.because("--frames is for video models, and this one takes images. Leave it out.");
+      throw Jepa4jException.Kind.INVALID.because(
+          "--frames is for video models, and this one takes images. Leave it out.");
     }
     input = imageSize == null ? input : input.withSize(imageSize);
     input = frames == null ? input : input.withFrames(frames);
     // Scores were measured at the old size.
-    Card card = input.equals(checkpoint.preprocessing()) ? checkpoint.card() : checkpoint.card().withScores(Map.of());
+    Card card =
+        input.equals(checkpoint.preprocessing())
+            ? checkpoint.card()
+            : checkpoint.card().withScores(Map.of());
     return new Checkpoint(checkpoint.architecture(), input, checkpoint.weights(), card);
   }
 }

@@ -1,35 +1,39 @@
 package io.jepa4j.export.family;
 
-import io.jepa4j.core.layer.Activation;
-import io.jepa4j.core.network.Architecture;
-import java.util.Arrays;
-import io.jepa4j.core.bundle.Card;
-import io.jepa4j.core.bundle.Checkpoint;
-import io.jepa4j.core.network.Encoder;
-import java.util.function.Function;
-import io.jepa4j.core.network.Grid;
-import io.jepa4j.core.input.ImagePreprocessing;
-import java.util.stream.IntStream;
-import io.jepa4j.core.error.Jepa4jException;
-import java.util.List;
-import java.util.Map;
-import io.jepa4j.core.network.Network;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
-import io.jepa4j.core.network.PatchStem;
-import java.nio.file.Path;
-import io.jepa4j.core.network.Positions;
-import io.jepa4j.core.network.Predictor;
-import io.jepa4j.core.image.Resampler;
-import io.jepa4j.core.tensor.Safetensors;
-import io.jepa4j.export.pickle.TorchFile;
-import io.jepa4j.core.layer.Transformer;
-import io.jepa4j.core.tensor.Weights;
-import static java.util.Objects.requireNonNullElse;
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
+import static java.util.Objects.requireNonNullElse;
 
-/** A training checkpoint of Meta's I-JEPA, V-JEPA or V-JEPA 2. Its architecture is inferred from its tensors. */
+import io.jepa4j.core.bundle.Card;
+import io.jepa4j.core.bundle.Checkpoint;
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.image.Resampler;
+import io.jepa4j.core.input.ImagePreprocessing;
+import io.jepa4j.core.layer.Activation;
+import io.jepa4j.core.layer.Transformer;
+import io.jepa4j.core.network.Architecture;
+import io.jepa4j.core.network.Encoder;
+import io.jepa4j.core.network.Grid;
+import io.jepa4j.core.network.Network;
+import io.jepa4j.core.network.PatchStem;
+import io.jepa4j.core.network.Positions;
+import io.jepa4j.core.network.Predictor;
+import io.jepa4j.core.tensor.Safetensors;
+import io.jepa4j.core.tensor.Weights;
+import io.jepa4j.export.pickle.TorchFile;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A training checkpoint of Meta's I-JEPA, V-JEPA or V-JEPA 2. Its architecture is inferred from its
+ * tensors.
+ */
 public final class MetaFile {
   private static final double EPSILON = 1e-6;
   private static final int PUBLISHED_FRAMES = 16;
@@ -37,7 +41,8 @@ public final class MetaFile {
   private static final String STEM = "patch_embed.proj";
 
   /** No file stores its number of heads. These are the published ones, by width. */
-  private static final Map<Integer, Integer> HEADS = Map.of(192, 3, 384, 6, 768, 12, 1024, 16, 1280, 16, 1408, 16, 1664, 16);
+  private static final Map<Integer, Integer> HEADS =
+      Map.of(192, 3, 384, 6, 768, 12, 1024, 16, 1280, 16, 1408, 16, 1664, 16);
 
   private static final Map<Integer, Integer> VJEPA2_HEADS = Map.of(1408, 22, 1664, 26);
 
@@ -57,15 +62,23 @@ public final class MetaFile {
     String wanted = keys.get(0);
     encoderKey =
         keys.stream()
-            .filter(key -> parts.apply(key).filter(part -> part.shapes().containsKey(STEM + ".weight")).isPresent())
+            .filter(
+                key ->
+                    parts
+                        .apply(key)
+                        .filter(part -> part.shapes().containsKey(STEM + ".weight"))
+                        .isPresent())
             .findFirst()
             .orElseThrow(
                 () ->
                     UNSUITABLE.because(
-                        "%s: it holds no %s of I-JEPA, V-JEPA or V-JEPA 2. Give a probe with --probe, and a Hugging Face model by its folder.",
+                        "%s: it holds no %s of I-JEPA, V-JEPA or V-JEPA 2. Give a probe with"
+                            + " --probe, and a Hugging Face model by its folder.",
                         file, wanted));
     encoder = new Renaming(parts.apply(encoderKey).orElseThrow()).within(Network.ENCODER + ".", "");
-    predictor = new Renaming(parts.apply("predictor").orElse(Weights.of(Map.of()))).within(Network.PREDICTOR + ".", "");
+    predictor =
+        new Renaming(parts.apply("predictor").orElse(Weights.of(Map.of())))
+            .within(Network.PREDICTOR + ".", "");
   }
 
   public static Checkpoint read(Path file, ImportOptions options) {
@@ -88,7 +101,10 @@ public final class MetaFile {
   private Checkpoint convert() {
     for (String foreign : List.of("norms_block.0.weight", "cls_token")) {
       if (encoder.has(foreign)) {
-        throw UNSUITABLE.because("it has %s, so it is not I-JEPA, V-JEPA or V-JEPA 2. V-JEPA 2.1 and other families' own files are not read.", foreign);
+        throw UNSUITABLE.because(
+            "it has %s, so it is not I-JEPA, V-JEPA or V-JEPA 2. V-JEPA 2.1 and other families' own"
+                + " files are not read.",
+            foreign);
       }
     }
     int[] kernel = encoder.shape(STEM + ".weight", 4);
@@ -101,16 +117,26 @@ public final class MetaFile {
     if (!rotary) {
       encoder.copy("positions", "pos_embed");
     }
-    Positions.Spec positions = new Positions.Spec(rotary ? Positions.Scheme.ROTARY : Positions.Scheme.TABLE, grid(family, patch));
-    Encoder.Spec spec = new Encoder.Spec(new PatchStem.Spec(patch), positions, false, blocks(encoder, "blocks.", heads));
+    Positions.Spec positions =
+        new Positions.Spec(
+            rotary ? Positions.Scheme.ROTARY : Positions.Scheme.TABLE, grid(family, patch));
+    Encoder.Spec spec =
+        new Encoder.Spec(
+            new PatchStem.Spec(patch), positions, false, blocks(encoder, "blocks.", heads));
     Architecture architecture = new Architecture(spec, predictor(rotary, heads), Map.of());
-    return new Checkpoint(architecture, preprocessing(positions.grid(), patch), Weights.union(List.of(encoder.weights(), predictor.weights())), card(family));
+    return new Checkpoint(
+        architecture,
+        preprocessing(positions.grid(), patch),
+        Weights.union(List.of(encoder.weights(), predictor.weights())),
+        card(family));
   }
 
   private ImportOptions.Family family(boolean video) {
     if (options.family != null) {
       if (video == (options.family == ImportOptions.Family.IJEPA)) {
-        throw INVALID.because("its patches are those of %s model. Leave out --family.", video ? "a video" : "an image");
+        throw INVALID.because(
+            "its patches are those of %s model. Leave out --family.",
+            video ? "a video" : "an image");
       }
       return options.family;
     }
@@ -125,20 +151,29 @@ public final class MetaFile {
     if (maskTokens == 2 && predictor.has("predictor_pos_embed")) {
       return ImportOptions.Family.VJEPA;
     }
-    throw INVALID.because("it could be V-JEPA or V-JEPA 2. Run `jepa4j import` with --family vjepa or --family vjepa2.");
+    throw INVALID.because(
+        "it could be V-JEPA or V-JEPA 2. Run `jepa4j import` with --family vjepa or --family"
+            + " vjepa2.");
   }
 
   private int heads(ImportOptions.Family family, int width) {
-    Integer published = family == ImportOptions.Family.VJEPA2 && VJEPA2_HEADS.containsKey(width) ? VJEPA2_HEADS.get(width) : HEADS.get(width);
+    Integer published =
+        family == ImportOptions.Family.VJEPA2 && VJEPA2_HEADS.containsKey(width)
+            ? VJEPA2_HEADS.get(width)
+            : HEADS.get(width);
     Integer heads = options.heads == null ? published : options.heads;
     if (heads == null) {
-      throw INVALID.because("no published model has its width of %d, and the file does not store its heads. Run `jepa4j import` with --heads N.", width);
+      throw INVALID.because(
+          "no published model has its width of %d, and the file does not store its heads. Run"
+              + " `jepa4j import` with --heads N.",
+          width);
     }
     return heads;
   }
 
   private Grid grid(ImportOptions.Family family, List<Integer> patch) {
-    if (family == ImportOptions.Family.VJEPA2) { // Rotary positions fit any size, so only the name tells.
+    if (family
+        == ImportOptions.Family.VJEPA2) { // Rotary positions fit any size, so only the name tells.
       int side = (String.valueOf(file.getFileName()).contains("384") ? 384 : 256) / patch.get(1);
       return Grid.of(PUBLISHED_FRAMES / patch.get(0), side, side);
     }
@@ -146,15 +181,24 @@ public final class MetaFile {
     int steps = family == ImportOptions.Family.IJEPA ? 1 : timeSteps(tokens, patch.get(0));
     int side = (int) Math.rint(Math.sqrt((double) tokens / steps));
     if (steps * side * side != tokens) {
-      throw INVALID.because("its %d positions do not form %d square grids. For a video model, run `jepa4j import` with the --frames that it was trained on.", tokens, steps);
+      throw INVALID.because(
+          "its %d positions do not form %d square grids. For a video model, run `jepa4j import`"
+              + " with the --frames that it was trained on.",
+          tokens, steps);
     }
     return family == ImportOptions.Family.IJEPA ? Grid.of(side, side) : Grid.of(steps, side, side);
   }
 
-  /** The table's first channel is the sine of time, so it shows where the second time step begins. */
+  /**
+   * The table's first channel is the sine of time, so it shows where the second time step begins.
+   */
   private int timeSteps(int tokens, int tubelet) {
     float[][] rows = encoder.read("pos_embed").vectors();
-    int second = IntStream.range(0, tokens).filter(row -> Math.abs(rows[row][0]) > 0.01).findFirst().orElse(0);
+    int second =
+        IntStream.range(0, tokens)
+            .filter(row -> Math.abs(rows[row][0]) > 0.01)
+            .findFirst()
+            .orElse(0);
     if (second > 0 && tokens % second == 0 && Math.abs(rows[second][0] - Math.sin(1)) < 0.01) {
       return tokens / second;
     }
@@ -162,7 +206,10 @@ public final class MetaFile {
   }
 
   private Predictor.@Nullable Spec predictor(boolean rotary, int encoderHeads) {
-    String token = predictor.has("mask_token") ? "mask_token" : rotary && predictor.has("mask_tokens.1") ? "mask_tokens.1" : "mask_tokens.0";
+    String token =
+        predictor.has("mask_token")
+            ? "mask_token"
+            : rotary && predictor.has("mask_tokens.1") ? "mask_tokens.1" : "mask_tokens.0";
     if (!predictor.has(token)) {
       return null; // None was saved, or it is of another kind, such as the action-conditioned one.
     }
@@ -175,14 +222,25 @@ public final class MetaFile {
     }
     int width = predictor.shape(token, 3)[2];
     if (rotary && options.predictorHeads == null && width != PUBLISHED_PREDICTOR_WIDTH) {
-      throw INVALID.because("no published predictor has its width of %d. Run `jepa4j import` with --predictor-heads N.", width);
+      throw INVALID.because(
+          "no published predictor has its width of %d. Run `jepa4j import` with --predictor-heads"
+              + " N.",
+          width);
     }
-    return new Predictor.Spec(blocks(predictor, "predictor_blocks.", requireNonNullElse(options.predictorHeads, rotary ? 12 : encoderHeads)), false);
+    return new Predictor.Spec(
+        blocks(
+            predictor,
+            "predictor_blocks.",
+            requireNonNullElse(options.predictorHeads, rotary ? 12 : encoderHeads)),
+        false);
   }
 
   private static Transformer.Spec blocks(Renaming model, String prefix, int heads) {
     boolean swiGlu = model.has(prefix + "0.mlp.fc3.weight");
-    BlockLayout layout = swiGlu ? BlockLayout.META.withMlp(List.of("mlp.fc1", "mlp.fc2"), "mlp.fc3") : BlockLayout.META;
+    BlockLayout layout =
+        swiGlu
+            ? BlockLayout.META.withMlp(List.of("mlp.fc1", "mlp.fc2"), "mlp.fc3")
+            : BlockLayout.META;
     return layout.rename(model, prefix, heads, Activation.GELU, EPSILON);
   }
 
@@ -191,15 +249,21 @@ public final class MetaFile {
     int size = grid.size(-1) * patch.get(patch.size() - 1);
     boolean video = grid.axes() == 3;
     return new ImagePreprocessing(
-        size, size, size * 256 / 224,
+        size,
+        size,
+        size * 256 / 224,
         video ? Resampler.Filter.BILINEAR : Resampler.Filter.BICUBIC,
-        ImagePreprocessing.IMAGENET_MEAN, ImagePreprocessing.IMAGENET_STD,
+        ImagePreprocessing.IMAGENET_MEAN,
+        ImagePreprocessing.IMAGENET_STD,
         video ? grid.size(0) * patch.get(0) : null);
   }
 
   private Card card(ImportOptions.Family family) {
-    String name = List.of("I-JEPA", "V-JEPA", "V-JEPA 2").get(List.of(ImportOptions.Family.values()).indexOf(family));
-    String licence = family == ImportOptions.Family.VJEPA2 ? "MIT" : "CC BY-NC 4.0 (non-commercial use only)";
+    String name =
+        List.of("I-JEPA", "V-JEPA", "V-JEPA 2")
+            .get(List.of(ImportOptions.Family.values()).indexOf(family));
+    String licence =
+        family == ImportOptions.Family.VJEPA2 ? "MIT" : "CC BY-NC 4.0 (non-commercial use only)";
     String source = String.valueOf(file.getFileName());
     return new Card(
         source + ", a checkpoint of " + name + ".",

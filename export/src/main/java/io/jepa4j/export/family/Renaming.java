@@ -1,15 +1,18 @@
 package io.jepa4j.export.family;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
+import static java.util.Objects.requireNonNull;
+
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.tensor.Weights;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.Supplier;
-import io.jepa4j.core.tensor.Tensor;
-import io.jepa4j.core.tensor.Weights;
-import static java.util.Objects.requireNonNull;
-import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
 
-/** Builds our weights as a lazy view of someone else's. Names are relative to a prefix on each side. */
+/**
+ * Builds our weights as a lazy view of someone else's. Names are relative to a prefix on each side.
+ */
 final class Renaming {
   private record Entry(int[] shape, Supplier<Tensor> value) {}
 
@@ -51,12 +54,15 @@ final class Renaming {
     return count;
   }
 
-  /** The shape of one of their tensors, which must have at least this many axes, none of them empty. */
+  /**
+   * The shape of one of their tensors, which must have at least this many axes, none of them empty.
+   */
   int[] shape(String name, int leastRank) {
     int[] shape = source.shapes().get(theirs + name);
     if (shape == null || shape.length < leastRank || Tensor.count(shape) == 0) {
       throw UNREADABLE.because(
-          "the tensor %s%s is %s. The weights do not match their family's layout.", theirs, name, shape == null ? "missing" : "malformed");
+          "the tensor %s%s is %s. The weights do not match their family's layout.",
+          theirs, name, shape == null ? "missing" : "malformed");
     }
     return shape;
   }
@@ -78,12 +84,18 @@ final class Renaming {
     copy(to + ".bias", from + ".bias");
   }
 
-  /** One linear layer from one or more, stacked by their outputs. A patch convolution is flattened. */
+  /**
+   * One linear layer from one or more, stacked by their outputs. A patch convolution is flattened.
+   */
   void linear(String to, String... from) {
     int[] first = shape(from[0] + ".weight", 2);
     for (String part : from) {
-      if (!Arrays.equals(shape(part + ".weight", 2), first) || (has(part + ".bias") && !Arrays.equals(shape(part + ".bias", 1), new int[] {first[0]}))) {
-        throw UNREADABLE.because("the layer %s%s has the wrong shape. The weights do not match their family's layout.", theirs, part);
+      if (!Arrays.equals(shape(part + ".weight", 2), first)
+          || (has(part + ".bias")
+              && !Arrays.equals(shape(part + ".bias", 1), new int[] {first[0]}))) {
+        throw UNREADABLE.because(
+            "the layer %s%s has the wrong shape. The weights do not match their family's layout.",
+            theirs, part);
       }
     }
     int outputs = from.length * first[0];
@@ -94,7 +106,12 @@ final class Renaming {
     define(
         to + ".bias",
         new int[] {outputs},
-        () -> Tensor.stack(Arrays.stream(from).map(part -> has(part + ".bias") ? read(part + ".bias") : Tensor.zeros(first[0])).toList()));
+        () ->
+            Tensor.stack(
+                Arrays.stream(from)
+                    .map(
+                        part -> has(part + ".bias") ? read(part + ".bias") : Tensor.zeros(first[0]))
+                    .toList()));
   }
 
   Weights weights() {

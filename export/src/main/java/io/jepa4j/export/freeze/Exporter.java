@@ -1,30 +1,31 @@
 package io.jepa4j.export.freeze;
 
-import java.util.ArrayList;
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+import static java.util.Objects.requireNonNull;
+
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Card;
 import io.jepa4j.core.bundle.Checkpoint;
-import java.nio.file.Files;
+import io.jepa4j.core.bundle.Precision;
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.storage.Staged;
+import io.jepa4j.core.tensor.Safetensors;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.export.onnx.GraphWriter;
+import io.jepa4j.export.onnx.Program;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.io.IOException;
-import java.util.stream.IntStream;
-import io.jepa4j.core.error.Jepa4jException;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.nio.file.Path;
-import io.jepa4j.core.bundle.Precision;
-import io.jepa4j.export.onnx.Program;
-import io.jepa4j.core.tensor.Safetensors;
 import java.util.Set;
-import io.jepa4j.core.storage.Staged;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import io.jepa4j.core.tensor.Tensor;
-import io.jepa4j.core.tensor.Weights;
-import static java.util.Objects.requireNonNull;
-import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
 /**
  * Writes a checkpoint as a bundle.
@@ -57,7 +58,10 @@ public record Exporter(Precision precision, List<Tensor> samples, Source source)
       scores.keySet().removeAll(Set.of(MEAN_COSINE, LEAST_COSINE));
       scores.putAll(writeGraphs(checkpoint, weights));
       Card card = checkpoint.card().withScores(scores);
-      Bundle.seal(folder, new Checkpoint(checkpoint.architecture(), checkpoint.preprocessing(), weights, card), precision);
+      Bundle.seal(
+          folder,
+          new Checkpoint(checkpoint.architecture(), checkpoint.preprocessing(), weights, card),
+          precision);
       staged.commit();
     } catch (IOException e) {
       throw Jepa4jException.of(destination, e);
@@ -65,30 +69,37 @@ public record Exporter(Precision precision, List<Tensor> samples, Source source)
     return Bundle.open(destination);
   }
 
-  /** Refuses a destination that holds anything but a bundle, so that no file of the user's is lost. */
+  /**
+   * Refuses a destination that holds anything but a bundle, so that no file of the user's is lost.
+   */
   public static void requireReplaceable(Path destination) {
     if (!Files.exists(destination)) {
       return;
     }
     if (!Files.isDirectory(destination)) {
-      throw INVALID.because("%s is a file, and a bundle is a folder. Choose another --out.", destination);
+      throw INVALID.because(
+          "%s is a file, and a bundle is a folder. Choose another --out.", destination);
     }
-    Set<String> own = new HashSet<>(Set.of(Bundle.MANIFEST, ".DS_Store"));
+    Set<String> own = new HashSet<>(Set.of(Bundle.MANIFEST, Bundle.REPORT, ".DS_Store"));
     if (Files.exists(destination.resolve(Bundle.MANIFEST))) {
       own.addAll(Bundle.open(destination).manifest().files().keySet());
     }
     try (Stream<Path> files = Files.list(destination)) {
-      Optional<Path> other = files.map(Path::getFileName).filter(name -> !own.contains(name.toString())).findAny();
+      Optional<Path> other =
+          files.map(Path::getFileName).filter(name -> !own.contains(name.toString())).findAny();
       if (other.isPresent()) {
         throw INVALID.because(
-            "%s holds %s, which is no part of a bundle and would be lost. Choose a new or empty folder.", destination, other.get());
+            "%s holds %s, which is no part of a bundle and would be lost. Choose a new or empty"
+                + " folder.",
+            destination, other.get());
       }
     } catch (IOException e) {
       throw Jepa4jException.of(destination, e);
     }
   }
 
-  private Map<String, Double> writeGraphs(Checkpoint checkpoint, Safetensors weights) throws IOException {
+  private Map<String, Double> writeGraphs(Checkpoint checkpoint, Safetensors weights)
+      throws IOException {
     List<Tensor> inputs = samples;
     if (inputs.isEmpty()) {
       int count = precision == Precision.FP32 ? 1 : MADE_UP_SAMPLES;
@@ -102,7 +113,12 @@ public record Exporter(Precision precision, List<Tensor> samples, Source source)
 
     List<Program> programs = Program.all(checkpoint);
     GraphWriter writer = new GraphWriter(weights, programs);
-    SelfCheck check = new SelfCheck(requireNonNull(weights.file().getParent()), programs, checkpoint.network().encoder(), checking);
+    SelfCheck check =
+        new SelfCheck(
+            requireNonNull(weights.file().getParent()),
+            programs,
+            checkpoint.network().encoder(),
+            checking);
     writer.writeFloat32();
     check.againstSource(source, weights);
     if (precision == Precision.FP32) {

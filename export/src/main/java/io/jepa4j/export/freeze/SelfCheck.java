@@ -1,25 +1,26 @@
 package io.jepa4j.export.freeze;
 
-import java.util.ArrayList;
-import java.util.Arrays;
-import io.jepa4j.core.device.Device;
-import io.jepa4j.core.network.Encoder;
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
+import static java.util.Objects.requireNonNull;
+
 import io.jepa4j.core.bundle.Graphs;
-import java.util.HashMap;
-import java.util.stream.IntStream;
-import io.jepa4j.core.error.Jepa4jException;
-import java.util.List;
-import java.util.Map;
-import java.nio.file.Path;
 import io.jepa4j.core.bundle.Precision;
-import io.jepa4j.export.onnx.Program;
-import io.jepa4j.inference.runtime.Session;
-import java.util.Set;
+import io.jepa4j.core.device.Device;
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Vectors;
 import io.jepa4j.core.tensor.Weights;
-import static java.util.Objects.requireNonNull;
-import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
+import io.jepa4j.export.onnx.Program;
+import io.jepa4j.inference.runtime.Session;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.IntStream;
 
 /** Runs the graphs of a staged bundle in ONNX Runtime, and refuses them if they are wrong. */
 final class SelfCheck {
@@ -50,7 +51,9 @@ final class SelfCheck {
     Map<String, Tensor> known = new HashMap<>();
     known.put(Graphs.INPUT, Tensor.stack(examples.subList(0, 1)));
     known.put(Graphs.VISIBLE, indices(IntStream.range(0, tokens).filter(token -> token % 4 == 0)));
-    known.put(Graphs.HIDDEN, indices(IntStream.range(0, tokens).filter(token -> token % 4 == 1 || tokens == 1)));
+    known.put(
+        Graphs.HIDDEN,
+        indices(IntStream.range(0, tokens).filter(token -> token % 4 == 1 || tokens == 1)));
     for (Program program : programs) {
       Map<String, Tensor> inputs = new HashMap<>(known);
       inputs.keySet().retainAll(program.inputs().keySet());
@@ -70,7 +73,9 @@ final class SelfCheck {
   Map<String, Double> againstFloat32(Precision precision) {
     List<float[]> reduced = embed();
     double[] cosines =
-        IntStream.range(0, reduced.size()).mapToDouble(i -> Vectors.cosine(reduced.get(i), embeddings.get(i))).toArray();
+        IntStream.range(0, reduced.size())
+            .mapToDouble(i -> Vectors.cosine(reduced.get(i), embeddings.get(i)))
+            .toArray();
     double mean = Arrays.stream(cosines).average().orElseThrow();
     double least = Arrays.stream(cosines).min().orElseThrow();
     if (!(mean >= LEAST_MEAN_COSINE && least >= LEAST_COSINE)) {
@@ -100,7 +105,9 @@ final class SelfCheck {
           .forEach(
               (name, actual) ->
                   comparison.check(
-                      "\"" + name + "\" of " + trial.program().file(), actual, requireNonNull(trial.outputs().get(name))));
+                      "\"" + name + "\" of " + trial.program().file(),
+                      actual,
+                      requireNonNull(trial.outputs().get(name))));
     }
   }
 
@@ -108,40 +115,54 @@ final class SelfCheck {
     String output = encoder.spec().poolings().get(0).key();
     try (Session session = open(programs.get(0))) {
       return examples.stream()
-          .map(example -> session.run(Map.of(Graphs.INPUT, Tensor.stack(List.of(example))), Set.of(output)))
+          .map(
+              example ->
+                  session.run(Map.of(Graphs.INPUT, Tensor.stack(List.of(example))), Set.of(output)))
           .map(result -> requireNonNull(result.get(output)).data())
           .toList();
     }
   }
 
   private Session open(Program program) {
-    return Session.open(folder.resolve(program.file()), Device.CPU, Runtime.getRuntime().availableProcessors());
+    return Session.open(
+        folder.resolve(program.file()), Device.CPU, Runtime.getRuntime().availableProcessors());
   }
 
   private static void requireEqual(String output, Tensor actual, Tensor expected) {
     if (!expected.finite()) {
       throw UNSUITABLE.because(
-          "the model gives NaN or infinity for %s, so nothing was written. Its weights are damaged: use another checkpoint.", output);
+          "the model gives NaN or infinity for %s, so nothing was written. Its weights are damaged:"
+              + " use another checkpoint.",
+          output);
     }
     double error = Double.POSITIVE_INFINITY;
     if (Arrays.equals(actual.shape(), expected.shape())) {
       float[] a = actual.data();
       float[] b = expected.data();
-      double squares = IntStream.range(0, a.length).mapToDouble(i -> Math.pow(a[i] - b[i], 2)).sum();
+      double squares =
+          IntStream.range(0, a.length).mapToDouble(i -> Math.pow(a[i] - b[i], 2)).sum();
       error = Math.sqrt(squares / Math.max(Vectors.dot(b, b), 1e-12));
     }
     if (!(error <= MAX_RELATIVE_ERROR)) {
       throw UNSUITABLE.because(
-          "%s differs from its source by %.2g of its size, so nothing was written. Please report this, with the model's architecture.",
+          "%s differs from its source by %.2g of its size, so nothing was written. Please report"
+              + " this, with the model's architecture.",
           output, error);
     }
   }
 
-  private static Jepa4jException tooCoarse(Precision precision, String what, double mean, double least) {
+  private static Jepa4jException tooCoarse(
+      Precision precision, String what, double mean, double least) {
     return UNSUITABLE.because(
-        "in %s, %s would keep a cosine of only %.3f with fp32 (%.3f at worst), so nothing was written. %s",
-        precision, what, mean, least,
-        precision == Precision.INT8 ? "Give --calibrate a folder of typical inputs, or use fp16." : "Use fp32.");
+        "in %s, %s would keep a cosine of only %.3f with fp32 (%.3f at worst), so nothing was"
+            + " written. %s",
+        precision,
+        what,
+        mean,
+        least,
+        precision == Precision.INT8
+            ? "Give --calibrate a folder of typical inputs, or use fp16."
+            : "Use fp32.");
   }
 
   private static Tensor indices(IntStream tokens) {

@@ -1,11 +1,12 @@
 package io.jepa4j.export.freeze;
 
-import java.util.Map;
-import io.jepa4j.export.onnx.Program;
-import io.jepa4j.export.reference.ReferenceOps;
+import static java.util.Objects.requireNonNull;
+
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Weights;
-import static java.util.Objects.requireNonNull;
+import io.jepa4j.export.onnx.Program;
+import io.jepa4j.export.reference.ReferenceOps;
+import java.util.Map;
 
 /** Computes what an exported graph ought to give. */
 public interface Source {

@@ -1,21 +1,25 @@
 package io.jepa4j.export.hub;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.storage.Sha256;
+import io.jepa4j.export.progress.Progress;
+import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;
 import java.nio.file.Files;
-import java.io.IOException;
-import io.jepa4j.core.error.Jepa4jException;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.Optional;
-import java.nio.file.Path;
-import io.jepa4j.export.progress.Progress;
-import io.jepa4j.core.storage.Sha256;
-import java.nio.file.StandardCopyOption;
-import java.nio.file.StandardOpenOption;
-import static java.nio.charset.StandardCharsets.US_ASCII;
 
-/** The content-addressed files of one model in the cache. A blob appears only when it is whole and verified. */
+/**
+ * The content-addressed files of one model in the cache. A blob appears only when it is whole and
+ * verified.
+ */
 final class Blobs {
   private static final int ATTEMPTS = 4;
   private static final int MEGABYTE = 1_000_000;
@@ -36,13 +40,18 @@ final class Blobs {
     Files.createDirectories(folder);
     // Python's locks and ours do not see one another, so the partial file is ours alone.
     Path partial = folder.resolve(remote.etag() + ".jepa4j.incomplete");
-    try (FileChannel lock = FileChannel.open(folder.resolveSibling(".jepa4j.lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+    try (FileChannel lock =
+            FileChannel.open(
+                folder.resolveSibling(".jepa4j.lock"),
+                StandardOpenOption.CREATE,
+                StandardOpenOption.WRITE);
         FileLock unused = lock.lock()) {
       if (!Files.exists(blob)) {
         download(name, remote, partial);
         if (!matches(partial, remote.etag())) {
           Files.delete(partial);
-          throw Jepa4jException.Kind.UNREADABLE.because("%s did not arrive with the hub's checksum, and was discarded. Try again.", name);
+          throw Jepa4jException.Kind.UNREADABLE.because(
+              "%s did not arrive with the hub's checksum, and was discarded. Try again.", name);
         }
         Files.move(partial, blob, StandardCopyOption.ATOMIC_MOVE);
       }
@@ -52,12 +61,24 @@ final class Blobs {
 
   /** Gives up after a few attempts in a row that bring nothing new. */
   private void download(String name, HubClient.Remote remote, Path partial) throws IOException {
-    try (FileChannel file = FileChannel.open(partial, StandardOpenOption.CREATE, StandardOpenOption.WRITE);
-        Progress progress = remote.size() < MEGABYTE ? null : new Progress("Downloading " + name, file.size() / MEGABYTE, remote.size() / MEGABYTE, "MB")) {
+    try (FileChannel file =
+            FileChannel.open(partial, StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+        Progress progress =
+            remote.size() < MEGABYTE
+                ? null
+                : new Progress(
+                    "Downloading " + name,
+                    file.size() / MEGABYTE,
+                    remote.size() / MEGABYTE,
+                    "MB")) {
       long most = file.size();
       for (int failures = 0; file.size() != remote.size(); ) {
         try {
-          client.download(remote, file, bytes -> Optional.ofNullable(progress).ifPresent(bar -> bar.update(bytes / MEGABYTE, "")));
+          client.download(
+              remote,
+              file,
+              bytes ->
+                  Optional.ofNullable(progress).ifPresent(bar -> bar.update(bytes / MEGABYTE, "")));
           break;
         } catch (IOException e) {
           failures = file.size() > most ? 0 : failures + 1;

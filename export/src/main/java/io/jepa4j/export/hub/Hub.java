@@ -1,28 +1,30 @@
 package io.jepa4j.export.hub;
 
-import java.nio.file.FileSystemException;
-import java.nio.file.Files;
-import io.jepa4j.export.family.HuggingFaceModel;
-import java.io.IOException;
-import io.jepa4j.core.error.Jepa4jException;
-import java.util.regex.Matcher;
-import java.util.Optional;
-import java.nio.file.Path;
-import java.util.regex.Pattern;
-import io.jepa4j.export.progress.Progress;
-import io.jepa4j.core.storage.Staged;
-import java.nio.file.StandardCopyOption;
-import io.jepa4j.core.storage.TextFile;
-import java.util.UUID;
-import io.jepa4j.export.family.WeightFiles;
-import static java.util.Objects.requireNonNullElse;
 import static io.jepa4j.core.error.Jepa4jException.Kind.NOT_FOUND;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
+import static java.util.Objects.requireNonNullElse;
+
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.storage.Staged;
+import io.jepa4j.core.storage.TextFile;
+import io.jepa4j.export.family.HuggingFaceModel;
+import io.jepa4j.export.family.WeightFiles;
+import io.jepa4j.export.progress.Progress;
+import java.io.IOException;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /** One model on the hub, and its place in the cache. */
 public final class Hub {
   private static final String NAME = "\\w(?:[\\w.-]*\\w)?";
-  private static final Pattern ID = Pattern.compile("(" + NAME + "/" + NAME + ")(?:@(" + NAME + "))?");
+  private static final Pattern ID =
+      Pattern.compile("(" + NAME + "/" + NAME + ")(?:@(" + NAME + "))?");
 
   private final HubSettings settings;
   private final HubClient client;
@@ -52,19 +54,30 @@ public final class Hub {
     Hub hub = new Hub(settings, parts.group(1), requireNonNullElse(parts.group(2), "main"));
     if (settings.offline()) {
       return hub.cached()
-          .orElseThrow(() -> NOT_FOUND.because("%s is no file here, and not in %s. Check the path or id, or unset HF_HUB_OFFLINE to download it.", source, settings.cache()));
+          .orElseThrow(
+              () ->
+                  NOT_FOUND.because(
+                      "%s is no file here, and not in %s. Check the path or id, or unset"
+                          + " HF_HUB_OFFLINE to download it.",
+                      source, settings.cache()));
     }
     try {
       return hub.download();
     } catch (IOException e) {
       Optional<Path> cached = hub.cached();
       if (cached.isPresent()) {
-        Progress.say("The hub cannot be reached (" + e.getMessage() + "). Using the cached " + source + ".");
+        Progress.say(
+            "The hub cannot be reached (" + e.getMessage() + "). Using the cached " + source + ".");
         return cached.get();
       }
       throw e instanceof FileSystemException
           ? Jepa4jException.of(hub.folder, e)
-          : UNAVAILABLE.because("%s cannot be fetched from %s (%s). Check the network and try again: the download will resume.", source, settings.endpoint(), e).from(e);
+          : UNAVAILABLE
+              .because(
+                  "%s cannot be fetched from %s (%s). Check the network and try again: the download"
+                      + " will resume.",
+                  source, settings.endpoint(), e)
+              .from(e);
     }
   }
 
@@ -72,11 +85,17 @@ public final class Hub {
     HubClient.Remote config =
         client
             .describe(id, revision, HuggingFaceModel.CONFIG)
-            .orElseThrow(() -> NOT_FOUND.because("%s is no file here, and %s has no such model with a config.json. Check the path or id.", id, settings.endpoint()));
+            .orElseThrow(
+                () ->
+                    NOT_FOUND.because(
+                        "%s is no file here, and %s has no such model with a config.json. Check the"
+                            + " path or id.",
+                        id, settings.endpoint()));
     // Every file comes from this one commit, even if the branch moves meanwhile.
     Path snapshot = folder.resolve("snapshots").resolve(config.commit());
     place(snapshot, HuggingFaceModel.CONFIG, config);
-    var unused = new HuggingFaceModel(snapshot); // An unknown family is refused before its gigabytes come.
+    var unused =
+        new HuggingFaceModel(snapshot); // An unknown family is refused before its gigabytes come.
     for (String name : HuggingFaceModel.OPTIONAL_FILES) {
       obtain(snapshot, name);
     }
@@ -96,7 +115,8 @@ public final class Hub {
 
   private boolean obtain(Path snapshot, String name) throws IOException {
     if (!Files.exists(snapshot.resolve(name))) {
-      Optional<HubClient.Remote> remote = client.describe(id, snapshot.getFileName().toString(), name);
+      Optional<HubClient.Remote> remote =
+          client.describe(id, snapshot.getFileName().toString(), name);
       if (remote.isEmpty()) {
         return false;
       }

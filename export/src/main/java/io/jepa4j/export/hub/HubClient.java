@@ -1,23 +1,25 @@
 package io.jepa4j.export.hub;
 
-import java.nio.channels.Channels;
+import static io.jepa4j.core.error.Jepa4jException.Kind.NOT_FOUND;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
 import java.io.EOFException;
-import java.nio.channels.FileChannel;
 import java.io.IOException;
 import java.io.InputStream;
-import java.util.function.LongConsumer;
-import java.util.Optional;
 import java.io.OutputStream;
+import java.net.HttpURLConnection;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.net.URLEncoder;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNullElse;
-import java.net.HttpURLConnection;
+import java.nio.channels.Channels;
+import java.nio.channels.FileChannel;
+import java.util.Optional;
+import java.util.function.LongConsumer;
 
-import static io.jepa4j.core.error.Jepa4jException.Kind.NOT_FOUND;
-
-/** Speaks the hub's download protocol. Redirects are followed here, to decide who gets the token. */
+/**
+ * Speaks the hub's download protocol. Redirects are followed here, to decide who gets the token.
+ */
 final class HubClient {
   private static final int MAX_REDIRECTS = 8;
   private static final int CONNECT_MILLIS = 15_000;
@@ -39,14 +41,25 @@ final class HubClient {
 
   /** Describes a file, or gives nothing if the model has no such file. */
   Optional<Remote> describe(String id, String revision, String file) throws IOException {
-    URI address = URI.create(settings.endpoint() + "/" + id + "/resolve/" + URLEncoder.encode(revision, UTF_8) + "/" + file);
+    URI address =
+        URI.create(
+            settings.endpoint()
+                + "/"
+                + id
+                + "/resolve/"
+                + URLEncoder.encode(revision, UTF_8)
+                + "/"
+                + file);
     HttpURLConnection reply = send("HEAD", address, 0);
     try {
       int status = reply.getResponseCode();
       String problem = requireNonNullElse(reply.getHeaderField("X-Error-Code"), "");
-      if (status == 401 || status == 403 || problem.matches("RepoNotFound|RevisionNotFound|GatedRepo")) {
+      if (status == 401
+          || status == 403
+          || problem.matches("RepoNotFound|RevisionNotFound|GatedRepo")) {
         throw NOT_FOUND.because(
-            "%s is no file here, and the hub answers %d %s. Check the path or id; for a private or gated model, accept its terms and set HF_TOKEN.",
+            "%s is no file here, and the hub answers %d %s. Check the path or id; for a private or"
+                + " gated model, accept its terms and set HF_TOKEN.",
             id, status, problem);
       }
       if (status == 404) {
@@ -54,12 +67,15 @@ final class HubClient {
       }
       requireSuccess(status < 400, status);
       String commit = requireNonNullElse(reply.getHeaderField("X-Repo-Commit"), "");
-      String etag = header(reply, "X-Linked-Etag", "ETag").replaceFirst("^W/", "").replace("\"", "");
+      String etag =
+          header(reply, "X-Linked-Etag", "ETag").replaceFirst("^W/", "").replace("\"", "");
       // Both become file names.
       if (!commit.matches("\\p{XDigit}{40}") || !etag.matches("[\\w-]{8,128}")) {
         throw new IOException("its reply names no commit or checksum");
       }
-      long size = reply.getHeaderFieldLong("X-Linked-Size", status == 200 ? reply.getContentLengthLong() : -1);
+      long size =
+          reply.getHeaderFieldLong(
+              "X-Linked-Size", status == 200 ? reply.getContentLengthLong() : -1);
       return Optional.of(new Remote(address, commit, etag, size));
     } finally {
       reply.disconnect();
@@ -79,7 +95,8 @@ final class HubClient {
       try (InputStream in = reply.getInputStream()) {
         OutputStream out = Channels.newOutputStream(file);
         byte[] chunk = new byte[1 << 16];
-        for (int count; (remote.size() < 0 || file.size() <= remote.size()) && (count = in.read(chunk)) > 0; ) {
+        for (int count;
+            (remote.size() < 0 || file.size() <= remote.size()) && (count = in.read(chunk)) > 0; ) {
           out.write(chunk, 0, count);
           progress.accept(file.size());
         }
@@ -92,7 +109,9 @@ final class HubClient {
     }
   }
 
-  /** A HEAD stops at the reply that describes the file, which for a large one is itself a redirect. */
+  /**
+   * A HEAD stops at the reply that describes the file, which for a large one is itself a redirect.
+   */
   private HttpURLConnection send(String method, URI first, long from) throws IOException {
     URI address = first;
     for (int hop = 0; hop < MAX_REDIRECTS; hop++) {
@@ -107,11 +126,14 @@ final class HubClient {
       if (from > 0) {
         connection.setRequestProperty("Range", "bytes=" + from + "-");
       }
-      if (isHub(address) && settings.token().filter(token -> token.matches("\\p{Graph}+")).isPresent()) {
+      if (isHub(address)
+          && settings.token().filter(token -> token.matches("\\p{Graph}+")).isPresent()) {
         connection.setRequestProperty("Authorization", "Bearer " + settings.token().orElseThrow());
       }
-      String location = connection.getResponseCode() / 100 == 3 ? connection.getHeaderField("Location") : null;
-      if (location == null || (method.equals("HEAD") && connection.getHeaderField("X-Linked-Size") != null)) {
+      String location =
+          connection.getResponseCode() / 100 == 3 ? connection.getHeaderField("Location") : null;
+      if (location == null
+          || (method.equals("HEAD") && connection.getHeaderField("X-Linked-Size") != null)) {
         return connection;
       }
       connection.disconnect();
@@ -134,11 +156,13 @@ final class HubClient {
 
   private boolean isHub(URI address) {
     URI hub = settings.endpoint();
-    return hub.getScheme().equals(address.getScheme()) && hub.getRawAuthority().equalsIgnoreCase(address.getRawAuthority());
+    return hub.getScheme().equals(address.getScheme())
+        && hub.getRawAuthority().equalsIgnoreCase(address.getRawAuthority());
   }
 
   private static String header(HttpURLConnection reply, String preferred, String other) {
-    return requireNonNullElse(reply.getHeaderField(preferred), requireNonNullElse(reply.getHeaderField(other), ""));
+    return requireNonNullElse(
+        reply.getHeaderField(preferred), requireNonNullElse(reply.getHeaderField(other), ""));
   }
 
   private static void requireSuccess(boolean success, int status) throws IOException {

@@ -1,13 +1,5 @@
 package io.jepa4j.export.onnx;
 
-import java.util.Arrays;
-import java.nio.file.Files;
-import java.util.HashSet;
-import java.io.IOException;
-import java.util.stream.IntStream;
-import java.util.List;
-import java.nio.file.Path;
-import java.util.Set;
 import ai.onnx.proto.OnnxMl.AttributeProto;
 import ai.onnx.proto.OnnxMl.GraphProto;
 import ai.onnx.proto.OnnxMl.ModelProto;
@@ -19,6 +11,14 @@ import ai.onnx.proto.OnnxMl.TensorShapeProto;
 import ai.onnx.proto.OnnxMl.TypeProto;
 import ai.onnx.proto.OnnxMl.ValueInfoProto;
 import com.google.protobuf.ByteString;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.IntStream;
 
 /** An ONNX graph under construction. Values are known by their names. */
 final class Graph {
@@ -46,7 +46,9 @@ final class Graph {
     }
 
     Node with(String name, String value) {
-      node.addAttribute(attribute(name, AttributeProto.AttributeType.STRING).setS(ByteString.copyFromUtf8(value)));
+      node.addAttribute(
+          attribute(name, AttributeProto.AttributeType.STRING)
+              .setS(ByteString.copyFromUtf8(value)));
       return this;
     }
 
@@ -73,7 +75,9 @@ final class Graph {
   Node node(String operator, String... inputs) {
     int dot = operator.lastIndexOf('.');
     Node node = new Node();
-    node.node.setDomain(operator.substring(0, Math.max(dot, 0))).setOpType(operator.substring(dot + 1));
+    node.node
+        .setDomain(operator.substring(0, Math.max(dot, 0)))
+        .setOpType(operator.substring(dot + 1));
     node.node.addAllInput(List.of(inputs));
     return node;
   }
@@ -101,7 +105,8 @@ final class Graph {
   }
 
   String longs(long... values) {
-    TensorProto.Builder tensor = small(Arrays.toString(values), DataType.INT64).addDims(values.length);
+    TensorProto.Builder tensor =
+        small(Arrays.toString(values), DataType.INT64).addDims(values.length);
     Arrays.stream(values).forEach(tensor::addInt64Data);
     return initializer(tensor.build());
   }
@@ -144,7 +149,11 @@ final class Graph {
         sizes.addDimBuilder().setDimValue(size);
       }
     }
-    TypeProto.Tensor.Builder tensor = TypeProto.Tensor.newBuilder().setElemType(type.getNumber()).setShape(sizes);
-    return ValueInfoProto.newBuilder().setName(name).setType(TypeProto.newBuilder().setTensorType(tensor)).build();
+    TypeProto.Tensor.Builder tensor =
+        TypeProto.Tensor.newBuilder().setElemType(type.getNumber()).setShape(sizes);
+    return ValueInfoProto.newBuilder()
+        .setName(name)
+        .setType(TypeProto.newBuilder().setTensorType(tensor))
+        .build();
   }
 }

@@ -1,14 +1,14 @@
 package io.jepa4j.export.onnx;
 
 import io.jepa4j.core.layer.Activation;
-import java.util.Arrays;
 import io.jepa4j.core.layer.Convolution;
 import io.jepa4j.core.layer.LayerNorm;
 import io.jepa4j.core.layer.Linear;
-import java.util.List;
 import io.jepa4j.core.layer.Ops;
 import io.jepa4j.core.layer.Parameter;
 import io.jepa4j.core.tensor.Tensor;
+import java.util.Arrays;
+import java.util.List;
 
 /** Interprets a network by writing each operation into an ONNX graph. */
 final class GraphOps implements Ops<Value> {
@@ -37,13 +37,19 @@ final class GraphOps implements Ops<Value> {
     Value rows = like(x, graph.apply("Reshape", x.name(), graph.longs(-1, layer.inputs())));
     Value product = products.apply(graph, store, rows, layer);
     String leading = graph.node("Shape", x.name()).with("end", -1).output();
-    String shape = graph.node("Concat", leading, graph.longs(layer.outputs())).with("axis", 0).output();
+    String shape =
+        graph.node("Concat", leading, graph.longs(layer.outputs())).with("axis", 0).output();
     return like(product, graph.apply("Reshape", product.name(), shape));
   }
 
   @Override
   public Value layerNorm(Value x, LayerNorm layer) {
-    Graph.Node norm = graph.node("LayerNormalization", full(x), parameter(layer.scale()).name(), parameter(layer.shift()).name());
+    Graph.Node norm =
+        graph.node(
+            "LayerNormalization",
+            full(x),
+            parameter(layer.scale()).name(),
+            parameter(layer.shift()).name());
     return Value.full(norm.with("epsilon", layer.epsilon()).output());
   }
 
@@ -52,13 +58,15 @@ final class GraphOps implements Ops<Value> {
     String width = graph.node("Shape", x.name()).with("start", -1).output();
     String ones = graph.apply("Expand", graph.scalar(1), width);
     String zeros = graph.apply("Expand", graph.scalar(0), width);
-    return Value.full(graph.node("LayerNormalization", full(x), ones, zeros).with("epsilon", epsilon).output());
+    return Value.full(
+        graph.node("LayerNormalization", full(x), ones, zeros).with("epsilon", epsilon).output());
   }
 
   @Override
   public Value convolution(Value x, Convolution layer) {
     Convolution.Folded folded = layer.fold(store.weights());
-    String weight = graph.initializer(store.floats(layer.weight().name() + ".folded", folded.weight()));
+    String weight =
+        graph.initializer(store.floats(layer.weight().name() + ".folded", folded.weight()));
     String bias = graph.initializer(store.floats(layer.shift().name() + ".folded", folded.bias()));
     int pad = layer.padding();
     return Value.full(
@@ -108,8 +116,17 @@ final class GraphOps implements Ops<Value> {
   }
 
   @Override
+  public Value resize(Value x, int height, int width) {
+    String leading = graph.node("Shape", x.name()).with("end", 2).output();
+    String sizes =
+        graph.node("Concat", leading, graph.longs(height, width)).with("axis", 0).output();
+    return like(x, graph.node("Resize", x.name(), "", "", sizes).with("mode", "linear").output());
+  }
+
+  @Override
   public Value reshape(Value x, int... sizes) {
-    return like(x, graph.apply("Reshape", x.name(), longs(Tensor.prepend(0, sizes)))); // 0 keeps a size
+    return like(
+        x, graph.apply("Reshape", x.name(), longs(Tensor.prepend(0, sizes)))); // 0 keeps a size
   }
 
   @Override
@@ -119,7 +136,8 @@ final class GraphOps implements Ops<Value> {
 
   @Override
   public List<Value> split(Value x, int axis, int... sizes) {
-    List<String> pieces = graph.node("Split", x.name(), longs(sizes)).with("axis", axis).outputs(sizes.length);
+    List<String> pieces =
+        graph.node("Split", x.name(), longs(sizes)).with("axis", axis).outputs(sizes.length);
     return pieces.stream().map(piece -> like(x, piece)).toList();
   }
 
@@ -140,18 +158,25 @@ final class GraphOps implements Ops<Value> {
 
   @Override
   public Value sum(Value x, int axis) {
-    return Value.full(graph.node("ReduceSum", full(x), graph.longs(axis)).with("keepdims", 0).output());
+    return Value.full(
+        graph.node("ReduceSum", full(x), graph.longs(axis)).with("keepdims", 0).output());
   }
 
   @Override
   public Value gather(Value x, Value indices) {
     String coordinates = graph.apply("Unsqueeze", indices.name(), graph.longs(2));
-    return like(x, graph.node("GatherND", repeat(x, indices).name(), coordinates).with("batch_dims", 1).output());
+    return like(
+        x,
+        graph
+            .node("GatherND", repeat(x, indices).name(), coordinates)
+            .with("batch_dims", 1)
+            .output());
   }
 
   @Override
   public Value repeat(Value x, Value batchLike) {
-    String shape = graph.node("Concat", size(batchLike, 0), graph.longs(1, 1)).with("axis", 0).output();
+    String shape =
+        graph.node("Concat", size(batchLike, 0), graph.longs(1, 1)).with("axis", 0).output();
     return like(x, graph.apply("Expand", x.name(), shape));
   }
 
@@ -160,7 +185,8 @@ final class GraphOps implements Ops<Value> {
   }
 
   private Value tokensFrom(Value x, String start) {
-    return like(x, graph.apply("Slice", x.name(), start, graph.longs(Long.MAX_VALUE), graph.longs(1)));
+    return like(
+        x, graph.apply("Slice", x.name(), start, graph.longs(Long.MAX_VALUE), graph.longs(1)));
   }
 
   private String size(Value x, int axis) {

@@ -1,19 +1,20 @@
 package io.jepa4j.export.onnx;
 
-import java.util.stream.Collectors;
-import io.jepa4j.core.device.Device;
+import static java.util.Objects.requireNonNull;
+
+import ai.onnx.proto.OnnxMl.TensorProto.DataType;
 import io.jepa4j.core.bundle.Graphs;
-import java.util.HashMap;
+import io.jepa4j.core.device.Device;
+import io.jepa4j.core.tensor.Safetensors;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.inference.runtime.Session;
 import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import io.jepa4j.core.tensor.Safetensors;
-import io.jepa4j.inference.runtime.Session;
 import java.util.Set;
-import io.jepa4j.core.tensor.Tensor;
-import java.io.UncheckedIOException;
-import static java.util.Objects.requireNonNull;
-import ai.onnx.proto.OnnxMl.TensorProto.DataType;
+import java.util.stream.Collectors;
 
 /** Writes the graphs of a bundle beside its weights file, replacing any that are there. */
 public final class GraphWriter {
@@ -40,7 +41,10 @@ public final class GraphWriter {
     write(programs, new Int8Products(channelPeaks(calibration)));
   }
 
-  /** Runs the encoder with a tap on each reducible layer, for the largest value of each input channel. */
+  /**
+   * Runs the encoder with a tap on each reducible layer, for the largest value of each input
+   * channel.
+   */
   private Map<String, float[]> channelPeaks(List<Tensor> calibration) throws IOException {
     Map<String, float[]> peaks = new HashMap<>();
     Products tapped =
@@ -56,11 +60,14 @@ public final class GraphWriter {
     if (peaks.isEmpty()) {
       return peaks;
     }
-    Set<String> taps = peaks.keySet().stream().map(name -> name + ".peaks").collect(Collectors.toSet());
+    Set<String> taps =
+        peaks.keySet().stream().map(name -> name + ".peaks").collect(Collectors.toSet());
     int threads = Runtime.getRuntime().availableProcessors();
-    try (Session session = Session.open(weights.file().resolveSibling(Graphs.ENCODER), Device.CPU, threads)) {
+    try (Session session =
+        Session.open(weights.file().resolveSibling(Graphs.ENCODER), Device.CPU, threads)) {
       for (Tensor input : calibration) {
-        Map<String, Tensor> seen = session.run(Map.of(Graphs.INPUT, Tensor.stack(List.of(input))), taps);
+        Map<String, Tensor> seen =
+            session.run(Map.of(Graphs.INPUT, Tensor.stack(List.of(input))), taps);
         peaks.forEach(
             (name, most) -> {
               float[] now = requireNonNull(seen.get(name + ".peaks")).data();
@@ -80,9 +87,18 @@ public final class GraphWriter {
         GraphOps ops = new GraphOps(graph, store, products);
         program
             .inputs()
-            .forEach((name, shape) -> graph.input(name, INDEX_INPUTS.contains(name) ? DataType.INT64 : DataType.FLOAT, shape));
+            .forEach(
+                (name, shape) ->
+                    graph.input(
+                        name,
+                        INDEX_INPUTS.contains(name) ? DataType.INT64 : DataType.FLOAT,
+                        shape));
         Map<String, Value> results = program.body().apply(ops, Value::full);
-        program.outputs().forEach((name, shape) -> graph.output(name, ops.full(requireNonNull(results.get(name))), shape));
+        program
+            .outputs()
+            .forEach(
+                (name, shape) ->
+                    graph.output(name, ops.full(requireNonNull(results.get(name))), shape));
         graph.write(weights.file().resolveSibling(program.file()));
       }
     } catch (UncheckedIOException e) {

@@ -1,17 +1,18 @@
 package io.jepa4j.export.onnx;
 
-import java.util.Arrays;
-import io.jepa4j.core.layer.Linear;
-import java.util.Map;
-import io.jepa4j.core.tensor.Tensor;
 import ai.onnx.proto.OnnxMl.TensorProto.DataType;
+import io.jepa4j.core.layer.Linear;
+import io.jepa4j.core.tensor.Tensor;
+import java.util.Arrays;
+import java.util.Map;
 
 /**
  * Linear layers as 8-bit products.
  *
  * <p>Trained transformers have a few channels, and a few tokens, far larger than the rest. Channels
- * are evened out beforehand by moving half of their size into the weights (SmoothQuant). Tokens each
- * get a scale of their own at run time, which also keeps an input independent of its batch-mates.
+ * are evened out beforehand by moving half of their size into the weights (SmoothQuant). Tokens
+ * each get a scale of their own at run time, which also keeps an input independent of its
+ * batch-mates.
  */
 final class Int8Products implements Products {
   private static final int LEVELS = 127;
@@ -37,9 +38,11 @@ final class Int8Products implements Products {
     float[] weightScales = new float[layer.outputs()];
     byte[] levels = quantize(weight, smoothing, weightScales);
 
-    String smooth = graph.apply("Mul", rows.name(), floats(graph, store, name + ".smoothing", smoothing));
+    String smooth =
+        graph.apply("Mul", rows.name(), floats(graph, store, name + ".smoothing", smoothing));
     String peak = graph.apply("ReduceMax", graph.apply("Abs", smooth), graph.longs(1));
-    String scale = graph.apply("Add", graph.apply("Mul", peak, graph.scalar(1f / LEVELS)), graph.scalar(TINY));
+    String scale =
+        graph.apply("Add", graph.apply("Mul", peak, graph.scalar(1f / LEVELS)), graph.scalar(TINY));
     String one = graph.scalar(1);
     String zeroPoint = graph.unsignedByte(ZERO_POINT);
     String scaled = graph.apply("Mul", smooth, graph.apply("Reciprocal", scale));
@@ -53,7 +56,12 @@ final class Int8Products implements Products {
             floats(graph, store, name + ".scales", weightScales),
             zeroPoint,
             // Optional by the schema, but ONNX Runtime's optimiser aborts the process without it.
-            graph.initializer(store.derived(name + ".zeros", DataType.INT8, new int[] {layer.outputs()}, () -> new byte[layer.outputs()])));
+            graph.initializer(
+                store.derived(
+                    name + ".zeros",
+                    DataType.INT8,
+                    new int[] {layer.outputs()},
+                    () -> new byte[layer.outputs()])));
     String bias = graph.initializer(store.parameter(layer.bias()));
     return Value.full(graph.apply("Add", graph.apply("Mul", product, scale), bias));
   }
@@ -68,11 +76,13 @@ final class Int8Products implements Products {
     }
     float[] sorted = peaks.clone();
     Arrays.sort(sorted);
-    // A channel that was quiet in calibration may not stay so, and must not be amplified without end.
+    // A channel that was quiet in calibration may not stay so, and must not be amplified without
+    // end.
     float floor = Math.max(sorted[sorted.length / 2] / 2, 1e-6f);
     float[] smoothing = new float[peaks.length];
     for (int input = 0; input < peaks.length; input++) {
-      smoothing[input] = (float) Math.sqrt(Math.max(weightPeaks[input], TINY) / Math.max(peaks[input], floor));
+      smoothing[input] =
+          (float) Math.sqrt(Math.max(weightPeaks[input], TINY) / Math.max(peaks[input], floor));
     }
     return smoothing;
   }

@@ -1,13 +1,13 @@
 package io.jepa4j.export.onnx;
 
-import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
-import io.jepa4j.core.layer.Linear;
-import io.jepa4j.core.network.Network;
-import io.jepa4j.core.layer.Parameter;
-import java.util.function.Supplier;
 import ai.onnx.proto.OnnxMl.TensorProto.DataType;
 import ai.onnxruntime.platform.Fp16Conversions;
+import io.jepa4j.core.layer.Linear;
+import io.jepa4j.core.layer.Parameter;
+import io.jepa4j.core.network.Network;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.function.Supplier;
 
 /**
  * How a graph computes its linear layers, which is all that the precisions differ in. Norms and the
@@ -25,7 +25,8 @@ interface Products {
   static Value float32(Graph graph, TensorStore store, Value rows, Linear layer) {
     String weight = graph.initializer(store.parameter(layer.weight()));
     String bias = graph.initializer(store.parameter(layer.bias()));
-    return Value.full(graph.node("Gemm", cast(graph, rows, false), weight, bias).with("transB", 1).output());
+    return Value.full(
+        graph.node("Gemm", cast(graph, rows, false), weight, bias).with("transB", 1).output());
   }
 
   static Value float16(Graph graph, TensorStore store, Value rows, Linear layer) {
@@ -34,12 +35,15 @@ interface Products {
     }
     String weight = halved(graph, store, layer.weight());
     String bias = halved(graph, store, layer.bias());
-    return new Value(graph.node("Gemm", cast(graph, rows, true), weight, bias).with("transB", 1).output(), true);
+    return new Value(
+        graph.node("Gemm", cast(graph, rows, true), weight, bias).with("transB", 1).output(), true);
   }
 
   static String cast(Graph graph, Value value, boolean half) {
     DataType type = half ? DataType.FLOAT16 : DataType.FLOAT;
-    return value.half() == half ? value.name() : graph.node("Cast", value.name()).with("to", type.getNumber()).output();
+    return value.half() == half
+        ? value.name()
+        : graph.node("Cast", value.name()).with("to", type.getNumber()).output();
   }
 
   private static String halved(Graph graph, TensorStore store, Parameter parameter) {
@@ -52,6 +56,7 @@ interface Products {
           }
           return bytes.array();
         };
-    return graph.initializer(store.derived(parameter.name() + ".fp16", DataType.FLOAT16, parameter.shape(), content));
+    return graph.initializer(
+        store.derived(parameter.name() + ".fp16", DataType.FLOAT16, parameter.shape(), content));
   }
 }

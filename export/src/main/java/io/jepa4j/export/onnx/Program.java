@@ -1,20 +1,21 @@
 package io.jepa4j.export.onnx;
 
 import static java.util.Objects.requireNonNull;
-import java.util.ArrayList;
+
 import io.jepa4j.core.bundle.Checkpoint;
-import io.jepa4j.core.network.Encoder;
-import java.util.function.Function;
 import io.jepa4j.core.bundle.Graphs;
-import java.util.HashMap;
+import io.jepa4j.core.layer.Ops;
+import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.network.Head;
+import io.jepa4j.core.network.Network;
+import io.jepa4j.core.network.Predictor;
+import io.jepa4j.core.network.Segmenter;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import io.jepa4j.core.network.Network;
-import io.jepa4j.core.layer.Ops;
-import io.jepa4j.core.network.Predictor;
 import java.util.TreeMap;
+import java.util.function.Function;
 
 /**
  * One graph of a bundle: its file, its inputs and outputs, and the computation between them. The
@@ -22,7 +23,8 @@ import java.util.TreeMap;
  *
  * @param inputs and {@code outputs} give each shape without the batch axis; -1 is a free size
  */
-public record Program(String file, Map<String, int[]> inputs, Map<String, int[]> outputs, Body body) {
+public record Program(
+    String file, Map<String, int[]> inputs, Map<String, int[]> outputs, Body body) {
   /** Computes the outputs from the inputs, each by name. */
   public interface Body {
     <T> Map<String, T> apply(Ops<T> ops, Function<String, T> inputs);
@@ -33,17 +35,35 @@ public record Program(String file, Map<String, int[]> inputs, Map<String, int[]>
     Network network = checkpoint.network();
     Encoder encoder = network.encoder();
     int[] input = checkpoint.preprocessing().shape();
-    int[] tokens = {encoder.grid().tokens() + (encoder.spec().classToken() ? 1 : 0), encoder.spec().width()};
+    int[] tokens = {
+      encoder.grid().tokens() + (encoder.spec().classToken() ? 1 : 0), encoder.spec().width()
+    };
     Map<String, int[]> features = new TreeMap<>(Map.of(Graphs.TOKENS, tokens));
     List<Program> programs = new ArrayList<>();
-    network.predictor().ifPresent(predictor -> programs.add(predictor(encoder, predictor, input, tokens)));
-    checkpoint.architecture().heads().forEach(
-        (name, spec) -> {
-          Map<String, int[]> reads = new TreeMap<>();
-          spec.reads(encoder.spec()).forEach(feature -> reads.put(feature, feature.equals(Graphs.INPUT) ? input : tokens));
-          features.putAll(reads);
-          programs.add(head(name, requireNonNull(network.heads().get(name)), reads));
-        });
+    network
+        .predictor()
+        .ifPresent(predictor -> programs.add(predictor(encoder, predictor, input, tokens)));
+    checkpoint
+        .architecture()
+        .heads()
+        .forEach(
+            (name, spec) -> {
+              Map<String, int[]> reads = new TreeMap<>();
+              spec.reads(encoder.spec())
+                  .forEach(
+                      feature -> reads.put(feature, feature.equals(Graphs.INPUT) ? input : tokens));
+              features.putAll(reads);
+              int labels = spec.labels().size();
+              int[] logits =
+                  spec.task() == Head.Task.CLASSIFY
+                      ? new int[] {labels}
+                      : new int[] {
+                        labels,
+                        Segmenter.half(input[input.length - 2]),
+                        Segmenter.half(input[input.length - 1])
+                      };
+              programs.add(head(name, requireNonNull(network.heads().get(name)), reads, logits));
+            });
     features.remove(Graphs.INPUT);
     programs.add(0, encoder(encoder, input, features));
     return programs;
@@ -51,22 +71,30 @@ public record Program(String file, Map<String, int[]> inputs, Map<String, int[]>
 
   private static Program encoder(Encoder encoder, int[] input, Map<String, int[]> features) {
     Map<String, int[]> outputs = new LinkedHashMap<>();
-    encoder.spec().poolings().forEach(pooling -> outputs.put(pooling.key(), new int[] {encoder.spec().width()}));
+    encoder
+        .spec()
+        .poolings()
+        .forEach(pooling -> outputs.put(pooling.key(), new int[] {encoder.spec().width()}));
     outputs.putAll(features);
     Body body =
         new Body() {
           @Override
           public <T> Map<String, T> apply(Ops<T> ops, Function<String, T> inputs) {
-            Map<String, T> results = encoder.features(ops, inputs.apply(Graphs.INPUT), features.keySet());
+            Map<String, T> results =
+                encoder.features(ops, inputs.apply(Graphs.INPUT), features.keySet());
             T tokens = requireNonNull(results.get(Graphs.TOKENS));
-            encoder.spec().poolings().forEach(pooling -> results.put(pooling.key(), encoder.pool(ops, tokens, pooling)));
+            encoder
+                .spec()
+                .poolings()
+                .forEach(pooling -> results.put(pooling.key(), encoder.pool(ops, tokens, pooling)));
             return results;
           }
         };
     return new Program(Graphs.ENCODER, Map.of(Graphs.INPUT, input), outputs, body);
   }
 
-  private static Program predictor(Encoder encoder, Predictor predictor, int[] input, int[] tokenShape) {
+  private static Program predictor(
+      Encoder encoder, Predictor predictor, int[] input, int[] tokenShape) {
     int[] indices = {-1};
     int[] latents = {-1, encoder.spec().width()};
     Body body =
@@ -84,12 +112,21 @@ public record Program(String file, Map<String, int[]> inputs, Map<String, int[]>
         };
     return new Program(
         Graphs.PREDICTOR,
-        new TreeMap<>(Map.of(Graphs.INPUT, input, Graphs.TOKENS, tokenShape, Graphs.VISIBLE, indices, Graphs.HIDDEN, indices)),
+        new TreeMap<>(
+            Map.of(
+                Graphs.INPUT,
+                input,
+                Graphs.TOKENS,
+                tokenShape,
+                Graphs.VISIBLE,
+                indices,
+                Graphs.HIDDEN,
+                indices)),
         new TreeMap<>(Map.of(Graphs.PREDICTED, latents, Graphs.ACTUAL, latents)),
         body);
   }
 
-  private static Program head(String name, Head head, Map<String, int[]> reads) {
+  private static Program head(String name, Head head, Map<String, int[]> reads, int[] logits) {
     Body body =
         new Body() {
           @Override
@@ -97,6 +134,6 @@ public record Program(String file, Map<String, int[]> inputs, Map<String, int[]>
             return Map.of(Graphs.LOGITS, head.apply(ops, inputs));
           }
         };
-    return new Program(Graphs.head(name), reads, Map.of(Graphs.LOGITS, new int[] {-1}), body);
+    return new Program(Graphs.head(name), reads, Map.of(Graphs.LOGITS, logits), body);
   }
 }

@@ -1,24 +1,24 @@
 package io.jepa4j.export.onnx;
 
-import java.util.Arrays;
-import io.jepa4j.core.bundle.Bundle;
-import java.nio.file.Files;
-import io.jepa4j.core.tensor.FloatFormat;
-import io.jepa4j.core.bundle.Graphs;
-import java.util.HashMap;
-import java.io.IOException;
-import java.util.IdentityHashMap;
-import java.util.Map;
-import java.io.OutputStream;
-import io.jepa4j.core.layer.Parameter;
-import io.jepa4j.core.tensor.Safetensors;
-import java.util.function.Supplier;
-import io.jepa4j.core.tensor.Tensor;
-import java.io.UncheckedIOException;
-import io.jepa4j.core.tensor.Weights;
 import ai.onnx.proto.OnnxMl.StringStringEntryProto;
 import ai.onnx.proto.OnnxMl.TensorProto;
 import ai.onnx.proto.OnnxMl.TensorProto.DataType;
+import io.jepa4j.core.bundle.Bundle;
+import io.jepa4j.core.bundle.Graphs;
+import io.jepa4j.core.layer.Parameter;
+import io.jepa4j.core.tensor.FloatFormat;
+import io.jepa4j.core.tensor.Safetensors;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.tensor.Weights;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.IdentityHashMap;
+import java.util.Map;
+import java.util.function.Supplier;
 
 /**
  * Where the graphs of one bundle find their tensors. A weight that is used as it is stays in the
@@ -44,7 +44,13 @@ final class TensorStore implements AutoCloseable {
 
   TensorProto parameter(Parameter parameter) {
     String name = parameter.name();
-    return external(name, DataType.FLOAT, parameter.shape(), Bundle.WEIGHTS, weights.offset(name), 4 * Tensor.count(parameter.shape()));
+    return external(
+        name,
+        DataType.FLOAT,
+        parameter.shape(),
+        Bundle.WEIGHTS,
+        weights.offset(name),
+        4 * Tensor.count(parameter.shape()));
   }
 
   TensorProto constant(Tensor value) {
@@ -77,8 +83,10 @@ final class TensorStore implements AutoCloseable {
     return tensor;
   }
 
-  private static TensorProto external(String name, DataType type, int[] shape, String file, long offset, long bytes) {
-    TensorProto.Builder tensor = TensorProto.newBuilder().setName(name).setDataType(type.getNumber());
+  private static TensorProto external(
+      String name, DataType type, int[] shape, String file, long offset, long bytes) {
+    TensorProto.Builder tensor =
+        TensorProto.newBuilder().setName(name).setDataType(type.getNumber());
     Arrays.stream(shape).forEach(tensor::addDims);
     return tensor
         .setDataLocation(TensorProto.DataLocation.EXTERNAL)

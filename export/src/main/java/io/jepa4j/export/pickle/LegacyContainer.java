@@ -1,19 +1,20 @@
 package io.jepa4j.export.pickle;
 
+import static java.util.Objects.requireNonNull;
+
+import io.jepa4j.core.tensor.FloatFormat;
+import java.io.EOFException;
+import java.io.IOException;
+import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.channels.Channels;
-import java.io.EOFException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
-import io.jepa4j.core.tensor.FloatFormat;
+import java.nio.file.Path;
 import java.util.HashMap;
-import java.io.IOException;
-import java.io.InputStream;
 import java.util.List;
 import java.util.Map;
-import java.nio.file.Path;
-import static java.util.Objects.requireNonNull;
 
 /** The form before PyTorch 1.6: five pickles in a row, and then each storage after its length. */
 final class LegacyContainer implements Container {

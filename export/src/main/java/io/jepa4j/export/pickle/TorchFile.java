@@ -1,24 +1,25 @@
 package io.jepa4j.export.pickle;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.tensor.Strides;
-import java.util.Arrays;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.tensor.Weights;
 import java.io.EOFException;
-import java.nio.file.FileSystemException;
-import java.nio.file.Files;
-import java.util.HashMap;
 import java.io.IOException;
 import java.io.InputStream;
-import io.jepa4j.core.error.Jepa4jException;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.nio.file.Path;
-import io.jepa4j.core.tensor.Tensor;
-import io.jepa4j.core.tensor.Weights;
-import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
-import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
 
 /**
  * A file written by {@code torch.save}. Opening reads its table of contents alone; a tensor is read
@@ -35,18 +36,22 @@ public final class TorchFile {
 
   /** Whether a file starts as a zip or as a pickle does. */
   public static boolean startsLikeOne(byte[] start) {
-    return start.length >= 4 && ((start[0] == 'P' && start[1] == 'K' && start[2] == 3) || (start[0] == (byte) 0x80 && start[1] >= 2 && start[1] <= 5));
+    return start.length >= 4
+        && ((start[0] == 'P' && start[1] == 'K' && start[2] == 3)
+            || (start[0] == (byte) 0x80 && start[1] >= 2 && start[1] <= 5));
   }
 
   public static TorchFile open(Path file) {
     try (InputStream in = Files.newInputStream(file)) {
-      return new TorchFile(file, in.read() == 'P' ? new ZipContainer(file) : new LegacyContainer(file));
+      return new TorchFile(
+          file, in.read() == 'P' ? new ZipContainer(file) : new LegacyContainer(file));
     } catch (FileSystemException e) {
       throw Jepa4jException.of(file, e);
     } catch (TorchObjects.Foreign e) {
       throw UNREADABLE
           .because(
-              "%s: it names the Python object %s, and only tensors and plain containers are read. Save the state dicts alone.",
+              "%s: it names the Python object %s, and only tensors and plain containers are read."
+                  + " Save the state dicts alone.",
               file, e.getMessage())
           .from(e);
     } catch (IOException e) {
@@ -64,7 +69,10 @@ public final class TorchFile {
       if (node instanceof Map<?, ?> map) {
         node = map.get(step);
       } else {
-        node = node instanceof List<?> list && step.equals("0") && !list.isEmpty() ? list.get(0) : null;
+        node =
+            node instanceof List<?> list && step.equals("0") && !list.isEmpty()
+                ? list.get(0)
+                : null;
       }
     }
     Map<String, TorchObjects.View> views = new HashMap<>();
@@ -73,14 +81,19 @@ public final class TorchFile {
       dict.forEach(
           (key, value) -> {
             if (value instanceof TorchObjects.View view && view.storage().format() != null) {
-              String name = key.toString().replaceFirst("^(_orig_mod\\.)?(module\\.)?(_orig_mod\\.)?(backbone\\.)?", "");
+              String name =
+                  key.toString()
+                      .replaceFirst(
+                          "^(_orig_mod\\.)?(module\\.)?(_orig_mod\\.)?(backbone\\.)?", "");
               requireStored(name, view.storage());
               views.put(name, view);
               shapes.put(name, view.shape());
             }
           });
     }
-    return views.isEmpty() ? Optional.empty() : Optional.of(Weights.of(shapes, name -> read(requireNonNull(views.get(name), name))));
+    return views.isEmpty()
+        ? Optional.empty()
+        : Optional.of(Weights.of(shapes, name -> read(requireNonNull(views.get(name), name))));
   }
 
   private void requireStored(String name, TorchObjects.Storage storage) {
@@ -92,15 +105,23 @@ public final class TorchFile {
   private Tensor read(TorchObjects.View view) {
     try {
       TorchObjects.Storage storage = view.storage();
-      float[] span = container.read(storage.key(), requireNonNull(storage.format()), view.offset(), (int) view.span());
+      float[] span =
+          container.read(
+              storage.key(), requireNonNull(storage.format()), view.offset(), (int) view.span());
       boolean contiguous = Arrays.equals(view.strides(), Strides.of(view.shape()));
-      return contiguous ? new Tensor(view.shape(), span) : Strides.view(Tensor.of(span, span.length), view.shape(), view.strides(), 0);
+      return contiguous
+          ? new Tensor(view.shape(), span)
+          : Strides.view(Tensor.of(span, span.length), view.shape(), view.strides(), 0);
     } catch (IOException e) {
       throw damaged(file, e);
     }
   }
 
   private static Jepa4jException damaged(Path file, IOException cause) {
-    return UNREADABLE.because("%s: %.300s. Fetch or save the checkpoint again.", file, requireNonNullElse(cause.getMessage(), "it is cut off")).from(cause);
+    return UNREADABLE
+        .because(
+            "%s: %.300s. Fetch or save the checkpoint again.",
+            file, requireNonNullElse(cause.getMessage(), "it is cut off"))
+        .from(cause);
   }
 }

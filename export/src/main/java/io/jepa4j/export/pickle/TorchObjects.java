@@ -1,14 +1,14 @@
 package io.jepa4j.export.pickle;
 
 import io.jepa4j.core.tensor.FloatFormat;
+import io.jepa4j.core.tensor.Tensor;
 import java.io.IOException;
-import java.util.stream.IntStream;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import java.util.Set;
-import io.jepa4j.core.tensor.Tensor;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** The Python names that a checkpoint may mention, and the plain values that stand for them. */
 final class TorchObjects {
@@ -23,26 +23,46 @@ final class TorchObjects {
           "torch.BFloat16Storage", FloatFormat.BF16);
   private static final Map<String, Integer> OTHER_STORAGES =
       Map.of(
-          "torch.LongStorage", 8, "torch.IntStorage", 4, "torch.ShortStorage", 2,
-          "torch.CharStorage", 1, "torch.ByteStorage", 1, "torch.BoolStorage", 1);
+          "torch.LongStorage",
+          8,
+          "torch.IntStorage",
+          4,
+          "torch.ShortStorage",
+          2,
+          "torch.CharStorage",
+          1,
+          "torch.ByteStorage",
+          1,
+          "torch.BoolStorage",
+          1);
   private static final String DICT = "collections.OrderedDict";
-  private static final Set<String> TENSORS = Set.of("torch._utils._rebuild_tensor", "torch._utils._rebuild_tensor_v2");
+  private static final Set<String> TENSORS =
+      Set.of("torch._utils._rebuild_tensor", "torch._utils._rebuild_tensor_v2");
 
   /** Calls whose first argument is all that we want of them. */
   private static final Set<String> WRAPPERS =
-      Set.of("torch._utils._rebuild_parameter", "torch._utils._rebuild_parameter_with_state", "torch.Size");
+      Set.of(
+          "torch._utils._rebuild_parameter",
+          "torch._utils._rebuild_parameter_with_state",
+          "torch.Size");
 
   /** A known name. It is never looked up. */
   record Global(String name) {}
 
-  /** A run of numbers, which the container holds under a key. Its format is null if they are integers. */
+  /**
+   * A run of numbers, which the container holds under a key. Its format is null if they are
+   * integers.
+   */
   record Storage(String key, @Nullable FloatFormat format, int elementBytes, long count) {}
 
   /** A tensor as a window on a storage. The offset and strides count elements. */
   record View(Storage storage, long offset, int[] shape, int[] strides) {
     /** The elements from the first to the last that the view touches. */
     long span() {
-      return 1 + IntStream.range(0, shape.length).mapToLong(axis -> (shape[axis] - 1L) * strides[axis]).reduce(0, Math::addExact);
+      return 1
+          + IntStream.range(0, shape.length)
+              .mapToLong(axis -> (shape[axis] - 1L) * strides[axis])
+              .reduce(0, Math::addExact);
     }
   }
 
@@ -58,8 +78,13 @@ final class TorchObjects {
   private TorchObjects() {}
 
   static Global global(String module, String member) throws Foreign {
-    String name = module.length() + member.length() > 200 ? "with an overlong name" : module + "." + member;
-    if (name.equals(DICT) || TENSORS.contains(name) || WRAPPERS.contains(name) || FLOAT_STORAGES.containsKey(name) || OTHER_STORAGES.containsKey(name)) {
+    String name =
+        module.length() + member.length() > 200 ? "with an overlong name" : module + "." + member;
+    if (name.equals(DICT)
+        || TENSORS.contains(name)
+        || WRAPPERS.contains(name)
+        || FLOAT_STORAGES.containsKey(name)
+        || OTHER_STORAGES.containsKey(name)) {
       return new Global(name);
     }
     throw new Foreign(name);
@@ -75,16 +100,24 @@ final class TorchObjects {
     if (!TENSORS.contains(callable.name())) {
       throw new IOException("its pickle calls " + callable.name() + " in an unknown way");
     }
-    View view = new View((Storage) arguments.get(0), (Long) arguments.get(1), sizes(arguments.get(2)), sizes(arguments.get(3)));
+    View view =
+        new View(
+            (Storage) arguments.get(0),
+            (Long) arguments.get(1),
+            sizes(arguments.get(2)),
+            sizes(arguments.get(3)));
     long count = Tensor.count(view.shape());
     if (count == 0) {
       return Unpickler.None.NONE;
     }
     long available = view.storage().count();
-    if (view.strides().length != view.shape().length || view.offset() < 0 || view.span() > available - view.offset()) {
+    if (view.strides().length != view.shape().length
+        || view.offset() < 0
+        || view.span() > available - view.offset()) {
       throw new IOException("a tensor lies outside its storage");
     }
-    // With a stride of 0, a few bytes could stand for any number of elements. No weight is like that.
+    // With a stride of 0, a few bytes could stand for any number of elements. No weight is like
+    // that.
     return count > view.span() || view.span() > MAX_ELEMENTS ? Unpickler.None.NONE : view;
   }
 

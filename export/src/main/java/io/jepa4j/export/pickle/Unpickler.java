@@ -1,20 +1,21 @@
 package io.jepa4j.export.pickle;
 
-import java.util.function.Consumer;
-import java.util.ArrayDeque;
-import java.util.ArrayList;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.EOFException;
+import java.io.IOException;
 import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
-import java.io.EOFException;
 import java.util.HashMap;
-import java.io.IOException;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import java.util.function.Consumer;
 
 /**
  * Interprets a pickle as data. Dicts become maps, lists and tuples lists, and calls are handed to
@@ -54,7 +55,10 @@ final class Unpickler {
       return unpickler.pop();
     } catch (BufferUnderflowException e) {
       throw new EOFException("it is cut off");
-    } catch (ClassCastException | IndexOutOfBoundsException | java.util.NoSuchElementException | ArithmeticException e) {
+    } catch (ClassCastException
+        | IndexOutOfBoundsException
+        | java.util.NoSuchElementException
+        | ArithmeticException e) {
       throw new IOException("its pickle is malformed", e);
     }
   }
@@ -101,7 +105,9 @@ final class Unpickler {
         storages.accept(storage);
         push(storage);
       }
-      default -> throw new IOException(String.format(Locale.ROOT, "its pickle has the unknown opcode 0x%02X", opcode));
+      default ->
+          throw new IOException(
+              String.format(Locale.ROOT, "its pickle has the unknown opcode 0x%02X", opcode));
     }
   }
 

@@ -1,21 +1,25 @@
 package io.jepa4j.export.pickle;
 
-import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
-import java.nio.file.Files;
-import io.jepa4j.core.tensor.FloatFormat;
-import java.util.HashMap;
-import java.io.IOException;
-import java.io.InputStream;
-import java.util.Map;
-import java.nio.file.Path;
-import java.util.zip.ZipEntry;
-import java.util.zip.ZipException;
-import java.util.zip.ZipFile;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
-/** The form that PyTorch has written since 1.6: a zip with {@code data.pkl} and one entry per storage. */
+import io.jepa4j.core.tensor.FloatFormat;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipException;
+import java.util.zip.ZipFile;
+
+/**
+ * The form that PyTorch has written since 1.6: a zip with {@code data.pkl} and one entry per
+ * storage.
+ */
 final class ZipContainer implements Container {
   /** Weights hardly compress. An entry that claims far more is a bomb. */
   private static final int MAX_INFLATION = 2000;
@@ -40,12 +44,19 @@ final class ZipContainer implements Container {
         throw new IOException("it is TorchScript, not a state dict");
       }
       zip.stream()
-          .filter(entry -> entry.getSize() <= (entry.getMethod() == ZipEntry.STORED ? 1 : MAX_INFLATION) * Math.min(size, entry.getCompressedSize()))
+          .filter(
+              entry ->
+                  entry.getSize()
+                      <= (entry.getMethod() == ZipEntry.STORED ? 1 : MAX_INFLATION)
+                          * Math.min(size, entry.getCompressedSize()))
           .forEach(entry -> lengths.put(entry.getName(), entry.getSize()));
       ZipEntry byteOrder = zip.getEntry(folder + "byteorder");
-      boolean big = byteOrder != null && new String(zip.getInputStream(byteOrder).readNBytes(3), US_ASCII).equals("big");
+      boolean big =
+          byteOrder != null
+              && new String(zip.getInputStream(byteOrder).readNBytes(3), US_ASCII).equals("big");
       order = big ? ByteOrder.BIG_ENDIAN : ByteOrder.LITTLE_ENDIAN;
-      root = Unpickler.load(ByteBuffer.wrap(zip.getInputStream(pickle).readNBytes(MAX_PICKLE_BYTES)));
+      root =
+          Unpickler.load(ByteBuffer.wrap(zip.getInputStream(pickle).readNBytes(MAX_PICKLE_BYTES)));
     } catch (ZipException | IllegalArgumentException e) {
       throw new IOException("it is cut off or damaged (" + e.getMessage() + ")", e);
     }

@@ -2,15 +2,17 @@ package io.jepa4j.export.progress;
 
 import java.time.Duration;
 import java.util.Locale;
-import org.jspecify.annotations.Nullable;
 import java.util.concurrent.TimeUnit;
 import me.tongfei.progressbar.ProgressBar;
 import me.tongfei.progressbar.ProgressBarBuilder;
 import me.tongfei.progressbar.ProgressBarStyle;
+import org.jspecify.annotations.Nullable;
 
 /** A bar with the time left on a terminal, and a plain line now and then elsewhere. */
 public final class Progress implements AutoCloseable {
   private static final long LINE_NANOS = TimeUnit.SECONDS.toNanos(15);
+
+  private static final boolean TERMINAL = isTerminal(System.console());
 
   private final String task;
   private final long first;
@@ -27,7 +29,7 @@ public final class Progress implements AutoCloseable {
     this.total = total;
     this.unit = unit;
     bar =
-        System.console() == null
+        !TERMINAL
             ? null
             : new ProgressBarBuilder()
                 .setTaskName(task)
@@ -41,7 +43,7 @@ public final class Progress implements AutoCloseable {
 
   /** Says one line, above any bar. */
   public static void say(String line) {
-    System.err.println(System.console() == null ? line : "\r\033[K" + line);
+    System.err.println(TERMINAL ? "\r\033[K" + line : line);
   }
 
   public void update(long done, String detail) {
@@ -51,7 +53,27 @@ public final class Progress implements AutoCloseable {
     } else if (now - printed > LINE_NANOS && done > first) {
       printed = now;
       long left = (long) ((now - started) / 1e9 * Math.max(0, total - done) / (done - first));
-      say(String.format(Locale.ROOT, "%s: %d/%d %s, %d:%02d left  %s", task, done, total, unit, left / 60, left % 60, detail).strip());
+      say(
+          String.format(
+                  Locale.ROOT,
+                  "%s: %d/%d %s, %d:%02d left  %s",
+                  task,
+                  done,
+                  total,
+                  unit,
+                  left / 60,
+                  left % 60,
+                  detail)
+              .strip());
+    }
+  }
+
+  /** Some JDKs from 22 on give a console even for a pipe, and a method to tell the two apart. */
+  private static boolean isTerminal(java.io.@Nullable Console console) {
+    try {
+      return console != null && (Boolean) java.io.Console.class.getMethod("isTerminal").invoke(console);
+    } catch (ReflectiveOperationException before22) {
+      return true;
     }
   }
 

@@ -1,8 +1,8 @@
 package io.jepa4j.export.reference;
 
 import io.jepa4j.core.tensor.Strides;
-import java.util.stream.IntStream;
 import io.jepa4j.core.tensor.Tensor;
+import java.util.stream.IntStream;
 
 /** The matrix product, arranged so that the JIT vectorises its inner loop. */
 final class Matrices {

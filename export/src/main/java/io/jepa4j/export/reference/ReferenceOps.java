@@ -1,22 +1,23 @@
 package io.jepa4j.export.reference;
 
-import io.jepa4j.core.tensor.Strides;
 import io.jepa4j.core.layer.Activation;
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.function.Consumer;
 import io.jepa4j.core.layer.Convolution;
-import java.util.function.DoubleUnaryOperator;
-import java.util.function.IntFunction;
-import java.util.stream.IntStream;
 import io.jepa4j.core.layer.LayerNorm;
 import io.jepa4j.core.layer.Linear;
-import java.util.List;
 import io.jepa4j.core.layer.Ops;
 import io.jepa4j.core.layer.Parameter;
+import io.jepa4j.core.tensor.Interpolation;
+import io.jepa4j.core.tensor.Strides;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Vectors;
 import io.jepa4j.core.tensor.Weights;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.DoubleUnaryOperator;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
 
 /** Interprets a network in plain Java. Weights are read as they are needed and not kept. */
 public final class ReferenceOps implements Ops<Tensor> {
@@ -38,7 +39,8 @@ public final class ReferenceOps implements Ops<Tensor> {
 
   @Override
   public Tensor linear(Tensor x, Linear layer) {
-    Tensor columns = Matrices.transpose(x.reshape(x.data().length / layer.inputs(), layer.inputs()));
+    Tensor columns =
+        Matrices.transpose(x.reshape(x.data().length / layer.inputs(), layer.inputs()));
     Tensor rows = Matrices.transpose(Matrices.product(parameter(layer.weight()), columns));
     int[] shape = x.shape().clone();
     shape[shape.length - 1] = layer.outputs();
@@ -47,7 +49,9 @@ public final class ReferenceOps implements Ops<Tensor> {
 
   @Override
   public Tensor layerNorm(Tensor x, LayerNorm layer) {
-    return add(multiply(standardize(x, layer.epsilon()), parameter(layer.scale())), parameter(layer.shift()));
+    return add(
+        multiply(standardize(x, layer.epsilon()), parameter(layer.scale())),
+        parameter(layer.shift()));
   }
 
   @Override
@@ -55,7 +59,8 @@ public final class ReferenceOps implements Ops<Tensor> {
     return perVector(
         x,
         vector -> {
-          double mean = IntStream.range(0, vector.length).mapToDouble(i -> vector[i]).sum() / vector.length;
+          double mean =
+              IntStream.range(0, vector.length).mapToDouble(i -> vector[i]).sum() / vector.length;
           double variance = Vectors.dot(vector, vector) / vector.length - mean * mean;
           double scale = 1 / Math.sqrt(Math.max(variance, 0) + epsilon);
           for (int i = 0; i < vector.length; i++) {
@@ -72,7 +77,11 @@ public final class ReferenceOps implements Ops<Tensor> {
     int height = (x.size(2) - 1) / layer.stride() + 1;
     int width = (x.size(3) - 1) / layer.stride() + 1;
     Tensor product =
-        perItem(x, item -> Matrices.product(kernel, windows(x.row(item), layer, height, width)).reshape(outputs, height, width));
+        perItem(
+            x,
+            item ->
+                Matrices.product(kernel, windows(x.row(item), layer, height, width))
+                    .reshape(outputs, height, width));
     return add(product, folded.bias().reshape(outputs, 1, 1));
   }
 
@@ -90,7 +99,8 @@ public final class ReferenceOps implements Ops<Tensor> {
               Tensor scores = Matrices.product(q.row(head), Matrices.transpose(k.row(head)));
               return Matrices.product(perVector(scores, Vectors::softmax), v.row(head));
             });
-    return permute(mixed.reshape(query.size(0), heads, query.size(1), headWidth), 0, 2, 1, 3).reshape(query.shape());
+    return permute(mixed.reshape(query.size(0), heads, query.size(1), headWidth), 0, 2, 1, 3)
+        .reshape(query.shape());
   }
 
   @Override
@@ -98,7 +108,8 @@ public final class ReferenceOps implements Ops<Tensor> {
     DoubleUnaryOperator function =
         switch (activation) {
           case GELU -> v -> v * (1 + erf(v / Math.sqrt(2))) / 2;
-          case GELU_TANH -> v -> v * (1 + Math.tanh(Math.sqrt(2 / Math.PI) * (v + 0.044715 * v * v * v))) / 2;
+          case GELU_TANH ->
+              v -> v * (1 + Math.tanh(Math.sqrt(2 / Math.PI) * (v + 0.044715 * v * v * v))) / 2;
           case RELU -> v -> Math.max(0, v);
           case SILU -> v -> v / (1 + Math.exp(-v));
         };
@@ -124,6 +135,12 @@ public final class ReferenceOps implements Ops<Tensor> {
   }
 
   @Override
+  public Tensor resize(Tensor x, int height, int width) {
+    Tensor taller = permute(mix(Interpolation.linear(x.size(2), height), x), 0, 1, 3, 2);
+    return permute(mix(Interpolation.linear(x.size(3), width), taller), 0, 1, 3, 2);
+  }
+
+  @Override
   public Tensor reshape(Tensor x, int... sizes) {
     int[] shape = Tensor.prepend(x.size(0), sizes);
     int free = (int) (x.data().length / Math.abs(Tensor.count(shape)));
@@ -133,7 +150,11 @@ public final class ReferenceOps implements Ops<Tensor> {
   @Override
   public Tensor permute(Tensor x, int... axes) {
     int[] strides = Strides.of(x.shape());
-    return Strides.view(x, Arrays.stream(axes).map(x::size).toArray(), Arrays.stream(axes).map(axis -> strides[axis]).toArray(), 0);
+    return Strides.view(
+        x,
+        Arrays.stream(axes).map(x::size).toArray(),
+        Arrays.stream(axes).map(axis -> strides[axis]).toArray(),
+        0);
   }
 
   @Override
@@ -174,8 +195,13 @@ public final class ReferenceOps implements Ops<Tensor> {
 
   @Override
   public Tensor sum(Tensor x, int axis) {
-    Tensor sum = IntStream.range(0, x.size(axis)).mapToObj(i -> Strides.slice(x, axis, i, 1)).reduce(this::add).orElseThrow();
-    return sum.reshape(IntStream.range(0, x.shape().length).filter(i -> i != axis).map(x::size).toArray());
+    Tensor sum =
+        IntStream.range(0, x.size(axis))
+            .mapToObj(i -> Strides.slice(x, axis, i, 1))
+            .reduce(this::add)
+            .orElseThrow();
+    return sum.reshape(
+        IntStream.range(0, x.shape().length).filter(i -> i != axis).map(x::size).toArray());
   }
 
   @Override
@@ -215,7 +241,8 @@ public final class ReferenceOps implements Ops<Tensor> {
     }
     int[] shape = {image.size(0), kernel, kernel, height, width};
     int[] strides = {plane, line, 1, layer.stride() * line, layer.stride()};
-    return Strides.view(padded, shape, strides, 0).reshape(image.size(0) * kernel * kernel, height * width);
+    return Strides.view(padded, shape, strides, 0)
+        .reshape(image.size(0) * kernel * kernel, height * width);
   }
 
   private static Tensor perItem(Tensor batchLike, IntFunction<Tensor> function) {
@@ -225,13 +252,18 @@ public final class ReferenceOps implements Ops<Tensor> {
   private static Tensor perVector(Tensor x, Consumer<float[]> inPlace) {
     float[][] vectors = x.vectors();
     Arrays.stream(vectors).parallel().forEach(inPlace);
-    return Tensor.stack(Arrays.stream(vectors).map(vector -> Tensor.of(vector, vector.length)).toList()).reshape(x.shape());
+    return Tensor.stack(
+            Arrays.stream(vectors).map(vector -> Tensor.of(vector, vector.length)).toList())
+        .reshape(x.shape());
   }
 
   /** Abramowitz and Stegun 7.1.26, good to 1.5e-7. */
   private static double erf(double x) {
     double t = 1 / (1 + 0.3275911 * Math.abs(x));
-    double series = t * (0.254829592 + t * (-0.284496736 + t * (1.421413741 + t * (-1.453152027 + t * 1.061405429))));
+    double series =
+        t
+            * (0.254829592
+                + t * (-0.284496736 + t * (1.421413741 + t * (-1.453152027 + t * 1.061405429))));
     return Math.copySign(1 - series * Math.exp(-x * x), x);
   }
 }

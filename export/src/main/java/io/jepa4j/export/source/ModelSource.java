@@ -1,30 +1,31 @@
 package io.jepa4j.export.source;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.NOT_FOUND;
+
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Checkpoint;
+import io.jepa4j.core.bundle.Manifest;
+import io.jepa4j.core.bundle.Precision;
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.storage.Sha256;
+import io.jepa4j.core.storage.Staged;
+import io.jepa4j.export.family.HuggingFaceModel;
+import io.jepa4j.export.family.ImportOptions;
+import io.jepa4j.export.family.MetaFile;
+import io.jepa4j.export.family.MetaProbe;
 import io.jepa4j.export.freeze.Exporter;
+import io.jepa4j.export.hub.Hub;
+import io.jepa4j.export.hub.HubSettings;
+import io.jepa4j.export.progress.Progress;
+import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;
 import java.nio.file.FileVisitOption;
 import java.nio.file.Files;
-import io.jepa4j.export.hub.Hub;
-import io.jepa4j.export.hub.HubSettings;
-import io.jepa4j.export.family.HuggingFaceModel;
-import java.io.IOException;
-import io.jepa4j.export.family.ImportOptions;
-import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.bundle.Manifest;
-import java.util.Map;
-import io.jepa4j.export.family.MetaFile;
-import io.jepa4j.export.family.MetaProbe;
 import java.nio.file.Path;
-import io.jepa4j.core.bundle.Precision;
-import io.jepa4j.export.progress.Progress;
-import io.jepa4j.core.storage.Sha256;
-import io.jepa4j.core.storage.Staged;
 import java.nio.file.StandardOpenOption;
+import java.util.Map;
 import java.util.stream.Stream;
-import static io.jepa4j.core.error.Jepa4jException.Kind.NOT_FOUND;
 
 /** A model that has been found, and fetched if it was on the hub. */
 public final class ModelSource {
@@ -39,23 +40,45 @@ public final class ModelSource {
     this.name = name;
     this.path = path;
     String cache = environment.getOrDefault("JEPA4J_CACHE", "");
-    conversions = (cache.isEmpty() ? HubSettings.userCache(environment).resolve("jepa4j") : Path.of(cache)).resolve("bundles");
+    conversions =
+        (cache.isEmpty() ? HubSettings.userCache(environment).resolve("jepa4j") : Path.of(cache))
+            .resolve("bundles");
   }
 
   public static ModelSource find(String source) {
     return find(source, System.getenv());
   }
 
-  /** A path that exists wins. The hub is asked only for what cannot be a mistyped path below a folder here. */
+  /**
+   * A path that exists wins. The hub is asked only for what cannot be a mistyped path below a
+   * folder here.
+   */
   public static ModelSource find(String source, Map<String, String> environment) {
     Path path = Path.of(source);
     if (!source.isEmpty() && Files.exists(path)) {
-      return new ModelSource(String.valueOf(path.toAbsolutePath().normalize().getFileName()), path, environment);
+      return new ModelSource(
+          String.valueOf(path.toAbsolutePath().normalize().getFileName()), path, environment);
     }
-    if (Hub.isId(source) && !Files.exists(path.getName(0)) && !source.matches(".*\\.(pt|pth|tar|bin|safetensors)")) {
+    if (Hub.isId(source)
+        && !Files.exists(path.getName(0))
+        && !source.matches(".*\\.(pt|pth|tar|bin|safetensors)")) {
       return new ModelSource(source, Hub.fetch(source, HubSettings.of(environment)), environment);
     }
-    throw NOT_FOUND.because("%s: no such file or folder. Give a bundle, a run, a checkpoint, or a hub id such as facebook/dinov2-small.", source);
+    throw NOT_FOUND.because(
+        "%s: no such file or folder. Give a bundle, a run, a checkpoint, or a hub id such as"
+            + " facebook/dinov2-small.",
+        source);
+  }
+
+  /** Whether writing a bundle to this folder would replace this model. */
+  public boolean isAt(Path folder) {
+    try {
+      return Bundle.existsAt(path)
+          && Files.exists(folder)
+          && Files.isSameFile(Bundle.open(path).folder(), folder);
+    } catch (IOException e) {
+      throw Jepa4jException.of(folder, e);
+    }
   }
 
   /** The model, with its weights still on disk. */
@@ -65,7 +88,10 @@ public final class ModelSource {
       checkpoint = MetaFile.read(path, options);
     } else {
       options.refuseMetaOptions(name);
-      checkpoint = Files.exists(path.resolve(HuggingFaceModel.CONFIG)) && !Bundle.existsAt(path) ? new HuggingFaceModel(path).read(name) : ownBundle().checkpoint();
+      checkpoint =
+          Files.exists(path.resolve(HuggingFaceModel.CONFIG)) && !Bundle.existsAt(path)
+              ? new HuggingFaceModel(path).read(name)
+              : ownBundle().checkpoint();
     }
     checkpoint = MetaProbe.attach(options.resize(checkpoint), options);
     try {
@@ -88,7 +114,11 @@ public final class ModelSource {
         return Bundle.open(cached);
       }
       Files.createDirectories(conversions);
-      try (FileChannel lock = FileChannel.open(conversions.resolve(".lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+      try (FileChannel lock =
+              FileChannel.open(
+                  conversions.resolve(".lock"),
+                  StandardOpenOption.CREATE,
+                  StandardOpenOption.WRITE);
           FileLock unused = lock.lock()) {
         if (Bundle.existsAt(cached)) {
           return Bundle.open(cached);
@@ -107,7 +137,8 @@ public final class ModelSource {
       throw NOT_FOUND.because(
           Files.exists(path.resolve("run.json"))
               ? "%s: this run has not finished. Continue it with `jepa4j pretrain --resume`."
-              : "%s: no manifest.json or config.json here. Give a bundle, a run, or a Hugging Face model's folder.",
+              : "%s: no manifest.json or config.json here. Give a bundle, a run, or a Hugging Face"
+                  + " model's folder.",
           path);
     }
     Bundle bundle = Bundle.open(path);
@@ -120,7 +151,13 @@ public final class ModelSource {
     StringBuilder facts = new StringBuilder(CONVERSION_VERSION + " " + Manifest.FORMAT_VERSION);
     try (Stream<Path> files = Files.walk(path, 1, FileVisitOption.FOLLOW_LINKS)) {
       for (Path file : files.filter(Files::isRegularFile).sorted().toList()) {
-        facts.append('\n').append(file.toRealPath()).append(' ').append(Files.size(file)).append(' ').append(Files.getLastModifiedTime(file));
+        facts
+            .append('\n')
+            .append(file.toRealPath())
+            .append(' ')
+            .append(Files.size(file))
+            .append(' ')
+            .append(Files.getLastModifiedTime(file));
       }
     }
     return Sha256.of(facts.toString()).substring(0, 16);

@@ -1,31 +1,32 @@
 package io.jepa4j.export.freeze;
 
-import io.jepa4j.core.bundle.Bundle;
-import io.jepa4j.core.bundle.Checkpoint;
-import io.jepa4j.core.network.Encoder;
-import org.junit.jupiter.params.provider.EnumSource;
-import java.nio.file.Files;
-import java.io.IOException;
-import io.jepa4j.core.image.ImageDecoder;
-import java.util.stream.IntStream;
-import java.util.List;
-import java.util.Map;
-import io.jepa4j.inference.model.Model;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import io.jepa4j.core.testing.Pictures;
-import io.jepa4j.core.bundle.Precision;
-import io.jepa4j.inference.model.Query;
-import io.jepa4j.export.reference.ReferenceOps;
-import org.junit.jupiter.api.io.TempDir;
-import io.jepa4j.core.tensor.Tensor;
-import org.junit.jupiter.api.Test;
-import io.jepa4j.core.testing.TinyModels;
-import io.jepa4j.core.tensor.Vectors;
-import io.jepa4j.core.tensor.Weights;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
+
+import io.jepa4j.core.bundle.Bundle;
+import io.jepa4j.core.bundle.Checkpoint;
+import io.jepa4j.core.bundle.Precision;
+import io.jepa4j.core.image.ImageDecoder;
+import io.jepa4j.core.network.Encoder;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.tensor.Vectors;
+import io.jepa4j.core.tensor.Weights;
+import io.jepa4j.core.testing.Pictures;
+import io.jepa4j.core.testing.TinyModels;
+import io.jepa4j.export.reference.ReferenceOps;
+import io.jepa4j.inference.model.Model;
+import io.jepa4j.inference.model.Query;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 
 class ExporterTest {
   @TempDir Path folder;
@@ -35,15 +36,21 @@ class ExporterTest {
   void everyPrecisionKeepsTheVectorAndGivesItAloneAndInABatch(TinyModels tiny) {
     Checkpoint checkpoint = tiny.checkpoint();
     List<byte[]> images = IntStream.range(0, 24).mapToObj(Pictures::png).toList();
-    Tensor input = Tensor.stack(List.of(checkpoint.preprocessing().apply(images.get(5), new ImageDecoder())));
+    Tensor input =
+        Tensor.stack(List.of(checkpoint.preprocessing().apply(images.get(5), new ImageDecoder())));
     Encoder encoder = checkpoint.network().encoder();
     ReferenceOps ops = new ReferenceOps(checkpoint.weights());
-    float[] expected = encoder.pool(ops, encoder.apply(ops, input), encoder.spec().poolings().get(0)).data();
+    float[] expected =
+        encoder.pool(ops, encoder.apply(ops, input), encoder.spec().poolings().get(0)).data();
     for (Precision precision : Precision.values()) {
-      try (Model model = Model.load(Exporter.of(precision).export(checkpoint, folder.resolve("bundle")).folder())) {
+      try (Model model =
+          Model.load(
+              Exporter.of(precision).export(checkpoint, folder.resolve("bundle")).folder())) {
         float[] alone = model.run(images.get(5), Query.embedding());
-        assertThat(Vectors.cosine(alone, expected)).isGreaterThan(precision == Precision.INT8 ? 0.99 : 0.9999);
-        assertThat(model.submit(images, Query.embedding()).get(5).join()).containsExactly(alone, within(1e-5f));
+        assertThat(Vectors.cosine(alone, expected))
+            .isGreaterThan(precision == Precision.INT8 ? 0.99 : 0.9999);
+        assertThat(model.submit(images, Query.embedding()).get(5).join())
+            .containsExactly(alone, within(1e-5f));
         assertThat(model.fingerprint()).isEqualTo(checkpoint.fingerprint());
       }
     }
@@ -58,8 +65,19 @@ class ExporterTest {
     for (int row = 0; row < weight.size(0); row++) {
       weight.data()[row * weight.size(1)] /= 1000;
     }
-    Checkpoint spiky = replace(replace(plain, "encoder.blocks.0.norm2.weight", scale), "encoder.blocks.0.mlp.fc1.weight", weight);
-    assertThat(Exporter.of(Precision.INT8).export(spiky, folder).manifest().card().scores().get(Exporter.LEAST_COSINE)).isGreaterThan(0.998);
+    Checkpoint spiky =
+        replace(
+            replace(plain, "encoder.blocks.0.norm2.weight", scale),
+            "encoder.blocks.0.mlp.fc1.weight",
+            weight);
+    assertThat(
+            Exporter.of(Precision.INT8)
+                .export(spiky, folder)
+                .manifest()
+                .card()
+                .scores()
+                .get(Exporter.LEAST_COSINE))
+        .isGreaterThan(0.998);
   }
 
   @Test
@@ -67,9 +85,11 @@ class ExporterTest {
     Path out = folder.resolve("bundle");
     Bundle old = Exporter.of(Precision.FP32).export(TinyModels.TABLE.checkpoint(), out);
     Checkpoint checkpoint = TinyModels.PATCHES.checkpoint();
-    Weights other = replace(checkpoint, "predictor.proj.bias", Tensor.zeros(TinyModels.WIDTH)).weights();
+    Weights other =
+        replace(checkpoint, "predictor.proj.bias", Tensor.zeros(TinyModels.WIDTH)).weights();
     Source skewed = (program, weights, inputs) -> Source.DEFINITION.run(program, other, inputs);
-    assertThatThrownBy(() -> new Exporter(Precision.FP32, List.of(), skewed).export(checkpoint, out))
+    assertThatThrownBy(
+            () -> new Exporter(Precision.FP32, List.of(), skewed).export(checkpoint, out))
         .hasMessageContaining("\"predicted\" of predictor.onnx differs from its source");
     assertThat(old.unchanged()).isTrue();
     assertThat(folder.toFile().list()).containsExactly("bundle");
@@ -80,21 +100,27 @@ class ExporterTest {
     Tensor bias = Tensor.zeros(TinyModels.WIDTH);
     bias.data()[3] = Float.NaN;
     Checkpoint broken = replace(TinyModels.PATCHES.checkpoint(), "encoder.norm.bias", bias);
-    assertThatThrownBy(() -> Exporter.of(Precision.FP32).export(broken, folder)).hasMessageContaining("NaN");
+    assertThatThrownBy(() -> Exporter.of(Precision.FP32).export(broken, folder))
+        .hasMessageContaining("NaN");
   }
 
   @Test
   void aFolderWithOtherFilesIsNotReplaced() throws IOException {
     Path thesis = Files.writeString(folder.resolve("thesis.txt"), "years of work");
-    assertThatThrownBy(() -> Exporter.of(Precision.FP32).export(TinyModels.PATCHES.checkpoint(), folder)).hasMessageContaining("thesis.txt");
+    assertThatThrownBy(
+            () -> Exporter.of(Precision.FP32).export(TinyModels.PATCHES.checkpoint(), folder))
+        .hasMessageContaining("thesis.txt");
     assertThat(thesis).exists();
   }
 
   @Test
   void theFingerprintFollowsTheEncoderAlone() {
     Checkpoint checkpoint = TinyModels.TABLE.checkpoint();
-    assertThat(replace(checkpoint, "heads.linear.linear.bias", Tensor.zeros(3)).fingerprint()).isEqualTo(checkpoint.fingerprint());
-    assertThat(replace(checkpoint, "encoder.norm.bias", Tensor.zeros(TinyModels.WIDTH)).fingerprint()).isNotEqualTo(checkpoint.fingerprint());
+    assertThat(replace(checkpoint, "heads.linear.linear.bias", Tensor.zeros(3)).fingerprint())
+        .isEqualTo(checkpoint.fingerprint());
+    assertThat(
+            replace(checkpoint, "encoder.norm.bias", Tensor.zeros(TinyModels.WIDTH)).fingerprint())
+        .isNotEqualTo(checkpoint.fingerprint());
   }
 
   @ParameterizedTest
@@ -114,6 +140,7 @@ class ExporterTest {
 
   private static Checkpoint replace(Checkpoint checkpoint, String name, Tensor value) {
     Weights weights = Weights.union(List.of(checkpoint.weights(), Weights.of(Map.of(name, value))));
-    return new Checkpoint(checkpoint.architecture(), checkpoint.preprocessing(), weights, checkpoint.card());
+    return new Checkpoint(
+        checkpoint.architecture(), checkpoint.preprocessing(), weights, checkpoint.card());
   }
 }

@@ -1,25 +1,26 @@
 package io.jepa4j.export.hub;
 
-import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeEach;
-import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.HashMap;
-import java.util.HexFormat;
-import java.io.IOException;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
-import java.util.List;
-import java.util.Map;
-import java.nio.file.Path;
-import java.util.Random;
-import io.jepa4j.core.storage.Sha256;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
+import io.jepa4j.core.storage.Sha256;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 /** Against two servers on loopback: a hub, and the storage that it redirects large files to. */
 class HubTest {
@@ -57,8 +58,14 @@ class HubTest {
     assertThat(snapshot.resolve("model.safetensors")).isSymbolicLink().hasBinaryContent(weights);
     assertThat(model.resolve("blobs/" + checksum)).exists();
     assertThat(model.resolve("refs/main")).hasContent(COMMIT);
-    assertThat(requests).filteredOn(line -> line.startsWith("hub")).isNotEmpty().allMatch(line -> line.contains("Bearer secret"));
-    assertThat(requests).filteredOn(line -> line.startsWith("storage")).isNotEmpty().noneMatch(line -> line.contains("secret"));
+    assertThat(requests)
+        .filteredOn(line -> line.startsWith("hub"))
+        .isNotEmpty()
+        .allMatch(line -> line.contains("Bearer secret"));
+    assertThat(requests)
+        .filteredOn(line -> line.startsWith("storage"))
+        .isNotEmpty()
+        .noneMatch(line -> line.contains("secret"));
 
     requests.clear();
     assertThat(fetch("acme/model")).isEqualTo(snapshot);
@@ -68,51 +75,70 @@ class HubTest {
   @Test
   void aBrokenDownloadResumesWithinARunAndInTheNext() {
     bytesPerConnection = 100_000;
-    storage.createContext("/weights", exchange -> {
-      if (exchange.getRequestHeaders().containsKey("Range")) {
-        reply(exchange, 503, new byte[0]);
-      } else {
-        answerAsStorage(exchange);
-      }
-    });
+    storage.createContext(
+        "/weights",
+        exchange -> {
+          if (exchange.getRequestHeaders().containsKey("Range")) {
+            reply(exchange, 503, new byte[0]);
+          } else {
+            answerAsStorage(exchange);
+          }
+        });
     assertThatThrownBy(() -> fetch("acme/model")).hasMessageContaining("will resume");
     storage.removeContext("/weights");
     requests.clear();
     assertThat(fetch("acme/model").resolve("model.safetensors")).hasBinaryContent(weights);
-    assertThat(requests).filteredOn(line -> line.startsWith("storage")).containsExactly("storage GET null bytes=100000-", "storage GET null bytes=200000-");
+    assertThat(requests)
+        .filteredOn(line -> line.startsWith("storage"))
+        .containsExactly("storage GET null bytes=100000-", "storage GET null bytes=200000-");
   }
 
   @Test
   void aFileWithTheWrongChecksumIsDiscarded() {
     weights[7]++;
     assertThatThrownBy(() -> fetch("acme/model")).hasMessageContaining("checksum");
-    assertThat(home.resolve("hub/models--acme--model/blobs").toFile().list()).containsExactly(CONFIG_GIT_HASH);
+    assertThat(home.resolve("hub/models--acme--model/blobs").toFile().list())
+        .containsExactly(CONFIG_GIT_HASH);
   }
 
   @Test
   void aTagThatIsAPathIsRefused() {
     checksum = "../../outside";
-    assertThatThrownBy(() -> fetch("acme/model")).hasMessageContaining("names no commit or checksum");
+    assertThatThrownBy(() -> fetch("acme/model"))
+        .hasMessageContaining("names no commit or checksum");
   }
 
   @Test
   void theCacheAnswersOfflineAndWhenTheHubIsDown() {
-    assertThatThrownBy(() -> fetch("acme/model", "HF_HUB_OFFLINE", "1")).hasMessageContaining("unset HF_HUB_OFFLINE");
+    assertThatThrownBy(() -> fetch("acme/model", "HF_HUB_OFFLINE", "1"))
+        .hasMessageContaining("unset HF_HUB_OFFLINE");
     assertThat(requests).isEmpty();
     Path snapshot = fetch("acme/model", "HF_HUB_CACHE", home.resolve("other").toString());
     assertThat(snapshot).startsWith(home.resolve("other"));
     hub.removeContext("/");
     hub.createContext("/", exchange -> reply(exchange, 503, new byte[0]));
-    assertThat(fetch("acme/model", "HF_HUB_CACHE", home.resolve("other").toString())).isEqualTo(snapshot);
+    assertThat(fetch("acme/model", "HF_HUB_CACHE", home.resolve("other").toString()))
+        .isEqualTo(snapshot);
   }
 
   @Test
   void anUnknownOrPrivateModelNamesTheToken() {
-    assertThatThrownBy(() -> fetch("acme/private")).hasMessageContaining("401").hasMessageContaining("HF_TOKEN").hasMessageNotContaining("secret");
+    assertThatThrownBy(() -> fetch("acme/private"))
+        .hasMessageContaining("401")
+        .hasMessageContaining("HF_TOKEN")
+        .hasMessageNotContaining("secret");
   }
 
   private Path fetch(String id, String... variable) {
-    Map<String, String> environment = new HashMap<>(Map.of("HF_HOME", home.toString(), "HF_ENDPOINT", address(hub) + "/", "HF_TOKEN", "secret"));
+    Map<String, String> environment =
+        new HashMap<>(
+            Map.of(
+                "HF_HOME",
+                home.toString(),
+                "HF_ENDPOINT",
+                address(hub) + "/",
+                "HF_TOKEN",
+                "secret"));
     if (variable.length > 0) {
       environment.put(variable[0], variable[1]);
     }
@@ -145,7 +171,9 @@ class HubTest {
     String range = exchange.getRequestHeaders().getFirst("Range");
     int from = range == null ? 0 : Integer.parseInt(range.replaceAll("\\D", ""));
     exchange.sendResponseHeaders(range == null ? 200 : 206, weights.length - from);
-    exchange.getResponseBody().write(weights, from, Math.min(bytesPerConnection, weights.length - from));
+    exchange
+        .getResponseBody()
+        .write(weights, from, Math.min(bytesPerConnection, weights.length - from));
     exchange.getResponseBody().flush();
     exchange.getResponseBody().close(); // Throws if bytes are missing, which drops the connection.
   }
@@ -159,13 +187,22 @@ class HubTest {
     exchange.close();
   }
 
-  private HttpServer server(String name, com.sun.net.httpserver.HttpHandler handler) throws IOException {
-    HttpServer server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+  private HttpServer server(String name, com.sun.net.httpserver.HttpHandler handler)
+      throws IOException {
+    HttpServer server =
+        HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
     server.createContext(
         "/",
         exchange -> {
           var headers = exchange.getRequestHeaders();
-          requests.add(name + " " + exchange.getRequestMethod() + " " + headers.getFirst("Authorization") + " " + headers.getFirst("Range"));
+          requests.add(
+              name
+                  + " "
+                  + exchange.getRequestMethod()
+                  + " "
+                  + headers.getFirst("Authorization")
+                  + " "
+                  + headers.getFirst("Range"));
           handler.handle(exchange);
         });
     server.start();

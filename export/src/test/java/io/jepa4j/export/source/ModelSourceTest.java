@@ -1,26 +1,27 @@
 package io.jepa4j.export.source;
 
-import io.jepa4j.export.testing.Flags;
-import java.util.Arrays;
-import io.jepa4j.core.bundle.Bundle;
-import io.jepa4j.core.bundle.Checkpoint;
-import java.nio.file.Files;
-import io.jepa4j.core.network.Grid;
-import java.io.IOException;
-import io.jepa4j.core.error.Jepa4jException;
-import java.util.Map;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import io.jepa4j.core.testing.Pictures;
-import org.junit.jupiter.api.io.TempDir;
-import io.jepa4j.core.tensor.Tensor;
-import org.junit.jupiter.api.Test;
-import io.jepa4j.export.pickle.TorchFile;
-import io.jepa4j.export.testing.TorchFiles;
-import org.junit.jupiter.params.provider.ValueSource;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.jepa4j.core.bundle.Bundle;
+import io.jepa4j.core.bundle.Checkpoint;
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.network.Grid;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.testing.Pictures;
+import io.jepa4j.export.pickle.TorchFile;
+import io.jepa4j.export.testing.Flags;
+import io.jepa4j.export.testing.TorchFiles;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ModelSourceTest {
   @TempDir Path folder;
@@ -29,11 +30,16 @@ class ModelSourceTest {
   void theTargetEncoderIsTheDefaultAndTheOtherCanBeChosen() throws IOException {
     Map<String, Object> context = TorchFiles.encoder(8, 1);
     Map<String, Object> target = TorchFiles.encoder(8, 2);
-    ModelSource source = source(new TorchFiles(Map.of("encoder", context, "target_encoder", target, "epoch", 3)).zip());
-    assertThat(source.checkpoint(Flags.of("--heads=2")).weights().read("encoder.norm.weight").data())
+    ModelSource source =
+        source(
+            new TorchFiles(Map.of("encoder", context, "target_encoder", target, "epoch", 3)).zip());
+    assertThat(
+            source.checkpoint(Flags.of("--heads=2")).weights().read("encoder.norm.weight").data())
         .isEqualTo(((Tensor) target.get("module.norm.weight")).data());
-    Checkpoint other = source.checkpoint(Flags.of("--heads=2", "--encoder=context", "--image-size=6"));
-    assertThat(other.weights().read("encoder.norm.weight").data()).isEqualTo(((Tensor) context.get("module.norm.weight")).data());
+    Checkpoint other =
+        source.checkpoint(Flags.of("--heads=2", "--encoder=context", "--image-size=6"));
+    assertThat(other.weights().read("encoder.norm.weight").data())
+        .isEqualTo(((Tensor) context.get("module.norm.weight")).data());
     assertThat(other.network().encoder().grid()).isEqualTo(Grid.of(3, 3));
     assertThat(other.card().licence()).contains("non-commercial");
     assertThatThrownBy(() -> source.checkpoint(Flags.of())).hasMessageContaining("--heads N");
@@ -44,16 +50,26 @@ class ModelSourceTest {
     Bundle first = source(new TorchFiles(TorchFiles.encoder(192, 1)).zip()).bundle();
     assertThat(first.manifest().architecture().encoder().transformer().heads()).isEqualTo(3);
     Path marker = Files.writeString(first.file("marker"), "");
-    assertThat(find(folder.resolve("model.pth.tar").toString()).bundle().folder()).isEqualTo(first.folder());
+    assertThat(find(folder.resolve("model.pth.tar").toString()).bundle().folder())
+        .isEqualTo(first.folder());
     assertThat(marker).exists();
-    assertThat(source(new TorchFiles(TorchFiles.encoder(192, 2)).zip()).bundle().manifest().fingerprint()).isNotEqualTo(first.manifest().fingerprint());
+    assertThat(
+            source(new TorchFiles(TorchFiles.encoder(192, 2)).zip())
+                .bundle()
+                .manifest()
+                .fingerprint())
+        .isNotEqualTo(first.manifest().fingerprint());
   }
 
   @Test
   void aViewIsReadThroughItsOffsetAndStrides() throws IOException {
-    TorchFiles.View transposed = new TorchFiles.View(new float[] {9, 1, 2, 3, 4, 5, 6}, 1, new int[] {3, 2}, new int[] {1, 3});
-    Path file = Files.write(folder.resolve("view.pt"), new TorchFiles(Map.of("x", transposed)).zip());
-    assertThat(TorchFile.open(file).stateDict().orElseThrow().read("x").data()).containsExactly(1, 4, 2, 5, 3, 6);
+    TorchFiles.View transposed =
+        new TorchFiles.View(
+            new float[] {9, 1, 2, 3, 4, 5, 6}, 1, new int[] {3, 2}, new int[] {1, 3});
+    Path file =
+        Files.write(folder.resolve("view.pt"), new TorchFiles(Map.of("x", transposed)).zip());
+    assertThat(TorchFile.open(file).stateDict().orElseThrow().read("x").data())
+        .containsExactly(1, 4, 2, 5, 3, 6);
   }
 
   @Test
@@ -61,22 +77,38 @@ class ModelSourceTest {
     byte[] whole = new TorchFiles(TorchFiles.encoder(8, 1)).zip();
     assertRefused(Arrays.copyOf(whole, whole.length / 2), "cut off");
     assertRefused(new byte[0], "empty");
-    assertRefused("version https://git-lfs.github.com/spec/v1\noid sha256:0\n".getBytes(UTF_8), "git lfs pull");
+    assertRefused(
+        "version https://git-lfs.github.com/spec/v1\noid sha256:0\n".getBytes(UTF_8),
+        "git lfs pull");
     assertRefused(Pictures.png(1), "not a checkpoint");
-    assertRefused(new TorchFiles(Map.of("args", new TorchFiles.Call("argparse", "Namespace"))).zip(), "names the Python object argparse.Namespace");
-    assertRefused(new TorchFiles(Map.of("fc.weight", Tensor.zeros(2, 2))).zip(), "holds no target_encoder");
-    assertRefused(new TorchFiles(Map.of("x", new TorchFiles.View(new float[4], 2, new int[] {3}, new int[] {1}))).zip(), "outside its storage");
+    assertRefused(
+        new TorchFiles(Map.of("args", new TorchFiles.Call("argparse", "Namespace"))).zip(),
+        "names the Python object argparse.Namespace");
+    assertRefused(
+        new TorchFiles(Map.of("fc.weight", Tensor.zeros(2, 2))).zip(), "holds no target_encoder");
+    assertRefused(
+        new TorchFiles(
+                Map.of("x", new TorchFiles.View(new float[4], 2, new int[] {3}, new int[] {1})))
+            .zip(),
+        "outside its storage");
   }
 
   @Test
   void aFolderSaysWhatItLacks() throws IOException {
-    assertThatThrownBy(() -> find(folder.toString()).bundle()).hasMessageContaining("no manifest.json or config.json");
+    assertThatThrownBy(() -> find(folder.toString()).bundle())
+        .hasMessageContaining("no manifest.json or config.json");
     Files.writeString(folder.resolve("config.json"), "{\"model_type\": \"resnet\"}");
-    assertThatThrownBy(() -> find(folder.toString()).bundle()).hasMessageContaining("\"resnet\"").hasMessageContaining("dinov2");
+    assertThatThrownBy(() -> find(folder.toString()).bundle())
+        .hasMessageContaining("\"resnet\"")
+        .hasMessageContaining("dinov2");
     Files.writeString(folder.resolve("config.json"), "{\"model_type\": \"vit\"}");
-    assertThatThrownBy(() -> find(folder.toString()).bundle()).hasMessageContaining("no model.safetensors");
-    Files.writeString(folder.resolve("model.safetensors.index.json"), "{\"weight_map\": {\"a\": \"../elsewhere\"}}");
-    assertThatThrownBy(() -> find(folder.toString()).bundle()).hasMessageContaining("plain files beside it");
+    assertThatThrownBy(() -> find(folder.toString()).bundle())
+        .hasMessageContaining("no model.safetensors");
+    Files.writeString(
+        folder.resolve("model.safetensors.index.json"),
+        "{\"weight_map\": {\"a\": \"../elsewhere\"}}");
+    assertThatThrownBy(() -> find(folder.toString()).bundle())
+        .hasMessageContaining("plain files beside it");
   }
 
   @ParameterizedTest
@@ -86,7 +118,10 @@ class ModelSourceTest {
   }
 
   private void assertRefused(byte[] content, String words) {
-    assertThatThrownBy(() -> source(content).bundle()).isInstanceOf(Jepa4jException.class).hasMessageContaining("model.pth.tar").hasMessageContaining(words);
+    assertThatThrownBy(() -> source(content).bundle())
+        .isInstanceOf(Jepa4jException.class)
+        .hasMessageContaining("model.pth.tar")
+        .hasMessageContaining(words);
   }
 
   private ModelSource source(byte[] content) throws IOException {
@@ -94,6 +129,8 @@ class ModelSourceTest {
   }
 
   private ModelSource find(String source) {
-    return ModelSource.find(source, Map.of("HF_HUB_OFFLINE", "1", "XDG_CACHE_HOME", folder.resolve("cache").toString()));
+    return ModelSource.find(
+        source,
+        Map.of("HF_HUB_OFFLINE", "1", "XDG_CACHE_HOME", folder.resolve("cache").toString()));
   }
 }

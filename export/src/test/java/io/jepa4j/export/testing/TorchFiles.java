@@ -1,21 +1,22 @@
 package io.jepa4j.export.testing;
 
-import java.util.Arrays;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import io.jepa4j.core.layer.Parameter;
+import io.jepa4j.core.tensor.FloatFormat;
+import io.jepa4j.core.tensor.Strides;
+import io.jepa4j.core.tensor.Tensor;
 import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
-import io.jepa4j.core.tensor.FloatFormat;
-import java.io.IOException;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import io.jepa4j.core.layer.Parameter;
-import io.jepa4j.core.tensor.Strides;
-import io.jepa4j.core.tensor.Tensor;
-import java.io.UncheckedIOException;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipOutputStream;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 /** Writes checkpoints as {@code torch.save} does. The conformance suite checks the real thing. */
 public final class TorchFiles {
@@ -64,13 +65,18 @@ public final class TorchFiles {
     shapes.put("pos_embed", new int[] {1, 4, width});
     shapes.put("patch_embed.proj.weight", new int[] {width, 3, 2, 2});
     for (String layer : List.of("attn.qkv", "attn.proj", "mlp.fc1", "mlp.fc2")) {
-      shapes.put("blocks.0." + layer + ".weight", new int[] {layer.endsWith("qkv") ? 3 * width : width, width});
+      shapes.put(
+          "blocks.0." + layer + ".weight",
+          new int[] {layer.endsWith("qkv") ? 3 * width : width, width});
     }
-    List.of("blocks.0.norm1", "blocks.0.norm2", "norm").forEach(norm -> shapes.put(norm + ".weight", new int[] {width}));
+    List.of("blocks.0.norm1", "blocks.0.norm2", "norm")
+        .forEach(norm -> shapes.put(norm + ".weight", new int[] {width}));
     Map<String, Object> tensors = new LinkedHashMap<>();
     shapes.forEach(
         (name, shape) -> {
-          tensors.put("module." + name, new Parameter(name, shape, Parameter.Role.WEIGHT, 0, 0.2).initial(seed));
+          tensors.put(
+              "module." + name,
+              new Parameter(name, shape, Parameter.Role.WEIGHT, 0, 0.2).initial(seed));
           if (name.endsWith("weight")) {
             tensors.put("module." + name.replace("weight", "bias"), Tensor.zeros(shape[0]));
           }

@@ -1,18 +1,18 @@
 package io.jepa4j.inference.model;
 
-import java.util.concurrent.ArrayBlockingQueue;
 import java.util.ArrayList;
-import java.util.concurrent.BlockingQueue;
-import java.util.function.Consumer;
 import java.util.List;
+import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.ThreadFactory;
+import java.util.function.Consumer;
 
 /**
- * Runs jobs in batches on one thread, without a timer. An idle batcher starts on a lone job at once;
- * whatever arrives meanwhile forms the next batch.
+ * Runs jobs in batches on one thread, without a timer. An idle batcher starts on a lone job at
+ * once; whatever arrives meanwhile forms the next batch.
  *
- * <p>The queue holds one batch. Producers block beyond that, so that waiting work stays in its small
- * encoded form instead of piling up as tensors.
+ * <p>The queue holds one batch. Producers block beyond that, so that waiting work stays in its
+ * small encoded form instead of piling up as tensors.
  */
 final class Batcher<J extends Batcher.Job> implements AutoCloseable {
   interface Job {

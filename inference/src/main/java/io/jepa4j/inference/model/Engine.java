@@ -1,18 +1,19 @@
 package io.jepa4j.inference.model;
 
-import io.jepa4j.core.bundle.Bundle;
-import io.jepa4j.core.device.Device;
-import io.jepa4j.core.bundle.Graphs;
-import io.jepa4j.core.network.Grid;
-import java.util.HashMap;
-import io.jepa4j.core.error.Jepa4jException;
-import java.util.List;
-import io.jepa4j.core.bundle.Manifest;
-import java.util.Map;
-import io.jepa4j.inference.runtime.Session;
-import java.util.Set;
-import io.jepa4j.core.tensor.Tensor;
 import static java.util.Objects.requireNonNull;
+
+import io.jepa4j.core.bundle.Bundle;
+import io.jepa4j.core.bundle.Graphs;
+import io.jepa4j.core.bundle.Manifest;
+import io.jepa4j.core.device.Device;
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.network.Grid;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.inference.runtime.Session;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
 
 /** The sessions of one bundle. After start-up only the batching thread uses it. */
 final class Engine implements AutoCloseable {
@@ -58,7 +59,8 @@ final class Engine implements AutoCloseable {
     }
     Map<String, Tensor> inputs = alone(features);
     inputs.putAll(alone(Map.of(Graphs.VISIBLE, visible, Graphs.HIDDEN, hidden)));
-    Map<String, Tensor> result = session(Graphs.PREDICTOR).run(inputs, Set.of(Graphs.PREDICTED, Graphs.ACTUAL));
+    Map<String, Tensor> result =
+        session(Graphs.PREDICTOR).run(inputs, Set.of(Graphs.PREDICTED, Graphs.ACTUAL));
     result.values().forEach(this::finite);
     return result;
   }
@@ -66,7 +68,8 @@ final class Engine implements AutoCloseable {
   Tensor finite(Tensor output) {
     if (!output.finite()) {
       throw Jepa4jException.Kind.UNSUITABLE.because(
-          "the model's activations overflowed in %s for this input. Export the model with --precision fp32.",
+          "the model's activations overflowed in %s for this input. Export the model with"
+              + " --precision fp32.",
           bundle.manifest().precision());
     }
     return output;
@@ -79,7 +82,8 @@ final class Engine implements AutoCloseable {
   }
 
   private Session session(String graph) {
-    return sessions.computeIfAbsent(graph, name -> Session.open(bundle.file(name), device, threads));
+    return sessions.computeIfAbsent(
+        graph, name -> Session.open(bundle.file(name), device, threads));
   }
 
   /** Each tensor as a batch of one. */

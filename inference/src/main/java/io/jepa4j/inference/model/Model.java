@@ -1,29 +1,30 @@
 package io.jepa4j.inference.model;
 
-import io.jepa4j.core.bundle.Graphs;
-import java.util.HashMap;
-import io.jepa4j.core.bundle.Bundle;
-import java.util.stream.Collectors;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
-import io.jepa4j.core.device.Device;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
-import io.jepa4j.core.image.ImageDecoder;
-import io.jepa4j.core.error.Jepa4jException;
-import java.util.List;
-import io.jepa4j.core.bundle.Manifest;
-import java.util.Map;
-import java.nio.file.Path;
-import java.util.concurrent.RejectedExecutionException;
-import java.util.concurrent.Semaphore;
-import io.jepa4j.inference.runtime.Session;
-import io.jepa4j.core.tensor.Tensor;
-import java.util.concurrent.TimeUnit;
-import static java.util.Objects.requireNonNull;
 import static io.jepa4j.core.error.Jepa4jException.Kind.BUSY;
 import static io.jepa4j.core.error.Jepa4jException.Kind.TOO_LARGE;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
+import static java.util.Objects.requireNonNull;
+
+import io.jepa4j.core.bundle.Bundle;
+import io.jepa4j.core.bundle.Graphs;
+import io.jepa4j.core.bundle.Manifest;
+import io.jepa4j.core.device.Device;
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.image.ImageDecoder;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.inference.runtime.Session;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Collectors;
 
 /**
  * A bundle, loaded and ready to answer. Share one instance among all threads: their inputs are
@@ -41,7 +42,8 @@ public final class Model implements AutoCloseable {
   private static final int CPU_BATCH_TOKENS = 1024;
   private static final int GPU_BATCH_TOKENS = 16_384;
 
-  private record Job<R>(Tensor input, Query.Plan<R> plan, CompletableFuture<R> answer) implements Batcher.Job {
+  private record Job<R>(List<String> needs, Query.Prepared<R> prepared, CompletableFuture<R> answer)
+      implements Batcher.Job {
     @Override
     public boolean done() {
       return answer.isDone();
@@ -55,10 +57,14 @@ public final class Model implements AutoCloseable {
     void finish(Engine engine, Map<String, Tensor> outputs, int row) {
       try {
         Map<String, Tensor> own = new HashMap<>();
-        for (String name : plan.needs()) {
-          own.put(name, name.equals(Graphs.INPUT) ? input : engine.finite(requireNonNull(outputs.get(name)).row(row)));
+        for (String name : needs) {
+          own.put(
+              name,
+              name.equals(Graphs.INPUT)
+                  ? prepared.input()
+                  : engine.finite(requireNonNull(outputs.get(name)).row(row)));
         }
-        answer.complete(plan.finish().apply(engine, own));
+        answer.complete(prepared.finish().apply(engine, own));
       } catch (Jepa4jException e) {
         fail(e);
       }
@@ -91,7 +97,11 @@ public final class Model implements AutoCloseable {
     int suited = device.type() == Device.Type.CUDA ? GPU_BATCH_TOKENS : CPU_BATCH_TOKENS;
     int budget = options.batchTokens > 0 ? options.batchTokens : suited;
     decoders = Executors.newFixedThreadPool(options.threads, Threads.daemons("jepa4j-decode"));
-    batcher = new Batcher<>(Math.max(1, budget / engine.grid().tokens()), this::runBatch, Threads.daemons("jepa4j-batch"));
+    batcher =
+        new Batcher<>(
+            Math.max(1, budget / engine.grid().tokens()),
+            this::runBatch,
+            Threads.daemons("jepa4j-batch"));
   }
 
   /** Loads a bundle, or the bundle of a run, with the default options. */
@@ -146,7 +156,8 @@ public final class Model implements AutoCloseable {
   public <R> List<CompletableFuture<R>> submit(List<byte[]> inputs, Query<R> query) {
     Query.Plan<R> plan = query.plan(manifest.architecture());
     if (inputs.size() > maxWaiting) {
-      throw TOO_LARGE.because("%d inputs at once, and the limit is %d. Send them in parts.", inputs.size(), maxWaiting);
+      throw TOO_LARGE.because(
+          "%d inputs at once, and the limit is %d. Send them in parts.", inputs.size(), maxWaiting);
     }
     if (!admission.tryAcquire(inputs.size())) {
       throw BUSY.because("the model has too many inputs waiting. Try again shortly.");
@@ -165,7 +176,8 @@ public final class Model implements AutoCloseable {
 
   private <R> CompletableFuture<R> start(byte[] input, Query.Plan<R> plan) {
     CompletableFuture<R> answer = new CompletableFuture<>();
-    // The caller sees the answer only after its place is free again, and its cancelling reaches the job.
+    // The caller sees the answer only after its place is free again, and its cancelling reaches the
+    // job.
     CompletableFuture<R> visible = new CompletableFuture<>();
     var unused =
         answer.whenComplete(
@@ -181,7 +193,8 @@ public final class Model implements AutoCloseable {
     try {
       decoders.execute(() -> prepare(input, plan, answer));
     } catch (RejectedExecutionException e) {
-      answer.completeExceptionally(UNAVAILABLE.because("the model has been closed. Load it again."));
+      answer.completeExceptionally(
+          UNAVAILABLE.because("the model has been closed. Load it again."));
     }
     return visible;
   }
@@ -189,7 +202,11 @@ public final class Model implements AutoCloseable {
   private <R> void prepare(byte[] input, Query.Plan<R> plan, CompletableFuture<R> answer) {
     try {
       if (!answer.isDone()) {
-        batcher.put(new Job<>(manifest.preprocessing().apply(input, decoder), plan, answer));
+        batcher.put(
+            new Job<>(
+                plan.needs(),
+                plan.prepare().apply(manifest.preprocessing(), input, decoder),
+                answer));
       }
     } catch (RuntimeException | InterruptedException | Error e) {
       answer.completeExceptionally(e);
@@ -199,8 +216,11 @@ public final class Model implements AutoCloseable {
   private void runBatch(List<Job<?>> batch) {
     Map<String, Tensor> outputs =
         engine.encode(
-            batch.stream().map(Job::input).toList(),
-            batch.stream().flatMap(job -> job.plan().needs().stream()).filter(name -> !name.equals(Graphs.INPUT)).collect(Collectors.toSet()));
+            batch.stream().map(job -> job.prepared().input()).toList(),
+            batch.stream()
+                .flatMap(job -> job.needs().stream())
+                .filter(name -> !name.equals(Graphs.INPUT))
+                .collect(Collectors.toSet()));
     for (int i = 0; i < batch.size(); i++) {
       Job<?> job = batch.get(i);
       if (!job.done()) {

@@ -1,7 +1,7 @@
 package io.jepa4j.inference.model;
 
-import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.device.Device;
+import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.image.ImageDecoder;
 
 /** How a model runs. Immutable: each {@code with} method returns a changed copy. */
@@ -12,7 +12,8 @@ public final class ModelOptions {
   final int maxWaiting;
   final long maxPixels;
 
-  private ModelOptions(Device device, int threads, int batchTokens, int maxWaiting, long maxPixels) {
+  private ModelOptions(
+      Device device, int threads, int batchTokens, int maxWaiting, long maxPixels) {
     Checks.range("threads", threads, 1, 1024);
     Checks.range("batch-tokens", batchTokens, 0, 1 << 22);
     Checks.range("max-waiting", maxWaiting, 1, 1 << 24);
@@ -26,7 +27,11 @@ public final class ModelOptions {
   /** The best device at hand, and as many threads as the process, or its container, may use. */
   public static ModelOptions defaults() {
     return new ModelOptions(
-        Device.AUTO, Runtime.getRuntime().availableProcessors(), 0, 4096, ImageDecoder.DEFAULT_MAX_PIXELS);
+        Device.AUTO,
+        Runtime.getRuntime().availableProcessors(),
+        0,
+        4096,
+        ImageDecoder.DEFAULT_MAX_PIXELS);
   }
 
   public ModelOptions withDevice(Device device) {

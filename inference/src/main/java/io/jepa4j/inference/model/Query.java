@@ -1,22 +1,28 @@
 package io.jepa4j.inference.model;
 
-import java.util.function.BiFunction;
-import static java.util.Objects.requireNonNull;
-import io.jepa4j.core.network.Architecture;
-import java.util.Comparator;
-import java.util.function.Function;
-import io.jepa4j.core.bundle.Graphs;
-import io.jepa4j.core.network.Head;
-import java.util.stream.IntStream;
-import java.util.List;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import io.jepa4j.core.network.Pooling;
-import io.jepa4j.core.tensor.Tensor;
-import io.jepa4j.core.tensor.Vectors;
-import static java.util.Objects.requireNonNullElse;
 import static io.jepa4j.core.error.Jepa4jException.Kind.NOT_FOUND;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import io.jepa4j.core.bundle.Graphs;
+import io.jepa4j.core.image.ImageDecoder;
+import io.jepa4j.core.image.Picture;
+import io.jepa4j.core.input.ImagePreprocessing;
+import io.jepa4j.core.input.Preprocessing;
+import io.jepa4j.core.network.Architecture;
+import io.jepa4j.core.network.Head;
+import io.jepa4j.core.network.Pooling;
+import io.jepa4j.core.network.Segmenter;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.tensor.Vectors;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What to compute for an input. Different queries share a batch, and so one pass of the encoder.
@@ -24,10 +30,33 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
  * @param <R> the answer for one input
  */
 public final class Query<R> {
-  /** A query fitted to one model: the encoder's input and outputs that it needs, and what it makes of them. */
-  record Plan<R>(List<String> needs, BiFunction<Engine, Map<String, Tensor>, R> finish) {
+  /**
+   * An input as the encoder takes it, and how its answer is made from the features that the plan
+   * needs.
+   */
+  record Prepared<R>(Tensor input, Finish<R> finish) {}
+
+  interface Finish<R> {
+    R apply(Engine engine, Map<String, Tensor> features);
+  }
+
+  interface Prepare<R> {
+    Prepared<R> apply(Preprocessing preprocessing, byte[] content, ImageDecoder decoder);
+  }
+
+  /** A query fitted to one model. It needs some of the encoder's outputs, and perhaps its input. */
+  record Plan<R>(List<String> needs, Prepare<R> prepare) {
+    static <R> Plan<R> of(List<String> needs, Finish<R> finish) {
+      return new Plan<>(
+          needs,
+          (preprocessing, content, decoder) ->
+              new Prepared<>(preprocessing.apply(content, decoder), finish));
+    }
+
     static <R> Plan<R> of(String output, Function<Tensor, R> finish) {
-      return new Plan<>(List.of(output), (engine, features) -> finish.apply(requireNonNull(features.get(output))));
+      return of(
+          List.of(output),
+          (engine, features) -> finish.apply(requireNonNull(features.get(output))));
     }
   }
 
@@ -51,7 +80,8 @@ public final class Query<R> {
           if (!offered.contains(chosen)) {
             throw UNSUITABLE.because("this model has no class token. Use the pooling \"mean\".");
           }
-          return Plan.of(chosen.key(), vector -> normalize ? Vectors.normalize(vector.data()) : vector.data());
+          return Plan.of(
+              chosen.key(), vector -> normalize ? Vectors.normalize(vector.data()) : vector.data());
         });
   }
 
@@ -66,9 +96,10 @@ public final class Query<R> {
         architecture -> {
           if (architecture.predictor() == null) {
             throw UNSUITABLE.because(
-                "this model has no predictor, which surprise needs. Use a model made by `jepa4j pretrain`.");
+                "this model has no predictor, which surprise needs. Use a model made by `jepa4j"
+                    + " pretrain`.");
           }
-          return new Plan<>(List.of(Graphs.INPUT, Graphs.TOKENS), SurpriseMap::compute);
+          return Plan.of(List.of(Graphs.INPUT, Graphs.TOKENS), SurpriseMap::compute);
         });
   }
 
@@ -76,21 +107,55 @@ public final class Query<R> {
   public static Query<List<Label>> labels(@Nullable String head) {
     return new Query<>(
         architecture -> {
-          Map<String, Head.Spec> heads = architecture.heads();
-          if (heads.isEmpty()) {
-            throw UNSUITABLE.because("this model has no classifier. Use a model that has one.");
-          }
-          String name = requireNonNullElse(head, heads.keySet().iterator().next());
-          Head.Spec spec = heads.get(name);
-          if (spec == null) {
-            throw NOT_FOUND.because("this model has no head \"%s\". Choose from %s.", name, heads.keySet());
-          }
-          return new Plan<>(spec.reads(architecture.encoder()), (engine, features) -> rank(spec.labels(), engine.head(name, features)));
+          String name = choose(architecture, Head.Task.CLASSIFY, head);
+          Head.Spec spec = requireNonNull(architecture.heads().get(name));
+          return Plan.of(
+              spec.reads(architecture.encoder()),
+              (engine, features) -> rank(spec.labels(), engine.head(name, features)));
+        });
+  }
+
+  /** A class for every pixel. A null head is the model's first segmenter. */
+  public static Query<Segmentation> segmentation(@Nullable String head) {
+    return new Query<>(
+        architecture -> {
+          String name = choose(architecture, Head.Task.SEGMENT, head);
+          Segmenter.Spec spec = (Segmenter.Spec) requireNonNull(architecture.heads().get(name));
+          return new Plan<>(
+              spec.reads(architecture.encoder()),
+              (preprocessing, content, decoder) -> {
+                Picture picture = decoder.decode(content);
+                int width = picture.width();
+                int height = picture.height();
+                return new Prepared<>(
+                    ((ImagePreprocessing) preprocessing).uncropped().apply(picture),
+                    (engine, features) ->
+                        new Segmentation(
+                            spec.legend(), engine.head(name, features), width, height));
+              });
         });
   }
 
   Plan<R> plan(Architecture architecture) {
     return planner.apply(architecture);
+  }
+
+  private static String choose(Architecture architecture, Head.Task task, @Nullable String wanted) {
+    List<String> names =
+        architecture.heads().entrySet().stream()
+            .filter(head -> head.getValue().task() == task)
+            .map(Map.Entry::getKey)
+            .toList();
+    if (names.isEmpty()) {
+      throw UNSUITABLE.because(
+          "this model has no head to %1$s with. Add one with `jepa4j fit %1$s`.",
+          task.name().toLowerCase(Locale.ROOT));
+    }
+    if (wanted != null && !names.contains(wanted)) {
+      throw NOT_FOUND.because(
+          "this model has no head \"%.100s\" for that. Choose from %s.", wanted, names);
+    }
+    return requireNonNullElse(wanted, names.get(0));
   }
 
   private static List<Label> rank(List<String> labels, Tensor logits) {

@@ -1,11 +1,12 @@
 package io.jepa4j.inference.model;
 
+import static java.util.Objects.requireNonNull;
+
 import io.jepa4j.core.bundle.Graphs;
 import io.jepa4j.core.network.Grid;
-import java.util.stream.IntStream;
-import java.util.Map;
 import io.jepa4j.core.tensor.Tensor;
-import static java.util.Objects.requireNonNull;
+import java.util.Map;
+import java.util.stream.IntStream;
 
 /** Hides each quarter of an input in turn, and measures how far the predictor's guess is off. */
 final class SurpriseMap {
@@ -18,10 +19,13 @@ final class SurpriseMap {
     float[] map = new float[grid.tokens()];
     for (int quarter = 0; quarter < QUARTERS; quarter++) {
       int hiddenQuarter = quarter;
-      int[] hidden = IntStream.range(0, map.length).filter(t -> quarter(grid, t) == hiddenQuarter).toArray();
-      int[] visible = IntStream.range(0, map.length).filter(t -> quarter(grid, t) != hiddenQuarter).toArray();
+      int[] hidden =
+          IntStream.range(0, map.length).filter(t -> quarter(grid, t) == hiddenQuarter).toArray();
+      int[] visible =
+          IntStream.range(0, map.length).filter(t -> quarter(grid, t) != hiddenQuarter).toArray();
       if (hidden.length > 0 && visible.length > 0) {
-        Map<String, Tensor> result = engine.predict(features, Tensor.indices(visible), Tensor.indices(hidden));
+        Map<String, Tensor> result =
+            engine.predict(features, Tensor.indices(visible), Tensor.indices(hidden));
         float[][] predicted = requireNonNull(result.get(Graphs.PREDICTED)).vectors();
         float[][] actual = requireNonNull(result.get(Graphs.ACTUAL)).vectors();
         for (int i = 0; i < hidden.length; i++) {

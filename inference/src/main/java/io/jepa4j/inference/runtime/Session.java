@@ -1,17 +1,8 @@
 package io.jepa4j.inference.runtime;
 
-import java.util.Arrays;
-import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
-import io.jepa4j.core.device.Device;
-import java.util.HashMap;
-import java.util.HashSet;
-import io.jepa4j.core.error.Jepa4jException;
-import java.nio.LongBuffer;
-import java.util.Map;
-import java.nio.file.Path;
-import java.util.Set;
-import io.jepa4j.core.tensor.Tensor;
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
+
 import ai.onnxruntime.NodeInfo;
 import ai.onnxruntime.OnnxJavaType;
 import ai.onnxruntime.OnnxTensor;
@@ -21,9 +12,18 @@ import ai.onnxruntime.OrtException;
 import ai.onnxruntime.OrtLoggingLevel;
 import ai.onnxruntime.OrtSession;
 import ai.onnxruntime.TensorInfo;
-
-import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
-import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
+import io.jepa4j.core.device.Device;
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.tensor.Tensor;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.LongBuffer;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Set;
 
 /** One ONNX graph, loaded on one device. Runs take turns. Not part of the public API. */
 public final class Session implements AutoCloseable {
@@ -44,7 +44,9 @@ public final class Session implements AutoCloseable {
     }
   }
 
-  /** Turns {@code auto} into the device that it means here, and refuses a GPU that cannot be had. */
+  /**
+   * Turns {@code auto} into the device that it means here, and refuses a GPU that cannot be had.
+   */
   public static Device resolve(Device wanted) {
     if (wanted.type() == Device.Type.CPU) {
       return wanted;
@@ -75,7 +77,11 @@ public final class Session implements AutoCloseable {
     } catch (OrtException e) {
       throw device.type() == Device.Type.CUDA
           ? noGpu(device, e).at(graph)
-          : UNREADABLE.because("%s: ONNX Runtime cannot load it (%s). Export the model again.", graph, e.getMessage()).from(e);
+          : UNREADABLE
+              .because(
+                  "%s: ONNX Runtime cannot load it (%s). Export the model again.",
+                  graph, e.getMessage())
+              .from(e);
     }
   }
 
@@ -88,7 +94,8 @@ public final class Session implements AutoCloseable {
       }
       try (OrtSession.Result result = session.run(fed, outputs)) {
         Map<String, Tensor> tensors = new HashMap<>();
-        result.forEach(output -> tensors.put(output.getKey(), copy((OnnxTensor) output.getValue())));
+        result.forEach(
+            output -> tensors.put(output.getKey(), copy((OnnxTensor) output.getValue())));
         return tensors;
       }
     } catch (OrtException e) {
@@ -118,7 +125,8 @@ public final class Session implements AutoCloseable {
     ByteBuffer view = buffer.slice(0, bytes).order(ByteOrder.nativeOrder());
     long[] shape = Arrays.stream(tensor.shape()).asLongStream().toArray();
     if (!indices) {
-      return OnnxTensor.createTensor(ENVIRONMENT, view.asFloatBuffer().put(0, tensor.data()), shape);
+      return OnnxTensor.createTensor(
+          ENVIRONMENT, view.asFloatBuffer().put(0, tensor.data()), shape);
     }
     LongBuffer longs = view.asLongBuffer();
     for (float index : tensor.data()) {
@@ -135,13 +143,15 @@ public final class Session implements AutoCloseable {
   private static Jepa4jException noGpu(Device device, OrtException cause) {
     return UNAVAILABLE
         .because(
-            "%s cannot be used (%s). It needs a build with -Pcuda, an NVIDIA driver, CUDA 12 and cuDNN 9; or give --device cpu.",
+            "%s cannot be used (%s). It needs a build with -Pcuda, an NVIDIA driver, CUDA 12 and"
+                + " cuDNN 9; or give --device cpu.",
             device, String.valueOf(cause.getMessage()).strip())
         .from(cause);
   }
 
   private static OrtEnvironment environment() {
-    OrtEnvironment environment = OrtEnvironment.getEnvironment(OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL, "jepa4j");
+    OrtEnvironment environment =
+        OrtEnvironment.getEnvironment(OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL, "jepa4j");
     try {
       environment.setTelemetry(false);
     } catch (OrtException e) {

@@ -1,11 +1,12 @@
 package io.jepa4j.inference.model;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.List;
 import java.util.concurrent.Semaphore;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
 
 class BatcherTest {
   private record Job(String name, CompletableFuture<String> answer) implements Batcher.Job {

@@ -1,10 +1,10 @@
 package io.jepa4j.service.model;
 
-import java.util.concurrent.CopyOnWriteArrayList;
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.inference.model.Query;
 import java.util.List;
 import java.util.Optional;
-import io.jepa4j.inference.model.Query;
+import java.util.concurrent.CopyOnWriteArrayList;
 
 /** The loaded models, in the order of the {@code --model} options. */
 public final class Models implements AutoCloseable {
@@ -22,19 +22,27 @@ public final class Models implements AutoCloseable {
     return models.stream().map(ServedModel::name).toList();
   }
 
-  /** The named model, or else the first that can answer. If none can, the first, which will say why. */
+  /**
+   * The named model, or else the first that can answer. If none can, the first, which will say why.
+   */
   public ServedModel choose(Optional<String> name, Query<?> query) {
     if (name.isPresent()) {
       return models.stream()
           .filter(served -> served.name().equals(name.get()))
           .findFirst()
-          .orElseThrow(() -> Jepa4jException.Kind.NOT_FOUND.because("no model is called \"%.100s\". Choose from %s.", name.get(), names()));
+          .orElseThrow(
+              () ->
+                  Jepa4jException.Kind.NOT_FOUND.because(
+                      "no model is called \"%.100s\". Choose from %s.", name.get(), names()));
     }
     return models.stream()
         .filter(served -> served.model().answers(query))
         .findFirst()
         .or(() -> models.stream().findFirst())
-        .orElseThrow(() -> Jepa4jException.Kind.UNAVAILABLE.because("the service is shutting down. Try again."));
+        .orElseThrow(
+            () ->
+                Jepa4jException.Kind.UNAVAILABLE.because(
+                    "the service is shutting down. Try again."));
   }
 
   @Override

@@ -1,7 +1,7 @@
 package io.jepa4j.service.model;
 
-import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.bundle.Manifest;
+import io.jepa4j.core.network.Grid;
 import io.jepa4j.inference.model.Model;
 
 /** A loaded model under the name that requests know it by. */

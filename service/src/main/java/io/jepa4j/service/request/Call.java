@@ -1,17 +1,18 @@
 package io.jepa4j.service.request;
 
-import java.util.concurrent.atomic.AtomicInteger;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.inference.model.Query;
+import io.jepa4j.service.model.Models;
+import io.jepa4j.service.model.ServedModel;
+import jakarta.ws.rs.core.Response;
+import java.net.URLEncoder;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
-import io.jepa4j.core.error.Jepa4jException;
-import java.util.List;
-import io.jepa4j.service.model.Models;
-import io.jepa4j.inference.model.Query;
-import io.jepa4j.service.model.ServedModel;
-import java.net.URLEncoder;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import jakarta.ws.rs.core.Response;
 
 /** One request to a model route, parsed and on a worker thread. */
 public final class Call {
@@ -23,7 +24,12 @@ public final class Call {
   private final Executor workers;
   private final CompletableFuture<?> ended;
 
-  Call(Payload payload, Options options, Models models, Executor workers, CompletableFuture<?> ended) {
+  Call(
+      Payload payload,
+      Options options,
+      Models models,
+      Executor workers,
+      CompletableFuture<?> ended) {
     this.payload = payload;
     this.options = options;
     this.models = models;
@@ -48,9 +54,11 @@ public final class Call {
    * Puts the query to the model for each input, and writes the reply on a worker thread. The first
    * bad input fails the call. Once the exchange has ended, what is left of its work is dropped.
    */
-  public <R> CompletableFuture<Response> run(List<Input> inputs, Query<R> query, Function<List<R>, Response.ResponseBuilder> reply) {
+  public <R> CompletableFuture<Response> run(
+      List<Input> inputs, Query<R> query, Function<List<R>, Response.ResponseBuilder> reply) {
     ServedModel served = model(query);
-    List<CompletableFuture<R>> answers = served.model().submit(inputs.stream().map(Input::content).toList(), query);
+    List<CompletableFuture<R>> answers =
+        served.model().submit(inputs.stream().map(Input::content).toList(), query);
     var unused = ended.thenRun(() -> answers.forEach(answer -> answer.cancel(false)));
     CompletableFuture<Void> all = new CompletableFuture<>();
     AtomicInteger left = new AtomicInteger(inputs.size());
@@ -62,14 +70,19 @@ public final class Call {
               .whenComplete(
                   (result, failure) -> {
                     if (failure != null) {
-                      all.completeExceptionally(failure instanceof Jepa4jException refusal ? refusal.at(place) : failure);
+                      all.completeExceptionally(
+                          failure instanceof Jepa4jException refusal ? refusal.at(place) : failure);
                     } else if (left.decrementAndGet() == 0) {
                       all.complete(null);
                     }
                   });
     }
     return all.thenApplyAsync(
-        done -> reply.apply(answers.stream().map(CompletableFuture::join).toList()).header("X-Model", headerSafe(served.name())).build(),
+        done ->
+            reply
+                .apply(answers.stream().map(CompletableFuture::join).toList())
+                .header("X-Model", headerSafe(served.name()))
+                .build(),
         workers);
   }
 

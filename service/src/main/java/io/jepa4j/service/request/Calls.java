@@ -1,21 +1,22 @@
 package io.jepa4j.service.request;
 
-import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionStage;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
-import java.util.function.Function;
-import io.jepa4j.service.model.Models;
-import com.fasterxml.jackson.databind.ObjectMapper;
-import java.util.Set;
-import java.util.TreeSet;
 import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.ObjectMapper;
+import io.jepa4j.service.model.Models;
 import io.vertx.core.http.HttpHeaders;
 import io.vertx.ext.web.RoutingContext;
 import jakarta.annotation.PreDestroy;
 import jakarta.inject.Singleton;
 import jakarta.ws.rs.core.Response;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Function;
 
 /** Admits requests on the event loop, and moves parsing and printing off it. */
 @Singleton
@@ -25,7 +26,9 @@ public final class Calls {
   private final ObjectMapper mapper;
   private final AtomicLong queuedBytes = new AtomicLong();
   private final ExecutorService workers =
-      Executors.newFixedThreadPool(Math.max(2, Runtime.getRuntime().availableProcessors()), task -> new Thread(task, "jepa4j-request"));
+      Executors.newFixedThreadPool(
+          Math.max(2, Runtime.getRuntime().availableProcessors()),
+          task -> new Thread(task, "jepa4j-request"));
 
   Calls(Models models, Limits limits) {
     this.models = models;
@@ -33,8 +36,13 @@ public final class Calls {
     mapper = Payload.mapper(limits);
   }
 
-  /** Reads a request and hands it to a route, which knows the given options besides {@code model}. */
-  public CompletionStage<Response> answer(RoutingContext http, Set<String> routeOptions, Function<Call, CompletableFuture<Response>> route) {
+  /**
+   * Reads a request and hands it to a route, which knows the given options besides {@code model}.
+   */
+  public CompletionStage<Response> answer(
+      RoutingContext http,
+      Set<String> routeOptions,
+      Function<Call, CompletableFuture<Response>> route) {
     CompletableFuture<Void> ended = new CompletableFuture<>();
     http.addEndHandler(outcome -> ended.complete(null));
     String contentType = requireNonNullElse(http.request().getHeader(HttpHeaders.CONTENT_TYPE), "");
@@ -44,7 +52,14 @@ public final class Calls {
     http.queryParams().forEach(parameter -> options.put(parameter.getKey(), parameter.getValue()));
     return Upload.receive(http, limits, queuedBytes)
         .thenComposeAsync(
-            body -> route.apply(new Call(new Payload(body, contentType, options, known, limits, mapper), options, models, workers, ended)),
+            body ->
+                route.apply(
+                    new Call(
+                        new Payload(body, contentType, options, known, limits, mapper),
+                        options,
+                        models,
+                        workers,
+                        ended)),
             workers);
   }
 

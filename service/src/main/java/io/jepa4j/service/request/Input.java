@@ -1,14 +1,15 @@
 package io.jepa4j.service.request;
 
-import java.util.Arrays;
-import java.util.Base64;
-import io.jepa4j.core.image.ImageFormat;
-import io.jepa4j.core.error.Jepa4jException;
-import com.fasterxml.jackson.databind.JsonNode;
-import java.util.Optional;
-import java.util.Set;
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.image.ImageFormat;
+import java.util.Arrays;
+import java.util.Base64;
+import java.util.Optional;
+import java.util.Set;
 
 /**
  * One input of a request.
@@ -17,7 +18,8 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
  */
 public record Input(String place, byte[] content) {
   private static final Set<String> FILE_KEYS = Set.of("image", "video");
-  private static final Set<String> OTHER_KEYS = Set.of("text", "url", "series", "logs", "expression");
+  private static final Set<String> OTHER_KEYS =
+      Set.of("text", "url", "series", "logs", "expression");
 
   /** Reads an item of a JSON request. */
   static Input of(String place, JsonNode item) {
@@ -34,7 +36,9 @@ public record Input(String place, byte[] content) {
       if (text.isBlank() || isDataUri(text)) {
         return file(text);
       }
-      return base64(text, 0).filter(bytes -> ImageFormat.of(bytes).isPresent()).orElseThrow(() -> notTaken("text"));
+      return base64(text, 0)
+          .filter(bytes -> ImageFormat.of(bytes).isPresent())
+          .orElseThrow(() -> notTaken("text"));
     }
     String key = item.isObject() && item.size() == 1 ? item.fieldNames().next() : "";
     if (FILE_KEYS.contains(key) && item.get(key).isTextual()) {
@@ -43,11 +47,15 @@ public record Input(String place, byte[] content) {
     if (OTHER_KEYS.contains(key)) {
       throw notTaken(key);
     }
-    throw INVALID.because("this is not an input. Give a string of base64, a data URI, or {\"image\": BASE64}.");
+    throw INVALID.because(
+        "this is not an input. Give a string of base64, a data URI, or {\"image\": BASE64}.");
   }
 
   private static Jepa4jException notTaken(String kind) {
-    return UNSUITABLE.because("no loaded model takes %s inputs. Send an image: as base64, as a data URI, or as the body itself.", kind);
+    return UNSUITABLE.because(
+        "no loaded model takes %s inputs. Send an image: as base64, as a data URI, or as the body"
+            + " itself.",
+        kind);
   }
 
   private static byte[] file(String text) {
@@ -55,7 +63,9 @@ public record Input(String place, byte[] content) {
       throw INVALID.because("the input is empty. Give base64 or a data URI.");
     }
     int start = isDataUri(text) ? text.indexOf(',') + 1 : 0;
-    return base64(text, start).orElseThrow(() -> INVALID.because("the input is not valid base64. Encode the whole file."));
+    return base64(text, start)
+        .orElseThrow(
+            () -> INVALID.because("the input is not valid base64. Encode the whole file."));
   }
 
   private static boolean isDataUri(String text) {
@@ -76,7 +86,9 @@ public record Input(String place, byte[] content) {
       }
     }
     try {
-      return Optional.of(Base64.getDecoder().decode(count == letters.length ? letters : Arrays.copyOf(letters, count)));
+      return Optional.of(
+          Base64.getDecoder()
+              .decode(count == letters.length ? letters : Arrays.copyOf(letters, count)));
     } catch (IllegalArgumentException notBase64) {
       return Optional.empty();
     }

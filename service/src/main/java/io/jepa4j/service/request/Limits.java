@@ -3,7 +3,7 @@ package io.jepa4j.service.request;
 import io.jepa4j.core.error.Checks;
 
 /** What requests may ask for. */
-public record Limits(int bodyBytes, long queuedBytes, int inputs, long replyNumbers) {
+public record Limits(int bodyBytes, long queuedBytes, int inputs, long pixels, long replyNumbers) {
   public Limits {
     Checks.range("--max-body-bytes", bodyBytes, 1, 1 << 30);
     Checks.range("--max-inputs", inputs, 1, 1 << 20);

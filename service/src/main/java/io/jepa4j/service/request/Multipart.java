@@ -1,23 +1,26 @@
 package io.jepa4j.service.request;
 
-import java.util.ArrayList;
-import java.io.ByteArrayOutputStream;
-import java.nio.ByteBuffer;
-import java.io.IOException;
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.util.Objects.requireNonNullElse;
+
 import io.jepa4j.core.image.ImageFormat;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.util.Objects.requireNonNullElse;
 import org.jboss.resteasy.reactive.common.headers.HeaderUtil;
 import org.jboss.resteasy.reactive.common.util.CaseInsensitiveMap;
 import org.jboss.resteasy.reactive.server.core.multipart.MultipartParser;
 
-import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
-
-/** Splits a multipart body in memory, keeping the order of its parts. No file name is ever used as a path. */
+/**
+ * Splits a multipart body in memory, keeping the order of its parts. No file name is ever used as a
+ * path.
+ */
 final class Multipart implements MultipartParser.PartHandler {
   private static final int MAX_BOUNDARY = 72;
 
@@ -32,7 +35,8 @@ final class Multipart implements MultipartParser.PartHandler {
 
   /** Whether a body says that it is multipart, and is not an image all the same. */
   static boolean holds(String contentType, byte[] body) {
-    return contentType.toLowerCase(Locale.ROOT).startsWith("multipart/") && ImageFormat.of(body).isEmpty();
+    return contentType.toLowerCase(Locale.ROOT).startsWith("multipart/")
+        && ImageFormat.of(body).isEmpty();
   }
 
   static List<Part> split(String contentType, byte[] body) {
@@ -42,13 +46,19 @@ final class Multipart implements MultipartParser.PartHandler {
       if (boundary == null || boundary.isEmpty() || boundary.length() > MAX_BOUNDARY) {
         throw new IOException("its Content-Type names no usable boundary");
       }
-      MultipartParser.ParseState parser = MultipartParser.beginParse(handler, boundary.getBytes(ISO_8859_1), "UTF-8");
+      MultipartParser.ParseState parser =
+          MultipartParser.beginParse(handler, boundary.getBytes(ISO_8859_1), "UTF-8");
       parser.parse(ByteBuffer.wrap(body));
       if (!parser.isComplete()) {
         throw new IOException("it does not end with its boundary");
       }
     } catch (IOException | RuntimeException e) {
-      throw INVALID.because("the multipart body cannot be read (%s). Let the HTTP client write the header and the body.", e.getMessage()).from(e);
+      throw INVALID
+          .because(
+              "the multipart body cannot be read (%s). Let the HTTP client write the header and the"
+                  + " body.",
+              e.getMessage())
+          .from(e);
     }
     return handler.parts;
   }
@@ -72,7 +82,8 @@ final class Multipart implements MultipartParser.PartHandler {
   }
 
   private String attribute(String name) {
-    Matcher value = Pattern.compile("(?i);\\s*" + name + "=(?:\"([^\"]*)\"|([^;]*))").matcher(disposition);
+    Matcher value =
+        Pattern.compile("(?i);\\s*" + name + "=(?:\"([^\"]*)\"|([^;]*))").matcher(disposition);
     return value.find() ? requireNonNullElse(value.group(1), value.group(2)) : "";
   }
 }

@@ -1,16 +1,17 @@
 package io.jepa4j.service.request;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.jepa4j.core.error.Spelling;
+import io.jepa4j.core.storage.Json;
 import java.util.Arrays;
 import java.util.HashMap;
-import io.jepa4j.core.storage.Json;
-import com.fasterxml.jackson.databind.JsonNode;
 import java.util.Locale;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import java.util.Optional;
 import java.util.Set;
-import io.jepa4j.core.error.Spelling;
-import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+import org.jspecify.annotations.Nullable;
 
 /** The options of a request, from its JSON, its form fields or its query string. */
 public final class Options {
@@ -26,7 +27,10 @@ public final class Options {
     put(name, Json.MAPPER.getNodeFactory().textNode(value));
   }
 
-  /** Clients of other servers send options that mean nothing here. Those pass; a misspelling does not. */
+  /**
+   * Clients of other servers send options that mean nothing here. Those pass; a misspelling does
+   * not.
+   */
   void refuseMisspelt(Set<String> known) {
     for (String name : values.keySet()) {
       if (!known.contains(name) && name.length() < 40) {
@@ -44,11 +48,17 @@ public final class Options {
 
   public boolean flag(String name, boolean otherwise) {
     Map<String, Boolean> spellings = Map.of("true", true, "false", false, "1", true, "0", false);
-    return read(name, "true or false", value -> spellings.get(value.asText().toLowerCase(Locale.ROOT))).orElse(otherwise);
+    return read(
+            name, "true or false", value -> spellings.get(value.asText().toLowerCase(Locale.ROOT)))
+        .orElse(otherwise);
   }
 
   public int count(String name, int otherwise) {
-    return read(name, "a whole number above 0", value -> value.asText().matches("[1-9]\\d{0,8}") ? Integer.valueOf(value.asText()) : null)
+    return read(
+            name,
+            "a whole number above 0",
+            value ->
+                value.asText().matches("[1-9]\\d{0,8}") ? Integer.valueOf(value.asText()) : null)
         .orElse(otherwise);
   }
 
@@ -57,7 +67,11 @@ public final class Options {
     return read(
         name,
         "one of " + Arrays.toString(all).toLowerCase(Locale.ROOT),
-        value -> Arrays.stream(all).filter(choice -> choice.name().equalsIgnoreCase(value.asText())).findFirst().orElse(null));
+        value ->
+            Arrays.stream(all)
+                .filter(choice -> choice.name().equalsIgnoreCase(value.asText()))
+                .findFirst()
+                .orElse(null));
   }
 
   private interface Reader<V> {

@@ -1,25 +1,26 @@
 package io.jepa4j.service.request;
 
-import java.util.ArrayList;
-import com.fasterxml.jackson.databind.DeserializationFeature;
-import java.io.IOException;
-import io.jepa4j.core.image.ImageFormat;
-import java.util.stream.IntStream;
-import com.fasterxml.jackson.core.JsonFactory;
-import com.fasterxml.jackson.databind.json.JsonMapper;
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.core.JsonProcessingException;
-import java.util.List;
-import java.util.Locale;
-import org.jspecify.annotations.Nullable;
-import com.fasterxml.jackson.databind.ObjectMapper;
-import java.util.regex.Pattern;
-import java.util.Set;
-import com.fasterxml.jackson.core.StreamReadConstraints;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static io.jepa4j.core.error.Jepa4jException.Kind.TOO_LARGE;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.StreamReadConstraints;
+import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.json.JsonMapper;
+import io.jepa4j.core.image.ImageFormat;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** A request's body, recognised by its content as JSON, multipart or one file. */
 public final class Payload {
@@ -27,7 +28,8 @@ public final class Payload {
 
   private static final int MAX_JSON_DEPTH = 32;
   private static final int MAX_JSON_TOKENS = 1_000_000;
-  private static final Pattern JSON_START = Pattern.compile("(\\xEF\\xBB\\xBF)?\\s*([{\\[\"]|null\\s*$|$)|\\xFF\\xFE\\{");
+  private static final Pattern JSON_START =
+      Pattern.compile("(\\xEF\\xBB\\xBF)?\\s*([{\\[\"]|null\\s*$|$)|\\xFF\\xFE\\{");
 
   private final Limits limits;
   private final Options options;
@@ -36,11 +38,18 @@ public final class Payload {
   private boolean multipart;
 
   /** Reads a body, adding the options that it holds to those of the query string. */
-  Payload(byte[] body, String contentType, Options options, Set<String> known, Limits limits, ObjectMapper mapper) {
+  Payload(
+      byte[] body,
+      String contentType,
+      Options options,
+      Set<String> known,
+      Limits limits,
+      ObjectMapper mapper) {
     this.limits = limits;
     this.options = options;
     if (body.length == 0 && !contentType.startsWith("image/")) {
-      throw INVALID.because("the body is empty. Send a file, or JSON such as {\"inputs\": BASE64}.");
+      throw INVALID.because(
+          "the body is empty. Send a file, or JSON such as {\"inputs\": BASE64}.");
     }
     if (Multipart.holds(contentType, body)) {
       readParts(Multipart.split(contentType, body), known);
@@ -60,7 +69,11 @@ public final class Payload {
             .maxNestingDepth(MAX_JSON_DEPTH)
             .maxTokenCount(MAX_JSON_TOKENS + 4L * limits.inputs())
             .build();
-    return JsonMapper.builder(JsonFactory.builder().streamReadConstraints(constraints).disable(JsonFactory.Feature.INTERN_FIELD_NAMES).build())
+    return JsonMapper.builder(
+            JsonFactory.builder()
+                .streamReadConstraints(constraints)
+                .disable(JsonFactory.Feature.INTERN_FIELD_NAMES)
+                .build())
         .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
         .build();
   }
@@ -88,14 +101,16 @@ public final class Payload {
     }
     if (inputs.size() < 2) {
       throw INVALID.because(
-          "there is nothing to compare. Send {\"inputs\": {\"source\": ITEM, \"candidates\": [ITEM]}}, or two or more files.");
+          "there is nothing to compare. Send {\"inputs\": {\"source\": ITEM, \"candidates\":"
+              + " [ITEM]}}, or two or more files.");
     }
     return withinLimit(inputs);
   }
 
   private static boolean isJson(byte[] body, String contentType) {
     String start = new String(body, 0, Math.min(body.length, 256), ISO_8859_1);
-    return JSON_START.matcher(start).lookingAt() || (contentType.contains("json") && ImageFormat.of(body).isEmpty());
+    return JSON_START.matcher(start).lookingAt()
+        || (contentType.contains("json") && ImageFormat.of(body).isEmpty());
   }
 
   private void readJson(byte[] body, ObjectMapper mapper) {
@@ -103,10 +118,18 @@ public final class Payload {
     try {
       root = mapper.readTree(body);
     } catch (com.fasterxml.jackson.core.exc.StreamConstraintsException e) {
-      throw TOO_LARGE.because("the JSON is nested too deeply or has too many values. Send less at once.").from(e);
+      throw TOO_LARGE
+          .because("the JSON is nested too deeply or has too many values. Send less at once.")
+          .from(e);
     } catch (IOException e) {
-      String where = e instanceof JsonProcessingException at && at.getLocation() != null ? " at " + at.getLocation().offsetDescription() : "";
-      throw INVALID.because("the body is not valid JSON%s. Send an object such as {\"inputs\": BASE64}.", where).from(e);
+      String where =
+          e instanceof JsonProcessingException at && at.getLocation() != null
+              ? " at " + at.getLocation().offsetDescription()
+              : "";
+      throw INVALID
+          .because(
+              "the body is not valid JSON%s. Send an object such as {\"inputs\": BASE64}.", where)
+          .from(e);
     }
     if (!root.hasNonNull(INPUTS)) {
       throw INVALID.because("\"inputs\" is missing. Send an object such as {\"inputs\": BASE64}.");
@@ -114,7 +137,9 @@ public final class Payload {
     json = root.get(INPUTS);
     // Hugging Face's clients put their options in "parameters".
     for (JsonNode holder : List.of(root.path("parameters"), root)) {
-      holder.properties().stream().filter(field -> !field.getKey().equals(INPUTS)).forEach(field -> options.put(field.getKey(), field.getValue()));
+      holder.properties().stream()
+          .filter(field -> !field.getKey().equals(INPUTS))
+          .forEach(field -> options.put(field.getKey(), field.getValue()));
     }
   }
 
@@ -125,7 +150,10 @@ public final class Payload {
         options.put(part.name(), new String(part.content(), UTF_8));
       } else {
         String name = part.fileName().isEmpty() ? part.name() : part.fileName();
-        files.add(new Input(String.format(Locale.ROOT, "%s[%d] (%.200s)", INPUTS, files.size(), name), part.content()));
+        files.add(
+            new Input(
+                String.format(Locale.ROOT, "%s[%d] (%.200s)", INPUTS, files.size(), name),
+                part.content()));
       }
     }
   }
@@ -135,7 +163,9 @@ public final class Payload {
       return List.of(Input.of(place + "[0]", node));
     }
     checkCount(node.size());
-    return IntStream.range(0, node.size()).mapToObj(i -> Input.of(place + "[" + i + "]", node.get(i))).toList();
+    return IntStream.range(0, node.size())
+        .mapToObj(i -> Input.of(place + "[" + i + "]", node.get(i)))
+        .toList();
   }
 
   private List<Input> withinLimit(List<Input> inputs) {
@@ -148,7 +178,9 @@ public final class Payload {
       throw INVALID.because("there are no inputs. Send at least one.");
     }
     if (count > limits.inputs()) {
-      throw TOO_LARGE.because("%d inputs, and the limit is %d per request. Send them in parts, or raise --max-inputs.", count, limits.inputs());
+      throw TOO_LARGE.because(
+          "%d inputs, and the limit is %d per request. Send them in parts, or raise --max-inputs.",
+          count, limits.inputs());
     }
   }
 }

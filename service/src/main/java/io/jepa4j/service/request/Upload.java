@@ -1,18 +1,18 @@
 package io.jepa4j.service.request;
 
-import java.util.ArrayList;
-import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.atomic.AtomicLong;
-import java.nio.ByteBuffer;
-import java.util.concurrent.CompletableFuture;
-import java.util.List;
+import static io.jepa4j.core.error.Jepa4jException.Kind.BUSY;
+import static io.jepa4j.core.error.Jepa4jException.Kind.TOO_LARGE;
+
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpHeaders;
 import io.vertx.core.http.HttpServerRequest;
 import io.vertx.ext.web.RoutingContext;
-
-import static io.jepa4j.core.error.Jepa4jException.Kind.BUSY;
-import static io.jepa4j.core.error.Jepa4jException.Kind.TOO_LARGE;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
 
 /**
  * Receives one body on the event loop. Bytes count against the service's budget as they arrive, not
@@ -50,7 +50,8 @@ final class Upload {
     if (!body.isDone() && "100-continue".equalsIgnoreCase(request.getHeader(HttpHeaders.EXPECT))) {
       request.response().writeContinue();
     }
-    // After a refusal the rest is read and dropped: a client that is still sending hears nothing else.
+    // After a refusal the rest is read and dropped: a client that is still sending hears nothing
+    // else.
     request.handler(this::accept).endHandler(end -> finish()).resume();
   }
 
@@ -64,9 +65,13 @@ final class Upload {
   private void refuseIfOver(long own, long all) {
     if (own > limits.bodyBytes()) {
       body.completeExceptionally(
-          TOO_LARGE.because("the request is over the limit of %,d bytes. Send less at once, or raise --max-body-bytes.", limits.bodyBytes()));
+          TOO_LARGE.because(
+              "the request is over the limit of %,d bytes. Send less at once, or raise"
+                  + " --max-body-bytes.",
+              limits.bodyBytes()));
     } else if (all > limits.queuedBytes()) {
-      body.completeExceptionally(BUSY.because("the service has too many bytes waiting. Try again shortly."));
+      body.completeExceptionally(
+          BUSY.because("the service has too many bytes waiting. Try again shortly."));
     }
   }
 

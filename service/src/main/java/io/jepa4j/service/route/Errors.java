@@ -1,12 +1,11 @@
 package io.jepa4j.service.route;
 
-import java.util.concurrent.CancellationException;
-import java.util.concurrent.CompletionException;
 import io.jepa4j.core.error.Jepa4jException;
-import com.fasterxml.jackson.annotation.JsonProperty;
-import java.util.Locale;
 import jakarta.ws.rs.WebApplicationException;
 import jakarta.ws.rs.core.Response;
+import java.util.Locale;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletionException;
 import org.jboss.logging.Logger;
 import org.jboss.resteasy.reactive.server.ServerExceptionMapper;
 
@@ -19,23 +18,33 @@ final class Errors {
 
   @ServerExceptionMapper
   Response map(Throwable thrown) {
-    Throwable failure = thrown instanceof CompletionException && thrown.getCause() != null ? thrown.getCause() : thrown;
+    Throwable failure =
+        thrown instanceof CompletionException && thrown.getCause() != null
+            ? thrown.getCause()
+            : thrown;
     if (failure instanceof Jepa4jException refusal) {
       return reply(refusal.kind(), refusal.getMessage());
     }
     if (failure instanceof WebApplicationException web) {
       Response.StatusType status = web.getResponse().getStatusInfo();
       String type = status.getStatusCode() == 404 ? "not_found" : "invalid";
-      return reply(status.getStatusCode(), status.getReasonPhrase() + ". /q/swagger-ui lists the routes and their methods.", type).build();
+      return reply(
+              status.getStatusCode(),
+              status.getReasonPhrase() + ". /q/swagger-ui lists the routes and their methods.",
+              type)
+          .build();
     }
     if (failure instanceof CancellationException) {
       return reply(Jepa4jException.Kind.UNAVAILABLE, "the client has gone.");
     }
     if (failure instanceof OutOfMemoryError) {
-      return reply(Jepa4jException.Kind.BUSY, "the service is short of memory. Try again shortly, or send less at once.");
+      return reply(
+          Jepa4jException.Kind.BUSY,
+          "the service is short of memory. Try again shortly, or send less at once.");
     }
     LOG.error("A request failed", failure);
-    return reply(500, "jepa4j failed, which is a bug. The service's log says where.", "internal").build();
+    return reply(500, "jepa4j failed, which is a bug. The service's log says where.", "internal")
+        .build();
   }
 
   private static Response reply(Jepa4jException.Kind kind, String message) {

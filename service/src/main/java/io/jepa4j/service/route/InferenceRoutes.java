@@ -1,27 +1,28 @@
 package io.jepa4j.service.route;
 
-import io.jepa4j.inference.model.Label;
-import java.util.Arrays;
-import io.jepa4j.service.request.Call;
-import io.jepa4j.service.request.Calls;
-import java.util.concurrent.CompletionStage;
-import io.jepa4j.service.request.Input;
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.service.request.Limits;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
+import io.jepa4j.core.image.ImageDecoder;
 import io.jepa4j.core.network.Pooling;
-import io.jepa4j.inference.model.Query;
-import io.jepa4j.service.model.ServedModel;
-import java.util.Set;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Vectors;
+import io.jepa4j.inference.model.Label;
+import io.jepa4j.inference.model.Query;
+import io.jepa4j.service.model.ServedModel;
+import io.jepa4j.service.request.Call;
+import io.jepa4j.service.request.Calls;
+import io.jepa4j.service.request.Input;
+import io.jepa4j.service.request.Limits;
 import io.vertx.ext.web.RoutingContext;
 import jakarta.ws.rs.POST;
 import jakarta.ws.rs.Path;
 import jakarta.ws.rs.Produces;
 import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.Response;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletionStage;
+import org.jspecify.annotations.Nullable;
 
 /** The routes that run a model. {@code META-INF/openapi.yaml} describes them. */
 @Path("/")
@@ -68,13 +69,20 @@ public final class InferenceRoutes {
           long numbers = (long) inputs.size() * served.tokens() * served.model().dimension();
           if (numbers > limits.replyNumbers()) {
             throw Jepa4jException.Kind.TOO_LARGE.because(
-                "the reply would hold %,d numbers, and the limit is %,d. Send fewer inputs, or raise --max-reply-numbers.",
+                "the reply would hold %,d numbers, and the limit is %,d. Send fewer inputs, or"
+                    + " raise --max-reply-numbers.",
                 numbers, limits.replyNumbers());
           }
           return call.run(
               inputs,
               Query.tokens(),
-              all -> binary ? Replies.npy(all.stream().flatMap(Arrays::stream).toList(), all.size(), served.tokens()) : Replies.json(all));
+              all ->
+                  binary
+                      ? Replies.npy(
+                          all.stream().flatMap(Arrays::stream).toList(),
+                          all.size(),
+                          served.tokens())
+                      : Replies.json(all));
         });
   }
 
@@ -88,7 +96,12 @@ public final class InferenceRoutes {
             call.run(
                 call.payload().sourceAndCandidates(),
                 Query.embedding(pooling(call), false),
-                vectors -> Replies.json(vectors.stream().skip(1).map(other -> (float) Vectors.cosine(vectors.get(0), other)).toList())));
+                vectors ->
+                    Replies.json(
+                        vectors.stream()
+                            .skip(1)
+                            .map(other -> (float) Vectors.cosine(vectors.get(0), other))
+                            .toList())));
   }
 
   @POST
@@ -101,7 +114,11 @@ public final class InferenceRoutes {
             call.run(
                 call.payload().inputs(),
                 Query.surprise(),
-                all -> Replies.json(all.stream().map(one -> new SurpriseReply(one.score(), nest(one.map(), one.grid()))).toList())));
+                all ->
+                    Replies.json(
+                        all.stream()
+                            .map(one -> new SurpriseReply(one.score(), nest(one.map(), one.grid())))
+                            .toList())));
   }
 
   @POST
@@ -116,9 +133,36 @@ public final class InferenceRoutes {
               call.payload().inputs(),
               Query.labels(call.options().text("head").orElse(null)),
               all -> {
-                List<List<Label>> best = all.stream().map(labels -> labels.stream().limit(most).toList()).toList();
+                List<List<Label>> best =
+                    all.stream().map(labels -> labels.stream().limit(most).toList()).toList();
                 return Replies.json(call.payload().isList() ? best : best.get(0));
               });
+        });
+  }
+
+  @POST
+  @Path("segment")
+  public CompletionStage<Response> segment(RoutingContext http) {
+    return calls.answer(
+        http,
+        Set.of("format", "head"),
+        call -> {
+          Segments format = call.options().choice("format", Segments.class).orElse(Segments.JSON);
+          List<Input> inputs = call.payload().inputs();
+          if (format.isPicture() && inputs.size() > 1) {
+            throw Jepa4jException.Kind.INVALID.because(
+                "this format is one picture, and there are %d inputs. Send one, or ask for json or"
+                    + " rle.",
+                inputs.size());
+          }
+          return call.run(
+              inputs,
+              Query.segmentation(call.options().text("head").orElse(null)),
+              all ->
+                  format.reply(
+                      all,
+                      call.payload().isList(),
+                      () -> new ImageDecoder(limits.pixels()).decode(inputs.get(0).content())));
         });
   }
 

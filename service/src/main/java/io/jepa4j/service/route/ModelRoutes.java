@@ -1,22 +1,27 @@
 package io.jepa4j.service.route;
 
+import io.jepa4j.core.bundle.Manifest;
+import io.jepa4j.core.bundle.Precision;
 import io.jepa4j.core.network.Architecture;
 import io.jepa4j.core.network.Grid;
-import java.util.List;
-import io.jepa4j.core.bundle.Manifest;
-import java.util.Map;
-import io.jepa4j.service.model.Models;
+import io.jepa4j.core.network.Head;
+import io.jepa4j.core.network.Legend;
 import io.jepa4j.core.network.Pooling;
-import io.jepa4j.core.bundle.Precision;
+import io.jepa4j.core.network.Segmenter;
+import io.jepa4j.service.model.Models;
 import io.jepa4j.service.model.ServedModel;
 import jakarta.ws.rs.GET;
 import jakarta.ws.rs.Path;
 import jakarta.ws.rs.core.Response;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** Says what is loaded. */
 @Path("/")
 public final class ModelRoutes {
-  private record HeadInfo(String name, String task, List<String> labels) {}
+  private record HeadInfo(
+      String name, Head.Task task, List<String> labels, @Nullable List<String> colours) {}
 
   private record ModelInfo(
       String name,
@@ -51,6 +56,14 @@ public final class ModelRoutes {
     return Replies.json(models.all().stream().map(ModelRoutes::describe).toList()).build();
   }
 
+  private static HeadInfo describe(String name, Head.Spec head) {
+    List<String> colours =
+        head instanceof Segmenter.Spec segmenter
+            ? segmenter.legend().classes().stream().map(Legend.Entry::shown).toList()
+            : null;
+    return new HeadInfo(name, head.task(), head.labels(), colours);
+  }
+
   private static ModelInfo describe(ServedModel served) {
     Manifest manifest = served.manifest();
     Architecture architecture = manifest.architecture();
@@ -63,7 +76,9 @@ public final class ModelRoutes {
         served.grid(),
         architecture.encoder().poolings(),
         architecture.predictor() != null,
-        architecture.heads().entrySet().stream().map(head -> new HeadInfo(head.getKey(), "classify", head.getValue().labels())).toList(),
+        architecture.heads().entrySet().stream()
+            .map(head -> describe(head.getKey(), head.getValue()))
+            .toList(),
         manifest.precision(),
         served.model().device().toString(),
         manifest.card().licence(),

@@ -1,9 +1,9 @@
 package io.jepa4j.service.start;
 
 import io.jepa4j.export.command.Commands;
-import java.util.List;
 import io.quarkus.runtime.Quarkus;
 import io.quarkus.runtime.annotations.QuarkusMain;
+import java.util.List;
 import picocli.CommandLine;
 
 /** Checks the flags, then starts Quarkus. */
@@ -21,7 +21,8 @@ public final class Main {
             // Quarkus reads these two itself: see application.properties.
             for (String name : List.of("host", "port")) {
               if (parsed.hasMatchedOption(name)) {
-                System.setProperty("jepa4j." + name, parsed.matchedOption(name).originalStringValues().get(0));
+                System.setProperty(
+                    "jepa4j." + name, parsed.matchedOption(name).originalStringValues().get(0));
               }
             }
             Quarkus.run(args);

@@ -1,29 +1,30 @@
 package io.jepa4j.service.start;
 
-import io.jepa4j.export.source.ModelSource;
-import io.jepa4j.core.bundle.Bundle;
-import java.util.Comparator;
-import io.jepa4j.core.device.Device;
-import java.nio.file.Files;
-import java.util.function.Function;
-import java.io.IOException;
-import java.util.List;
-import java.util.Locale;
-import io.jepa4j.core.bundle.Manifest;
-import java.util.regex.Matcher;
-import io.jepa4j.inference.model.Model;
-import io.jepa4j.inference.model.ModelOptions;
-import io.jepa4j.service.model.Models;
-import java.nio.file.Path;
-import java.util.regex.Pattern;
-import io.jepa4j.export.progress.Progress;
-import io.jepa4j.service.model.ServedModel;
-import io.jepa4j.inference.runtime.Session;
-import java.util.stream.Stream;
-import java.net.URISyntaxException;
-import static java.util.Objects.requireNonNull;
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static io.jepa4j.core.error.Jepa4jException.Kind.NOT_FOUND;
+import static java.util.Objects.requireNonNull;
+
+import io.jepa4j.core.bundle.Bundle;
+import io.jepa4j.core.bundle.Manifest;
+import io.jepa4j.core.device.Device;
+import io.jepa4j.export.progress.Progress;
+import io.jepa4j.export.source.ModelSource;
+import io.jepa4j.inference.model.Model;
+import io.jepa4j.inference.model.ModelOptions;
+import io.jepa4j.inference.runtime.Session;
+import io.jepa4j.service.model.Models;
+import io.jepa4j.service.model.ServedModel;
+import java.io.IOException;
+import java.net.URISyntaxException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Locale;
+import java.util.function.Function;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** Turns the {@code --model} options into loaded, named models. */
 final class ModelLoader {
@@ -46,15 +47,24 @@ final class ModelLoader {
       String source = hasName ? named.group(2) : given;
       String name = hasName ? named.group(1) : defaultName(source);
       if (models.names().contains(name)) {
-        throw INVALID.because("two models are called \"%s\". Name one of them: --model NAME=%s", name, source);
+        throw INVALID.because(
+            "two models are called \"%s\". Name one of them: --model NAME=%s", name, source);
       }
       Bundle bundle = ModelSource.find(source).bundle();
       Manifest manifest = bundle.manifest();
-      models.add(new ServedModel(name, manifest, Model.load(bundle.folder(), settings.withDevice(device))));
+      models.add(
+          new ServedModel(
+              name, manifest, Model.load(bundle.folder(), settings.withDevice(device))));
       Progress.say(
           String.format(
-              Locale.ROOT, "Loaded %s: %s, %d dimensions, %s on %s. Licence: %s.",
-              name, manifest.modality(), manifest.architecture().encoder().width(), manifest.precision(), device, manifest.card().licence()));
+              Locale.ROOT,
+              "Loaded %s: %s, %d dimensions, %s on %s. Licence: %s.",
+              name,
+              manifest.modality(),
+              manifest.architecture().encoder().width(),
+              manifest.precision(),
+              device,
+              manifest.card().licence()));
     }
   }
 
@@ -71,20 +81,27 @@ final class ModelLoader {
   /** The bundles in the nearest {@code models} folder above this code. */
   private static List<String> starters() {
     try {
-      Path folder = Path.of(ModelLoader.class.getProtectionDomain().getCodeSource().getLocation().toURI());
-      for (int i = 0; i < STARTER_SEARCH_DEPTH && folder != null; i++, folder = folder.getParent()) {
+      Path folder =
+          Path.of(ModelLoader.class.getProtectionDomain().getCodeSource().getLocation().toURI());
+      for (int i = 0;
+          i < STARTER_SEARCH_DEPTH && folder != null;
+          i++, folder = folder.getParent()) {
         if (Bundle.existsAt(folder.resolve("models/starter-photos"))) {
           try (Stream<Path> bundles = Files.list(folder.resolve("models"))) {
             return bundles
                 .filter(bundle -> bundle.getFileName().toString().startsWith("starter-"))
-                .sorted(Comparator.comparing((Path bundle) -> !bundle.endsWith("starter-photos")).thenComparing(Function.identity()))
+                .sorted(
+                    Comparator.comparing((Path bundle) -> !bundle.endsWith("starter-photos"))
+                        .thenComparing(Function.identity()))
                 .map(Path::toString)
                 .toList();
           }
         }
       }
     } catch (IOException | URISyntaxException e) {
-      throw NOT_FOUND.because("the starter models cannot be read (%s). Give --model.", e.getMessage()).from(e);
+      throw NOT_FOUND
+          .because("the starter models cannot be read (%s). Give --model.", e.getMessage())
+          .from(e);
     }
     throw NOT_FOUND.because("the starter models are not beside the service. Give --model.");
   }

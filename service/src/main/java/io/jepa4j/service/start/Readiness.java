@@ -18,6 +18,9 @@ final class Readiness implements HealthCheck {
   @Override
   public HealthCheckResponse call() {
     int loaded = models.names().size();
-    return HealthCheckResponse.named("models").status(loaded > 0).withData("loaded", loaded).build();
+    return HealthCheckResponse.named("models")
+        .status(loaded > 0)
+        .withData("loaded", loaded)
+        .build();
   }
 }

@@ -1,19 +1,14 @@
 package io.jepa4j.service.start;
 
-import java.nio.charset.Charset;
-import io.jepa4j.core.error.Checks;
-import io.jepa4j.export.command.Commands;
-import java.io.IOException;
-import java.net.InetSocketAddress;
-import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.service.request.Limits;
-import java.util.Locale;
-import io.jepa4j.service.model.Models;
-import org.jspecify.annotations.Nullable;
-import java.io.PrintWriter;
-import io.jepa4j.export.progress.Progress;
-import java.net.ServerSocket;
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
 import static java.util.Objects.requireNonNull;
+
+import io.jepa4j.core.error.Checks;
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.export.command.Commands;
+import io.jepa4j.export.progress.Progress;
+import io.jepa4j.service.model.Models;
+import io.jepa4j.service.request.Limits;
 import io.quarkus.runtime.LaunchMode;
 import io.quarkus.runtime.PreventFurtherStepsException;
 import io.quarkus.runtime.ShutdownEvent;
@@ -24,9 +19,14 @@ import jakarta.enterprise.event.Observes;
 import jakarta.enterprise.event.ObservesAsync;
 import jakarta.enterprise.inject.Produces;
 import jakarta.inject.Singleton;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.net.InetSocketAddress;
+import java.net.ServerSocket;
+import java.nio.charset.Charset;
+import java.util.Locale;
 import org.eclipse.microprofile.config.Config;
-
-import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
+import org.jspecify.annotations.Nullable;
 
 /** Loads and warms up the models before the port opens, and closes them after it has. */
 @Singleton
@@ -56,7 +56,8 @@ final class Startup {
   void start(@Observes StartupEvent event) {
     boolean verbose = false;
     try {
-      ServeOptions options = ServeOptions.parse(flags, key -> config.getOptionalValue(key, String.class));
+      ServeOptions options =
+          ServeOptions.parse(flags, key -> config.getOptionalValue(key, String.class));
       verbose = options.verbose;
       limits = options.limits();
       if (LaunchMode.current() == LaunchMode.NORMAL) {
@@ -65,7 +66,8 @@ final class Startup {
       new ModelLoader(options).loadInto(models);
     } catch (Jepa4jException | OutOfMemoryError e) {
       // This exception, and no other, stops Quarkus without a stack trace.
-      throw new PreventFurtherStepsException(Commands.report(e, new PrintWriter(System.err, true, Charset.defaultCharset()), verbose));
+      throw new PreventFurtherStepsException(
+          Commands.report(e, new PrintWriter(System.err, true, Charset.defaultCharset()), verbose));
     }
   }
 
@@ -75,8 +77,10 @@ final class Startup {
     String host = started.options().getHost();
     Progress.say(
         String.format(
-            Locale.ROOT, "Listening on http://%s:%d (the API reference is at /q/swagger-ui).",
-            host.contains(":") ? "[" + host + "]" : host, port));
+            Locale.ROOT,
+            "Listening on http://%s:%d (the API reference is at /q/swagger-ui).",
+            host.contains(":") ? "[" + host + "]" : host,
+            port));
   }
 
   void stop(@Observes ShutdownEvent event) {
@@ -89,7 +93,11 @@ final class Startup {
     try (ServerSocket socket = new ServerSocket()) {
       socket.bind(new InetSocketAddress(host, port));
     } catch (IOException e) {
-      throw UNAVAILABLE.because("cannot listen on %s:%d (%s). Choose another --port or --host.", host, port, e.getMessage()).from(e);
+      throw UNAVAILABLE
+          .because(
+              "cannot listen on %s:%d (%s). Choose another --port or --host.",
+              host, port, e.getMessage())
+          .from(e);
     }
   }
 }

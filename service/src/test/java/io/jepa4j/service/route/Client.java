@@ -1,23 +1,25 @@
 package io.jepa4j.service.route;
 
-import java.util.Base64;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.jepa4j.core.storage.Json;
+import io.restassured.RestAssured;
 import java.io.ByteArrayOutputStream;
-import java.time.Duration;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
-import java.io.IOException;
-import io.jepa4j.core.storage.Json;
-import com.fasterxml.jackson.databind.JsonNode;
-import java.net.URI;
-import java.io.UncheckedIOException;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static org.assertj.core.api.Assertions.assertThat;
-import io.restassured.RestAssured;
+import java.time.Duration;
+import java.util.Base64;
 
 /** The JDK's HTTP client, which adds no header of its own. */
 final class Client {
-  private static final HttpClient HTTP = HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+  private static final HttpClient HTTP =
+      HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
 
   record Reply(HttpResponse<byte[]> response) {
     int status() {
@@ -60,13 +62,21 @@ final class Client {
   }
 
   static Reply json(String path, Object body) {
-    return post(path, (body instanceof String text ? text : Json.write(body)).getBytes(UTF_8), "Content-Type", "application/json");
+    return post(
+        path,
+        (body instanceof String text ? text : Json.write(body)).getBytes(UTF_8),
+        "Content-Type",
+        "application/json");
   }
 
   static Reply files(String path, byte[]... files) {
     ByteArrayOutputStream body = new ByteArrayOutputStream();
     for (int i = 0; i < files.length; i++) {
-      body.writeBytes(("--edge\r\nContent-Disposition: form-data; name=\"f\"; filename=\"../" + i + ".png\"\r\n\r\n").getBytes(UTF_8));
+      body.writeBytes(
+          ("--edge\r\nContent-Disposition: form-data; name=\"f\"; filename=\"../"
+                  + i
+                  + ".png\"\r\n\r\n")
+              .getBytes(UTF_8));
       body.writeBytes(files[i]);
       body.writeBytes("\r\n".getBytes(UTF_8));
     }
@@ -79,10 +89,12 @@ final class Client {
   }
 
   static HttpRequest.Builder request(String path) {
-    return HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + RestAssured.port + path)).timeout(Duration.ofSeconds(60));
+    return HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + RestAssured.port + path))
+        .timeout(Duration.ofSeconds(60));
   }
 
   static Reply send(HttpRequest.Builder request) {
-    return new Reply(HTTP.sendAsync(request.build(), HttpResponse.BodyHandlers.ofByteArray()).join());
+    return new Reply(
+        HTTP.sendAsync(request.build(), HttpResponse.BodyHandlers.ofByteArray()).join());
   }
 }

@@ -1,13 +1,15 @@
 package io.jepa4j.service.start;
 
-import java.util.Map;
-import java.util.Optional;
-import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.util.Map;
+import java.util.Optional;
+import org.junit.jupiter.api.Test;
+
 class ServeOptionsTest {
-  private static final Map<String, String> PROPERTIES = Map.of("jepa4j.model", "a, b", "jepa4j.port", "1", "jepa4j.device", "cpu");
+  private static final Map<String, String> PROPERTIES =
+      Map.of("jepa4j.model", "a, b", "jepa4j.port", "1", "jepa4j.device", "cpu");
 
   @Test
   void flagsWinOverPropertiesAndStayText() {
@@ -20,7 +22,9 @@ class ServeOptionsTest {
 
   @Test
   void aBadPropertyIsNamed() {
-    assertThatThrownBy(() -> parse(Map.of("jepa4j.max-inputs", "lots"))).hasMessageContaining("--max-inputs").hasMessageContaining("JEPA4J_");
+    assertThatThrownBy(() -> parse(Map.of("jepa4j.max-inputs", "lots")))
+        .hasMessageContaining("--max-inputs")
+        .hasMessageContaining("JEPA4J_");
   }
 
   private static ServeOptions parse(Map<String, String> properties, String... flags) {

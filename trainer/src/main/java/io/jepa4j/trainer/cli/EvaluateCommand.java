@@ -1,71 +1,156 @@
 package io.jepa4j.trainer.cli;
 
-import io.jepa4j.export.source.ModelSource;
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.jepa4j.core.bundle.Bundle;
-import io.jepa4j.core.device.Device;
-import io.jepa4j.trainer.evaluate.Evaluation;
-import java.util.HashMap;
+import io.jepa4j.core.bundle.Card;
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.network.Head;
+import io.jepa4j.core.network.Segmenter;
 import io.jepa4j.core.storage.Json;
-import io.jepa4j.trainer.data.LabelledFiles;
+import io.jepa4j.export.source.ModelSource;
+import io.jepa4j.inference.model.Model;
+import io.jepa4j.trainer.evaluate.Evaluation;
+import io.jepa4j.trainer.evaluate.HeadScorer;
+import io.jepa4j.trainer.evaluate.HeadScores;
+import io.jepa4j.trainer.labels.LabelledFiles;
+import io.jepa4j.trainer.labels.MaskSet;
+import io.jepa4j.trainer.labels.MaskedImages;
+import io.jepa4j.trainer.torch.Torch;
+import java.io.PrintWriter;
+import java.nio.file.Path;
+import java.util.Collections;
 import java.util.Locale;
 import java.util.Map;
-import java.nio.file.Path;
-import java.io.PrintWriter;
-import io.jepa4j.trainer.torch.Torch;
+import java.util.Set;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
-@Command(name = "evaluate", description = "Score a model on labelled data, beside its untrained network.")
+@Command(
+    name = "evaluate",
+    description = "Score a model's heads, and with --train its encoder, on labelled data.")
 final class EvaluateCommand implements Runnable {
+  private static final double MAX_UNREADABLE = 0.05;
+
   @Option(names = "--model", required = true, paramLabel = "SOURCE", description = Main.SOURCE)
-  String model;
+  String source;
 
-  @Option(names = "--train", required = true, paramLabel = "DATA", description = "<class>/<image> folders to fit the probes on.")
-  Path train;
+  @Option(
+      names = "--train",
+      paramLabel = "DATA",
+      description = "Labelled images to fit k-NN and a linear probe on, beside baselines.")
+  @Nullable Path train;
 
-  @Option(names = "--test", required = true, paramLabel = "DATA", description = "<class>/<image> folders to score them on.")
+  @Option(
+      names = "--test",
+      required = true,
+      paramLabel = "DATA",
+      description = "<class>/<image> folders, a list, or a folder with images/ and masks/.")
   Path test;
 
-  @Option(names = "--json", description = "Print JSON instead of a table.")
+  @Option(
+      names = "--head",
+      paramLabel = "NAME",
+      description = "One head. Default: each that suits the data.")
+  @Nullable String head;
+
+  @Option(names = "--json", description = "Print JSON instead of tables.")
   boolean json;
 
   @Option(names = "--save-scores", description = "Also record the scores in the bundle's manifest.")
   boolean saveScores;
 
-  @Option(names = "--device", paramLabel = "DEVICE", description = "auto (the default), cpu or cuda:N.")
-  String device = "auto";
+  @Mixin DataOptions data;
+
+  @Mixin DeviceOption device;
 
   @Spec CommandSpec command;
 
   @Override
   public void run() {
-    LabelledFiles fitted = LabelledFiles.read(train);
-    LabelledFiles scored = LabelledFiles.read(test);
-    Bundle bundle = ModelSource.find(model).bundle();
-    Evaluation.Result result;
-    try (Torch torch = new Torch(Device.parse(device))) {
-      result = new Evaluation(torch, bundle).run(fitted, scored);
+    boolean masks = MaskedImages.existsAt(test, data.masks);
+    LabelledFiles labelled = masks ? null : data.labelled(test);
+    Bundle bundle = ModelSource.find(source).bundle();
+    Evaluation.Result probes =
+        train == null || labelled == null ? null : probe(bundle, data.labelled(train), labelled);
+    Map<String, HeadScores> heads = scoreHeads(bundle, labelled);
+    if (probes == null && heads.isEmpty()) {
+      throw Jepa4jException.Kind.INVALID.because(
+          "%s has no head%s for this data. Add one with `jepa4j fit`%s.",
+          source,
+          head == null ? "" : " \"" + head + "\"",
+          masks ? "" : ", or give --train to score its encoder");
     }
-    PrintWriter out = command.commandLine().getOut();
-    if (json) {
-      out.println(Json.write(result));
-    } else {
-      out.printf(Locale.ROOT, "%,d training and %,d test images, %d classes%n", result.train(), result.test(), result.classes());
-      out.printf("%-12s %7s %7s%n", "features", "k-NN", "linear");
-      row(out, "model", result.model());
-      row(out, "untrained", result.untrained());
-      row(out, "8x8 pixels", result.pixels());
-    }
+    print(command.commandLine().getOut(), probes, heads);
     if (saveScores) {
-      Map<String, Double> scores = new HashMap<>(bundle.manifest().card().scores());
-      scores.putAll(result.scores());
-      bundle.with(bundle.manifest().card().withScores(scores));
+      Card card =
+          bundle.manifest().card().withMoreScores("", probes == null ? Map.of() : probes.scores());
+      for (Map.Entry<String, HeadScores> scored : heads.entrySet()) {
+        card = card.withMoreScores(scored.getKey() + ".test_", scored.getValue().scores());
+      }
+      bundle.with(card);
     }
   }
 
-  private static void row(PrintWriter out, String name, Evaluation.Accuracy accuracy) {
-    out.printf(Locale.ROOT, "%-12s %6.1f%% %6.1f%%%n", name, 100 * accuracy.knn(), 100 * accuracy.linear());
+  private Evaluation.Result probe(Bundle bundle, LabelledFiles fitted, LabelledFiles scored) {
+    try (Torch torch = new Torch(device.parsed())) {
+      return new Evaluation(torch, bundle, MAX_UNREADABLE).run(fitted.withSeveralClasses(), scored);
+    }
+  }
+
+  /** Segmenters for masks; for labels, the classifiers that know some of them. */
+  private Map<String, HeadScores> scoreHeads(Bundle bundle, @Nullable LabelledFiles labelled) {
+    Map<String, Head.Spec> chosen = new TreeMap<>(bundle.manifest().architecture().heads());
+    chosen.keySet().removeIf(name -> head != null && !head.equals(name));
+    chosen
+        .values()
+        .removeIf(
+            spec ->
+                spec instanceof Segmenter.Spec
+                    ? labelled != null
+                    : labelled == null
+                        || Collections.disjoint(Set.copyOf(spec.labels()), labelled.labels()));
+    Map<String, HeadScores> scores = new TreeMap<>();
+    if (!chosen.isEmpty()) {
+      try (Model model = device.load(bundle)) {
+        chosen.forEach(
+            (name, spec) -> {
+              HeadScorer scorer = new HeadScorer(model, name, MAX_UNREADABLE);
+              scores.put(
+                  name,
+                  spec instanceof Segmenter.Spec segmenter
+                      ? scorer.segment(
+                          segmenter.legend(), MaskSet.of(data.masked(test), segmenter.legend()))
+                      : scorer.classify(spec.labels(), requireNonNull(labelled)));
+            });
+      }
+    }
+    return scores;
+  }
+
+  private void print(
+      PrintWriter out, Evaluation.@Nullable Result probes, Map<String, HeadScores> heads) {
+    if (json) {
+      ObjectNode all =
+          probes == null ? Json.MAPPER.createObjectNode() : Json.MAPPER.valueToTree(probes);
+      out.println(all.set("heads", Json.MAPPER.valueToTree(heads)).toString());
+      return;
+    }
+    if (probes != null) {
+      out.printf(
+          Locale.ROOT,
+          "%,d training and %,d test images, %d classes%n",
+          probes.train(),
+          probes.test(),
+          probes.classes());
+      Tables.print(out, probes.table());
+    }
+    heads.forEach((name, scores) -> Tables.print(out, "Head " + name, scores));
   }
 }

@@ -1,46 +1,59 @@
 package io.jepa4j.trainer.cli;
 
-import io.jepa4j.export.family.ImportOptions;
-import io.jepa4j.export.source.ModelSource;
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Checkpoint;
-import io.jepa4j.export.freeze.Exporter;
+import io.jepa4j.core.bundle.Precision;
 import io.jepa4j.core.image.ImageDecoder;
 import io.jepa4j.core.input.ImageFolder;
 import io.jepa4j.core.input.ImagePreprocessing;
-import java.util.stream.IntStream;
+import io.jepa4j.core.input.Preprocessing;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.export.family.ImportOptions;
+import io.jepa4j.export.freeze.Exporter;
+import io.jepa4j.export.freeze.Source;
+import io.jepa4j.export.progress.Progress;
+import io.jepa4j.export.source.ModelSource;
+import io.jepa4j.trainer.data.Unreadable;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
-import java.nio.file.Path;
-import io.jepa4j.core.bundle.Precision;
-import io.jepa4j.core.input.Preprocessing;
-import io.jepa4j.export.progress.Progress;
-import io.jepa4j.export.freeze.Source;
-import io.jepa4j.core.tensor.Tensor;
-import io.jepa4j.trainer.data.Unreadable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
-@Command(name = "export", aliases = "import", description = "Write any model as a checked ONNX bundle, in a chosen precision.")
+@Command(
+    name = "export",
+    aliases = "import",
+    description = "Write any model as a checked ONNX bundle, in a chosen precision.")
 final class ExportCommand implements Runnable {
   private static final int MAX_SAMPLES = 64;
 
   @Parameters(paramLabel = "SOURCE", description = Main.SOURCE)
   String source;
 
-  @Option(names = "--out", required = true, paramLabel = "BUNDLE", description = "The folder to write.")
+  @Option(
+      names = "--out",
+      required = true,
+      paramLabel = "BUNDLE",
+      description = "The folder to write.")
   Path out;
 
-  @Option(names = "--precision", paramLabel = "fp32|fp16|int8", description = "Default: fp32. int8 is for CPUs, fp16 for GPUs.")
+  @Option(
+      names = "--precision",
+      paramLabel = "fp32|fp16|int8",
+      description = "Default: fp32. int8 is for CPUs, fp16 for GPUs.")
   Precision precision = Precision.FP32;
 
-  @Option(names = "--calibrate", paramLabel = "DATA", description = "A folder of typical images, to tune and check a reduced precision on.")
+  @Option(
+      names = "--calibrate",
+      paramLabel = "DATA",
+      description = "A folder of typical images, to tune and check a reduced precision on.")
   @Nullable Path calibrate;
 
   @Mixin ImportOptions options;
@@ -51,8 +64,14 @@ final class ExportCommand implements Runnable {
   public void run() {
     Exporter.requireReplaceable(out);
     Checkpoint checkpoint = ModelSource.find(source).checkpoint(options);
-    Progress.say("Writing and checking " + precision + " graphs. Licence: " + checkpoint.card().licence() + ".");
-    List<Tensor> samples = calibrate == null ? List.of() : samples(calibrate, checkpoint.preprocessing());
+    Progress.say(
+        "Writing and checking "
+            + precision
+            + " graphs. Licence: "
+            + checkpoint.card().licence()
+            + ".");
+    List<Tensor> samples =
+        calibrate == null ? List.of() : samples(calibrate, checkpoint.preprocessing());
     Bundle bundle = new Exporter(precision, samples, Source.DEFINITION).export(checkpoint, out);
     Map<String, Double> scores = bundle.manifest().card().scores();
     if (precision != Precision.FP32) {

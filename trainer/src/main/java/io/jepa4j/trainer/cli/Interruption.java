@@ -1,9 +1,11 @@
 package io.jepa4j.trainer.cli;
 
-import java.util.function.BooleanSupplier;
 import java.util.concurrent.CountDownLatch;
+import java.util.function.BooleanSupplier;
 
-/** Turns Ctrl-C and SIGTERM into a request to stop, and holds the JVM's exit until it is honoured. */
+/**
+ * Turns Ctrl-C and SIGTERM into a request to stop, and holds the JVM's exit until it is honoured.
+ */
 final class Interruption implements BooleanSupplier, AutoCloseable {
   private final CountDownLatch honoured = new CountDownLatch(1);
   private final Thread hook = new Thread(this::await, "jepa4j-interruption");

@@ -9,17 +9,31 @@ import picocli.CommandLine.Option;
 @Command(
     name = "jepa4j",
     description = "From unlabelled data to an embedding service.",
-    subcommands = {PretrainCommand.class, ExportCommand.class, EvaluateCommand.class},
+    subcommands = {
+      PretrainCommand.class,
+      ExportCommand.class,
+      FitCommand.class,
+      EvaluateCommand.class,
+      SegmentCommand.class
+    },
     footer = "  serve     Serve models over HTTP (the service; see `jepa4j serve --help`).",
     scope = CommandLine.ScopeType.INHERIT,
     sortOptions = false)
 public final class Main {
-  static final String SOURCE = "A bundle, a run, a Hugging Face folder or id, or a checkpoint file.";
+  static final String SOURCE =
+      "A bundle, a run, a Hugging Face folder or id, or a checkpoint file.";
 
-  @Option(names = {"-h", "--help"}, usageHelp = true, scope = CommandLine.ScopeType.INHERIT, description = "Show this help.")
+  @Option(
+      names = {"-h", "--help"},
+      usageHelp = true,
+      scope = CommandLine.ScopeType.INHERIT,
+      description = "Show this help.")
   boolean help;
 
-  @Option(names = "--verbose", scope = CommandLine.ScopeType.INHERIT, description = "Show the stack trace of an error.")
+  @Option(
+      names = "--verbose",
+      scope = CommandLine.ScopeType.INHERIT,
+      description = "Show the stack trace of an error.")
   boolean verbose;
 
   public static void main(String[] args) {
@@ -30,7 +44,10 @@ public final class Main {
   static CommandLine commandLine() {
     Main main = new Main();
     CommandLine commandLine = new CommandLine(main);
-    commandLine.getSubcommands().values().forEach(command -> command.getCommandSpec().usageMessage().footer(new String[0]));
+    commandLine
+        .getSubcommands()
+        .values()
+        .forEach(command -> command.getCommandSpec().usageMessage().footer(new String[0]));
     return Commands.configure(commandLine, () -> main.verbose);
   }
 }

@@ -1,35 +1,36 @@
 package io.jepa4j.trainer.cli;
 
-import io.jepa4j.export.source.ModelSource;
-import java.util.Objects;
-import java.util.ArrayList;
-import io.jepa4j.core.error.Checks;
-import io.jepa4j.core.device.Device;
-import java.time.Duration;
-import io.jepa4j.export.freeze.Exporter;
-import io.jepa4j.core.input.ImageFolder;
-import java.time.Instant;
-import java.util.List;
-import java.util.Locale;
-import io.jepa4j.trainer.mask.MultiBlock;
-import io.jepa4j.core.network.Network;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
-import java.nio.file.Path;
-import io.jepa4j.trainer.run.Plan;
-import io.jepa4j.trainer.loop.Position;
-import java.io.PrintWriter;
-import io.jepa4j.export.progress.Progress;
-import io.jepa4j.trainer.recipe.Recipe;
-import io.jepa4j.trainer.run.RecipeChoice;
-import io.jepa4j.trainer.recipe.Recipes;
-import io.jepa4j.trainer.run.Run;
-import io.jepa4j.trainer.run.RunFolder;
-import java.util.SplittableRandom;
-import io.jepa4j.trainer.torch.Torch;
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
+import io.jepa4j.core.device.Device;
+import io.jepa4j.core.error.Checks;
+import io.jepa4j.core.input.ImageFolder;
+import io.jepa4j.core.network.Network;
+import io.jepa4j.export.freeze.Exporter;
+import io.jepa4j.export.progress.Progress;
+import io.jepa4j.export.source.ModelSource;
+import io.jepa4j.trainer.loop.Position;
+import io.jepa4j.trainer.mask.MultiBlock;
+import io.jepa4j.trainer.recipe.Recipe;
+import io.jepa4j.trainer.recipe.Recipes;
+import io.jepa4j.trainer.run.Plan;
+import io.jepa4j.trainer.run.RecipeChoice;
+import io.jepa4j.trainer.run.Run;
+import io.jepa4j.trainer.run.RunFolder;
+import io.jepa4j.trainer.torch.Torch;
+import java.io.PrintWriter;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.SplittableRandom;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -37,22 +38,39 @@ import picocli.CommandLine.Spec;
 
 @Command(name = "pretrain", description = "Learn an encoder from unlabelled data.")
 final class PretrainCommand implements Runnable {
-  @Parameters(arity = "0..1", paramLabel = "CONFIG", description = "A YAML recipe, or the name of one in configs/. Default: one that suits the data and the machine.")
+  @Parameters(
+      arity = "0..1",
+      paramLabel = "CONFIG",
+      description =
+          "A YAML recipe, or the name of one in configs/. Default: one that suits the data and the"
+              + " machine.")
   @Nullable String config;
 
   @Option(names = "--data", paramLabel = "PATH", description = "A folder of images, at any depth.")
   @Nullable Path data;
 
-  @Option(names = "--out", paramLabel = "RUN", description = "The folder for checkpoints, the model and the report.")
+  @Option(
+      names = "--out",
+      paramLabel = "RUN",
+      description = "The folder for checkpoints, the model and the report.")
   @Nullable Path out;
 
-  @Option(names = "--from", paramLabel = "SOURCE", description = "Start from this model's architecture and weights.")
+  @Option(
+      names = "--from",
+      paramLabel = "SOURCE",
+      description = "Start from this model's architecture and weights.")
   @Nullable String from;
 
-  @Option(names = "--teacher", paramLabel = "SOURCE", description = "Learn to predict this frozen model's latents.")
+  @Option(
+      names = "--teacher",
+      paramLabel = "SOURCE",
+      description = "Learn to predict this frozen model's latents.")
   @Nullable String teacher;
 
-  @Option(names = "--minutes", paramLabel = "N", description = "Fit the whole schedule into this time.")
+  @Option(
+      names = "--minutes",
+      paramLabel = "N",
+      description = "Fit the whole schedule into this time.")
   @Nullable Double minutes;
 
   @Option(names = "--set", paramLabel = "key=value", description = "Change a key of the recipe.")
@@ -61,11 +79,12 @@ final class PretrainCommand implements Runnable {
   @Option(names = "--resume", description = "Continue the run in RUN from its checkpoint.")
   boolean resume;
 
-  @Option(names = "--dry-run", description = "Print the resolved recipe and the parameter counts, and stop.")
+  @Option(
+      names = "--dry-run",
+      description = "Print the resolved recipe and the parameter counts, and stop.")
   boolean dryRun;
 
-  @Option(names = "--device", paramLabel = "DEVICE", description = "auto (the default), cpu or cuda:N.")
-  String device = "auto";
+  @Mixin DeviceOption device;
 
   @Spec CommandSpec command;
 
@@ -77,25 +96,29 @@ final class PretrainCommand implements Runnable {
       Checks.range("--minutes", minutes, 0.01, 1e7);
     }
     if (dryRun) {
-      describe(recipe(data == null ? List.of() : ImageFolder.list(data), Device.parse(device)));
+      describe(recipe(data == null ? List.of() : ImageFolder.list(data), device.parsed()));
       return;
     }
     if (out == null) {
       throw INVALID.because("--out is missing. Give a folder for the run.");
     }
     List<Path> given = data == null ? List.of() : ImageFolder.list(data);
-    try (Torch torch = new Torch(Device.parse(device));
+    try (Torch torch = new Torch(device.parsed());
         RunFolder folder = RunFolder.claim(out)) {
       if (!resume && folder.holdsWork()) {
-        throw INVALID.because("%s already holds a run. Add --resume to continue it, or choose another --out.", out);
+        throw INVALID.because(
+            "%s already holds a run. Add --resume to continue it, or choose another --out.", out);
       }
       Exporter.requireReplaceable(folder.model());
       Plan earlier = resume ? folder.plan().orElse(null) : null;
-      List<Path> files = given.isEmpty() && earlier != null ? ImageFolder.list(Path.of(earlier.data())) : given;
+      List<Path> files =
+          given.isEmpty() && earlier != null ? ImageFolder.list(Path.of(earlier.data())) : given;
       Plan plan = earlier == null ? newPlan(files, torch.device()) : unchanged(earlier, files);
       Run run = new Run(torch, folder, plan, files);
       folder.begin(plan);
-      train(run).map(run::finish).ifPresent(bundle -> command.commandLine().getOut().println(bundle.folder()));
+      train(run)
+          .map(run::finish)
+          .ifPresent(bundle -> command.commandLine().getOut().println(bundle.folder()));
     }
   }
 
@@ -112,46 +135,90 @@ final class PretrainCommand implements Runnable {
 
   private Plan newPlan(List<Path> files, Device resolved) {
     if (data == null) {
-      throw INVALID.because("--data is missing%s. Give a folder of images.", resume ? ", and " + out + " holds no run to resume" : "");
+      throw INVALID.because(
+          "--data is missing%s. Give a folder of images.",
+          resume ? ", and " + out + " holds no run to resume" : "");
     }
     if (files.size() < 2) {
-      throw INVALID.because("%s holds one image, and a JEPA learns by telling images apart. Give a folder with more.", data);
+      throw INVALID.because(
+          "%s holds one image, and a JEPA learns by telling images apart. Give a folder with more.",
+          data);
     }
-    return new Plan(recipe(files, resolved), data.toAbsolutePath().normalize().toString(), Plan.digest(data, files), minutes, bundleOf(from), bundleOf(teacher));
+    return new Plan(
+        recipe(files, resolved),
+        data.toAbsolutePath().normalize().toString(),
+        Plan.digest(data, files),
+        minutes,
+        bundleOf(from),
+        bundleOf(teacher));
   }
 
   private static @Nullable String bundleOf(@Nullable String source) {
-    return source == null ? null : ModelSource.find(source).bundle().folder().toAbsolutePath().normalize().toString();
+    return source == null
+        ? null
+        : ModelSource.find(source).bundle().folder().toAbsolutePath().normalize().toString();
   }
 
   /** The earlier plan, if nothing on this command line contradicts it. The data may have moved. */
   private Plan unchanged(Plan earlier, List<Path> files) {
-    Recipe asked = config == null ? Recipes.parse(Recipes.toYaml(earlier.recipe()), "run.json", assignments) : Recipes.load(config, assignments);
+    Recipe asked =
+        config == null
+            ? Recipes.with(earlier.recipe(), assignments.toArray(String[]::new))
+            : Recipes.load(config, assignments);
     Path root = data == null ? Path.of(earlier.data()) : data;
     Optional<String> difference =
         Recipes.firstDifference(asked, earlier.recipe())
-            .or(() -> Optional.of("--minutes").filter(unused -> minutes != null && !minutes.equals(earlier.minutes())))
-            .or(() -> Optional.of("--from").filter(unused -> from != null && !Objects.equals(bundleOf(from), earlier.from())))
-            .or(() -> Optional.of("--teacher").filter(unused -> teacher != null && !Objects.equals(bundleOf(teacher), earlier.teacher())))
-            .or(() -> Optional.of("list of files in " + root).filter(unused -> !Plan.digest(root, files).equals(earlier.dataDigest())));
+            .or(
+                () ->
+                    Optional.of("--minutes")
+                        .filter(unused -> minutes != null && !minutes.equals(earlier.minutes())))
+            .or(
+                () ->
+                    Optional.of("--from")
+                        .filter(
+                            unused ->
+                                from != null && !Objects.equals(bundleOf(from), earlier.from())))
+            .or(
+                () ->
+                    Optional.of("--teacher")
+                        .filter(
+                            unused ->
+                                teacher != null
+                                    && !Objects.equals(bundleOf(teacher), earlier.teacher())))
+            .or(
+                () ->
+                    Optional.of("list of files in " + root)
+                        .filter(unused -> !Plan.digest(root, files).equals(earlier.dataDigest())));
     if (difference.isPresent()) {
-      throw INVALID.because("%s was started with another %s. Resume it as it was, or choose another --out.", out, difference.get());
+      throw INVALID.because(
+          "%s was started with another %s. Resume it as it was, or choose another --out.",
+          out, difference.get());
     }
-    return new Plan(earlier.recipe(), root.toAbsolutePath().normalize().toString(), earlier.dataDigest(), earlier.minutes(), earlier.from(), earlier.teacher());
+    return new Plan(
+        earlier.recipe(),
+        root.toAbsolutePath().normalize().toString(),
+        earlier.dataDigest(),
+        earlier.minutes(),
+        earlier.from(),
+        earlier.teacher());
   }
 
   private Recipe recipe(List<Path> files, Device resolved) {
     if (config != null) {
       return Recipes.load(config, assignments);
     }
-    RecipeChoice choice = from != null ? RecipeChoice.CONTINUE : RecipeChoice.of(files, resolved.type() == Device.Type.AUTO ? Device.CPU : resolved);
+    RecipeChoice choice =
+        from != null
+            ? RecipeChoice.CONTINUE
+            : RecipeChoice.of(files, resolved.type() == Device.Type.AUTO ? Device.CPU : resolved);
     Progress.say("Using the recipe " + choice.name() + ": " + choice.reason() + ".");
     return Recipes.load(choice.name(), assignments);
   }
 
   private void describe(Recipe recipe) {
     Network network = Plan.start(recipe, bundleOf(from)).network();
-    new MultiBlock(recipe.mask(), network.encoder().grid()).draw(recipe.training().batchSize(), new SplittableRandom(0));
+    new MultiBlock(recipe.mask(), network.encoder().grid())
+        .draw(recipe.training().batchSize(), new SplittableRandom(0));
     PrintWriter output = command.commandLine().getOut();
     output.print(Recipes.toYaml(recipe));
     output.printf(

@@ -1,17 +1,18 @@
 package io.jepa4j.trainer.data;
 
 import io.jepa4j.core.image.Picture;
-import java.util.random.RandomGenerator;
 import io.jepa4j.trainer.recipe.Range;
 import io.jepa4j.trainer.recipe.Recipe;
+import java.util.random.RandomGenerator;
 
 /** Random changes of brightness, contrast, saturation and hue, in one pass over the pixels. */
-final class ColourJitter {
+public final class ColourJitter {
   private static final double PROBABILITY = 0.8;
 
   private ColourJitter() {}
 
-  static void applyInPlace(Picture picture, Recipe.AugmentSettings settings, RandomGenerator random) {
+  public static void applyInPlace(
+      Picture picture, Recipe.AugmentSettings settings, RandomGenerator random) {
     double strength = random.nextDouble() < PROBABILITY ? settings.colourJitter() : 0;
     boolean grey = random.nextDouble() < settings.grey();
     if (strength == 0 && !grey) {

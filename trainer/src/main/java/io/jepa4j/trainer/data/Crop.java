@@ -1,10 +1,10 @@
 package io.jepa4j.trainer.data;
 
 import io.jepa4j.core.image.Picture;
-import java.util.random.RandomGenerator;
+import io.jepa4j.core.image.Resampler;
 import io.jepa4j.trainer.recipe.Range;
 import io.jepa4j.trainer.recipe.Recipe;
-import io.jepa4j.core.image.Resampler;
+import java.util.random.RandomGenerator;
 
 /** A random region of a picture, perhaps mirrored. */
 record Crop(Resampler.Box box, boolean mirrored) {
@@ -19,7 +19,8 @@ record Crop(Resampler.Box box, boolean mirrored) {
     double height = Math.min(Math.sqrt(area / ratio), Math.min(picture.height(), most));
     double left = random.nextDouble() * (picture.width() - width);
     double top = random.nextDouble() * (picture.height() - height);
-    return new Crop(new Resampler.Box(left, top, width, height), settings.flip() && random.nextBoolean());
+    return new Crop(
+        new Resampler.Box(left, top, width, height), settings.flip() && random.nextBoolean());
   }
 
   /** A new picture, which the caller may modify. */

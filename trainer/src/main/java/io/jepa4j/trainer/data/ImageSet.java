@@ -1,14 +1,14 @@
 package io.jepa4j.trainer.data;
 
-import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.atomic.AtomicReferenceArray;
 import io.jepa4j.core.image.ImageDecoder;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
-import java.nio.file.Path;
 import io.jepa4j.core.image.Picture;
 import io.jepa4j.core.image.Resampler;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The pictures of a folder, decoded on demand and scaled down to what training can use. They are
@@ -42,7 +42,8 @@ public final class ImageSet {
       if (cached != null) {
         return cached;
       }
-      Optional<Picture> read = unreadable.attempt(files.get(at), file -> shrink(decoder.decode(file)));
+      Optional<Picture> read =
+          unreadable.attempt(files.get(at), file -> shrink(decoder.decode(file)));
       if (read.isPresent()) {
         if (room.addAndGet(-read.get().rgb().length - 64L) >= 0) {
           cache.set(at, read.get());
@@ -59,6 +60,7 @@ public final class ImageSet {
     }
     int width = (int) Math.round(picture.width() * scale);
     int height = (int) Math.round(picture.height() * scale);
-    return Resampler.resize(picture, Resampler.Box.of(picture), width, height, Resampler.Filter.BILINEAR);
+    return Resampler.resize(
+        picture, Resampler.Box.of(picture), width, height, Resampler.Filter.BILINEAR);
   }
 }

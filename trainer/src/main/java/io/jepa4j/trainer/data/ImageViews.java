@@ -1,13 +1,13 @@
 package io.jepa4j.trainer.data;
 
-import io.jepa4j.core.input.ImagePreprocessing;
-import java.util.stream.IntStream;
-import java.util.List;
 import io.jepa4j.core.image.Picture;
+import io.jepa4j.core.input.ImagePreprocessing;
 import io.jepa4j.core.input.Preprocessing;
-import java.util.random.RandomGenerator;
-import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.trainer.recipe.Recipe;
+import java.util.List;
+import java.util.random.RandomGenerator;
+import java.util.stream.IntStream;
 
 /** Views of pictures: a random crop and random colours each. */
 public final class ImageViews implements Views {
@@ -28,7 +28,10 @@ public final class ImageViews implements Views {
   @Override
   public List<Tensor> batch(int step, List<Preprocessing> renderings, boolean aligned) {
     int[] indices = shuffle.batch(step, batchSize);
-    List<Tensor> views = renderings.stream().map(rendering -> Tensor.zeros(Tensor.prepend(batchSize, rendering.shape()))).toList();
+    List<Tensor> views =
+        renderings.stream()
+            .map(rendering -> Tensor.zeros(Tensor.prepend(batchSize, rendering.shape())))
+            .toList();
     IntStream.range(0, batchSize)
         .parallel()
         .forEach(
@@ -42,7 +45,8 @@ public final class ImageViews implements Views {
                 Picture cut = crop.apply(picture, rendering.width(), rendering.height());
                 ColourJitter.applyInPlace(cut, settings, random);
                 float[] values = rendering.standardize(cut).data();
-                System.arraycopy(values, 0, views.get(view).data(), row * values.length, values.length);
+                System.arraycopy(
+                    values, 0, views.get(view).data(), row * values.length, values.length);
               }
             });
     return views;

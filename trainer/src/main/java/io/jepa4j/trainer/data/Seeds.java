@@ -1,7 +1,7 @@
 package io.jepa4j.trainer.data;
 
-import java.util.random.RandomGenerator;
 import java.util.SplittableRandom;
+import java.util.random.RandomGenerator;
 
 /** Independent random streams, each named by its purpose and a number such as the step. */
 public record Seeds(long seed) {

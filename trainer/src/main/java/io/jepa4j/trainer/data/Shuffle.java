@@ -1,6 +1,8 @@
 package io.jepa4j.trainer.data;
 
-/** The order of inputs in a run: every epoch is a new permutation, and batches run across epochs. */
+/**
+ * The order of inputs in a run: every epoch is a new permutation, and batches run across epochs.
+ */
 public final class Shuffle {
   private final int size;
   private final Seeds seeds;

@@ -1,15 +1,17 @@
 package io.jepa4j.trainer.data;
 
-import java.util.function.Function;
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.export.progress.Progress;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
-import java.nio.file.Path;
-import io.jepa4j.export.progress.Progress;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.Function;
 
-/** Counts and lists the files of a data set that cannot be read, and objects past a share of them. */
+/**
+ * Counts and lists the files of a data set that cannot be read, and objects past a share of them.
+ */
 public final class Unreadable {
   private static final int SHOWN = 10;
 
@@ -42,7 +44,8 @@ public final class Unreadable {
     boolean fresh = reasons.put(file, reason.getMessage()) == null;
     if (reasons.size() > allowed) {
       throw Jepa4jException.Kind.UNREADABLE.because(
-          "more than %d of the %d files cannot be read. One of them is %s", allowed, total, reason.getMessage());
+          "more than %d of the %d files cannot be read. One of them is %s",
+          allowed, total, reason.getMessage());
     }
     if (fresh && reasons.size() <= SHOWN) {
       Progress.say("Skipped " + reason.getMessage());

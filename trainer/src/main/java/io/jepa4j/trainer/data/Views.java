@@ -1,10 +1,12 @@
 package io.jepa4j.trainer.data;
 
-import java.util.List;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.tensor.Tensor;
+import java.util.List;
 
-/** Randomly altered copies of unlabelled inputs: all that an objective knows of a modality's data. */
+/**
+ * Randomly altered copies of unlabelled inputs: all that an objective knows of a modality's data.
+ */
 public interface Views {
   /**
    * The batch of a step, as one [batch, ...] tensor for each of {@code renderings}.

@@ -1,51 +1,71 @@
 package io.jepa4j.trainer.evaluate;
 
-import java.util.ArrayList;
+import static java.util.Objects.requireNonNull;
+
+import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.bundle.Bundle;
-import java.util.Collections;
-import io.jepa4j.core.device.Device;
-import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.bundle.Graphs;
+import io.jepa4j.core.device.Device;
 import io.jepa4j.core.image.ImageDecoder;
 import io.jepa4j.core.input.ImagePreprocessing;
-import java.util.stream.IntStream;
-import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.storage.Json;
-import io.jepa4j.trainer.data.LabelledFiles;
-import java.util.List;
-import java.util.Map;
-import ai.djl.ndarray.NDArray;
-import io.jepa4j.core.network.Network;
-import java.util.Optional;
 import io.jepa4j.core.layer.Parameters;
-import java.nio.file.Path;
+import io.jepa4j.core.network.Encoder;
+import io.jepa4j.core.network.Network;
 import io.jepa4j.core.network.Pooling;
+import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.export.progress.Progress;
 import io.jepa4j.inference.runtime.Session;
-import java.util.Set;
-import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.trainer.data.Unreadable;
+import io.jepa4j.trainer.labels.LabelledFiles;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
-import io.jepa4j.trainer.data.Unreadable;
 import io.jepa4j.trainer.torch.Variables;
-import static java.util.Objects.requireNonNull;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.IntStream;
 
 /** Scores a bundle's encoder, as it is served, beside two baselines. Each file is decoded once. */
 public final class Evaluation {
   private static final int BATCH_TOKENS = 4096;
-  private static final double MAX_UNREADABLE = 0.05;
 
   /** The test accuracies of one kind of features, from 0 to 1. */
-  public record Accuracy(double knn, double linear) {}
+  public record Accuracy(double knn, double linear) {
+    private List<String> row(String name) {
+      return List.of(name, HeadScores.percent(knn), HeadScores.percent(linear));
+    }
+  }
 
   /** The accuracies of the model, of its network with untrained weights, and of 8×8 pixels. */
-  public record Result(int train, int test, int classes, Accuracy model, Accuracy untrained, Accuracy pixels) {
+  public record Result(
+      int train, int test, int classes, Accuracy model, Accuracy untrained, Accuracy pixels) {
+    public List<List<String>> table() {
+      return List.of(
+          List.of("features", "k-NN", "linear"),
+          model.row("model"),
+          untrained.row("untrained"),
+          pixels.row("8x8 pixels"));
+    }
+
     /** As a manifest holds them. */
     public Map<String, Double> scores() {
       return Map.of(
-          "knn_accuracy", model.knn(), "linear_accuracy", model.linear(),
-          "untrained_knn_accuracy", untrained.knn(), "untrained_linear_accuracy", untrained.linear(),
-          "pixels_knn_accuracy", pixels.knn(), "pixels_linear_accuracy", pixels.linear());
+          "knn_accuracy",
+          model.knn(),
+          "linear_accuracy",
+          model.linear(),
+          "untrained_knn_accuracy",
+          untrained.knn(),
+          "untrained_linear_accuracy",
+          untrained.linear(),
+          "pixels_knn_accuracy",
+          pixels.knn(),
+          "pixels_linear_accuracy",
+          pixels.linear());
     }
   }
 
@@ -53,32 +73,31 @@ public final class Evaluation {
 
   private final Torch torch;
   private final Bundle bundle;
+  private final double maxUnreadable;
   private final Encoder encoder;
   private final TorchOps untrained;
   private final ImageDecoder decoder = new ImageDecoder();
 
-  public Evaluation(Torch torch, Bundle bundle) {
+  public Evaluation(Torch torch, Bundle bundle, double maxUnreadable) {
+    this.maxUnreadable = maxUnreadable;
     this.torch = torch;
     this.bundle = bundle;
     Network network = bundle.manifest().network();
     encoder = network.encoder();
     Parameters parameters = network.parameters().child(Network.ENCODER);
-    // With the run's own seed, this is the very network that the run started from.
-    long seed = Json.MAPPER.valueToTree(bundle.manifest().card().provenance()).at("/recipe/training/seed").asLong();
     Variables variables = new Variables(torch);
-    variables.addFrozen(parameters, parameters.initial(seed));
+    variables.addFrozen(parameters, bundle.checkpoint().untrained().weights());
     untrained = TorchOps.exact(torch, variables);
   }
 
   public Result run(LabelledFiles train, LabelledFiles test) {
     List<String> classes = LabelledFiles.classes(train, test);
-    if (LabelledFiles.classes(train).size() < 2) {
-      throw Jepa4jException.Kind.INVALID.because(
-          "the training data has only the class \"%s\". Give the folder that holds the class folders.", train.labels().get(0));
-    }
     bundle.verify();
-    Device device = torch.device().type() == Device.Type.CPU ? Device.CPU : Session.resolve(torch.device());
-    try (Session session = Session.open(bundle.file(Graphs.ENCODER), device, Runtime.getRuntime().availableProcessors())) {
+    Device device =
+        torch.device().type() == Device.Type.CPU ? Device.CPU : Session.resolve(torch.device());
+    try (Session session =
+        Session.open(
+            bundle.file(Graphs.ENCODER), device, Runtime.getRuntime().availableProcessors())) {
       List<Probes.Split> fitted = features(session, train, classes, "Embedding train");
       List<Probes.Split> scored = features(session, test, classes, "Embedding test");
       List<Accuracy> accuracies = new ArrayList<>();
@@ -88,15 +107,22 @@ public final class Evaluation {
           accuracies.add(new Accuracy(probes.nearestNeighbours(), probes.linear()));
         }
       }
-      return new Result(fitted.get(0).size(), scored.get(0).size(), classes.size(), accuracies.get(0), accuracies.get(1), accuracies.get(2));
+      return new Result(
+          fitted.get(0).size(),
+          scored.get(0).size(),
+          classes.size(),
+          accuracies.get(0),
+          accuracies.get(1),
+          accuracies.get(2));
     }
   }
 
   /** The model's features, the untrained network's and the pixels'. */
-  private List<Probes.Split> features(Session session, LabelledFiles data, List<String> classes, String task) {
+  private List<Probes.Split> features(
+      Session session, LabelledFiles data, List<String> classes, String task) {
     int count = data.files().size();
     int batchSize = Math.max(2, BATCH_TOKENS / encoder.grid().tokens());
-    Unreadable unreadable = new Unreadable(count, MAX_UNREADABLE);
+    Unreadable unreadable = new Unreadable(count, maxUnreadable);
     List<List<NDArray>> kinds = List.of(new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
     IntStream.Builder labels = IntStream.builder();
     try (Progress progress = new Progress(task, 0, count, "images")) {
@@ -104,7 +130,15 @@ public final class Evaluation {
         List<Example> examples =
             IntStream.range(from, Math.min(count, from + batchSize))
                 .parallel()
-                .mapToObj(i -> unreadable.attempt(data.files().get(i), this::read).map(input -> new Example(input, Collections.binarySearch(classes, data.labels().get(i)))))
+                .mapToObj(
+                    i ->
+                        unreadable
+                            .attempt(data.files().get(i), this::read)
+                            .map(
+                                input ->
+                                    new Example(
+                                        input,
+                                        Collections.binarySearch(classes, data.labels().get(i)))))
                 .flatMap(Optional::stream)
                 .toList();
         if (!examples.isEmpty()) {
@@ -115,7 +149,9 @@ public final class Evaluation {
       }
     }
     NDArray numbers = torch.upload(Tensor.indices(labels.build().toArray()));
-    return kinds.stream().map(parts -> new Probes.Split(torch.call("torch.cat($0)", parts), numbers)).toList();
+    return kinds.stream()
+        .map(parts -> new Probes.Split(torch.call("torch.cat($0)", parts), numbers))
+        .toList();
   }
 
   private Tensor read(Path file) {
@@ -124,11 +160,23 @@ public final class Evaluation {
 
   private void embed(Session session, Tensor batch, List<List<NDArray>> kinds) {
     Pooling pooling = encoder.spec().poolings().get(0);
-    Tensor served = requireNonNull(session.run(Map.of(Graphs.INPUT, batch), Set.of(pooling.key())).get(pooling.key()));
+    Tensor served =
+        requireNonNull(
+            session.run(Map.of(Graphs.INPUT, batch), Set.of(pooling.key())).get(pooling.key()));
     kinds.get(0).add(torch.upload(served));
     try (NDArray input = torch.upload(batch)) {
-      kinds.get(1).add(torch.withoutGradients(() -> torch.call("$0.clone()", encoder.pool(untrained, encoder.apply(untrained, input), pooling))));
-      kinds.get(2).add(torch.call("torch.adaptive_avg_pool2d($0.flatten(1, -3), [8, 8]).flatten(1)", input));
+      kinds
+          .get(1)
+          .add(
+              torch.withoutGradients(
+                  () ->
+                      torch.call(
+                          "$0.clone()",
+                          encoder.pool(untrained, encoder.apply(untrained, input), pooling))));
+      kinds
+          .get(2)
+          .add(
+              torch.call("torch.adaptive_avg_pool2d($0.flatten(1, -3), [8, 8]).flatten(1)", input));
     }
   }
 }

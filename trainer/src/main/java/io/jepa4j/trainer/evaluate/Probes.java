@@ -1,11 +1,11 @@
 package io.jepa4j.trainer.evaluate;
 
-import java.util.List;
 import ai.djl.ndarray.NDArray;
-import io.jepa4j.trainer.data.Seeds;
-import java.util.SplittableRandom;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.torch.Torch;
+import java.util.List;
+import java.util.SplittableRandom;
 
 /** The two standard classifiers on frozen features, which are standardised by the training set. */
 final class Probes {
@@ -35,7 +35,8 @@ final class Probes {
     this.torch = torch;
     this.classes = classes;
     // Folders list their files class by class, so shuffle before anything is cut off.
-    NDArray order = torch.upload(Tensor.indices(Seeds.permutation(train.size(), new SplittableRandom(0))));
+    NDArray order =
+        torch.upload(Tensor.indices(Seeds.permutation(train.size(), new SplittableRandom(0))));
     List<NDArray> parts =
         torch.callForList(
             """
@@ -44,7 +45,12 @@ final class Probes {
             order = $4.to($5)
             [(($0 - mean) / deviation)[order], $1.to($5)[order], ($2 - mean) / deviation, $3.to($5)]
             """,
-            train.features(), train.labels(), test.features(), test.labels(), order, Torch.INT64);
+            train.features(),
+            train.labels(),
+            test.features(),
+            test.labels(),
+            order,
+            Torch.INT64);
     this.train = new Split(parts.get(0), parts.get(1));
     this.test = new Split(parts.get(2), parts.get(3));
   }
@@ -63,15 +69,26 @@ final class Probes {
               guesses.append(votes.argmax(1))
             (torch.cat(guesses) == $3).sum()
             """,
-            train.features(), train.labels(), test.features(), test.labels(),
-            Math.min(NEIGHBOURS, train.size()), classes, TEMPERATURE, Math.max(1, SIMILARITIES_AT_ONCE / train.size()));
+            train.features(),
+            train.labels(),
+            test.features(),
+            test.labels(),
+            Math.min(NEIGHBOURS, train.size()),
+            classes,
+            TEMPERATURE,
+            Math.max(1, SIMILARITIES_AT_ONCE / train.size()));
     return torch.number(correct) / test.size();
   }
 
-  /** The test accuracy of logistic regression. Its L2 penalty is chosen on a fifth of the training set. */
+  /**
+   * The test accuracy of logistic regression. Its L2 penalty is chosen on a fifth of the training
+   * set.
+   */
   double linear() {
     int held = Math.max(1, train.size() / VALIDATION_SHARE);
-    List<NDArray> parts = torch.callForList("[$0[:$2], $1[:$2], $0[$2:], $1[$2:]]", train.features(), train.labels(), held);
+    List<NDArray> parts =
+        torch.callForList(
+            "[$0[:$2], $1[:$2], $0[$2:], $1[$2:]]", train.features(), train.labels(), held);
     Split validation = new Split(parts.get(0), parts.get(1));
     Split rest = new Split(parts.get(2), parts.get(3));
     double best = -1;
@@ -107,8 +124,14 @@ final class Probes {
               weights = weights - 0.02 * (1. - step / $6) * mean / (square.sqrt() + 1e-8)
             (torch.matmul(torch.pad($2, [0, 1], "constant", 1.), weights).argmax(1) == $3).sum()
             """,
-            fitted.features(), fitted.labels(), scored.features(), scored.labels(),
-            classes, penalty, steps, Math.max(1, fitted.size() / BATCH));
+            fitted.features(),
+            fitted.labels(),
+            scored.features(),
+            scored.labels(),
+            classes,
+            penalty,
+            steps,
+            Math.max(1, fitted.size() / BATCH));
     return torch.number(correct) / scored.size();
   }
 }

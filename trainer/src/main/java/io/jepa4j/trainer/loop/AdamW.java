@@ -1,12 +1,12 @@
 package io.jepa4j.trainer.loop;
 
-import java.util.List;
 import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.layer.Parameter;
-import io.jepa4j.trainer.recipe.Range;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.trainer.recipe.Range;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.Variables;
+import java.util.List;
 
 /** AdamW, in libtorch's fused kernel. Biases and norms are not decayed. */
 final class AdamW {
@@ -41,9 +41,14 @@ final class AdamW {
     update(Parameter.Role.OFFSET, gradients, learningRate, 0);
   }
 
-  private void update(Parameter.Role role, Gradients gradients, double learningRate, double weightDecay) {
+  private void update(
+      Parameter.Role role, Gradients gradients, double learningRate, double weightDecay) {
     List<String> names =
-        parameters.stream().filter(parameter -> parameter.role() == role).map(Parameter::name).filter(gradients.byName()::containsKey).toList();
+        parameters.stream()
+            .filter(parameter -> parameter.role() == role)
+            .map(Parameter::name)
+            .filter(gradients.byName()::containsKey)
+            .toList();
     if (!names.isEmpty()) {
       torch.call(
           STEP,
@@ -52,7 +57,10 @@ final class AdamW {
           tensors("adam.mean.", names),
           tensors("adam.square.", names),
           tensors("adam.steps.", names),
-          learningRate, betas.from(), betas.to(), weightDecay);
+          learningRate,
+          betas.from(),
+          betas.to(),
+          weightDecay);
     }
   }
 

@@ -1,8 +1,8 @@
 package io.jepa4j.trainer.loop;
 
+import io.jepa4j.core.error.Jepa4jException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
-import io.jepa4j.core.error.Jepa4jException;
 import org.jspecify.annotations.Nullable;
 
 /**

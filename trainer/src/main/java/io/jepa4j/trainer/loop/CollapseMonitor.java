@@ -1,9 +1,9 @@
 package io.jepa4j.trainer.loop;
 
-import java.util.Locale;
 import ai.djl.ndarray.NDArray;
-import java.util.Optional;
 import io.jepa4j.trainer.torch.Torch;
+import java.util.Locale;
+import java.util.Optional;
 
 /**
  * Watches the embeddings of training batches. A JEPA can lower its loss by giving every input the
@@ -17,13 +17,16 @@ public final class CollapseMonitor {
   /**
    * One look at a batch.
    *
-   * @param spread the root-mean-square distance of the unit embeddings from their mean: 0 when all are equal, near 1 when they fill the sphere
-   * @param effectiveRank how many directions they vary in: the exponential of the entropy of their singular values
+   * @param spread the root-mean-square distance of the unit embeddings from their mean: 0 when all
+   *     are equal, near 1 when they fill the sphere
+   * @param effectiveRank how many directions they vary in: the exponential of the entropy of their
+   *     singular values
    */
   public record Reading(double spread, double effectiveRank, int batchSize) {
     static Reading of(Torch torch, NDArray embeddings) {
       float[] values =
-          torch.download(
+          torch
+              .download(
                   torch.call(
                       """
                       x = torch.detach($0).to($1)
@@ -33,7 +36,8 @@ public final class CollapseMonitor {
                       shares = singular / singular.sum()
                       torch.stack([centred.square().sum([1]).mean().sqrt(), (-(shares * shares.log()).sum()).exp()])
                       """,
-                      embeddings, Torch.FLOAT32))
+                      embeddings,
+                      Torch.FLOAT32))
               .data();
       return new Reading(values[0], values[1], Torch.shape(embeddings)[0]);
     }
@@ -41,14 +45,25 @@ public final class CollapseMonitor {
     /** What is wrong, in plain words. */
     public Optional<String> collapse() {
       String remedy =
-          " Lower optimiser.learning_rate; for I-JEPA raise ijepa.momentum, for LeJEPA raise lejepa.lambda; and check that the inputs differ.";
+          " Lower optimiser.learning_rate; for I-JEPA raise ijepa.momentum, for LeJEPA raise"
+              + " lejepa.lambda; and check that the inputs differ.";
       if (spread < LEAST_SPREAD) {
         return Optional.of(
-            String.format(Locale.ROOT, "The encoder has collapsed: it gives every input almost the same embedding (spread %.3f).%s", spread, remedy));
+            String.format(
+                Locale.ROOT,
+                "The encoder has collapsed: it gives every input almost the same embedding (spread"
+                    + " %.3f).%s",
+                spread,
+                remedy));
       }
       if (effectiveRank < LEAST_RANK && batchSize >= 8) {
         return Optional.of(
-            String.format(Locale.ROOT, "The encoder has collapsed: its embeddings differ in just one direction (effective rank %.1f).%s", effectiveRank, remedy));
+            String.format(
+                Locale.ROOT,
+                "The encoder has collapsed: its embeddings differ in just one direction (effective"
+                    + " rank %.1f).%s",
+                effectiveRank,
+                remedy));
       }
       return Optional.empty();
     }

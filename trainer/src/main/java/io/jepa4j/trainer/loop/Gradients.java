@@ -1,17 +1,20 @@
 package io.jepa4j.trainer.loop;
 
-import java.util.Iterator;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Map;
 import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.layer.Parameter;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.Variables;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
 
 /** The gradients of one step, for the parameters that took part in it. */
 record Gradients(Map<String, NDArray> byName, double norm) {
-  /** Differentiates a loss, and scales the gradients down to a joint norm of {@code clip}, if above 0. */
+  /**
+   * Differentiates a loss, and scales the gradients down to a joint norm of {@code clip}, if above
+   * 0.
+   */
   static Gradients of(Torch torch, Variables variables, NDArray loss, double clip) {
     List<Parameter> learned = variables.learned();
     List<NDArray> all =
@@ -34,10 +37,16 @@ record Gradients(Map<String, NDArray> byName, double norm) {
       }
     }
     double norm =
-        torch.number(torch.call("torch.linalg_vector_norm(torch.stack(torch._foreach_norm($0, 2)))", List.copyOf(byName.values())));
+        torch.number(
+            torch.call(
+                "torch.linalg_vector_norm(torch.stack(torch._foreach_norm($0, 2)))",
+                List.copyOf(byName.values())));
     if (clip > 0 && norm > clip) {
       // Not in place: autograd may hand two parameters the same tensor.
-      Iterator<NDArray> clipped = torch.callForList("torch._foreach_mul($0, $1)", List.copyOf(byName.values()), clip / norm).iterator();
+      Iterator<NDArray> clipped =
+          torch
+              .callForList("torch._foreach_mul($0, $1)", List.copyOf(byName.values()), clip / norm)
+              .iterator();
       byName.replaceAll((name, unused) -> clipped.next());
     }
     return new Gradients(byName, norm);

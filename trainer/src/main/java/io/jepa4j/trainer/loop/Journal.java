@@ -1,7 +1,7 @@
 package io.jepa4j.trainer.loop;
 
-import java.util.Map;
 import io.jepa4j.core.tensor.Weights;
+import java.util.Map;
 
 /** Where a loop leaves its checkpoints and measurements. */
 public interface Journal {

@@ -1,20 +1,20 @@
 package io.jepa4j.trainer.loop;
 
-import java.util.function.BooleanSupplier;
-import io.jepa4j.core.device.Device;
-import java.util.function.Function;
-import io.jepa4j.core.error.Jepa4jException;
-import java.util.LinkedHashMap;
-import java.util.Locale;
-import java.util.Map;
 import ai.djl.ndarray.NDArray;
+import io.jepa4j.core.device.Device;
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.export.progress.Progress;
 import io.jepa4j.trainer.recipe.Recipe;
-import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
 import io.jepa4j.trainer.torch.Variables;
-import io.jepa4j.core.tensor.Weights;
+import java.util.LinkedHashMap;
+import java.util.Locale;
+import java.util.Map;
+import java.util.function.BooleanSupplier;
+import java.util.function.Function;
 
 /** Trains an objective: forward, backward, update, and now and then a look and a checkpoint. */
 public final class Loop<B> {
@@ -32,7 +32,8 @@ public final class Loop<B> {
   private String status = "";
 
   /** Adds the optimiser's state to the variables, so load a checkpoint after this. */
-  public Loop(Torch torch, Variables variables, Objective<B> objective, Recipe recipe, Journal journal) {
+  public Loop(
+      Torch torch, Variables variables, Objective<B> objective, Recipe recipe, Journal journal) {
     this.torch = torch;
     this.variables = variables;
     this.objective = objective;
@@ -45,7 +46,8 @@ public final class Loop<B> {
 
   public static boolean usesBfloat16(Torch torch, Recipe recipe) {
     Recipe.Arithmetic wanted = recipe.training().precision();
-    return wanted == Recipe.Arithmetic.BF16 || (wanted == Recipe.Arithmetic.AUTO && torch.hasBfloat16());
+    return wanted == Recipe.Arithmetic.BF16
+        || (wanted == Recipe.Arithmetic.AUTO && torch.hasBfloat16());
   }
 
   /** Runs until the length is reached or a stop is asked for, and saves a checkpoint there. */
@@ -53,11 +55,14 @@ public final class Loop<B> {
     long began = System.nanoTime();
     Position position = start;
     Position saved = start;
-    try (Progress bar = new Progress("Training", (long) length.done(start), (long) length.total(), length.unit());
+    try (Progress bar =
+            new Progress(
+                "Training", (long) length.done(start), (long) length.total(), length.unit());
         Batches<B> batches = new Batches<>(objective, torch.device().type() == Device.Type.CUDA)) {
       while (length.progress(position) < 1 && !stop.getAsBoolean()) {
         step(batches.take(position.step()), position, length);
-        position = new Position(position.step() + 1, start.seconds() + (System.nanoTime() - began) / 1e9);
+        position =
+            new Position(position.step() + 1, start.seconds() + (System.nanoTime() - began) / 1e9);
         bar.update((long) length.done(position), status);
         if (position.seconds() - saved.seconds() >= recipe.training().checkpointSeconds()) {
           saved = save(position);
@@ -99,7 +104,9 @@ public final class Loop<B> {
       CollapseMonitor.Reading reading = CollapseMonitor.Reading.of(torch, embeddings);
       metrics.put("spread", reading.spread());
       metrics.put("effective_rank", reading.effectiveRank());
-      status += String.format(Locale.ROOT, ", spread %.2f, rank %.0f", reading.spread(), reading.effectiveRank());
+      status +=
+          String.format(
+              Locale.ROOT, ", spread %.2f, rank %.0f", reading.spread(), reading.effectiveRank());
       monitor.observe(reading).ifPresent(Progress::say);
     }
     journal.log(metrics);
@@ -122,7 +129,8 @@ public final class Loop<B> {
 
   private static Jepa4jException diverged(Position position) {
     return Jepa4jException.Kind.UNSUITABLE.because(
-        "training diverged at step %d: the loss or the weights are no longer finite. Any earlier checkpoint is kept. Start a new run with a lower optimiser.learning_rate.",
+        "training diverged at step %d: the loss or the weights are no longer finite. Any earlier"
+            + " checkpoint is kept. Start a new run with a lower optimiser.learning_rate.",
         position.step());
   }
 }

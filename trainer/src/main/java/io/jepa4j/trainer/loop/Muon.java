@@ -1,11 +1,11 @@
 package io.jepa4j.trainer.loop;
 
-import java.util.List;
 import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.layer.Parameter;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.Variables;
+import java.util.List;
 
 /**
  * Muon: momentum whose singular values are all pushed to one before it is applied, so that rare
@@ -43,20 +43,31 @@ final class Muon {
     this.variables = variables;
     this.parameters = parameters;
     productType = bfloat16 ? Torch.BFLOAT16 : Torch.FLOAT32;
-    parameters.forEach(parameter -> variables.add(momentum(parameter), Tensor.zeros(parameter.shape())));
+    parameters.forEach(
+        parameter -> variables.add(momentum(parameter), Tensor.zeros(parameter.shape())));
   }
 
-  /** It suits the matrices inside a network, not tokens, tables or the layer that meets the pixels. */
+  /**
+   * It suits the matrices inside a network, not tokens, tables or the layer that meets the pixels.
+   */
   static boolean suits(Parameter parameter) {
     int rows = parameter.shape()[0];
-    return parameter.role() == Parameter.Role.WEIGHT && Math.min(rows, Tensor.count(parameter.shape()) / rows) >= LEAST_SIDE;
+    return parameter.role() == Parameter.Role.WEIGHT
+        && Math.min(rows, Tensor.count(parameter.shape()) / rows) >= LEAST_SIDE;
   }
 
   void step(Gradients gradients, double learningRate, double weightDecay) {
     for (Parameter parameter : parameters) {
       NDArray gradient = gradients.byName().get(parameter.name());
       if (gradient != null) {
-        torch.call(STEP, variables.get(parameter), gradient, variables.get(momentum(parameter)), learningRate, weightDecay, productType);
+        torch.call(
+            STEP,
+            variables.get(parameter),
+            gradient,
+            variables.get(momentum(parameter)),
+            learningRate,
+            weightDecay,
+            productType);
       }
     }
   }

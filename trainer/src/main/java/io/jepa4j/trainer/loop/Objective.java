@@ -1,9 +1,9 @@
 package io.jepa4j.trainer.loop;
 
-import java.util.Map;
 import ai.djl.ndarray.NDArray;
-import org.jspecify.annotations.Nullable;
 import io.jepa4j.trainer.torch.TorchOps;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a run learns. All its lasting state lies in the run's {@code Variables}.

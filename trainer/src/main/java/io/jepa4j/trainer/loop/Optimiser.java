@@ -1,11 +1,11 @@
 package io.jepa4j.trainer.loop;
 
-import java.util.List;
 import io.jepa4j.core.layer.Parameter;
-import java.util.function.Predicate;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.Variables;
+import java.util.List;
+import java.util.function.Predicate;
 
 /** AdamW for every parameter, or Muon for the matrices and AdamW for the rest. */
 final class Optimiser {
@@ -13,10 +13,13 @@ final class Optimiser {
   private final AdamW adam;
 
   Optimiser(Torch torch, Variables variables, Recipe.OptimiserSettings settings, boolean bfloat16) {
-    Predicate<Parameter> byMuon = parameter -> settings.name() == Recipe.OptimiserName.MUON && Muon.suits(parameter);
+    Predicate<Parameter> byMuon =
+        parameter -> settings.name() == Recipe.OptimiserName.MUON && Muon.suits(parameter);
     List<Parameter> learned = variables.learned();
     muon = new Muon(torch, variables, learned.stream().filter(byMuon).toList(), bfloat16);
-    adam = new AdamW(torch, variables, learned.stream().filter(byMuon.negate()).toList(), settings.betas());
+    adam =
+        new AdamW(
+            torch, variables, learned.stream().filter(byMuon.negate()).toList(), settings.betas());
   }
 
   void step(Gradients gradients, double learningRate, double weightDecay) {

@@ -11,7 +11,8 @@ record Schedule(Recipe.OptimiserSettings settings) {
     double warmup = settings.warmup();
     return progress < warmup
         ? new Range(Math.min(settings.startLearningRate(), peak), peak).at(progress / warmup)
-        : new Range(peak, Math.min(settings.finalLearningRate(), peak)).at(ease((progress - warmup) / (1 - warmup)));
+        : new Range(peak, Math.min(settings.finalLearningRate(), peak))
+            .at(ease((progress - warmup) / (1 - warmup)));
   }
 
   double weightDecay(double progress) {

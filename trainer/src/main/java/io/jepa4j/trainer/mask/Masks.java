@@ -1,8 +1,8 @@
 package io.jepa4j.trainer.mask;
 
+import io.jepa4j.core.tensor.Tensor;
 import java.util.List;
 import java.util.random.RandomGenerator;
-import io.jepa4j.core.tensor.Tensor;
 
 /**
  * The masks of one batch, as token indices.

@@ -1,16 +1,17 @@
 package io.jepa4j.trainer.mask;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
+import io.jepa4j.core.network.Grid;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.trainer.data.Seeds;
+import io.jepa4j.trainer.recipe.Recipe;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
-import io.jepa4j.core.network.Grid;
 import java.util.List;
 import java.util.random.RandomGenerator;
-import io.jepa4j.trainer.recipe.Recipe;
-import io.jepa4j.trainer.data.Seeds;
 import java.util.stream.Stream;
-import io.jepa4j.core.tensor.Tensor;
-import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
 /**
  * I-JEPA's masks: a few target rectangles, and one large context rectangle without them. On a grid
@@ -40,14 +41,16 @@ public final class MultiBlock implements Masks.Sampler {
       Size size = size(largest, settings.aspectRatio().at(i / 8.0));
       if (size.rows() == rows && size.columns() == columns) {
         throw INVALID.because(
-            "mask.target_scale %s would hide the whole %s grid. Lower it, or use smaller patches.", largest, grid);
+            "mask.target_scale %s would hide the whole %s grid. Lower it, or use smaller patches.",
+            largest, grid);
       }
     }
   }
 
   @Override
   public Masks draw(int batchSize, RandomGenerator random) {
-    Size target = size(settings.targetScale().uniform(random), settings.aspectRatio().uniform(random));
+    Size target =
+        size(settings.targetScale().uniform(random), settings.aspectRatio().uniform(random));
     Size context = size(settings.contextScale().uniform(random), (double) rows / columns);
     List<BitSet> visible = new ArrayList<>();
     List<List<BitSet>> blocks = new ArrayList<>();
@@ -66,9 +69,15 @@ public final class MultiBlock implements Masks.Sampler {
     return new Masks(toEqualLength(visible, random), hidden);
   }
 
-  private void drawOne(Size target, Size context, RandomGenerator random, List<BitSet> visible, List<List<BitSet>> blocks) {
+  private void drawOne(
+      Size target,
+      Size context,
+      RandomGenerator random,
+      List<BitSet> visible,
+      List<List<BitSet>> blocks) {
     for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
-      List<BitSet> own = Stream.generate(() -> place(target, random)).limit(settings.targets()).toList();
+      List<BitSet> own =
+          Stream.generate(() -> place(target, random)).limit(settings.targets()).toList();
       BitSet seen = place(context, random);
       seen.andNot(union(own));
       if (!seen.isEmpty()) {
@@ -78,7 +87,8 @@ public final class MultiBlock implements Masks.Sampler {
       }
     }
     throw INVALID.because(
-        "%d targets of %dx%d leave no context on a %s grid. Lower mask.targets or mask.target_scale, or use smaller patches.",
+        "%d targets of %dx%d leave no context on a %s grid. Lower mask.targets or"
+            + " mask.target_scale, or use smaller patches.",
         settings.targets(), target.rows(), target.columns(), grid);
   }
 
@@ -116,7 +126,8 @@ public final class MultiBlock implements Masks.Sampler {
     for (BitSet set : sets) {
       int[] tokens = set.stream().toArray();
       int[] order = Seeds.permutation(tokens.length, random);
-      lists.add(Tensor.indices(Arrays.stream(order, 0, length).map(i -> tokens[i]).sorted().toArray()));
+      lists.add(
+          Tensor.indices(Arrays.stream(order, 0, length).map(i -> tokens[i]).sorted().toArray()));
     }
     return Tensor.stack(lists);
   }

@@ -1,15 +1,15 @@
 package io.jepa4j.trainer.objective;
 
-import java.util.stream.IntStream;
-import java.util.LinkedHashMap;
-import java.util.Map;
-import io.jepa4j.trainer.mask.Masks;
 import ai.djl.ndarray.NDArray;
-import io.jepa4j.trainer.loop.Objective;
-import java.util.Optional;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.trainer.loop.Objective;
+import io.jepa4j.trainer.mask.Masks;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.IntStream;
 
 /**
  * Trains a predictor beside an objective that has none of its own, so that every model can be asked
@@ -47,8 +47,10 @@ public final class Bystander {
     NDArray inputs = torch.upload(batch.get().inputs());
     NDArray visible = torch.upload(masks.visible());
     NDArray tokens = torch.withoutGradients(() -> student.encoder().apply(ops.inference(), inputs));
-    NDArray context = torch.withoutGradients(() -> student.encoder().context(ops.inference(), inputs, visible));
-    NDArray prediction = MaskedPrediction.loss(ops, student.predictor(), context, visible, masks, tokens);
+    NDArray context =
+        torch.withoutGradients(() -> student.encoder().context(ops.inference(), inputs, visible));
+    NDArray prediction =
+        MaskedPrediction.loss(ops, student.predictor(), context, visible, masks, tokens);
     Map<String, NDArray> terms = new LinkedHashMap<>(main.terms());
     terms.put("prediction", prediction);
     // Its gradient without its value: the logged loss stays that of the objective.

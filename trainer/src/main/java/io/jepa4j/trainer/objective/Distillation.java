@@ -1,21 +1,21 @@
 package io.jepa4j.trainer.objective;
 
+import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.bundle.Checkpoint;
+import io.jepa4j.core.input.Preprocessing;
+import io.jepa4j.core.layer.Linear;
+import io.jepa4j.core.layer.Parameters;
 import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.network.Grid;
-import io.jepa4j.core.layer.Linear;
-import java.util.List;
-import java.util.Map;
-import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.network.Network;
-import java.util.Optional;
-import io.jepa4j.core.layer.Parameters;
-import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
-import java.util.TreeMap;
 import io.jepa4j.trainer.torch.Variables;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
 
 /**
  * A small student learns to predict the latents of a frozen, trained target encoder: those of each
@@ -46,12 +46,17 @@ public final class Distillation implements Pretraining<Distillation.Batch> {
     pooledPredictor = Linear.create(predictors.child("pooled"), from, teacher.spec().width());
     variables.addLearned(student.network().parameters(), student.start().weights());
     variables.addLearned(predictors, predictors.initial(student.seeds().seed()));
-    variables.addConstant(copies, copies.valued(copy -> frozen.weights().read(Network.ENCODER + copy.name().substring(TEACHER.length()))));
+    variables.addConstant(
+        copies,
+        copies.valued(
+            copy ->
+                frozen.weights().read(Network.ENCODER + copy.name().substring(TEACHER.length()))));
   }
 
   @Override
   public Batch batch(int step) {
-    List<Tensor> views = student.views().batch(step, List.of(student.start().preprocessing(), teacherInput), true);
+    List<Tensor> views =
+        student.views().batch(step, List.of(student.start().preprocessing(), teacherInput), true);
     return new Batch(views.get(0), views.get(1), bystander.batch(step, views.get(0)));
   }
 
@@ -59,21 +64,36 @@ public final class Distillation implements Pretraining<Distillation.Batch> {
   public Loss loss(TorchOps ops, Batch batch) {
     Torch torch = ops.torch();
     Encoder encoder = student.encoder();
-    NDArray targets = torch.withoutGradients(() -> teacher.apply(ops.inference(), torch.upload(batch.teacher())));
+    NDArray targets =
+        torch.withoutGradients(() -> teacher.apply(ops.inference(), torch.upload(batch.teacher())));
     NDArray tokens = encoder.apply(ops, torch.upload(batch.student()));
     NDArray embeddings = encoder.pool(ops, tokens, encoder.spec().poolings().get(0));
     NDArray patches =
-        distance(torch, ops.linear(encoder.patches(ops, tokens), patchPredictor), onStudentGrid(torch, teacher.patches(ops, targets)));
-    NDArray pooled = distance(torch, ops.linear(embeddings, pooledPredictor), teacher.pool(ops, targets, teacher.spec().poolings().get(0)));
-    Loss loss = new Loss(ops.add(patches, pooled), new TreeMap<>(Map.of("patches", patches, "pooled", pooled)), embeddings);
+        distance(
+            torch,
+            ops.linear(encoder.patches(ops, tokens), patchPredictor),
+            onStudentGrid(torch, teacher.patches(ops, targets)));
+    NDArray pooled =
+        distance(
+            torch,
+            ops.linear(embeddings, pooledPredictor),
+            teacher.pool(ops, targets, teacher.spec().poolings().get(0)));
+    Loss loss =
+        new Loss(
+            ops.add(patches, pooled),
+            new TreeMap<>(Map.of("patches", patches, "pooled", pooled)),
+            embeddings);
     return bystander.join(ops, loss, batch.bystander());
   }
 
   /** Averages the teacher's patches over each of the student's. An image is a clip of one step. */
   private NDArray onStudentGrid(Torch torch, NDArray patches) {
     return torch.call(
-        "torch.adaptive_avg_pool3d($0.transpose(1, 2).unflatten(2, $1), $2).flatten(2).transpose(1, 2)",
-        patches, inThreeAxes(teacher.grid()), inThreeAxes(student.encoder().grid()));
+        "torch.adaptive_avg_pool3d($0.transpose(1, 2).unflatten(2, $1), $2).flatten(2).transpose(1,"
+            + " 2)",
+        patches,
+        inThreeAxes(teacher.grid()),
+        inThreeAxes(student.encoder().grid()));
   }
 
   private static int[] inThreeAxes(Grid grid) {
@@ -82,6 +102,10 @@ public final class Distillation implements Pretraining<Distillation.Batch> {
 
   /** Smooth L1 to the normalised target, as in I-JEPA. */
   private static NDArray distance(Torch torch, NDArray predicted, NDArray target) {
-    return torch.call("torch.smooth_l1_loss($0.to($2), torch.layer_norm($1, [$1.size(-1)]))", predicted, target, Torch.FLOAT32);
+    return torch.call(
+        "torch.smooth_l1_loss($0.to($2), torch.layer_norm($1, [$1.size(-1)]))",
+        predicted,
+        target,
+        Torch.FLOAT32);
   }
 }

@@ -1,23 +1,23 @@
 package io.jepa4j.trainer.objective;
 
-import java.util.ArrayList;
-import io.jepa4j.core.bundle.Checkpoint;
-import io.jepa4j.core.network.Encoder;
-import java.util.List;
-import java.util.Map;
-import io.jepa4j.trainer.mask.Masks;
 import ai.djl.ndarray.NDArray;
-import io.jepa4j.core.network.Network;
+import io.jepa4j.core.bundle.Checkpoint;
+import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.layer.Parameter;
 import io.jepa4j.core.layer.Parameters;
+import io.jepa4j.core.network.Encoder;
+import io.jepa4j.core.network.Network;
 import io.jepa4j.core.network.Pooling;
-import io.jepa4j.core.input.Preprocessing;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.trainer.mask.Masks;
 import io.jepa4j.trainer.recipe.Range;
 import io.jepa4j.trainer.recipe.Recipe;
-import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
 import io.jepa4j.trainer.torch.Variables;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
 
 /**
  * I-JEPA. The context encoder sees part of an input, and the predictor guesses what the target
@@ -62,21 +62,31 @@ public final class IJepa implements Pretraining<IJepa.Batch> {
   @Override
   public Loss loss(TorchOps ops, Batch batch) {
     Torch torch = ops.torch();
-    NDArray targetTokens = torch.withoutGradients(() -> target.apply(ops, torch.upload(batch.target())));
+    NDArray targetTokens =
+        torch.withoutGradients(() -> target.apply(ops, torch.upload(batch.target())));
     NDArray visible = torch.upload(batch.masks().visible());
     NDArray context = student.encoder().context(ops, torch.upload(batch.context()), visible);
-    NDArray loss = MaskedPrediction.loss(ops, student.predictor(), context, visible, batch.masks(), targetTokens);
+    NDArray loss =
+        MaskedPrediction.loss(
+            ops, student.predictor(), context, visible, batch.masks(), targetTokens);
     return new Loss(loss, Map.of(), target.pool(ops, targetTokens, Pooling.MEAN));
   }
 
   @Override
   public void afterStep(TorchOps ops, double progress) {
-    ops.torch().call("averages = $0\ntorch._foreach_lerp_(averages, $1, $2)\naverages[0]", averages, sources, 1 - momentum.at(progress));
+    ops.torch()
+        .call(
+            "averages = $0\ntorch._foreach_lerp_(averages, $1, $2)\naverages[0]",
+            averages,
+            sources,
+            1 - momentum.at(progress));
   }
 
   @Override
   public String variableOf(String parameter) {
-    return parameter.startsWith(Network.ENCODER + ".") ? TARGET + parameter.substring(Network.ENCODER.length()) : parameter;
+    return parameter.startsWith(Network.ENCODER + ".")
+        ? TARGET + parameter.substring(Network.ENCODER.length())
+        : parameter;
   }
 
   private static String originalOf(Parameter copy) {

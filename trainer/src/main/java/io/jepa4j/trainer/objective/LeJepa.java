@@ -1,22 +1,22 @@
 package io.jepa4j.trainer.objective;
 
-import io.jepa4j.core.layer.Activation;
-import java.util.ArrayList;
-import java.util.Collections;
-import io.jepa4j.core.layer.Convolution;
-import io.jepa4j.core.network.Encoder;
-import io.jepa4j.core.layer.Linear;
-import java.util.List;
-import java.util.Map;
 import ai.djl.ndarray.NDArray;
-import java.util.Optional;
+import io.jepa4j.core.layer.Activation;
+import io.jepa4j.core.layer.Convolution;
+import io.jepa4j.core.layer.Linear;
 import io.jepa4j.core.layer.Parameters;
-import io.jepa4j.trainer.recipe.Recipe;
+import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
-import java.util.TreeMap;
 import io.jepa4j.trainer.torch.Variables;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
 
 /**
  * LeJEPA. One encoder and a projector pull the views of an input together, while {@link SigReg}
@@ -44,31 +44,53 @@ public final class LeJepa implements Pretraining<LeJepa.Batch> {
       hidden.add(Convolution.create(projector.child("hidden" + hidden.size()), width, next, 1, 1));
       width = next;
     }
-    output = Linear.create(projector.child("output"), width, widths.get(widths.size() - 1), 1 / Math.sqrt(3.0 * width));
+    output =
+        Linear.create(
+            projector.child("output"),
+            width,
+            widths.get(widths.size() - 1),
+            1 / Math.sqrt(3.0 * width));
     variables.addLearned(student.network().parameters(), student.start().weights());
     variables.addLearned(projector, projector.initial(student.seeds().seed()));
   }
 
   @Override
   public Batch batch(int step) {
-    List<Tensor> views = student.views().batch(step, Collections.nCopies(settings.views(), student.start().preprocessing()), false);
+    List<Tensor> views =
+        student
+            .views()
+            .batch(
+                step,
+                Collections.nCopies(settings.views(), student.start().preprocessing()),
+                false);
     int[] shape = views.get(0).shape().clone();
     shape[0] *= views.size();
-    Tensor directions = SigReg.directions(output.outputs(), settings.directions(), student.seeds().stream("directions", step));
-    return new Batch(Tensor.stack(views).reshape(shape), directions, bystander.batch(step, views.get(0)));
+    Tensor directions =
+        SigReg.directions(
+            output.outputs(), settings.directions(), student.seeds().stream("directions", step));
+    return new Batch(
+        Tensor.stack(views).reshape(shape), directions, bystander.batch(step, views.get(0)));
   }
 
   @Override
   public Loss loss(TorchOps ops, Batch batch) {
     Torch torch = ops.torch();
     Encoder encoder = student.encoder();
-    NDArray embeddings = encoder.pool(ops, encoder.apply(ops, torch.upload(batch.views())), encoder.spec().poolings().get(0));
+    NDArray embeddings =
+        encoder.pool(
+            ops, encoder.apply(ops, torch.upload(batch.views())), encoder.spec().poolings().get(0));
     NDArray projections = // [views, batch, width]
-        torch.call("$0.to($2).unflatten(0, [$1, -1])", project(ops, embeddings), settings.views(), Torch.FLOAT32);
+        torch.call(
+            "$0.to($2).unflatten(0, [$1, -1])",
+            project(ops, embeddings),
+            settings.views(),
+            Torch.FLOAT32);
     NDArray invariance = torch.call("($0 - $0.mean([0])).square().mean()", projections);
     NDArray sigreg = SigReg.loss(torch, projections, torch.upload(batch.directions()));
     NDArray total = torch.call("torch.lerp($0, $1, $2)", invariance, sigreg, settings.lambda());
-    Loss loss = new Loss(total, new TreeMap<>(Map.of("invariance", invariance, "sigreg", sigreg)), embeddings);
+    Loss loss =
+        new Loss(
+            total, new TreeMap<>(Map.of("invariance", invariance, "sigreg", sigreg)), embeddings);
     return bystander.join(ops, loss, batch.bystander());
   }
 

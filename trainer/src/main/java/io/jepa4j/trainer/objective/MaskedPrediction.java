@@ -1,13 +1,13 @@
 package io.jepa4j.trainer.objective;
 
-import java.util.ArrayList;
-import java.util.List;
-import io.jepa4j.trainer.mask.Masks;
 import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.network.Predictor;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.trainer.mask.Masks;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
+import java.util.ArrayList;
+import java.util.List;
 
 /** The JEPA loss: predict the latents of hidden tokens from those of the visible ones. */
 final class MaskedPrediction {
@@ -22,7 +22,13 @@ final class MaskedPrediction {
    * @param context the context encoder's output for {@code visible}
    * @param targetTokens the target encoder's output for the whole input, without gradients
    */
-  static NDArray loss(TorchOps ops, Predictor predictor, NDArray context, NDArray visible, Masks masks, NDArray targetTokens) {
+  static NDArray loss(
+      TorchOps ops,
+      Predictor predictor,
+      NDArray context,
+      NDArray visible,
+      Masks masks,
+      NDArray targetTokens) {
     Torch torch = ops.torch();
     NDArray targets =
         torch.withoutGradients(
@@ -35,12 +41,20 @@ final class MaskedPrediction {
     for (Tensor indices : masks.hidden()) {
       NDArray hidden = torch.upload(indices);
       NDArray predicted = predictor.apply(ops, context, visible, hidden);
-      losses.add(torch.call("torch.smooth_l1_loss($0.to($2), $1.to($2))", predicted, ops.gather(targets, hidden), Torch.FLOAT32));
+      losses.add(
+          torch.call(
+              "torch.smooth_l1_loss($0.to($2), $1.to($2))",
+              predicted,
+              ops.gather(targets, hidden),
+              Torch.FLOAT32));
     }
     return torch.call("torch.stack($0).mean()", losses);
   }
 
-  /** Sets the whitening from this batch: the mean of each position, and the inverse root of the covariance. */
+  /**
+   * Sets the whitening from this batch: the mean of each position, and the inverse root of the
+   * covariance.
+   */
   private static void measure(TorchOps ops, Predictor.Whitening whitening, NDArray latents) {
     ops.torch()
         .call(
@@ -51,6 +65,9 @@ final class MaskedPrediction {
             scales = torch.rsqrt(variances.clamp_min(0.) + $3 * variances.mean() + 1e-8)
             torch.copy_($2, torch.matmul(axes * scales, axes.t()))
             """,
-            latents, ops.parameter(whitening.offset()), ops.parameter(whitening.transform().weight()), RIDGE);
+            latents,
+            ops.parameter(whitening.offset()),
+            ops.parameter(whitening.transform().weight()),
+            RIDGE);
   }
 }

@@ -1,9 +1,9 @@
 package io.jepa4j.trainer.objective;
 
 import ai.djl.ndarray.NDArray;
-import java.util.random.RandomGenerator;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.torch.Torch;
+import java.util.random.RandomGenerator;
 
 /**
  * Sketched isotropic Gaussian regularisation. Projections are cast onto random directions, and each
@@ -35,6 +35,8 @@ final class SigReg {
         errors = (angles.cos().mean([1]) - normal).square() + angles.sin().mean([1]).square()
         torch.matmul(errors, weights).mean() * $0.size(1)
         """,
-        projections, directions, Torch.FLOAT32);
+        projections,
+        directions,
+        Torch.FLOAT32);
   }
 }

@@ -4,7 +4,8 @@ import io.jepa4j.core.error.Checks;
 import java.util.random.RandomGenerator;
 
 /** Two values: bounds to draw between, or where a schedule starts and ends. */
-@com.fasterxml.jackson.annotation.JsonFormat(shape = com.fasterxml.jackson.annotation.JsonFormat.Shape.ARRAY)
+@com.fasterxml.jackson.annotation.JsonFormat(
+    shape = com.fasterxml.jackson.annotation.JsonFormat.Shape.ARRAY)
 @com.fasterxml.jackson.annotation.JsonPropertyOrder({"from", "to"})
 public record Range(double from, double to) {
   /** The value at a share of the way. */

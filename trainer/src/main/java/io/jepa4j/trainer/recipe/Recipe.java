@@ -1,15 +1,15 @@
 package io.jepa4j.trainer.recipe;
 
 import io.jepa4j.core.error.Checks;
+import io.jepa4j.core.input.ImagePreprocessing;
+import io.jepa4j.core.layer.Transformer;
 import io.jepa4j.core.network.ConvolutionStem;
 import io.jepa4j.core.network.Encoder;
-import io.jepa4j.core.input.ImagePreprocessing;
-import java.util.List;
 import io.jepa4j.core.network.PatchStem;
 import io.jepa4j.core.network.Positions;
 import io.jepa4j.core.network.Predictor;
 import io.jepa4j.core.network.Stem;
-import io.jepa4j.core.layer.Transformer;
+import java.util.List;
 
 /** A complete, checked recipe. Its components are the sections of {@code configs/defaults.yaml}. */
 public record Recipe(
@@ -21,6 +21,7 @@ public record Recipe(
     IJepaSettings ijepa,
     LeJepaSettings lejepa,
     TeacherSettings teacher,
+    HeadSettings head,
     OptimiserSettings optimiser,
     TrainingSettings training,
     CardSettings card) {
@@ -33,7 +34,14 @@ public record Recipe(
 
   /** The encoder. Without stem channels it cuts patches. */
   public record ModelSettings(
-      int imageSize, int patchSize, List<Integer> stemChannels, List<Integer> stemStrides, int width, int depth, int heads, int mlpWidth) {
+      int imageSize,
+      int patchSize,
+      List<Integer> stemChannels,
+      List<Integer> stemStrides,
+      int width,
+      int depth,
+      int heads,
+      int mlpWidth) {
     public ImagePreprocessing preprocessing() {
       return ImagePreprocessing.square(imageSize);
     }
@@ -43,24 +51,33 @@ public record Recipe(
           stemChannels.isEmpty()
               ? new PatchStem.Spec(List.of(patchSize, patchSize))
               : new ConvolutionStem.Spec(stemChannels, stemStrides);
-      Positions.Spec positions = new Positions.Spec(Positions.Scheme.SINCOS, stem.grid(preprocessing().shape()));
-      return new Encoder.Spec(stem, positions, false, Transformer.Spec.of(width, depth, heads, mlpWidth > 0 ? mlpWidth : 4 * width));
+      Positions.Spec positions =
+          new Positions.Spec(Positions.Scheme.SINCOS, stem.grid(preprocessing().shape()));
+      return new Encoder.Spec(
+          stem,
+          positions,
+          false,
+          Transformer.Spec.of(width, depth, heads, mlpWidth > 0 ? mlpWidth : 4 * width));
     }
   }
 
   /** The predictor. */
-  public record PredictorSettings(int width, int depth, int heads, int mlpWidth, boolean whitenTargets) {
+  public record PredictorSettings(
+      int width, int depth, int heads, int mlpWidth, boolean whitenTargets) {
     public PredictorSettings {
       Checks.range("predictor.depth", depth, 1, 256);
     }
 
     public Predictor.Spec spec() {
-      return new Predictor.Spec(Transformer.Spec.of(width, depth, heads, mlpWidth > 0 ? mlpWidth : 4 * width), whitenTargets);
+      return new Predictor.Spec(
+          Transformer.Spec.of(width, depth, heads, mlpWidth > 0 ? mlpWidth : 4 * width),
+          whitenTargets);
     }
   }
 
   /** What is hidden from the context encoder. */
-  public record MaskSettings(int targets, Range targetScale, Range aspectRatio, Range contextScale, boolean joint) {
+  public record MaskSettings(
+      int targets, Range targetScale, Range aspectRatio, Range contextScale, boolean joint) {
     public MaskSettings {
       Checks.range("mask.targets", targets, 1, 64);
       targetScale.check("mask.target_scale", 0.001, 1);
@@ -70,9 +87,11 @@ public record Recipe(
   }
 
   /** How views of an image differ. */
-  public record AugmentSettings(Range cropScale, boolean flip, double colourJitter, double grey) {
+  public record AugmentSettings(
+      Range cropScale, boolean flip, double rotation, double colourJitter, double grey) {
     public AugmentSettings {
       cropScale.check("augment.crop_scale", 0.01, 1);
+      Checks.range("augment.rotation", rotation, 0, 180);
       Checks.range("augment.colour_jitter", colourJitter, 0, 1);
       Checks.range("augment.grey", grey, 0, 1);
     }
@@ -103,6 +122,31 @@ public record Recipe(
     }
   }
 
+  /** The heads that can be fitted. */
+  public enum HeadType {
+    ATTENTIVE,
+    LINEAR,
+    DECODER,
+    CONVOLUTION
+  }
+
+  /** The head of a fit, and how its data is used. */
+  public record HeadSettings(
+      HeadType type,
+      int width,
+      double dice,
+      int copies,
+      double validation,
+      double fineTuneLearningRate) {
+    public HeadSettings {
+      Checks.range("head.width", width, 8, 4096);
+      Checks.range("head.dice", dice, 0, 100);
+      Checks.range("head.copies", copies, 1, 1000);
+      Checks.range("head.validation", validation, 0.001, 0.9);
+      Checks.range("head.fine_tune_learning_rate", fineTuneLearningRate, 0, 1);
+    }
+  }
+
   /** The optimisers. */
   public enum OptimiserName {
     ADAMW,
@@ -111,7 +155,14 @@ public record Recipe(
 
   /** The optimiser and its schedules. */
   public record OptimiserSettings(
-      OptimiserName name, double learningRate, double startLearningRate, double finalLearningRate, double warmup, Range weightDecay, Range betas, double clip) {
+      OptimiserName name,
+      double learningRate,
+      double startLearningRate,
+      double finalLearningRate,
+      double warmup,
+      Range weightDecay,
+      Range betas,
+      double clip) {
     public OptimiserSettings {
       Checks.range("optimiser.learning_rate", learningRate, 0, Float.MAX_VALUE);
       Checks.range("optimiser.start_learning_rate", startLearningRate, 0, 1);
@@ -132,7 +183,13 @@ public record Recipe(
 
   /** The length and housekeeping of a run. */
   public record TrainingSettings(
-      int batchSize, int steps, double epochs, int seed, Arithmetic precision, double checkpointSeconds, double maxUnreadable) {
+      int batchSize,
+      int steps,
+      double epochs,
+      int seed,
+      Arithmetic precision,
+      double checkpointSeconds,
+      double maxUnreadable) {
     public TrainingSettings {
       Checks.range("training.batch_size", batchSize, 2, 65_536);
       Checks.range("training.steps", steps, 0, Integer.MAX_VALUE);

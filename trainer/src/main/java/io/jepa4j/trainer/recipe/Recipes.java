@@ -1,23 +1,23 @@
 package io.jepa4j.trainer.recipe;
 
-import java.util.function.Consumer;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.io.InputStream;
-import java.util.stream.IntStream;
-import io.jepa4j.core.storage.Json;
-import com.fasterxml.jackson.core.JsonProcessingException;
-import java.util.List;
-import java.util.Optional;
-import java.nio.file.Path;
-import io.jepa4j.core.storage.TextFile;
-import java.io.UncheckedIOException;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import com.fasterxml.jackson.dataformat.yaml.YAMLGenerator;
-import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
-
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static io.jepa4j.core.error.Jepa4jException.Kind.NOT_FOUND;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.dataformat.yaml.YAMLGenerator;
+import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
+import io.jepa4j.core.storage.Json;
+import io.jepa4j.core.storage.TextFile;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
 
 /** Loads recipes: the defaults, then what a file extends, then the file, then {@code --set}. */
 public final class Recipes {
@@ -27,7 +27,19 @@ public final class Recipes {
 
   /** Loads a YAML file, or one of the recipes in {@code configs/} by its name. */
   public static Recipe load(String config, List<String> assignments) {
-    return assemble(settings -> include(settings, Path.of(""), config, 0), assignments);
+    return load(List.of(config), assignments);
+  }
+
+  /** Loads recipes on top of one another. */
+  public static Recipe load(List<String> configs, List<String> assignments) {
+    return assemble(
+        settings -> configs.forEach(config -> include(settings, Path.of(""), config, 0)),
+        assignments);
+  }
+
+  /** A recipe with some keys changed. */
+  public static Recipe with(Recipe recipe, String... assignments) {
+    return parse(toYaml(recipe), "the recipe", List.of(assignments));
   }
 
   /** Reads a recipe that was stored as YAML or JSON. */
@@ -58,7 +70,8 @@ public final class Recipes {
   }
 
   private static Recipe assemble(Consumer<Settings> layers, List<String> assignments) {
-    Settings settings = new Settings(Settings.parse(builtIn("defaults").orElseThrow(), "defaults.yaml"));
+    Settings settings =
+        new Settings(Settings.parse(builtIn("defaults").orElseThrow(), "defaults.yaml"));
     layers.accept(settings);
     assignments.forEach(assignment -> settings.apply(settings.assignment(assignment)));
     return settings.recipe();
@@ -66,28 +79,36 @@ public final class Recipes {
 
   private static void include(Settings settings, Path folder, String config, int depth) {
     if (depth > MAX_DEPTH) {
-      throw INVALID.because("%s: the recipes extend one another in a circle. Remove one \"extends\".", config);
+      throw INVALID.because(
+          "%s: the recipes extend one another in a circle. Remove one \"extends\".", config);
     }
     Path file = folder.resolve(config);
     String text =
         Files.isRegularFile(file)
             ? TextFile.read(file)
             : builtIn(config)
-                .orElseThrow(() -> NOT_FOUND.because("%s: no such recipe. Give a YAML file, or the name of one in configs/.", file));
+                .orElseThrow(
+                    () ->
+                        NOT_FOUND.because(
+                            "%s: no such recipe. Give a YAML file, or the name of one in configs/.",
+                            file));
     List<Settings.Setting> own = Settings.parse(text, file.toString());
     for (Settings.Setting setting : own) {
       if (setting.key().equals(Settings.EXTENDS)) {
         include(settings, file.resolveSibling(""), setting.value().asText(), depth + 1);
       }
     }
-    own.stream().filter(setting -> !setting.key().equals(Settings.EXTENDS)).forEach(settings::apply);
+    own.stream()
+        .filter(setting -> !setting.key().equals(Settings.EXTENDS))
+        .forEach(settings::apply);
   }
 
   private static Optional<String> builtIn(String name) {
     if (!name.matches("[\\w-]+(\\.yaml)?")) {
       return Optional.empty();
     }
-    try (InputStream in = Recipes.class.getResourceAsStream(name.endsWith(".yaml") ? name : name + ".yaml")) {
+    try (InputStream in =
+        Recipes.class.getResourceAsStream(name.endsWith(".yaml") ? name : name + ".yaml")) {
       return in == null ? Optional.empty() : Optional.of(new String(in.readAllBytes(), UTF_8));
     } catch (IOException e) {
       throw new UncheckedIOException(e);

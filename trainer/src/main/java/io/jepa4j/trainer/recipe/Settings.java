@@ -1,29 +1,28 @@
 package io.jepa4j.trainer.recipe;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.stream.Collectors;
-import java.io.IOException;
-import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.storage.Json;
-import com.fasterxml.jackson.databind.JsonMappingException;
-import com.fasterxml.jackson.databind.JsonNode;
+
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
+import com.fasterxml.jackson.databind.JsonMappingException;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.error.Spelling;
+import io.jepa4j.core.storage.Json;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import java.util.Set;
-import io.jepa4j.core.error.Spelling;
-import java.io.UncheckedIOException;
-import static java.util.Objects.requireNonNull;
-import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
-
-import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+import java.util.stream.Collectors;
 
 /**
  * A recipe being assembled: dotted keys, each with its value and the place that set it. The first
@@ -52,13 +51,22 @@ final class Settings {
       parser.enable(JsonParser.Feature.STRICT_DUPLICATE_DETECTION);
       JsonToken first = parser.nextToken();
       if (first != JsonToken.START_OBJECT) {
-        throw INVALID.because("%s: a recipe is a YAML map of settings. See configs/defaults.yaml.", name);
+        throw INVALID.because(
+            "%s: a recipe is a YAML map of settings. See configs/defaults.yaml.", name);
       }
       collect(parser, "", name, settings);
     } catch (JsonProcessingException e) {
       int line = e.getLocation() == null ? 1 : e.getLocation().getLineNr();
-      String reason = e.getOriginalMessage().lines().filter(part -> !part.startsWith(" ")).collect(Collectors.joining(", "));
-      throw INVALID.because("%s:%d: not valid YAML (%s). Check the indentation, which must be spaces.", name, line, reason).from(e);
+      String reason =
+          e.getOriginalMessage()
+              .lines()
+              .filter(part -> !part.startsWith(" "))
+              .collect(Collectors.joining(", "));
+      throw INVALID
+          .because(
+              "%s:%d: not valid YAML (%s). Check the indentation, which must be spaces.",
+              name, line, reason)
+          .from(e);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
@@ -69,31 +77,39 @@ final class Settings {
   Setting assignment(String text) {
     String[] parts = text.split("=", 2);
     if (parts.length < 2) {
-      throw INVALID.because("--set %s: write it as key=value, such as training.batch_size=64.", text);
+      throw INVALID.because(
+          "--set %s: write it as key=value, such as training.batch_size=64.", text);
     }
     String key = parts[0].strip();
     Setting known = defaults.get(key);
     try {
       boolean plain = known != null && known.value().isTextual();
-      return new Setting(key, plain ? YAML.getNodeFactory().textNode(parts[1]) : YAML.readTree(parts[1]), "--set");
+      return new Setting(
+          key, plain ? YAML.getNodeFactory().textNode(parts[1]) : YAML.readTree(parts[1]), "--set");
     } catch (JsonProcessingException e) {
-      throw INVALID.because("--set %s: the value is not valid YAML. Write lists as [1, 2].", text).from(e);
+      throw INVALID
+          .because("--set %s: the value is not valid YAML. Write lists as [1, 2].", text)
+          .from(e);
     }
   }
 
   void apply(Setting setting) {
     Setting known = defaults.get(setting.key());
     if (known == null) {
-      throw INVALID.because("%s: unknown key \"%s\". %s", setting.place(), setting.key(), suggestion(setting.key()));
+      throw INVALID.because(
+          "%s: unknown key \"%s\". %s", setting.place(), setting.key(), suggestion(setting.key()));
     }
-    current.put(setting.key(), new Setting(setting.key(), conform(setting, known.value()), setting.place()));
+    current.put(
+        setting.key(),
+        new Setting(setting.key(), conform(setting, known.value()), setting.place()));
   }
 
   Recipe recipe() {
     ObjectNode tree = Json.MAPPER.createObjectNode();
     for (Setting setting : current.values()) {
       String[] path = setting.key().split("\\.");
-      (path.length == 1 ? tree : tree.withObjectProperty(path[0])).set(path[path.length - 1], setting.value());
+      (path.length == 1 ? tree : tree.withObjectProperty(path[0]))
+          .set(path[path.length - 1], setting.value());
     }
     try {
       return Json.MAPPER.treeToValue(tree, Recipe.class);
@@ -102,19 +118,23 @@ final class Settings {
     }
   }
 
-  private static void collect(JsonParser parser, String prefix, String name, List<Setting> settings) throws IOException {
+  private static void collect(JsonParser parser, String prefix, String name, List<Setting> settings)
+      throws IOException {
     while (parser.nextToken() == JsonToken.FIELD_NAME) {
       String key = prefix + parser.currentName();
       String place = name + ":" + parser.currentTokenLocation().getLineNr();
       if (parser.nextToken() == JsonToken.START_OBJECT) {
         collect(parser, key + ".", name, settings);
       } else {
-        settings.add(new Setting(key, requireNonNullElse(parser.readValueAsTree(), YAML.nullNode()), place));
+        settings.add(
+            new Setting(key, requireNonNullElse(parser.readValueAsTree(), YAML.nullNode()), place));
       }
     }
   }
 
-  /** Checks a value against the kind of the default. One number will do for a pair of equal ones. */
+  /**
+   * Checks a value against the kind of the default. One number will do for a pair of equal ones.
+   */
   private static JsonNode conform(Setting setting, JsonNode model) {
     JsonNode value = setting.value();
     boolean pair = model.size() == 2 && model.get(0).isFloatingPointNumber();
@@ -125,7 +145,8 @@ final class Settings {
     boolean fits = value.isValueNode() && !value.isNull();
     if (pair) {
       wanted = "two numbers, as in " + model;
-      fits = value.isArray() && value.size() == 2 && value.valueStream().allMatch(JsonNode::isNumber);
+      fits =
+          value.isArray() && value.size() == 2 && value.valueStream().allMatch(JsonNode::isNumber);
     } else if (model.isArray()) {
       wanted = "a list of whole numbers, as in [64, 128]";
       fits = value.isArray() && value.valueStream().allMatch(JsonNode::isInt);
@@ -140,7 +161,16 @@ final class Settings {
       fits = value.isBoolean();
     }
     if (!fits) {
-      throw INVALID.because("%s: %s is %s. Give %s.", setting.place(), setting.key(), value.isMissingNode() || value.isNull() || value.equals(YAML.getNodeFactory().textNode("")) ? "empty" : value, wanted);
+      throw INVALID.because(
+          "%s: %s is %s. Give %s.",
+          setting.place(),
+          setting.key(),
+          value.isMissingNode()
+                  || value.isNull()
+                  || value.equals(YAML.getNodeFactory().textNode(""))
+              ? "empty"
+              : value,
+          wanted);
     }
     return value;
   }
@@ -148,7 +178,9 @@ final class Settings {
   private String suggestion(String key) {
     String leaf = key.substring(key.lastIndexOf('.') + 1);
     return Spelling.nearest(key, defaults.keySet())
-        .or(() -> defaults.keySet().stream().filter(known -> known.endsWith("." + leaf)).findFirst())
+        .or(
+            () ->
+                defaults.keySet().stream().filter(known -> known.endsWith("." + leaf)).findFirst())
         .map(known -> "Did you mean \"" + known + "\"?")
         .orElse("configs/defaults.yaml lists the keys.");
   }
@@ -161,10 +193,17 @@ final class Settings {
           .map(setting -> refusal.at(setting.place()))
           .orElse(refusal);
     }
-    if (e instanceof com.fasterxml.jackson.databind.exc.InvalidFormatException wrong && wrong.getTargetType().isEnum()) {
-      String key = wrong.getPath().stream().map(JsonMappingException.Reference::getFieldName).collect(Collectors.joining("."));
-      String choices = Arrays.toString(wrong.getTargetType().getEnumConstants()).toLowerCase(Locale.ROOT);
-      return INVALID.because("%s: %s is \"%s\". Choose from %s.", requireNonNull(current.get(key)).place(), key, wrong.getValue(), choices);
+    if (e instanceof com.fasterxml.jackson.databind.exc.InvalidFormatException wrong
+        && wrong.getTargetType().isEnum()) {
+      String key =
+          wrong.getPath().stream()
+              .map(JsonMappingException.Reference::getFieldName)
+              .collect(Collectors.joining("."));
+      String choices =
+          Arrays.toString(wrong.getTargetType().getEnumConstants()).toLowerCase(Locale.ROOT);
+      return INVALID.because(
+          "%s: %s is \"%s\". Choose from %s.",
+          requireNonNull(current.get(key)).place(), key, wrong.getValue(), choices);
     }
     return INVALID.because("the recipe cannot be read: %s", e.getOriginalMessage()).from(e);
   }

@@ -1,2 +1,5 @@
-/** Recipes: everything that decides what a run computes, read from YAML and {@code --set}. {@code configs/defaults.yaml} lists and explains every key. */
+/**
+ * Recipes: everything that decides what a run computes, read from YAML and {@code --set}. {@code
+ * configs/defaults.yaml} lists and explains every key.
+ */
 package io.jepa4j.trainer.recipe;

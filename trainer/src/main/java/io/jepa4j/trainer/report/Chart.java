@@ -1,7 +1,7 @@
 package io.jepa4j.trainer.report;
 
-import java.util.Arrays;
 import com.fasterxml.jackson.databind.JsonNode;
+import java.util.Arrays;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
@@ -17,7 +17,9 @@ public record Chart(String title, double[] steps, double[] values) {
     Set<String> names = new LinkedHashSet<>();
     metrics.forEach(line -> line.fieldNames().forEachRemaining(names::add));
     names.removeAll(Set.of("step", "seconds"));
-    return names.stream().map(name -> of(name, metrics.stream().filter(line -> line.has(name)).toList())).toList();
+    return names.stream()
+        .map(name -> of(name, metrics.stream().filter(line -> line.has(name)).toList()))
+        .toList();
   }
 
   private static Chart of(String name, List<JsonNode> lines) {
@@ -44,7 +46,13 @@ public record Chart(String title, double[] steps, double[] values) {
         <svg viewBox="0 0 320 172" role="img" aria-label="%1$s by step">
         <path d="M56 10V150H312"/><polyline points="%3$s"/>
         <text x="50" y="16">%4$.3g</text><text x="50" y="150">%5$.3g</text><text x="312" y="166">step %6$.0f</text>
-        </svg></figure>""",
-        Page.escape(title), values[values.length - 1], points, most, least, last);
+        </svg></figure>\
+        """,
+        Page.escape(title),
+        values[values.length - 1],
+        points,
+        most,
+        least,
+        last);
   }
 }

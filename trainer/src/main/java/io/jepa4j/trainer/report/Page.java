@@ -1,15 +1,21 @@
 package io.jepa4j.trainer.report;
 
-import java.util.stream.Collectors;
-import java.io.IOException;
-import java.io.InputStream;
-import java.util.List;
-import java.io.UncheckedIOException;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import io.jepa4j.core.image.ImageEncoder;
+import io.jepa4j.core.image.Picture;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.util.Base64;
+import java.util.List;
+import java.util.stream.Collectors;
+
 /** An HTML page under construction. Every string that it is given stays text. */
 public final class Page {
+  private static final int MAX_LISTED = 200;
+
   private final String title;
   private final StringBuilder body = new StringBuilder();
 
@@ -46,28 +52,62 @@ public final class Page {
     return markup("</table></div>");
   }
 
+  /** Pictures side by side, under one caption. */
+  record Figure(String caption, List<Picture> pictures) {}
+
+  Page figures(List<Figure> figures) {
+    markup("<div class=\"grid\">");
+    for (Figure figure : figures) {
+      markup("<figure><div class=\"pictures\">");
+      figure
+          .pictures()
+          .forEach(
+              picture ->
+                  markup(
+                      "<img alt=\"\" src=\"data:image/jpeg;base64,"
+                          + Base64.getEncoder().encodeToString(ImageEncoder.jpeg(picture))
+                          + "\">"));
+      markup("</div>").element("figcaption", figure.caption()).markup("</figure>");
+    }
+    return markup("</div>");
+  }
+
+  /** The files that were skipped, if any were. */
+  Page unreadable(List<String> lines) {
+    return lines.isEmpty()
+        ? this
+        : heading("Unreadable files: " + lines.size())
+            .code(lines.stream().limit(MAX_LISTED).collect(Collectors.joining("\n")));
+  }
+
   public Page charts(List<Chart> charts) {
-    return markup(charts.stream().map(Chart::svg).collect(Collectors.joining("\n", "<div class=\"grid\">", "</div>")));
+    return markup(
+        charts.stream()
+            .map(Chart::svg)
+            .collect(Collectors.joining("\n", "<div class=\"grid\">", "</div>")));
   }
 
   public String html() {
     return """
-        <!doctype html>
-        <html lang="en">
-        <meta charset="utf-8">
-        <meta name="viewport" content="width=device-width, initial-scale=1">
-        <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
-        <title>%s</title>
-        <style>%s</style>
-        <main>
-        %s</main>
-        </html>
-        """
+    <!doctype html>
+    <html lang="en">
+    <meta charset="utf-8">
+    <meta name="viewport" content="width=device-width, initial-scale=1">
+    <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
+    <title>%s</title>
+    <style>%s</style>
+    <main>
+    %s</main>
+    </html>
+    """
         .formatted(escape(title), style(), body);
   }
 
   static String escape(String text) {
-    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace("\"", "&quot;");
+    return text.replace("&", "&amp;")
+        .replace("<", "&lt;")
+        .replace(">", "&gt;")
+        .replace("\"", "&quot;");
   }
 
   private Page element(String tag, String text) {

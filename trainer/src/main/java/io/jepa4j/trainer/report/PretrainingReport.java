@@ -1,7 +1,7 @@
 package io.jepa4j.trainer.report;
 
-import io.jepa4j.core.bundle.Card;
 import com.fasterxml.jackson.databind.JsonNode;
+import io.jepa4j.core.bundle.Card;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -9,11 +9,14 @@ import java.util.Optional;
 
 /** The report of a pretraining run. */
 public final class PretrainingReport {
-  private static final int MAX_LISTED = 200;
-
   private PretrainingReport() {}
 
-  public static String render(Card card, List<JsonNode> metrics, Optional<String> collapse, List<String> skipped, String recipe) {
+  public static String render(
+      Card card,
+      List<JsonNode> metrics,
+      Optional<String> collapse,
+      List<String> skipped,
+      String recipe) {
     Page page = new Page("Pretraining report").paragraph(card.description());
     collapse.ifPresent(page::warning);
     Map<String, Object> facts = new LinkedHashMap<>(card.provenance());
@@ -24,12 +27,10 @@ public final class PretrainingReport {
                 facts.values().stream().map(String::valueOf).toList()))
         .heading("Curves")
         .paragraph(
-            "The loss of a JEPA says little about its quality. Spread and effective rank should stay well above 0 and 1;"
-                + " to measure what was learned, run `jepa4j evaluate` on labelled data.")
+            "The loss of a JEPA says little about its quality. Spread and effective rank should"
+                + " stay well above 0 and 1; to measure what was learned, run `jepa4j evaluate` on"
+                + " labelled data.")
         .charts(Chart.all(metrics));
-    if (!skipped.isEmpty()) {
-      page.heading("Unreadable files: " + skipped.size()).code(String.join("\n", skipped.subList(0, Math.min(MAX_LISTED, skipped.size()))));
-    }
-    return page.heading("Recipe").code(recipe).html();
+    return page.unreadable(skipped).heading("Recipe").code(recipe).html();
   }
 }

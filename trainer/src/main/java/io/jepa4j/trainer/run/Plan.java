@@ -1,23 +1,24 @@
 package io.jepa4j.trainer.run;
 
-import io.jepa4j.core.network.Architecture;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Card;
 import io.jepa4j.core.bundle.Checkpoint;
-import io.jepa4j.core.network.Encoder;
-import java.util.List;
-import java.util.Map;
-import java.security.MessageDigest;
-import io.jepa4j.core.network.Network;
-import org.jspecify.annotations.Nullable;
-import java.nio.file.Path;
-import io.jepa4j.core.network.Predictor;
 import io.jepa4j.core.input.Preprocessing;
-import io.jepa4j.trainer.recipe.Recipe;
+import io.jepa4j.core.network.Architecture;
+import io.jepa4j.core.network.Encoder;
+import io.jepa4j.core.network.Network;
+import io.jepa4j.core.network.Predictor;
 import io.jepa4j.core.storage.Sha256;
 import io.jepa4j.core.tensor.Weights;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNullElse;
+import io.jepa4j.trainer.recipe.Recipe;
+import java.nio.file.Path;
+import java.security.MessageDigest;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Everything that defines a run. It is stored with each checkpoint.
@@ -28,7 +29,12 @@ import static java.util.Objects.requireNonNullElse;
  * @param teacher the bundle of a frozen target encoder
  */
 public record Plan(
-    Recipe recipe, String data, String dataDigest, @Nullable Double minutes, @Nullable String from, @Nullable String teacher) {
+    Recipe recipe,
+    String data,
+    String dataDigest,
+    @Nullable Double minutes,
+    @Nullable String from,
+    @Nullable String teacher) {
 
   public static String digest(Path root, List<Path> files) {
     MessageDigest digest = Sha256.start();
@@ -36,14 +42,24 @@ public record Plan(
     return Sha256.finish(digest);
   }
 
-  /** The model before its first step: new, or the one to start from, with a predictor if it lacks one. */
+  /**
+   * The model before its first step: new, or the one to start from, with a predictor if it lacks
+   * one.
+   */
   public static Checkpoint start(Recipe recipe, @Nullable String from) {
     Checkpoint given = from == null ? null : Bundle.open(Path.of(from)).checkpoint();
-    Encoder.Spec encoder = given == null ? recipe.model().encoder() : given.architecture().encoder();
-    Preprocessing preprocessing = given == null ? recipe.model().preprocessing() : given.preprocessing();
+    Encoder.Spec encoder =
+        given == null ? recipe.model().encoder() : given.architecture().encoder();
+    Preprocessing preprocessing =
+        given == null ? recipe.model().preprocessing() : given.preprocessing();
     Predictor.Spec predictor = given == null ? null : given.architecture().predictor();
-    Architecture architecture = new Architecture(encoder, requireNonNullElse(predictor, recipe.predictor().spec()), Map.of());
-    Weights fresh = new Network(architecture, preprocessing.shape()).parameters().initial(recipe.training().seed());
+    Architecture architecture =
+        new Architecture(
+            encoder, requireNonNullElse(predictor, recipe.predictor().spec()), Map.of());
+    Weights fresh =
+        new Network(architecture, preprocessing.shape())
+            .parameters()
+            .initial(recipe.training().seed());
     String licence = recipe.card().licence();
     if (given != null && licence.equals(Card.UNSTATED_LICENCE)) {
       licence = given.card().licence(); // Further training does not shed a licence.

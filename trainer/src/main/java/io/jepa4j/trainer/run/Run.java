@@ -1,47 +1,47 @@
 package io.jepa4j.trainer.run;
 
-import java.util.function.BiConsumer;
-import io.jepa4j.trainer.objective.Distillation;
-import io.jepa4j.export.family.ImportOptions;
-import org.jspecify.annotations.Nullable;
-import java.util.function.BooleanSupplier;
+import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Card;
 import io.jepa4j.core.bundle.Checkpoint;
-import io.jepa4j.trainer.loop.CollapseMonitor;
-import java.time.Duration;
+import io.jepa4j.core.bundle.Precision;
+import io.jepa4j.core.layer.Parameters;
+import io.jepa4j.core.network.Network;
+import io.jepa4j.core.storage.Staged;
+import io.jepa4j.core.tensor.Weights;
+import io.jepa4j.export.family.ImportOptions;
 import io.jepa4j.export.freeze.Exporter;
-import io.jepa4j.trainer.objective.IJepa;
+import io.jepa4j.export.progress.Progress;
 import io.jepa4j.trainer.data.ImageSet;
 import io.jepa4j.trainer.data.ImageViews;
-import com.fasterxml.jackson.databind.JsonNode;
-import io.jepa4j.trainer.objective.LeJepa;
+import io.jepa4j.trainer.data.Seeds;
+import io.jepa4j.trainer.data.Unreadable;
+import io.jepa4j.trainer.loop.CollapseMonitor;
 import io.jepa4j.trainer.loop.Length;
-import java.util.List;
-import java.util.Locale;
 import io.jepa4j.trainer.loop.Loop;
-import java.util.Map;
-import io.jepa4j.trainer.mask.MultiBlock;
-import io.jepa4j.core.network.Network;
-import java.util.Optional;
-import io.jepa4j.core.layer.Parameters;
-import java.nio.file.Path;
 import io.jepa4j.trainer.loop.Position;
-import io.jepa4j.core.bundle.Precision;
+import io.jepa4j.trainer.mask.MultiBlock;
+import io.jepa4j.trainer.objective.Distillation;
+import io.jepa4j.trainer.objective.IJepa;
+import io.jepa4j.trainer.objective.LeJepa;
 import io.jepa4j.trainer.objective.Pretraining;
-import io.jepa4j.trainer.report.PretrainingReport;
-import io.jepa4j.export.progress.Progress;
+import io.jepa4j.trainer.objective.Student;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.recipe.Recipes;
-import io.jepa4j.trainer.data.Seeds;
-import io.jepa4j.core.storage.Staged;
-import io.jepa4j.trainer.objective.Student;
+import io.jepa4j.trainer.report.PretrainingReport;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchSource;
-import java.util.TreeMap;
-import io.jepa4j.trainer.data.Unreadable;
 import io.jepa4j.trainer.torch.Variables;
-import io.jepa4j.core.tensor.Weights;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.function.BiConsumer;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
 
 /** Carries out a plan: trains from wherever its folder left off, then exports and reports. */
 public final class Run {
@@ -97,20 +97,30 @@ public final class Run {
   public Bundle finish(Position end) {
     Parameters parameters = start.network().parameters();
     Weights state = variables.weights();
-    Weights trained = parameters.valued(parameter -> state.read(objective.variableOf(parameter.name())));
-    Card card = new Card(start.card().description(), start.card().licence(), provenance(end), Map.of());
+    Weights trained =
+        parameters.valued(parameter -> state.read(objective.variableOf(parameter.name())));
+    Card card =
+        new Card(start.card().description(), start.card().licence(), provenance(end), Map.of());
     Bundle bundle =
         new Exporter(Precision.FP32, List.of(), new TorchSource(torch, parameters))
-            .export(new Checkpoint(start.architecture(), start.preprocessing(), trained, card), folder.model());
+            .export(
+                new Checkpoint(start.architecture(), start.preprocessing(), trained, card),
+                folder.model());
     List<String> skipped = unreadable.lines();
     if (!skipped.isEmpty()) {
       Staged.write(folder.file("unreadable.txt"), String.join("\n", skipped) + "\n");
-      Progress.say("Unreadable files skipped: " + skipped.size() + ". They are listed in " + folder.file("unreadable.txt"));
+      Progress.say(
+          "Unreadable files skipped: "
+              + skipped.size()
+              + ". They are listed in "
+              + folder.file("unreadable.txt"));
     }
     List<JsonNode> metrics = folder.metrics();
     Optional<String> collapse = lastReading(metrics).flatMap(CollapseMonitor.Reading::collapse);
     collapse.ifPresent(Progress::say);
-    Staged.write(folder.file("report.html"), PretrainingReport.render(card, metrics, collapse, skipped, Recipes.toYaml(recipe)));
+    Staged.write(
+        folder.file("report.html"),
+        PretrainingReport.render(card, metrics, collapse, skipped, Recipes.toYaml(recipe)));
     return bundle;
   }
 
@@ -121,7 +131,12 @@ public final class Run {
     int longest = Math.max(longestSide(start), teacher == null ? 0 : longestSide(teacher));
     // The smallest crop of a cached picture still has as many pixels as the network takes.
     double side = longest / Math.sqrt(recipe.augment().cropScale().from());
-    ImageSet images = new ImageSet(files, (int) Math.ceil(side), unreadable, (long) (CACHE_SHARE * Runtime.getRuntime().maxMemory()));
+    ImageSet images =
+        new ImageSet(
+            files,
+            (int) Math.ceil(side),
+            unreadable,
+            (long) (CACHE_SHARE * Runtime.getRuntime().maxMemory()));
     Student student =
         new Student(
             start,
@@ -166,7 +181,8 @@ public final class Run {
   private Map<String, Object> provenance(Position end) {
     String data = recipe.card().data();
     Map<String, Object> provenance = new TreeMap<>();
-    provenance.put("data", data.isEmpty() ? String.valueOf(Path.of(plan.data()).getFileName()) : data);
+    provenance.put(
+        "data", data.isEmpty() ? String.valueOf(Path.of(plan.data()).getFileName()) : data);
     provenance.put("inputs", files.size());
     provenance.put("steps", end.step());
     provenance.put("training_seconds", Math.round(end.seconds()));
@@ -188,6 +204,8 @@ public final class Run {
         .map(
             last ->
                 new CollapseMonitor.Reading(
-                    last.path("spread").asDouble(), last.path("effective_rank").asDouble(), recipe.training().batchSize()));
+                    last.path("spread").asDouble(),
+                    last.path("effective_rank").asDouble(),
+                    recipe.training().batchSize()));
   }
 }

@@ -1,31 +1,32 @@
 package io.jepa4j.trainer.run;
 
-import java.util.ArrayList;
-import io.jepa4j.core.bundle.Bundle;
-import java.util.stream.Collectors;
-import java.nio.channels.FileChannel;
-import java.nio.file.Files;
-import java.io.IOException;
-import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.trainer.loop.Journal;
-import io.jepa4j.core.storage.Json;
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.core.JsonProcessingException;
-import java.util.List;
-import java.util.Map;
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import java.util.Optional;
-import java.nio.file.Path;
-import io.jepa4j.trainer.loop.Position;
-import io.jepa4j.trainer.recipe.Recipes;
-import io.jepa4j.core.tensor.Safetensors;
-import io.jepa4j.core.storage.Staged;
-import java.nio.file.StandardOpenOption;
-import io.jepa4j.core.storage.TextFile;
-import io.jepa4j.trainer.torch.Variables;
-import io.jepa4j.core.tensor.Weights;
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.jepa4j.core.bundle.Bundle;
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.storage.Json;
+import io.jepa4j.core.storage.Staged;
+import io.jepa4j.core.storage.TextFile;
+import io.jepa4j.core.tensor.Safetensors;
+import io.jepa4j.core.tensor.Weights;
+import io.jepa4j.trainer.loop.Journal;
+import io.jepa4j.trainer.loop.Position;
+import io.jepa4j.trainer.recipe.Recipes;
+import io.jepa4j.trainer.torch.Variables;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
 
 /** The files of a run, held by one process at a time. */
 public final class RunFolder implements Journal, AutoCloseable {
@@ -43,14 +44,19 @@ public final class RunFolder implements Journal, AutoCloseable {
     this.lock = lock;
   }
 
-  /** Creates the folder if need be, and locks it. The lock ends with the process, however that ends. */
+  /**
+   * Creates the folder if need be, and locks it. The lock ends with the process, however that ends.
+   */
   public static RunFolder claim(Path folder) {
     try {
       Files.createDirectories(folder);
-      FileChannel lock = FileChannel.open(folder.resolve(".lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+      FileChannel lock =
+          FileChannel.open(
+              folder.resolve(".lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
       if (lock.tryLock() == null) {
         lock.close();
-        throw INVALID.because("%s: another process is training here. Stop it, or choose another --out.", folder);
+        throw INVALID.because(
+            "%s: another process is training here. Stop it, or choose another --out.", folder);
       }
       Staged.sweep(folder);
       return new RunFolder(folder, lock);
@@ -80,11 +86,17 @@ public final class RunFolder implements Journal, AutoCloseable {
     ObjectNode tree = (ObjectNode) Json.read(file(PLAN));
     requireKnown(tree.path("format_version").asInt(), file(PLAN));
     tree.remove("format_version");
-    tree.set("recipe", Json.MAPPER.valueToTree(Recipes.parse(tree.path("recipe").toString(), file(PLAN).toString(), List.of())));
+    tree.set(
+        "recipe",
+        Json.MAPPER.valueToTree(
+            Recipes.parse(tree.path("recipe").toString(), file(PLAN).toString(), List.of())));
     try {
       return Optional.of(Json.MAPPER.treeToValue(tree, Plan.class));
     } catch (JsonProcessingException e) {
-      throw UNREADABLE.because("%s: %s. Restore the file, or start a new run.", file(PLAN), e.getOriginalMessage()).from(e);
+      throw UNREADABLE
+          .because(
+              "%s: %s. Restore the file, or start a new run.", file(PLAN), e.getOriginalMessage())
+          .from(e);
     }
   }
 
@@ -102,16 +114,24 @@ public final class RunFolder implements Journal, AutoCloseable {
       Map<String, String> metadata = saved.metadata();
       try {
         requireKnown(Integer.parseInt(metadata.getOrDefault("format_version", "")), saved.file());
-        position = new Position(Integer.parseInt(metadata.getOrDefault("step", "")), Double.parseDouble(metadata.getOrDefault("seconds", "")));
+        position =
+            new Position(
+                Integer.parseInt(metadata.getOrDefault("step", "")),
+                Double.parseDouble(metadata.getOrDefault("seconds", "")));
       } catch (NumberFormatException e) {
-        throw UNREADABLE.because("%s: not a checkpoint of jepa4j. Start a new run.", saved.file()).from(e);
+        throw UNREADABLE
+            .because("%s: not a checkpoint of jepa4j. Start a new run.", saved.file())
+            .from(e);
       }
       variables.load(saved);
     }
     int step = position.step();
     Staged.write(
         file(METRICS),
-        metrics().stream().filter(line -> line.path("step").asInt() < step).map(line -> line + "\n").collect(Collectors.joining()));
+        metrics().stream()
+            .filter(line -> line.path("step").asInt() < step)
+            .map(line -> line + "\n")
+            .collect(Collectors.joining()));
     return position;
   }
 
@@ -133,9 +153,15 @@ public final class RunFolder implements Journal, AutoCloseable {
   @Override
   public void log(Map<String, Number> metrics) {
     ObjectNode line = Json.MAPPER.createObjectNode();
-    metrics.forEach((name, value) -> line.set(name, Json.MAPPER.valueToTree(value instanceof Double ? (Number) value.floatValue() : value)));
+    metrics.forEach(
+        (name, value) ->
+            line.set(
+                name,
+                Json.MAPPER.valueToTree(
+                    value instanceof Double ? (Number) value.floatValue() : value)));
     try {
-      Files.writeString(file(METRICS), line + "\n", StandardOpenOption.CREATE, StandardOpenOption.APPEND);
+      Files.writeString(
+          file(METRICS), line + "\n", StandardOpenOption.CREATE, StandardOpenOption.APPEND);
     } catch (IOException e) {
       throw Jepa4jException.of(file(METRICS), e);
     }
@@ -168,7 +194,8 @@ public final class RunFolder implements Journal, AutoCloseable {
   private static void requireKnown(int version, Path file) {
     if (version > FORMAT_VERSION) {
       throw UNREADABLE.because(
-          "%s: the run has format version %d, and this jepa4j reads up to %d. Upgrade jepa4j.", file, version, FORMAT_VERSION);
+          "%s: the run has format version %d, and this jepa4j reads up to %d. Upgrade jepa4j.",
+          file, version, FORMAT_VERSION);
     }
   }
 }

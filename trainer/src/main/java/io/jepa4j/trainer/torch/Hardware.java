@@ -1,13 +1,13 @@
 package io.jepa4j.trainer.torch;
 
-import io.jepa4j.core.device.Device;
-import java.nio.file.Files;
-import java.io.IOException;
-import io.jepa4j.core.error.Jepa4jException;
-import java.nio.file.Path;
-import java.util.stream.Stream;
 import ai.djl.engine.Engine;
 import ai.djl.util.cuda.CudaUtils;
+import io.jepa4j.core.device.Device;
+import io.jepa4j.core.error.Jepa4jException;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.stream.Stream;
 
 /** Starts libtorch, and says what this machine offers it. */
 final class Hardware {
@@ -32,7 +32,8 @@ final class Hardware {
     }
     if (wanted.type() == Device.Type.CUDA && wanted.index() >= gpus) {
       throw Jepa4jException.Kind.UNAVAILABLE.because(
-          "%s cannot be used: libtorch sees %d GPUs. It needs a build with -Pcuda, an NVIDIA driver and CUDA 12; or give --device cpu.",
+          "%s cannot be used: libtorch sees %d GPUs. It needs a build with -Pcuda, an NVIDIA driver"
+              + " and CUDA 12; or give --device cpu.",
           wanted, gpus);
     }
     return wanted;

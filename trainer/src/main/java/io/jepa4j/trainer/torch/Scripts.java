@@ -1,22 +1,23 @@
 package io.jepa4j.trainer.torch;
 
-import java.util.ArrayList;
-import java.io.ByteArrayInputStream;
-import java.io.ByteArrayOutputStream;
-import java.util.stream.Collectors;
-import java.util.HashMap;
-import java.io.IOException;
-import java.util.stream.IntStream;
-import java.util.List;
-import java.util.Map;
-import ai.djl.ndarray.NDManager;
-import java.io.UncheckedIOException;
-import java.util.zip.ZipEntry;
-import java.util.zip.ZipOutputStream;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import ai.djl.ndarray.NDManager;
 import ai.djl.pytorch.engine.PtNDManager;
 import ai.djl.pytorch.engine.PtSymbolBlock;
 import ai.djl.pytorch.jni.JniUtils;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipOutputStream;
 
 /**
  * Compiles TorchScript functions, once each. DJL can only load TorchScript from an archive, but an
@@ -24,7 +25,8 @@ import ai.djl.pytorch.jni.JniUtils;
  */
 final class Scripts {
   /** A pickled instance of the class in the source, whose one attribute is {@code training}. */
-  private static final String INSTANCE = "\u0080\u0002c__torch__\nScript\n)\u0081}(X\u0008\0\0\0training\u0088ub.";
+  private static final String INSTANCE =
+      "\u0080\u0002c__torch__\nScript\n)\u0081}(X\u0008\0\0\0training\u0088ub.";
 
   /** An older version would bring back older operators, such as a GELU without its tanh form. */
   private static final String OPERATOR_VERSION = "10\n";
@@ -54,10 +56,21 @@ final class Scripts {
           training : bool
           def forward(self: __torch__.Script%s):
         """
-                .formatted(IntStream.range(0, arity).mapToObj(i -> ", t" + i + ": Tensor").collect(Collectors.joining()))
+                .formatted(
+                    IntStream.range(0, arity)
+                        .mapToObj(i -> ", t" + i + ": Tensor")
+                        .collect(Collectors.joining()))
             + String.join("\n", lines).indent(4);
     Map<String, String> files =
-        Map.of("version", OPERATOR_VERSION, "constants.pkl", NO_CONSTANTS, "data.pkl", INSTANCE, "code/__torch__.py", source);
+        Map.of(
+            "version",
+            OPERATOR_VERSION,
+            "constants.pkl",
+            NO_CONSTANTS,
+            "data.pkl",
+            INSTANCE,
+            "code/__torch__.py",
+            source);
     try {
       ByteArrayOutputStream archive = new ByteArrayOutputStream();
       try (ZipOutputStream zip = new ZipOutputStream(archive)) {
@@ -66,7 +79,8 @@ final class Scripts {
           zip.write(file.getValue().getBytes(ISO_8859_1));
         }
       }
-      return JniUtils.loadModule(owner, new ByteArrayInputStream(archive.toByteArray()), false, false);
+      return JniUtils.loadModule(
+          owner, new ByteArrayInputStream(archive.toByteArray()), false, false);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

@@ -1,22 +1,22 @@
 package io.jepa4j.trainer.torch;
 
-import java.util.ArrayDeque;
-import java.util.Arrays;
-import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
-import java.util.stream.Collectors;
-import java.util.Deque;
-import io.jepa4j.core.device.Device;
-import java.nio.FloatBuffer;
-import java.util.List;
 import ai.djl.ndarray.NDArray;
 import ai.djl.ndarray.NDList;
 import ai.djl.ndarray.NDManager;
-import java.util.function.Supplier;
-import io.jepa4j.core.tensor.Tensor;
 import ai.djl.ndarray.types.Shape;
 import ai.djl.pytorch.jni.IValueUtils;
 import ai.djl.pytorch.jni.JniUtils;
+import io.jepa4j.core.device.Device;
+import io.jepa4j.core.tensor.Tensor;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.FloatBuffer;
+import java.util.ArrayDeque;
+import java.util.Arrays;
+import java.util.Deque;
+import java.util.List;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
 
 /**
  * libtorch on one device, for one thread. Operators are called by writing TorchScript:
@@ -138,20 +138,27 @@ public final class Torch implements AutoCloseable {
     int count = tensor.data().length;
     if (staging.capacity() < count) {
       // Kept between calls: only a garbage collection would free a dropped direct buffer.
-      stagingBytes = ByteBuffer.allocateDirect(Math.multiplyExact(4, count)).order(ByteOrder.nativeOrder());
+      stagingBytes =
+          ByteBuffer.allocateDirect(Math.multiplyExact(4, count)).order(ByteOrder.nativeOrder());
       staging = stagingBytes.asFloatBuffer();
     }
     staging.put(0, tensor.data());
     Shape shape = new Shape(Arrays.stream(tensor.shape()).asLongStream().toArray());
     ByteBuffer bytes = stagingBytes.slice(0, 4 * count).order(ByteOrder.nativeOrder());
-    try (NDArray view = owners.element().create(bytes, shape, ai.djl.ndarray.types.DataType.FLOAT32)) {
-      return call("torch.to($0, torch.device(\"$1\"), $2, False, True)", view, device.toString(), FLOAT32);
+    try (NDArray view =
+        owners.element().create(bytes, shape, ai.djl.ndarray.types.DataType.FLOAT32)) {
+      return call(
+          "torch.to($0, torch.device(\"$1\"), $2, False, True)", view, device.toString(), FLOAT32);
     }
   }
 
   /** Copies a tensor to the heap, as float32. */
   public Tensor download(NDArray tensor) {
-    try (NDArray plain = call("torch.to(torch.detach($0), torch.device(\"cpu\"), $1).contiguous()", tensor, FLOAT32)) {
+    try (NDArray plain =
+        call(
+            "torch.to(torch.detach($0), torch.device(\"cpu\"), $1).contiguous()",
+            tensor,
+            FLOAT32)) {
       Tensor copy = Tensor.zeros(shape(plain));
       plain.toByteBuffer(true).order(ByteOrder.nativeOrder()).asFloatBuffer().get(copy.data());
       return copy;
@@ -178,7 +185,9 @@ public final class Torch implements AutoCloseable {
       return "t" + (tensors.size() - 1);
     }
     if (argument instanceof List<?> list) {
-      return list.stream().map(item -> bind(item, tensors)).collect(Collectors.joining(", ", "[", "]"));
+      return list.stream()
+          .map(item -> bind(item, tensors))
+          .collect(Collectors.joining(", ", "[", "]"));
     }
     if (argument instanceof Double number) {
       return "float(" + bind(owners.element().create(number.doubleValue()), tensors) + ")";

@@ -1,19 +1,20 @@
 package io.jepa4j.trainer.torch;
 
-import io.jepa4j.core.layer.Activation;
-import io.jepa4j.core.layer.Convolution;
-import java.util.IdentityHashMap;
-import io.jepa4j.core.layer.LayerNorm;
-import io.jepa4j.core.layer.Linear;
-import java.util.List;
-import ai.djl.ndarray.NDArray;
-import io.jepa4j.core.layer.Ops;
-import io.jepa4j.core.layer.Parameter;
-import java.util.function.Supplier;
-import io.jepa4j.core.tensor.Tensor;
 import static io.jepa4j.trainer.torch.Torch.BFLOAT16;
 import static io.jepa4j.trainer.torch.Torch.FLOAT32;
 import static io.jepa4j.trainer.torch.Torch.INT64;
+
+import ai.djl.ndarray.NDArray;
+import io.jepa4j.core.layer.Activation;
+import io.jepa4j.core.layer.Convolution;
+import io.jepa4j.core.layer.LayerNorm;
+import io.jepa4j.core.layer.Linear;
+import io.jepa4j.core.layer.Ops;
+import io.jepa4j.core.layer.Parameter;
+import io.jepa4j.core.tensor.Tensor;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.function.Supplier;
 
 /**
  * Interprets a network eagerly on libtorch. In bf16 it does what PyTorch's autocast does: products
@@ -28,7 +29,12 @@ public final class TorchOps implements Ops<NDArray> {
   private final boolean training;
   private final IdentityHashMap<Tensor, NDArray> constants;
 
-  private TorchOps(Torch torch, Variables variables, int productType, boolean training, IdentityHashMap<Tensor, NDArray> constants) {
+  private TorchOps(
+      Torch torch,
+      Variables variables,
+      int productType,
+      boolean training,
+      IdentityHashMap<Tensor, NDArray> constants) {
     this.torch = torch;
     this.variables = variables;
     this.productType = productType;
@@ -38,7 +44,8 @@ public final class TorchOps implements Ops<NDArray> {
 
   /** Batch normalisation measures each batch, and updates its statistics. */
   public static TorchOps training(Torch torch, Variables variables, boolean bfloat16) {
-    return new TorchOps(torch, variables, bfloat16 ? BFLOAT16 : FLOAT32, true, new IdentityHashMap<>());
+    return new TorchOps(
+        torch, variables, bfloat16 ? BFLOAT16 : FLOAT32, true, new IdentityHashMap<>());
   }
 
   /** Float32 with stored statistics: what an export must reproduce. */
@@ -68,19 +75,31 @@ public final class TorchOps implements Ops<NDArray> {
   @Override
   public NDArray linear(NDArray x, Linear layer) {
     return torch.call(
-        "torch.linear($0.to($3), $1.to($3), $2.to($3))", x, parameter(layer.weight()), parameter(layer.bias()), productType);
+        "torch.linear($0.to($3), $1.to($3), $2.to($3))",
+        x,
+        parameter(layer.weight()),
+        parameter(layer.bias()),
+        productType);
   }
 
   @Override
   public NDArray layerNorm(NDArray x, LayerNorm layer) {
     return torch.call(
         "torch.layer_norm($0.to($4), $1.size(), $1, $2, $3)",
-        x, parameter(layer.scale()), parameter(layer.shift()), String.valueOf(layer.epsilon()), FLOAT32);
+        x,
+        parameter(layer.scale()),
+        parameter(layer.shift()),
+        String.valueOf(layer.epsilon()),
+        FLOAT32);
   }
 
   @Override
   public NDArray standardize(NDArray x, double epsilon) {
-    return torch.call("torch.layer_norm($0.to($2), [$0.size(-1)], None, None, $1)", x, String.valueOf(epsilon), FLOAT32);
+    return torch.call(
+        "torch.layer_norm($0.to($2), [$0.size(-1)], None, None, $1)",
+        x,
+        String.valueOf(epsilon),
+        FLOAT32);
   }
 
   @Override
@@ -88,12 +107,23 @@ public final class TorchOps implements Ops<NDArray> {
     // Memory format 2 is channels-last, which the fast kernels of both CPUs and GPUs want.
     NDArray product =
         torch.call(
-            "torch.conv2d($0.to($4).contiguous(memory_format=2), $1.to($4), None, [$2, $2], [$3, $3])",
-            x, parameter(layer.weight()), layer.stride(), layer.padding(), productType);
+            "torch.conv2d($0.to($4).contiguous(memory_format=2), $1.to($4), None, [$2, $2], [$3,"
+                + " $3])",
+            x,
+            parameter(layer.weight()),
+            layer.stride(),
+            layer.padding(),
+            productType);
     return torch.call(
         "torch.batch_norm($0, $1, $2, $3, $4, $5, $6, $7, True)",
-        product, parameter(layer.scale()), parameter(layer.shift()), parameter(layer.mean()), parameter(layer.variance()),
-        training ? "True" : "False", BATCH_NORM_MOMENTUM, String.valueOf(Convolution.EPSILON));
+        product,
+        parameter(layer.scale()),
+        parameter(layer.shift()),
+        parameter(layer.mean()),
+        parameter(layer.variance()),
+        training ? "True" : "False",
+        BATCH_NORM_MOMENTUM,
+        String.valueOf(Convolution.EPSILON));
   }
 
   @Override
@@ -105,7 +135,11 @@ public final class TorchOps implements Ops<NDArray> {
         v = $2.to($4).unflatten(2, [$3, -1]).transpose(1, 2)
         torch.scaled_dot_product_attention(q, k, v).transpose(1, 2).flatten(2)
         """,
-        query, key, value, heads, productType);
+        query,
+        key,
+        value,
+        heads,
+        productType);
   }
 
   @Override
@@ -133,6 +167,11 @@ public final class TorchOps implements Ops<NDArray> {
   @Override
   public NDArray mix(Tensor matrix, NDArray x) {
     return torch.call("torch.matmul($0, $1.to($2))", constant(matrix), x, FLOAT32);
+  }
+
+  @Override
+  public NDArray resize(NDArray x, int height, int width) {
+    return torch.call("torch.upsample_bilinear2d($0, [$1, $2], False)", x, height, width);
   }
 
   @Override
@@ -173,8 +212,11 @@ public final class TorchOps implements Ops<NDArray> {
   @Override
   public NDArray gather(NDArray x, NDArray indices) {
     return torch.call(
-        "torch.gather($0.expand([$1.size(0), -1, -1]), 1, $1.to($2).unsqueeze(2).expand([-1, -1, $0.size(2)]))",
-        x, indices, INT64);
+        "torch.gather($0.expand([$1.size(0), -1, -1]), 1, $1.to($2).unsqueeze(2).expand([-1, -1,"
+            + " $0.size(2)]))",
+        x,
+        indices,
+        INT64);
   }
 
   @Override

@@ -1,19 +1,20 @@
 package io.jepa4j.trainer.torch;
 
-import java.util.HashSet;
-import java.util.Set;
-import java.util.ArrayList;
-import java.util.Arrays;
-import io.jepa4j.core.error.Jepa4jException;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Map;
+import static java.util.Objects.requireNonNull;
+
 import ai.djl.ndarray.NDArray;
+import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.layer.Parameter;
 import io.jepa4j.core.layer.Parameters;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Weights;
-import static java.util.Objects.requireNonNull;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
 
 /** The named tensors that last for a whole run: weights, statistics and the optimiser's state. */
 public final class Variables {
@@ -69,7 +70,9 @@ public final class Variables {
     return learned;
   }
 
-  /** A live view of the variables that can change; each is copied from the device when it is read. */
+  /**
+   * A live view of the variables that can change; each is copied from the device when it is read.
+   */
   public Weights weights() {
     Map<String, int[]> shapes = new LinkedHashMap<>();
     tensors.forEach((name, tensor) -> shapes.put(name, Torch.shape(tensor)));
@@ -79,13 +82,21 @@ public final class Variables {
 
   /** Overwrites every variable that can change. */
   public void load(Weights saved) {
-    weights().shapes().forEach(
-        (name, shape) -> {
-          if (!Arrays.equals(saved.shapes().get(name), shape)) {
-            throw Jepa4jException.Kind.UNREADABLE.because(
-                "the checkpoint does not hold %s as this recipe needs it. Start a new run.", name);
-          }
-          torch.withoutGradients(() -> torch.call("torch.copy_($0, $1)", get(name), torch.upload(saved.read(name)))).close();
-        });
+    weights()
+        .shapes()
+        .forEach(
+            (name, shape) -> {
+              if (!Arrays.equals(saved.shapes().get(name), shape)) {
+                throw Jepa4jException.Kind.UNREADABLE.because(
+                    "the checkpoint does not hold %s as this recipe needs it. Start a new run.",
+                    name);
+              }
+              torch
+                  .withoutGradients(
+                      () ->
+                          torch.call(
+                              "torch.copy_($0, $1)", get(name), torch.upload(saved.read(name))))
+                  .close();
+            });
   }
 }

@@ -1,29 +1,30 @@
 package io.jepa4j.trainer.cli;
 
-import org.junit.jupiter.params.provider.EnumSource;
-import io.jepa4j.export.freeze.Exporter;
-import io.jepa4j.core.bundle.Precision;
-import io.jepa4j.core.testing.TinyModels;
-import static org.assertj.core.api.Assertions.within;
-import java.util.Arrays;
-import org.junit.jupiter.api.BeforeEach;
-import io.jepa4j.core.bundle.Bundle;
-import org.junit.jupiter.params.provider.CsvSource;
-import java.nio.file.Files;
-import java.io.IOException;
-import io.jepa4j.core.storage.Json;
-import com.fasterxml.jackson.databind.JsonNode;
-import java.util.List;
-import io.jepa4j.inference.model.Model;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import io.jepa4j.core.testing.Pictures;
-import io.jepa4j.inference.model.Query;
-import io.jepa4j.core.tensor.Safetensors;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.jepa4j.core.bundle.Bundle;
+import io.jepa4j.core.bundle.Precision;
+import io.jepa4j.core.storage.Json;
+import io.jepa4j.core.tensor.Safetensors;
+import io.jepa4j.core.testing.Pictures;
+import io.jepa4j.core.testing.TinyModels;
+import io.jepa4j.export.freeze.Exporter;
+import io.jepa4j.inference.model.Model;
+import io.jepa4j.inference.model.Query;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
 
 class PretrainTest {
   @TempDir Path folder;
@@ -38,11 +39,24 @@ class PretrainTest {
 
   @ParameterizedTest
   @CsvSource({"ijepa,adamw", "lejepa,muon"})
-  void aRunLowersItsLossAndEndsWithAModelAndAReport(String objective, String optimiser) throws IOException {
-    pretrain("--set", "objective=" + objective, "--set", "optimiser.name=" + optimiser, "--set", "training.steps=41", "--set", "card.description=<script>").succeeded();
+  void aRunLowersItsLossAndEndsWithAModelAndAReport(String objective, String optimiser)
+      throws IOException {
+    pretrain(
+            "--set",
+            "objective=" + objective,
+            "--set",
+            "optimiser.name=" + optimiser,
+            "--set",
+            "training.steps=41",
+            "--set",
+            "card.description=<script>")
+        .succeeded();
     List<String> metrics = Files.readAllLines(run.resolve("metrics.jsonl"));
     assertThat(loss(metrics.get(2))).isLessThan(0.9 * loss(metrics.get(0)));
-    assertThat(run.resolve("report.html")).content().contains("&lt;script&gt;", "effective rank").doesNotContain("<script>", "collapsed");
+    assertThat(run.resolve("report.html"))
+        .content()
+        .contains("&lt;script&gt;", "effective rank")
+        .doesNotContain("<script>", "collapsed");
     try (Model model = Model.load(run)) {
       assertThat(model.run(Pictures.png(1), Query.surprise()).score()).isPositive();
     }
@@ -57,24 +71,49 @@ class PretrainTest {
     for (int i = 0; i < 5; i++) {
       Files.write(test.resolve("a-new-class/" + i + ".png"), Pictures.png(i));
     }
-    JsonNode result = Json.MAPPER.readTree(Cli.run("evaluate", "--model", run, "--train", data, "--test", test, "--json", "--save-scores").succeeded());
+    JsonNode result =
+        Json.MAPPER.readTree(
+            Cli.run(
+                    "evaluate",
+                    "--model",
+                    run,
+                    "--train",
+                    data,
+                    "--test",
+                    test,
+                    "--json",
+                    "--save-scores")
+                .succeeded());
     assertThat(result.at("/pixels/knn").asDouble()).isEqualTo(0.8);
     assertThat(result.at("/pixels/linear").asDouble()).isEqualTo(0.8);
     assertThat(result.at("/model/linear").asDouble()).isBetween(0.6, 0.8);
-    assertThat(Bundle.open(run).manifest().card().scores()).containsEntry("untrained_knn_accuracy", result.at("/untrained/knn").asDouble());
+    assertThat(Bundle.open(run).manifest().card().scores())
+        .containsEntry("untrained_knn_accuracy", result.at("/untrained/knn").asDouble());
   }
 
   @Test
   void aDivergingRunStopsAndKeepsAFiniteCheckpoint() {
-    pretrain("--set", "optimiser.learning_rate=1e30", "--set", "training.checkpoint_seconds=0").failedWith("diverged");
+    pretrain("--set", "optimiser.learning_rate=1e30", "--set", "training.checkpoint_seconds=0")
+        .failedWith("diverged");
     Safetensors checkpoint = Safetensors.open(run.resolve("checkpoint.safetensors"));
-    assertThat(checkpoint.shapes().keySet()).isNotEmpty().allMatch(name -> checkpoint.read(name).finite());
+    assertThat(checkpoint.shapes().keySet())
+        .isNotEmpty()
+        .allMatch(name -> checkpoint.read(name).finite());
     assertThat(run.resolve("model")).doesNotExist();
   }
 
   @Test
   void aCollapseIsReportedInPlainWords() {
-    pretrain("--set", "objective=lejepa", "--set", "lejepa.lambda=0", "--set", "optimiser.learning_rate=0.3", "--set", "training.steps=61").succeeded();
+    pretrain(
+            "--set",
+            "objective=lejepa",
+            "--set",
+            "lejepa.lambda=0",
+            "--set",
+            "optimiser.learning_rate=0.3",
+            "--set",
+            "training.steps=61")
+        .succeeded();
     assertThat(run.resolve("report.html")).content().contains("The encoder has collapsed");
   }
 
@@ -94,7 +133,8 @@ class PretrainTest {
   void anEarlierRunIsNeitherOverwrittenNorResumedAsAnother() throws IOException {
     pretrain().succeeded();
     pretrain().failedWith("Add --resume");
-    pretrain("--resume", "--set", "training.batch_size=4").failedWith("another training.batch_size");
+    pretrain("--resume", "--set", "training.batch_size=4")
+        .failedWith("another training.batch_size");
     Cli.run("pretrain", "--resume", "--out", run).succeeded();
     Files.write(data.resolve("new.png"), Pictures.png(1));
     pretrain("--resume").failedWith("another list of files");
@@ -108,7 +148,9 @@ class PretrainTest {
     Bundle trained = Bundle.open(run);
     String name = "encoder.blocks.1.mlp.fc1.weight";
     float[] before = given.checkpoint().weights().read(name).data();
-    assertThat(trained.checkpoint().weights().read(name).data()).containsExactly(before, within(0.01f)).isNotEqualTo(before);
+    assertThat(trained.checkpoint().weights().read(name).data())
+        .containsExactly(before, within(0.01f))
+        .isNotEqualTo(before);
     assertThat(trained.manifest().card().licence()).isEqualTo("Apache-2.0");
   }
 
@@ -117,10 +159,12 @@ class PretrainTest {
   void aStudentLearnsToPredictAFrozenTeacher(TinyModels teacher) throws IOException {
     Path source = folder.resolve("teacher");
     Exporter.of(Precision.FP32).export(teacher.checkpoint(), source);
-    pretrain("--teacher", source, "--set", "teacher.image_size=24", "--set", "training.steps=41").succeeded();
+    pretrain("--teacher", source, "--set", "teacher.image_size=24", "--set", "training.steps=41")
+        .succeeded();
     List<String> metrics = Files.readAllLines(run.resolve("metrics.jsonl"));
     assertThat(loss(metrics.get(2))).isLessThan(0.8 * loss(metrics.get(0)));
-    assertThat(Safetensors.open(run.resolve("checkpoint.safetensors")).shapes().keySet()).noneMatch(name -> name.startsWith("teacher"));
+    assertThat(Safetensors.open(run.resolve("checkpoint.safetensors")).shapes().keySet())
+        .noneMatch(name -> name.startsWith("teacher"));
   }
 
   @Test
@@ -129,21 +173,34 @@ class PretrainTest {
     pretrain("--device", "cuda:99").failedWith("cuda:99 cannot be used");
     pretrain("--set", "mask.target_scale=1").failedWith("would hide the whole 4x4 grid");
     pretrain("--set", "model.image_size=18").failedWith("Give a multiple of 4");
-    Cli.run("pretrain", "--data", folder.resolve("nowhere"), "--out", run).failedWith("nowhere: no such file");
+    Cli.run("pretrain", "--data", folder.resolve("nowhere"), "--out", run)
+        .failedWith("nowhere: no such file");
   }
 
   @Test
   void everyRecipePassesADryRun() throws IOException {
-    try (Stream<Path> recipes = Files.list(Path.of(System.getProperty("checkout.root"), "configs"))) {
-      assertThat(recipes).isNotEmpty().allSatisfy(recipe -> assertThat(Cli.run("pretrain", recipe, "--dry-run").succeeded()).contains("parameters"));
+    try (Stream<Path> recipes =
+        Files.list(Path.of(System.getProperty("checkout.root"), "configs"))) {
+      assertThat(recipes)
+          .isNotEmpty()
+          .allSatisfy(
+              recipe ->
+                  assertThat(Cli.run("pretrain", recipe, "--dry-run").succeeded())
+                      .contains("parameters"));
     }
     // The published sizes, without their position tables.
-    assertThat(Cli.run("pretrain", "ijepa-vit-h14", "--dry-run").succeeded()).contains("630,434,560");
-    assertThat(Cli.run("pretrain", "ijepa-vit-g16", "--dry-run").succeeded()).contains("1,011,092,608");
+    assertThat(Cli.run("pretrain", "ijepa-vit-h14", "--dry-run").succeeded())
+        .contains("630,434,560");
+    assertThat(Cli.run("pretrain", "ijepa-vit-g16", "--dry-run").succeeded())
+        .contains("1,011,092,608");
   }
 
   private Cli pretrain(Object... more) {
-    return Cli.run(Stream.concat(Stream.of("pretrain", Cli.tinyRecipe(), "--data", data, "--out", run), Arrays.stream(more)).toArray());
+    return Cli.run(
+        Stream.concat(
+                Stream.of("pretrain", Cli.tinyRecipe(), "--data", data, "--out", run),
+                Arrays.stream(more))
+            .toArray());
   }
 
   private static double loss(String line) throws IOException {

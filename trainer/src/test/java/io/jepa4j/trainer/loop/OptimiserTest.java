@@ -1,21 +1,22 @@
 package io.jepa4j.trainer.loop;
 
-import java.util.Arrays;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.device.Device;
+import io.jepa4j.core.layer.Parameter;
+import io.jepa4j.core.layer.Parameters;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.tensor.Weights;
+import io.jepa4j.trainer.recipe.Recipes;
+import io.jepa4j.trainer.torch.Torch;
+import io.jepa4j.trainer.torch.Variables;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import ai.djl.ndarray.NDArray;
-import io.jepa4j.core.layer.Parameter;
-import io.jepa4j.core.layer.Parameters;
-import io.jepa4j.trainer.recipe.Recipes;
-import io.jepa4j.core.tensor.Tensor;
 import org.junit.jupiter.api.Test;
-import io.jepa4j.trainer.torch.Torch;
-import io.jepa4j.trainer.torch.Variables;
-import io.jepa4j.core.tensor.Weights;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.within;
 
 class OptimiserTest {
   @Test
@@ -26,8 +27,10 @@ class OptimiserTest {
     Parameter idle = parameters.weight("idle", 0, 1, 2);
     Weights after = step(parameters, "adamw", Tensor.of(new float[] {3, -5}, 2), weight, bias);
     // The first step of Adam has the size of the learning rate, whatever the gradient's.
-    assertThat(after.read(weight.name()).data()).containsExactly(new float[] {0.95f - 0.1f, 0.95f + 0.1f}, within(1e-5f));
-    assertThat(after.read(bias.name()).data()).containsExactly(new float[] {0.9f, 1.1f}, within(1e-5f));
+    assertThat(after.read(weight.name()).data())
+        .containsExactly(new float[] {0.95f - 0.1f, 0.95f + 0.1f}, within(1e-5f));
+    assertThat(after.read(bias.name()).data())
+        .containsExactly(new float[] {0.9f, 1.1f}, within(1e-5f));
     assertThat(after.read(idle.name()).data()).containsOnly(1f);
   }
 
@@ -44,15 +47,30 @@ class OptimiserTest {
     assertThat(after[1]).isCloseTo(0.95f, within(1e-6f));
   }
 
-  /** One step from all ones, at a rate of 0.1 and a decay of 0.5, with this gradient for each of {@code used}. */
-  private static Weights step(Parameters parameters, String name, Tensor gradient, Parameter... used) {
+  /**
+   * One step from all ones, at a rate of 0.1 and a decay of 0.5, with this gradient for each of
+   * {@code used}.
+   */
+  private static Weights step(
+      Parameters parameters, String name, Tensor gradient, Parameter... used) {
     try (Torch torch = new Torch(Device.CPU)) {
       Variables variables = new Variables(torch);
-      variables.addLearned(parameters, parameters.valued(p -> new Parameter("", p.shape(), p.role(), 1, 0).initial(0)));
-      Optimiser optimiser = new Optimiser(torch, variables, Recipes.load("defaults", List.of("optimiser.name=" + name)).optimiser(), false);
+      variables.addLearned(
+          parameters,
+          parameters.valued(p -> new Parameter("", p.shape(), p.role(), 1, 0).initial(0)));
+      Optimiser optimiser =
+          new Optimiser(
+              torch,
+              variables,
+              Recipes.load("defaults", List.of("optimiser.name=" + name)).optimiser(),
+              false);
       NDArray loss =
           torch.withGradients(
-              () -> torch.call("torch.stack([(p * $1).sum() for p in $0]).sum()", Arrays.stream(used).map(variables::get).toList(), torch.upload(gradient)));
+              () ->
+                  torch.call(
+                      "torch.stack([(p * $1).sum() for p in $0]).sum()",
+                      Arrays.stream(used).map(variables::get).toList(),
+                      torch.upload(gradient)));
       optimiser.step(Gradients.of(torch, variables, loss, 1), 0.1, 0.5);
       Map<String, Tensor> values = new HashMap<>();
       parameters.list().forEach(p -> values.put(p.name(), torch.download(variables.get(p))));

@@ -1,15 +1,17 @@
 package io.jepa4j.trainer.loop;
 
-import org.junit.jupiter.params.provider.CsvSource;
-import java.util.List;
-import org.junit.jupiter.params.ParameterizedTest;
-import io.jepa4j.trainer.recipe.Recipes;
-import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import io.jepa4j.trainer.recipe.Recipes;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
 class ScheduleTest {
-  private final Schedule schedule = new Schedule(Recipes.load("defaults", List.of("optimiser.warmup=0.2")).optimiser());
+  private final Schedule schedule =
+      new Schedule(Recipes.load("defaults", List.of("optimiser.warmup=0.2")).optimiser());
 
   @ParameterizedTest
   @CsvSource({"0,2e-4", "0.1,6e-4", "0.2,1e-3", "0.6,5.005e-4", "1,1e-6"})

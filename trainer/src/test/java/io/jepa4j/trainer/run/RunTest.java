@@ -1,39 +1,46 @@
 package io.jepa4j.trainer.run;
 
-import java.util.concurrent.atomic.AtomicInteger;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.jepa4j.core.bundle.Bundle;
-import org.junit.jupiter.params.provider.CsvSource;
 import io.jepa4j.core.device.Device;
-import java.time.Duration;
-import java.io.IOException;
 import io.jepa4j.core.input.ImageFolder;
-import java.util.List;
-import java.util.Optional;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
 import io.jepa4j.core.testing.Pictures;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.recipe.Recipes;
-import org.junit.jupiter.api.io.TempDir;
 import io.jepa4j.trainer.torch.Torch;
-import static org.assertj.core.api.Assertions.assertThat;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class RunTest {
   @TempDir Path folder;
 
   @ParameterizedTest
   @CsvSource({"ijepa,adamw", "lejepa,muon"})
-  void aStoppedAndResumedRunEndsWithTheWeightsOfAnUnbrokenOne(String objective, String optimiser) throws IOException {
+  void aStoppedAndResumedRunEndsWithTheWeightsOfAnUnbrokenOne(String objective, String optimiser)
+      throws IOException {
     Path data = Pictures.stripes(folder.resolve("data"), 9, 1);
-    Recipe recipe = Recipes.load("src/test/resources/tiny.yaml", List.of("objective=" + objective, "optimiser.name=" + optimiser));
+    Recipe recipe =
+        Recipes.load(
+            "src/test/resources/tiny.yaml",
+            List.of("objective=" + objective, "optimiser.name=" + optimiser));
     Plan plan = new Plan(recipe, data.toString(), "", null, null, null);
 
     assertThat(train(plan, "unbroken", 99)).isPresent();
     assertThat(train(plan, "broken", 3)).isEmpty();
     Path resumed = train(plan, "broken", 99).orElseThrow().file(Bundle.WEIGHTS);
 
-    assertThat(resumed).hasSameBinaryContentAs(folder.resolve("unbroken/model").resolve(Bundle.WEIGHTS));
-    assertThat(Bundle.open(folder.resolve("broken")).manifest().fingerprint()).isNotEqualTo(Plan.start(recipe, null).fingerprint());
+    assertThat(resumed)
+        .hasSameBinaryContentAs(folder.resolve("unbroken/model").resolve(Bundle.WEIGHTS));
+    assertThat(Bundle.open(folder.resolve("broken")).manifest().fingerprint())
+        .isNotEqualTo(Plan.start(recipe, null).fingerprint());
   }
 
   private Optional<Bundle> train(Plan plan, String name, int stopAfter) {

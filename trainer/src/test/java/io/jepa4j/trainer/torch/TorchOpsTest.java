@@ -1,29 +1,30 @@
 package io.jepa4j.trainer.torch;
 
-import io.jepa4j.core.bundle.Checkpoint;
-import io.jepa4j.core.device.Device;
-import org.junit.jupiter.params.provider.EnumSource;
-import io.jepa4j.export.freeze.Exporter;
-import io.jepa4j.core.bundle.Graphs;
-import io.jepa4j.core.image.ImageDecoder;
-import java.util.List;
-import java.util.Map;
-import io.jepa4j.inference.model.Model;
-import ai.djl.ndarray.NDArray;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import io.jepa4j.core.testing.Pictures;
-import io.jepa4j.core.network.Pooling;
-import io.jepa4j.core.bundle.Precision;
-import io.jepa4j.export.onnx.Program;
-import io.jepa4j.inference.model.Query;
-import io.jepa4j.export.freeze.Source;
-import org.junit.jupiter.api.io.TempDir;
-import io.jepa4j.core.tensor.Tensor;
-import org.junit.jupiter.api.Test;
-import io.jepa4j.core.testing.TinyModels;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
+
+import ai.djl.ndarray.NDArray;
+import io.jepa4j.core.bundle.Checkpoint;
+import io.jepa4j.core.bundle.Graphs;
+import io.jepa4j.core.bundle.Precision;
+import io.jepa4j.core.device.Device;
+import io.jepa4j.core.image.ImageDecoder;
+import io.jepa4j.core.network.Pooling;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.testing.Pictures;
+import io.jepa4j.core.testing.TinyModels;
+import io.jepa4j.export.freeze.Exporter;
+import io.jepa4j.export.freeze.Source;
+import io.jepa4j.export.onnx.Program;
+import io.jepa4j.inference.model.Model;
+import io.jepa4j.inference.model.Query;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 
 class TorchOpsTest {
   @TempDir Path folder;
@@ -37,10 +38,16 @@ class TorchOpsTest {
       Source trainer = new TorchSource(torch, checkpoint.network().parameters());
       // The export itself compares the predictor and the heads.
       new Exporter(Precision.FP32, List.of(), trainer).export(checkpoint, folder);
-      Tensor input = Tensor.stack(List.of(checkpoint.preprocessing().apply(image, new ImageDecoder())));
-      Tensor expected = trainer.run(Program.all(checkpoint).get(0), checkpoint.weights(), Map.of(Graphs.INPUT, input)).get("mean");
+      Tensor input =
+          Tensor.stack(List.of(checkpoint.preprocessing().apply(image, new ImageDecoder())));
+      Tensor expected =
+          trainer
+              .run(
+                  Program.all(checkpoint).get(0), checkpoint.weights(), Map.of(Graphs.INPUT, input))
+              .get("mean");
       try (Model model = Model.load(folder)) {
-        assertThat(model.run(image, Query.embedding(Pooling.MEAN, false))).containsExactly(expected.data(), within(1e-4f));
+        assertThat(model.run(image, Query.embedding(Pooling.MEAN, false)))
+            .containsExactly(expected.data(), within(1e-4f));
       }
     }
   }

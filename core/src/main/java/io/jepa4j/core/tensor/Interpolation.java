@@ -1,17 +1,18 @@
-package io.jepa4j.core.network;
+package io.jepa4j.core.tensor;
 
 import java.util.function.DoubleUnaryOperator;
-import io.jepa4j.core.tensor.Tensor;
 
-/** Resizing along one axis as a [to, from] matrix, by the rules of PyTorch's {@code interpolate}. */
-final class Interpolation {
+/**
+ * Resizing along one axis as a [to, from] matrix, by the rules of PyTorch's {@code interpolate}.
+ */
+public final class Interpolation {
   private Interpolation() {}
 
-  static Tensor linear(int from, int to) {
+  public static Tensor linear(int from, int to) {
     return matrix(from, to, 1, distance -> 1 - distance);
   }
 
-  static Tensor cubic(int from, int to) {
+  public static Tensor cubic(int from, int to) {
     double a = -0.75;
     return matrix(
         from,

@@ -1,0 +1,27 @@
+package io.jepa4j.trainer.cli;
+
+import io.jepa4j.trainer.labels.Columns;
+import io.jepa4j.trainer.labels.LabelledFiles;
+import io.jepa4j.trainer.labels.MaskedImages;
+import java.nio.file.Path;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** How labelled data is laid out, for the commands that read it. */
+final class DataOptions {
+  @Mixin Columns columns;
+
+  @Option(
+      names = "--masks",
+      paramLabel = "NAME",
+      description = "The folder of masks beside images/. Default: masks.")
+  String masks = "masks";
+
+  LabelledFiles labelled(Path data) {
+    return LabelledFiles.read(data, columns);
+  }
+
+  MaskedImages masked(Path data) {
+    return MaskedImages.read(data, masks);
+  }
+}

@@ -1,0 +1,210 @@
+package io.jepa4j.trainer.cli;
+
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import io.jepa4j.core.bundle.Checkpoint;
+import io.jepa4j.core.error.Checks;
+import io.jepa4j.core.network.Architecture;
+import io.jepa4j.core.network.Head;
+import io.jepa4j.core.network.Legend;
+import io.jepa4j.export.family.ImportOptions;
+import io.jepa4j.export.freeze.Exporter;
+import io.jepa4j.export.progress.Progress;
+import io.jepa4j.export.source.ModelSource;
+import io.jepa4j.trainer.evaluate.HeadScores;
+import io.jepa4j.trainer.fit.Classification;
+import io.jepa4j.trainer.fit.Fit;
+import io.jepa4j.trainer.fit.HeadBundle;
+import io.jepa4j.trainer.fit.PixelLabelling;
+import io.jepa4j.trainer.fit.Task;
+import io.jepa4j.trainer.labels.ClassFile;
+import io.jepa4j.trainer.labels.Legends;
+import io.jepa4j.trainer.labels.MaskCensus;
+import io.jepa4j.trainer.labels.MaskReader;
+import io.jepa4j.trainer.labels.MaskSet;
+import io.jepa4j.trainer.labels.MaskedImages;
+import io.jepa4j.trainer.recipe.Recipe;
+import io.jepa4j.trainer.recipe.Recipes;
+import io.jepa4j.trainer.torch.Torch;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+@Command(
+    name = "fit",
+    description = "Add a classifier or a segmenter to a model, from a few labels.")
+final class FitCommand implements Runnable {
+  @picocli.CommandLine.Parameters(
+      index = "0",
+      paramLabel = "classify|segment",
+      description = "The kind of head.")
+  Head.Task kind;
+
+  @picocli.CommandLine.Parameters(
+      index = "1",
+      arity = "0..1",
+      paramLabel = "CONFIG",
+      description = "YAML that changes the recipe fit-classify or fit-segment.")
+  @Nullable String config;
+
+  @Option(names = "--model", required = true, paramLabel = "SOURCE", description = Main.SOURCE)
+  String source;
+
+  @Option(
+      names = "--train",
+      required = true,
+      paramLabel = "DATA",
+      description =
+          "<class>/<image> folders or a list; for segment, a folder with images/ and masks/.")
+  Path train;
+
+  @Option(
+      names = "--val",
+      paramLabel = "DATA",
+      description = "Data to choose the best epoch on. Default: a part of the training data.")
+  @Nullable Path validation;
+
+  @Option(
+      names = "--out",
+      required = true,
+      paramLabel = "BUNDLE",
+      description = "The folder to write. It may be the model's own.")
+  Path out;
+
+  @Option(
+      names = "--name",
+      paramLabel = "HEAD",
+      description = "The head's name; one of that name is replaced. Default: its kind.")
+  @Nullable String name;
+
+  @Option(
+      names = "--minutes",
+      paramLabel = "N",
+      description = "Fit everything into this time, if the data can be encoded once in it.")
+  @Nullable Double minutes;
+
+  @Option(names = "--fine-tune", description = "Then train the encoder too.")
+  boolean fineTune;
+
+  @Option(
+      names = "--untrained",
+      description = "Give the encoder random weights first, to see what its pretraining is worth.")
+  boolean untrained;
+
+  @Option(
+      names = "--image-size",
+      paramLabel = "PIXELS",
+      description = "Run the encoder at another size, which changes its fingerprint.")
+  @Nullable Integer imageSize;
+
+  @Option(
+      names = "--classes",
+      paramLabel = "FILE",
+      description =
+          "The masks' classes, as CSV or YAML. Default: a class_dict.csv near the data, or"
+              + " inferred.")
+  @Nullable Path classes;
+
+  @Option(
+      names = "--ignore",
+      paramLabel = "CLASS",
+      description =
+          "A class to pass over, by name or number, or none. Default: void or unlabelled.")
+  List<String> ignore = new ArrayList<>();
+
+  @Option(names = "--set", paramLabel = "key=value", description = "Change a key of the recipe.")
+  List<String> assignments = new ArrayList<>();
+
+  @Mixin DataOptions data;
+
+  @Mixin DeviceOption device;
+
+  @Spec CommandSpec command;
+
+  @Override
+  public void run() {
+    Optional<Instant> deadline = Optional.ofNullable(minutes).map(FitCommand::after);
+    if (config != null && classes == null && ClassFile.isOne(Path.of(config))) {
+      classes = Path.of(config);
+      config = null;
+    }
+    String kindName = kind.name().toLowerCase(Locale.ROOT);
+    String head = requireNonNullElse(name, kindName);
+    Architecture.requireHeadName(head);
+    Recipe loaded =
+        Recipes.load(
+            config == null ? List.of("fit-" + kindName) : List.of("fit-" + kindName, config),
+            assignments);
+    Recipe recipe =
+        loaded.card().data().isEmpty()
+            ? Recipes.with(loaded, "card.data=" + train.toAbsolutePath().normalize().getFileName())
+            : loaded;
+    Exporter.requireReplaceable(out);
+    Checkpoint model = model();
+    Task task = task(recipe, model);
+    Progress.say(
+        String.format(
+            Locale.ROOT,
+            "Fitting %d classes on %,d images, validating on %,d.",
+            task.head().labels().size(),
+            task.train().files().size(),
+            task.validation().files().size()));
+    try (Torch torch = new Torch(device.parsed())) {
+      Path scratch = requireNonNull(out.toAbsolutePath().normalize().getParent());
+      Fit.Outcome outcome =
+          new Fit(torch, recipe, model, head, task).run(scratch, deadline, fineTune);
+      HeadScores scores = new HeadBundle(torch, recipe, model, head, task).write(outcome, out);
+      Tables.print(command.commandLine().getOut(), "Validation", scores);
+      command.commandLine().getOut().println(out);
+    }
+  }
+
+  private static Instant after(double minutes) {
+    Checks.range("--minutes", minutes, 0.01, 1e7);
+    return Instant.now().plusMillis((long) (60_000 * minutes));
+  }
+
+  private Checkpoint model() {
+    ModelSource found = ModelSource.find(source);
+    if ((fineTune || untrained || imageSize != null) && found.isAt(out)) {
+      throw INVALID.because(
+          "this would change the encoder in %s, and lose what was fitted to it. Choose another"
+              + " --out.",
+          out);
+    }
+    ImportOptions options = new ImportOptions();
+    options.imageSize = imageSize;
+    Checkpoint model = found.checkpoint(options);
+    return untrained ? model.untrained() : model;
+  }
+
+  private Task task(Recipe recipe, Checkpoint model) {
+    Optional<Path> held = Optional.ofNullable(validation);
+    if (kind == Head.Task.CLASSIFY) {
+      return new Classification(recipe, model, data.labelled(train), held.map(data::labelled));
+    }
+    MaskedImages files = data.masked(train);
+    MaskCensus census = MaskCensus.of(files.masks());
+    Legend legend =
+        Legends.of(Optional.ofNullable(classes).or(() -> ClassFile.near(train)), census, ignore);
+    Progress.say(
+        "Classes: "
+            + legend.labels()
+            + "; ignored: "
+            + legend.ignored().stream().map(Legend.Entry::label).toList());
+    MaskSet given = new MaskSet(files, new MaskReader(legend, census, files.masks()));
+    return new PixelLabelling(
+        recipe, model, legend, given, held.map(folder -> MaskSet.of(data.masked(folder), legend)));
+  }
+}

@@ -1,0 +1,39 @@
+package io.jepa4j.trainer.cli;
+
+import io.jepa4j.core.network.Head;
+import io.jepa4j.trainer.evaluate.HeadScores;
+import java.io.PrintWriter;
+import java.util.List;
+import java.util.Locale;
+import java.util.StringJoiner;
+import java.util.stream.IntStream;
+
+/** Prints scores for a terminal. */
+final class Tables {
+  private Tables() {}
+
+  static void print(PrintWriter out, String title, HeadScores scores) {
+    out.printf(Locale.ROOT, "%s, %,d images: %s%n", title, scores.images(), scores.summary());
+    print(out, scores.classTable());
+    if (scores.task() == Head.Task.CLASSIFY) {
+      print(out, scores.confusionTable());
+    }
+  }
+
+  /** The first column to the left and the others to the right. Labels cannot move the cursor. */
+  static void print(PrintWriter out, List<List<String>> rows) {
+    int[] widths =
+        IntStream.range(0, rows.isEmpty() ? 0 : rows.get(0).size())
+            .map(i -> rows.stream().mapToInt(row -> row.get(i).length()).max().orElseThrow())
+            .toArray();
+    for (List<String> row : rows) {
+      StringJoiner line = new StringJoiner("  ");
+      for (int i = 0; i < widths.length; i++) {
+        String padding = " ".repeat(widths[i] - row.get(i).length());
+        line.add(i == 0 ? row.get(i) + padding : padding + row.get(i));
+      }
+      out.println(line.toString().replaceAll("\\p{Cntrl}", " "));
+    }
+    out.println();
+  }
+}

@@ -1,0 +1,103 @@
+package io.jepa4j.trainer.evaluate;
+
+import static java.util.Objects.requireNonNull;
+
+import io.jepa4j.core.image.ClassMap;
+import io.jepa4j.core.network.Head;
+import io.jepa4j.core.network.Legend;
+import io.jepa4j.inference.model.Label;
+import io.jepa4j.inference.model.Model;
+import io.jepa4j.inference.model.Query;
+import io.jepa4j.trainer.data.Unreadable;
+import io.jepa4j.trainer.labels.LabelledFiles;
+import io.jepa4j.trainer.labels.MaskSet;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** Scores a head through the same code that serves it, so that the two cannot disagree. */
+public record HeadScorer(Model model, String head, double maxUnreadable) {
+  private static final int TOP = 5;
+
+  /** Classes that the head does not know count as wrong. */
+  public HeadScores classify(List<String> known, LabelledFiles data) {
+    List<String> labels =
+        Stream.concat(known.stream(), LabelledFiles.classes(data).stream()).distinct().toList();
+    Map<String, Integer> numbers =
+        IntStream.range(0, labels.size())
+            .boxed()
+            .collect(Collectors.toMap(labels::get, Function.identity()));
+    Confusion confusion = new Confusion(labels.size());
+    List<HeadScores.Case> cases = new ArrayList<>();
+    AtomicInteger inTop = new AtomicInteger();
+    Answers.forEach(
+        model,
+        data.files(),
+        Query.labels(head),
+        new Unreadable(data.files().size(), maxUnreadable),
+        (index, ranked) -> {
+          String truth = data.labels().get(index);
+          Label best = ranked.get(0);
+          confusion.add(
+              requireNonNull(numbers.get(truth)), requireNonNull(numbers.get(best.label())));
+          if (ranked.stream().limit(TOP).anyMatch(label -> label.label().equals(truth))) {
+            inTop.incrementAndGet();
+          }
+          double given =
+              ranked.stream()
+                  .filter(label -> label.label().equals(truth))
+                  .mapToDouble(Label::score)
+                  .sum();
+          cases.add(
+              new HeadScores.Case(
+                  index,
+                  given,
+                  "is "
+                      + truth
+                      + ", said "
+                      + best.label()
+                      + " ("
+                      + HeadScores.percent(best.score())
+                      + ")"));
+        });
+    Map<String, Double> scores = new LinkedHashMap<>();
+    scores.put("top1", confusion.accuracy());
+    scores.put("top5", (double) inTop.get() / cases.size());
+    scores.put("commonest_class_top1", confusion.ofCommonestClass().accuracy());
+    return HeadScores.of(Head.Task.CLASSIFY, labels, confusion, scores, cases);
+  }
+
+  /** One confusion matrix over all pixels, at each mask's own size. */
+  public HeadScores segment(Legend legend, MaskSet data) {
+    Confusion confusion = new Confusion(legend.classes().size());
+    List<HeadScores.Case> cases = new ArrayList<>();
+    Answers.forEach(
+        model,
+        data.files().images(),
+        Query.segmentation(head),
+        new Unreadable(data.files().images().size(), maxUnreadable),
+        (index, segmentation) -> {
+          ClassMap truth = data.read(index).truth();
+          byte[] predicted = segmentation.render(truth.width(), truth.height()).map().classes();
+          Confusion own = new Confusion(legend.classes().size());
+          for (int i = 0; i < predicted.length; i++) {
+            own.add(truth.classes()[i] & 255, predicted[i] & 255);
+          }
+          confusion.add(own);
+          cases.add(
+              new HeadScores.Case(
+                  index, own.meanIou(), "mIoU " + HeadScores.percent(own.meanIou())));
+        });
+    Map<String, Double> scores = new LinkedHashMap<>();
+    scores.put("miou", confusion.meanIou());
+    scores.put("pixel_accuracy", confusion.accuracy());
+    scores.put("commonest_class_miou", confusion.ofCommonestClass().meanIou());
+    return HeadScores.of(Head.Task.SEGMENT, legend.labels(), confusion, scores, cases);
+  }
+}

@@ -1,0 +1,125 @@
+package io.jepa4j.trainer.fit;
+
+import io.jepa4j.core.bundle.Checkpoint;
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.image.ImageDecoder;
+import io.jepa4j.core.image.Picture;
+import io.jepa4j.core.input.ImagePreprocessing;
+import io.jepa4j.core.layer.Transformer;
+import io.jepa4j.core.network.AttentiveProbe;
+import io.jepa4j.core.network.Encoder;
+import io.jepa4j.core.network.Head;
+import io.jepa4j.core.network.LinearProbe;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.trainer.data.ColourJitter;
+import io.jepa4j.trainer.data.Seeds;
+import io.jepa4j.trainer.data.Warp;
+import io.jepa4j.trainer.evaluate.Confusion;
+import io.jepa4j.trainer.evaluate.HeadScorer;
+import io.jepa4j.trainer.evaluate.HeadScores;
+import io.jepa4j.trainer.labels.LabelledFiles;
+import io.jepa4j.trainer.recipe.Recipe;
+import io.jepa4j.trainer.report.FitReport;
+import java.nio.file.Path;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
+
+/** Whole images with a label each. */
+public final class Classification implements Task {
+  private final Recipe recipe;
+  private final Checkpoint model;
+  private final LabelledFiles train;
+  private final LabelledFiles validation;
+  private final List<String> labels;
+  private final ImageDecoder decoder = new ImageDecoder();
+
+  /** Without validation data, some is split from the training data, class by class. */
+  public Classification(
+      Recipe recipe, Checkpoint model, LabelledFiles given, Optional<LabelledFiles> validation) {
+    this.recipe = recipe;
+    this.model = model;
+    labels = LabelledFiles.classes(given.withSeveralClasses());
+    if (validation.isPresent()) {
+      this.train = given;
+      this.validation = validation.get();
+    } else {
+      Holdout holdout =
+          Holdout.of(
+              given.labels(), recipe.head().validation(), new Seeds(recipe.training().seed()));
+      this.train = given.select(holdout.train());
+      this.validation = given.select(holdout.validation());
+    }
+  }
+
+  @Override
+  public Head.Spec head() {
+    Encoder.Spec encoder = model.architecture().encoder();
+    return switch (recipe.head().type()) {
+      case LINEAR -> new LinearProbe.Spec(encoder.poolings(), labels);
+      case ATTENTIVE ->
+          new AttentiveProbe.Spec(
+              Transformer.Spec.of(
+                  encoder.width(), 0, encoder.transformer().heads(), 2 * encoder.width()),
+              List.of(),
+              labels);
+      default ->
+          throw Jepa4jException.Kind.INVALID.because(
+              "head.type is not one that classifies. Choose attentive or linear.");
+    };
+  }
+
+  @Override
+  public Split train() {
+    return split(train);
+  }
+
+  @Override
+  public Split validation() {
+    return split(validation);
+  }
+
+  @Override
+  public double quality(Confusion confusion) {
+    return confusion.accuracy();
+  }
+
+  @Override
+  public HeadScores score(HeadScorer scorer) {
+    return scorer.classify(labels, validation);
+  }
+
+  @Override
+  public List<Picture> illustrate(HeadScorer scorer, int index) {
+    return List.of(FitReport.thumbnail(decoder.decode(validation.files().get(index))));
+  }
+
+  private Split split(LabelledFiles data) {
+    ImagePreprocessing preprocessing = (ImagePreprocessing) model.preprocessing();
+    return new Split() {
+      @Override
+      public List<Path> files() {
+        return data.files();
+      }
+
+      @Override
+      public Example example(int index, @Nullable RandomGenerator random) {
+        Picture picture = preprocessing.fit(decoder.decode(data.files().get(index)));
+        if (random != null) {
+          picture =
+              Warp.draw(recipe.augment(), random).apply(picture, picture.width(), picture.height());
+          ColourJitter.applyInPlace(picture, recipe.augment(), random);
+        }
+        // A class that training lacks gets a negative number, which choosing the epoch passes over.
+        return new Example(
+            preprocessing.standardize(picture),
+            Tensor.of(
+                new float[] {
+                  Math.max(-1, Collections.binarySearch(labels, data.labels().get(index)))
+                }));
+      }
+    };
+  }
+}

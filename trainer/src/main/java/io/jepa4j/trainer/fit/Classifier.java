@@ -1,0 +1,63 @@
+package io.jepa4j.trainer.fit;
+
+import static java.util.Objects.requireNonNull;
+
+import ai.djl.ndarray.NDArray;
+import io.jepa4j.core.network.Encoder;
+import io.jepa4j.core.network.Features;
+import io.jepa4j.core.network.Head;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.trainer.torch.Torch;
+import io.jepa4j.trainer.torch.TorchOps;
+import java.util.List;
+import java.util.Map;
+
+/** An encoder and one head, with their loss. It takes cached features, or inputs to encode. */
+record Classifier(Encoder encoder, Head head, List<String> reads, double diceWeight) {
+  /**
+   * Cross-entropy, in which a tiny object hardly counts, plus a soft Dice loss, in which each class
+   * present counts alike.
+   */
+  private static final String LOSS =
+      """
+      logits = $0.to($3).flatten(2).transpose(1, 2).flatten(0, 1) if $0.dim() > 2 else $0.to($3)
+      truth = $1.flatten().unsqueeze(1)
+      known = (truth >= 0).to($3)
+      wanted = (truth == torch.arange(logits.size(1), device=logits.device)).to($3)
+      logs = torch.log_softmax(logits, 1)
+      entropy = -(logs * wanted).sum() / known.sum().clamp_min(1.)
+      chances = logs.exp() * known
+      sizes = wanted.sum([0])
+      dice = 2. * (chances * wanted).sum([0]) / (chances.sum([0]) + sizes + 1e-6)
+      present = (sizes > 0).to($3)
+      entropy + $2 * ((1. - dice) * present).sum() / present.sum().clamp_min(1.)
+      """;
+
+  /**
+   * What the head reads, for a batch of inputs. The encoder's batch statistics stay as they are.
+   */
+  Map<String, NDArray> encode(TorchOps ops, Tensor inputs) {
+    Map<String, NDArray> features =
+        encoder.features(ops.inference(), ops.torch().upload(inputs), reads);
+    features.keySet().retainAll(reads);
+    return features;
+  }
+
+  NDArray logits(TorchOps ops, Map<String, Tensor> batch) {
+    if (batch.keySet().containsAll(reads)) {
+      return head.apply(ops, name -> ops.torch().upload(requireNonNull(batch.get(name))));
+    }
+    Map<String, NDArray> features = encode(ops, requireNonNull(batch.get(Features.INPUT)));
+    return head.apply(ops, name -> requireNonNull(features.get(name)));
+  }
+
+  NDArray loss(TorchOps ops, NDArray logits, Map<String, Tensor> batch) {
+    return ops.torch()
+        .call(
+            LOSS,
+            logits,
+            ops.torch().upload(requireNonNull(batch.get(FeatureCache.TARGET))),
+            diceWeight,
+            Torch.FLOAT32);
+  }
+}

@@ -1,0 +1,66 @@
+package io.jepa4j.trainer.fit;
+
+import io.jepa4j.core.network.Features;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.trainer.data.Seeds;
+import io.jepa4j.trainer.data.Unreadable;
+import io.jepa4j.trainer.recipe.Recipe;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.IntStream;
+
+/** Reads batches of a split, in parallel, leaving out the files that cannot be read. */
+final class Examples {
+  private final Task.Split split;
+  private final Seeds seeds;
+  private final Unreadable unreadable;
+
+  Examples(Task.Split split, Recipe.TrainingSettings settings) {
+    this.split = split;
+    seeds = new Seeds(settings.seed());
+    unreadable = new Unreadable(size(), settings.maxUnreadable());
+  }
+
+  int size() {
+    return split.files().size();
+  }
+
+  /**
+   * Inputs and targets by their names, or nothing if no file could be read. Copy 0 is unaltered.
+   */
+  Optional<Map<String, Tensor>> batch(int[] indices, long copy) {
+    List<Task.Example> examples =
+        Arrays.stream(indices)
+            .parallel()
+            .mapToObj(
+                i ->
+                    unreadable.attempt(
+                        split.files().get(i),
+                        file ->
+                            split.example(
+                                i, copy == 0 ? null : seeds.stream("copy", copy * size() + i))))
+            .flatMap(Optional::stream)
+            .toList();
+    if (examples.isEmpty()) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        Map.of(
+            Features.INPUT, Tensor.stack(examples.stream().map(Task.Example::input).toList()),
+            FeatureCache.TARGET,
+                Tensor.stack(examples.stream().map(Task.Example::target).toList())));
+  }
+
+  List<String> skipped() {
+    return unreadable.lines();
+  }
+
+  /** The numbers below {@code count}, in consecutive batches. */
+  static List<int[]> inOrder(int count, int batchSize) {
+    return IntStream.iterate(0, from -> from < count, from -> from + batchSize)
+        .mapToObj(from -> IntStream.range(from, Math.min(count, from + batchSize)).toArray())
+        .toList();
+  }
+}

@@ -1,0 +1,113 @@
+package io.jepa4j.trainer.fit;
+
+import io.jepa4j.core.bundle.Bundle;
+import io.jepa4j.core.bundle.Card;
+import io.jepa4j.core.bundle.Checkpoint;
+import io.jepa4j.core.bundle.Precision;
+import io.jepa4j.core.network.Architecture;
+import io.jepa4j.core.network.Head;
+import io.jepa4j.core.network.Network;
+import io.jepa4j.core.storage.Staged;
+import io.jepa4j.core.tensor.Weights;
+import io.jepa4j.export.freeze.Exporter;
+import io.jepa4j.export.progress.Progress;
+import io.jepa4j.inference.model.Model;
+import io.jepa4j.inference.model.ModelOptions;
+import io.jepa4j.trainer.evaluate.HeadScorer;
+import io.jepa4j.trainer.evaluate.HeadScores;
+import io.jepa4j.trainer.recipe.Recipe;
+import io.jepa4j.trainer.report.FitReport;
+import io.jepa4j.trainer.torch.Torch;
+import io.jepa4j.trainer.torch.TorchSource;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+
+/** Puts a fitted head into a bundle, scores it as it will be served, and writes its report. */
+public record HeadBundle(Torch torch, Recipe recipe, Checkpoint model, String name, Task task) {
+  /** Returns the scores on the validation data. */
+  public HeadScores write(Fit.Outcome outcome, Path out) {
+    boolean encoderChanged =
+        outcome.weights().shapes().keySet().stream()
+            .anyMatch(key -> key.startsWith(Network.ENCODER + "."));
+    Architecture before = model.architecture();
+    // What was trained on the old encoder is meaningless on a changed one.
+    Map<String, Head.Spec> heads = new HashMap<>(encoderChanged ? Map.of() : before.heads());
+    heads.put(name, task.head());
+    if (encoderChanged) {
+      Progress.say(
+          "The encoder has changed, so this bundle has a new fingerprint, no predictor and no other"
+              + " head.");
+    }
+    Checkpoint fitted =
+        new Checkpoint(
+            new Architecture(before.encoder(), encoderChanged ? null : before.predictor(), heads),
+            model.preprocessing(),
+            Weights.union(List.of(model.weights(), outcome.weights())),
+            card(outcome, encoderChanged));
+    Bundle bundle =
+        new Exporter(
+                Precision.FP32, List.of(), new TorchSource(torch, fitted.network().parameters()))
+            .export(fitted, out);
+
+    try (Model served = Model.load(out, ModelOptions.defaults().withDevice(torch.device()))) {
+      HeadScorer scorer = new HeadScorer(served, name, recipe.training().maxUnreadable());
+      HeadScores scores = task.score(scorer);
+      Card card = fitted.card().withMoreScores(name + ".validation_", scores.scores());
+      bundle.with(card);
+      Staged.write(
+          bundle.file(Bundle.REPORT),
+          FitReport.render(
+              name,
+              card,
+              scores,
+              outcome.metrics(),
+              outcome.skipped(),
+              one -> task.validation().files().get(one),
+              one -> task.illustrate(scorer, one)));
+      return scores;
+    }
+  }
+
+  private Card card(Fit.Outcome outcome, boolean encoderChanged) {
+    Card old = model.card();
+    Map<String, Double> scores = new HashMap<>(old.scores());
+    scores
+        .keySet()
+        .removeIf(
+            key ->
+                encoderChanged
+                    || key.startsWith(name + ".")
+                    || key.equals(Exporter.MEAN_COSINE)
+                    || key.equals(Exporter.LEAST_COSINE));
+    Map<String, Object> provenance = new TreeMap<>(old.provenance());
+    provenance.keySet().removeIf(key -> encoderChanged && key.startsWith(Network.headPrefix("")));
+    provenance.put(
+        Network.headPrefix(name),
+        Map.of(
+            "data", recipe.card().data(),
+            "training_images", task.train().files().size(),
+            "validation_images", task.validation().files().size(),
+            "steps", outcome.steps(),
+            "best_step", outcome.bestStep(),
+            "fine_tuned", encoderChanged,
+            "recipe",
+                Map.of(
+                    "head",
+                    recipe.head(),
+                    "augment",
+                    recipe.augment(),
+                    "optimiser",
+                    recipe.optimiser(),
+                    "training",
+                    recipe.training())));
+    Recipe.CardSettings given = recipe.card();
+    return new Card(
+        given.description().isEmpty() ? old.description() : given.description(),
+        given.licence().equals(Card.UNSTATED_LICENCE) ? old.licence() : given.licence(),
+        provenance,
+        scores);
+  }
+}

@@ -1,0 +1,41 @@
+package io.jepa4j.trainer.fit;
+
+import io.jepa4j.core.image.Picture;
+import io.jepa4j.core.network.Head;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.trainer.evaluate.Confusion;
+import io.jepa4j.trainer.evaluate.HeadScorer;
+import io.jepa4j.trainer.evaluate.HeadScores;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
+
+/** One kind of head and its labelled data: all that fitting needs to know of either. */
+public interface Task {
+  /** An encoder's input, and the class numbers that it should give: one, or one per pixel. */
+  record Example(Tensor input, Tensor target) {}
+
+  /** One split of the data. */
+  interface Split {
+    List<Path> files();
+
+    /** An example as it is served, or randomly altered if there is a generator. */
+    Example example(int index, @Nullable RandomGenerator random);
+  }
+
+  Head.Spec head();
+
+  Split train();
+
+  Split validation();
+
+  /** The figure to maximise. */
+  double quality(Confusion confusion);
+
+  /** Scores the served head on the validation data. */
+  HeadScores score(HeadScorer scorer);
+
+  /** Small pictures of one validation input, for the report. */
+  List<Picture> illustrate(HeadScorer scorer, int index);
+}

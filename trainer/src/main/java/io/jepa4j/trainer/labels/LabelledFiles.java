@@ -1,0 +1,59 @@
+package io.jepa4j.trainer.labels;
+
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
+import io.jepa4j.core.input.ImageFolder;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.text.Normalizer;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+
+/** Files with a class name each. */
+public record LabelledFiles(List<Path> files, List<String> labels) {
+  public LabelledFiles {
+    // macOS and Linux spell accented names differently.
+    labels =
+        labels.stream().map(label -> Normalizer.normalize(label, Normalizer.Form.NFC)).toList();
+  }
+
+  /** Reads {@code <class>/<file>} folders, or a list of paths and labels. */
+  public static LabelledFiles read(Path data, Columns columns) {
+    if (Files.isRegularFile(data)) {
+      return new LabelList(data, columns).read();
+    }
+    List<Path> files = ImageFolder.list(data);
+    List<String> labels = new ArrayList<>();
+    for (Path file : files) {
+      Path relative = data.relativize(file);
+      if (relative.getNameCount() < 2) {
+        throw INVALID.because(
+            "%s has no class. Put each image in a folder named after its class.", file);
+      }
+      labels.add(relative.getName(0).toString());
+    }
+    return new LabelledFiles(files, labels);
+  }
+
+  /** The classes of all the given sets, sorted, so that their numbers agree between splits. */
+  public static List<String> classes(LabelledFiles... sets) {
+    return Arrays.stream(sets).flatMap(set -> set.labels.stream()).distinct().sorted().toList();
+  }
+
+  /** Refuses data that there is nothing to learn from. */
+  public LabelledFiles withSeveralClasses() {
+    if (classes(this).size() < 2) {
+      throw INVALID.because(
+          "the training data has only the class \"%s\". Give the folder that holds the class"
+              + " folders.",
+          labels.get(0));
+    }
+    return this;
+  }
+
+  public LabelledFiles select(List<Integer> indices) {
+    return new LabelledFiles(
+        indices.stream().map(files::get).toList(), indices.stream().map(labels::get).toList());
+  }
+}

@@ -1,0 +1,74 @@
+package io.jepa4j.trainer.report;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.jepa4j.core.bundle.Card;
+import io.jepa4j.core.image.Picture;
+import io.jepa4j.core.image.Resampler;
+import io.jepa4j.core.network.Head;
+import io.jepa4j.trainer.evaluate.HeadScores;
+import java.nio.file.Path;
+import java.util.Comparator;
+import java.util.List;
+import java.util.function.Function;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+
+/** The report of a fitted head. */
+public final class FitReport {
+  private static final int THUMBNAIL_SIDE = 240;
+  private static final int SHOWN = 6;
+
+  private FitReport() {}
+
+  public static Picture thumbnail(Picture picture) {
+    double scale = (double) THUMBNAIL_SIDE / Math.max(picture.width(), picture.height());
+    int width = (int) Math.ceil(scale * picture.width());
+    int height = (int) Math.ceil(scale * picture.height());
+    return Resampler.resize(
+        picture, Resampler.Box.of(picture), width, height, Resampler.Filter.BILINEAR);
+  }
+
+  /** The functions give the file and the pictures of a validation input, by its index. */
+  public static String render(
+      String head,
+      Card card,
+      HeadScores scores,
+      List<JsonNode> metrics,
+      List<String> skipped,
+      IntFunction<Path> files,
+      IntFunction<List<Picture>> pictures) {
+    Page page =
+        new Page("The head \"" + head + "\"")
+            .paragraph(card.description())
+            .heading("Scores on " + scores.images() + " validation images")
+            .paragraph(
+                scores.summary()
+                    + ". These images chose the epoch, so confirm on a test set with `jepa4j"
+                    + " evaluate`.")
+            .table(scores.classTable());
+    if (!scores.confusionTable().isEmpty()) {
+      page.heading("Confusion").table(scores.confusionTable());
+    }
+    page.heading("Curves").charts(Chart.all(metrics));
+
+    List<HeadScores.Case> ranked =
+        scores.cases().stream()
+            .sorted(Comparator.comparingDouble(HeadScores.Case::quality).reversed())
+            .toList();
+    int shown = Math.min(SHOWN, (ranked.size() + 1) / 2);
+    String sides = scores.task() == Head.Task.SEGMENT ? " (truth left, prediction right)" : "";
+    Function<HeadScores.Case, Page.Figure> figure =
+        one ->
+            new Page.Figure(
+                files.apply(one.index()).getFileName() + ": " + one.words(),
+                pictures.apply(one.index()));
+    page.heading("Best" + sides).figures(ranked.subList(0, shown).stream().map(figure).toList());
+    page.heading("Worst" + sides)
+        .figures(
+            IntStream.rangeClosed(1, shown)
+                .mapToObj(back -> ranked.get(ranked.size() - back))
+                .map(figure)
+                .toList());
+    return page.unreadable(skipped).html();
+  }
+}
