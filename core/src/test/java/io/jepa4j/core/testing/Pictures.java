@@ -67,7 +67,7 @@ public final class Pictures {
       Files.createDirectories(folder.resolve(label));
       for (int n = 0; n < perClass; n++) {
         Picture picture = Picture.blank(16, 16);
-        int phase = random.nextInt(2);
+        int phase = 1 + random.nextInt(2);
         for (int i = 0; i < picture.rgb().length; i++) {
           int along = label.equals("across") ? i / 48 : i / 3 % 16;
           picture.rgb()[i] = (byte) ((along + phase) / 4 % 2 * 150 + random.nextInt(100));
