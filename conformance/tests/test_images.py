@@ -139,11 +139,11 @@ def test_half_a_file_is_422(service, kind):
 
 
 @pytest.mark.parametrize("name", ["bilinear", "bicubic", "lanczos"])
-@pytest.mark.parametrize("size", [(1, 1), (1, 5000), (13, 7), (333, 517)])
+@pytest.mark.parametrize("size", [(1, 1), (1, 5000), (13, 7), (333, 517), (517, 333), (25, 40), (50, 200)])
 def test_resizing_is_pillows(service, name, size):
     board = Image.fromarray((np.indices(size[::-1]).sum(0) % 2 * 255).astype(np.uint8)).convert("RGB")
     for image in (board, picture(3, *size)):
-        assert levels(service, encode(image), image.resize((SIZE, SIZE), Image.Resampling[name.upper()]), name) < 1
+        assert levels(service, encode(image), image.resize((SIZE, SIZE), Image.Resampling[name.upper()]), name) < 0.01
 
 
 def test_a_48_megapixel_photo_fits_a_small_heap():

@@ -155,9 +155,132 @@ paths:
           content:
             application/json:
               schema: {type: array, items: {$ref: "#/components/schemas/Model"}}
+  /collections:
+    get:
+      operationId: listCollections
+      summary: All collections
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Collection"}}}}}
+        default: {$ref: "#/components/responses/Error"}
+  /collections/{name}:
+    parameters: [{$ref: "#/components/parameters/name"}]
+    put:
+      operationId: createCollection
+      summary: Make a collection, for a model or for vectors of a dimension
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                model: {type: string}
+                dimension: {type: integer, minimum: 1, maximum: 4096}
+                thumbnails: {type: boolean, default: true}
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {$ref: "#/components/schemas/Collection"}}}}
+        default: {$ref: "#/components/responses/Error"}
+    get:
+      operationId: getCollection
+      summary: A collection and its count
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {$ref: "#/components/schemas/Collection"}}}}
+        default: {$ref: "#/components/responses/Error"}
+    delete:
+      operationId: deleteCollection
+      summary: Delete a collection and all that it holds
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {type: object, properties: {deleted: {type: string}}}}}}
+        default: {$ref: "#/components/responses/Error"}
+  /collections/{name}/items:
+    parameters: [{$ref: "#/components/parameters/name"}]
+    post:
+      operationId: upsertItems
+      summary: Add or replace items; a file's id is its name
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                items:
+                  type: array
+                  items:
+                    type: object
+                    required: [id]
+                    properties:
+                      id: {type: string}
+                      input: {$ref: "#/components/schemas/Item"}
+                      vector: {$ref: "#/components/schemas/Vector"}
+                      metadata: {type: object}
+          multipart/form-data: {schema: {$ref: "#/components/schemas/Files"}}
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {type: object, properties: {ids: {type: array, items: {type: string}}}}}}}
+        default: {$ref: "#/components/responses/Error"}
+    get:
+      operationId: listItems
+      summary: A page of items, in the order of their ids
+      parameters:
+        - {name: after, in: query, description: The last page's "next"., schema: {type: string}}
+        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
+        - {name: vectors, in: query, schema: {type: boolean, default: false}}
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {type: object, properties: {items: {type: array, items: {$ref: "#/components/schemas/StoredItem"}}, next: {type: string}}}}}}
+        default: {$ref: "#/components/responses/Error"}
+  /collections/{name}/items/{id}:
+    parameters: [{$ref: "#/components/parameters/name"}, {$ref: "#/components/parameters/id"}]
+    get:
+      operationId: getItem
+      summary: One item
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {$ref: "#/components/schemas/StoredItem"}}}}
+        default: {$ref: "#/components/responses/Error"}
+    delete:
+      operationId: deleteItem
+      summary: Delete one item
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {type: object, properties: {deleted: {type: string}}}}}}
+        default: {$ref: "#/components/responses/Error"}
+  /collections/{name}/thumbnails/{id}:
+    parameters: [{$ref: "#/components/parameters/name"}, {$ref: "#/components/parameters/id"}]
+    get:
+      operationId: getThumbnail
+      summary: The small picture of an uploaded image
+      responses:
+        "200": {description: Done., content: {image/jpeg: {schema: {$ref: "#/components/schemas/File"}}}}
+        default: {$ref: "#/components/responses/Error"}
+  /collections/{name}/search:
+    parameters: [{$ref: "#/components/parameters/name"}]
+    post:
+      operationId: search
+      summary: The items most like an input, a vector or an item
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                input: {$ref: "#/components/schemas/Item"}
+                vector: {$ref: "#/components/schemas/Vector"}
+                id: {type: string}
+                k: {type: integer, minimum: 1, maximum: 1000, default: 10}
+                filter: {type: object, examples: [{kind: [cat, dog], year: {gte: 2020}}]}
+          multipart/form-data: {schema: {$ref: "#/components/schemas/Files"}}
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Hit"}}}}}
+        default: {$ref: "#/components/responses/Error"}
+  /collections/{name}/backup:
+    parameters: [{$ref: "#/components/parameters/name"}]
+    post:
+      operationId: backUp
+      summary: Copy an embedded collection into the data folder
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {type: object, properties: {folder: {type: string}}}}}}
+        default: {$ref: "#/components/responses/Error"}
 components:
   parameters:
     model: {name: model, in: query, description: "Default: the first model that can answer.", schema: {type: string}}
+    name: {name: name, in: path, required: true, schema: {type: string, pattern: "^[a-z0-9][a-z0-9_-]{0,63}$"}}
+    id: {name: id, in: path, required: true, schema: {type: string}}
     head: {name: head, in: query, description: "Default: the model's first head for this task.", schema: {type: string}}
     pooling: {name: pooling, in: query, description: "Default: the model's own.", schema: {type: string, enum: [mean, cls]}}
   headers:
@@ -186,8 +309,8 @@ components:
   responses:
     Error:
       description: >-
-        400 malformed or empty, 404 no such model, 413 past a limit, 415 unknown format, 422 unreadable
-        or unsuitable, 429 busy (with Retry-After), 503 shutting down.
+        400 malformed or empty, 404 not found, 409 the wrong model for a collection, 413 past a limit, 415 unknown format, 422 unreadable
+        or unsuitable, 429 busy (with Retry-After), 503 the store or the service is unavailable.
       content:
         application/json:
           schema:
@@ -218,6 +341,22 @@ components:
             oneOf:
               - {type: string, description: "A base64 PNG, white on the class."}
               - {type: object, properties: {size: {type: array, items: {type: integer}}, counts: {type: string}}}
+    Collection:
+      type: object
+      properties:
+        name: {type: string}
+        dimension: {type: integer}
+        model: {type: string}
+        fingerprint: {type: string}
+        thumbnails: {type: boolean}
+        count: {type: integer}
+        error: {type: string, description: "In a list, why this collection cannot be read."}
+    StoredItem:
+      type: object
+      properties: {id: {type: string}, metadata: {type: object}, thumbnail: {type: boolean}, vector: {$ref: "#/components/schemas/Vector"}}
+    Hit:
+      type: object
+      properties: {id: {type: string}, score: {type: number, description: The cosine.}, metadata: {type: object}}
     File: {type: string, format: binary}
     Files:
       type: object

@@ -21,6 +21,8 @@ public final class Jepa4jException extends RuntimeException {
     INVALID,
     /** A named file or model does not exist. */
     NOT_FOUND,
+    /** A request contradicts what is stored. */
+    CONFLICT,
     /** An input is past a limit. */
     TOO_LARGE,
     /** An input is in no format that is read. */

@@ -11,6 +11,14 @@ public record Picture(int width, int height, byte[] rgb) {
     return rgb[3 * (y * width + x) + channel] & 255;
   }
 
+  /** The same picture, with its longer side at this length. */
+  public Picture scaledTo(int side) {
+    int longer = Math.max(width, height);
+    int across = (int) Math.max(1, (long) width * side / longer);
+    int down = (int) Math.max(1, (long) height * side / longer);
+    return Resampler.resize(this, Resampler.Box.of(this), across, down, Resampler.Filter.BILINEAR);
+  }
+
   /** Applies an EXIF orientation, 1 to 8. Other values change nothing. */
   public Picture upright(int orientation) {
     if (orientation < 2 || orientation > 8) {

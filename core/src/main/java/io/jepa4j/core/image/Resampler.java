@@ -3,7 +3,7 @@ package io.jepa4j.core.image;
 import java.util.Arrays;
 
 /**
- * Pillow's antialiased 8-bit resize: separable, in fixed point, rows first. Published models were
+ * Pillow's antialiased 8-bit resize: separable, and in fixed point. Published models were
  * trained on its output, and small differences in pixels grow through a deep network.
  */
 public final class Resampler {
@@ -46,7 +46,21 @@ public final class Resampler {
   }
 
   /** For each output pixel along an axis, its first input pixel and the weights from there on. */
-  private record Taps(int[] first, int[][] weights) {}
+  private record Taps(int[] first, int[][] weights) {
+    int start() {
+      return first[0];
+    }
+
+    /** How many input pixels all the outputs touch. */
+    int span() {
+      return first[first.length - 1] + weights[first.length - 1].length - start();
+    }
+
+    /** For an input that has been cut down to the span. */
+    Taps fromZero() {
+      return new Taps(Arrays.stream(first).map(pixel -> pixel - start()).toArray(), weights);
+    }
+  }
 
   private Resampler() {}
 
@@ -56,9 +70,13 @@ public final class Resampler {
   public static Picture resize(Picture source, Box box, int width, int height, Filter filter) {
     Taps across = taps(source.width(), box.left(), box.width(), width, filter);
     Taps down = taps(source.height(), box.top(), box.height(), height, filter);
-    int top = down.first()[0];
-    int rows = down.first()[height - 1] + down.weights()[height - 1].length - top;
-    return resizeColumns(resizeRows(source, top, rows, across), top, down);
+    // The picture between the passes is rounded, so their order shows. This is Pillow 13's rule for it.
+    long rowsLost = source.height() - Math.round(source.height() * (height / box.height()));
+    long columnsLost = source.width() - Math.round(source.width() * (width / box.width()));
+    if (rowsLost > 0 && rowsLost > 2 * columnsLost) {
+      return resizeRows(resizeColumns(source, across.start(), across.span(), down), 0, height, across.fromZero());
+    }
+    return resizeColumns(resizeRows(source, down.start(), down.span(), across), 0, width, down.fromZero());
   }
 
   private static Picture resizeRows(Picture source, int top, int rows, Taps taps) {
@@ -84,18 +102,18 @@ public final class Resampler {
     return result;
   }
 
-  private static Picture resizeColumns(Picture source, int top, Taps taps) {
-    Picture result = Picture.blank(source.width(), taps.first().length);
+  private static Picture resizeColumns(Picture source, int left, int columns, Taps taps) {
+    Picture result = Picture.blank(columns, taps.first().length);
     byte[] in = source.rgb();
-    int[] sums = new int[3 * source.width()];
+    int[] sums = new int[3 * columns];
     for (int y = 0; y < result.height(); y++) {
       Arrays.fill(sums, HALF);
-      int from = (taps.first()[y] - top) * sums.length;
+      int from = 3 * (taps.first()[y] * source.width() + left);
       for (int weight : taps.weights()[y]) {
         for (int i = 0; i < sums.length; i++) {
           sums[i] += (in[from + i] & 255) * weight;
         }
-        from += sums.length;
+        from += 3 * source.width();
       }
       for (int i = 0; i < sums.length; i++) {
         result.rgb()[y * sums.length + i] = clamp(sums[i] >> PRECISION_BITS);

@@ -10,13 +10,16 @@ import java.util.stream.Collectors;
 
 /** NumPy's {@code .npy} format, for float32. */
 public final class Npy {
+  /** The same for every shape, so that a header can be corrected in place. */
+  private static final int HEADER_BYTES = 128;
+
   private Npy() {}
 
   /** What precedes the little-endian values of an array of this shape. */
   public static byte[] header(int... shape) {
     String sizes = Arrays.stream(shape).mapToObj(size -> size + ",").collect(Collectors.joining());
     String text = "{'descr': '<f4', 'fortran_order': False, 'shape': (" + sizes + ")}";
-    text += " ".repeat(Math.floorMod(-(11 + text.length()), 64)) + "\n";
+    text += " ".repeat(HEADER_BYTES - 11 - text.length()) + "\n";
     return ByteBuffer.allocate(10 + text.length())
         .order(ByteOrder.LITTLE_ENDIAN)
         .put("\u0093NUMPY\1\0".getBytes(ISO_8859_1))

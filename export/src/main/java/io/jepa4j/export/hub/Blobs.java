@@ -1,5 +1,7 @@
 package io.jepa4j.export.hub;
 
+import io.jepa4j.core.storage.FolderLock;
+import static java.util.Objects.requireNonNull;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import io.jepa4j.core.error.Jepa4jException;
@@ -40,12 +42,7 @@ final class Blobs {
     Files.createDirectories(folder);
     // Python's locks and ours do not see one another, so the partial file is ours alone.
     Path partial = folder.resolve(remote.etag() + ".jepa4j.incomplete");
-    try (FileChannel lock =
-            FileChannel.open(
-                folder.resolveSibling(".jepa4j.lock"),
-                StandardOpenOption.CREATE,
-                StandardOpenOption.WRITE);
-        FileLock unused = lock.lock()) {
+    try (FileChannel unused = FolderLock.await(requireNonNull(folder.getParent()))) {
       if (!Files.exists(blob)) {
         download(name, remote, partial);
         if (!matches(partial, remote.etag())) {

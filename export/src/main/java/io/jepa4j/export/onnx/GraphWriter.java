@@ -41,18 +41,16 @@ public final class GraphWriter {
     write(programs, new Int8Products(channelPeaks(calibration)));
   }
 
-  /**
-   * Runs the encoder with a tap on each reducible layer, for the largest value of each input
-   * channel.
-   */
+  /** Runs the encoder with a tap on each reducible layer: how far each input channel goes above zero, then how far below. */
   private Map<String, float[]> channelPeaks(List<Tensor> calibration) throws IOException {
     Map<String, float[]> peaks = new HashMap<>();
     Products tapped =
         (graph, store, rows, layer) -> {
           if (Products.reducible(layer)) {
-            String peak = graph.apply("ReduceMax", graph.apply("Abs", rows.name()), graph.longs(0));
-            graph.output(layer.weight().name() + ".peaks", peak, new int[] {layer.inputs()});
-            peaks.put(layer.weight().name(), new float[layer.inputs()]);
+            String bothSigns = graph.node("Concat", rows.name(), graph.apply("Neg", rows.name())).with("axis", 1).output();
+            String peak = graph.apply("ReduceMax", bothSigns, graph.longs(0));
+            graph.output(layer.weight().name() + ".peaks", peak, new int[] {2 * layer.inputs()});
+            peaks.put(layer.weight().name(), new float[2 * layer.inputs()]);
           }
           return Products.float32(graph, store, rows, layer);
         };

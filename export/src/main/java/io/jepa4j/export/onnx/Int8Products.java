@@ -16,7 +16,11 @@ import java.util.Map;
  */
 final class Int8Products implements Products {
   private static final int LEVELS = 127;
-  private static final int ZERO_POINT = 128;
+  private static final int CENTRED_ZERO = 128;
+
+  /** What comes out of a GELU is hardly ever negative, so it gets more levels above zero. */
+  private static final int LOW_ZERO = 64;
+
   private static final float TINY = 1e-12f;
 
   private final Map<String, float[]> channelPeaks;
@@ -29,10 +33,19 @@ final class Int8Products implements Products {
   @Override
   public Value apply(Graph graph, TensorStore store, Value rows, Linear layer) {
     String name = layer.weight().name();
-    float[] peaks = channelPeaks.get(name);
-    if (peaks == null) {
+    float[] signed = channelPeaks.get(name);
+    if (signed == null) {
       return Products.float32(graph, store, rows, layer);
     }
+    float[] peaks = new float[layer.inputs()];
+    double above = 0;
+    double below = 0;
+    for (int input = 0; input < peaks.length; input++) {
+      peaks[input] = Math.max(signed[input], signed[peaks.length + input]);
+      above += signed[input];
+      below += signed[peaks.length + input];
+    }
+    int zero = 3 * below < above ? LOW_ZERO : CENTRED_ZERO;
     float[] weight = store.weights().read(name).data();
     float[] smoothing = smoothing(weight, peaks);
     float[] weightScales = new float[layer.outputs()];
@@ -40,11 +53,9 @@ final class Int8Products implements Products {
 
     String smooth =
         graph.apply("Mul", rows.name(), floats(graph, store, name + ".smoothing", smoothing));
-    String peak = graph.apply("ReduceMax", graph.apply("Abs", smooth), graph.longs(1));
-    String scale =
-        graph.apply("Add", graph.apply("Mul", peak, graph.scalar(1f / LEVELS)), graph.scalar(TINY));
+    String scale = tokenScales(graph, smooth, zero);
     String one = graph.scalar(1);
-    String zeroPoint = graph.unsignedByte(ZERO_POINT);
+    String zeroPoint = graph.unsignedByte(zero);
     String scaled = graph.apply("Mul", smooth, graph.apply("Reciprocal", scale));
     int[] shape = {layer.inputs(), layer.outputs()};
     String product =
@@ -64,6 +75,13 @@ final class Int8Products implements Products {
                     () -> new byte[layer.outputs()])));
     String bias = graph.initializer(store.parameter(layer.bias()));
     return Value.full(graph.apply("Add", graph.apply("Mul", product, scale), bias));
+  }
+
+  /** For each row, the smallest step at which both of its extremes fit a byte. */
+  private static String tokenScales(Graph graph, String rows, int zero) {
+    String up = graph.apply("Mul", graph.apply("ReduceMax", rows, graph.longs(1)), graph.scalar(1f / (255 - zero)));
+    String down = graph.apply("Mul", graph.apply("ReduceMin", rows, graph.longs(1)), graph.scalar(-1f / zero));
+    return graph.apply("Max", up, down, graph.scalar(TINY));
   }
 
   /** What to multiply each input channel by, so that it and its weights peak equally. */

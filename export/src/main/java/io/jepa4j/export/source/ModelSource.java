@@ -1,5 +1,6 @@
 package io.jepa4j.export.source;
 
+import io.jepa4j.core.storage.FolderLock;
 import static io.jepa4j.core.error.Jepa4jException.Kind.NOT_FOUND;
 
 import io.jepa4j.core.bundle.Bundle;
@@ -113,13 +114,7 @@ public final class ModelSource {
       if (Bundle.existsAt(cached)) {
         return Bundle.open(cached);
       }
-      Files.createDirectories(conversions);
-      try (FileChannel lock =
-              FileChannel.open(
-                  conversions.resolve(".lock"),
-                  StandardOpenOption.CREATE,
-                  StandardOpenOption.WRITE);
-          FileLock unused = lock.lock()) {
+            try (FileChannel unused = FolderLock.await(conversions)) {
         if (Bundle.existsAt(cached)) {
           return Bundle.open(cached);
         }

@@ -1,5 +1,6 @@
 package io.jepa4j.inference.model;
 
+import io.jepa4j.core.image.ImageEncoder;
 import static io.jepa4j.core.error.Jepa4jException.Kind.NOT_FOUND;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
 import static java.util.Objects.requireNonNull;
@@ -82,6 +83,24 @@ public final class Query<R> {
           }
           return Plan.of(
               chosen.key(), vector -> normalize ? Vectors.normalize(vector.data()) : vector.data());
+        });
+  }
+
+  /** The vector of {@link #embedding()}, and a JPEG of at most {@code side} pixels from the same decoding; none for 0. */
+  public static Query<Thumbnailed> thumbnailed(int side) {
+    return new Query<>(
+        architecture -> {
+          String output = architecture.encoder().poolings().get(0).key();
+          return new Plan<>(
+              List.of(output),
+              (preprocessing, content, decoder) -> {
+                Picture picture = decoder.decode(content);
+                int longer = Math.min(side, Math.max(picture.width(), picture.height()));
+                byte[] jpeg = side == 0 ? new byte[0] : ImageEncoder.jpeg(picture.scaledTo(longer));
+                return new Prepared<>(
+                    ((ImagePreprocessing) preprocessing).apply(picture),
+                    (engine, features) -> new Thumbnailed(Vectors.normalize(requireNonNull(features.get(output)).data()), jpeg));
+              });
         });
   }
 

@@ -48,8 +48,7 @@ public final class Calls {
     String contentType = requireNonNullElse(http.request().getHeader(HttpHeaders.CONTENT_TYPE), "");
     Set<String> known = new TreeSet<>(routeOptions);
     known.add(Call.MODEL);
-    Options options = new Options();
-    http.queryParams().forEach(parameter -> options.put(parameter.getKey(), parameter.getValue()));
+    Options options = Options.ofQuery(http);
     return Upload.receive(http, limits, queuedBytes)
         .thenComposeAsync(
             body ->

@@ -15,16 +15,17 @@ import java.util.Set;
  * One input of a request.
  *
  * @param place how errors name it, such as {@code inputs[2] (cat.jpg)}
+ * @param fileName that of a multipart file; else empty
  */
-public record Input(String place, byte[] content) {
+public record Input(String place, String fileName, byte[] content) {
   private static final Set<String> FILE_KEYS = Set.of("image", "video");
   private static final Set<String> OTHER_KEYS =
       Set.of("text", "url", "series", "logs", "expression");
 
   /** Reads an item of a JSON request. */
-  static Input of(String place, JsonNode item) {
+  public static Input of(String place, JsonNode item) {
     try {
-      return new Input(place, content(item));
+      return new Input(place, "", content(item));
     } catch (Jepa4jException e) {
       throw e.at(place);
     }

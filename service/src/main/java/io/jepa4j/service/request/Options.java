@@ -1,7 +1,9 @@
 package io.jepa4j.service.request;
 
+import com.fasterxml.jackson.core.JsonProcessingException;
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
+import io.vertx.ext.web.RoutingContext;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.error.Spelling;
 import io.jepa4j.core.storage.Json;
@@ -16,6 +18,18 @@ import org.jspecify.annotations.Nullable;
 /** The options of a request, from its JSON, its form fields or its query string. */
 public final class Options {
   private final Map<String, JsonNode> values = new HashMap<>();
+
+  private Options() {}
+
+  public static Options ofQuery(RoutingContext http) {
+    Options options = new Options();
+    try {
+      http.request().params(true).forEach(parameter -> options.put(parameter.getKey(), parameter.getValue()));
+    } catch (IllegalArgumentException e) {
+      throw INVALID.because("the query string is malformed. Percent-encode its values.").from(e);
+    }
+    return options;
+  }
 
   void put(String name, JsonNode value) {
     if (!value.isNull()) {
@@ -44,6 +58,16 @@ public final class Options {
 
   public Optional<String> text(String name) {
     return read(name, "a string", value -> value.isTextual() ? value.textValue() : null);
+  }
+
+  /** A value that is JSON itself, or spelt as JSON in a query string or a form; else a missing node. */
+  public JsonNode json(String name) {
+    JsonNode value = values.getOrDefault(name, Json.MAPPER.missingNode());
+    try {
+      return value.isTextual() ? Json.MAPPER.readTree(value.textValue()) : value;
+    } catch (JsonProcessingException e) {
+      throw INVALID.because("\"%s\" is not valid JSON. Give an object.", name).from(e);
+    }
   }
 
   public boolean flag(String name, boolean otherwise) {

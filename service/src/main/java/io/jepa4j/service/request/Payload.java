@@ -1,5 +1,6 @@
 package io.jepa4j.service.request;
 
+import io.jepa4j.core.storage.Json;
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static io.jepa4j.core.error.Jepa4jException.Kind.TOO_LARGE;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
@@ -27,15 +28,14 @@ public final class Payload {
   static final String INPUTS = "inputs";
 
   private static final int MAX_JSON_DEPTH = 32;
-  private static final int MAX_JSON_TOKENS = 1_000_000;
+  private static final int MAX_JSON_TOKENS = 5_000_000;
   private static final Pattern JSON_START =
       Pattern.compile("(\\xEF\\xBB\\xBF)?\\s*([{\\[\"]|null\\s*$|$)|\\xFF\\xFE\\{");
 
   private final Limits limits;
   private final Options options;
   private final List<Input> files = new ArrayList<>();
-  private @Nullable JsonNode json;
-  private boolean multipart;
+  private JsonNode json = Json.MAPPER.missingNode();
 
   /** Reads a body, adding the options that it holds to those of the query string. */
   Payload(
@@ -47,16 +47,12 @@ public final class Payload {
       ObjectMapper mapper) {
     this.limits = limits;
     this.options = options;
-    if (body.length == 0 && !contentType.startsWith("image/")) {
-      throw INVALID.because(
-          "the body is empty. Send a file, or JSON such as {\"inputs\": BASE64}.");
-    }
     if (Multipart.holds(contentType, body)) {
       readParts(Multipart.split(contentType, body), known);
     } else if (body.length > 0 && isJson(body, contentType)) {
       readJson(body, mapper);
-    } else {
-      files.add(new Input(INPUTS + "[0]", body));
+    } else if (body.length > 0 || contentType.startsWith("image/")) {
+      files.add(new Input(INPUTS + "[0]", "", body));
     }
     options.refuseMisspelt(known);
   }
@@ -67,7 +63,7 @@ public final class Payload {
         StreamReadConstraints.builder()
             .maxStringLength(limits.bodyBytes())
             .maxNestingDepth(MAX_JSON_DEPTH)
-            .maxTokenCount(MAX_JSON_TOKENS + 4L * limits.inputs())
+            .maxTokenCount(MAX_JSON_TOKENS)
             .build();
     return JsonMapper.builder(
             JsonFactory.builder()
@@ -75,29 +71,43 @@ public final class Payload {
                 .disable(JsonFactory.Feature.INTERN_FIELD_NAMES)
                 .build())
         .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
+        .enable(com.fasterxml.jackson.core.StreamReadFeature.USE_FAST_DOUBLE_PARSER)
+        // Python writes NaN bare. Reading it lets the error name the item instead of a byte offset.
+        .enable(com.fasterxml.jackson.core.json.JsonReadFeature.ALLOW_NON_NUMERIC_NUMBERS)
         .build();
   }
 
   /** Whether the caller sent a list, even of one, rather than one input. */
   public boolean isList() {
-    return json == null ? multipart && files.size() > 1 : json.isArray();
+    return files.size() > 1 || json.path(INPUTS).isArray();
   }
 
   /** The one input or the many. */
   public List<Input> inputs() {
-    return withinLimit(json == null ? files : items(INPUTS, json));
+    return withinLimit(json.hasNonNull(INPUTS) ? items(INPUTS, json.get(INPUTS)) : files);
+  }
+
+  /** The body as a JSON object, or a missing node if it is not JSON. */
+  public JsonNode json() {
+    return json;
+  }
+
+  /** For routes that take no file. */
+  public void requireJsonOrNothing() {
+    if (!files.isEmpty()) {
+      throw INVALID.because("the body is not JSON. Send a JSON object.");
+    }
   }
 
   /** A source followed by its candidates. Of files, the first is the source. */
   public List<Input> sourceAndCandidates() {
     List<Input> inputs = new ArrayList<>(files);
-    if (json != null) {
-      String source = json.has("source_sentence") ? "source_sentence" : "source";
-      String candidates = json.has("sentences") ? "sentences" : "candidates";
-      if (json.has(source) && json.has(candidates)) {
-        inputs.add(Input.of(INPUTS + "." + source, json.get(source)));
-        inputs.addAll(items(INPUTS + "." + candidates, json.get(candidates)));
-      }
+    JsonNode pair = json.path(INPUTS);
+    String source = pair.has("source_sentence") ? "source_sentence" : "source";
+    String candidates = pair.has("sentences") ? "sentences" : "candidates";
+    if (pair.has(source) && pair.has(candidates)) {
+      inputs.add(Input.of(INPUTS + "." + source, pair.get(source)));
+      inputs.addAll(items(INPUTS + "." + candidates, pair.get(candidates)));
     }
     if (inputs.size() < 2) {
       throw INVALID.because(
@@ -131,10 +141,10 @@ public final class Payload {
               "the body is not valid JSON%s. Send an object such as {\"inputs\": BASE64}.", where)
           .from(e);
     }
-    if (!root.hasNonNull(INPUTS)) {
-      throw INVALID.because("\"inputs\" is missing. Send an object such as {\"inputs\": BASE64}.");
+    if (!root.isObject()) {
+      throw INVALID.because("the body is not a JSON object. Send one such as {\"inputs\": BASE64}.");
     }
-    json = root.get(INPUTS);
+    json = root;
     // Hugging Face's clients put their options in "parameters".
     for (JsonNode holder : List.of(root.path("parameters"), root)) {
       holder.properties().stream()
@@ -144,7 +154,6 @@ public final class Payload {
   }
 
   private void readParts(List<Multipart.Part> parts, Set<String> known) {
-    multipart = true;
     for (Multipart.Part part : parts) {
       if (part.fileName().isEmpty() && known.contains(part.name())) {
         options.put(part.name(), new String(part.content(), UTF_8));
@@ -152,8 +161,7 @@ public final class Payload {
         String name = part.fileName().isEmpty() ? part.name() : part.fileName();
         files.add(
             new Input(
-                String.format(Locale.ROOT, "%s[%d] (%.200s)", INPUTS, files.size(), name),
-                part.content()));
+                String.format(Locale.ROOT, "%s[%d] (%.200s)", INPUTS, files.size(), name), part.fileName(), part.content()));
       }
     }
   }
@@ -173,9 +181,10 @@ public final class Payload {
     return inputs;
   }
 
-  private void checkCount(int count) {
+  /** Refuses none, and more than a request may hold. */
+  public void checkCount(int count) {
     if (count == 0) {
-      throw INVALID.because("there are no inputs. Send at least one.");
+      throw INVALID.because("there are no inputs. Send a file, or JSON such as {\"inputs\": BASE64}.");
     }
     if (count > limits.inputs()) {
       throw TOO_LARGE.because(

@@ -1,5 +1,6 @@
 package io.jepa4j.service.route;
 
+import io.jepa4j.service.request.Replies;
 import io.jepa4j.core.error.Jepa4jException;
 import jakarta.ws.rs.WebApplicationException;
 import jakarta.ws.rs.core.Response;
@@ -52,6 +53,7 @@ final class Errors {
         switch (kind) {
           case INVALID -> 400;
           case NOT_FOUND -> 404;
+          case CONFLICT -> 409;
           case TOO_LARGE -> 413;
           case UNKNOWN_FORMAT -> 415;
           case UNREADABLE, UNSUITABLE -> 422;

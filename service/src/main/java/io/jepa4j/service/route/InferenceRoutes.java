@@ -1,5 +1,6 @@
 package io.jepa4j.service.route;
 
+import io.jepa4j.service.request.Replies;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.image.ImageDecoder;
 import io.jepa4j.core.network.Pooling;

@@ -1,5 +1,6 @@
 package io.jepa4j.service.route;
 
+import io.jepa4j.service.request.Replies;
 import io.jepa4j.core.bundle.Manifest;
 import io.jepa4j.core.bundle.Precision;
 import io.jepa4j.core.network.Architecture;

@@ -1,5 +1,6 @@
 package io.jepa4j.service.route;
 
+import io.jepa4j.service.request.Replies;
 import io.jepa4j.core.image.ClassMap;
 import io.jepa4j.core.image.ImageEncoder;
 import io.jepa4j.core.image.Picture;

@@ -45,8 +45,9 @@ final class ServeOptions {
       description = "auto (the default), cpu or cuda:N.")
   String device = "auto";
 
-  @Option(
-      names = "--threads",
+    @CommandLine.Mixin StoreOptions store = new StoreOptions();
+
+  @Option(names = "--threads",
       paramLabel = "N",
       description = "Threads per model. Default: one per processor.")
   int threads = Runtime.getRuntime().availableProcessors();

@@ -1,5 +1,6 @@
 package io.jepa4j.service.start;
 
+import io.jepa4j.service.store.Store;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
 import static java.util.Objects.requireNonNull;
 
@@ -35,6 +36,7 @@ final class Startup {
   private final Config config;
   private final Models models = new Models();
   private @Nullable Limits limits;
+  private @Nullable Store store;
 
   Startup(@CommandLineArguments String @Nullable [] flags, Config config) {
     this.flags = flags == null ? new String[0] : flags;
@@ -53,6 +55,12 @@ final class Startup {
     return requireNonNull(limits, "limits are read at start-up");
   }
 
+  @Produces
+  @Singleton
+  Store store() {
+    return requireNonNull(store, "the store is opened at start-up");
+  }
+
   void start(@Observes StartupEvent event) {
     boolean verbose = false;
     try {
@@ -63,6 +71,7 @@ final class Startup {
       if (LaunchMode.current() == LaunchMode.NORMAL) {
         requireFree(options.host, options.port);
       }
+      store = options.store.open();
       new ModelLoader(options).loadInto(models);
     } catch (Jepa4jException | OutOfMemoryError e) {
       // This exception, and no other, stops Quarkus without a stack trace.
@@ -85,6 +94,9 @@ final class Startup {
 
   void stop(@Observes ShutdownEvent event) {
     models.close();
+    if (store != null) {
+      store.close();
+    }
   }
 
   /** A large model takes minutes to load. Do not find out after that. */

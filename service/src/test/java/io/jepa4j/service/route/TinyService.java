@@ -1,5 +1,6 @@
 package io.jepa4j.service.route;
 
+import java.util.UUID;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.bundle.Precision;
 import io.jepa4j.core.network.Architecture;
@@ -30,6 +31,7 @@ public final class TinyService implements QuarkusTestResourceLifecycleManager {
         "jepa4j.max-body-bytes", Integer.toString(MAX_BODY_BYTES),
         "jepa4j.max-queued-bytes", Integer.toString(MAX_BODY_BYTES),
         "jepa4j.max-inputs", Integer.toString(MAX_INPUTS),
+        "jepa4j.data-dir", "target/tiny/data-" + UUID.randomUUID(),
         "jepa4j.max-reply-numbers", "10000");
   }
 

@@ -40,7 +40,8 @@ public final class Unreadable {
     return List.copyOf(reasons.values());
   }
 
-  private synchronized void note(Path file, Jepa4jException reason) {
+  /** Counts a file as unreadable. */
+  public synchronized void note(Path file, Jepa4jException reason) {
     boolean fresh = reasons.put(file, reason.getMessage()) == null;
     if (reasons.size() > allowed) {
       throw Jepa4jException.Kind.UNREADABLE.because(

@@ -93,7 +93,7 @@ public final class Classification implements Task {
 
   @Override
   public List<Picture> illustrate(HeadScorer scorer, int index) {
-    return List.of(FitReport.thumbnail(decoder.decode(validation.files().get(index))));
+    return List.of(decoder.decode(validation.files().get(index)).scaledTo(FitReport.PICTURE_SIDE));
   }
 
   private Split split(LabelledFiles data) {

@@ -107,7 +107,7 @@ public final class PixelLabelling implements Task {
   @Override
   public List<Picture> illustrate(HeadScorer scorer, int index) {
     MaskSet.Pair pair = validation.read(index);
-    Picture small = FitReport.thumbnail(pair.picture());
+    Picture small = pair.picture().scaledTo(FitReport.PICTURE_SIDE);
     Segmentation answer =
         scorer
             .model()

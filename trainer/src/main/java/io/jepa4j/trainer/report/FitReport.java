@@ -15,18 +15,12 @@ import java.util.stream.IntStream;
 
 /** The report of a fitted head. */
 public final class FitReport {
-  private static final int THUMBNAIL_SIDE = 240;
+  /** The longer side of the pictures that a report shows. */
+  public static final int PICTURE_SIDE = 240;
+
   private static final int SHOWN = 6;
 
   private FitReport() {}
-
-  public static Picture thumbnail(Picture picture) {
-    double scale = (double) THUMBNAIL_SIDE / Math.max(picture.width(), picture.height());
-    int width = (int) Math.ceil(scale * picture.width());
-    int height = (int) Math.ceil(scale * picture.height());
-    return Resampler.resize(
-        picture, Resampler.Box.of(picture), width, height, Resampler.Filter.BILINEAR);
-  }
 
   /** The functions give the file and the pictures of a validation input, by its index. */
   public static String render(

@@ -1,5 +1,6 @@
 package io.jepa4j.trainer.run;
 
+import io.jepa4j.core.storage.FolderLock;
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
 
@@ -45,19 +46,11 @@ public final class RunFolder implements Journal, AutoCloseable {
   }
 
   /**
-   * Creates the folder if need be, and locks it. The lock ends with the process, however that ends.
+   * Creates the folder if need be, and locks it.
    */
   public static RunFolder claim(Path folder) {
     try {
-      Files.createDirectories(folder);
-      FileChannel lock =
-          FileChannel.open(
-              folder.resolve(".lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
-      if (lock.tryLock() == null) {
-        lock.close();
-        throw INVALID.because(
-            "%s: another process is training here. Stop it, or choose another --out.", folder);
-      }
+            FileChannel lock = FolderLock.take(folder).orElseThrow(() -> INVALID.because("%s: another process is training here. Stop it, or choose another --out.", folder));
       Staged.sweep(folder);
       return new RunFolder(folder, lock);
     } catch (IOException e) {

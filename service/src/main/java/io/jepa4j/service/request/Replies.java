@@ -1,4 +1,4 @@
-package io.jepa4j.service.route;
+package io.jepa4j.service.request;
 
 import static java.util.Objects.requireNonNullElse;
 
@@ -19,15 +19,15 @@ import java.util.List;
 import java.util.stream.IntStream;
 
 /** Writes replies to bytes on the calling thread, so that the event loop only has to send them. */
-final class Replies {
-  static final String NPY = "application/x-npy";
+public final class Replies {
+  public static final String NPY = "application/x-npy";
 
   private static final ObjectWriter WRITER =
       Json.MAPPER.writer().with(StreamWriteFeature.USE_FAST_DOUBLE_WRITER);
 
   private Replies() {}
 
-  static Response.ResponseBuilder json(Object value) {
+  public static Response.ResponseBuilder json(Object value) {
     try {
       return Response.ok(WRITER.writeValueAsBytes(value), MediaType.APPLICATION_JSON);
     } catch (JsonProcessingException e) {
@@ -35,12 +35,12 @@ final class Replies {
     }
   }
 
-  static boolean wantsNpy(RoutingContext http) {
+  public static boolean wantsNpy(RoutingContext http) {
     return requireNonNullElse(http.request().getHeader(HttpHeaders.ACCEPT), "").contains(NPY);
   }
 
   /** Vectors of one length, as an array whose leading axes have the given sizes. */
-  static Response.ResponseBuilder npy(List<float[]> vectors, int... leading) {
+  public static Response.ResponseBuilder npy(List<float[]> vectors, int... leading) {
     int width = vectors.get(0).length;
     byte[] header =
         Npy.header(IntStream.concat(Arrays.stream(leading), IntStream.of(width)).toArray());

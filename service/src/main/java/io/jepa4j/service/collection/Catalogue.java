@@ -1,0 +1,164 @@
+package io.jepa4j.service.collection;
+
+import io.jepa4j.service.request.Call;
+import io.jepa4j.core.error.Checks;
+import java.util.concurrent.CompletableFuture;
+import io.jepa4j.service.store.Definition;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import io.jepa4j.service.store.Filter;
+import java.util.function.Function;
+import io.jepa4j.service.store.Hit;
+import io.jepa4j.service.request.Input;
+import java.util.stream.IntStream;
+import io.jepa4j.service.store.Item;
+import java.util.Iterator;
+import io.jepa4j.core.error.Jepa4jException;
+import com.fasterxml.jackson.databind.JsonNode;
+import java.util.List;
+import io.jepa4j.service.model.Models;
+import java.util.Objects;
+import io.jepa4j.inference.model.Query;
+import io.jepa4j.service.model.ServedModel;
+import io.jepa4j.service.store.Store;
+import java.util.stream.Stream;
+import io.jepa4j.inference.model.Thumbnailed;
+import jakarta.annotation.PreDestroy;
+import jakarta.inject.Singleton;
+
+import static io.jepa4j.core.error.Jepa4jException.Kind.CONFLICT;
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
+/**
+ * Joins requests, models and the store. The store blocks on a disk or a network, so it has threads of
+ * its own: while it is slow or down, the model routes keep all of theirs.
+ */
+@Singleton
+final class Catalogue {
+  private static final int STORE_THREADS = 32;
+  private static final int THUMBNAIL_SIDE = 160;
+  private static final int DEFAULT_K = 10;
+  private static final int MAX_K = 1000;
+
+  private final Store store;
+  private final Models models;
+  private final ExecutorService threads = Executors.newFixedThreadPool(STORE_THREADS, task -> new Thread(task, "jepa4j-store"));
+
+  Catalogue(Store store, Models models) {
+    this.store = store;
+    this.models = models;
+  }
+
+  <R> CompletableFuture<R> with(Function<Store, R> action) {
+    return CompletableFuture.supplyAsync(() -> action.apply(store), threads);
+  }
+
+  /** Asking again for a collection that exists is no error; asking for a different one is. */
+  CompletableFuture<Definition> create(String name, Call call) {
+    int dimension = call.options().count("dimension", 0);
+    boolean thumbnails = call.options().flag("thumbnails", true);
+    Definition wanted;
+    if (dimension > 0 && call.options().text("model").isEmpty()) {
+      wanted = new Definition(Definition.FORMAT_VERSION, dimension, null, null, false);
+    } else {
+      ServedModel served = call.model(Query.embedding());
+      wanted = new Definition(Definition.FORMAT_VERSION, served.model().dimension(), served.name(), served.model().fingerprint(), thumbnails);
+    }
+    Checks.range("the dimension", wanted.dimension(), 1, Definition.MAX_DIMENSION);
+    if (dimension > 0 && dimension != wanted.dimension()) {
+      throw INVALID.because("the model's dimension is %d, not %d. Give either \"model\" or \"dimension\".", wanted.dimension(), dimension);
+    }
+    return with(
+        unused -> {
+          Definition actual = store.create(name, wanted);
+          if (!actual.sameAs(wanted)) {
+            throw CONFLICT.because("the collection \"%s\" exists with another model, dimension or choice of thumbnails. Delete it, or choose another name.", name);
+          }
+          return actual;
+        });
+  }
+
+  /** Stores all of the items or, if one is bad, none. */
+  CompletableFuture<List<Item>> upsert(String name, Call call) {
+    return with(unused -> store.definition(name))
+        .thenCompose(
+            definition -> {
+              List<Entry> entries = Entry.items(call, definition.dimension());
+              entries.forEach(entry -> entry.toItem(new float[] {1}, new byte[0])); // Refuses a bad id before any model runs.
+              return embed(call, definition, entries, definition.thumbnails() ? THUMBNAIL_SIDE : 0)
+                  .thenApplyAsync(
+                      embedded -> {
+                        List<Item> items = IntStream.range(0, entries.size()).mapToObj(i -> entries.get(i).toItem(embedded.get(i).vector(), embedded.get(i).jpeg())).toList();
+                        store.upsert(name, items);
+                        return items;
+                      },
+                      threads);
+            });
+  }
+
+  CompletableFuture<List<Hit>> search(String name, Call call) {
+    int k = call.options().count("k", DEFAULT_K);
+    Checks.range("k", k, 1, MAX_K);
+    Filter filter = Filter.parse(call.options().json("filter"));
+    return with(unused -> query(name, call))
+        .thenCompose(Function.identity())
+        .thenApplyAsync(vector -> store.search(name, Item.direction(vector), k, filter), threads);
+  }
+
+  static Item require(Store store, String name, String id) {
+    return store.get(name, Item.requireId(id)).orElseThrow(() -> missing(name, id));
+  }
+
+  static Jepa4jException missing(String name, String id) {
+    return Jepa4jException.Kind.NOT_FOUND.because("the collection \"%s\" has no item \"%s\". Percent-encode an id in a path.", name, id);
+  }
+
+  @PreDestroy
+  void close() {
+    threads.shutdown();
+  }
+
+  private CompletableFuture<float[]> query(String name, Call call) {
+    Definition definition = store.definition(name);
+    JsonNode json = call.payload().json();
+    if (json.isMissingNode() ? call.payload().inputs().size() > 1 : Stream.of("input", "vector", "id").filter(json::hasNonNull).count() != 1) {
+      throw INVALID.because("a search takes one query. Send one file, or one of \"input\", \"vector\" and \"id\".");
+    }
+    if (json.hasNonNull("id")) {
+      return CompletableFuture.completedFuture(require(store, name, json.get("id").asText()).unit());
+    }
+    Entry entry = json.isMissingNode() ? new Entry("the query", "", json, null, call.payload().inputs().get(0)) : Entry.of("the query", json, definition.dimension());
+    return embed(call, definition, List.of(entry), 0).thenApply(embedded -> embedded.get(0).vector());
+  }
+
+  /** Each entry's vector: its own, or the model's for its input. */
+  private CompletableFuture<List<Thumbnailed>> embed(Call call, Definition definition, List<Entry> entries, int thumbnailSide) {
+    List<Input> inputs = entries.stream().map(Entry::input).filter(Objects::nonNull).toList();
+    CompletableFuture<List<Thumbnailed>> answers = CompletableFuture.completedFuture(List.of());
+    if (!inputs.isEmpty() || call.options().text("model").isPresent()) {
+      ServedModel served = modelOf(definition, call);
+      answers = inputs.isEmpty() ? answers : call.answers(served, inputs, Query.thumbnailed(thumbnailSide));
+    }
+    return answers.thenApply(
+        all -> {
+          Iterator<Thumbnailed> next = all.iterator();
+          return entries.stream().map(entry -> entry.vector() == null ? next.next() : new Thumbnailed(entry.vector(), new byte[0])).toList();
+        });
+  }
+
+  /** The named model, or any loaded one with the collection's fingerprint, whatever it is called today. */
+  private ServedModel modelOf(Definition definition, Call call) {
+    if (definition.fingerprint() == null) {
+      throw CONFLICT.because("this collection was made with a dimension, so it belongs to no model. Give vectors, or make one with \"model\".");
+    }
+    List<ServedModel> candidates = call.options().text("model").isPresent() ? List.of(call.model(Query.embedding())) : models.all();
+    return candidates.stream()
+        .filter(served -> served.model().fingerprint().equals(definition.fingerprint()))
+        .findFirst()
+        .orElseThrow(
+            () ->
+                CONFLICT.because(
+                    "this collection was made with \"%s\" (fingerprint %.12s), and the vectors of %s cannot be compared with its own. Use that model, or a new collection.",
+                    definition.model(), definition.fingerprint(), candidates.stream().map(ServedModel::name).toList()));
+  }
+}

@@ -1,0 +1,185 @@
+package io.jepa4j.service.collection;
+
+import io.jepa4j.service.request.Replies;
+import io.jepa4j.service.request.Calls;
+import io.jepa4j.core.error.Checks;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import io.jepa4j.service.store.Definition;
+import java.util.function.Function;
+import io.jepa4j.service.store.Item;
+import io.jepa4j.core.error.Jepa4jException;
+import com.fasterxml.jackson.databind.JsonNode;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import io.jepa4j.service.request.Options;
+import java.util.Set;
+import io.jepa4j.service.store.Store;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import io.vertx.ext.web.RoutingContext;
+import jakarta.ws.rs.DELETE;
+import jakarta.ws.rs.GET;
+import jakarta.ws.rs.POST;
+import jakarta.ws.rs.PUT;
+import jakarta.ws.rs.Path;
+import jakarta.ws.rs.PathParam;
+import jakarta.ws.rs.Produces;
+import jakarta.ws.rs.core.MediaType;
+import jakarta.ws.rs.core.Response;
+import java.net.URLDecoder;
+
+/** The routes of collections. {@code META-INF/openapi.yaml} describes them. */
+@Path("/collections")
+@Produces(MediaType.WILDCARD)
+public final class CollectionRoutes {
+  private static final int DEFAULT_PAGE = 100;
+  private static final int MAX_PAGE = 1000;
+
+  private record Summary(String name, int dimension, @Nullable String model, @Nullable String fingerprint, boolean thumbnails, long count) {
+    static Summary of(Store store, String name) {
+      Definition definition = store.definition(name);
+      return new Summary(name, definition.dimension(), definition.model(), definition.fingerprint(), definition.thumbnails(), store.count(name));
+    }
+  }
+
+  private record Shown(String id, JsonNode metadata, boolean thumbnail, float @Nullable [] vector) {
+    static Shown of(Item item, boolean withVector) {
+      return new Shown(item.id(), item.metadata(), item.thumbnail().length > 0, withVector ? item.vector() : null);
+    }
+  }
+
+  private record Page(List<Shown> items, @Nullable String next) {}
+
+  private final Calls calls;
+  private final Catalogue catalogue;
+
+  CollectionRoutes(Calls calls, Catalogue catalogue) {
+    this.calls = calls;
+    this.catalogue = catalogue;
+  }
+
+  @GET
+  public CompletionStage<Response> list() {
+    return json(store -> store.names().stream().map(name -> summaryOrError(store, name)).toList());
+  }
+
+  @PUT
+  @Path("{name}")
+  public CompletionStage<Response> create(@PathParam("name") String name, RoutingContext http) {
+    return calls.answer(
+        http,
+        Set.of("dimension", "thumbnails"),
+        call -> {
+          call.payload().requireJsonOrNothing();
+          return catalogue.create(Definition.requireName(name), call).thenCompose(made -> json(store -> Summary.of(store, name)));
+        });
+  }
+
+  @GET
+  @Path("{name}")
+  public CompletionStage<Response> describe(@PathParam("name") String name) {
+    return json(store -> Summary.of(store, Definition.requireName(name)));
+  }
+
+  @DELETE
+  @Path("{name}")
+  public CompletionStage<Response> drop(@PathParam("name") String name) {
+    return json(
+        store -> {
+          store.drop(Definition.requireName(name));
+          return Map.of("deleted", name);
+        });
+  }
+
+  @POST
+  @Path("{name}/items")
+  public CompletionStage<Response> upsert(@PathParam("name") String name, RoutingContext http) {
+    return calls.answer(
+        http,
+        Set.of("items", "id", "metadata"),
+        call -> catalogue.upsert(Definition.requireName(name), call).thenApply(items -> Replies.json(Map.of("ids", items.stream().map(Item::id).toList())).build()));
+  }
+
+  @GET
+  @Path("{name}/items")
+  public CompletionStage<Response> page(@PathParam("name") String name, RoutingContext http) {
+    Options options = Options.ofQuery(http);
+    int limit = options.count("limit", DEFAULT_PAGE);
+    Checks.range("limit", limit, 1, MAX_PAGE);
+    boolean vectors = options.flag("vectors", false);
+    return json(
+        store -> {
+          List<Item> items = store.page(Definition.requireName(name), options.text("after").orElse(""), limit + 1);
+          return new Page(items.stream().limit(limit).map(item -> Shown.of(item, vectors)).toList(), items.size() > limit ? items.get(limit - 1).id() : null);
+        });
+  }
+
+  @GET
+  @Path("{name}/items/{id:.+}")
+  public CompletionStage<Response> item(@PathParam("name") String name, RoutingContext http) {
+    String id = id(http);
+    return json(store -> Shown.of(Catalogue.require(store, Definition.requireName(name), id), true));
+  }
+
+  @DELETE
+  @Path("{name}/items/{id:.+}")
+  public CompletionStage<Response> delete(@PathParam("name") String name, RoutingContext http) {
+    String id = id(http);
+    return json(
+        store -> {
+          if (!store.delete(Definition.requireName(name), Item.requireId(id))) {
+            throw Catalogue.missing(name, id);
+          }
+          return Map.of("deleted", id);
+        });
+  }
+
+  @GET
+  @Path("{name}/thumbnails/{id:.+}")
+  public CompletionStage<Response> thumbnail(@PathParam("name") String name, RoutingContext http) {
+    String id = id(http);
+    return catalogue.with(
+        store -> {
+          byte[] jpeg = Catalogue.require(store, Definition.requireName(name), id).thumbnail();
+          if (jpeg.length == 0) {
+            throw Jepa4jException.Kind.NOT_FOUND.because("this item has no thumbnail. Only uploaded images keep one.");
+          }
+          return Response.ok(jpeg, "image/jpeg").build();
+        });
+  }
+
+  @POST
+  @Path("{name}/search")
+  public CompletionStage<Response> search(@PathParam("name") String name, RoutingContext http) {
+    return calls.answer(
+        http,
+        Set.of("input", "vector", "id", "k", "filter"),
+        call -> catalogue.search(Definition.requireName(name), call).thenApply(hits -> Replies.json(hits).build()));
+  }
+
+  @POST
+  @Path("{name}/backup")
+  public CompletionStage<Response> backUp(@PathParam("name") String name) {
+    return json(store -> Map.of("folder", store.backUp(Definition.requireName(name)).toString()));
+  }
+
+  private CompletableFuture<Response> json(Function<Store, Object> action) {
+    return catalogue.with(store -> Replies.json(action.apply(store)).build());
+  }
+
+  /** One damaged collection does not hide the others. */
+  private static Object summaryOrError(Store store, String name) {
+    try {
+      return Summary.of(store, name);
+    } catch (Jepa4jException e) {
+      return Map.of("name", name, "error", e.getMessage());
+    }
+  }
+
+  /** From the path as it was sent. The router's own would have lost what follows a semicolon, and doubled slashes. */
+  private static String id(RoutingContext http) {
+    String[] parts = http.request().path().split("/", 5);
+    return URLDecoder.decode(parts[4].replace("+", "%2B"), UTF_8);
+  }
+}

@@ -1,0 +1,161 @@
+package io.jepa4j.service.lucene;
+
+import java.util.ArrayList;
+import java.io.Closeable;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.io.IOException;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import java.util.Queue;
+import org.apache.lucene.index.IndexCommit;
+import org.apache.lucene.index.IndexWriter;
+import org.apache.lucene.index.IndexWriterConfig;
+import org.apache.lucene.index.KeepOnlyLastCommitDeletionPolicy;
+import org.apache.lucene.index.SnapshotDeletionPolicy;
+import org.apache.lucene.index.TieredMergePolicy;
+import org.apache.lucene.store.Directory;
+import org.apache.lucene.store.AlreadyClosedException;
+
+import java.util.concurrent.ConcurrentLinkedQueue;
+
+/**
+ * Makes writes to one index durable, many to a commit.
+ *
+ * <p>Each writer queues its change and then takes the lock. Whoever gets it applies all that is queued
+ * and commits once, so those who waited meanwhile find their work done. If anything fails, the index
+ * goes back to its last commit, every change of that round fails, and the next round starts afresh.
+ */
+final class Committer implements Closeable {
+  private static final double SEGMENTS_PER_TIER = 8;
+
+  interface Change {
+    void apply(IndexWriter writer) throws IOException;
+  }
+
+  interface Action {
+    void run() throws IOException;
+  }
+
+  interface CommitReader {
+    void read(IndexCommit commit) throws IOException;
+  }
+
+  private record Pending(Change change, CompletableFuture<Void> outcome) {}
+
+  private final Directory directory;
+  private final Action afterCommit;
+  private final Queue<Pending> queue = new ConcurrentLinkedQueue<>();
+  private @Nullable IndexWriter writer;
+  private boolean closed;
+
+  Committer(Directory directory, Action afterCommit) {
+    this.directory = directory;
+    this.afterCommit = afterCommit;
+  }
+
+  /** Returns when the change is durable and visible. */
+  void write(Change change) throws IOException {
+    Pending pending = new Pending(change, new CompletableFuture<>());
+    queue.add(pending);
+    commitUnlessDone(pending);
+    try {
+      pending.outcome().join();
+    } catch (CompletionException e) {
+      throw new IOException(rootMessage(e), e);
+    }
+  }
+
+  /** Merges finish in the background, and searches gain from them only once they are committed. */
+  void commitMerges() throws IOException {
+    if (hasMerged()) {
+      write(unused -> {});
+    }
+  }
+
+  /** Keeps the files of the last commit from being deleted while they are read. Writes go on meanwhile. */
+  void withLastCommit(CommitReader reader) throws IOException {
+    SnapshotDeletionPolicy snapshots = (SnapshotDeletionPolicy) open().getConfig().getIndexDeletionPolicy();
+    IndexCommit commit = snapshots.snapshot();
+    try {
+      reader.read(commit);
+    } finally {
+      snapshots.release(commit);
+    }
+  }
+
+  @Override
+  public synchronized void close() throws IOException {
+    closed = true;
+    if (writer != null) {
+      writer.rollback();
+    }
+  }
+
+  private synchronized boolean hasMerged() {
+    return writer != null && writer.isOpen() && writer.hasUncommittedChanges();
+  }
+
+  private synchronized void commitUnlessDone(Pending own) {
+    if (own.outcome().isDone()) {
+      return;
+    }
+    List<Pending> round = new ArrayList<>();
+    for (Pending next; (next = queue.poll()) != null; ) {
+      round.add(next);
+    }
+    try {
+      IndexWriter current = open();
+      for (Pending pending : round) {
+        pending.change().apply(current);
+      }
+      current.commit();
+      afterCommit.run();
+      round.forEach(pending -> pending.outcome().complete(null));
+    } catch (IOException | RuntimeException | OutOfMemoryError e) {
+      abandon(e);
+      round.forEach(pending -> pending.outcome().completeExceptionally(e));
+    }
+  }
+
+  private void abandon(Throwable cause) {
+    try {
+      if (writer != null) {
+        writer.rollback();
+      }
+    } catch (IOException | RuntimeException e) {
+      cause.addSuppressed(e);
+    }
+    writer = null;
+  }
+
+  private synchronized IndexWriter open() throws IOException {
+    if (closed) {
+      throw new AlreadyClosedException("the collection has been closed");
+    }
+    if (writer != null && (!writer.isOpen() || writer.getTragicException() != null)) {
+      abandon(new IOException("a merge failed"));
+    }
+    if (writer == null) {
+      writer = new IndexWriter(directory, configuration());
+    }
+    return writer;
+  }
+
+  private static IndexWriterConfig configuration() {
+    IndexWriterConfig config = new IndexWriterConfig(null);
+    config.setCodec(Documents.codec());
+    config.setCommitOnClose(false);
+    config.setIndexDeletionPolicy(new SnapshotDeletionPolicy(new KeepOnlyLastCommitDeletionPolicy()));
+    // Every segment is a graph to search, and every merge builds a graph anew: this weighs the two.
+    config.setMergePolicy(new TieredMergePolicy().setSegmentsPerTier(SEGMENTS_PER_TIER));
+    // A commit must not wait for a graph to be built.
+    config.setMaxFullFlushMergeWaitMillis(0);
+    config.setRAMBufferSizeMB(64);
+    return config;
+  }
+
+  private static String rootMessage(Throwable failure) {
+    return failure.getCause() == null ? String.valueOf(failure.getMessage()) : rootMessage(failure.getCause());
+  }
+}

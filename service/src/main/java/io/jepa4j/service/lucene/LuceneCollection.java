@@ -1,0 +1,112 @@
+package io.jepa4j.service.lucene;
+
+import java.io.Closeable;
+import io.jepa4j.service.store.Definition;
+import java.nio.file.Files;
+import java.io.IOException;
+import io.jepa4j.service.store.Item;
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.storage.Json;
+import java.util.List;
+import java.util.Map;
+import java.nio.file.Path;
+import io.jepa4j.core.storage.Staged;
+import org.apache.lucene.index.IndexWriter;
+import org.apache.lucene.index.IndexWriterConfig;
+import org.apache.lucene.index.SegmentInfos;
+import org.apache.lucene.index.Term;
+import org.apache.lucene.search.IndexSearcher;
+import org.apache.lucene.search.SearcherManager;
+import org.apache.lucene.store.Directory;
+import org.apache.lucene.store.FSDirectory;
+import org.apache.lucene.util.IOFunction;
+import org.apache.lucene.util.IOUtils;
+
+/** One open index. Its definition travels in every commit, so the folder is all there is to it. */
+final class LuceneCollection implements Closeable {
+  private static final String DEFINITION = "jepa4j";
+
+  private final Path folder;
+  private final Directory directory;
+  private final Definition definition;
+  private final SearcherManager searchers;
+  private final Committer committer;
+
+  LuceneCollection(Path folder, Directory directory) throws IOException {
+    this.folder = folder;
+    this.directory = directory;
+    String stored = SegmentInfos.readLatestCommit(directory).getUserData().getOrDefault(DEFINITION, "{}");
+    definition = Definition.parse(String.valueOf(folder.getFileName()), Json.MAPPER.readTree(stored));
+    searchers = new SearcherManager(directory, null);
+    committer = new Committer(directory, searchers::maybeRefreshBlocking);
+  }
+
+  /** Writes an empty index, which appears whole or not at all. */
+  static void create(Path folder, Definition definition) throws IOException {
+    try (Staged staged = Staged.at(folder)) {
+      try (Directory directory = FSDirectory.open(staged.path());
+          IndexWriter writer = new IndexWriter(directory, new IndexWriterConfig(null))) {
+        writer.setLiveCommitData(Map.of(DEFINITION, Json.write(definition)).entrySet());
+        writer.commit();
+      }
+      staged.commit();
+    }
+  }
+
+  Definition definition() {
+    return definition;
+  }
+
+  <R> R read(IOFunction<View, R> reader) throws IOException {
+    IndexSearcher searcher = searchers.acquire();
+    try {
+      return reader.apply(new View(searcher));
+    } finally {
+      searchers.release(searcher);
+    }
+  }
+
+  void upsert(List<Item> items) throws IOException {
+    // A collection may have been dropped and made anew since the request was checked.
+    if (items.stream().anyMatch(item -> item.unit().length != definition.dimension())) {
+      throw Jepa4jException.Kind.CONFLICT.because("the collection was replaced by one of another dimension. Check it, and send the items again.");
+    }
+    var documents = items.stream().map(Documents::of).toList();
+    committer.write(
+        writer -> {
+          for (int i = 0; i < items.size(); i++) {
+            writer.updateDocument(new Term(Documents.ID, items.get(i).id()), documents.get(i));
+          }
+        });
+  }
+
+  boolean delete(String id) throws IOException {
+    boolean present = read(view -> view.get(id)).isPresent();
+    if (present) {
+      committer.write(writer -> writer.deleteDocuments(new Term(Documents.ID, id)));
+    }
+    return present;
+  }
+
+  void commitMerges() throws IOException {
+    committer.commitMerges();
+  }
+
+  void copyTo(Path destination) throws IOException {
+    try (Staged staged = Staged.at(destination)) {
+      Files.createDirectory(staged.path());
+      committer.withLastCommit(
+          commit -> {
+            for (String file : commit.getFileNames()) {
+              Files.copy(folder.resolve(file), staged.path().resolve(file));
+            }
+          });
+      staged.commit();
+    }
+  }
+
+  @Override
+  public void close() throws IOException {
+    IOUtils.close(committer, searchers, directory);
+  }
+}

@@ -1,0 +1,205 @@
+package io.jepa4j.service.lucene;
+
+import java.util.concurrent.ConcurrentHashMap;
+import io.jepa4j.service.store.Definition;
+import java.util.concurrent.Executors;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import io.jepa4j.service.store.Filter;
+import io.jepa4j.core.storage.FolderLock;
+import io.jepa4j.service.store.Hit;
+import java.io.IOException;
+import java.time.Instant;
+import io.jepa4j.service.store.Item;
+import io.jepa4j.core.error.Jepa4jException;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+import java.nio.file.Path;
+import io.jepa4j.core.storage.Staged;
+import java.nio.file.StandardCopyOption;
+import io.jepa4j.service.store.Store;
+import java.util.stream.Stream;
+import java.util.concurrent.TimeUnit;
+import static java.util.Objects.requireNonNull;
+import org.apache.lucene.store.AlreadyClosedException;
+import org.apache.lucene.store.FSDirectory;
+import org.apache.lucene.util.IOFunction;
+import org.apache.lucene.util.IOUtils;
+import org.jboss.logging.Logger;
+
+import java.util.concurrent.ScheduledExecutorService;
+
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
+
+/** The collections in a data folder, which one process holds at a time. */
+public final class LuceneStore implements Store {
+  private static final Logger LOG = Logger.getLogger(LuceneStore.class);
+
+  private final Path root;
+  private final Path collections;
+  private final Map<String, LuceneCollection> open = new ConcurrentHashMap<>();
+  private final ScheduledExecutorService merges = Executors.newSingleThreadScheduledExecutor(task -> new Thread(task, "jepa4j-merges"));
+  private @Nullable FileChannel lock;
+
+  /** Unless it is {@code eager}, it leaves a folder that does not exist alone until a collection is made. */
+  public LuceneStore(Path root, boolean eager) {
+    this.root = root.toAbsolutePath().normalize();
+    collections = this.root.resolve("collections");
+    if (eager || Files.exists(root)) {
+      claim();
+    }
+    var unused = merges.scheduleWithFixedDelay(this::commitMerges, 1, 1, TimeUnit.SECONDS);
+  }
+
+  @Override
+  public synchronized Definition create(String name, Definition definition) {
+    claim();
+    try {
+      if (!Files.exists(collections.resolve(name))) {
+        LuceneCollection.create(collections.resolve(name), definition);
+      }
+    } catch (IOException e) {
+      throw Jepa4jException.of(collections, e);
+    }
+    return definition(name);
+  }
+
+  @Override
+  public Definition definition(String name) {
+    return with(name, LuceneCollection::definition);
+  }
+
+  @Override
+  public List<String> names() {
+    if (!Files.exists(collections)) {
+      return List.of();
+    }
+    try (Stream<Path> folders = Files.list(collections)) {
+      return folders.filter(Files::isDirectory).map(folder -> folder.getFileName().toString()).filter(Definition::isName).sorted().toList();
+    } catch (IOException e) {
+      throw Jepa4jException.of(collections, e);
+    }
+  }
+
+  /** It works on a damaged collection too. The rename is what makes it gone. */
+  @Override
+  public synchronized void drop(String name) {
+    Path folder = existing(name);
+    try (Staged doomed = Staged.at(folder)) {
+      IOUtils.close(open.remove(name));
+      Files.move(folder, doomed.path(), StandardCopyOption.ATOMIC_MOVE);
+      IOUtils.fsync(collections, true);
+    } catch (IOException e) {
+      throw Jepa4jException.of(folder, e);
+    }
+  }
+
+  @Override
+  public long count(String name) {
+    return with(name, collection -> collection.read(View::count));
+  }
+
+  @Override
+  public void upsert(String name, List<Item> items) {
+    with(
+        name,
+        collection -> {
+          collection.upsert(items);
+          return items;
+        });
+  }
+
+  @Override
+  public Optional<Item> get(String name, String id) {
+    return with(name, collection -> collection.read(view -> view.get(id)));
+  }
+
+  @Override
+  public boolean delete(String name, String id) {
+    return with(name, collection -> collection.delete(id));
+  }
+
+  @Override
+  public List<Item> page(String name, String after, int limit) {
+    return with(name, collection -> collection.read(view -> view.page(after, limit)));
+  }
+
+  @Override
+  public List<Hit> search(String name, float[] unit, int k, Filter filter) {
+    return with(name, collection -> collection.read(view -> view.search(unit, k, filter)));
+  }
+
+  @Override
+  public Path backUp(String name) {
+    Path destination = root.resolve("backups").resolve(Instant.now().toString().replace(":", "")).resolve(name);
+    return with(
+        name,
+        collection -> {
+          collection.copyTo(destination);
+          return destination;
+        });
+  }
+
+  @Override
+  public synchronized void close() {
+    merges.shutdown();
+    IOUtils.closeWhileHandlingException(open.values());
+    IOUtils.closeWhileHandlingException(lock);
+  }
+
+  private <R> R with(String name, IOFunction<LuceneCollection, R> action) {
+    try {
+      LuceneCollection known = open.get(name);
+      return action.apply(known == null ? load(name) : known);
+    } catch (AlreadyClosedException e) {
+      throw Store.missing(name).from(e);
+    } catch (IOException e) {
+      throw UNAVAILABLE
+          .because("the collection \"%s\" cannot be read or written (%s), and is as it was. Check the disk's free space, or restore a backup.", name, e.getMessage())
+          .from(e);
+    }
+  }
+
+  /** Collections open on first use, so a damaged one fails alone and a restored one needs no restart. */
+  private synchronized LuceneCollection load(String name) throws IOException {
+    if (!open.containsKey(name)) {
+      Path folder = existing(name);
+      open.put(name, new LuceneCollection(folder, FSDirectory.open(folder)));
+    }
+    return requireNonNull(open.get(name));
+  }
+
+  private Path existing(String name) {
+    if (!Files.isDirectory(collections.resolve(name))) {
+      throw Store.missing(name);
+    }
+    claim();
+    return collections.resolve(name);
+  }
+
+  private synchronized void claim() {
+    if (lock != null) {
+      return;
+    }
+    try {
+      Files.createDirectories(collections);
+      lock = FolderLock.take(root).orElseThrow(() -> UNAVAILABLE.because("%s: another process keeps its collections here. Stop it, choose another --data-dir, or share collections with --opensearch.", root));
+      Staged.sweep(collections);
+    } catch (IOException e) {
+      throw Jepa4jException.of(root, e);
+    }
+  }
+
+  private void commitMerges() {
+    open.forEach(
+        (name, collection) -> {
+          try {
+            collection.commitMerges();
+          } catch (IOException e) {
+            LOG.warnf("A merge in the collection %s was given up: %s", name, e.getMessage());
+          }
+        });
+  }
+}

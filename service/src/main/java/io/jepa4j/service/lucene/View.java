@@ -1,0 +1,116 @@
+package io.jepa4j.service.lucene;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import io.jepa4j.service.store.Filter;
+import io.jepa4j.service.store.Hit;
+import java.io.IOException;
+import io.jepa4j.service.store.Item;
+import java.util.List;
+import java.util.Optional;
+import io.jepa4j.service.store.Store;
+import org.apache.lucene.index.FloatVectorValues;
+import org.apache.lucene.index.LeafReaderContext;
+import org.apache.lucene.index.MultiBits;
+import org.apache.lucene.index.MultiTerms;
+import org.apache.lucene.index.PostingsEnum;
+import org.apache.lucene.index.ReaderUtil;
+import org.apache.lucene.index.Term;
+import org.apache.lucene.index.TermsEnum;
+import org.apache.lucene.search.DocIdSetIterator;
+import org.apache.lucene.search.IndexSearcher;
+import org.apache.lucene.search.KnnFloatVectorQuery;
+import org.apache.lucene.search.Query;
+import org.apache.lucene.search.ScoreDoc;
+import org.apache.lucene.search.ScoreMode;
+import org.apache.lucene.search.Scorer;
+import org.apache.lucene.search.TermQuery;
+import org.apache.lucene.search.Weight;
+import org.apache.lucene.util.Bits;
+import org.apache.lucene.util.BytesRef;
+import org.apache.lucene.util.VectorUtil;
+
+import java.util.PriorityQueue;
+
+/** Reads one commit of a collection. */
+record View(IndexSearcher searcher) {
+  long count() {
+    return searcher.getIndexReader().numDocs();
+  }
+
+  Optional<Item> get(String id) throws IOException {
+    ScoreDoc[] found = searcher.search(new TermQuery(new Term(Documents.ID, id)), 1).scoreDocs;
+    return found.length == 0 ? Optional.empty() : Optional.of(item(found[0].doc));
+  }
+
+  /** Walks the dictionary of ids, so a page costs the same wherever it lies. */
+  List<Item> page(String after, int limit) throws IOException {
+    List<Item> items = new ArrayList<>();
+    var dictionary = MultiTerms.getTerms(searcher.getIndexReader(), Documents.ID);
+    TermsEnum ids = dictionary == null ? TermsEnum.EMPTY : dictionary.iterator();
+    Bits live = MultiBits.getLiveDocs(searcher.getIndexReader());
+    boolean more = ids.seekCeil(new BytesRef(after + "\0")) != TermsEnum.SeekStatus.END;
+    for (; more && items.size() < limit; more = ids.next() != null) {
+      PostingsEnum versions = ids.postings(null, PostingsEnum.NONE);
+      while (versions.nextDoc() != DocIdSetIterator.NO_MORE_DOCS) {
+        if (live == null || live.get(versions.docID())) {
+          items.add(item(versions.docID()));
+        }
+      }
+    }
+    return items;
+  }
+
+  List<Hit> search(float[] unit, int k, Filter filter) throws IOException {
+    Query passing = Documents.query(filter);
+    int candidates = searcher.count(passing);
+    List<ScoreDoc> best = List.of();
+    if ((long) candidates * unit.length > Store.EXACT_NUMBERS) {
+      Query graph = new KnnFloatVectorQuery(Documents.VECTOR, unit, Math.max(2 * k, Store.SEARCH_WIDTH), filter.isEmpty() ? null : passing);
+      best = Arrays.stream(searcher.search(graph, k).scoreDocs).map(found -> new ScoreDoc(found.doc, 2 * found.score - 1)).toList();
+    }
+    // A graph of many equal vectors can fall apart, and then holds back some of what passes.
+    if (best.size() < Math.min(k, candidates)) {
+      best = compareAll(unit, k, passing);
+    }
+    List<Hit> hits = new ArrayList<>();
+    for (ScoreDoc found : best) {
+      LeafReaderContext segment = segmentOf(found.doc);
+      hits.add(Documents.hit(segment.reader(), found.doc - segment.docBase, Math.max(-1, Math.min(1, found.score))));
+    }
+    hits.sort(Hit.ORDER);
+    return hits;
+  }
+
+  private List<ScoreDoc> compareAll(float[] unit, int k, Query passing) throws IOException {
+    PriorityQueue<ScoreDoc> best = new PriorityQueue<>(Comparator.comparingDouble(found -> found.score));
+    Weight weight = searcher.createWeight(searcher.rewrite(passing), ScoreMode.COMPLETE_NO_SCORES, 1);
+    for (LeafReaderContext segment : searcher.getIndexReader().leaves()) {
+      Scorer matches = weight.scorer(segment);
+      DocIdSetIterator docs = matches == null ? DocIdSetIterator.empty() : matches.iterator();
+      Bits live = segment.reader().getLiveDocs();
+      FloatVectorValues vectors = segment.reader().getFloatVectorValues(Documents.VECTOR);
+      while (docs.nextDoc() != DocIdSetIterator.NO_MORE_DOCS) {
+        if (live == null || live.get(docs.docID())) {
+          vectors.advance(docs.docID());
+          best.add(new ScoreDoc(segment.docBase + docs.docID(), VectorUtil.dotProduct(unit, vectors.vectorValue())));
+          if (best.size() > k) {
+            best.remove();
+          }
+        }
+      }
+    }
+    return List.copyOf(best);
+  }
+
+  private Item item(int doc) throws IOException {
+    LeafReaderContext segment = segmentOf(doc);
+    return Documents.item(segment.reader(), doc - segment.docBase);
+  }
+
+  private LeafReaderContext segmentOf(int doc) {
+    List<LeafReaderContext> segments = searcher.getIndexReader().leaves();
+    return segments.get(ReaderUtil.subIndex(doc, segments));
+  }
+}

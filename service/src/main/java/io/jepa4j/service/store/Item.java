@@ -1,0 +1,61 @@
+package io.jepa4j.service.store;
+
+import io.jepa4j.core.error.Jepa4jException;
+import com.fasterxml.jackson.databind.JsonNode;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.tensor.Vectors;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
+/**
+ * One entry of a collection.
+ *
+ * @param unit its vector at length 1, so that a dot product is a cosine
+ * @param length that of the vector as it was given
+ * @param thumbnail a JPEG, or no bytes
+ */
+public record Item(String id, float[] unit, double length, JsonNode metadata, byte[] thumbnail) {
+  private static final int MAX_ID_BYTES = 384;
+  private static final int MAX_METADATA_BYTES = 64 << 10;
+
+  /** Checks what a client gave. */
+  public static Item of(String id, float[] vector, JsonNode metadata, byte[] thumbnail) {
+    requireId(id);
+    if (!metadata.isObject()) {
+      throw INVALID.because("the metadata is not a JSON object. Give one, or leave it out.");
+    }
+    if (metadata.toString().length() > MAX_METADATA_BYTES) {
+      throw Jepa4jException.Kind.TOO_LARGE.because("the metadata is over %,d characters. Keep a reference to it instead.", MAX_METADATA_BYTES);
+    }
+    var unused = Terms.of(metadata); // Refuses now what could not be indexed later.
+    return new Item(id, direction(vector), Math.sqrt(Vectors.dot(vector, vector)), metadata, thumbnail);
+  }
+
+  public static String requireId(String id) {
+    // No URL can carry "." or "..", and UTF-8 cannot carry half of a surrogate pair.
+    if (id.matches("\\.{0,2}") || id.getBytes(UTF_8).length > MAX_ID_BYTES || !UTF_8.newEncoder().canEncode(id)) {
+      throw INVALID.because("\"%.100s\" cannot be an id. Give text of 1 to %d bytes, other than \".\" and \"..\".", id, MAX_ID_BYTES);
+    }
+    return id;
+  }
+
+  /** A vector at length 1. */
+  public static float[] direction(float[] vector) {
+    if (!Tensor.of(vector, vector.length).finite()) {
+      throw INVALID.because("the vector holds NaN or a number beyond float32. Give finite numbers.");
+    }
+    if (Vectors.dot(vector, vector) == 0) {
+      throw INVALID.because("the vector is zero, which has no cosine with anything. Give one with a direction.");
+    }
+    return Vectors.normalize(vector);
+  }
+
+  /** The vector as it was given, to within rounding. */
+  public float[] vector() {
+    float[] vector = new float[unit.length];
+    for (int i = 0; i < vector.length; i++) {
+      vector[i] = (float) Math.max(-Float.MAX_VALUE, Math.min(Float.MAX_VALUE, unit[i] * length));
+    }
+    return vector;
+  }
+}

@@ -1,0 +1,114 @@
+package io.jepa4j.trainer.bulk;
+
+import java.io.File;
+import java.util.HashMap;
+import io.jepa4j.core.image.ImageDecoder;
+import io.jepa4j.core.error.Jepa4jException;
+import com.fasterxml.jackson.databind.JsonNode;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.nio.file.Path;
+import io.jepa4j.export.progress.Progress;
+import java.util.Set;
+import java.net.URLEncoder;
+import io.jepa4j.trainer.data.Unreadable;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+/**
+ * Loads files into a collection. The collection itself is the record of progress: a file whose size and
+ * time match its item's metadata is not sent again.
+ */
+public final class Indexer {
+  private static final int BATCH_FILES = 256;
+  private static final long BATCH_BYTES = 8 << 20;
+  private static final double MAX_UNREADABLE = 0.5;
+  private static final Set<Integer> BAD_INPUT = Set.of(400, 413, 415, 422);
+
+  /** What became of the files. */
+  public record Tally(int added, int unchanged, int skipped) {}
+
+  private record Upload(NamedFile source, long bytes, long modified) {
+    static Upload of(NamedFile source) {
+      File file = source.file().toFile();
+      return new Upload(source, file.length(), file.lastModified());
+    }
+
+    Map<String, Object> toItem() {
+      String folder = source.id().substring(0, Math.max(0, source.id().lastIndexOf('/')));
+      return Map.of(
+          "id", source.id(),
+          "input", Map.of("image", ImageDecoder.readFile(source.file())),
+          "metadata", Map.of("folder", folder, "bytes", bytes, "modified", modified));
+    }
+  }
+
+  private final ServiceClient service;
+  private final Optional<String> model;
+
+  public Indexer(ServiceClient service, Optional<String> model) {
+    this.service = service;
+    this.model = model;
+  }
+
+  public Tally load(List<NamedFile> files) {
+    if (service.send("GET", "", null).status() == 404) {
+      service.send("PUT", "", withModel(Map.of())).ok();
+    }
+    List<Upload> waiting = changed(files);
+    Unreadable unreadable = new Unreadable(files.size(), MAX_UNREADABLE);
+    int unchanged = files.size() - waiting.size();
+    try (Progress progress = new Progress("Indexing", unchanged, files.size(), "images")) {
+      for (int from = 0, to = 0; from < waiting.size(); from = to) {
+        for (long bytes = 0; to < waiting.size() && to - from < BATCH_FILES && bytes < BATCH_BYTES; to++) {
+          bytes += waiting.get(to).bytes();
+        }
+        send(waiting.subList(from, to), unreadable);
+        progress.update((long) unchanged + to, "");
+      }
+    }
+    int skipped = unreadable.lines().size();
+    return new Tally(waiting.size() - skipped, unchanged, skipped);
+  }
+
+  private List<Upload> changed(List<NamedFile> files) {
+    Map<String, Upload> waiting = new LinkedHashMap<>();
+    files.forEach(file -> waiting.put(file.id(), Upload.of(file)));
+    for (String after = ""; after != null; ) {
+      JsonNode page = service.send("GET", "/items?limit=1000&after=" + URLEncoder.encode(after, UTF_8), null).ok();
+      for (JsonNode item : page.path("items")) {
+        Upload upload = waiting.get(item.path("id").asText());
+        if (upload != null && upload.bytes() == item.at("/metadata/bytes").asLong(-1) && upload.modified() == item.at("/metadata/modified").asLong(-1)) {
+          waiting.remove(upload.source().id());
+        }
+      }
+      after = page.path("next").textValue();
+    }
+    return List.copyOf(waiting.values());
+  }
+
+  /** A batch with a bad file is refused whole, so it is halved until that file stands alone. */
+  private void send(List<Upload> batch, Unreadable unreadable) {
+    List<Map<String, Object>> items = batch.stream().flatMap(upload -> unreadable.attempt(upload.source().file(), file -> upload.toItem()).stream()).toList();
+    if (items.isEmpty()) {
+      return;
+    }
+    ServiceClient.Reply reply = service.send("POST", "/items", withModel(Map.of("items", items)));
+    if (!BAD_INPUT.contains(reply.status())) {
+      reply.ok();
+    } else if (batch.size() == 1) {
+      Path file = batch.get(0).source().file();
+      unreadable.note(file, Jepa4jException.Kind.UNREADABLE.because("%s: %s", file, reply.error().replaceFirst("^items\\[0\\]: ", "")));
+    } else {
+      send(batch.subList(0, batch.size() / 2), unreadable);
+      send(batch.subList(batch.size() / 2, batch.size()), unreadable);
+    }
+  }
+
+  private Map<String, Object> withModel(Map<String, Object> body) {
+    Map<String, Object> all = new HashMap<>(body);
+    model.ifPresent(name -> all.put("model", name));
+    return all;
+  }
+}

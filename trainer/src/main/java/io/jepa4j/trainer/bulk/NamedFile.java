@@ -1,0 +1,18 @@
+package io.jepa4j.trainer.bulk;
+
+import java.io.File;
+import java.nio.file.Files;
+import io.jepa4j.core.input.ImageFolder;
+import java.util.List;
+import java.nio.file.Path;
+
+/** A file, and the id that it goes by. */
+public record NamedFile(Path file, String id) {
+  /** The images of a folder, or one file. Ids use forward slashes on every system. */
+  public static List<NamedFile> list(Path data) {
+    if (Files.isRegularFile(data)) {
+      return List.of(new NamedFile(data, data.getFileName().toString()));
+    }
+    return ImageFolder.list(data).stream().map(file -> new NamedFile(file, data.relativize(file).toString().replace(File.separatorChar, '/'))).toList();
+  }
+}

@@ -1,0 +1,41 @@
+package io.jepa4j.trainer.cli;
+
+import io.jepa4j.trainer.bulk.NamedFile;
+import java.util.List;
+import io.jepa4j.inference.model.Model;
+import io.jepa4j.export.source.ModelSource;
+import java.nio.file.Path;
+import io.jepa4j.export.progress.Progress;
+import io.jepa4j.trainer.bulk.VectorFile;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+@Command(name = "embed", description = "Write the embeddings of a folder to a file, without a service.")
+final class EmbedCommand implements Runnable {
+  @Parameters(paramLabel = "DATA", description = "A folder of images, or one.")
+  Path data;
+
+  @Option(names = "--model", required = true, paramLabel = "SOURCE", description = Main.SOURCE)
+  String source;
+
+  @Option(names = "--out", required = true, paramLabel = "FILE", description = "NAME.jsonl, or NAME.npy with NAME.ids.txt beside it.")
+  Path out;
+
+  @Mixin DeviceOption device;
+
+  @Spec CommandSpec command;
+
+  @Override
+  public void run() {
+    VectorFile file = new VectorFile(out);
+    List<NamedFile> files = NamedFile.list(data);
+    try (Model model = device.load(ModelSource.find(source).bundle())) {
+      Progress.say("Embedded " + file.write(model, files) + " of " + files.size() + " images.");
+    }
+    command.commandLine().getOut().println(out);
+  }
+}
