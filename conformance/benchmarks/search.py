@@ -69,7 +69,9 @@ def measure(name: str, search: Search, vectors: Floats, queries: Floats) -> None
             hits += int((vectors[list(answer)] @ query >= np.partition(cosines, -K)[-K] - 1e-6).sum())
         p50, p99 = np.percentile(milliseconds, [50, 99])
         kind = "a filter that keeps 1%" if filtered else "no filter"
-        print(f"{name}, {kind}: recall@{K} {hits / K / len(queries):.3f}, p50 {p50:.2f} ms, p99 {p99:.2f} ms", flush=True)
+        print(
+            f"{name}, {kind}: recall@{K} {hits / K / len(queries):.3f}, p50 {p50:.2f} ms, p99 {p99:.2f} ms", flush=True
+        )
 
 
 def ours(vectors: Floats, queries: Floats) -> None:
@@ -83,7 +85,10 @@ def ours(vectors: Floats, queries: Floats) -> None:
         start = time.perf_counter()
         for first in range(0, len(vectors), BATCH):
             numbers = range(first, min(len(vectors), first + BATCH))
-            post("/items", {"items": [{"id": n, "vector": vectors[n], "metadata": {"group": n % GROUPS}} for n in numbers]})
+            post(
+                "/items",
+                {"items": [{"id": n, "vector": vectors[n], "metadata": {"group": n % GROUPS}} for n in numbers]},
+            )
         loaded = time.perf_counter() - start
         while process.cpu_percent(2) > 10:  # Merges go on in the background.
             pass
@@ -95,7 +100,9 @@ def ours(vectors: Floats, queries: Floats) -> None:
 
         measure("jepa4j over HTTP", search, vectors, queries)
         disk = sum(file.stat().st_size for file in Path(folder).rglob("*"))
-        print(f"jepa4j: {process.memory_info().rss / 1e6:.0f} MB resident with mapped files, {disk / 1e6:.0f} MB on disk")
+        print(
+            f"jepa4j: {process.memory_info().rss / 1e6:.0f} MB resident with mapped files, {disk / 1e6:.0f} MB on disk"
+        )
 
 
 def peer(vectors: Floats, queries: Floats) -> None:
@@ -105,7 +112,9 @@ def peer(vectors: Floats, queries: Floats) -> None:
     index.add_items(vectors, num_threads=len(os.sched_getaffinity(0)))
     index.set_ef(100)
     grown = psutil.Process().memory_info().rss - before
-    print(f"hnswlib: loaded in {time.perf_counter() - start:.0f} s, {grown / 1e6:.0f} MB more resident, nothing on disk")
+    print(
+        f"hnswlib: loaded in {time.perf_counter() - start:.0f} s, {grown / 1e6:.0f} MB more resident, nothing on disk"
+    )
 
     def search(query: Floats, group: int | None) -> list[int]:
         passes = None if group is None else lambda n: n % GROUPS == group

@@ -28,7 +28,7 @@ def command(*arguments: object) -> list[str]:
 
 
 def attempt(*arguments: object, **variables: str) -> subprocess.CompletedProcess[str]:
-    return subprocess.run(command(*arguments), env=os.environ | variables, capture_output=True, text=True, timeout=1800)
+    return subprocess.run(command(*arguments), env=os.environ | variables, capture_output=True, text=True, timeout=900)
 
 
 def run(*arguments: object, **variables: str) -> str:

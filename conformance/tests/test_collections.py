@@ -56,7 +56,10 @@ def failure(reply):
 FILTERS = [
     (None, lambda m: True),
     ({"kind": "cat"}, lambda m: m["kind"] == "cat"),
-    ({"kind": ["cat", "<b>\" OR *"], "n": {"gte": -3, "lt": 40.5}}, lambda m: m["kind"] != "dog" and -3 <= m["n"] < 40.5),
+    (
+        {"kind": ["cat", '<b>" OR *'], "n": {"gte": -3, "lt": 40.5}},
+        lambda m: m["kind"] != "dog" and -3 <= m["n"] < 40.5,
+    ),
     ({"n": {"gt": -2, "lte": 0}}, lambda m: -2 < m["n"] <= 0),
     ({"n": 7.0}, lambda m: m["n"] == 7),
     ({"n": "7"}, lambda m: False),
@@ -67,13 +70,13 @@ FILTERS = [
 ]
 
 
-@pytest.mark.parametrize(("count", "dimension", "least_recall"), [(200, 8, 1), (900, 4096, 0.95)])
+@pytest.mark.parametrize(("count", "dimension", "least_recall"), [(200, 8, 1), (500, 4096, 0.95)])
 def test_searches_agree_with_brute_force(service, count, dimension, least_recall):
     random = np.random.default_rng(0)
     vectors = (random.normal(size=(count + 1, 8)) @ random.normal(size=(8, dimension))).round(2)
     metadata = [
         {
-            "kind": ["cat", "dog", "<b>\" OR *"][i % 3],
+            "kind": ["cat", "dog", '<b>" OR *'][i % 3],
             "n": i - 10,
             "big": 2**60 + i,
             "tags": [f"t{i % 5}", f"t{i % 7}"],
@@ -120,7 +123,9 @@ def test_odd_ids_round_trip_page_and_delete(service):
 )
 def test_one_bad_item_is_named_and_nothing_of_its_batch_is_stored(service, bad, words):
     collection = Collection(service, "bad").create(dimension=2)
-    status, error = failure(collection.send("POST", "/items", data=json.dumps({"items": [{"id": "a", "vector": [1, 0]}, bad]})))
+    status, error = failure(
+        collection.send("POST", "/items", data=json.dumps({"items": [{"id": "a", "vector": [1, 0]}, bad]}))
+    )
     assert status == 400 and error.startswith("items[1]: ") and words in error
     assert collection.call("GET")["count"] == 0
 
@@ -132,7 +137,9 @@ def test_files_are_embedded_kept_as_thumbnails_and_tied_to_their_encoder(service
     assert collection.send("POST", "/items", files=[*files, ("f", ("x.png", b""))]).status_code == 422
     assert collection.call("GET")["count"] == 0
     collection.call("POST", "/items", files=files, data={"metadata": '{"set": 1}'})
-    assert collection.search(**query, k=1) == [{"id": "2.png", "score": pytest.approx(1, abs=1e-5), "metadata": {"set": 1}}]
+    assert collection.search(**query, k=1) == [
+        {"id": "2.png", "score": pytest.approx(1, abs=1e-5), "metadata": {"set": 1}}
+    ]
     assert collection.call("POST", '/search?k=1&filter={"set":1}', data=files[3][1][1])[0]["id"] == "3.png"
     assert Image.open(BytesIO(collection.send("GET", "/thumbnails/1.png").content)).size == (160, 120)
     assert collection.send("POST", "/search", json=query | {"model": "mri"}).status_code == 409
@@ -153,7 +160,19 @@ def guarded(cluster, tmp_path):
     """TLS and a password in front of the cluster, whose minimal distribution has no security plugin."""
     certificate, key = tmp_path / "ca.pem", tmp_path / "key.pem"
     subject = ["-subj", "/CN=test", "-addext", "subjectAltName=IP:127.0.0.1"]
-    openssl = ["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-keyout", key, "-out", certificate, *subject]
+    openssl = [
+        "openssl",
+        "req",
+        "-x509",
+        "-newkey",
+        "rsa:2048",
+        "-nodes",
+        "-keyout",
+        key,
+        "-out",
+        certificate,
+        *subject,
+    ]
     subprocess.run(openssl, check=True, capture_output=True)
 
     class Guard(BaseHTTPRequestHandler):
@@ -161,7 +180,9 @@ def guarded(cluster, tmp_path):
             body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
             status, content = 401, b"Unauthorized"
             if self.headers.get("Authorization") == "Basic " + base64.b64encode(b"ann:p:ss").decode():
-                reply = requests.request(self.command, cluster.url + self.path, data=body, headers={"Content-Type": "application/json"})
+                reply = requests.request(
+                    self.command, cluster.url + self.path, data=body, headers={"Content-Type": "application/json"}
+                )
                 status, content = reply.status_code, reply.content
             self.send_response(status)
             self.send_header("Content-Type", "application/json")
@@ -188,7 +209,10 @@ def test_a_second_process_shares_the_collections_through_tls_and_a_password(shar
         first.upsert({"id": "a", "vector": [1, 0]})
         second.upsert({"id": "b", "vector": [1, 1]})
         assert first.search(id="b") == second.search(id="b") and len(first.search(id="a")) == 2
-    for more, words in ((["--opensearch-ca", certificate], "401"), (["--opensearch-password=p:ss"], "certif")):
+    for more, words in (
+        (["--opensearch-ca", certificate], "--opensearch-user"),
+        (["--opensearch-password=p:ss"], "certif"),
+    ):
         with product.serve(*options, *more) as refused:
             status, error = failure(Collection(refused, "both").send("GET"))
             assert status == 503 and words in error

@@ -42,12 +42,16 @@ def test_twenty_kills_lose_no_acknowledged_write_and_undo_no_delete(tmp_path):
     allowed, chance = {}, random.Random(0)
     for round_ in range(21):
         with product.serve("--data-dir", tmp_path, **QUICK) as service, ThreadPoolExecutor(4) as pool:
-            found = {item["id"]: item["metadata"]["version"] for item in Collection(service, "c").create(dimension=2).items()}
+            found = {
+                item["id"]: item["metadata"]["version"] for item in Collection(service, "c").create(dimension=2).items()
+            }
             assert found.keys() <= allowed.keys()
             assert {key: found.get(key) for key, versions in allowed.items() if found.get(key) not in versions} == {}
             allowed, acknowledged = {key: {found.get(key)} for key in allowed}, []
             if round_ < 20:
-                writers = [pool.submit(write_until_killed, service, f"w{n}r{round_}", allowed, acknowledged) for n in range(4)]
+                writers = [
+                    pool.submit(write_until_killed, service, f"w{n}r{round_}", allowed, acknowledged) for n in range(4)
+                ]
                 while len(acknowledged) < 30 and not any(writer.done() for writer in writers):
                     time.sleep(0.01)
                 time.sleep(chance.random() / 3)
@@ -87,7 +91,9 @@ def test_a_backup_restores_elsewhere_and_a_second_process_is_refused(tmp_path):
         collection.upsert({"id": "kept", "vector": [1, 0]})
         backup = Path(collection.call("POST", "/backup")["folder"])
         collection.upsert({"id": "later", "vector": [0, 1]})
-        assert "another process keeps its collections here" in product.refusal("serve", "--port=0", "--data-dir", tmp_path / "live")
+        assert "another process keeps its collections here" in product.refusal(
+            "serve", "--port=0", "--data-dir", tmp_path / "live"
+        )
     shutil.copytree(backup, tmp_path / "new/collections/restored")
     with product.serve("--data-dir", tmp_path / "new", **QUICK) as service:
         assert [item["id"] for item in Collection(service, "restored").items()] == ["kept"]

@@ -3,8 +3,8 @@ package io.jepa4j.core.image;
 import java.util.Arrays;
 
 /**
- * Pillow's antialiased 8-bit resize: separable, and in fixed point. Published models were
- * trained on its output, and small differences in pixels grow through a deep network.
+ * Pillow's antialiased 8-bit resize: separable, and in fixed point. Published models were trained
+ * on its output, and small differences in pixels grow through a deep network.
  */
 public final class Resampler {
   private static final int PRECISION_BITS = 22;
@@ -70,13 +70,16 @@ public final class Resampler {
   public static Picture resize(Picture source, Box box, int width, int height, Filter filter) {
     Taps across = taps(source.width(), box.left(), box.width(), width, filter);
     Taps down = taps(source.height(), box.top(), box.height(), height, filter);
-    // The picture between the passes is rounded, so their order shows. This is Pillow 13's rule for it.
+    // The picture between the passes is rounded, so their order shows. This is Pillow 13's rule for
+    // it.
     long rowsLost = source.height() - Math.round(source.height() * (height / box.height()));
     long columnsLost = source.width() - Math.round(source.width() * (width / box.width()));
     if (rowsLost > 0 && rowsLost > 2 * columnsLost) {
-      return resizeRows(resizeColumns(source, across.start(), across.span(), down), 0, height, across.fromZero());
+      return resizeRows(
+          resizeColumns(source, across.start(), across.span(), down), 0, height, across.fromZero());
     }
-    return resizeColumns(resizeRows(source, down.start(), down.span(), across), 0, width, down.fromZero());
+    return resizeColumns(
+        resizeRows(source, down.start(), down.span(), across), 0, width, down.fromZero());
   }
 
   private static Picture resizeRows(Picture source, int top, int rows, Taps taps) {

@@ -10,7 +10,8 @@ import org.jspecify.annotations.Nullable;
 public record Architecture(
     Encoder.Spec encoder, Predictor.@Nullable Spec predictor, Map<String, Head.Spec> heads) {
   // Spelt out, since a compact constructor would hide the annotation from NullAway.
-  public Architecture(Encoder.Spec encoder, Predictor.@Nullable Spec predictor, Map<String, Head.Spec> heads) {
+  public Architecture(
+      Encoder.Spec encoder, Predictor.@Nullable Spec predictor, Map<String, Head.Spec> heads) {
     this.encoder = encoder;
     this.predictor = predictor;
     this.heads = Collections.unmodifiableMap(new TreeMap<>(heads));

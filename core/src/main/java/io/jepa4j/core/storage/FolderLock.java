@@ -1,12 +1,12 @@
 package io.jepa4j.core.storage;
 
-import java.nio.channels.FileChannel;
-import java.nio.file.Files;
 import java.io.IOException;
-import java.util.Optional;
+import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.util.Optional;
 
 /** Keeps a folder to one process. The lock ends with the process, however that ends. */
 public final class FolderLock {
@@ -35,6 +35,7 @@ public final class FolderLock {
 
   private static FileChannel open(Path folder) throws IOException {
     Files.createDirectories(folder);
-    return FileChannel.open(folder.resolve(".lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+    return FileChannel.open(
+        folder.resolve(".lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
   }
 }

@@ -1,15 +1,14 @@
 package io.jepa4j.export.hub;
 
-import io.jepa4j.core.storage.FolderLock;
-import static java.util.Objects.requireNonNull;
 import static java.nio.charset.StandardCharsets.US_ASCII;
+import static java.util.Objects.requireNonNull;
 
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.storage.FolderLock;
 import io.jepa4j.core.storage.Sha256;
 import io.jepa4j.export.progress.Progress;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
-import java.nio.channels.FileLock;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;

@@ -41,13 +41,20 @@ public final class GraphWriter {
     write(programs, new Int8Products(channelPeaks(calibration)));
   }
 
-  /** Runs the encoder with a tap on each reducible layer: how far each input channel goes above zero, then how far below. */
+  /**
+   * Runs the encoder with a tap on each reducible layer: how far each input channel goes above
+   * zero, then how far below.
+   */
   private Map<String, float[]> channelPeaks(List<Tensor> calibration) throws IOException {
     Map<String, float[]> peaks = new HashMap<>();
     Products tapped =
         (graph, store, rows, layer) -> {
           if (Products.reducible(layer)) {
-            String bothSigns = graph.node("Concat", rows.name(), graph.apply("Neg", rows.name())).with("axis", 1).output();
+            String bothSigns =
+                graph
+                    .node("Concat", rows.name(), graph.apply("Neg", rows.name()))
+                    .with("axis", 1)
+                    .output();
             String peak = graph.apply("ReduceMax", bothSigns, graph.longs(0));
             graph.output(layer.weight().name() + ".peaks", peak, new int[] {2 * layer.inputs()});
             peaks.put(layer.weight().name(), new float[2 * layer.inputs()]);

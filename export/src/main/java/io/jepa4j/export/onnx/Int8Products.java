@@ -79,8 +79,12 @@ final class Int8Products implements Products {
 
   /** For each row, the smallest step at which both of its extremes fit a byte. */
   private static String tokenScales(Graph graph, String rows, int zero) {
-    String up = graph.apply("Mul", graph.apply("ReduceMax", rows, graph.longs(1)), graph.scalar(1f / (255 - zero)));
-    String down = graph.apply("Mul", graph.apply("ReduceMin", rows, graph.longs(1)), graph.scalar(-1f / zero));
+    String up =
+        graph.apply(
+            "Mul", graph.apply("ReduceMax", rows, graph.longs(1)), graph.scalar(1f / (255 - zero)));
+    String down =
+        graph.apply(
+            "Mul", graph.apply("ReduceMin", rows, graph.longs(1)), graph.scalar(-1f / zero));
     return graph.apply("Max", up, down, graph.scalar(TINY));
   }
 

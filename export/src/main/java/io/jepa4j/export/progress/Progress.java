@@ -71,7 +71,8 @@ public final class Progress implements AutoCloseable {
   /** Some JDKs from 22 on give a console even for a pipe, and a method to tell the two apart. */
   private static boolean isTerminal(java.io.@Nullable Console console) {
     try {
-      return console != null && (Boolean) java.io.Console.class.getMethod("isTerminal").invoke(console);
+      return console != null
+          && (Boolean) java.io.Console.class.getMethod("isTerminal").invoke(console);
     } catch (ReflectiveOperationException before22) {
       return true;
     }

@@ -1,6 +1,5 @@
 package io.jepa4j.export.source;
 
-import io.jepa4j.core.storage.FolderLock;
 import static io.jepa4j.core.error.Jepa4jException.Kind.NOT_FOUND;
 
 import io.jepa4j.core.bundle.Bundle;
@@ -8,6 +7,7 @@ import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.bundle.Manifest;
 import io.jepa4j.core.bundle.Precision;
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.storage.FolderLock;
 import io.jepa4j.core.storage.Sha256;
 import io.jepa4j.core.storage.Staged;
 import io.jepa4j.export.family.HuggingFaceModel;
@@ -20,11 +20,9 @@ import io.jepa4j.export.hub.HubSettings;
 import io.jepa4j.export.progress.Progress;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
-import java.nio.channels.FileLock;
 import java.nio.file.FileVisitOption;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.util.Map;
 import java.util.stream.Stream;
 
@@ -114,7 +112,7 @@ public final class ModelSource {
       if (Bundle.existsAt(cached)) {
         return Bundle.open(cached);
       }
-            try (FileChannel unused = FolderLock.await(conversions)) {
+      try (FileChannel unused = FolderLock.await(conversions)) {
         if (Bundle.existsAt(cached)) {
           return Bundle.open(cached);
         }

@@ -1,6 +1,5 @@
 package io.jepa4j.inference.model;
 
-import io.jepa4j.core.image.ImageEncoder;
 import static io.jepa4j.core.error.Jepa4jException.Kind.NOT_FOUND;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
 import static java.util.Objects.requireNonNull;
@@ -8,6 +7,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.jepa4j.core.bundle.Graphs;
 import io.jepa4j.core.image.ImageDecoder;
+import io.jepa4j.core.image.ImageEncoder;
 import io.jepa4j.core.image.Picture;
 import io.jepa4j.core.input.ImagePreprocessing;
 import io.jepa4j.core.input.Preprocessing;
@@ -86,7 +86,10 @@ public final class Query<R> {
         });
   }
 
-  /** The vector of {@link #embedding()}, and a JPEG of at most {@code side} pixels from the same decoding; none for 0. */
+  /**
+   * The vector of {@link #embedding()}, and a JPEG of at most {@code side} pixels from the same
+   * decoding; none for 0.
+   */
   public static Query<Thumbnailed> thumbnailed(int side) {
     return new Query<>(
         architecture -> {
@@ -99,7 +102,9 @@ public final class Query<R> {
                 byte[] jpeg = side == 0 ? new byte[0] : ImageEncoder.jpeg(picture.scaledTo(longer));
                 return new Prepared<>(
                     ((ImagePreprocessing) preprocessing).apply(picture),
-                    (engine, features) -> new Thumbnailed(Vectors.normalize(requireNonNull(features.get(output)).data()), jpeg));
+                    (engine, features) ->
+                        new Thumbnailed(
+                            Vectors.normalize(requireNonNull(features.get(output)).data()), jpeg));
               });
         });
   }

@@ -1,37 +1,37 @@
 package io.jepa4j.service.collection;
 
-import io.jepa4j.service.request.Call;
-import io.jepa4j.core.error.Checks;
-import java.util.concurrent.CompletableFuture;
-import io.jepa4j.service.store.Definition;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
-import io.jepa4j.service.store.Filter;
-import java.util.function.Function;
-import io.jepa4j.service.store.Hit;
-import io.jepa4j.service.request.Input;
-import java.util.stream.IntStream;
-import io.jepa4j.service.store.Item;
-import java.util.Iterator;
-import io.jepa4j.core.error.Jepa4jException;
-import com.fasterxml.jackson.databind.JsonNode;
-import java.util.List;
-import io.jepa4j.service.model.Models;
-import java.util.Objects;
-import io.jepa4j.inference.model.Query;
-import io.jepa4j.service.model.ServedModel;
-import io.jepa4j.service.store.Store;
-import java.util.stream.Stream;
-import io.jepa4j.inference.model.Thumbnailed;
-import jakarta.annotation.PreDestroy;
-import jakarta.inject.Singleton;
-
 import static io.jepa4j.core.error.Jepa4jException.Kind.CONFLICT;
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import io.jepa4j.core.error.Checks;
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.inference.model.Query;
+import io.jepa4j.inference.model.Thumbnailed;
+import io.jepa4j.service.model.Models;
+import io.jepa4j.service.model.ServedModel;
+import io.jepa4j.service.request.Call;
+import io.jepa4j.service.request.Input;
+import io.jepa4j.service.store.Definition;
+import io.jepa4j.service.store.Filter;
+import io.jepa4j.service.store.Hit;
+import io.jepa4j.service.store.Item;
+import io.jepa4j.service.store.Store;
+import jakarta.annotation.PreDestroy;
+import jakarta.inject.Singleton;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
 /**
- * Joins requests, models and the store. The store blocks on a disk or a network, so it has threads of
- * its own: while it is slow or down, the model routes keep all of theirs.
+ * Joins requests, models and the store. The store blocks on a disk or a network, so it has threads
+ * of its own: while it is slow or down, the model routes keep all of theirs.
  */
 @Singleton
 final class Catalogue {
@@ -42,7 +42,8 @@ final class Catalogue {
 
   private final Store store;
   private final Models models;
-  private final ExecutorService threads = Executors.newFixedThreadPool(STORE_THREADS, task -> new Thread(task, "jepa4j-store"));
+  private final ExecutorService threads =
+      Executors.newFixedThreadPool(STORE_THREADS, task -> new Thread(task, "jepa4j-store"));
 
   Catalogue(Store store, Models models) {
     this.store = store;
@@ -62,17 +63,28 @@ final class Catalogue {
       wanted = new Definition(Definition.FORMAT_VERSION, dimension, null, null, false);
     } else {
       ServedModel served = call.model(Query.embedding());
-      wanted = new Definition(Definition.FORMAT_VERSION, served.model().dimension(), served.name(), served.model().fingerprint(), thumbnails);
+      wanted =
+          new Definition(
+              Definition.FORMAT_VERSION,
+              served.model().dimension(),
+              served.name(),
+              served.model().fingerprint(),
+              thumbnails);
     }
     Checks.range("the dimension", wanted.dimension(), 1, Definition.MAX_DIMENSION);
     if (dimension > 0 && dimension != wanted.dimension()) {
-      throw INVALID.because("the model's dimension is %d, not %d. Give either \"model\" or \"dimension\".", wanted.dimension(), dimension);
+      throw INVALID.because(
+          "the model's dimension is %d, not %d. Give either \"model\" or \"dimension\".",
+          wanted.dimension(), dimension);
     }
     return with(
         unused -> {
           Definition actual = store.create(name, wanted);
           if (!actual.sameAs(wanted)) {
-            throw CONFLICT.because("the collection \"%s\" exists with another model, dimension or choice of thumbnails. Delete it, or choose another name.", name);
+            throw CONFLICT.because(
+                "the collection \"%s\" exists with another model, dimension or choice of"
+                    + " thumbnails. Delete it, or choose another name.",
+                name);
           }
           return actual;
         });
@@ -84,11 +96,22 @@ final class Catalogue {
         .thenCompose(
             definition -> {
               List<Entry> entries = Entry.items(call, definition.dimension());
-              entries.forEach(entry -> entry.toItem(new float[] {1}, new byte[0])); // Refuses a bad id before any model runs.
+              entries.forEach(
+                  entry ->
+                      entry.toItem(
+                          new float[] {1}, new byte[0])); // Refuses a bad id before any model runs.
               return embed(call, definition, entries, definition.thumbnails() ? THUMBNAIL_SIDE : 0)
                   .thenApplyAsync(
                       embedded -> {
-                        List<Item> items = IntStream.range(0, entries.size()).mapToObj(i -> entries.get(i).toItem(embedded.get(i).vector(), embedded.get(i).jpeg())).toList();
+                        List<Item> items =
+                            IntStream.range(0, entries.size())
+                                .mapToObj(
+                                    i ->
+                                        entries
+                                            .get(i)
+                                            .toItem(
+                                                embedded.get(i).vector(), embedded.get(i).jpeg()))
+                                .toList();
                         store.upsert(name, items);
                         return items;
                       },
@@ -110,7 +133,8 @@ final class Catalogue {
   }
 
   static Jepa4jException missing(String name, String id) {
-    return Jepa4jException.Kind.NOT_FOUND.because("the collection \"%s\" has no item \"%s\". Percent-encode an id in a path.", name, id);
+    return Jepa4jException.Kind.NOT_FOUND.because(
+        "the collection \"%s\" has no item \"%s\". Percent-encode an id in a path.", name, id);
   }
 
   @PreDestroy
@@ -121,44 +145,74 @@ final class Catalogue {
   private CompletableFuture<float[]> query(String name, Call call) {
     Definition definition = store.definition(name);
     JsonNode json = call.payload().json();
-    if (json.isMissingNode() ? call.payload().inputs().size() > 1 : Stream.of("input", "vector", "id").filter(json::hasNonNull).count() != 1) {
-      throw INVALID.because("a search takes one query. Send one file, or one of \"input\", \"vector\" and \"id\".");
+    if (json.isMissingNode()
+        ? call.payload().inputs().size() > 1
+        : Stream.of("input", "vector", "id").filter(json::hasNonNull).count() != 1) {
+      throw INVALID.because(
+          "a search takes one query. Send one file, or one of \"input\", \"vector\" and \"id\".");
     }
     if (json.hasNonNull("id")) {
-      return CompletableFuture.completedFuture(require(store, name, json.get("id").asText()).unit());
+      return CompletableFuture.completedFuture(
+          require(store, name, json.get("id").asText()).unit());
     }
-    Entry entry = json.isMissingNode() ? new Entry("the query", "", json, null, call.payload().inputs().get(0)) : Entry.of("the query", json, definition.dimension());
-    return embed(call, definition, List.of(entry), 0).thenApply(embedded -> embedded.get(0).vector());
+    Entry entry =
+        json.isMissingNode()
+            ? new Entry("the query", "", json, null, call.payload().inputs().get(0))
+            : Entry.of("the query", json, definition.dimension());
+    return embed(call, definition, List.of(entry), 0)
+        .thenApply(embedded -> embedded.get(0).vector());
   }
 
   /** Each entry's vector: its own, or the model's for its input. */
-  private CompletableFuture<List<Thumbnailed>> embed(Call call, Definition definition, List<Entry> entries, int thumbnailSide) {
+  private CompletableFuture<List<Thumbnailed>> embed(
+      Call call, Definition definition, List<Entry> entries, int thumbnailSide) {
     List<Input> inputs = entries.stream().map(Entry::input).filter(Objects::nonNull).toList();
     CompletableFuture<List<Thumbnailed>> answers = CompletableFuture.completedFuture(List.of());
     if (!inputs.isEmpty() || call.options().text("model").isPresent()) {
       ServedModel served = modelOf(definition, call);
-      answers = inputs.isEmpty() ? answers : call.answers(served, inputs, Query.thumbnailed(thumbnailSide));
+      answers =
+          inputs.isEmpty()
+              ? answers
+              : call.answers(served, inputs, Query.thumbnailed(thumbnailSide));
     }
     return answers.thenApply(
         all -> {
           Iterator<Thumbnailed> next = all.iterator();
-          return entries.stream().map(entry -> entry.vector() == null ? next.next() : new Thumbnailed(entry.vector(), new byte[0])).toList();
+          return entries.stream()
+              .map(
+                  entry ->
+                      entry.vector() == null
+                          ? next.next()
+                          : new Thumbnailed(entry.vector(), new byte[0]))
+              .toList();
         });
   }
 
-  /** The named model, or any loaded one with the collection's fingerprint, whatever it is called today. */
+  /**
+   * The named model, or any loaded one with the collection's fingerprint, whatever it is called
+   * today.
+   */
   private ServedModel modelOf(Definition definition, Call call) {
     if (definition.fingerprint() == null) {
-      throw CONFLICT.because("this collection was made with a dimension, so it belongs to no model. Give vectors, or make one with \"model\".");
+      throw CONFLICT.because(
+          "this collection was made with a dimension, so it belongs to no model. Give vectors, or"
+              + " make one with \"model\".");
     }
-    List<ServedModel> candidates = call.options().text("model").isPresent() ? List.of(call.model(Query.embedding())) : models.all();
+    List<ServedModel> candidates =
+        call.options().text("model").isPresent()
+            ? List.of(call.model(Query.embedding()))
+            : models.all();
     return candidates.stream()
         .filter(served -> served.model().fingerprint().equals(definition.fingerprint()))
         .findFirst()
         .orElseThrow(
             () ->
                 CONFLICT.because(
-                    "this collection was made with \"%s\" (fingerprint %.12s), and the vectors of %s cannot be compared with its own. Use that model, or a new collection.",
-                    definition.model(), definition.fingerprint(), candidates.stream().map(ServedModel::name).toList()));
+                    "this collection was made with \"%s\" (fingerprint %.12s), and the vectors of"
+                        + " %s cannot be compared with its own. Use that model, or a new"
+                        + " collection.",
+                    definition.model(),
+                    definition.fingerprint(),
+                    candidates.stream().map(ServedModel::name).toList()));
   }
 }

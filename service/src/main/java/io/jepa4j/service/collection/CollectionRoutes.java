@@ -1,22 +1,16 @@
 package io.jepa4j.service.collection;
 
-import io.jepa4j.service.request.Replies;
-import io.jepa4j.service.request.Calls;
-import io.jepa4j.core.error.Checks;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionStage;
-import io.jepa4j.service.store.Definition;
-import java.util.function.Function;
-import io.jepa4j.service.store.Item;
-import io.jepa4j.core.error.Jepa4jException;
-import com.fasterxml.jackson.databind.JsonNode;
-import java.util.List;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import io.jepa4j.service.request.Options;
-import java.util.Set;
-import io.jepa4j.service.store.Store;
 import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.jepa4j.core.error.Checks;
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.service.request.Calls;
+import io.jepa4j.service.request.Options;
+import io.jepa4j.service.request.Replies;
+import io.jepa4j.service.store.Definition;
+import io.jepa4j.service.store.Item;
+import io.jepa4j.service.store.Store;
 import io.vertx.ext.web.RoutingContext;
 import jakarta.ws.rs.DELETE;
 import jakarta.ws.rs.GET;
@@ -28,6 +22,13 @@ import jakarta.ws.rs.Produces;
 import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.Response;
 import java.net.URLDecoder;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /** The routes of collections. {@code META-INF/openapi.yaml} describes them. */
 @Path("/collections")
@@ -36,16 +37,32 @@ public final class CollectionRoutes {
   private static final int DEFAULT_PAGE = 100;
   private static final int MAX_PAGE = 1000;
 
-  private record Summary(String name, int dimension, @Nullable String model, @Nullable String fingerprint, boolean thumbnails, long count) {
+  private record Summary(
+      String name,
+      int dimension,
+      @Nullable String model,
+      @Nullable String fingerprint,
+      boolean thumbnails,
+      long count) {
     static Summary of(Store store, String name) {
       Definition definition = store.definition(name);
-      return new Summary(name, definition.dimension(), definition.model(), definition.fingerprint(), definition.thumbnails(), store.count(name));
+      return new Summary(
+          name,
+          definition.dimension(),
+          definition.model(),
+          definition.fingerprint(),
+          definition.thumbnails(),
+          store.count(name));
     }
   }
 
   private record Shown(String id, JsonNode metadata, boolean thumbnail, float @Nullable [] vector) {
     static Shown of(Item item, boolean withVector) {
-      return new Shown(item.id(), item.metadata(), item.thumbnail().length > 0, withVector ? item.vector() : null);
+      return new Shown(
+          item.id(),
+          item.metadata(),
+          item.thumbnail().length > 0,
+          withVector ? item.vector() : null);
     }
   }
 
@@ -72,7 +89,9 @@ public final class CollectionRoutes {
         Set.of("dimension", "thumbnails"),
         call -> {
           call.payload().requireJsonOrNothing();
-          return catalogue.create(Definition.requireName(name), call).thenCompose(made -> json(store -> Summary.of(store, name)));
+          return catalogue
+              .create(Definition.requireName(name), call)
+              .thenCompose(made -> json(store -> Summary.of(store, name)));
         });
   }
 
@@ -98,7 +117,13 @@ public final class CollectionRoutes {
     return calls.answer(
         http,
         Set.of("items", "id", "metadata"),
-        call -> catalogue.upsert(Definition.requireName(name), call).thenApply(items -> Replies.json(Map.of("ids", items.stream().map(Item::id).toList())).build()));
+        call ->
+            catalogue
+                .upsert(Definition.requireName(name), call)
+                .thenApply(
+                    items ->
+                        Replies.json(Map.of("ids", items.stream().map(Item::id).toList()))
+                            .build()));
   }
 
   @GET
@@ -110,8 +135,11 @@ public final class CollectionRoutes {
     boolean vectors = options.flag("vectors", false);
     return json(
         store -> {
-          List<Item> items = store.page(Definition.requireName(name), options.text("after").orElse(""), limit + 1);
-          return new Page(items.stream().limit(limit).map(item -> Shown.of(item, vectors)).toList(), items.size() > limit ? items.get(limit - 1).id() : null);
+          List<Item> items =
+              store.page(Definition.requireName(name), options.text("after").orElse(""), limit + 1);
+          return new Page(
+              items.stream().limit(limit).map(item -> Shown.of(item, vectors)).toList(),
+              items.size() > limit ? items.get(limit - 1).id() : null);
         });
   }
 
@@ -119,7 +147,8 @@ public final class CollectionRoutes {
   @Path("{name}/items/{id:.+}")
   public CompletionStage<Response> item(@PathParam("name") String name, RoutingContext http) {
     String id = id(http);
-    return json(store -> Shown.of(Catalogue.require(store, Definition.requireName(name), id), true));
+    return json(
+        store -> Shown.of(Catalogue.require(store, Definition.requireName(name), id), true));
   }
 
   @DELETE
@@ -143,7 +172,8 @@ public final class CollectionRoutes {
         store -> {
           byte[] jpeg = Catalogue.require(store, Definition.requireName(name), id).thumbnail();
           if (jpeg.length == 0) {
-            throw Jepa4jException.Kind.NOT_FOUND.because("this item has no thumbnail. Only uploaded images keep one.");
+            throw Jepa4jException.Kind.NOT_FOUND.because(
+                "this item has no thumbnail. Only uploaded images keep one.");
           }
           return Response.ok(jpeg, "image/jpeg").build();
         });
@@ -155,7 +185,10 @@ public final class CollectionRoutes {
     return calls.answer(
         http,
         Set.of("input", "vector", "id", "k", "filter"),
-        call -> catalogue.search(Definition.requireName(name), call).thenApply(hits -> Replies.json(hits).build()));
+        call ->
+            catalogue
+                .search(Definition.requireName(name), call)
+                .thenApply(hits -> Replies.json(hits).build()));
   }
 
   @POST
@@ -177,7 +210,10 @@ public final class CollectionRoutes {
     }
   }
 
-  /** From the path as it was sent. The router's own would have lost what follows a semicolon, and doubled slashes. */
+  /**
+   * From the path as it was sent. The router's own would have lost what follows a semicolon, and
+   * doubled slashes.
+   */
   private static String id(RoutingContext http) {
     String[] parts = http.request().path().split("/", 5);
     return URLDecoder.decode(parts[4].replace("+", "%2B"), UTF_8);

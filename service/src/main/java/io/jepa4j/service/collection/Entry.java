@@ -1,21 +1,25 @@
 package io.jepa4j.service.collection;
 
-import io.jepa4j.service.request.Call;
-import io.jepa4j.service.request.Input;
-import java.util.stream.IntStream;
-import io.jepa4j.service.store.Item;
-import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.storage.Json;
-import com.fasterxml.jackson.databind.JsonNode;
-import java.util.List;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
-import io.jepa4j.service.request.Payload;
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
-/** What a request offers for a place in a collection, or as a query: a vector, or an input to embed. */
-record Entry(String place, String id, JsonNode metadata, float @Nullable [] vector, @Nullable Input input) {
+import com.fasterxml.jackson.databind.JsonNode;
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.storage.Json;
+import io.jepa4j.service.request.Call;
+import io.jepa4j.service.request.Input;
+import io.jepa4j.service.request.Payload;
+import io.jepa4j.service.store.Item;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a request offers for a place in a collection, or as a query: a vector, or an input to embed.
+ */
+record Entry(
+    String place, String id, JsonNode metadata, float @Nullable [] vector, @Nullable Input input) {
   private static final List<String> KEYS = List.of("id", "input", "vector", "metadata");
 
   /** The items of an upsert: {@code {"items": [...]}}, or files whose names are their ids. */
@@ -25,14 +29,19 @@ record Entry(String place, String id, JsonNode metadata, float @Nullable [] vect
       List<Input> files = payload.inputs();
       Optional<String> id = call.options().text("id").filter(unused -> files.size() == 1);
       JsonNode metadata = orEmpty(call.options().json("metadata"));
-      return files.stream().map(file -> new Entry(file.place(), id.orElse(file.fileName()), metadata, null, file)).toList();
+      return files.stream()
+          .map(file -> new Entry(file.place(), id.orElse(file.fileName()), metadata, null, file))
+          .toList();
     }
     JsonNode items = payload.json().path("items");
     if (!items.isArray()) {
-      throw INVALID.because("\"items\" is missing. Send {\"items\": [{\"id\": ID, \"input\": ITEM}]}, or files.");
+      throw INVALID.because(
+          "\"items\" is missing. Send {\"items\": [{\"id\": ID, \"input\": ITEM}]}, or files.");
     }
     payload.checkCount(items.size());
-    return IntStream.range(0, items.size()).mapToObj(i -> item("items[" + i + "]", items.get(i), dimension)).toList();
+    return IntStream.range(0, items.size())
+        .mapToObj(i -> item("items[" + i + "]", items.get(i), dimension))
+        .toList();
   }
 
   /** Reads the {@code vector} or the {@code input} of a JSON object. */
@@ -47,10 +56,14 @@ record Entry(String place, String id, JsonNode metadata, float @Nullable [] vect
     }
     JsonNode numbers = holder.get("vector");
     if (!numbers.isArray() || !numbers.valueStream().allMatch(JsonNode::isNumber)) {
-      throw INVALID.because("%s: the vector holds NaN, null or text, or is no list. Give finite numbers.", place);
+      throw INVALID.because(
+          "%s: the vector holds NaN, null or text, or is no list. Give finite numbers.", place);
     }
     if (numbers.size() != dimension) {
-      throw INVALID.because("%s: the vector has %d numbers, and the collection's dimension is %d. Give a vector of its model.", place, numbers.size(), dimension);
+      throw INVALID.because(
+          "%s: the vector has %d numbers, and the collection's dimension is %d. Give a vector of"
+              + " its model.",
+          place, numbers.size(), dimension);
     }
     float[] vector = new float[dimension];
     for (int i = 0; i < dimension; i++) {
@@ -72,14 +85,18 @@ record Entry(String place, String id, JsonNode metadata, float @Nullable [] vect
     if (!item.path("id").isTextual() && !item.path("id").isIntegralNumber()) {
       throw INVALID.because("%s: it has no id. Give each item a string as its \"id\".", place);
     }
-    Optional<String> unknown = item.propertyStream().map(Map.Entry::getKey).filter(key -> !KEYS.contains(key)).findFirst();
+    Optional<String> unknown =
+        item.propertyStream().map(Map.Entry::getKey).filter(key -> !KEYS.contains(key)).findFirst();
     if (unknown.isPresent()) {
-      throw INVALID.because("%s: \"%.60s\" would not be stored. An item has only %s.", place, unknown.get(), KEYS);
+      throw INVALID.because(
+          "%s: \"%.60s\" would not be stored. An item has only %s.", place, unknown.get(), KEYS);
     }
     return of(place, item, dimension);
   }
 
   private static JsonNode orEmpty(JsonNode metadata) {
-    return metadata.isMissingNode() || metadata.isNull() ? Json.MAPPER.createObjectNode() : metadata;
+    return metadata.isMissingNode() || metadata.isNull()
+        ? Json.MAPPER.createObjectNode()
+        : metadata;
   }
 }

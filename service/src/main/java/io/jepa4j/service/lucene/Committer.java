@@ -1,30 +1,30 @@
 package io.jepa4j.service.lucene;
 
-import java.util.ArrayList;
 import java.io.Closeable;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
-import java.io.IOException;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import org.apache.lucene.index.IndexCommit;
 import org.apache.lucene.index.IndexWriter;
 import org.apache.lucene.index.IndexWriterConfig;
 import org.apache.lucene.index.KeepOnlyLastCommitDeletionPolicy;
 import org.apache.lucene.index.SnapshotDeletionPolicy;
 import org.apache.lucene.index.TieredMergePolicy;
-import org.apache.lucene.store.Directory;
 import org.apache.lucene.store.AlreadyClosedException;
-
-import java.util.concurrent.ConcurrentLinkedQueue;
+import org.apache.lucene.store.Directory;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Makes writes to one index durable, many to a commit.
  *
- * <p>Each writer queues its change and then takes the lock. Whoever gets it applies all that is queued
- * and commits once, so those who waited meanwhile find their work done. If anything fails, the index
- * goes back to its last commit, every change of that round fails, and the next round starts afresh.
+ * <p>Each writer queues its change and then takes the lock. Whoever gets it applies all that is
+ * queued and commits once, so those who waited meanwhile find their work done. If anything fails,
+ * the index goes back to its last commit, every change of that round fails, and the next round
+ * starts afresh.
  */
 final class Committer implements Closeable {
   private static final double SEGMENTS_PER_TIER = 8;
@@ -73,9 +73,13 @@ final class Committer implements Closeable {
     }
   }
 
-  /** Keeps the files of the last commit from being deleted while they are read. Writes go on meanwhile. */
+  /**
+   * Keeps the files of the last commit from being deleted while they are read. Writes go on
+   * meanwhile.
+   */
   void withLastCommit(CommitReader reader) throws IOException {
-    SnapshotDeletionPolicy snapshots = (SnapshotDeletionPolicy) open().getConfig().getIndexDeletionPolicy();
+    SnapshotDeletionPolicy snapshots =
+        (SnapshotDeletionPolicy) open().getConfig().getIndexDeletionPolicy();
     IndexCommit commit = snapshots.snapshot();
     try {
       reader.read(commit);
@@ -146,7 +150,8 @@ final class Committer implements Closeable {
     IndexWriterConfig config = new IndexWriterConfig(null);
     config.setCodec(Documents.codec());
     config.setCommitOnClose(false);
-    config.setIndexDeletionPolicy(new SnapshotDeletionPolicy(new KeepOnlyLastCommitDeletionPolicy()));
+    config.setIndexDeletionPolicy(
+        new SnapshotDeletionPolicy(new KeepOnlyLastCommitDeletionPolicy()));
     // Every segment is a graph to search, and every merge builds a graph anew: this weighs the two.
     config.setMergePolicy(new TieredMergePolicy().setSegmentsPerTier(SEGMENTS_PER_TIER));
     // A commit must not wait for a graph to be built.
@@ -156,6 +161,8 @@ final class Committer implements Closeable {
   }
 
   private static String rootMessage(Throwable failure) {
-    return failure.getCause() == null ? String.valueOf(failure.getMessage()) : rootMessage(failure.getCause());
+    return failure.getCause() == null
+        ? String.valueOf(failure.getMessage())
+        : rootMessage(failure.getCause());
   }
 }

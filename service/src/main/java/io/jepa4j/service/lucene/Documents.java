@@ -1,16 +1,16 @@
 package io.jepa4j.service.lucene;
 
+import io.jepa4j.core.storage.Json;
 import io.jepa4j.service.store.Definition;
 import io.jepa4j.service.store.Filter;
 import io.jepa4j.service.store.Hit;
-import java.io.IOException;
 import io.jepa4j.service.store.Item;
-import io.jepa4j.core.storage.Json;
 import io.jepa4j.service.store.Terms;
+import java.io.IOException;
+import org.apache.lucene.codecs.Codec;
 import org.apache.lucene.codecs.KnnVectorsFormat;
 import org.apache.lucene.codecs.KnnVectorsReader;
 import org.apache.lucene.codecs.KnnVectorsWriter;
-import org.apache.lucene.codecs.Codec;
 import org.apache.lucene.codecs.lucene912.Lucene912Codec;
 import org.apache.lucene.codecs.lucene99.Lucene99HnswVectorsFormat;
 import org.apache.lucene.document.BinaryDocValuesField;
@@ -28,9 +28,9 @@ import org.apache.lucene.index.VectorSimilarityFunction;
 import org.apache.lucene.search.BooleanClause;
 import org.apache.lucene.search.BooleanQuery;
 import org.apache.lucene.search.MatchAllDocsQuery;
+import org.apache.lucene.search.Query;
 import org.apache.lucene.search.TermInSetQuery;
 import org.apache.lucene.search.TermRangeQuery;
-import org.apache.lucene.search.Query;
 import org.apache.lucene.util.BytesRef;
 
 /** How items and filters are spelt in an index. */
@@ -45,7 +45,10 @@ final class Documents {
 
   private Documents() {}
 
-  /** Lucene's own format under its own name, but for the limit of 1,024 dimensions. Stock Lucene reads it. */
+  /**
+   * Lucene's own format under its own name, but for the limit of 1,024 dimensions. Stock Lucene
+   * reads it.
+   */
   static Codec codec() {
     KnnVectorsFormat graph = new Lucene99HnswVectorsFormat();
     KnnVectorsFormat wide =
@@ -78,11 +81,13 @@ final class Documents {
     Document document = new Document();
     document.add(new StringField(ID, item.id(), Field.Store.NO));
     document.add(new SortedDocValuesField(ID, new BytesRef(item.id())));
-    document.add(new KnnFloatVectorField(VECTOR, item.unit(), VectorSimilarityFunction.DOT_PRODUCT));
+    document.add(
+        new KnnFloatVectorField(VECTOR, item.unit(), VectorSimilarityFunction.DOT_PRODUCT));
     document.add(new BinaryDocValuesField(METADATA, new BytesRef(item.metadata().toString())));
     document.add(new StoredField(LENGTH, item.length()));
     document.add(new StoredField(THUMBNAIL, item.thumbnail()));
-    Terms.of(item.metadata()).forEach(term -> document.add(new StringField(TERMS, term, Field.Store.NO)));
+    Terms.of(item.metadata())
+        .forEach(term -> document.add(new StringField(TERMS, term, Field.Store.NO)));
     return document;
   }
 
@@ -104,7 +109,10 @@ final class Documents {
     var metadata = segment.getBinaryDocValues(METADATA);
     ids.advanceExact(doc);
     metadata.advanceExact(doc);
-    return new Hit(ids.lookupOrd(ids.ordValue()).utf8ToString(), cosine, Json.MAPPER.readTree(metadata.binaryValue().utf8ToString()));
+    return new Hit(
+        ids.lookupOrd(ids.ordValue()).utf8ToString(),
+        cosine,
+        Json.MAPPER.readTree(metadata.binaryValue().utf8ToString()));
   }
 
   static Query query(Filter filter) {
@@ -112,8 +120,20 @@ final class Documents {
       return new MatchAllDocsQuery();
     }
     BooleanQuery.Builder all = new BooleanQuery.Builder();
-    filter.choices().forEach(any -> all.add(new TermInSetQuery(TERMS, any.terms().stream().map(BytesRef::new).toList()), BooleanClause.Occur.FILTER));
-    filter.ranges().forEach(range -> all.add(TermRangeQuery.newStringRange(TERMS, range.from(), range.to(), true, false), BooleanClause.Occur.FILTER));
+    filter
+        .choices()
+        .forEach(
+            any ->
+                all.add(
+                    new TermInSetQuery(TERMS, any.terms().stream().map(BytesRef::new).toList()),
+                    BooleanClause.Occur.FILTER));
+    filter
+        .ranges()
+        .forEach(
+            range ->
+                all.add(
+                    TermRangeQuery.newStringRange(TERMS, range.from(), range.to(), true, false),
+                    BooleanClause.Occur.FILTER));
     return all.build();
   }
 }

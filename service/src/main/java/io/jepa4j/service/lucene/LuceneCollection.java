@@ -1,16 +1,16 @@
 package io.jepa4j.service.lucene;
 
-import java.io.Closeable;
-import io.jepa4j.service.store.Definition;
-import java.nio.file.Files;
-import java.io.IOException;
-import io.jepa4j.service.store.Item;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.Json;
+import io.jepa4j.core.storage.Staged;
+import io.jepa4j.service.store.Definition;
+import io.jepa4j.service.store.Item;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
-import java.nio.file.Path;
-import io.jepa4j.core.storage.Staged;
 import org.apache.lucene.index.IndexWriter;
 import org.apache.lucene.index.IndexWriterConfig;
 import org.apache.lucene.index.SegmentInfos;
@@ -35,8 +35,10 @@ final class LuceneCollection implements Closeable {
   LuceneCollection(Path folder, Directory directory) throws IOException {
     this.folder = folder;
     this.directory = directory;
-    String stored = SegmentInfos.readLatestCommit(directory).getUserData().getOrDefault(DEFINITION, "{}");
-    definition = Definition.parse(String.valueOf(folder.getFileName()), Json.MAPPER.readTree(stored));
+    String stored =
+        SegmentInfos.readLatestCommit(directory).getUserData().getOrDefault(DEFINITION, "{}");
+    definition =
+        Definition.parse(String.valueOf(folder.getFileName()), Json.MAPPER.readTree(stored));
     searchers = new SearcherManager(directory, null);
     committer = new Committer(directory, searchers::maybeRefreshBlocking);
   }
@@ -69,7 +71,9 @@ final class LuceneCollection implements Closeable {
   void upsert(List<Item> items) throws IOException {
     // A collection may have been dropped and made anew since the request was checked.
     if (items.stream().anyMatch(item -> item.unit().length != definition.dimension())) {
-      throw Jepa4jException.Kind.CONFLICT.because("the collection was replaced by one of another dimension. Check it, and send the items again.");
+      throw Jepa4jException.Kind.CONFLICT.because(
+          "the collection was replaced by one of another dimension. Check it, and send the items"
+              + " again.");
     }
     var documents = items.stream().map(Documents::of).toList();
     committer.write(

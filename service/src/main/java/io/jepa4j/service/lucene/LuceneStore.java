@@ -1,37 +1,36 @@
 package io.jepa4j.service.lucene;
 
-import java.util.concurrent.ConcurrentHashMap;
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
+import static java.util.Objects.requireNonNull;
+
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.storage.FolderLock;
+import io.jepa4j.core.storage.Staged;
 import io.jepa4j.service.store.Definition;
-import java.util.concurrent.Executors;
+import io.jepa4j.service.store.Filter;
+import io.jepa4j.service.store.Hit;
+import io.jepa4j.service.store.Item;
+import io.jepa4j.service.store.Store;
+import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
-import io.jepa4j.service.store.Filter;
-import io.jepa4j.core.storage.FolderLock;
-import io.jepa4j.service.store.Hit;
-import java.io.IOException;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.time.Instant;
-import io.jepa4j.service.store.Item;
-import io.jepa4j.core.error.Jepa4jException;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import java.util.Optional;
-import java.nio.file.Path;
-import io.jepa4j.core.storage.Staged;
-import java.nio.file.StandardCopyOption;
-import io.jepa4j.service.store.Store;
-import java.util.stream.Stream;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
-import static java.util.Objects.requireNonNull;
+import java.util.stream.Stream;
 import org.apache.lucene.store.AlreadyClosedException;
 import org.apache.lucene.store.FSDirectory;
 import org.apache.lucene.util.IOFunction;
 import org.apache.lucene.util.IOUtils;
 import org.jboss.logging.Logger;
-
-import java.util.concurrent.ScheduledExecutorService;
-
-import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
+import org.jspecify.annotations.Nullable;
 
 /** The collections in a data folder, which one process holds at a time. */
 public final class LuceneStore implements Store {
@@ -40,10 +39,14 @@ public final class LuceneStore implements Store {
   private final Path root;
   private final Path collections;
   private final Map<String, LuceneCollection> open = new ConcurrentHashMap<>();
-  private final ScheduledExecutorService merges = Executors.newSingleThreadScheduledExecutor(task -> new Thread(task, "jepa4j-merges"));
+  private final ScheduledExecutorService merges =
+      Executors.newSingleThreadScheduledExecutor(task -> new Thread(task, "jepa4j-merges"));
   private @Nullable FileChannel lock;
 
-  /** Unless it is {@code eager}, it leaves a folder that does not exist alone until a collection is made. */
+  /**
+   * Unless it is {@code eager}, it leaves a folder that does not exist alone until a collection is
+   * made.
+   */
   public LuceneStore(Path root, boolean eager) {
     this.root = root.toAbsolutePath().normalize();
     collections = this.root.resolve("collections");
@@ -77,7 +80,12 @@ public final class LuceneStore implements Store {
       return List.of();
     }
     try (Stream<Path> folders = Files.list(collections)) {
-      return folders.filter(Files::isDirectory).map(folder -> folder.getFileName().toString()).filter(Definition::isName).sorted().toList();
+      return folders
+          .filter(Files::isDirectory)
+          .map(folder -> folder.getFileName().toString())
+          .filter(Definition::isName)
+          .sorted()
+          .toList();
     } catch (IOException e) {
       throw Jepa4jException.of(collections, e);
     }
@@ -133,7 +141,8 @@ public final class LuceneStore implements Store {
 
   @Override
   public Path backUp(String name) {
-    Path destination = root.resolve("backups").resolve(Instant.now().toString().replace(":", "")).resolve(name);
+    Path destination =
+        root.resolve("backups").resolve(Instant.now().toString().replace(":", "")).resolve(name);
     return with(
         name,
         collection -> {
@@ -157,12 +166,18 @@ public final class LuceneStore implements Store {
       throw Store.missing(name).from(e);
     } catch (IOException e) {
       throw UNAVAILABLE
-          .because("the collection \"%s\" cannot be read or written (%s), and is as it was. Check the disk's free space, or restore a backup.", name, e.getMessage())
+          .because(
+              "the collection \"%s\" cannot be read or written (%s), and is as it was. Check the"
+                  + " disk's free space, or restore a backup.",
+              name, e.getMessage())
           .from(e);
     }
   }
 
-  /** Collections open on first use, so a damaged one fails alone and a restored one needs no restart. */
+  /**
+   * Collections open on first use, so a damaged one fails alone and a restored one needs no
+   * restart.
+   */
   private synchronized LuceneCollection load(String name) throws IOException {
     if (!open.containsKey(name)) {
       Path folder = existing(name);
@@ -185,7 +200,14 @@ public final class LuceneStore implements Store {
     }
     try {
       Files.createDirectories(collections);
-      lock = FolderLock.take(root).orElseThrow(() -> UNAVAILABLE.because("%s: another process keeps its collections here. Stop it, choose another --data-dir, or share collections with --opensearch.", root));
+      lock =
+          FolderLock.take(root)
+              .orElseThrow(
+                  () ->
+                      UNAVAILABLE.because(
+                          "%s: another process keeps its collections here. Stop it, choose another"
+                              + " --data-dir, or share collections with --opensearch.",
+                          root));
       Staged.sweep(collections);
     } catch (IOException e) {
       throw Jepa4jException.of(root, e);

@@ -1,15 +1,16 @@
 package io.jepa4j.service.lucene;
 
+import io.jepa4j.service.store.Filter;
+import io.jepa4j.service.store.Hit;
+import io.jepa4j.service.store.Item;
+import io.jepa4j.service.store.Store;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
-import io.jepa4j.service.store.Filter;
-import io.jepa4j.service.store.Hit;
-import java.io.IOException;
-import io.jepa4j.service.store.Item;
 import java.util.List;
 import java.util.Optional;
-import io.jepa4j.service.store.Store;
+import java.util.PriorityQueue;
 import org.apache.lucene.index.FloatVectorValues;
 import org.apache.lucene.index.LeafReaderContext;
 import org.apache.lucene.index.MultiBits;
@@ -30,8 +31,6 @@ import org.apache.lucene.search.Weight;
 import org.apache.lucene.util.Bits;
 import org.apache.lucene.util.BytesRef;
 import org.apache.lucene.util.VectorUtil;
-
-import java.util.PriorityQueue;
 
 /** Reads one commit of a collection. */
 record View(IndexSearcher searcher) {
@@ -67,8 +66,16 @@ record View(IndexSearcher searcher) {
     int candidates = searcher.count(passing);
     List<ScoreDoc> best = List.of();
     if ((long) candidates * unit.length > Store.EXACT_NUMBERS) {
-      Query graph = new KnnFloatVectorQuery(Documents.VECTOR, unit, Math.max(2 * k, Store.SEARCH_WIDTH), filter.isEmpty() ? null : passing);
-      best = Arrays.stream(searcher.search(graph, k).scoreDocs).map(found -> new ScoreDoc(found.doc, 2 * found.score - 1)).toList();
+      Query graph =
+          new KnnFloatVectorQuery(
+              Documents.VECTOR,
+              unit,
+              Math.max(2 * k, Store.SEARCH_WIDTH),
+              filter.isEmpty() ? null : passing);
+      best =
+          Arrays.stream(searcher.search(graph, k).scoreDocs)
+              .map(found -> new ScoreDoc(found.doc, 2 * found.score - 1))
+              .toList();
     }
     // A graph of many equal vectors can fall apart, and then holds back some of what passes.
     if (best.size() < Math.min(k, candidates)) {
@@ -77,15 +84,21 @@ record View(IndexSearcher searcher) {
     List<Hit> hits = new ArrayList<>();
     for (ScoreDoc found : best) {
       LeafReaderContext segment = segmentOf(found.doc);
-      hits.add(Documents.hit(segment.reader(), found.doc - segment.docBase, Math.max(-1, Math.min(1, found.score))));
+      hits.add(
+          Documents.hit(
+              segment.reader(),
+              found.doc - segment.docBase,
+              Math.max(-1, Math.min(1, found.score))));
     }
     hits.sort(Hit.ORDER);
     return hits;
   }
 
   private List<ScoreDoc> compareAll(float[] unit, int k, Query passing) throws IOException {
-    PriorityQueue<ScoreDoc> best = new PriorityQueue<>(Comparator.comparingDouble(found -> found.score));
-    Weight weight = searcher.createWeight(searcher.rewrite(passing), ScoreMode.COMPLETE_NO_SCORES, 1);
+    PriorityQueue<ScoreDoc> best =
+        new PriorityQueue<>(Comparator.comparingDouble(found -> found.score));
+    Weight weight =
+        searcher.createWeight(searcher.rewrite(passing), ScoreMode.COMPLETE_NO_SCORES, 1);
     for (LeafReaderContext segment : searcher.getIndexReader().leaves()) {
       Scorer matches = weight.scorer(segment);
       DocIdSetIterator docs = matches == null ? DocIdSetIterator.empty() : matches.iterator();
@@ -94,7 +107,10 @@ record View(IndexSearcher searcher) {
       while (docs.nextDoc() != DocIdSetIterator.NO_MORE_DOCS) {
         if (live == null || live.get(docs.docID())) {
           vectors.advance(docs.docID());
-          best.add(new ScoreDoc(segment.docBase + docs.docID(), VectorUtil.dotProduct(unit, vectors.vectorValue())));
+          best.add(
+              new ScoreDoc(
+                  segment.docBase + docs.docID(),
+                  VectorUtil.dotProduct(unit, vectors.vectorValue())));
           if (best.size() > k) {
             best.remove();
           }

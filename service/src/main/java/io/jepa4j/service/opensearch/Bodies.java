@@ -1,19 +1,20 @@
 package io.jepa4j.service.opensearch;
 
-import java.util.ArrayList;
-import java.util.Base64;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.JsonNode;
+import io.jepa4j.core.storage.Json;
 import io.jepa4j.service.store.Definition;
 import io.jepa4j.service.store.Filter;
-import java.util.HashMap;
 import io.jepa4j.service.store.Item;
-import io.jepa4j.core.storage.Json;
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.core.JsonProcessingException;
-import java.util.List;
-import java.util.Map;
 import io.jepa4j.service.store.Terms;
 import java.io.UncheckedIOException;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import java.util.ArrayList;
+import java.util.Base64;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
 
 /** How definitions, items and filters are spelt in OpenSearch's JSON. */
 final class Bodies {
@@ -23,12 +24,21 @@ final class Bodies {
 
   /** Fields that are not mapped are kept in the source and not indexed. */
   static Map<String, Object> index(String alias, Definition definition) {
-    Map<String, Object> method = Map.of("name", "hnsw", "engine", "lucene", "space_type", "cosinesimil");
-    Map<String, Object> vector = Map.of("type", "knn_vector", "dimension", definition.dimension(), "method", method);
+    Map<String, Object> method =
+        Map.of("name", "hnsw", "engine", "lucene", "space_type", "cosinesimil");
+    Map<String, Object> vector =
+        Map.of("type", "knn_vector", "dimension", definition.dimension(), "method", method);
     return Map.of(
         "aliases", Map.of(alias, Map.of()),
         "settings", Map.of("index.knn", true),
-        "mappings", Map.of("dynamic", false, "_meta", definition, "properties", Map.of("id", KEYWORD, "terms", KEYWORD, "vector", vector)));
+        "mappings",
+            Map.of(
+                "dynamic",
+                false,
+                "_meta",
+                definition,
+                "properties",
+                Map.of("id", KEYWORD, "terms", KEYWORD, "vector", vector)));
   }
 
   /** An id as it may stand in a URL. */
@@ -41,9 +51,23 @@ final class Bodies {
     for (Item item : items) {
       Map<String, Object> source =
           Map.of(
-              "id", item.id(), "vector", item.unit(), "length", item.length(),
-              "terms", Terms.of(item.metadata()), "metadata", item.metadata().toString(), "thumbnail", item.thumbnail());
-      lines.append(Json.write(Map.of("index", Map.of("_id", key(item.id()))))).append('\n').append(Json.write(source)).append('\n');
+              "id",
+              item.id(),
+              "vector",
+              item.unit(),
+              "length",
+              item.length(),
+              "terms",
+              Terms.of(item.metadata()),
+              "metadata",
+              item.metadata().toString(),
+              "thumbnail",
+              item.thumbnail());
+      lines
+          .append(Json.write(Map.of("index", Map.of("_id", key(item.id())))))
+          .append('\n')
+          .append(Json.write(source))
+          .append('\n');
     }
     return lines.toString();
   }
@@ -64,7 +88,13 @@ final class Bodies {
   static Map<String, Object> passing(Filter filter) {
     List<Object> all = new ArrayList<>();
     filter.choices().forEach(any -> all.add(Map.of("terms", Map.of("terms", any.terms()))));
-    filter.ranges().forEach(range -> all.add(Map.of("range", Map.of("terms", Map.of("gte", range.from(), "lt", range.to())))));
+    filter
+        .ranges()
+        .forEach(
+            range ->
+                all.add(
+                    Map.of(
+                        "range", Map.of("terms", Map.of("gte", range.from(), "lt", range.to())))));
     return all.isEmpty() ? Map.of("match_all", Map.of()) : Map.of("bool", Map.of("filter", all));
   }
 
@@ -77,7 +107,14 @@ final class Bodies {
   }
 
   static Map<String, Object> exactSearch(float[] unit, Filter filter) {
-    Map<String, Object> parameters = Map.of("field", "vector", "query_value", unit, "space_type", "cosinesimil");
-    return Map.of("script_score", Map.of("query", passing(filter), "script", Map.of("lang", "knn", "source", "knn_score", "params", parameters)));
+    Map<String, Object> parameters =
+        Map.of("field", "vector", "query_value", unit, "space_type", "cosinesimil");
+    return Map.of(
+        "script_score",
+        Map.of(
+            "query",
+            passing(filter),
+            "script",
+            Map.of("lang", "knn", "source", "knn_score", "params", parameters)));
   }
 }

@@ -1,24 +1,27 @@
 package io.jepa4j.service.opensearch;
 
-import java.util.Base64;
-import java.io.Closeable;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.io.InputStream;
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.Json;
-import com.fasterxml.jackson.databind.JsonNode;
-import java.util.List;
-import java.util.Map;
-import java.util.regex.Matcher;
-import java.util.Optional;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.regex.Pattern;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import java.security.GeneralSecurityException;
 import java.security.KeyStore;
 import java.security.cert.Certificate;
 import java.security.cert.CertificateFactory;
+import java.util.Base64;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import javax.net.ssl.SSLContext;
 import org.apache.hc.client5.http.config.ConnectionConfig;
 import org.apache.hc.client5.http.impl.nio.PoolingAsyncClientConnectionManagerBuilder;
@@ -36,10 +39,10 @@ import org.opensearch.client.opensearch.generic.Response;
 import org.opensearch.client.transport.OpenSearchTransport;
 import org.opensearch.client.transport.httpclient5.ApacheHttpClient5TransportBuilder;
 
-import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
-import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
-
-/** JSON to and from an OpenSearch cluster, through its official client. Nothing connects before the first call. */
+/**
+ * JSON to and from an OpenSearch cluster, through its official client. Nothing connects before the
+ * first call.
+ */
 public final class Cluster implements Closeable {
   private static final Timeout CONNECT = Timeout.ofSeconds(3);
   private static final Timeout REPLY = Timeout.ofSeconds(60);
@@ -68,22 +71,36 @@ public final class Cluster implements Closeable {
    * @param credentials {@code user:password}
    * @param certificates a PEM file of the authorities to trust, in place of the JDK's
    */
-  public Cluster(List<String> addresses, Optional<String> credentials, Optional<Path> certificates) {
-    SSLContext tls = certificates.map(Cluster::trusting).orElseGet(SSLContexts::createSystemDefault);
+  public Cluster(
+      List<String> addresses, Optional<String> credentials, Optional<Path> certificates) {
+    SSLContext tls =
+        certificates.map(Cluster::trusting).orElseGet(SSLContexts::createSystemDefault);
     var connections =
         PoolingAsyncClientConnectionManagerBuilder.create()
             .setTlsStrategy(new DefaultClientTlsStrategy(tls))
-            .setDefaultConnectionConfig(ConnectionConfig.custom().setConnectTimeout(CONNECT).setValidateAfterInactivity(Timeout.ofSeconds(1)).build())
+            .setDefaultConnectionConfig(
+                ConnectionConfig.custom()
+                    .setConnectTimeout(CONNECT)
+                    .setValidateAfterInactivity(Timeout.ofSeconds(1))
+                    .build())
             .setMaxConnPerRoute(CONNECTIONS)
             .setMaxConnTotal(CONNECTIONS * addresses.size())
             .build();
     Header[] headers =
-        credentials.stream().map(pair -> new BasicHeader("Authorization", "Basic " + Base64.getEncoder().encodeToString(pair.getBytes(UTF_8)))).toArray(Header[]::new);
+        credentials.stream()
+            .map(
+                pair ->
+                    new BasicHeader(
+                        "Authorization",
+                        "Basic " + Base64.getEncoder().encodeToString(pair.getBytes(UTF_8))))
+            .toArray(Header[]::new);
     transport =
-        ApacheHttpClient5TransportBuilder.builder(addresses.stream().map(Cluster::host).toArray(HttpHost[]::new))
+        ApacheHttpClient5TransportBuilder.builder(
+                addresses.stream().map(Cluster::host).toArray(HttpHost[]::new))
             .setMapper(new JacksonJsonpMapper())
             .setDefaultHeaders(headers)
-            .setRequestConfigCallback(request -> request.setResponseTimeout(REPLY).setRedirectsEnabled(false))
+            .setRequestConfigCallback(
+                request -> request.setResponseTimeout(REPLY).setRedirectsEnabled(false))
             .setHttpClientConfigCallback(http -> http.setConnectionManager(connections))
             .build();
     client = new OpenSearchGenericClient(transport);
@@ -97,10 +114,8 @@ public final class Cluster implements Closeable {
     }
     try (Response response = client.execute(request.build())) {
       int status = response.getStatus();
-      if (status == 401 || status == 403) {
-        throw UNAVAILABLE.because("OpenSearch answers %d. Check --opensearch-user, its password and its rights.", status);
-      }
-      JsonNode body = Json.MAPPER.readTree(response.getBody().map(Body::bodyAsBytes).orElse(new byte[0]));
+      JsonNode body =
+          Json.MAPPER.readTree(response.getBody().map(Body::bodyAsBytes).orElse(new byte[0]));
       if (status == 429 || status >= 500) {
         throw refused(status, body.path("error"));
       }
@@ -108,13 +123,29 @@ public final class Cluster implements Closeable {
     } catch (Jepa4jException e) {
       throw e;
     } catch (IOException | RuntimeException e) {
-      throw UNAVAILABLE.because("OpenSearch cannot be reached (%.200s). Try again once it is back; a write may or may not have happened.", e.getMessage()).from(e);
+      // The client turns 401 and 403 into exceptions that differ from the others only in their
+      // words.
+      if (String.valueOf(e.getMessage()).matches("(Unauthorized|Forbidden) access.*")) {
+        throw UNAVAILABLE
+            .because(
+                "OpenSearch refuses us (%s). Check --opensearch-user, its password and its rights.",
+                e.getMessage())
+            .from(e);
+      }
+      throw UNAVAILABLE
+          .because(
+              "OpenSearch cannot be reached (%.200s). Try again once it is back; a write may or may"
+                  + " not have happened.",
+              e.getMessage())
+          .from(e);
     }
   }
 
   static Jepa4jException refused(int status, JsonNode error) {
     return (status == 429 ? Jepa4jException.Kind.BUSY : UNAVAILABLE)
-        .because("OpenSearch answers %d (%.300s). Check the cluster, and try again.", status, error.path("reason").asText(error.asText()));
+        .because(
+            "OpenSearch answers %d (%.300s). Check the cluster, and try again.",
+            status, error.path("reason").asText(error.asText()));
   }
 
   @Override
@@ -123,25 +154,37 @@ public final class Cluster implements Closeable {
   }
 
   private static HttpHost host(String address) {
-    Matcher parts = Pattern.compile("(https?)://([\\w.-]+|\\[[\\p{XDigit}:]+\\])(?::(\\d{1,5}))?/?").matcher(address);
+    Matcher parts =
+        Pattern.compile("(https?)://([\\w.-]+|\\[[\\p{XDigit}:]+\\])(?::(\\d{1,5}))?/?")
+            .matcher(address);
     if (!parts.matches()) {
-      throw INVALID.because("--opensearch is not of the form https://HOST:PORT. Give credentials with --opensearch-user, not in the address.");
+      throw INVALID.because(
+          "--opensearch is not of the form https://HOST:PORT. Give credentials with"
+              + " --opensearch-user, not in the address.");
     }
-    return new HttpHost(parts.group(1), parts.group(2), parts.group(3) == null ? -1 : Integer.parseInt(parts.group(3)));
+    return new HttpHost(
+        parts.group(1),
+        parts.group(2),
+        parts.group(3) == null ? -1 : Integer.parseInt(parts.group(3)));
   }
 
   private static SSLContext trusting(Path pem) {
     try (InputStream in = Files.newInputStream(pem)) {
       KeyStore trusted = KeyStore.getInstance(KeyStore.getDefaultType());
       trusted.load(null, null);
-      for (Certificate certificate : CertificateFactory.getInstance("X.509").generateCertificates(in)) {
+      for (Certificate certificate :
+          CertificateFactory.getInstance("X.509").generateCertificates(in)) {
         trusted.setCertificateEntry("authority" + trusted.size(), certificate);
       }
       return SSLContexts.custom().loadTrustMaterial(trusted, null).build();
     } catch (IOException e) {
       throw Jepa4jException.of(pem, e);
     } catch (GeneralSecurityException e) {
-      throw INVALID.because("%s: not a file of certificates (%s). Give --opensearch-ca a PEM file.", pem, e.getMessage()).from(e);
+      throw INVALID
+          .because(
+              "%s: not a file of certificates (%s). Give --opensearch-ca a PEM file.",
+              pem, e.getMessage())
+          .from(e);
     }
   }
 }

@@ -1,25 +1,26 @@
 package io.jepa4j.service.opensearch;
 
-import io.jepa4j.service.store.Definition;
-import io.jepa4j.service.store.Filter;
-import java.util.function.Function;
-import io.jepa4j.service.store.Hit;
-import java.io.IOException;
-import io.jepa4j.service.store.Item;
+import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.Json;
-import com.fasterxml.jackson.databind.JsonNode;
+import io.jepa4j.core.tensor.Vectors;
+import io.jepa4j.service.store.Definition;
+import io.jepa4j.service.store.Filter;
+import io.jepa4j.service.store.Hit;
+import io.jepa4j.service.store.Item;
+import io.jepa4j.service.store.Store;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.nio.file.Path;
-import io.jepa4j.service.store.Store;
-import java.io.UncheckedIOException;
-import io.jepa4j.core.tensor.Vectors;
+import java.util.function.Function;
 
 /**
- * Collections in a cluster. Each is an index {@code PREFIX.NAME.1} behind an alias {@code PREFIX.NAME}.
- * Writes demand the alias, so that one which races a drop cannot make the cluster invent an index.
+ * Collections in a cluster. Each is an index {@code PREFIX.NAME.1} behind an alias {@code
+ * PREFIX.NAME}. Writes demand the alias, so that one which races a drop cannot make the cluster
+ * invent an index.
  */
 public final class OpenSearchStore implements Store {
   private static final String SUFFIX = "." + Definition.FORMAT_VERSION;
@@ -35,7 +36,12 @@ public final class OpenSearchStore implements Store {
 
   @Override
   public Definition create(String name, Definition definition) {
-    Cluster.Reply reply = cluster.send("PUT", "/" + prefix + name + SUFFIX, Map.of(), Json.write(Bodies.index(prefix + name, definition)));
+    Cluster.Reply reply =
+        cluster.send(
+            "PUT",
+            "/" + prefix + name + SUFFIX,
+            Map.of(),
+            Json.write(Bodies.index(prefix + name, definition)));
     if (!reply.errorType().equals("resource_already_exists_exception")) {
       reply.ok();
     }
@@ -44,12 +50,17 @@ public final class OpenSearchStore implements Store {
 
   @Override
   public Definition definition(String name) {
-    return Definition.parse(name, send("GET", name, "/_mapping", Map.of(), "").ok().elements().next().at("/mappings/_meta"));
+    return Definition.parse(
+        name,
+        send("GET", name, "/_mapping", Map.of(), "").ok().elements().next().at("/mappings/_meta"));
   }
 
   @Override
   public List<String> names() {
-    return cluster.send("GET", "/" + prefix + "*/_alias", Map.of(), "").ok().valueStream()
+    return cluster
+        .send("GET", "/" + prefix + "*/_alias", Map.of(), "")
+        .ok()
+        .valueStream()
         .flatMap(index -> index.path("aliases").propertyStream())
         .map(Map.Entry::getKey)
         .filter(alias -> alias.startsWith(prefix))
@@ -80,34 +91,64 @@ public final class OpenSearchStore implements Store {
   @Override
   public Optional<Item> get(String name, String id) {
     Cluster.Reply reply = send("GET", name, "/_doc/" + Bodies.key(id), Map.of(), "");
-    return reply.status() == 404 ? Optional.empty() : Optional.of(Bodies.item(reply.ok().path("_source")));
+    return reply.status() == 404
+        ? Optional.empty()
+        : Optional.of(Bodies.item(reply.ok().path("_source")));
   }
 
   @Override
   public boolean delete(String name, String id) {
-    return bulk(name, Json.write(Map.of("delete", Map.of("_id", Bodies.key(id)))) + "\n").at("/0/delete/result").asText().equals("deleted");
+    return bulk(name, Json.write(Map.of("delete", Map.of("_id", Bodies.key(id)))) + "\n")
+        .at("/0/delete/result")
+        .asText()
+        .equals("deleted");
   }
 
   @Override
   public List<Item> page(String name, String after, int limit) {
-    return find(name, Map.of("size", limit, "sort", "id", "search_after", List.of(after), "_source", Map.of("excludes", "terms")));
+    return find(
+        name,
+        Map.of(
+            "size",
+            limit,
+            "sort",
+            "id",
+            "search_after",
+            List.of(after),
+            "_source",
+            Map.of("excludes", "terms")));
   }
 
-  /** Scores are worked out here from the vectors, since OpenSearch's own differ between its versions and its queries. */
+  /**
+   * Scores are worked out here from the vectors, since OpenSearch's own differ between its versions
+   * and its queries.
+   */
   @Override
   public List<Hit> search(String name, float[] unit, int k, Filter filter) {
-    Function<Object, List<Item>> best = query -> find(name, Map.of("size", k, "query", query, "_source", List.of("id", "vector", "metadata")));
+    Function<Object, List<Item>> best =
+        query ->
+            find(
+                name,
+                Map.of("size", k, "query", query, "_source", List.of("id", "vector", "metadata")));
     long candidates = count(name, filter);
-    List<Item> found = candidates * unit.length > EXACT_NUMBERS ? best.apply(Bodies.graphSearch(unit, Math.max(2 * k, SEARCH_WIDTH), filter)) : List.of();
+    List<Item> found =
+        candidates * unit.length > EXACT_NUMBERS
+            ? best.apply(Bodies.graphSearch(unit, Math.max(2 * k, SEARCH_WIDTH), filter))
+            : List.of();
     if (found.size() < Math.min(k, candidates)) {
       found = best.apply(Bodies.exactSearch(unit, filter));
     }
-    return found.stream().map(item -> new Hit(item.id(), (float) Vectors.cosine(unit, item.unit()), item.metadata())).sorted(Hit.ORDER).toList();
+    return found.stream()
+        .map(item -> new Hit(item.id(), (float) Vectors.cosine(unit, item.unit()), item.metadata()))
+        .sorted(Hit.ORDER)
+        .toList();
   }
 
   @Override
   public Path backUp(String name) {
-    throw Jepa4jException.Kind.UNSUITABLE.because("this collection is in OpenSearch. Take a snapshot of the index %s there.", prefix + name + SUFFIX);
+    throw Jepa4jException.Kind.UNSUITABLE.because(
+        "this collection is in OpenSearch. Take a snapshot of the index %s there.",
+        prefix + name + SUFFIX);
   }
 
   @Override
@@ -120,7 +161,9 @@ public final class OpenSearchStore implements Store {
   }
 
   private long count(String name, Filter filter) {
-    JsonNode reply = send("POST", name, "/_count", Map.of(), Json.write(Map.of("query", Bodies.passing(filter)))).ok();
+    JsonNode reply =
+        send("POST", name, "/_count", Map.of(), Json.write(Map.of("query", Bodies.passing(filter))))
+            .ok();
     if (reply.at("/_shards/successful").asInt() < reply.at("/_shards/total").asInt()) {
       throw Cluster.refused(503, Json.MAPPER.valueToTree("some shards did not answer"));
     }
@@ -128,22 +171,39 @@ public final class OpenSearchStore implements Store {
   }
 
   private List<Item> find(String name, Map<String, Object> request) {
-    JsonNode reply = send("POST", name, "/_search", Map.of("allow_partial_search_results", "false"), Json.write(request)).ok();
-    return reply.at("/hits/hits").valueStream().map(hit -> Bodies.item(hit.path("_source"))).toList();
+    JsonNode reply =
+        send(
+                "POST",
+                name,
+                "/_search",
+                Map.of("allow_partial_search_results", "false"),
+                Json.write(request))
+            .ok();
+    return reply
+        .at("/hits/hits")
+        .valueStream()
+        .map(hit -> Bodies.item(hit.path("_source")))
+        .toList();
   }
 
   private JsonNode bulk(String name, String lines) {
-    JsonNode results = send("POST", name, "/_bulk", Map.of("refresh", "true", "require_alias", "true"), lines).ok().path("items");
+    JsonNode results =
+        send("POST", name, "/_bulk", Map.of("refresh", "true", "require_alias", "true"), lines)
+            .ok()
+            .path("items");
     for (JsonNode result : results) {
       JsonNode outcome = result.elements().next();
       if (outcome.has("error")) {
-        throw isMissing(outcome.at("/error/type").asText()) ? Store.missing(name) : Cluster.refused(outcome.path("status").asInt(), outcome.path("error"));
+        throw isMissing(outcome.at("/error/type").asText())
+            ? Store.missing(name)
+            : Cluster.refused(outcome.path("status").asInt(), outcome.path("error"));
       }
     }
     return results;
   }
 
-  private Cluster.Reply send(String method, String name, String rest, Map<String, String> query, String body) {
+  private Cluster.Reply send(
+      String method, String name, String rest, Map<String, String> query, String body) {
     Cluster.Reply reply = cluster.send(method, "/" + prefix + name + rest, query, body);
     if (isMissing(reply.errorType())) {
       throw Store.missing(name);

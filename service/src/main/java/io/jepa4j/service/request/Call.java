@@ -51,13 +51,20 @@ public final class Call {
   }
 
   /** Puts the query to the chosen model for each input, and writes the reply on a worker thread. */
-  public <R> CompletableFuture<Response> run(List<Input> inputs, Query<R> query, Function<List<R>, Response.ResponseBuilder> reply) {
+  public <R> CompletableFuture<Response> run(
+      List<Input> inputs, Query<R> query, Function<List<R>, Response.ResponseBuilder> reply) {
     ServedModel served = model(query);
-    return answers(served, inputs, query).thenApplyAsync(all -> reply.apply(all).header("X-Model", headerSafe(served.name())).build(), workers);
+    return answers(served, inputs, query)
+        .thenApplyAsync(
+            all -> reply.apply(all).header("X-Model", headerSafe(served.name())).build(), workers);
   }
 
-  /** The first bad input fails them all. Once the exchange has ended, what is left of its work is dropped. */
-  public <R> CompletableFuture<List<R>> answers(ServedModel served, List<Input> inputs, Query<R> query) {
+  /**
+   * The first bad input fails them all. Once the exchange has ended, what is left of its work is
+   * dropped.
+   */
+  public <R> CompletableFuture<List<R>> answers(
+      ServedModel served, List<Input> inputs, Query<R> query) {
     List<CompletableFuture<R>> answers =
         served.model().submit(inputs.stream().map(Input::content).toList(), query);
     var unused = ended.thenRun(() -> answers.forEach(answer -> answer.cancel(false)));

@@ -1,12 +1,12 @@
 package io.jepa4j.service.request;
 
-import com.fasterxml.jackson.core.JsonProcessingException;
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
-import io.vertx.ext.web.RoutingContext;
+import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.error.Spelling;
 import io.jepa4j.core.storage.Json;
+import io.vertx.ext.web.RoutingContext;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Locale;
@@ -24,7 +24,9 @@ public final class Options {
   public static Options ofQuery(RoutingContext http) {
     Options options = new Options();
     try {
-      http.request().params(true).forEach(parameter -> options.put(parameter.getKey(), parameter.getValue()));
+      http.request()
+          .params(true)
+          .forEach(parameter -> options.put(parameter.getKey(), parameter.getValue()));
     } catch (IllegalArgumentException e) {
       throw INVALID.because("the query string is malformed. Percent-encode its values.").from(e);
     }
@@ -60,7 +62,9 @@ public final class Options {
     return read(name, "a string", value -> value.isTextual() ? value.textValue() : null);
   }
 
-  /** A value that is JSON itself, or spelt as JSON in a query string or a form; else a missing node. */
+  /**
+   * A value that is JSON itself, or spelt as JSON in a query string or a form; else a missing node.
+   */
   public JsonNode json(String name) {
     JsonNode value = values.getOrDefault(name, Json.MAPPER.missingNode());
     try {

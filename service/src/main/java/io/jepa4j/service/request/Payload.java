@@ -1,6 +1,5 @@
 package io.jepa4j.service.request;
 
-import io.jepa4j.core.storage.Json;
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static io.jepa4j.core.error.Jepa4jException.Kind.TOO_LARGE;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
@@ -14,6 +13,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.json.JsonMapper;
 import io.jepa4j.core.image.ImageFormat;
+import io.jepa4j.core.storage.Json;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -21,7 +21,6 @@ import java.util.Locale;
 import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
-import org.jspecify.annotations.Nullable;
 
 /** A request's body, recognised by its content as JSON, multipart or one file. */
 public final class Payload {
@@ -142,7 +141,8 @@ public final class Payload {
           .from(e);
     }
     if (!root.isObject()) {
-      throw INVALID.because("the body is not a JSON object. Send one such as {\"inputs\": BASE64}.");
+      throw INVALID.because(
+          "the body is not a JSON object. Send one such as {\"inputs\": BASE64}.");
     }
     json = root;
     // Hugging Face's clients put their options in "parameters".
@@ -161,7 +161,9 @@ public final class Payload {
         String name = part.fileName().isEmpty() ? part.name() : part.fileName();
         files.add(
             new Input(
-                String.format(Locale.ROOT, "%s[%d] (%.200s)", INPUTS, files.size(), name), part.fileName(), part.content()));
+                String.format(Locale.ROOT, "%s[%d] (%.200s)", INPUTS, files.size(), name),
+                part.fileName(),
+                part.content()));
       }
     }
   }
@@ -184,7 +186,8 @@ public final class Payload {
   /** Refuses none, and more than a request may hold. */
   public void checkCount(int count) {
     if (count == 0) {
-      throw INVALID.because("there are no inputs. Send a file, or JSON such as {\"inputs\": BASE64}.");
+      throw INVALID.because(
+          "there are no inputs. Send a file, or JSON such as {\"inputs\": BASE64}.");
     }
     if (count > limits.inputs()) {
       throw TOO_LARGE.because(

@@ -1,7 +1,7 @@
 package io.jepa4j.service.route;
 
-import io.jepa4j.service.request.Replies;
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.service.request.Replies;
 import jakarta.ws.rs.WebApplicationException;
 import jakarta.ws.rs.core.Response;
 import java.util.Locale;

@@ -1,6 +1,5 @@
 package io.jepa4j.service.route;
 
-import io.jepa4j.service.request.Replies;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.image.ImageDecoder;
 import io.jepa4j.core.network.Pooling;
@@ -13,6 +12,7 @@ import io.jepa4j.service.request.Call;
 import io.jepa4j.service.request.Calls;
 import io.jepa4j.service.request.Input;
 import io.jepa4j.service.request.Limits;
+import io.jepa4j.service.request.Replies;
 import io.vertx.ext.web.RoutingContext;
 import jakarta.ws.rs.POST;
 import jakarta.ws.rs.Path;

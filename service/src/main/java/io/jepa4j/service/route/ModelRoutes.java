@@ -1,6 +1,5 @@
 package io.jepa4j.service.route;
 
-import io.jepa4j.service.request.Replies;
 import io.jepa4j.core.bundle.Manifest;
 import io.jepa4j.core.bundle.Precision;
 import io.jepa4j.core.network.Architecture;
@@ -11,6 +10,7 @@ import io.jepa4j.core.network.Pooling;
 import io.jepa4j.core.network.Segmenter;
 import io.jepa4j.service.model.Models;
 import io.jepa4j.service.model.ServedModel;
+import io.jepa4j.service.request.Replies;
 import jakarta.ws.rs.GET;
 import jakarta.ws.rs.Path;
 import jakarta.ws.rs.core.Response;

@@ -1,11 +1,11 @@
 package io.jepa4j.service.route;
 
-import io.jepa4j.service.request.Replies;
 import io.jepa4j.core.image.ClassMap;
 import io.jepa4j.core.image.ImageEncoder;
 import io.jepa4j.core.image.Picture;
 import io.jepa4j.inference.model.Segment;
 import io.jepa4j.inference.model.Segmentation;
+import io.jepa4j.service.request.Replies;
 import jakarta.ws.rs.core.Response;
 import java.util.ArrayList;
 import java.util.List;

@@ -45,9 +45,10 @@ final class ServeOptions {
       description = "auto (the default), cpu or cuda:N.")
   String device = "auto";
 
-    @CommandLine.Mixin StoreOptions store = new StoreOptions();
+  @CommandLine.Mixin StoreOptions store = new StoreOptions();
 
-  @Option(names = "--threads",
+  @Option(
+      names = "--threads",
       paramLabel = "N",
       description = "Threads per model. Default: one per processor.")
   int threads = Runtime.getRuntime().availableProcessors();

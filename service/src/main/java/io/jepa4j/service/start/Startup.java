@@ -1,6 +1,5 @@
 package io.jepa4j.service.start;
 
-import io.jepa4j.service.store.Store;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
 import static java.util.Objects.requireNonNull;
 
@@ -10,8 +9,10 @@ import io.jepa4j.export.command.Commands;
 import io.jepa4j.export.progress.Progress;
 import io.jepa4j.service.model.Models;
 import io.jepa4j.service.request.Limits;
+import io.jepa4j.service.store.Store;
 import io.quarkus.runtime.LaunchMode;
 import io.quarkus.runtime.PreventFurtherStepsException;
+import io.quarkus.runtime.Quarkus;
 import io.quarkus.runtime.ShutdownEvent;
 import io.quarkus.runtime.StartupEvent;
 import io.quarkus.runtime.annotations.CommandLineArguments;
@@ -74,9 +75,11 @@ final class Startup {
       store = options.store.open();
       new ModelLoader(options).loadInto(models);
     } catch (Jepa4jException | OutOfMemoryError e) {
-      // This exception, and no other, stops Quarkus without a stack trace.
-      throw new PreventFurtherStepsException(
-          Commands.report(e, new PrintWriter(System.err, true, Charset.defaultCharset()), verbose));
+      int exitCode =
+          Commands.report(e, new PrintWriter(System.err, true, Charset.defaultCharset()), verbose);
+      // Together, these two end Quarkus before its port opens and without a stack trace.
+      Quarkus.asyncExit(exitCode);
+      throw new PreventFurtherStepsException(exitCode);
     }
   }
 

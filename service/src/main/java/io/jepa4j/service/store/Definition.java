@@ -1,26 +1,35 @@
 package io.jepa4j.service.store;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
+import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.Json;
-import com.fasterxml.jackson.databind.JsonNode;
-import org.jspecify.annotations.Nullable;
 import java.util.Objects;
-import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a collection is. It never changes.
  *
- * @param model the name that its model had when it was made; null if clients bring their own vectors
+ * @param model the name that its model had when it was made; null if clients bring their own
+ *     vectors
  * @param fingerprint that model's, which decides what may add to it and search it
  */
-public record Definition(int formatVersion, int dimension, @Nullable String model, @Nullable String fingerprint, boolean thumbnails) {
+public record Definition(
+    int formatVersion,
+    int dimension,
+    @Nullable String model,
+    @Nullable String fingerprint,
+    boolean thumbnails) {
   public static final int FORMAT_VERSION = 1;
   public static final int MAX_DIMENSION = 4096;
 
   /** A name becomes that of a folder and of an index. */
   public static String requireName(String name) {
     if (!isName(name)) {
-      throw INVALID.because("\"%.100s\" cannot name a collection. Use up to 64 lower-case letters, digits, - and _.", name);
+      throw INVALID.because(
+          "\"%.100s\" cannot name a collection. Use up to 64 lower-case letters, digits, - and _.",
+          name);
     }
     return name;
   }
@@ -34,13 +43,17 @@ public record Definition(int formatVersion, int dimension, @Nullable String mode
     int version = stored.path("format_version").asInt();
     if (version < 1 || version > FORMAT_VERSION) {
       throw Jepa4jException.Kind.UNAVAILABLE.because(
-          "the collection \"%s\" has format version %d, and this jepa4j reads 1 to %d. Upgrade jepa4j.", name, version, FORMAT_VERSION);
+          "the collection \"%s\" has format version %d, and this jepa4j reads 1 to %d. Upgrade"
+              + " jepa4j.",
+          name, version, FORMAT_VERSION);
     }
     return Json.MAPPER.convertValue(stored, Definition.class);
   }
 
   /** Whether asking for {@code other} is asking for this again. */
   public boolean sameAs(Definition other) {
-    return dimension == other.dimension && Objects.equals(fingerprint, other.fingerprint) && thumbnails == other.thumbnails;
+    return dimension == other.dimension
+        && Objects.equals(fingerprint, other.fingerprint)
+        && thumbnails == other.thumbnails;
   }
 }

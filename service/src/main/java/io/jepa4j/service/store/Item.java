@@ -1,11 +1,12 @@
 package io.jepa4j.service.store;
 
-import io.jepa4j.core.error.Jepa4jException;
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.fasterxml.jackson.databind.JsonNode;
+import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Vectors;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
 /**
  * One entry of a collection.
@@ -25,16 +26,23 @@ public record Item(String id, float[] unit, double length, JsonNode metadata, by
       throw INVALID.because("the metadata is not a JSON object. Give one, or leave it out.");
     }
     if (metadata.toString().length() > MAX_METADATA_BYTES) {
-      throw Jepa4jException.Kind.TOO_LARGE.because("the metadata is over %,d characters. Keep a reference to it instead.", MAX_METADATA_BYTES);
+      throw Jepa4jException.Kind.TOO_LARGE.because(
+          "the metadata is over %,d characters. Keep a reference to it instead.",
+          MAX_METADATA_BYTES);
     }
     var unused = Terms.of(metadata); // Refuses now what could not be indexed later.
-    return new Item(id, direction(vector), Math.sqrt(Vectors.dot(vector, vector)), metadata, thumbnail);
+    return new Item(
+        id, direction(vector), Math.sqrt(Vectors.dot(vector, vector)), metadata, thumbnail);
   }
 
   public static String requireId(String id) {
     // No URL can carry "." or "..", and UTF-8 cannot carry half of a surrogate pair.
-    if (id.matches("\\.{0,2}") || id.getBytes(UTF_8).length > MAX_ID_BYTES || !UTF_8.newEncoder().canEncode(id)) {
-      throw INVALID.because("\"%.100s\" cannot be an id. Give text of 1 to %d bytes, other than \".\" and \"..\".", id, MAX_ID_BYTES);
+    if (id.matches("\\.{0,2}")
+        || id.getBytes(UTF_8).length > MAX_ID_BYTES
+        || !UTF_8.newEncoder().canEncode(id)) {
+      throw INVALID.because(
+          "\"%.100s\" cannot be an id. Give text of 1 to %d bytes, other than \".\" and \"..\".",
+          id, MAX_ID_BYTES);
     }
     return id;
   }
@@ -42,10 +50,12 @@ public record Item(String id, float[] unit, double length, JsonNode metadata, by
   /** A vector at length 1. */
   public static float[] direction(float[] vector) {
     if (!Tensor.of(vector, vector.length).finite()) {
-      throw INVALID.because("the vector holds NaN or a number beyond float32. Give finite numbers.");
+      throw INVALID.because(
+          "the vector holds NaN or a number beyond float32. Give finite numbers.");
     }
     if (Vectors.dot(vector, vector) == 0) {
-      throw INVALID.because("the vector is zero, which has no cosine with anything. Give one with a direction.");
+      throw INVALID.because(
+          "the vector is zero, which has no cosine with anything. Give one with a direction.");
     }
     return Vectors.normalize(vector);
   }

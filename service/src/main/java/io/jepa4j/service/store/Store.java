@@ -1,13 +1,13 @@
 package io.jepa4j.service.store;
 
 import io.jepa4j.core.error.Jepa4jException;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
-import java.nio.file.Path;
 
 /**
- * Keeps collections. Calls block, and are safe from any thread. A write that returns is durable, and
- * visible to every later call. A store that is out of reach fails as unavailable.
+ * Keeps collections. Calls block, and are safe from any thread. A write that returns is durable,
+ * and visible to every later call. A store that is out of reach fails as unavailable.
  */
 public interface Store extends AutoCloseable {
   /** Up to this many numbers among the candidates of a search, all are compared. */
@@ -16,7 +16,10 @@ public interface Store extends AutoCloseable {
   /** How many candidates a graph search keeps, unless more results are wanted. */
   int SEARCH_WIDTH = 100;
 
-  /** Makes a collection if there is none of that name. Returns the definition of the one that there now is. */
+  /**
+   * Makes a collection if there is none of that name. Returns the definition of the one that there
+   * now is.
+   */
   Definition create(String name, Definition definition);
 
   /** Fails as not found, like every other call, if there is no such collection. */
@@ -49,6 +52,7 @@ public interface Store extends AutoCloseable {
   void close();
 
   static Jepa4jException missing(String name) {
-    return Jepa4jException.Kind.NOT_FOUND.because("no collection is called \"%s\". Make it with PUT /collections/%1$s.", name);
+    return Jepa4jException.Kind.NOT_FOUND.because(
+        "no collection is called \"%s\". Make it with PUT /collections/%1$s.", name);
   }
 }

@@ -1,13 +1,14 @@
 package io.jepa4j.service.store;
 
-import java.util.HexFormat;
-import io.jepa4j.core.error.Jepa4jException;
-import com.fasterxml.jackson.databind.JsonNode;
-import java.util.Set;
-import io.jepa4j.core.storage.Sha256;
-import java.util.TreeSet;
 import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.storage.Sha256;
 import java.math.BigDecimal;
+import java.util.HexFormat;
+import java.util.Set;
+import java.util.TreeSet;
 
 /**
  * Metadata as plain terms of one field, each a hashed path, a kind and a value. No store needs a
@@ -24,35 +25,48 @@ public final class Terms {
     Set<String> terms = new TreeSet<>();
     metadata.properties().forEach(field -> collect(field.getKey(), field.getValue(), terms));
     if (terms.size() > MAX_TERMS) {
-      throw Jepa4jException.Kind.TOO_LARGE.because("the metadata has over %d values. Keep what searches filter by.", MAX_TERMS);
+      throw Jepa4jException.Kind.TOO_LARGE.because(
+          "the metadata has over %d values. Keep what searches filter by.", MAX_TERMS);
     }
     return terms;
   }
 
-  /** The term that only an equal value has. 1 equals 1.0, and whole numbers are exact at any size. */
+  /**
+   * The term that only an equal value has. 1 equals 1.0, and whole numbers are exact at any size.
+   */
   static String exact(String path, JsonNode value) {
     if (value.isNumber()) {
       String ordered = ordered(path, value);
-      boolean fits = !value.isIntegralNumber() || new BigDecimal(value.doubleValue()).compareTo(value.decimalValue()) == 0;
+      boolean fits =
+          !value.isIntegralNumber()
+              || new BigDecimal(value.doubleValue()).compareTo(value.decimalValue()) == 0;
       return fits ? ordered : prefix(path) + "i" + Sha256.of(value.asText());
     }
     if (!value.isTextual()) {
       return prefix(path) + "c" + value.asText(); // true, false or null
     }
-    return value.asText().length() <= LONGEST_TEXT ? ordered(path, value) : prefix(path) + "h" + Sha256.of(value.asText());
+    return value.asText().length() <= LONGEST_TEXT
+        ? ordered(path, value)
+        : prefix(path) + "h" + Sha256.of(value.asText());
   }
 
   /** A term that sorts as the number or the text does. */
   static String ordered(String path, JsonNode value) {
     if (value.isTextual()) {
       String text = value.asText();
-      return prefix(path) + "s" + HexFormat.of().formatHex(text.substring(0, Math.min(text.length(), LONGEST_TEXT)).getBytes(UTF_8));
+      return prefix(path)
+          + "s"
+          + HexFormat.of()
+              .formatHex(text.substring(0, Math.min(text.length(), LONGEST_TEXT)).getBytes(UTF_8));
     }
     if (!Double.isFinite(value.doubleValue())) {
-      throw Jepa4jException.Kind.INVALID.because("\"%.100s\" is not a finite number. Give one, or null.", path);
+      throw Jepa4jException.Kind.INVALID.because(
+          "\"%.100s\" is not a finite number. Give one, or null.", path);
     }
     long bits = Double.doubleToLongBits(value.doubleValue() + 0.0); // Adding 0 turns -0 into 0.
-    return prefix(path) + "n" + HexFormat.of().toHexDigits(bits < 0 ? ~bits : bits ^ Long.MIN_VALUE);
+    return prefix(path)
+        + "n"
+        + HexFormat.of().toHexDigits(bits < 0 ? ~bits : bits ^ Long.MIN_VALUE);
   }
 
   /** What every ordered term of this path and this value's kind starts with. */
@@ -62,7 +76,9 @@ public final class Terms {
 
   private static void collect(String path, JsonNode value, Set<String> terms) {
     if (value.isObject()) {
-      value.properties().forEach(field -> collect(path + "." + field.getKey(), field.getValue(), terms));
+      value
+          .properties()
+          .forEach(field -> collect(path + "." + field.getKey(), field.getValue(), terms));
     } else if (value.isArray()) {
       value.forEach(element -> collect(path, element, terms));
     } else {

@@ -1,35 +1,40 @@
 package io.jepa4j.service.lucene;
 
-import java.util.ArrayList;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.Collection;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CountDownLatch;
-import io.jepa4j.service.store.Definition;
-import java.io.File;
-import java.nio.file.Files;
-import io.jepa4j.service.store.Filter;
-import io.jepa4j.service.store.Hit;
-import java.io.IOException;
-import java.util.stream.IntStream;
-import io.jepa4j.service.store.Item;
-import io.jepa4j.core.storage.Json;
-import java.util.List;
-import java.nio.file.Path;
-import io.jepa4j.service.store.Store;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.jepa4j.core.storage.Json;
+import io.jepa4j.service.store.Definition;
+import io.jepa4j.service.store.Filter;
+import io.jepa4j.service.store.Hit;
+import io.jepa4j.service.store.Item;
+import io.jepa4j.service.store.Store;
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.IntStream;
+import org.apache.lucene.index.SegmentInfos;
 import org.apache.lucene.store.Directory;
 import org.apache.lucene.store.FSDirectory;
 import org.apache.lucene.store.FilterDirectory;
-import org.apache.lucene.index.SegmentInfos;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
-/** What only the embedded store has. The contract that it shares with OpenSearch is in the conformance suite. */
+/**
+ * What only the embedded store has. The contract that it shares with OpenSearch is in the
+ * conformance suite.
+ */
 class LuceneStoreTest {
-  private static final Definition PLANE = new Definition(Definition.FORMAT_VERSION, 2, null, null, false);
+  private static final Definition PLANE =
+      new Definition(Definition.FORMAT_VERSION, 2, null, null, false);
 
   @TempDir Path folder;
 
@@ -38,16 +43,22 @@ class LuceneStoreTest {
     LuceneCollection.create(folder.resolve("c"), PLANE);
     CountDownLatch syncing = new CountDownLatch(1);
     CompletableFuture<Void> gate = new CompletableFuture<>();
-    Directory slow = beforeSync(() -> {
-      syncing.countDown();
-      gate.join();
-    });
+    Directory slow =
+        beforeSync(
+            () -> {
+              syncing.countDown();
+              gate.join();
+            });
     try (LuceneCollection collection = new LuceneCollection(folder.resolve("c"), slow)) {
       long before = SegmentInfos.getLastCommitGeneration(slow);
       List<Thread> writers = new ArrayList<>();
       for (int i = 0; i < 9; i++) {
         Item item = item("i" + i, 1, i);
-        Thread writer = new Thread(() -> assertThatCode(() -> collection.upsert(List.of(item))).doesNotThrowAnyException());
+        Thread writer =
+            new Thread(
+                () ->
+                    assertThatCode(() -> collection.upsert(List.of(item)))
+                        .doesNotThrowAnyException());
         writers.add(writer);
         writer.start();
         syncing.await();
@@ -69,19 +80,24 @@ class LuceneStoreTest {
   void aFailedCommitLeavesNoTraceAndTheNextOneWorks() throws IOException {
     LuceneCollection.create(folder.resolve("c"), PLANE);
     AtomicBoolean full = new AtomicBoolean();
-    Directory failing = beforeSync(() -> {
-      if (full.get()) {
-        throw new IOException("No space left on device");
-      }
-    });
+    Directory failing =
+        beforeSync(
+            () -> {
+              if (full.get()) {
+                throw new IOException("No space left on device");
+              }
+            });
     try (LuceneCollection collection = new LuceneCollection(folder.resolve("c"), failing)) {
       collection.upsert(List.of(item("kept", 1, 0)));
       full.set(true);
-      assertThatThrownBy(() -> collection.upsert(List.of(item("lost", 1, 0)))).hasMessageContaining("No space left");
+      assertThatThrownBy(() -> collection.upsert(List.of(item("lost", 1, 0))))
+          .hasMessageContaining("No space left");
       assertThatThrownBy(() -> collection.delete("kept")).hasMessageContaining("No space left");
       full.set(false);
       collection.upsert(List.of(item("later", 1, 0)));
-      assertThat(collection.<List<Item>>read(view -> view.page("", 9))).extracting(Item::id).containsExactly("kept", "later");
+      assertThat(collection.<List<Item>>read(view -> view.page("", 9)))
+          .extracting(Item::id)
+          .containsExactly("kept", "later");
     }
   }
 
@@ -98,7 +114,8 @@ class LuceneStoreTest {
 
   @Test
   void aDamagedOrNewerCollectionFailsAloneAndCanBeDropped() throws IOException {
-    LuceneCollection.create(folder.resolve("collections/newer"), new Definition(99, 2, null, null, false));
+    LuceneCollection.create(
+        folder.resolve("collections/newer"), new Definition(99, 2, null, null, false));
     Files.createDirectory(folder.resolve("collections/damaged"));
     try (Store store = new LuceneStore(folder, true)) {
       store.create("sound", PLANE);
@@ -128,8 +145,11 @@ class LuceneStoreTest {
       store.upsert("old", List.of(item("new", 1, 1)));
       assertThat(store.page("old", "", 9)).extracting(Item::id).containsExactly("a/1", "b", "new");
       assertThat(store.get("old", "a/1").orElseThrow().vector()).containsExactly(3, 4);
-      Filter filter = Filter.parse(Json.MAPPER.readTree("{\"kind\": \"cat\", \"year\": {\"gte\": 2020}}"));
-      assertThat(store.search("old", new float[] {1, 0}, 9, filter)).extracting(Hit::id).containsExactly("a/1");
+      Filter filter =
+          Filter.parse(Json.MAPPER.readTree("{\"kind\": \"cat\", \"year\": {\"gte\": 2020}}"));
+      assertThat(store.search("old", new float[] {1, 0}, 9, filter))
+          .extracting(Hit::id)
+          .containsExactly("a/1");
     }
   }
 

@@ -1,24 +1,25 @@
 package io.jepa4j.trainer.bulk;
 
-import java.io.File;
-import java.util.HashMap;
-import io.jepa4j.core.image.ImageDecoder;
-import io.jepa4j.core.error.Jepa4jException;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.fasterxml.jackson.databind.JsonNode;
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.image.ImageDecoder;
+import io.jepa4j.export.progress.Progress;
+import io.jepa4j.trainer.data.Unreadable;
+import java.io.File;
+import java.net.URLEncoder;
+import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.nio.file.Path;
-import io.jepa4j.export.progress.Progress;
 import java.util.Set;
-import java.net.URLEncoder;
-import io.jepa4j.trainer.data.Unreadable;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 /**
- * Loads files into a collection. The collection itself is the record of progress: a file whose size and
- * time match its item's metadata is not sent again.
+ * Loads files into a collection. The collection itself is the record of progress: a file whose size
+ * and time match its item's metadata is not sent again.
  */
 public final class Indexer {
   private static final int BATCH_FILES = 256;
@@ -61,7 +62,9 @@ public final class Indexer {
     int unchanged = files.size() - waiting.size();
     try (Progress progress = new Progress("Indexing", unchanged, files.size(), "images")) {
       for (int from = 0, to = 0; from < waiting.size(); from = to) {
-        for (long bytes = 0; to < waiting.size() && to - from < BATCH_FILES && bytes < BATCH_BYTES; to++) {
+        for (long bytes = 0;
+            to < waiting.size() && to - from < BATCH_FILES && bytes < BATCH_BYTES;
+            to++) {
           bytes += waiting.get(to).bytes();
         }
         send(waiting.subList(from, to), unreadable);
@@ -76,10 +79,15 @@ public final class Indexer {
     Map<String, Upload> waiting = new LinkedHashMap<>();
     files.forEach(file -> waiting.put(file.id(), Upload.of(file)));
     for (String after = ""; after != null; ) {
-      JsonNode page = service.send("GET", "/items?limit=1000&after=" + URLEncoder.encode(after, UTF_8), null).ok();
+      JsonNode page =
+          service
+              .send("GET", "/items?limit=1000&after=" + URLEncoder.encode(after, UTF_8), null)
+              .ok();
       for (JsonNode item : page.path("items")) {
         Upload upload = waiting.get(item.path("id").asText());
-        if (upload != null && upload.bytes() == item.at("/metadata/bytes").asLong(-1) && upload.modified() == item.at("/metadata/modified").asLong(-1)) {
+        if (upload != null
+            && upload.bytes() == item.at("/metadata/bytes").asLong(-1)
+            && upload.modified() == item.at("/metadata/modified").asLong(-1)) {
           waiting.remove(upload.source().id());
         }
       }
@@ -90,7 +98,12 @@ public final class Indexer {
 
   /** A batch with a bad file is refused whole, so it is halved until that file stands alone. */
   private void send(List<Upload> batch, Unreadable unreadable) {
-    List<Map<String, Object>> items = batch.stream().flatMap(upload -> unreadable.attempt(upload.source().file(), file -> upload.toItem()).stream()).toList();
+    List<Map<String, Object>> items =
+        batch.stream()
+            .flatMap(
+                upload ->
+                    unreadable.attempt(upload.source().file(), file -> upload.toItem()).stream())
+            .toList();
     if (items.isEmpty()) {
       return;
     }
@@ -99,7 +112,10 @@ public final class Indexer {
       reply.ok();
     } else if (batch.size() == 1) {
       Path file = batch.get(0).source().file();
-      unreadable.note(file, Jepa4jException.Kind.UNREADABLE.because("%s: %s", file, reply.error().replaceFirst("^items\\[0\\]: ", "")));
+      unreadable.note(
+          file,
+          Jepa4jException.Kind.UNREADABLE.because(
+              "%s: %s", file, reply.error().replaceFirst("^items\\[0\\]: ", "")));
     } else {
       send(batch.subList(0, batch.size() / 2), unreadable);
       send(batch.subList(batch.size() / 2, batch.size()), unreadable);

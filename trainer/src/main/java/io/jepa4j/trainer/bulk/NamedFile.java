@@ -1,10 +1,10 @@
 package io.jepa4j.trainer.bulk;
 
+import io.jepa4j.core.input.ImageFolder;
 import java.io.File;
 import java.nio.file.Files;
-import io.jepa4j.core.input.ImageFolder;
-import java.util.List;
 import java.nio.file.Path;
+import java.util.List;
 
 /** A file, and the id that it goes by. */
 public record NamedFile(Path file, String id) {
@@ -13,6 +13,11 @@ public record NamedFile(Path file, String id) {
     if (Files.isRegularFile(data)) {
       return List.of(new NamedFile(data, data.getFileName().toString()));
     }
-    return ImageFolder.list(data).stream().map(file -> new NamedFile(file, data.relativize(file).toString().replace(File.separatorChar, '/'))).toList();
+    return ImageFolder.list(data).stream()
+        .map(
+            file ->
+                new NamedFile(
+                    file, data.relativize(file).toString().replace(File.separatorChar, '/')))
+        .toList();
   }
 }

@@ -1,19 +1,20 @@
 package io.jepa4j.trainer.bulk;
 
-import java.time.Duration;
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.jepa4j.core.storage.Json;
+import java.io.IOException;
+import java.net.URI;
+import java.net.URLEncoder;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
-import java.io.IOException;
-import io.jepa4j.core.storage.Json;
-import com.fasterxml.jackson.databind.JsonNode;
-import org.jspecify.annotations.Nullable;
+import java.time.Duration;
 import java.util.concurrent.TimeUnit;
-import java.net.URI;
-import java.net.URLEncoder;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
-import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
+import org.jspecify.annotations.Nullable;
 
 /** Talks to one collection of a running service, waiting while that is busy. */
 public final class ServiceClient {
@@ -33,7 +34,11 @@ public final class ServiceClient {
     }
   }
 
-  private final HttpClient http = HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).connectTimeout(Duration.ofSeconds(10)).build();
+  private final HttpClient http =
+      HttpClient.newBuilder()
+          .version(HttpClient.Version.HTTP_1_1)
+          .connectTimeout(Duration.ofSeconds(10))
+          .build();
   private final String url;
   private final String base;
 
@@ -48,7 +53,11 @@ public final class ServiceClient {
   Reply send(String method, String rest, @Nullable Object body) {
     HttpRequest request =
         HttpRequest.newBuilder(URI.create(base + rest))
-            .method(method, body == null ? HttpRequest.BodyPublishers.noBody() : HttpRequest.BodyPublishers.ofString(Json.write(body)))
+            .method(
+                method,
+                body == null
+                    ? HttpRequest.BodyPublishers.noBody()
+                    : HttpRequest.BodyPublishers.ofString(Json.write(body)))
             .timeout(Duration.ofMinutes(30))
             .build();
     try {
@@ -58,9 +67,16 @@ public final class ServiceClient {
         response = http.send(request, HttpResponse.BodyHandlers.ofByteArray());
       }
       boolean json = response.headers().firstValue("Content-Type").orElse("").contains("json");
-      return new Reply(response.statusCode(), json ? Json.MAPPER.readTree(response.body()) : Json.MAPPER.createObjectNode());
+      return new Reply(
+          response.statusCode(),
+          json ? Json.MAPPER.readTree(response.body()) : Json.MAPPER.createObjectNode());
     } catch (IOException e) {
-      throw UNAVAILABLE.because("%s does not answer (%s). Start `jepa4j serve` or check --url, and run this again: it continues.", url, e).from(e);
+      throw UNAVAILABLE
+          .because(
+              "%s does not answer (%s). Start `jepa4j serve` or check --url, and run this again: it"
+                  + " continues.",
+              url, e)
+          .from(e);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
       throw UNAVAILABLE.because("interrupted. Run this again: it continues.").from(e);

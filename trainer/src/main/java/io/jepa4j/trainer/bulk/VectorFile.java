@@ -1,25 +1,28 @@
 package io.jepa4j.trainer.bulk;
 
-import io.jepa4j.trainer.evaluate.Answers;
-import java.io.BufferedOutputStream;
-import java.nio.file.Files;
-import io.jepa4j.core.tensor.FloatFormat;
-import java.io.IOException;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.Json;
+import io.jepa4j.core.storage.Staged;
+import io.jepa4j.core.tensor.FloatFormat;
+import io.jepa4j.core.tensor.Npy;
+import io.jepa4j.inference.model.Model;
+import io.jepa4j.inference.model.Query;
+import io.jepa4j.trainer.data.Unreadable;
+import io.jepa4j.trainer.evaluate.Answers;
+import java.io.BufferedOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.List;
 import java.util.Map;
-import io.jepa4j.inference.model.Model;
-import io.jepa4j.core.tensor.Npy;
-import java.io.OutputStream;
-import java.nio.file.Path;
-import io.jepa4j.inference.model.Query;
-import io.jepa4j.core.storage.Staged;
-import java.nio.file.StandardOpenOption;
-import java.io.UncheckedIOException;
-import io.jepa4j.trainer.data.Unreadable;
 
-/** Writes embeddings as they come, to {@code .npy} or {@code .jsonl}. The files appear only when they are complete. */
+/**
+ * Writes embeddings as they come, to {@code .npy} or {@code .jsonl}. The files appear only when
+ * they are complete.
+ */
 public final class VectorFile {
   private static final double MAX_UNREADABLE = 0.5;
 
@@ -31,16 +34,23 @@ public final class VectorFile {
     this.out = out;
     npy = out.toString().endsWith(".npy");
     if ((!npy && !out.toString().endsWith(".jsonl")) || Files.isDirectory(out)) {
-      throw Jepa4jException.Kind.INVALID.because("%s: the output must be a file that ends in .npy or .jsonl.", out);
+      throw Jepa4jException.Kind.INVALID.because(
+          "%s: the output must be a file that ends in .npy or .jsonl.", out);
     }
   }
 
-  /** Returns how many were written. An array's ids go beside it, one to a line, in {@code NAME.ids.txt}. */
+  /**
+   * Returns how many were written. An array's ids go beside it, one to a line, in {@code
+   * NAME.ids.txt}.
+   */
   public int write(Model model, List<NamedFile> files) {
     Path textFile = npy ? Path.of(out.toString().replaceFirst("\\.npy$", ".ids.txt")) : out;
     try (Staged array = Staged.at(out);
         Staged text = Staged.at(textFile)) {
-      try (OutputStream numbers = npy ? new BufferedOutputStream(Files.newOutputStream(array.path())) : OutputStream.nullOutputStream();
+      try (OutputStream numbers =
+              npy
+                  ? new BufferedOutputStream(Files.newOutputStream(array.path()))
+                  : OutputStream.nullOutputStream();
           java.io.Writer lines = Files.newBufferedWriter(text.path())) {
         numbers.write(Npy.header(files.size(), model.dimension()));
         Answers.forEach(
@@ -53,7 +63,8 @@ public final class VectorFile {
         throw e.getCause();
       }
       if (npy) {
-        // Skipped files make the array shorter than was announced. The header's length does not change.
+        // Skipped files make the array shorter than was announced. The header's length does not
+        // change.
         Files.write(array.path(), Npy.header(written, model.dimension()), StandardOpenOption.WRITE);
         array.commit();
       }
@@ -67,7 +78,10 @@ public final class VectorFile {
   private void append(OutputStream numbers, java.io.Writer lines, String id, float[] vector) {
     try {
       numbers.write(FloatFormat.toBytes(vector));
-      lines.write(npy ? id.replace("\n", "\\n").replace("\r", "\\r") : Json.write(Map.of("id", id, "vector", vector)));
+      lines.write(
+          npy
+              ? id.replace("\n", "\\n").replace("\r", "\\r")
+              : Json.write(Map.of("id", id, "vector", vector)));
       lines.write('\n');
       written++;
     } catch (IOException e) {

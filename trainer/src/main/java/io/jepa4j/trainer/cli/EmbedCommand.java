@@ -1,12 +1,12 @@
 package io.jepa4j.trainer.cli;
 
-import io.jepa4j.trainer.bulk.NamedFile;
-import java.util.List;
-import io.jepa4j.inference.model.Model;
-import io.jepa4j.export.source.ModelSource;
-import java.nio.file.Path;
 import io.jepa4j.export.progress.Progress;
+import io.jepa4j.export.source.ModelSource;
+import io.jepa4j.inference.model.Model;
+import io.jepa4j.trainer.bulk.NamedFile;
 import io.jepa4j.trainer.bulk.VectorFile;
+import java.nio.file.Path;
+import java.util.List;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
@@ -14,7 +14,9 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
-@Command(name = "embed", description = "Write the embeddings of a folder to a file, without a service.")
+@Command(
+    name = "embed",
+    description = "Write the embeddings of a folder to a file, without a service.")
 final class EmbedCommand implements Runnable {
   @Parameters(paramLabel = "DATA", description = "A folder of images, or one.")
   Path data;
@@ -22,7 +24,11 @@ final class EmbedCommand implements Runnable {
   @Option(names = "--model", required = true, paramLabel = "SOURCE", description = Main.SOURCE)
   String source;
 
-  @Option(names = "--out", required = true, paramLabel = "FILE", description = "NAME.jsonl, or NAME.npy with NAME.ids.txt beside it.")
+  @Option(
+      names = "--out",
+      required = true,
+      paramLabel = "FILE",
+      description = "NAME.jsonl, or NAME.npy with NAME.ids.txt beside it.")
   Path out;
 
   @Mixin DeviceOption device;

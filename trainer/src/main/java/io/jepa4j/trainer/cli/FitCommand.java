@@ -158,8 +158,8 @@ final class FitCommand implements Runnable {
             Locale.ROOT,
             "Fitting %d classes on %,d images, validating on %,d.",
             task.head().labels().size(),
-            task.train().files().size(),
-            task.validation().files().size()));
+            task.splits().train().files().size(),
+            task.splits().validation().files().size()));
     try (Torch torch = new Torch(device.parsed())) {
       Path scratch = requireNonNull(out.toAbsolutePath().normalize().getParent());
       Fit.Outcome outcome =

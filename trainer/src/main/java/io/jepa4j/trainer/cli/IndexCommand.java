@@ -1,37 +1,56 @@
 package io.jepa4j.trainer.cli;
 
-import io.jepa4j.trainer.bulk.NamedFile;
 import io.jepa4j.trainer.bulk.Indexer;
-import java.util.Locale;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
-import java.nio.file.Path;
+import io.jepa4j.trainer.bulk.NamedFile;
 import io.jepa4j.trainer.bulk.ServiceClient;
+import java.nio.file.Path;
+import java.util.Locale;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
-@Command(name = "index", description = "Load a folder into a collection of a running service. Run again, it continues.")
+@Command(
+    name = "index",
+    description = "Load a folder into a collection of a running service. Run again, it continues.")
 final class IndexCommand implements Runnable {
   @Parameters(paramLabel = "DATA", description = "A folder of images, or one.")
   Path data;
 
-  @Option(names = "--collection", required = true, paramLabel = "NAME", description = "It is made if there is none.")
+  @Option(
+      names = "--collection",
+      required = true,
+      paramLabel = "NAME",
+      description = "It is made if there is none.")
   String collection;
 
   @Option(names = "--url", paramLabel = "URL", description = "Default: http://127.0.0.1:8080.")
   String url = "http://127.0.0.1:8080";
 
-  @Option(names = "--model", paramLabel = "NAME", description = "A served model. Default: the collection's, or the service's first.")
+  @Option(
+      names = "--model",
+      paramLabel = "NAME",
+      description = "A served model. Default: the collection's, or the service's first.")
   @Nullable String model;
 
   @Spec CommandSpec command;
 
   @Override
   public void run() {
-    Indexer.Tally tally = new Indexer(new ServiceClient(url, collection), Optional.ofNullable(model)).load(NamedFile.list(data));
-    command.commandLine().getOut().printf(Locale.ROOT, "%d added, %d unchanged, %d skipped%n", tally.added(), tally.unchanged(), tally.skipped());
+    Indexer.Tally tally =
+        new Indexer(new ServiceClient(url, collection), Optional.ofNullable(model))
+            .load(NamedFile.list(data));
+    command
+        .commandLine()
+        .getOut()
+        .printf(
+            Locale.ROOT,
+            "%d added, %d unchanged, %d skipped%n",
+            tally.added(),
+            tally.unchanged(),
+            tally.skipped());
   }
 }

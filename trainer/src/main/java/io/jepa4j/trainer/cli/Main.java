@@ -14,7 +14,9 @@ import picocli.CommandLine.Option;
       ExportCommand.class,
       FitCommand.class,
       EvaluateCommand.class,
-      EmbedCommand.class, IndexCommand.class, SegmentCommand.class
+      EmbedCommand.class,
+      IndexCommand.class,
+      SegmentCommand.class
     },
     footer = "  serve     Serve models over HTTP (the service; see `jepa4j serve --help`).",
     scope = CommandLine.ScopeType.INHERIT,

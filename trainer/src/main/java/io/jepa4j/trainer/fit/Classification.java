@@ -12,7 +12,6 @@ import io.jepa4j.core.network.Head;
 import io.jepa4j.core.network.LinearProbe;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.data.ColourJitter;
-import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.data.Warp;
 import io.jepa4j.trainer.evaluate.Confusion;
 import io.jepa4j.trainer.evaluate.HeadScorer;
@@ -20,7 +19,6 @@ import io.jepa4j.trainer.evaluate.HeadScores;
 import io.jepa4j.trainer.labels.LabelledFiles;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.report.FitReport;
-import java.nio.file.Path;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
@@ -31,8 +29,7 @@ import org.jspecify.annotations.Nullable;
 public final class Classification implements Task {
   private final Recipe recipe;
   private final Checkpoint model;
-  private final LabelledFiles train;
-  private final LabelledFiles validation;
+  private final Holdout<LabelledFiles> data;
   private final List<String> labels;
   private final ImageDecoder decoder = new ImageDecoder();
 
@@ -42,16 +39,7 @@ public final class Classification implements Task {
     this.recipe = recipe;
     this.model = model;
     labels = LabelledFiles.classes(given.withSeveralClasses());
-    if (validation.isPresent()) {
-      this.train = given;
-      this.validation = validation.get();
-    } else {
-      Holdout holdout =
-          Holdout.of(
-              given.labels(), recipe.head().validation(), new Seeds(recipe.training().seed()));
-      this.train = given.select(holdout.train());
-      this.validation = given.select(holdout.validation());
-    }
+    data = Holdout.of(given, validation, given.labels(), LabelledFiles::select, recipe);
   }
 
   @Override
@@ -72,13 +60,9 @@ public final class Classification implements Task {
   }
 
   @Override
-  public Split train() {
-    return split(train);
-  }
-
-  @Override
-  public Split validation() {
-    return split(validation);
+  public Holdout<Split> splits() {
+    return data.map(
+        part -> new Split(part.files(), (index, random) -> example(part, index, random)));
   }
 
   @Override
@@ -88,38 +72,25 @@ public final class Classification implements Task {
 
   @Override
   public HeadScores score(HeadScorer scorer) {
-    return scorer.classify(labels, validation);
+    return scorer.classify(labels, data.validation());
   }
 
   @Override
   public List<Picture> illustrate(HeadScorer scorer, int index) {
-    return List.of(decoder.decode(validation.files().get(index)).scaledTo(FitReport.PICTURE_SIDE));
+    return List.of(
+        decoder.decode(data.validation().files().get(index)).scaledTo(FitReport.PICTURE_SIDE));
   }
 
-  private Split split(LabelledFiles data) {
+  private Example example(LabelledFiles part, int index, @Nullable RandomGenerator random) {
     ImagePreprocessing preprocessing = (ImagePreprocessing) model.preprocessing();
-    return new Split() {
-      @Override
-      public List<Path> files() {
-        return data.files();
-      }
-
-      @Override
-      public Example example(int index, @Nullable RandomGenerator random) {
-        Picture picture = preprocessing.fit(decoder.decode(data.files().get(index)));
-        if (random != null) {
-          picture =
-              Warp.draw(recipe.augment(), random).apply(picture, picture.width(), picture.height());
-          ColourJitter.applyInPlace(picture, recipe.augment(), random);
-        }
-        // A class that training lacks gets a negative number, which choosing the epoch passes over.
-        return new Example(
-            preprocessing.standardize(picture),
-            Tensor.of(
-                new float[] {
-                  Math.max(-1, Collections.binarySearch(labels, data.labels().get(index)))
-                }));
-      }
-    };
+    Picture picture = preprocessing.fit(decoder.decode(part.files().get(index)));
+    if (random != null) {
+      picture =
+          Warp.draw(recipe.augment(), random).apply(picture, picture.width(), picture.height());
+      ColourJitter.applyInPlace(picture, recipe.augment(), random);
+    }
+    // A class that training lacks gets -1, which choosing the epoch passes over.
+    int number = Math.max(-1, Collections.binarySearch(labels, part.labels().get(index)));
+    return new Example(preprocessing.standardize(picture), Tensor.of(new float[] {number}));
   }
 }

@@ -39,8 +39,10 @@ final class Examples {
                     unreadable.attempt(
                         split.files().get(i),
                         file ->
-                            split.example(
-                                i, copy == 0 ? null : seeds.stream("copy", copy * size() + i))))
+                            split
+                                .reader()
+                                .read(
+                                    i, copy == 0 ? null : seeds.stream("copy", copy * size() + i))))
             .flatMap(Optional::stream)
             .toList();
     if (examples.isEmpty()) {

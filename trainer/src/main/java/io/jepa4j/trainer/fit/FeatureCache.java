@@ -1,6 +1,5 @@
 package io.jepa4j.trainer.fit;
 
-import java.nio.channels.Channels;
 import static java.util.Objects.requireNonNull;
 
 import io.jepa4j.core.error.Jepa4jException;
@@ -9,6 +8,7 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;

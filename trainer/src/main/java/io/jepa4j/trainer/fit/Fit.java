@@ -81,8 +81,8 @@ public final class Fit {
             spec.build(headParameters, encoder),
             spec.reads(encoder.spec()),
             recipe.head().dice());
-    train = new Examples(task.train(), recipe.training());
-    validation = new Examples(task.validation(), recipe.training());
+    train = new Examples(task.splits().train(), recipe.training());
+    validation = new Examples(task.splits().validation(), recipe.training());
     referee = new Referee(task, classifier);
     seeds = new Seeds(recipe.training().seed());
     batchSize = recipe.training().batchSize();

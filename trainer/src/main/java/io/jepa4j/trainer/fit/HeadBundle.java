@@ -65,7 +65,7 @@ public record HeadBundle(Torch torch, Recipe recipe, Checkpoint model, String na
               scores,
               outcome.metrics(),
               outcome.skipped(),
-              one -> task.validation().files().get(one),
+              one -> task.splits().validation().files().get(one),
               one -> task.illustrate(scorer, one)));
       return scores;
     }
@@ -88,8 +88,8 @@ public record HeadBundle(Torch torch, Recipe recipe, Checkpoint model, String na
         Network.headPrefix(name),
         Map.of(
             "data", recipe.card().data(),
-            "training_images", task.train().files().size(),
-            "validation_images", task.validation().files().size(),
+            "training_images", task.splits().train().files().size(),
+            "validation_images", task.splits().validation().files().size(),
             "steps", outcome.steps(),
             "best_step", outcome.bestStep(),
             "fine_tuned", encoderChanged,

@@ -2,29 +2,53 @@ package io.jepa4j.trainer.fit;
 
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.trainer.data.Seeds;
+import io.jepa4j.trainer.recipe.Recipe;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.BiFunction;
+import java.util.function.Function;
 
-/** Which items of a training set are kept back for validation. */
-record Holdout(List<Integer> train, List<Integer> validation) {
-  /** Takes the same share from each group, and leaves every group at least one item to train on. */
-  static Holdout of(List<String> groups, double share, Seeds seeds) {
+/** Training data, and the validation data that was given or kept back from it. */
+public record Holdout<D>(D train, D validation) {
+  <E> Holdout<E> map(Function<D, E> function) {
+    return new Holdout<>(function.apply(train), function.apply(validation));
+  }
+
+  /**
+   * Keeps back the same share of each group, and leaves every group at least one item to train on.
+   *
+   * @param groups that of each item of {@code all}
+   */
+  static <D> Holdout<D> of(
+      D all,
+      Optional<D> given,
+      List<String> groups,
+      BiFunction<D, List<Integer>, D> select,
+      Recipe recipe) {
+    if (given.isPresent()) {
+      return new Holdout<>(all, given.get());
+    }
     Map<String, List<Integer>> members = new TreeMap<>();
-    for (int index : Seeds.permutation(groups.size(), seeds.stream("holdout", 0))) {
+    for (int index :
+        Seeds.permutation(
+            groups.size(), new Seeds(recipe.training().seed()).stream("holdout", 0))) {
       members.computeIfAbsent(groups.get(index), unused -> new ArrayList<>()).add(index);
     }
-    Holdout holdout = new Holdout(new ArrayList<>(), new ArrayList<>());
+    List<Integer> kept = new ArrayList<>();
+    List<Integer> held = new ArrayList<>();
     for (List<Integer> group : members.values()) {
-      int held = Math.min(group.size() - 1, (int) Math.ceil(share * group.size()));
-      holdout.validation().addAll(group.subList(0, held));
-      holdout.train().addAll(group.subList(held, group.size()));
+      int count =
+          Math.min(group.size() - 1, (int) Math.ceil(recipe.head().validation() * group.size()));
+      held.addAll(group.subList(0, count));
+      kept.addAll(group.subList(count, group.size()));
     }
-    if (holdout.validation().isEmpty()) {
+    if (held.isEmpty()) {
       throw Jepa4jException.Kind.INVALID.because(
           "there are too few images to keep any back for validation. Add images, or give --val.");
     }
-    return holdout;
+    return new Holdout<>(select.apply(all, kept), select.apply(all, held));
   }
 }

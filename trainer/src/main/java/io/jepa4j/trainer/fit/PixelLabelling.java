@@ -15,7 +15,6 @@ import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.inference.model.Query;
 import io.jepa4j.inference.model.Segmentation;
 import io.jepa4j.trainer.data.ColourJitter;
-import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.data.Warp;
 import io.jepa4j.trainer.evaluate.Confusion;
 import io.jepa4j.trainer.evaluate.HeadScorer;
@@ -23,7 +22,6 @@ import io.jepa4j.trainer.evaluate.HeadScores;
 import io.jepa4j.trainer.labels.MaskSet;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.report.FitReport;
-import java.nio.file.Path;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
@@ -41,8 +39,7 @@ public final class PixelLabelling implements Task {
   private final Recipe recipe;
   private final Checkpoint model;
   private final Legend legend;
-  private final MaskSet train;
-  private final MaskSet validation;
+  private final Holdout<MaskSet> data;
 
   /** Without validation data, some is split from the training data. */
   public PixelLabelling(
@@ -50,18 +47,13 @@ public final class PixelLabelling implements Task {
     this.recipe = recipe;
     this.model = model;
     this.legend = legend;
-    if (validation.isPresent()) {
-      this.train = given;
-      this.validation = validation.get();
-    } else {
-      Holdout holdout =
-          Holdout.of(
-              Collections.nCopies(given.files().images().size(), ""),
-              recipe.head().validation(),
-              new Seeds(recipe.training().seed()));
-      this.train = given.select(holdout.train());
-      this.validation = given.select(holdout.validation());
-    }
+    data =
+        Holdout.of(
+            given,
+            validation,
+            Collections.nCopies(given.files().images().size(), ""),
+            MaskSet::select,
+            recipe);
   }
 
   @Override
@@ -84,13 +76,9 @@ public final class PixelLabelling implements Task {
   }
 
   @Override
-  public Split train() {
-    return split(train);
-  }
-
-  @Override
-  public Split validation() {
-    return split(validation);
+  public Holdout<Split> splits() {
+    return data.map(
+        part -> new Split(part.files().images(), (index, random) -> example(part, index, random)));
   }
 
   @Override
@@ -100,52 +88,42 @@ public final class PixelLabelling implements Task {
 
   @Override
   public HeadScores score(HeadScorer scorer) {
-    return scorer.segment(legend, validation);
+    return scorer.segment(legend, data.validation());
   }
 
   /** The truth, then the prediction. */
   @Override
   public List<Picture> illustrate(HeadScorer scorer, int index) {
-    MaskSet.Pair pair = validation.read(index);
+    MaskSet.Pair pair = data.validation().read(index);
     Picture small = pair.picture().scaledTo(FitReport.PICTURE_SIDE);
     Segmentation answer =
         scorer
             .model()
             .run(
-                ImageDecoder.readFile(validation.files().images().get(index)),
+                ImageDecoder.readFile(data.validation().files().images().get(index)),
                 Query.segmentation(scorer.head()));
     return List.of(
         pair.truth().over(small, legend.palette()),
         answer.render(small.width(), small.height()).map().over(small, legend.palette()));
   }
 
-  private Split split(MaskSet data) {
+  private Example example(MaskSet part, int index, @Nullable RandomGenerator random) {
     ImagePreprocessing preprocessing = ((ImagePreprocessing) model.preprocessing()).uncropped();
     int width = preprocessing.width();
     int height = preprocessing.height();
-    return new Split() {
-      @Override
-      public List<Path> files() {
-        return data.files().images();
-      }
-
-      @Override
-      public Example example(int index, @Nullable RandomGenerator random) {
-        MaskSet.Pair pair = data.read(index);
-        Warp warp = random == null ? Warp.NONE : Warp.draw(recipe.augment(), random);
-        Picture picture =
-            random == null
-                ? preprocessing.fit(pair.picture())
-                : warp.apply(pair.picture(), width, height);
-        if (random != null) {
-          ColourJitter.applyInPlace(picture, recipe.augment(), random);
-        }
-        Tensor target = warp.apply(pair.truth(), Segmenter.half(width), Segmenter.half(height));
-        for (int i = 0; i < target.data().length; i++) {
-          target.data()[i] = target.data()[i] == ClassMap.IGNORED ? -1 : target.data()[i];
-        }
-        return new Example(preprocessing.standardize(picture), target);
-      }
-    };
+    MaskSet.Pair pair = part.read(index);
+    Warp warp = random == null ? Warp.NONE : Warp.draw(recipe.augment(), random);
+    Picture picture =
+        random == null
+            ? preprocessing.fit(pair.picture())
+            : warp.apply(pair.picture(), width, height);
+    if (random != null) {
+      ColourJitter.applyInPlace(picture, recipe.augment(), random);
+    }
+    Tensor target = warp.apply(pair.truth(), Segmenter.half(width), Segmenter.half(height));
+    for (int i = 0; i < target.data().length; i++) {
+      target.data()[i] = target.data()[i] == ClassMap.IGNORED ? -1 : target.data()[i];
+    }
+    return new Example(preprocessing.standardize(picture), target);
   }
 }

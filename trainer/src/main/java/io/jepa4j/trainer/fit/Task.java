@@ -16,19 +16,17 @@ public interface Task {
   /** An encoder's input, and the class numbers that it should give: one, or one per pixel. */
   record Example(Tensor input, Tensor target) {}
 
-  /** One split of the data. */
-  interface Split {
-    List<Path> files();
-
-    /** An example as it is served, or randomly altered if there is a generator. */
-    Example example(int index, @Nullable RandomGenerator random);
+  /** Reads an example as it is served, or randomly altered if there is a generator. */
+  interface Reader {
+    Example read(int index, @Nullable RandomGenerator random);
   }
+
+  /** One split of the data. */
+  record Split(List<Path> files, Reader reader) {}
 
   Head.Spec head();
 
-  Split train();
-
-  Split validation();
+  Holdout<Split> splits();
 
   /** The figure to maximise. */
   double quality(Confusion confusion);

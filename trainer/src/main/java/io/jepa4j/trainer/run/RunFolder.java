@@ -1,6 +1,5 @@
 package io.jepa4j.trainer.run;
 
-import io.jepa4j.core.storage.FolderLock;
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
 
@@ -9,6 +8,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.storage.FolderLock;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.storage.Staged;
 import io.jepa4j.core.storage.TextFile;
@@ -45,12 +45,16 @@ public final class RunFolder implements Journal, AutoCloseable {
     this.lock = lock;
   }
 
-  /**
-   * Creates the folder if need be, and locks it.
-   */
+  /** Creates the folder if need be, and locks it. */
   public static RunFolder claim(Path folder) {
     try {
-            FileChannel lock = FolderLock.take(folder).orElseThrow(() -> INVALID.because("%s: another process is training here. Stop it, or choose another --out.", folder));
+      FileChannel lock =
+          FolderLock.take(folder)
+              .orElseThrow(
+                  () ->
+                      INVALID.because(
+                          "%s: another process is training here. Stop it, or choose another --out.",
+                          folder));
       Staged.sweep(folder);
       return new RunFolder(folder, lock);
     } catch (IOException e) {

@@ -1,19 +1,23 @@
 package io.jepa4j.trainer.cli;
 
-import io.jepa4j.core.bundle.Bundle;
-import java.nio.file.Files;
-import java.io.IOException;
-import io.jepa4j.core.storage.Json;
-import java.util.List;
-import io.jepa4j.inference.model.Model;
-import java.nio.file.Path;
-import io.jepa4j.inference.model.Query;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-/** What earlier releases stored must open in this one. Never regenerate a fixture: add one for each new version. */
+import io.jepa4j.core.bundle.Bundle;
+import io.jepa4j.core.storage.Json;
+import io.jepa4j.inference.model.Model;
+import io.jepa4j.inference.model.Query;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/**
+ * What earlier releases stored must open in this one. Never regenerate a fixture: add one for each
+ * new version.
+ */
 class FormatsTest {
   private static final Path FIXTURES = Path.of("src/test/resources/formats");
 
@@ -22,7 +26,9 @@ class FormatsTest {
   @Test
   void aBundleOfVersion1GivesItsOldAnswersAlsoWhenExportedAgain() throws IOException {
     byte[] image = Files.readAllBytes(FIXTURES.resolve("images/0.png"));
-    float[] expected = Json.MAPPER.treeToValue(Json.read(FIXTURES.resolve("bundle-1-answer.json")).get("vector"), float[].class);
+    float[] expected =
+        Json.MAPPER.treeToValue(
+            Json.read(FIXTURES.resolve("bundle-1-answer.json")).get("vector"), float[].class);
     Cli.run("export", FIXTURES.resolve("bundle-1"), "--out", folder).succeeded();
     for (Path bundle : List.of(FIXTURES.resolve("bundle-1"), folder)) {
       try (Model model = Model.load(bundle)) {
@@ -30,7 +36,8 @@ class FormatsTest {
         assertThat(model.run(image, Query.surprise()).score()).isPositive();
         assertThat(model.run(image, Query.labels(null))).hasSize(2);
         assertThat(model.run(image, Query.segmentation(null)).render().map().width()).isEqualTo(16);
-        assertThat(model.fingerprint()).isEqualTo(Bundle.open(FIXTURES.resolve("bundle-1")).manifest().fingerprint());
+        assertThat(model.fingerprint())
+            .isEqualTo(Bundle.open(FIXTURES.resolve("bundle-1")).manifest().fingerprint());
       }
     }
   }
@@ -40,8 +47,12 @@ class FormatsTest {
     for (String name : List.of("run.json", "checkpoint.safetensors")) {
       Files.copy(FIXTURES.resolve("run-1").resolve(name), folder.resolve(name));
     }
-    Cli.run("pretrain", "--resume", "--out", folder, "--data", FIXTURES.resolve("images")).succeeded();
-    assertThat(Files.readAllLines(folder.resolve("metrics.jsonl"))).singleElement().asString().startsWith("{\"step\":20,");
+    Cli.run("pretrain", "--resume", "--out", folder, "--data", FIXTURES.resolve("images"))
+        .succeeded();
+    assertThat(Files.readAllLines(folder.resolve("metrics.jsonl")))
+        .singleElement()
+        .asString()
+        .startsWith("{\"step\":20,");
 
     Files.writeString(folder.resolve("run.json"), "{\"format_version\": 99}");
     Cli.run("pretrain", "--resume", "--out", folder).failedWith("Upgrade jepa4j");
