@@ -23,7 +23,7 @@ QUICK = {"JAVA_OPTS": "-XX:TieredStopAtLevel=1", "JEPA4J_MODEL": str(product.STA
 
 
 def write_until_killed(service, writer, allowed, acknowledged):
-    """`allowed` has, for each id, the versions that it may be found in; None is absent. One in flight may go either way."""
+    """`allowed` has the versions that each id may be found in, None for absent. One in flight may go either way."""
     collection, chance = Collection(service, "c"), random.Random(writer)
     with suppress(requests.ConnectionError, requests.exceptions.ChunkedEncodingError):
         for step in itertools.count():

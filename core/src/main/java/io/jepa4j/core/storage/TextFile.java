@@ -1,5 +1,6 @@
 package io.jepa4j.core.storage;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.jepa4j.core.error.Jepa4jException;
@@ -12,11 +13,17 @@ import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.zip.GZIPInputStream;
 
 /** Reads a small text file however an editor saved it. */
 public final class TextFile {
   private static final long MAX_BYTES = 1 << 30;
+
+  /** A character of UTF-8 among stray bytes, or a word in another script's code page. */
+  private static final Pattern NOT_WESTERN =
+      Pattern.compile("[\\xC2-\\xC5][\\xA0-\\xBF]|[\\x80-\\xFF]{3}");
 
   private TextFile() {}
 
@@ -28,7 +35,7 @@ public final class TextFile {
     try {
       if (Files.size(file) > MAX_BYTES) {
         throw Jepa4jException.Kind.TOO_LARGE.because(
-            "%s: over 1 GB, too large for a file of this kind. Check the path.", file);
+            "over 1 GB, too large for a file of this kind. Check the path.");
       }
       String text = decode(unzip(Files.readAllBytes(file)));
       return (text.startsWith("\uFEFF") ? text.substring(1) : text)
@@ -36,6 +43,8 @@ public final class TextFile {
           .replace('\r', '\n');
     } catch (IOException e) {
       throw Jepa4jException.of(file, e);
+    } catch (Jepa4jException e) {
+      throw e.at(file);
     }
   }
 
@@ -66,7 +75,18 @@ public final class TextFile {
     try {
       return UTF_8.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
     } catch (CharacterCodingException notUtf8) {
-      return new String(bytes, Charset.forName("windows-1252"));
+      return western(new String(bytes, Charset.forName("windows-1252")), bytes);
     }
+  }
+
+  /** Any bytes are Windows-1252, so refuse those that are more likely something else. */
+  private static String western(String text, byte[] bytes) {
+    Matcher suspect = NOT_WESTERN.matcher(new String(bytes, ISO_8859_1));
+    if (suspect.find()) {
+      throw Jepa4jException.Kind.UNREADABLE.because(
+          "the file is not UTF-8, and line %d is not Windows-1252 either. Save it as UTF-8.",
+          text.substring(0, suspect.end()).lines().count());
+    }
+    return text;
   }
 }

@@ -1,11 +1,14 @@
 package io.jepa4j.core.storage;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -34,6 +37,17 @@ class StorageTest {
     }
     assertThat(target.toFile().list()).containsExactly("new");
     assertThat(folder.toFile().list()).containsExactly("target");
+  }
+
+  @Test
+  void textInAnotherCodePageOrWithAStrayByteIsRefusedRatherThanGarbled() throws IOException {
+    byte[] stray = "a\ncafé ?".getBytes(UTF_8);
+    stray[stray.length - 1] = (byte) 0xFF;
+    for (byte[] content : List.of(stray, "a\nкошка".getBytes(Charset.forName("windows-1251")))) {
+      Path file = Files.write(folder.resolve("text"), content);
+      assertThatThrownBy(() -> TextFile.read(file))
+          .hasMessageContaining("text: the file is not UTF-8, and line 2");
+    }
   }
 
   @ParameterizedTest

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import ai.onnx.proto.OnnxMl.TensorProto.DataType;
 import io.jepa4j.core.bundle.Graphs;
 import io.jepa4j.core.device.Device;
+import io.jepa4j.core.network.Network;
 import io.jepa4j.core.tensor.Safetensors;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.inference.runtime.Session;
@@ -38,7 +39,13 @@ public final class GraphWriter {
 
   /** Writes int8 graphs, tuned to inputs like the given ones. */
   public void writeInt8(List<Tensor> calibration) throws IOException {
-    write(programs, new Int8Products(channelPeaks(calibration)));
+    Map<String, float[]> peaks = channelPeaks(calibration);
+    // A deep ViT turns a few dull patches into scratch space, and the first block's noise can tip
+    // which ones. That moved one photo in a hundred to a cosine of 0.93; no later block did.
+    if (peaks.keySet().stream().anyMatch(name -> name.startsWith(Network.ENCODER + ".blocks.2."))) {
+      peaks.keySet().removeIf(name -> name.startsWith(Network.ENCODER + ".blocks.0."));
+    }
+    write(programs, new Int8Products(peaks));
   }
 
   /**

@@ -123,8 +123,8 @@ final class Catalogue {
     int k = call.options().count("k", DEFAULT_K);
     Checks.range("k", k, 1, MAX_K);
     Filter filter = Filter.parse(call.options().json("filter"));
-    return with(unused -> query(name, call))
-        .thenCompose(Function.identity())
+    return with(unused -> store.definition(name))
+        .thenComposeAsync(definition -> query(name, definition, call), threads)
         .thenApplyAsync(vector -> store.search(name, Item.direction(vector), k, filter), threads);
   }
 
@@ -142,8 +142,7 @@ final class Catalogue {
     threads.shutdown();
   }
 
-  private CompletableFuture<float[]> query(String name, Call call) {
-    Definition definition = store.definition(name);
+  private CompletableFuture<float[]> query(String name, Definition definition, Call call) {
     JsonNode json = call.payload().json();
     if (json.isMissingNode()
         ? call.payload().inputs().size() > 1

@@ -58,13 +58,14 @@ final class ModelLoader {
       Progress.say(
           String.format(
               Locale.ROOT,
-              "Loaded %s: %s, %d dimensions, %s on %s. Licence: %s.",
+              "Loaded %s: %s, %d dimensions, %s on %s. Licence: %s. %s",
               name,
               manifest.modality(),
               manifest.architecture().encoder().width(),
               manifest.precision(),
               device,
-              manifest.card().licence()));
+              manifest.card().licence(),
+              manifest.card().description()));
     }
   }
 

@@ -57,7 +57,11 @@ public record HeadScores(
   /** Such as {@code top1 93.3%, top5 100.0%}. */
   public String summary() {
     return scores.entrySet().stream()
-        .map(score -> score.getKey().replace('_', ' ') + " " + percent(score.getValue()))
+        .map(
+            score ->
+                score.getKey().replace('_', ' ').replace("miou", "mIoU")
+                    + " "
+                    + percent(score.getValue()))
         .collect(Collectors.joining(", "));
   }
 

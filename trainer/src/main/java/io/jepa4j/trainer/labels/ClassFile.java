@@ -15,7 +15,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
@@ -150,12 +149,15 @@ public final class ClassFile {
         level(channels.get(0)) << 16 | level(channels.get(1)) << 8 | level(channels.get(2)));
   }
 
-  /** Spreadsheets may write 128 as 128.0 or 128,00. */
+  /** Spreadsheets may write 128 as 128.0, 128,00 or 1.28E+02. */
   private static int level(String cell) {
-    Matcher whole = Pattern.compile("\\+?0*(\\d{1,3})([.,]0{1,2})?").matcher(cell);
-    if (!whole.matches() || Integer.parseInt(whole.group(1)) > 255) {
+    double value =
+        cell.matches("\\+?\\d+([.,]\\d+)?([eE][+-]?\\d+)?")
+            ? Double.parseDouble(cell.replace(',', '.'))
+            : -1;
+    if (value < 0 || value > 255 || value != Math.rint(value)) {
       throw INVALID.because("\"%s\" is not a whole number from 0 to 255. Correct it.", cell);
     }
-    return Integer.parseInt(whole.group(1));
+    return (int) value;
   }
 }

@@ -36,8 +36,8 @@ public final class FitReport {
             .heading("Scores on " + scores.images() + " validation images")
             .paragraph(
                 scores.summary()
-                    + ". These images chose the epoch, so confirm on a test set with `jepa4j"
-                    + " evaluate`.")
+                    + ". These images chose the epoch, so confirm on a test set with the evaluate"
+                    + " command.")
             .table(scores.classTable());
     if (!scores.confusionTable().isEmpty()) {
       page.heading("Confusion").table(scores.confusionTable());

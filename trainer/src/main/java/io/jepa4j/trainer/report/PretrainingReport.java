@@ -28,8 +28,8 @@ public final class PretrainingReport {
         .heading("Curves")
         .paragraph(
             "The loss of a JEPA says little about its quality. Spread and effective rank should"
-                + " stay well above 0 and 1; to measure what was learned, run `jepa4j evaluate` on"
-                + " labelled data.")
+                + " stay well above 0 and 1; to measure what was learned, run the evaluate command"
+                + " on labelled data.")
         .charts(Chart.all(metrics));
     return page.unreadable(skipped).heading("Recipe").code(recipe).html();
   }

@@ -82,7 +82,7 @@ class MasksTest {
       delimiter = '|',
       value = {
         "class_dict.csv | index,name,r,g,b~0,Sky,128,128,128~1,Road,128,64,128~2,Unlabelled,0,0,0",
-        "class_dict.csv | My classes~~Name; R; G; B~Sky; 128,0; 128; 128~Road; 128; 64;"
+        "class_dict.csv | My classes~~Name; R; G; B~Sky; 128,0; 1,28E+02; 128~Road; 128; 64;"
             + " 128~~Unlabelled; 0; 0; 0",
         "classes.yaml | ALL_CLASSES: [Sky, Road, Unlabelled]~LABEL_COLORS_LIST: [[128,128,128],"
             + " [128,64,128], [0,0,0]]~VIS_LABEL_MAP: [[1,2,3], [4,5,6], [0,0,0]]"
