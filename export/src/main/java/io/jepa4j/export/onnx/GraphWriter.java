@@ -40,10 +40,12 @@ public final class GraphWriter {
   /** Writes int8 graphs, tuned to inputs like the given ones. */
   public void writeInt8(List<Tensor> calibration) throws IOException {
     Map<String, float[]> peaks = channelPeaks(calibration);
-    // A deep ViT turns a few dull patches into scratch space, and the first block's noise can tip
-    // which ones. That moved one photo in a hundred to a cosine of 0.93; no later block did.
-    if (peaks.keySet().stream().anyMatch(name -> name.startsWith(Network.ENCODER + ".blocks.2."))) {
-      peaks.keySet().removeIf(name -> name.startsWith(Network.ENCODER + ".blocks.0."));
+    // A deep ViT turns a few dull patches into scratch space, and noise in its first blocks can tip
+    // which ones. That moves about one photo in a hundred to a cosine of 0.93.
+    long depth = peaks.keySet().stream().filter(name -> name.endsWith(".attn.qkv.weight")).count();
+    for (int block = 0; block < depth / 4; block++) {
+      String prefix = Network.ENCODER + ".blocks." + block + ".";
+      peaks.keySet().removeIf(name -> name.startsWith(prefix));
     }
     write(programs, new Int8Products(peaks));
   }
