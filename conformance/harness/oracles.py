@@ -39,7 +39,7 @@ def perturb(model: torch.nn.Module, seed: int = 0) -> None:
     generator = torch.Generator().manual_seed(seed)
     with torch.no_grad():
         for parameter in model.parameters():
-            parameter += 0.08 * torch.randn(parameter.shape, generator=generator)
+            parameter.add_(0.08 * torch.randn(parameter.shape, generator=generator))
     model.eval()
 
 
