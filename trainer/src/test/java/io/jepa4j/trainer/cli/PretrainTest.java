@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.within;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Precision;
+import io.jepa4j.core.image.Picture;
+import io.jepa4j.core.input.ImageFolder;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.tensor.Safetensors;
 import io.jepa4j.core.testing.Pictures;
@@ -103,17 +105,12 @@ class PretrainTest {
   }
 
   @Test
-  void aCollapseIsReportedInPlainWords() {
-    pretrain(
-            "--set",
-            "objective=lejepa",
-            "--set",
-            "lejepa.lambda=0",
-            "--set",
-            "optimiser.learning_rate=0.3",
-            "--set",
-            "training.steps=61")
-        .succeeded();
+  void aCollapseIsReportedInPlainWords() throws IOException {
+    // Equal inputs force equal embeddings, where bad settings only make them likely.
+    for (Path file : ImageFolder.list(data)) {
+      Files.write(file, Pictures.encode(Picture.blank(16, 16), "png"));
+    }
+    pretrain().succeeded();
     assertThat(run.resolve("report.html")).content().contains("The encoder has collapsed");
   }
 
