@@ -2,7 +2,7 @@
 # A recipe lists what it changes. `extends: NAME` starts from another recipe or file.
 # Where two numbers are wanted, one stands for both.
 
-objective: ijepa                  # ijepa or lejepa
+objective: ijepa                  # ijepa, vjepa or lejepa
 
 model:                            # the encoder; --from replaces this section
   image_size: 224
@@ -13,6 +13,12 @@ model:                            # the encoder; --from replaces this section
   depth: 12
   heads: 12
   mlp_width: 0                    # 0 is four times the width
+  positions: sincos               # sincos, rotary, or table for learned ones
+
+video:                            # --from replaces this section too
+  frames: 0                       # per clip; 0 makes an image encoder
+  tubelet: 2                      # frames per token
+  fps: 7.5                        # the rate at which frames are taken
 
 predictor:                        # LeJEPA trains one on the side, for /surprise
   width: 384
@@ -20,6 +26,7 @@ predictor:                        # LeJEPA trains one on the side, for /surprise
   heads: 12
   mlp_width: 0
   whiten_targets: false           # even out the targets' directions; for short runs
+  loss: auto                      # smooth_l1, l1, l2 or cosine; auto is l1 for V-JEPA, else smooth_l1
 
 mask:
   targets: 4                      # hidden rectangles per image
@@ -27,6 +34,15 @@ mask:
   aspect_ratio: [0.75, 1.5]
   context_scale: [0.85, 1.0]      # the visible rectangle, before the targets are taken out of it
   joint: false                    # predict all targets in one pass, instead of one pass each
+  tubes:                          # V-JEPA's masks, in place of the above; each is a pass of its own
+    - blocks: 8                   # the hidden part is the union of this many boxes
+      spatial_scale: [0.15, 0.15] # the share of a frame in each,
+      temporal_scale: [1.0, 1.0]  # and of the clip's length
+      aspect_ratio: [0.75, 1.5]
+      max_temporal_keep: 1.0      # after this share of the clip, everything is hidden
+      max_keep: 0                 # the most visible tokens; 0 is any number
+    - {blocks: 2, spatial_scale: [0.7, 0.7], temporal_scale: [1.0, 1.0], aspect_ratio: [0.75, 1.5], max_temporal_keep: 1.0, max_keep: 0}
+  future: false                   # one more pass, which predicts later frames from earlier ones
 
 augment:
   crop_scale: [0.3, 1.0]          # the share of the image in a random crop
@@ -35,7 +51,7 @@ augment:
   colour_jitter: 0.0              # brightness, contrast and saturation vary by this share
   grey: 0.0                       # the chance of losing all colour
 
-ijepa:
+ijepa:                            # and V-JEPA
   momentum: [0.996, 1.0]          # of the target encoder, from the first step to the last
 
 lejepa:
@@ -54,6 +70,14 @@ head:                             # what `fit` trains
   copies: 1                       # cached versions of each image: the plain one, then augmented ones
   validation: 0.15                # the share of the training data kept back, without --val
   fine_tune_learning_rate: 3.0e-5
+  segments: 0                     # clips per video; 0 is 2, or 8 frames for an image encoder
+  views: 1                        # crops of each, when scoring and serving
+
+decoder:                          # what `fit decoder` trains
+  width: 192
+  depth: 3
+  heads: 6
+  sampling_steps: 8
 
 optimiser:
   name: adamw                     # adamw, or muon: Muon for matrices and AdamW for the rest

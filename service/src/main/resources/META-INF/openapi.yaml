@@ -15,14 +15,27 @@ paths:
         - $ref: "#/components/parameters/model"
         - $ref: "#/components/parameters/pooling"
         - {name: normalize, in: query, description: Scale each vector to length 1., schema: {type: boolean, default: true}}
+        - $ref: "#/components/parameters/segments"
+        - $ref: "#/components/parameters/views"
+        - {name: windows, in: query, description: One vector per window of a video., schema: {type: boolean, default: false}}
+        - {name: stride, in: query, description: Seconds from one window to the next. It implies windows., schema: {type: number, exclusiveMinimum: 0}}
       requestBody: {$ref: "#/components/requestBodies/Inputs"}
       responses:
         "200":
-          description: "[input][dimension], nested even for one input."
+          description: "[input][dimension], nested even for one input. With windows, [input][window], always as JSON."
           headers: {X-Model: {$ref: "#/components/headers/X-Model"}}
           content:
             application/json:
-              schema: {type: array, items: {$ref: "#/components/schemas/Vector"}}
+              schema:
+                type: array
+                items:
+                  anyOf:
+                    - $ref: "#/components/schemas/Vector"
+                    - type: array
+                      items:
+                        type: object
+                        required: [start, end, embedding]
+                        properties: {start: {type: number}, end: {type: number}, embedding: {$ref: "#/components/schemas/Vector"}}
             application/x-npy:
               schema: {$ref: "#/components/schemas/File"}
         default: {$ref: "#/components/responses/Error"}
@@ -96,7 +109,8 @@ paths:
                   required: [score, map]
                   properties:
                     score: {type: number}
-                    map: {type: array, description: "[row][column], or [time][row][column] for a video model.", items: {type: array}}
+                    map: {type: array, description: "[row][column], or [time][row][column] for a video or a video model.", items: {type: array}}
+                    times: {type: array, description: "For a video, when each step of the map starts, in seconds.", items: {type: number}}
         default: {$ref: "#/components/responses/Error"}
   /classify:
     post:
@@ -105,6 +119,8 @@ paths:
       parameters:
         - $ref: "#/components/parameters/model"
         - $ref: "#/components/parameters/head"
+        - $ref: "#/components/parameters/segments"
+        - $ref: "#/components/parameters/views"
         - {name: top_k, in: query, schema: {type: integer, minimum: 1, default: 5}}
       requestBody: {$ref: "#/components/requestBodies/Inputs"}
       responses:
@@ -278,6 +294,8 @@ paths:
         default: {$ref: "#/components/responses/Error"}
 components:
   parameters:
+    segments: {name: segments, in: query, description: How many clips of a video are read., schema: {type: integer, minimum: 1, maximum: 64}}
+    views: {name: views, in: query, description: How many crops of each clip., schema: {type: integer, minimum: 1, maximum: 5}}
     model: {name: model, in: query, description: "Default: the first model that can answer.", schema: {type: string}}
     name: {name: name, in: path, required: true, schema: {type: string, pattern: "^[a-z0-9][a-z0-9_-]{0,63}$"}}
     id: {name: id, in: path, required: true, schema: {type: string}}

@@ -55,7 +55,14 @@ public record Checkpoint(
    * from.
    */
   public Checkpoint untrained() {
-    Architecture bare = new Architecture(architecture.encoder(), null, Map.of());
+    return untrained(false);
+  }
+
+  /** The same, with or without the predictor. */
+  public Checkpoint untrained(boolean withPredictor) {
+    Architecture bare =
+        new Architecture(
+            architecture.encoder(), withPredictor ? architecture.predictor() : null, Map.of());
     long seed = Json.MAPPER.valueToTree(card.provenance()).at("/recipe/training/seed").asLong();
     Card baseline =
         new Card(

@@ -53,10 +53,13 @@ public final class Jepa4jException extends RuntimeException {
 
   /** Puts a failed file operation into words. */
   public static Jepa4jException of(Path file, IOException cause) {
+    return of(cause).at(file);
+  }
+
+  /** The same, where the caller will name the file. */
+  public static Jepa4jException of(IOException cause) {
     if (cause instanceof NoSuchFileException) {
-      return Kind.NOT_FOUND
-          .because("%s: no such file or folder. Check the path.", file)
-          .from(cause);
+      return Kind.NOT_FOUND.because("no such file or folder. Check the path.").from(cause);
     }
     String reason = cause.getMessage();
     if (cause instanceof AccessDeniedException) {
@@ -67,7 +70,7 @@ public final class Jepa4jException extends RuntimeException {
       reason = system.getReason();
     }
     return Kind.UNAVAILABLE
-        .because("%s: %s. Check the path, its permissions and the free space.", file, reason)
+        .because("%s. Check the path, its permissions and the free space.", reason)
         .from(cause);
   }
 

@@ -5,22 +5,29 @@ import static org.bytedeco.ffmpeg.global.avcodec.*;
 import static org.bytedeco.ffmpeg.global.avformat.*;
 import static org.bytedeco.ffmpeg.global.avutil.*;
 
+import io.jepa4j.core.ffmpeg.Demuxer;
+import io.jepa4j.core.ffmpeg.Ffmpeg;
+import io.jepa4j.core.ffmpeg.FrameDecoder;
+import io.jepa4j.core.storage.Content;
+import java.io.EOFException;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.bytedeco.ffmpeg.avcodec.AVCodecParameters;
-import org.bytedeco.ffmpeg.avcodec.AVPacketSideData;
+import org.bytedeco.ffmpeg.avcodec.AVPacket;
 import org.bytedeco.ffmpeg.avformat.AVFormatContext;
 import org.bytedeco.ffmpeg.avformat.AVStream;
 import org.bytedeco.ffmpeg.avformat.AVStreamGroup;
 import org.bytedeco.ffmpeg.avformat.AVStreamGroupTileGrid;
-import org.bytedeco.javacpp.IntPointer;
+import org.bytedeco.ffmpeg.avutil.AVFrame;
 
 /** Decodes the primary image of a HEIC or AVIF file, which phones store as a grid of tiles. */
-final class HeifDecoder {
+final class HeifDecoder implements AutoCloseable {
   private static final int HEADER_BYTES = 1 << 16;
   private static final Pattern DECLARES_ALPHA =
       Pattern.compile("auxiliary:alpha|hevc:2015:auxid:1");
@@ -35,11 +42,19 @@ final class HeifDecoder {
     }
   }
 
-  private HeifDecoder() {}
+  private final Demuxer file;
+  private final PixelLimit limit;
+  private final Map<Integer, AVPacket> packets = new HashMap<>();
+
+  private HeifDecoder(Demuxer file, PixelLimit limit) {
+    this.file = file;
+    this.limit = limit;
+  }
 
   /** Composes any transparency on a grey level. */
   static Picture decode(byte[] content, PixelLimit limit, int background) throws IOException {
-    try (MediaFile file = new MediaFile(content, "mov")) {
+    try (Demuxer file = new Demuxer(Content.of(content), "mov");
+        HeifDecoder decoder = new HeifDecoder(file, limit)) {
       List<Item> items = items(file.format());
       Item main =
           items.stream()
@@ -47,7 +62,7 @@ final class HeifDecoder {
               .findFirst()
               .or(() -> items.stream().findFirst())
               .orElseThrow(() -> new IOException("it holds no image"));
-      Picture picture = assemble(file, main, limit);
+      Picture picture = decoder.assemble(main);
       // FFmpeg does not say which item is the transparency: it is the other one of the same size.
       Optional<Item> alpha =
           items.stream()
@@ -61,7 +76,7 @@ final class HeifDecoder {
           && DECLARES_ALPHA
               .matcher(new String(content, 0, Math.min(content.length, HEADER_BYTES), ISO_8859_1))
               .find()) {
-        byte[] opacity = assemble(file, alpha.get(), limit).rgb();
+        byte[] opacity = decoder.assemble(alpha.get()).rgb();
         for (int i = 0; i < opacity.length; i++) {
           int weight = opacity[i] & 255;
           picture.rgb()[i] =
@@ -81,7 +96,7 @@ final class HeifDecoder {
         AVStreamGroupTileGrid grid = group.params_tile_grid();
         List<AVStream> tiles =
             IntStream.range(0, group.nb_streams()).mapToObj(group::streams).toList();
-        int orientation = orientation(grid.coded_side_data(), grid.nb_coded_side_data());
+        int orientation = Ffmpeg.orientation(grid.coded_side_data(), grid.nb_coded_side_data());
         items.add(
             new Item(
                 grid.width(),
@@ -96,7 +111,7 @@ final class HeifDecoder {
       AVStream stream = format.streams(i);
       AVCodecParameters codec = stream.codecpar();
       if (codec.codec_type() == AVMEDIA_TYPE_VIDEO) {
-        int orientation = orientation(codec.coded_side_data(), codec.nb_coded_side_data());
+        int orientation = Ffmpeg.orientation(codec.coded_side_data(), codec.nb_coded_side_data());
         items.add(
             new Item(
                 codec.width(),
@@ -110,7 +125,7 @@ final class HeifDecoder {
     return items;
   }
 
-  private static Picture assemble(MediaFile file, Item item, PixelLimit limit) throws IOException {
+  private Picture assemble(Item item) throws IOException {
     limit.check(item.width(), item.height());
     if (item.width() < 1 || item.height() < 1) {
       throw new IOException("its image has no size");
@@ -119,7 +134,7 @@ final class HeifDecoder {
     int left = 0;
     int top = 0;
     for (int i = 0; i < item.tiles().size() && top < whole.height(); i++) {
-      Picture tile = file.firstFrame(item.tiles().get(i), limit);
+      Picture tile = tile(item.tiles().get(i));
       int columns = Math.min(tile.width(), whole.width() - left);
       for (int y = 0; y < tile.height() && top + y < whole.height() && columns > 0; y++) {
         System.arraycopy(
@@ -138,16 +153,33 @@ final class HeifDecoder {
     return whole;
   }
 
-  /** FFmpeg's display matrix, as the EXIF orientation that says the same. */
-  private static int orientation(AVPacketSideData all, int count) {
-    AVPacketSideData data = av_packet_side_data_get(all, count, AV_PKT_DATA_DISPLAYMATRIX);
-    if (data == null) {
-      return 1;
+  private Picture tile(AVStream stream) throws IOException {
+    AVFrame frame = av_frame_alloc();
+    try (FrameDecoder decoder = new FrameDecoder(stream.codecpar(), limit.pixels(), true)) {
+      Ffmpeg.check(decoder.send(packetOf(stream.index())));
+      Ffmpeg.check(decoder.send(null));
+      Ffmpeg.check(decoder.receive(frame));
+      return new Picture(
+          frame.width(), frame.height(), decoder.rgb(frame, frame.width(), frame.height()));
+    } finally {
+      av_frame_free(frame);
     }
-    IntPointer matrix = new IntPointer(data.data());
-    if (matrix.get(0) != 0) {
-      return matrix.get(4) > 0 ? (matrix.get(0) > 0 ? 1 : 2) : (matrix.get(0) > 0 ? 4 : 3);
+  }
+
+  /** Tiles are stored in any order, so the packets that are passed on the way are kept. */
+  private AVPacket packetOf(int stream) throws IOException {
+    while (!packets.containsKey(stream)) {
+      AVPacket packet = file.next();
+      if (packet == null || (packet.flags() & AV_PKT_FLAG_CORRUPT) != 0) {
+        throw new EOFException();
+      }
+      packets.computeIfAbsent(packet.stream_index(), unused -> av_packet_clone(packet));
     }
-    return matrix.get(1) > 0 ? (matrix.get(3) > 0 ? 5 : 6) : (matrix.get(3) > 0 ? 8 : 7);
+    return packets.get(stream);
+  }
+
+  @Override
+  public void close() {
+    packets.values().forEach(packet -> av_packet_free(packet));
   }
 }

@@ -6,9 +6,9 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
 
 import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.storage.Content;
 import java.io.EOFException;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 
 /**
@@ -36,10 +36,9 @@ public final class ImageDecoder {
   /** The bytes of an image file. */
   public static byte[] readFile(Path file) {
     try {
-      if (Files.size(file) > Integer.MAX_VALUE - 8) {
-        throw TOO_LARGE.because("%s: the file is over 2 GB. Scale the image down.", file);
-      }
-      return Files.readAllBytes(file);
+      return Content.of(file).bytes();
+    } catch (Jepa4jException e) {
+      throw e.at(file);
     } catch (IOException e) {
       throw Jepa4jException.of(file, e);
     }

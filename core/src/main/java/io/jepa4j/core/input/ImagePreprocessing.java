@@ -4,20 +4,22 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
 import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.image.DeadLeaves;
-import io.jepa4j.core.image.ImageDecoder;
 import io.jepa4j.core.image.Picture;
 import io.jepa4j.core.image.Resampler;
+import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.tensor.Tensor;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Resizes, crops and standardises a picture.
+ * Resizes, crops and standardises a picture, or the frames of a clip.
  *
  * @param shortSide the picture is scaled until its shorter side has this length, and its centre is
  *     cropped; if null, it is stretched straight to the size
  * @param mean per channel, on a scale of 0 to 1
- * @param frames for a video encoder, how often a still picture is repeated; else null
+ * @param frames for a video encoder, the frames of a clip; else null
+ * @param fps the rate at which they are taken from a video; null is V-JEPA's
  */
 public record ImagePreprocessing(
     int height,
@@ -26,12 +28,19 @@ public record ImagePreprocessing(
     Resampler.Filter filter,
     List<Double> mean,
     List<Double> std,
-    @Nullable Integer frames)
+    @Nullable Integer frames,
+    @Nullable Double fps)
     implements Preprocessing {
   public static final List<Double> IMAGENET_MEAN = List.of(0.485, 0.456, 0.406);
   public static final List<Double> IMAGENET_STD = List.of(0.229, 0.224, 0.225);
 
+  /** Every fourth frame of a video at 30 a second. */
+  private static final double USUAL_FPS = 7.5;
+
   public ImagePreprocessing {
+    if (fps != null) {
+      Checks.range("the frames per second", fps, 0.01, 1000);
+    }
     Checks.range("the image's height", height, 1, 4096);
     Checks.range("the image's width", width, 1, 4096);
     if (shortSide != null) {
@@ -49,24 +58,38 @@ public record ImagePreprocessing(
   /** The largest central square, scaled to {@code size}, with ImageNet's statistics. */
   public static ImagePreprocessing square(int size) {
     return new ImagePreprocessing(
-        size, size, size, Resampler.Filter.BILINEAR, IMAGENET_MEAN, IMAGENET_STD, null);
+        size, size, size, Resampler.Filter.BILINEAR, IMAGENET_MEAN, IMAGENET_STD, null, null);
   }
 
   /** The same rule at another size, cropping the same share. */
   public ImagePreprocessing withSize(int size) {
     Integer side = shortSide == null ? null : shortSide * size / Math.max(height, width);
-    return new ImagePreprocessing(size, size, side, filter, mean, std, frames);
+    return new ImagePreprocessing(size, size, side, filter, mean, std, frames, fps);
   }
 
   /**
    * The same, but stretching the whole picture: a segmenter must see every pixel that it labels.
    */
   public ImagePreprocessing uncropped() {
-    return new ImagePreprocessing(height, width, null, filter, mean, std, frames);
+    return new ImagePreprocessing(height, width, null, filter, mean, std, frames, fps);
   }
 
   public ImagePreprocessing withFrames(int count) {
-    return new ImagePreprocessing(height, width, shortSide, filter, mean, std, count);
+    return new ImagePreprocessing(height, width, shortSide, filter, mean, std, count, fps);
+  }
+
+  public ImagePreprocessing withFps(double rate) {
+    return new ImagePreprocessing(height, width, shortSide, filter, mean, std, frames, rate);
+  }
+
+  /** The frames of one input: 1 for an image encoder. */
+  public int frameCount() {
+    return frames == null ? 1 : frames;
+  }
+
+  /** The rate at which a video is read. An image encoder looks once a second. */
+  public double framesPerSecond() {
+    return fps != null ? fps : frames == null ? 1 : USUAL_FPS;
   }
 
   @Override
@@ -80,8 +103,13 @@ public record ImagePreprocessing(
   }
 
   @Override
-  public Tensor apply(byte[] content, ImageDecoder decoder) {
-    return apply(decoder.decode(content));
+  public Clips open(Content content, Decoders decoders) {
+    return new Clips(this, decoders.open(content, frames != null));
+  }
+
+  @Override
+  public ImagePreprocessing pixels() {
+    return this;
   }
 
   public Tensor apply(Picture picture) {
@@ -93,29 +121,75 @@ public record ImagePreprocessing(
     return Resampler.resize(picture, region(picture), width, height, filter);
   }
 
+  /**
+   * So many crops, from one end of the longer side to the other, each as large as fits. One is the
+   * usual crop.
+   */
+  public List<Picture> fit(Picture picture, int views) {
+    if (views == 1) {
+      return List.of(fit(picture));
+    }
+    double scale = Math.min((double) picture.width() / width, (double) picture.height() / height);
+    double across = Math.max(0, picture.width() - scale * width) / (views - 1);
+    double down = Math.max(0, picture.height() - scale * height) / (views - 1);
+    return IntStream.range(0, views)
+        .mapToObj(i -> new Resampler.Box(i * across, i * down, scale * width, scale * height))
+        .map(box -> Resampler.resize(picture, box, width, height, filter))
+        .toList();
+  }
+
   /** Turns a picture that already has the right size into [channels, (frames,) height, width]. */
   public Tensor standardize(Picture sized) {
+    return standardize(List.of(sized));
+  }
+
+  /** The same for the frames of a clip. If they are too few, the last repeats. */
+  public Tensor standardize(List<Picture> sized) {
     Tensor tensor = Tensor.zeros(shape());
     float[] out = tensor.data();
     int plane = height * width;
-    int perChannel = out.length / 3;
-    for (int channel = 0; channel < 3; channel++) {
+    for (int channel = 0, at = 0; channel < 3; channel++) {
       float scale = (float) (1 / (255 * std.get(channel)));
       float shift = (float) (-mean.get(channel) / std.get(channel));
-      int start = channel * perChannel;
-      for (int i = 0; i < plane; i++) {
-        out[start + i] = (sized.rgb()[3 * i + channel] & 255) * scale + shift;
-      }
-      for (int frame = plane; frame < perChannel; frame += plane) {
-        System.arraycopy(out, start, out, start + frame, plane);
+      for (int frame = 0; frame < frameCount(); frame++, at += plane) {
+        byte[] rgb = sized.get(Math.min(frame, sized.size() - 1)).rgb();
+        for (int i = 0; i < plane; i++) {
+          out[at + i] = (rgb[3 * i + channel] & 255) * scale + shift;
+        }
       }
     }
     return tensor;
   }
 
+  /** Undoes {@link #standardize} for one frame. */
+  public Picture picture(Tensor input, int frame) {
+    Picture picture = Picture.blank(width, height);
+    int plane = height * width;
+    for (int i = 0; i < 3 * plane; i++) {
+      int channel = i % 3;
+      double level =
+          input.data()[(channel * frameCount() + frame) * plane + i / 3] * std.get(channel)
+              + mean.get(channel);
+      picture.rgb()[i] = (byte) Math.max(0, Math.min(255, Math.round(255 * level)));
+    }
+    return picture;
+  }
+
   @Override
   public Tensor example(int seed) {
-    return standardize(DeadLeaves.paint(width, height, seed));
+    int drift = frameCount() - 1; // A clip pans by a pixel a frame.
+    Picture scene = DeadLeaves.paint(width + drift, height, seed);
+    return standardize(
+        IntStream.rangeClosed(0, drift)
+            .mapToObj(
+                left ->
+                    Resampler.resize(
+                        scene,
+                        new Resampler.Box(left, 0, width, height),
+                        width,
+                        height,
+                        Resampler.Filter.BILINEAR))
+            .toList());
   }
 
   /** The centre crop of the scaled picture, in the coordinates of the original. */

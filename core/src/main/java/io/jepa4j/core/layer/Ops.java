@@ -56,6 +56,9 @@ public interface Ops<T> {
   /** Keeps the first axis, and gives the rest these sizes; one may be -1. */
   T reshape(T x, int... sizes);
 
+  /** Gives all axes but the first these sizes, and the first what is left. */
+  T rebatch(T x, int... sizes);
+
   T permute(T x, int... axes);
 
   /** Cuts an axis into pieces of these sizes. */

@@ -7,9 +7,11 @@ import io.jepa4j.core.layer.Ops;
 import io.jepa4j.core.layer.Parameter;
 import io.jepa4j.core.layer.Parameters;
 import io.jepa4j.core.layer.Transformer;
+import io.jepa4j.core.video.Sampling;
 import java.util.List;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /**
  * V-JEPA's classifier: one learned query cross-attends to the tokens, and a linear layer reads it.
@@ -21,8 +23,21 @@ public final class AttentiveProbe implements Head {
    * @param transformer its depth counts the blocks that run over all tokens before the query does
    * @param blocks the encoder's blocks whose tokens it attends to; none stands for the last
    */
-  public record Spec(Transformer.Spec transformer, List<Integer> blocks, List<String> labels)
+  public record Spec(
+      Transformer.Spec transformer,
+      List<Integer> blocks,
+      List<String> labels,
+      @Nullable Sampling sampling)
       implements Head.Spec {
+    public Spec(Transformer.Spec transformer, List<Integer> blocks, List<String> labels) {
+      this(transformer, blocks, labels, null);
+    }
+
+    @Override
+    public boolean attendsAcrossSegments() {
+      return true;
+    }
+
     @Override
     public List<String> reads(Encoder.Spec encoder) {
       return Features.ofBlocks(blocks, encoder);

@@ -1,6 +1,7 @@
 package io.jepa4j.core.network;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+import static java.util.Objects.requireNonNullElse;
 
 import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.layer.Activation;
@@ -18,8 +19,18 @@ import org.jspecify.annotations.Nullable;
  * minutes what a plain transformer needs hours for.
  */
 public final class ConvolutionStem implements Stem {
-  /** The output channels and the stride of each convolution. */
-  public record Spec(List<Integer> channels, List<Integer> strides) implements Stem.Spec {
+  /**
+   * The output channels and the stride of each convolution.
+   *
+   * @param tubelet for video, how many frames are convolved together, as the channels of one
+   *     picture
+   */
+  public record Spec(List<Integer> channels, List<Integer> strides, @Nullable Integer tubelet)
+      implements Stem.Spec {
+    public Spec(List<Integer> channels, List<Integer> strides) {
+      this(channels, strides, null);
+    }
+
     public Spec {
       channels = List.copyOf(channels);
       strides = List.copyOf(strides);
@@ -36,7 +47,11 @@ public final class ConvolutionStem implements Stem {
     @Override
     public Grid grid(int[] input) {
       int reduction = strides.stream().reduce(1, (a, b) -> a * b);
-      return new PatchStem.Spec(List.of(reduction, reduction)).grid(input);
+      return new PatchStem.Spec(
+              tubelet == null
+                  ? List.of(reduction, reduction)
+                  : List.of(tubelet, reduction, reduction))
+          .grid(input);
     }
 
     @Override
@@ -54,7 +69,7 @@ public final class ConvolutionStem implements Stem {
   private ConvolutionStem(Parameters parameters, Spec spec, int[] input, int width) {
     this.input = input;
     this.grid = spec.grid(input);
-    int channels = input[0];
+    int channels = input[0] * requireNonNullElse(spec.tubelet(), 1);
     for (int i = 0; i < spec.channels().size(); i++) {
       int outputs = spec.channels().get(i);
       convolutions.add(
@@ -68,20 +83,23 @@ public final class ConvolutionStem implements Stem {
   @Override
   public <T> T apply(Ops<T> ops, T pixels, @Nullable T visible) {
     T x = visible == null ? pixels : blank(ops, pixels, visible);
+    if (grid.axes() == 3) { // [batch · steps, channels · tubelet, height, width]
+      T steps = ops.permute(ops.reshape(x, input[0], grid.size(0), -1), 0, 2, 1, 3);
+      x = ops.rebatch(steps, input[0] * input[1] / grid.size(0), input[2], input[3]);
+    }
     for (Convolution convolution : convolutions) {
       x = ops.activate(ops.convolution(x, convolution), Activation.RELU);
     }
-    T tokens = ops.reshape(ops.permute(x, 0, 2, 3, 1), grid.tokens(), projection.inputs());
+    T tokens = ops.rebatch(ops.permute(x, 0, 2, 3, 1), grid.tokens(), projection.inputs());
     return ops.linear(tokens, projection);
   }
 
   /** Convolutions see past a token's own patch, so hidden patches are erased before they run. */
   private <T> T blank(Ops<T> ops, T pixels, T visible) {
-    int rows = grid.size(0);
-    int columns = grid.size(1);
     T keep = ops.sum(ops.gather(ops.constant(identity()), visible), 1); // [batch, tokens] of 0 or 1
-    T patches = ops.reshape(pixels, input[0], rows, input[1] / rows, columns, input[2] / columns);
-    return ops.reshape(ops.multiply(patches, ops.reshape(keep, 1, rows, 1, columns, 1)), input);
+    Patches patches = new Patches(input, grid);
+    return patches.join(
+        ops, ops.multiply(patches.cut(ops, pixels), ops.reshape(keep, grid.tokens(), 1)));
   }
 
   private synchronized Tensor identity() {

@@ -4,8 +4,10 @@ import com.fasterxml.jackson.annotation.JsonSubTypes;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import io.jepa4j.core.layer.Ops;
 import io.jepa4j.core.layer.Parameters;
+import io.jepa4j.core.video.Sampling;
 import java.util.List;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Reads a frozen encoder's tokens and gives one logit per label, for the whole input or for each
@@ -31,6 +33,16 @@ public interface Head {
 
     default Task task() {
       return Task.CLASSIFY;
+    }
+
+    /** How a classifier that was fitted on videos samples them; else null. */
+    default @Nullable Sampling sampling() {
+      return null;
+    }
+
+    /** Whether it reads the tokens of all of a video's segments at once. */
+    default boolean attendsAcrossSegments() {
+      return false;
     }
 
     /** The {@link Features} that the head reads. */

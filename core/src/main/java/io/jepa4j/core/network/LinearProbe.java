@@ -3,13 +3,20 @@ package io.jepa4j.core.network;
 import io.jepa4j.core.layer.Linear;
 import io.jepa4j.core.layer.Ops;
 import io.jepa4j.core.layer.Parameters;
+import io.jepa4j.core.video.Sampling;
 import java.util.List;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /** A linear classifier on pooled tokens. */
 public final class LinearProbe implements Head {
   /** The probe reads the given poolings side by side. */
-  public record Spec(List<Pooling> poolings, List<String> labels) implements Head.Spec {
+  public record Spec(List<Pooling> poolings, List<String> labels, @Nullable Sampling sampling)
+      implements Head.Spec {
+    public Spec(List<Pooling> poolings, List<String> labels) {
+      this(poolings, labels, null);
+    }
+
     @Override
     public Head build(Parameters parameters, Encoder encoder) {
       return new LinearProbe(parameters, this, encoder);

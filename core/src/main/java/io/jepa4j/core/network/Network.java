@@ -13,9 +13,12 @@ public final class Network {
   public static final String ENCODER = "encoder";
   public static final String PREDICTOR = "predictor";
 
+  public static final String DECODER = "decoder";
+
   private final Parameters parameters = new Parameters();
   private final Encoder encoder;
   private final @Nullable Predictor predictor;
+  private final @Nullable Denoiser decoder;
   private final Map<String, Head> heads = new LinkedHashMap<>();
 
   public Network(Architecture architecture, int[] input) {
@@ -23,6 +26,9 @@ public final class Network {
     Predictor.Spec spec = architecture.predictor();
     predictor =
         spec == null ? null : new Predictor(parameters.child(PREDICTOR), spec, encoder, encoder);
+    Denoiser.Spec denoiser = architecture.decoder();
+    decoder =
+        denoiser == null ? null : new Denoiser(parameters.child(DECODER), denoiser, encoder, input);
     architecture
         .heads()
         .forEach(
@@ -45,6 +51,10 @@ public final class Network {
 
   public Optional<Predictor> predictor() {
     return Optional.ofNullable(predictor);
+  }
+
+  public Optional<Denoiser> decoder() {
+    return Optional.ofNullable(decoder);
   }
 
   public Map<String, Head> heads() {

@@ -6,7 +6,6 @@ import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.layer.Linear;
 import io.jepa4j.core.layer.Ops;
 import io.jepa4j.core.layer.Parameters;
-import io.jepa4j.core.tensor.Tensor;
 import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -44,31 +43,16 @@ public final class PatchStem implements Stem {
     }
   }
 
-  private final int[] cut;
-  private final int[] order;
+  private final Patches patches;
   private final Linear projection;
 
   private PatchStem(Parameters parameters, Spec spec, int[] input, int width) {
-    Grid grid = spec.grid(input);
-    int axes = grid.axes();
-    // For images: [batch, channels, rows, y, columns, x] becomes [batch, rows, columns, channels,
-    // y, x].
-    cut = new int[1 + 2 * axes];
-    order = new int[2 + 2 * axes];
-    cut[0] = input[0];
-    order[1 + axes] = 1;
-    for (int axis = 0; axis < axes; axis++) {
-      cut[1 + 2 * axis] = grid.size(axis);
-      cut[2 + 2 * axis] = spec.patch().get(axis);
-      order[1 + axis] = 2 + 2 * axis;
-      order[2 + axes + axis] = 3 + 2 * axis;
-    }
-    projection = Linear.create(parameters, (int) (Tensor.count(input) / grid.tokens()), width);
+    patches = new Patches(input, spec.grid(input));
+    projection = Linear.create(parameters, patches.size(), width);
   }
 
   @Override
   public <T> T apply(Ops<T> ops, T input, @Nullable T visible) {
-    T patches = ops.permute(ops.reshape(input, cut), order);
-    return ops.linear(ops.reshape(patches, -1, projection.inputs()), projection);
+    return ops.linear(patches.cut(ops, input), projection);
   }
 }

@@ -80,6 +80,11 @@ public record Tensor(int[] shape, float[] data) {
     return new Tensor(sizes, data);
   }
 
+  /** [a, b, ...] as [a · b, ...]. */
+  public Tensor mergeFirstAxes() {
+    return reshape(prepend(shape[0] * shape[1], Arrays.copyOfRange(shape, 2, shape.length)));
+  }
+
   public boolean finite() {
     for (float value : data) {
       if (!Float.isFinite(value)) {

@@ -1,5 +1,7 @@
 package io.jepa4j.core.tensor;
 
+import java.util.List;
+
 /** Arithmetic on single embeddings. */
 public final class Vectors {
   private Vectors() {}
@@ -26,6 +28,20 @@ public final class Vectors {
       unit[i] = (float) (vector[i] / norm);
     }
     return unit;
+  }
+
+  /** The mean of vectors of one length; a lone one is returned as it is. */
+  public static float[] mean(List<float[]> vectors) {
+    if (vectors.size() == 1) {
+      return vectors.get(0);
+    }
+    float[] mean = new float[vectors.get(0).length];
+    for (float[] vector : vectors) {
+      for (int i = 0; i < mean.length; i++) {
+        mean[i] += vector[i] / vectors.size();
+      }
+    }
+    return mean;
   }
 
   /** Turns logits into probabilities, in place. */

@@ -27,7 +27,9 @@ class ImagePreprocessingTest {
       board.rgb()[i] = (byte) ((i / 3 + i / 600) % 2 * 255);
     }
     for (float level :
-        new ImagePreprocessing(15, 15, null, filter, ZEROS, LEVELS, null).apply(board).data()) {
+        new ImagePreprocessing(15, 15, null, filter, ZEROS, LEVELS, null, null)
+            .apply(board)
+            .data()) {
       assertThat(level).isBetween(126.5f, 128.5f);
     }
   }
@@ -38,7 +40,7 @@ class ImagePreprocessingTest {
     Picture scaled =
         Resampler.resize(photo, Resampler.Box.of(photo), 54, 32, Resampler.Filter.BICUBIC);
     Tensor crop =
-        new ImagePreprocessing(28, 28, 32, Resampler.Filter.BICUBIC, ZEROS, LEVELS, null)
+        new ImagePreprocessing(28, 28, 32, Resampler.Filter.BICUBIC, ZEROS, LEVELS, null, null)
             .apply(photo);
     for (int i = 0; i < 28 * 28; i++) {
       assertThat(Math.round(crop.data()[i])).isEqualTo(scaled.at(13 + i % 28, 2 + i / 28, 0));

@@ -42,6 +42,14 @@ public final class ImportOptions {
   public @Nullable Integer frames;
 
   @Option(
+      names = "--fps",
+      paramLabel = "RATE",
+      description =
+          "The frames a second to take from videos. Default: 4 for V-JEPA 2, 7.5 for V-JEPA, 1 for"
+              + " image models.")
+  @Nullable Double fps;
+
+  @Option(
       names = "--encoder",
       paramLabel = "target|context",
       description = "Which encoder of Meta's file. Default: target, as Meta evaluates.")
@@ -97,13 +105,16 @@ public final class ImportOptions {
 
   /** The same model at the size and length that were asked for. */
   public Checkpoint resize(Checkpoint checkpoint) {
-    ImagePreprocessing input = (ImagePreprocessing) checkpoint.preprocessing();
+    ImagePreprocessing input = checkpoint.preprocessing().pixels();
     if (frames != null && input.frames() == null) {
       throw Jepa4jException.Kind.INVALID.because(
-          "--frames is for video models, and this one takes images. Leave it out.");
+          "%d frames were asked for, and this model takes images. Leave out --frames, or start"
+              + " --clips with 1.",
+          frames);
     }
     input = imageSize == null ? input : input.withSize(imageSize);
     input = frames == null ? input : input.withFrames(frames);
+    input = fps == null ? input : input.withFps(fps);
     // Scores were measured at the old size.
     Card card =
         input.equals(checkpoint.preprocessing())

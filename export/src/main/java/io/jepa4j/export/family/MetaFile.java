@@ -126,7 +126,7 @@ public final class MetaFile {
     Architecture architecture = new Architecture(spec, predictor(rotary, heads), Map.of());
     return new Checkpoint(
         architecture,
-        preprocessing(positions.grid(), patch),
+        preprocessing(family, positions.grid(), patch),
         Weights.union(List.of(encoder.weights(), predictor.weights())),
         card(family));
   }
@@ -245,7 +245,8 @@ public final class MetaFile {
   }
 
   /** As the papers evaluate: the central 224/256 of the short side, with ImageNet's statistics. */
-  private static ImagePreprocessing preprocessing(Grid grid, List<Integer> patch) {
+  private static ImagePreprocessing preprocessing(
+      ImportOptions.Family family, Grid grid, List<Integer> patch) {
     int size = grid.size(-1) * patch.get(patch.size() - 1);
     boolean video = grid.axes() == 3;
     return new ImagePreprocessing(
@@ -255,7 +256,8 @@ public final class MetaFile {
         video ? Resampler.Filter.BILINEAR : Resampler.Filter.BICUBIC,
         ImagePreprocessing.IMAGENET_MEAN,
         ImagePreprocessing.IMAGENET_STD,
-        video ? grid.size(0) * patch.get(0) : null);
+        video ? grid.size(0) * patch.get(0) : null,
+        family == ImportOptions.Family.VJEPA2 ? Processors.VJEPA2_FPS : null);
   }
 
   private Card card(ImportOptions.Family family) {

@@ -17,9 +17,7 @@ import io.jepa4j.core.storage.TextFile;
 import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.export.pickle.TorchFile;
 import java.nio.file.Path;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -58,17 +56,15 @@ public final class MetaProbe {
                         file));
     Renaming probe = new Renaming(stored).within(Network.headPrefix(HEAD) + ".", "");
     Architecture architecture = model.architecture();
-    Map<String, Head.Spec> heads = new HashMap<>(architecture.heads());
     try {
-      heads.put(HEAD, rename(probe, architecture.encoder(), options));
+      return new Checkpoint(
+          architecture.withHead(HEAD, rename(probe, architecture.encoder(), options)),
+          model.preprocessing(),
+          Weights.union(List.of(model.weights(), probe.weights())),
+          model.card());
     } catch (Jepa4jException e) {
       throw e.at(file);
     }
-    return new Checkpoint(
-        new Architecture(architecture.encoder(), architecture.predictor(), heads),
-        model.preprocessing(),
-        Weights.union(List.of(model.weights(), probe.weights())),
-        model.card());
   }
 
   private static Head.Spec rename(Renaming probe, Encoder.Spec encoder, ImportOptions options) {

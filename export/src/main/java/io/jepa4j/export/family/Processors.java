@@ -22,6 +22,9 @@ final class Processors {
   private static final List<Double> HALVES = List.of(0.5, 0.5, 0.5);
   private static final int DEFAULT_FRAMES = 16;
 
+  /** The rate at which V-JEPA 2 read videos in pretraining. */
+  static final Double VJEPA2_FPS = 4.0;
+
   private Processors() {}
 
   /** ViT's and I-JEPA's processor stretches the picture; DINOv2's scales and crops it. */
@@ -103,7 +106,14 @@ final class Processors {
     UnaryOperator<List<Double>> rescale =
         values -> values.stream().map(value -> value / scale).toList();
     return new ImagePreprocessing(
-        input[0], input[1], shortSide, filter, rescale.apply(mean), rescale.apply(std), frames);
+        input[0],
+        input[1],
+        shortSide,
+        filter,
+        rescale.apply(mean),
+        rescale.apply(std),
+        frames,
+        frames == null ? null : VJEPA2_FPS);
   }
 
   private static List<Double> channels(JsonNode values, List<Double> otherwise) {

@@ -130,6 +130,11 @@ final class GraphOps implements Ops<Value> {
   }
 
   @Override
+  public Value rebatch(Value x, int... sizes) {
+    return like(x, graph.apply("Reshape", x.name(), longs(Tensor.prepend(-1, sizes))));
+  }
+
+  @Override
   public Value permute(Value x, int... axes) {
     return like(x, graph.node("Transpose", x.name()).withAll("perm", axes).output());
   }

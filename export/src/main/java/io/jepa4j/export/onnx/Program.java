@@ -53,6 +53,9 @@ public record Program(
                   .forEach(
                       feature -> reads.put(feature, feature.equals(Graphs.INPUT) ? input : tokens));
               features.putAll(reads);
+              if (spec.attendsAcrossSegments()) {
+                reads.replaceAll((feature, shape) -> new int[] {-1, shape[1]});
+              }
               int labels = spec.labels().size();
               int[] logits =
                   spec.task() == Head.Task.CLASSIFY

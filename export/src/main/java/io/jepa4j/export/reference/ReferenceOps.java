@@ -148,6 +148,11 @@ public final class ReferenceOps implements Ops<Tensor> {
   }
 
   @Override
+  public Tensor rebatch(Tensor x, int... sizes) {
+    return x.reshape(Tensor.prepend((int) (x.data().length / Tensor.count(sizes)), sizes));
+  }
+
+  @Override
   public Tensor permute(Tensor x, int... axes) {
     int[] strides = Strides.of(x.shape());
     return Strides.view(

@@ -29,7 +29,7 @@ import java.util.stream.Stream;
 /** A model that has been found, and fetched if it was on the hub. */
 public final class ModelSource {
   /** Raise it when a conversion would come out differently, so that cached ones are not used. */
-  private static final int CONVERSION_VERSION = 1;
+  private static final int CONVERSION_VERSION = 2;
 
   private final String name;
   private final Path path;

@@ -37,7 +37,12 @@ class ExporterTest {
     Checkpoint checkpoint = tiny.checkpoint();
     List<byte[]> images = IntStream.range(0, 24).mapToObj(Pictures::png).toList();
     Tensor input =
-        Tensor.stack(List.of(checkpoint.preprocessing().apply(images.get(5), new ImageDecoder())));
+        Tensor.stack(
+            List.of(
+                checkpoint
+                    .preprocessing()
+                    .pixels()
+                    .apply(new ImageDecoder().decode(images.get(5)))));
     Encoder encoder = checkpoint.network().encoder();
     ReferenceOps ops = new ReferenceOps(checkpoint.weights());
     float[] expected =

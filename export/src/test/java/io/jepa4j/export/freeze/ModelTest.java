@@ -121,6 +121,7 @@ class ModelTest {
             Resampler.Filter.BILINEAR,
             List.of(0.0, 0.0, 0.0),
             List.of(1e-39, 1e-39, 1e-39),
+            null,
             null);
     Checkpoint overflowing =
         new Checkpoint(plain.architecture(), steep, plain.weights(), plain.card());

@@ -7,6 +7,7 @@ import io.jepa4j.core.bundle.Graphs;
 import io.jepa4j.core.bundle.Manifest;
 import io.jepa4j.core.device.Device;
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.inference.runtime.Session;
@@ -14,14 +15,15 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 
-/** The sessions of one bundle. After start-up only the batching thread uses it. */
+/** The sessions of one bundle. Any thread may use them. */
 final class Engine implements AutoCloseable {
   private final Bundle bundle;
   private final Device device;
   private final int threads;
   private final Grid grid;
-  private final Map<String, Session> sessions = new HashMap<>();
+  private final Map<String, Session> sessions = new ConcurrentHashMap<>();
 
   Engine(Bundle bundle, Device device, int threads) {
     this.bundle = bundle;
@@ -33,6 +35,15 @@ final class Engine implements AutoCloseable {
 
   Grid grid() {
     return grid;
+  }
+
+  Preprocessing preprocessing() {
+    return bundle.manifest().preprocessing();
+  }
+
+  /** Whether a head's graph leaves the length of a feature open. */
+  boolean takesAnyNumberOfTokens(String head, String feature) {
+    return session(Graphs.head(head)).hasOpenLength(feature);
   }
 
   /** Loads the encoder and the heads, and runs the encoder once. */

@@ -3,18 +3,19 @@ package io.jepa4j.inference.model;
 import static io.jepa4j.core.error.Jepa4jException.Kind.BUSY;
 import static io.jepa4j.core.error.Jepa4jException.Kind.TOO_LARGE;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
-import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Graphs;
 import io.jepa4j.core.bundle.Manifest;
 import io.jepa4j.core.device.Device;
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.image.ImageDecoder;
+import io.jepa4j.core.input.Clips;
+import io.jepa4j.core.input.Decoders;
+import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.inference.runtime.Session;
 import java.nio.file.Path;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -25,6 +26,7 @@ import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A bundle, loaded and ready to answer. Share one instance among all threads: their inputs are
@@ -42,50 +44,20 @@ public final class Model implements AutoCloseable {
   private static final int CPU_BATCH_TOKENS = 1024;
   private static final int GPU_BATCH_TOKENS = 16_384;
 
-  private record Job<R>(List<String> needs, Query.Prepared<R> prepared, CompletableFuture<R> answer)
-      implements Batcher.Job {
-    @Override
-    public boolean done() {
-      return answer.isDone();
-    }
-
-    @Override
-    public void fail(Throwable cause) {
-      answer.completeExceptionally(cause);
-    }
-
-    void finish(Engine engine, Map<String, Tensor> outputs, int row) {
-      try {
-        Map<String, Tensor> own = new HashMap<>();
-        for (String name : needs) {
-          own.put(
-              name,
-              name.equals(Graphs.INPUT)
-                  ? prepared.input()
-                  : engine.finite(requireNonNull(outputs.get(name)).row(row)));
-        }
-        answer.complete(prepared.finish().apply(engine, own));
-      } catch (Jepa4jException e) {
-        fail(e);
-      }
-    }
-  }
-
   private final Manifest manifest;
   private final Device device;
-  private final int maxWaiting;
+  private final ModelOptions options;
   private final Semaphore admission;
-  private final ImageDecoder decoder;
+
   private final Engine engine;
   private final ExecutorService decoders;
-  private final Batcher<Job<?>> batcher;
+  private final Batcher<Pass.Job<?>> batcher;
 
   private Model(Bundle bundle, ModelOptions options) {
     manifest = bundle.manifest();
     device = Session.resolve(options.device);
-    maxWaiting = options.maxWaiting;
-    admission = new Semaphore(maxWaiting);
-    decoder = new ImageDecoder(options.maxPixels);
+    this.options = options;
+    admission = new Semaphore(options.maxWaiting);
     bundle.verify();
     engine = new Engine(bundle, device, options.threads);
     try {
@@ -141,11 +113,21 @@ public final class Model implements AutoCloseable {
 
   /** Answers for the bytes of one file, and waits. */
   public <R> R run(byte[] input, Query<R> query) {
+    return await(submit(List.of(input), query).get(0));
+  }
+
+  /** Answers for one file, and waits. A video is not read into memory. */
+  public <R> R run(Path file, Query<R> query) {
     try {
-      return submit(List.of(input), query).get(0).join();
-    } catch (CompletionException e) {
-      throw e.getCause() instanceof Jepa4jException refusal ? refusal : e;
+      return await(submit(file, query));
+    } catch (Jepa4jException e) {
+      throw e.at(file);
     }
+  }
+
+  /** Starts on one file, as {@link #submit(List, Query)} does. */
+  public <R> CompletableFuture<R> submit(Path file, Query<R> query) {
+    return admit(List.of(Content.of(file)), query).get(0);
   }
 
   /**
@@ -154,15 +136,7 @@ public final class Model implements AutoCloseable {
    * attach slow work with an {@code Async} method. Do not modify the arrays until they complete.
    */
   public <R> List<CompletableFuture<R>> submit(List<byte[]> inputs, Query<R> query) {
-    Query.Plan<R> plan = query.plan(manifest.architecture());
-    if (inputs.size() > maxWaiting) {
-      throw TOO_LARGE.because(
-          "%d inputs at once, and the limit is %d. Send them in parts.", inputs.size(), maxWaiting);
-    }
-    if (!admission.tryAcquire(inputs.size())) {
-      throw BUSY.because("the model has too many inputs waiting. Try again shortly.");
-    }
-    return inputs.stream().map(input -> start(input, plan)).toList();
+    return admit(inputs.stream().map(Content::of).toList(), query);
   }
 
   /** Answers what was admitted, then frees the native memory. */
@@ -174,7 +148,30 @@ public final class Model implements AutoCloseable {
     engine.close();
   }
 
-  private <R> CompletableFuture<R> start(byte[] input, Query.Plan<R> plan) {
+  private static <R> R await(CompletableFuture<R> answer) {
+    try {
+      return answer.join();
+    } catch (CompletionException e) {
+      throw e.getCause() instanceof Jepa4jException refusal ? refusal : e;
+    }
+  }
+
+  private <R> List<CompletableFuture<R>> admit(List<Content> inputs, Query<R> query) {
+    Query.Plan<R> plan = query.plan(manifest.architecture());
+    if (inputs.size() > options.maxWaiting) {
+      throw TOO_LARGE.because(
+          "%d inputs at once, and the limit is %d. Send them in parts.",
+          inputs.size(), options.maxWaiting);
+    }
+    if (!admission.tryAcquire(inputs.size())) {
+      throw BUSY.because("the model has too many inputs waiting. Try again shortly.");
+    }
+    Pass.Allowance allowance = new Pass.Allowance(options.maxAnswerNumbers);
+    return inputs.stream().map(input -> start(input, plan, allowance)).toList();
+  }
+
+  private <R> CompletableFuture<R> start(
+      Content input, Query.Plan<R> plan, Pass.Allowance allowance) {
     CompletableFuture<R> answer = new CompletableFuture<>();
     // The caller sees the answer only after its place is free again, and its cancelling reaches the
     // job.
@@ -183,15 +180,13 @@ public final class Model implements AutoCloseable {
         answer.whenComplete(
             (result, failure) -> {
               admission.release();
-              if (failure == null) {
-                visible.complete(result);
-              } else {
-                visible.completeExceptionally(failure);
-              }
+              settle(visible, result, failure);
             });
     unused = visible.whenComplete((result, failure) -> answer.cancel(false));
     try {
-      decoders.execute(() -> prepare(input, plan, answer));
+      Decoders limits = new Decoders(options.maxPixels, options.maxVideoSeconds, answer::isDone);
+      Pass pass = new Pass(engine, input, limits, batcher, allowance, answer);
+      decoders.execute(() -> prepare(pass, plan, answer));
     } catch (RejectedExecutionException e) {
       answer.completeExceptionally(
           UNAVAILABLE.because("the model has been closed. Load it again."));
@@ -199,32 +194,42 @@ public final class Model implements AutoCloseable {
     return visible;
   }
 
-  private <R> void prepare(byte[] input, Query.Plan<R> plan, CompletableFuture<R> answer) {
-    try {
-      if (!answer.isDone()) {
-        batcher.put(
-            new Job<>(
-                plan.needs(),
-                plan.prepare().apply(manifest.preprocessing(), input, decoder),
-                answer));
-      }
-    } catch (RuntimeException | InterruptedException | Error e) {
+  private static <R> void prepare(Pass pass, Query.Plan<R> plan, CompletableFuture<R> answer) {
+    if (answer.isDone()) {
+      return;
+    }
+    try (Clips clips = pass.open()) {
+      var unused =
+          plan.start(pass, clips)
+              .whenComplete((result, failure) -> settle(answer, result, failure));
+    } catch (RuntimeException | Error e) {
       answer.completeExceptionally(e);
     }
   }
 
-  private void runBatch(List<Job<?>> batch) {
+  private static <R> void settle(
+      CompletableFuture<R> future, R result, @Nullable Throwable failure) {
+    if (failure == null) {
+      future.complete(result);
+    } else {
+      future.completeExceptionally(
+          failure instanceof CompletionException
+              ? requireNonNullElse(failure.getCause(), failure)
+              : failure);
+    }
+  }
+
+  private void runBatch(List<Pass.Job<?>> batch) {
     Map<String, Tensor> outputs =
         engine.encode(
-            batch.stream().map(job -> job.prepared().input()).toList(),
+            batch.stream().map(Pass.Job::input).toList(),
             batch.stream()
                 .flatMap(job -> job.needs().stream())
                 .filter(name -> !name.equals(Graphs.INPUT))
                 .collect(Collectors.toSet()));
     for (int i = 0; i < batch.size(); i++) {
-      Job<?> job = batch.get(i);
-      if (!job.done()) {
-        job.finish(engine, outputs, i);
+      if (!batch.get(i).done()) {
+        batch.get(i).complete(engine, outputs, i);
       }
     }
   }

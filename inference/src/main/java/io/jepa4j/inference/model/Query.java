@@ -6,59 +6,34 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import io.jepa4j.core.bundle.Graphs;
-import io.jepa4j.core.image.ImageDecoder;
-import io.jepa4j.core.image.ImageEncoder;
+import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.image.Picture;
+import io.jepa4j.core.input.Clips;
 import io.jepa4j.core.input.ImagePreprocessing;
-import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.network.Architecture;
+import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.network.Head;
 import io.jepa4j.core.network.Pooling;
 import io.jepa4j.core.network.Segmenter;
 import io.jepa4j.core.tensor.Tensor;
-import io.jepa4j.core.tensor.Vectors;
-import java.util.Comparator;
+import io.jepa4j.core.video.Sampling;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What to compute for an input. Different queries share a batch, and so one pass of the encoder.
+ * What to compute for an image or a video. Different queries share a batch, and so one pass of the
+ * encoder.
  *
  * @param <R> the answer for one input
  */
 public final class Query<R> {
-  /**
-   * An input as the encoder takes it, and how its answer is made from the features that the plan
-   * needs.
-   */
-  record Prepared<R>(Tensor input, Finish<R> finish) {}
-
-  interface Finish<R> {
-    R apply(Engine engine, Map<String, Tensor> features);
-  }
-
-  interface Prepare<R> {
-    Prepared<R> apply(Preprocessing preprocessing, byte[] content, ImageDecoder decoder);
-  }
-
-  /** A query fitted to one model. It needs some of the encoder's outputs, and perhaps its input. */
-  record Plan<R>(List<String> needs, Prepare<R> prepare) {
-    static <R> Plan<R> of(List<String> needs, Finish<R> finish) {
-      return new Plan<>(
-          needs,
-          (preprocessing, content, decoder) ->
-              new Prepared<>(preprocessing.apply(content, decoder), finish));
-    }
-
-    static <R> Plan<R> of(String output, Function<Tensor, R> finish) {
-      return of(
-          List.of(output),
-          (engine, features) -> finish.apply(requireNonNull(features.get(output))));
-    }
+  /** A query fitted to one model. The clips are closed when it returns. */
+  interface Plan<R> {
+    CompletableFuture<R> start(Pass pass, Clips clips);
   }
 
   private final Function<Architecture, Plan<R>> planner;
@@ -74,15 +49,30 @@ public final class Query<R> {
 
   /** One vector. A null pooling is the model's own. */
   public static Query<float[]> embedding(@Nullable Pooling pooling, boolean normalize) {
+    return embedding(pooling, normalize, Sampling.AUTO);
+  }
+
+  /** One vector, which for a video is the mean over its segments and views. */
+  public static Query<float[]> embedding(
+      @Nullable Pooling pooling, boolean normalize, Sampling sampling) {
     return new Query<>(
         architecture -> {
-          List<Pooling> offered = architecture.encoder().poolings();
-          Pooling chosen = requireNonNullElse(pooling, offered.get(0));
-          if (!offered.contains(chosen)) {
-            throw UNSUITABLE.because("this model has no class token. Use the pooling \"mean\".");
-          }
-          return Plan.of(
-              chosen.key(), vector -> normalize ? Vectors.normalize(vector.data()) : vector.data());
+          Embeddings embeddings = Embeddings.of(architecture, pooling, normalize);
+          return (pass, clips) ->
+              embeddings.whole(pass, clips, clips.isStill() ? Sampling.AUTO : sampling);
+        });
+  }
+
+  /**
+   * One vector per window of a video. They start {@code stride} seconds apart; for 0, side by side.
+   */
+  public static Query<List<TimedEmbedding>> windows(
+      @Nullable Pooling pooling, boolean normalize, double stride) {
+    Checks.range("stride", stride, 0, 1e6);
+    return new Query<>(
+        architecture -> {
+          Embeddings embeddings = Embeddings.of(architecture, pooling, normalize);
+          return (pass, clips) -> embeddings.windows(pass, clips, stride);
         });
   }
 
@@ -92,29 +82,27 @@ public final class Query<R> {
    */
   public static Query<Thumbnailed> thumbnailed(int side) {
     return new Query<>(
-        architecture -> {
-          String output = architecture.encoder().poolings().get(0).key();
-          return new Plan<>(
-              List.of(output),
-              (preprocessing, content, decoder) -> {
-                Picture picture = decoder.decode(content);
-                int longer = Math.min(side, Math.max(picture.width(), picture.height()));
-                byte[] jpeg = side == 0 ? new byte[0] : ImageEncoder.jpeg(picture.scaledTo(longer));
-                return new Prepared<>(
-                    ((ImagePreprocessing) preprocessing).apply(picture),
-                    (engine, features) ->
-                        new Thumbnailed(
-                            Vectors.normalize(requireNonNull(features.get(output)).data()), jpeg));
-              });
-        });
+        architecture ->
+            (pass, clips) ->
+                Embeddings.of(architecture, null, true).thumbnailed(pass, clips, side));
   }
 
-  /** One vector per token, row by row, after the class token if there is one. */
+  /**
+   * One vector per token, row by row, after any class token. Of a video, those of its central clip.
+   */
   public static Query<float[][]> tokens() {
-    return new Query<>(architecture -> Plan.of(Graphs.TOKENS, Tensor::vectors));
+    return new Query<>(
+        architecture ->
+            (pass, clips) -> {
+              Encoder.Spec encoder = architecture.encoder();
+              pass.reserve(
+                  (pass.engine.grid().tokens() + (encoder.classToken() ? 1L : 0))
+                      * encoder.width());
+              return pass.encode(clips.input(), Graphs.TOKENS).thenApply(Tensor::vectors);
+            });
   }
 
-  /** The predictor's error. */
+  /** The predictor's error, over the whole length of a video. */
   public static Query<Surprise> surprise() {
     return new Query<>(
         architecture -> {
@@ -123,40 +111,53 @@ public final class Query<R> {
                 "this model has no predictor, which surprise needs. Use a model made by `jepa4j"
                     + " pretrain`.");
           }
-          return Plan.of(List.of(Graphs.INPUT, Graphs.TOKENS), SurpriseMap::compute);
+          return (pass, clips) -> new SurpriseMap(pass).apply(clips);
         });
   }
 
   /** Every label of a classifier, the likeliest first. A null head is the model's first. */
   public static Query<List<Label>> labels(@Nullable String head) {
+    return labels(head, null);
+  }
+
+  /** The same. A null sampling is the one that the head was fitted with. */
+  public static Query<List<Label>> labels(@Nullable String head, @Nullable Sampling sampling) {
     return new Query<>(
         architecture -> {
           String name = choose(architecture, Head.Task.CLASSIFY, head);
           Head.Spec spec = requireNonNull(architecture.heads().get(name));
-          return Plan.of(
-              spec.reads(architecture.encoder()),
-              (engine, features) -> rank(spec.labels(), engine.head(name, features)));
+          Sampling chosen =
+              requireNonNullElse(sampling, requireNonNullElse(spec.sampling(), Sampling.AUTO));
+          return new Labelling(name, spec.labels(), spec.reads(architecture.encoder()), chosen)
+              ::apply;
         });
   }
 
-  /** A class for every pixel. A null head is the model's first segmenter. */
+  /**
+   * A class for every pixel; of a video, for its middle frame. A null head is the model's first
+   * segmenter.
+   */
   public static Query<Segmentation> segmentation(@Nullable String head) {
     return new Query<>(
         architecture -> {
           String name = choose(architecture, Head.Task.SEGMENT, head);
           Segmenter.Spec spec = (Segmenter.Spec) requireNonNull(architecture.heads().get(name));
-          return new Plan<>(
-              spec.reads(architecture.encoder()),
-              (preprocessing, content, decoder) -> {
-                Picture picture = decoder.decode(content);
-                int width = picture.width();
-                int height = picture.height();
-                return new Prepared<>(
-                    ((ImagePreprocessing) preprocessing).uncropped().apply(picture),
-                    (engine, features) ->
-                        new Segmentation(
-                            spec.legend(), engine.head(name, features), width, height));
-              });
+          return (pass, clips) -> {
+            Picture picture = clips.cover();
+            int width = picture.width();
+            int height = picture.height();
+            ImagePreprocessing whole = pass.engine.preprocessing().pixels().uncropped();
+            pass.reserve(
+                (long) spec.labels().size()
+                    * Segmenter.half(whole.height())
+                    * Segmenter.half(whole.width()));
+            return pass.encode(
+                whole.apply(picture),
+                spec.reads(architecture.encoder()),
+                features ->
+                    new Segmentation(
+                        spec.legend(), pass.engine.head(name, features), width, height));
+          };
         });
   }
 
@@ -180,14 +181,5 @@ public final class Query<R> {
           "this model has no head \"%.100s\" for that. Choose from %s.", wanted, names);
     }
     return requireNonNullElse(wanted, names.get(0));
-  }
-
-  private static List<Label> rank(List<String> labels, Tensor logits) {
-    float[] scores = logits.data();
-    Vectors.softmax(scores);
-    return IntStream.range(0, scores.length)
-        .mapToObj(i -> new Label(labels.get(i), scores[i]))
-        .sorted(Comparator.comparingDouble(Label::score).reversed())
-        .toList();
   }
 }

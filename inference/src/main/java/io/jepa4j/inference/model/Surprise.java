@@ -7,7 +7,8 @@ import java.util.List;
  * Compare scores of one model only.
  *
  * @param score the mean of the map
- * @param grid the sizes of the map's axes, such as rows and columns
+ * @param grid the sizes of the map's axes: rows and columns, after time for a video
  * @param map the error of each token, in row-major order
+ * @param times for a video, when each step of the first axis starts, in seconds; else empty
  */
-public record Surprise(double score, List<Integer> grid, float[] map) {}
+public record Surprise(double score, List<Integer> grid, float[] map, List<Double> times) {}

@@ -31,6 +31,7 @@ public final class Session implements AutoCloseable {
 
   private final OrtSession session;
   private final Set<String> indexInputs = new HashSet<>();
+  private final Set<String> openInputs = new HashSet<>();
 
   /** One direct buffer per input, kept between runs: only a collection would free a dropped one. */
   private final Map<String, ByteBuffer> buffers = new HashMap<>();
@@ -38,7 +39,11 @@ public final class Session implements AutoCloseable {
   private Session(OrtSession session) throws OrtException {
     this.session = session;
     for (NodeInfo input : session.getInputInfo().values()) {
-      if (((TensorInfo) input.getInfo()).type == OnnxJavaType.INT64) {
+      TensorInfo info = (TensorInfo) input.getInfo();
+      if (info.getShape()[1] < 0) {
+        openInputs.add(input.getName());
+      }
+      if (info.type == OnnxJavaType.INT64) {
         indexInputs.add(input.getName());
       }
     }
@@ -83,6 +88,11 @@ public final class Session implements AutoCloseable {
                   graph, e.getMessage())
               .from(e);
     }
+  }
+
+  /** Whether an input may have any size along the axis after the batch. */
+  public boolean hasOpenLength(String input) {
+    return openInputs.contains(input);
   }
 
   /** Computes the named outputs. Inputs that the graph takes as indices are converted. */

@@ -173,7 +173,7 @@ public final class CollectionRoutes {
           byte[] jpeg = Catalogue.require(store, Definition.requireName(name), id).thumbnail();
           if (jpeg.length == 0) {
             throw Jepa4jException.Kind.NOT_FOUND.because(
-                "this item has no thumbnail. Only uploaded images keep one.");
+                "this item has no thumbnail. Only uploaded images and videos keep one.");
           }
           return Response.ok(jpeg, "image/jpeg").build();
         });

@@ -6,11 +6,6 @@ import io.jepa4j.inference.model.Model;
 
 /** A loaded model under the name that requests know it by. */
 public record ServedModel(String name, Manifest manifest, Model model) {
-  /** How many tokens an input has, with any class token. */
-  public int tokens() {
-    return grid().tokens() + (manifest.architecture().encoder().classToken() ? 1 : 0);
-  }
-
   public Grid grid() {
     return manifest.architecture().encoder().stem().grid(manifest.preprocessing().shape());
   }

@@ -5,7 +5,7 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.image.ImageFormat;
+import io.jepa4j.core.input.Decoders;
 import java.util.Arrays;
 import java.util.Base64;
 import java.util.Optional;
@@ -37,9 +37,7 @@ public record Input(String place, String fileName, byte[] content) {
       if (text.isBlank() || isDataUri(text)) {
         return file(text);
       }
-      return base64(text, 0)
-          .filter(bytes -> ImageFormat.of(bytes).isPresent())
-          .orElseThrow(() -> notTaken("text"));
+      return base64(text, 0).filter(Decoders::recognises).orElseThrow(() -> notTaken("text"));
     }
     String key = item.isObject() && item.size() == 1 ? item.fieldNames().next() : "";
     if (FILE_KEYS.contains(key) && item.get(key).isTextual()) {
@@ -54,8 +52,8 @@ public record Input(String place, String fileName, byte[] content) {
 
   private static Jepa4jException notTaken(String kind) {
     return UNSUITABLE.because(
-        "no loaded model takes %s inputs. Send an image: as base64, as a data URI, or as the body"
-            + " itself.",
+        "no loaded model takes %s inputs. Send an image or a video: as base64, as a data URI, or as"
+            + " the body itself.",
         kind);
   }
 

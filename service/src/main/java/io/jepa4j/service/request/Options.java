@@ -6,6 +6,7 @@ import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.error.Spelling;
 import io.jepa4j.core.storage.Json;
+import io.jepa4j.core.video.Sampling;
 import io.vertx.ext.web.RoutingContext;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -88,6 +89,24 @@ public final class Options {
             value ->
                 value.asText().matches("[1-9]\\d{0,8}") ? Integer.valueOf(value.asText()) : null)
         .orElse(otherwise);
+  }
+
+  public double seconds(String name, double otherwise) {
+    return read(
+            name,
+            "a number of seconds above 0",
+            value ->
+                value.asText().matches("(?=.*[1-9])\\d{1,6}(\\.\\d{1,20})?")
+                    ? Double.valueOf(value.asText())
+                    : null)
+        .orElse(otherwise);
+  }
+
+  /** How a video is sampled, if the request says. */
+  public Optional<Sampling> sampling() {
+    return values.containsKey("segments") || values.containsKey("views")
+        ? Optional.of(new Sampling(count("segments", 0), count("views", 1)))
+        : Optional.empty();
   }
 
   public <E extends Enum<E>> Optional<E> choice(String name, Class<E> type) {

@@ -12,7 +12,7 @@ import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.json.JsonMapper;
-import io.jepa4j.core.image.ImageFormat;
+import io.jepa4j.core.input.Decoders;
 import io.jepa4j.core.storage.Json;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -29,7 +29,7 @@ public final class Payload {
   private static final int MAX_JSON_DEPTH = 32;
   private static final int MAX_JSON_TOKENS = 5_000_000;
   private static final Pattern JSON_START =
-      Pattern.compile("(\\xEF\\xBB\\xBF)?\\s*([{\\[\"]|null\\s*$|$)|\\xFF\\xFE\\{");
+      Pattern.compile("(\\xEF\\xBB\\xBF)?\\s*([{\"]|\\[(?!playlist])|null\\s*$|$)|\\xFF\\xFE\\{");
 
   private final Limits limits;
   private final Options options;
@@ -50,7 +50,7 @@ public final class Payload {
       readParts(Multipart.split(contentType, body), known);
     } else if (body.length > 0 && isJson(body, contentType)) {
       readJson(body, mapper);
-    } else if (body.length > 0 || contentType.startsWith("image/")) {
+    } else if (body.length > 0 || contentType.matches("(image|video)/.*")) {
       files.add(new Input(INPUTS + "[0]", "", body));
     }
     options.refuseMisspelt(known);
@@ -119,7 +119,7 @@ public final class Payload {
   private static boolean isJson(byte[] body, String contentType) {
     String start = new String(body, 0, Math.min(body.length, 256), ISO_8859_1);
     return JSON_START.matcher(start).lookingAt()
-        || (contentType.contains("json") && ImageFormat.of(body).isEmpty());
+        || (contentType.contains("json") && !Decoders.recognises(body));
   }
 
   private void readJson(byte[] body, ObjectMapper mapper) {

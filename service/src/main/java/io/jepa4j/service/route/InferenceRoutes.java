@@ -1,13 +1,18 @@
 package io.jepa4j.service.route;
 
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.image.ImageDecoder;
+import io.jepa4j.core.image.Picture;
+import io.jepa4j.core.input.Clips;
+import io.jepa4j.core.input.Decoders;
+import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.network.Pooling;
+import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Vectors;
+import io.jepa4j.core.video.Sampling;
 import io.jepa4j.inference.model.Label;
 import io.jepa4j.inference.model.Query;
-import io.jepa4j.service.model.ServedModel;
+import io.jepa4j.inference.model.Surprise;
 import io.jepa4j.service.request.Call;
 import io.jepa4j.service.request.Calls;
 import io.jepa4j.service.request.Input;
@@ -30,7 +35,8 @@ import org.jspecify.annotations.Nullable;
 @Produces(MediaType.WILDCARD)
 public final class InferenceRoutes {
   private static final int DEFAULT_TOP_K = 5;
-  private static final Set<String> EMBEDDING_OPTIONS = Set.of("normalize", "pooling", "truncate");
+  private static final Set<String> EMBEDDING_OPTIONS =
+      Set.of("normalize", "pooling", "truncate", "segments", "views", "windows", "stride");
 
   private final Calls calls;
   private final Limits limits;
@@ -41,7 +47,14 @@ public final class InferenceRoutes {
   }
 
   /** A map as nested lists, one level per axis of the grid. */
-  private record SurpriseReply(double score, Object map) {}
+  private record SurpriseReply(double score, Object map, @Nullable List<Double> times) {
+    static SurpriseReply of(Surprise surprise) {
+      return new SurpriseReply(
+          surprise.score(),
+          nest(surprise.map(), surprise.grid()),
+          surprise.times().isEmpty() ? null : surprise.times());
+    }
+  }
 
   @POST
   @Path("embed")
@@ -50,11 +63,21 @@ public final class InferenceRoutes {
     return calls.answer(
         http,
         EMBEDDING_OPTIONS,
-        call ->
-            call.run(
+        call -> {
+          boolean normalize = call.options().flag("normalize", true);
+          double stride = call.options().seconds("stride", 0);
+          if (call.options().flag("windows", stride > 0)) {
+            return call.run(
                 call.payload().inputs(),
-                Query.embedding(pooling(call), call.options().flag("normalize", true)),
-                vectors -> binary ? Replies.npy(vectors, vectors.size()) : Replies.json(vectors)));
+                Query.windows(pooling(call), normalize, stride),
+                Replies::json);
+          }
+          return call.run(
+              call.payload().inputs(),
+              Query.embedding(
+                  pooling(call), normalize, call.options().sampling().orElse(Sampling.AUTO)),
+              vectors -> binary ? Replies.npy(vectors, vectors.size()) : Replies.json(vectors));
+        });
   }
 
   @POST
@@ -64,27 +87,17 @@ public final class InferenceRoutes {
     return calls.answer(
         http,
         Set.of("truncate"),
-        call -> {
-          List<Input> inputs = call.payload().inputs();
-          ServedModel served = call.model(Query.tokens());
-          long numbers = (long) inputs.size() * served.tokens() * served.model().dimension();
-          if (numbers > limits.replyNumbers()) {
-            throw Jepa4jException.Kind.TOO_LARGE.because(
-                "the reply would hold %,d numbers, and the limit is %,d. Send fewer inputs, or"
-                    + " raise --max-reply-numbers.",
-                numbers, limits.replyNumbers());
-          }
-          return call.run(
-              inputs,
-              Query.tokens(),
-              all ->
-                  binary
-                      ? Replies.npy(
-                          all.stream().flatMap(Arrays::stream).toList(),
-                          all.size(),
-                          served.tokens())
-                      : Replies.json(all));
-        });
+        call ->
+            call.run(
+                call.payload().inputs(),
+                Query.tokens(),
+                all ->
+                    binary
+                        ? Replies.npy(
+                            all.stream().flatMap(Arrays::stream).toList(),
+                            all.size(),
+                            all.get(0).length)
+                        : Replies.json(all)));
   }
 
   @POST
@@ -115,11 +128,7 @@ public final class InferenceRoutes {
             call.run(
                 call.payload().inputs(),
                 Query.surprise(),
-                all ->
-                    Replies.json(
-                        all.stream()
-                            .map(one -> new SurpriseReply(one.score(), nest(one.map(), one.grid())))
-                            .toList())));
+                all -> Replies.json(all.stream().map(SurpriseReply::of).toList())));
   }
 
   @POST
@@ -127,12 +136,13 @@ public final class InferenceRoutes {
   public CompletionStage<Response> classify(RoutingContext http) {
     return calls.answer(
         http,
-        Set.of("top_k", "head", "truncate"),
+        Set.of("top_k", "head", "truncate", "segments", "views"),
         call -> {
           int most = call.options().count("top_k", DEFAULT_TOP_K);
           return call.run(
               call.payload().inputs(),
-              Query.labels(call.options().text("head").orElse(null)),
+              Query.labels(
+                  call.options().text("head").orElse(null), call.options().sampling().orElse(null)),
               all -> {
                 List<List<Label>> best =
                     all.stream().map(labels -> labels.stream().limit(most).toList()).toList();
@@ -159,11 +169,7 @@ public final class InferenceRoutes {
           return call.run(
               inputs,
               Query.segmentation(call.options().text("head").orElse(null)),
-              all ->
-                  format.reply(
-                      all,
-                      call.payload().isList(),
-                      () -> new ImageDecoder(limits.pixels()).decode(inputs.get(0).content())));
+              all -> format.reply(all, call.payload().isList(), () -> cover(call, inputs.get(0))));
         });
   }
 
@@ -177,5 +183,19 @@ public final class InferenceRoutes {
     }
     float[][] parts = Tensor.of(values, sizes.get(0), values.length / sizes.get(0)).vectors();
     return Arrays.stream(parts).map(part -> nest(part, sizes.subList(1, sizes.size()))).toList();
+  }
+
+  /** The picture that was segmented. The model has already held it against the other limits. */
+  private Picture cover(Call call, Input input) {
+    Preprocessing preprocessing =
+        call.model(Query.segmentation(call.options().text("head").orElse(null)))
+            .manifest()
+            .preprocessing();
+    try (Clips clips =
+        preprocessing.open(
+            Content.of(input.content()),
+            new Decoders(limits.pixels(), Double.MAX_VALUE, () -> false))) {
+      return clips.cover();
+    }
   }
 }

@@ -3,6 +3,7 @@ package io.jepa4j.service.start;
 import io.jepa4j.core.device.Device;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.image.ImageDecoder;
+import io.jepa4j.core.input.Decoders;
 import io.jepa4j.inference.model.ModelOptions;
 import io.jepa4j.service.request.Limits;
 import java.util.ArrayList;
@@ -90,9 +91,16 @@ final class ServeOptions {
   long maxPixels = ImageDecoder.DEFAULT_MAX_PIXELS;
 
   @Option(
+      names = "--max-video-seconds",
+      paramLabel = "N",
+      description = "The longest video. Default: four hours.")
+  double maxVideoSeconds = Decoders.DEFAULT_MAX_VIDEO_SECONDS;
+
+  @Option(
       names = "--max-reply-numbers",
       paramLabel = "N",
-      description = "Numbers per /embed_all reply. Default: 16 million.")
+      description =
+          "Numbers per reply of tokens, windows, timelines or masks. Default: 16 million.")
   long maxReplyNumbers = 16_000_000;
 
   @Option(names = "--verbose", description = "Show the stack trace of a start-up error.")
@@ -135,15 +143,12 @@ final class ServeOptions {
         .withThreads(threads)
         .withBatchTokens(batchTokens)
         .withMaxWaiting(maxWaiting)
-        .withMaxPixels(maxPixels);
+        .withMaxPixels(maxPixels)
+        .withMaxVideoSeconds(maxVideoSeconds)
+        .withMaxAnswerNumbers(maxReplyNumbers);
   }
 
   Limits limits() {
-    return new Limits(
-        maxBodyBytes,
-        Math.max(maxQueuedBytes, maxBodyBytes),
-        maxInputs,
-        maxPixels,
-        maxReplyNumbers);
+    return new Limits(maxBodyBytes, Math.max(maxQueuedBytes, maxBodyBytes), maxInputs, maxPixels);
   }
 }

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.image.ImageDecoder;
+import io.jepa4j.core.input.Decoders;
 import io.jepa4j.export.progress.Progress;
 import io.jepa4j.trainer.data.Unreadable;
 import java.io.File;
@@ -40,7 +41,10 @@ public final class Indexer {
       String folder = source.id().substring(0, Math.max(0, source.id().lastIndexOf('/')));
       return Map.of(
           "id", source.id(),
-          "input", Map.of("image", ImageDecoder.readFile(source.file())),
+          "input",
+              Map.of(
+                  Decoders.isVideo(source.file()) ? "video" : "image",
+                  ImageDecoder.readFile(source.file())),
           "metadata", Map.of("folder", folder, "bytes", bytes, "modified", modified));
     }
   }
@@ -60,7 +64,7 @@ public final class Indexer {
     List<Upload> waiting = changed(files);
     Unreadable unreadable = new Unreadable(files.size(), MAX_UNREADABLE);
     int unchanged = files.size() - waiting.size();
-    try (Progress progress = new Progress("Indexing", unchanged, files.size(), "images")) {
+    try (Progress progress = new Progress("Indexing", unchanged, files.size(), "files")) {
       for (int from = 0, to = 0; from < waiting.size(); from = to) {
         for (long bytes = 0;
             to < waiting.size() && to - from < BATCH_FILES && bytes < BATCH_BYTES;

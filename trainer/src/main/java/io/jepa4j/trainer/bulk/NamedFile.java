@@ -1,6 +1,6 @@
 package io.jepa4j.trainer.bulk;
 
-import io.jepa4j.core.input.ImageFolder;
+import io.jepa4j.core.input.InputFolder;
 import java.io.File;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -13,7 +13,7 @@ public record NamedFile(Path file, String id) {
     if (Files.isRegularFile(data)) {
       return List.of(new NamedFile(data, data.getFileName().toString()));
     }
-    return ImageFolder.list(data).stream()
+    return InputFolder.list(data).stream()
         .map(
             file ->
                 new NamedFile(

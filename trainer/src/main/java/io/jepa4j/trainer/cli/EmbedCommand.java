@@ -18,7 +18,7 @@ import picocli.CommandLine.Spec;
     name = "embed",
     description = "Write the embeddings of a folder to a file, without a service.")
 final class EmbedCommand implements Runnable {
-  @Parameters(paramLabel = "DATA", description = "A folder of images, or one.")
+  @Parameters(paramLabel = "DATA", description = "A folder of images or videos, or one.")
   Path data;
 
   @Option(names = "--model", required = true, paramLabel = "SOURCE", description = Main.SOURCE)
@@ -40,7 +40,7 @@ final class EmbedCommand implements Runnable {
     VectorFile file = new VectorFile(out);
     List<NamedFile> files = NamedFile.list(data);
     try (Model model = device.load(ModelSource.find(source).bundle())) {
-      Progress.say("Embedded " + file.write(model, files) + " of " + files.size() + " images.");
+      Progress.say("Embedded " + file.write(model, files) + " of " + files.size() + " files.");
     }
     command.commandLine().getOut().println(out);
   }

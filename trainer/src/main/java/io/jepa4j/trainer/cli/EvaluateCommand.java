@@ -9,6 +9,7 @@ import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.network.Head;
 import io.jepa4j.core.network.Segmenter;
 import io.jepa4j.core.storage.Json;
+import io.jepa4j.core.video.Sampling;
 import io.jepa4j.export.source.ModelSource;
 import io.jepa4j.inference.model.Model;
 import io.jepa4j.trainer.evaluate.Evaluation;
@@ -44,14 +45,14 @@ final class EvaluateCommand implements Runnable {
   @Option(
       names = "--train",
       paramLabel = "DATA",
-      description = "Labelled images to fit k-NN and a linear probe on, beside baselines.")
+      description = "Labelled data to fit k-NN and a linear probe on, beside baselines.")
   @Nullable Path train;
 
   @Option(
       names = "--test",
       required = true,
       paramLabel = "DATA",
-      description = "<class>/<image> folders, a list, or a folder with images/ and masks/.")
+      description = "<class>/<file> folders, a list, or a folder with images/ and masks/.")
   Path test;
 
   @Option(
@@ -66,6 +67,7 @@ final class EvaluateCommand implements Runnable {
   @Option(names = "--save-scores", description = "Also record the scores in the bundle's manifest.")
   boolean saveScores;
 
+  @Mixin ClipsOption clips;
   @Mixin DataOptions data;
 
   @Mixin DeviceOption device;
@@ -77,6 +79,13 @@ final class EvaluateCommand implements Runnable {
     boolean masks = MaskedImages.existsAt(test, data.masks);
     LabelledFiles labelled = masks ? null : data.labelled(test);
     Bundle bundle = ModelSource.find(source).bundle();
+    int frames = bundle.manifest().preprocessing().pixels().frameCount();
+    if (clips.frames().orElse(frames) != frames) {
+      throw Jepa4jException.Kind.INVALID.because(
+          "--clips is %s, and this model takes %d frames. Give that number, or fit a head with"
+              + " these --clips.",
+          clips.text, frames);
+    }
     Evaluation.Result probes =
         train == null || labelled == null ? null : probe(bundle, data.labelled(train), labelled);
     Map<String, HeadScores> heads = scoreHeads(bundle, labelled);
@@ -100,7 +109,8 @@ final class EvaluateCommand implements Runnable {
 
   private Evaluation.Result probe(Bundle bundle, LabelledFiles fitted, LabelledFiles scored) {
     try (Torch torch = new Torch(device.parsed())) {
-      return new Evaluation(torch, bundle, MAX_UNREADABLE).run(fitted.withSeveralClasses(), scored);
+      return new Evaluation(torch, bundle, MAX_UNREADABLE)
+          .run(fitted.withSeveralClasses(), scored, clips.sampling().orElse(Sampling.AUTO));
     }
   }
 
@@ -127,7 +137,8 @@ final class EvaluateCommand implements Runnable {
                   spec instanceof Segmenter.Spec segmenter
                       ? scorer.segment(
                           segmenter.legend(), MaskSet.of(data.masked(test), segmenter.legend()))
-                      : scorer.classify(spec.labels(), requireNonNull(labelled)));
+                      : scorer.classify(
+                          spec.labels(), requireNonNull(labelled), clips.sampling().orElse(null)));
             });
       }
     }
@@ -145,7 +156,7 @@ final class EvaluateCommand implements Runnable {
     if (probes != null) {
       out.printf(
           Locale.ROOT,
-          "%,d training and %,d test images, %d classes%n",
+          "%,d training and %,d test inputs, %d classes%n",
           probes.train(),
           probes.test(),
           probes.classes());

@@ -3,9 +3,7 @@ package io.jepa4j.trainer.cli;
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.bundle.Precision;
-import io.jepa4j.core.image.ImageDecoder;
-import io.jepa4j.core.input.ImageFolder;
-import io.jepa4j.core.input.ImagePreprocessing;
+import io.jepa4j.core.input.InputFolder;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.export.family.ImportOptions;
@@ -13,12 +11,13 @@ import io.jepa4j.export.freeze.Exporter;
 import io.jepa4j.export.freeze.Source;
 import io.jepa4j.export.progress.Progress;
 import io.jepa4j.export.source.ModelSource;
+import io.jepa4j.trainer.data.Excerpts;
 import io.jepa4j.trainer.data.Unreadable;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -53,7 +52,7 @@ final class ExportCommand implements Runnable {
   @Option(
       names = "--calibrate",
       paramLabel = "DATA",
-      description = "A folder of typical images, to tune and check a reduced precision on.")
+      description = "A folder of typical inputs, to tune and check a reduced precision on.")
   @Nullable Path calibrate;
 
   @Mixin ImportOptions options;
@@ -78,7 +77,7 @@ final class ExportCommand implements Runnable {
       Progress.say(
           String.format(
               Locale.ROOT,
-              "Cosine with fp32 on %s images: mean %.4f, least %.4f.",
+              "Cosine with fp32 on %s inputs: mean %.4f, least %.4f.",
               calibrate == null ? "made-up" : "held-out",
               scores.get(Exporter.MEAN_COSINE),
               scores.get(Exporter.LEAST_COSINE)));
@@ -86,16 +85,15 @@ final class ExportCommand implements Runnable {
     command.commandLine().getOut().println(bundle.folder());
   }
 
-  /** Files from all over the folder, since it may be sorted by class. */
   private static List<Tensor> samples(Path folder, Preprocessing preprocessing) {
-    List<Path> files = ImageFolder.list(folder);
-    int count = Math.min(MAX_SAMPLES, files.size());
-    Unreadable unreadable = new Unreadable(count, 0.5);
-    ImageDecoder decoder = new ImageDecoder();
-    return IntStream.range(0, count)
-        .mapToObj(i -> files.get((int) ((long) i * files.size() / count)))
-        .flatMap(file -> unreadable.attempt(file, decoder::decode).stream())
-        .map(((ImagePreprocessing) preprocessing)::apply)
-        .toList();
+    List<Path> files = InputFolder.list(folder);
+    List<Tensor> samples = new ArrayList<>();
+    Excerpts.central(
+        preprocessing.pixels(),
+        files,
+        MAX_SAMPLES,
+        new Unreadable(Math.min(MAX_SAMPLES, files.size()), 0.5),
+        (file, input) -> samples.add(input));
+    return samples;
   }
 }

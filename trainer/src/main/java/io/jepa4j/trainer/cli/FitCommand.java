@@ -6,13 +6,14 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.error.Checks;
+import io.jepa4j.core.input.Decoders;
 import io.jepa4j.core.network.Architecture;
-import io.jepa4j.core.network.Head;
 import io.jepa4j.core.network.Legend;
 import io.jepa4j.export.family.ImportOptions;
 import io.jepa4j.export.freeze.Exporter;
 import io.jepa4j.export.progress.Progress;
 import io.jepa4j.export.source.ModelSource;
+import io.jepa4j.trainer.decode.DecoderFit;
 import io.jepa4j.trainer.evaluate.HeadScores;
 import io.jepa4j.trainer.fit.Classification;
 import io.jepa4j.trainer.fit.Fit;
@@ -34,6 +35,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -41,21 +43,25 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
-@Command(
-    name = "fit",
-    description = "Add a classifier or a segmenter to a model, from a few labels.")
+@Command(name = "fit", description = "Add a classifier, a segmenter or a decoder to a model.")
 final class FitCommand implements Runnable {
+  enum Kind {
+    CLASSIFY,
+    SEGMENT,
+    DECODER
+  }
+
   @picocli.CommandLine.Parameters(
       index = "0",
-      paramLabel = "classify|segment",
+      paramLabel = "classify|segment|decoder",
       description = "The kind of head.")
-  Head.Task kind;
+  Kind kind;
 
   @picocli.CommandLine.Parameters(
       index = "1",
       arity = "0..1",
       paramLabel = "CONFIG",
-      description = "YAML that changes the recipe fit-classify or fit-segment.")
+      description = "YAML that changes the recipe, such as fit-classify.")
   @Nullable String config;
 
   @Option(names = "--model", required = true, paramLabel = "SOURCE", description = Main.SOURCE)
@@ -66,7 +72,8 @@ final class FitCommand implements Runnable {
       required = true,
       paramLabel = "DATA",
       description =
-          "<class>/<image> folders or a list; for segment, a folder with images/ and masks/.")
+          "<class>/<file> folders or a list; for segment, a folder with images/ and masks/; for"
+              + " decoder, any.")
   Path train;
 
   @Option(
@@ -126,6 +133,7 @@ final class FitCommand implements Runnable {
   @Option(names = "--set", paramLabel = "key=value", description = "Change a key of the recipe.")
   List<String> assignments = new ArrayList<>();
 
+  @Mixin ClipsOption clips;
   @Mixin DataOptions data;
 
   @Mixin DeviceOption device;
@@ -139,24 +147,20 @@ final class FitCommand implements Runnable {
       classes = Path.of(config);
       config = null;
     }
-    String kindName = kind.name().toLowerCase(Locale.ROOT);
-    String head = requireNonNullElse(name, kindName);
+    String head = requireNonNullElse(name, kindName());
     Architecture.requireHeadName(head);
-    Recipe loaded =
-        Recipes.load(
-            config == null ? List.of("fit-" + kindName) : List.of("fit-" + kindName, config),
-            assignments);
-    Recipe recipe =
-        loaded.card().data().isEmpty()
-            ? Recipes.with(loaded, "card.data=" + train.toAbsolutePath().normalize().getFileName())
-            : loaded;
+    Recipe recipe = recipe();
     Exporter.requireReplaceable(out);
     Checkpoint model = model();
+    if (kind == Kind.DECODER) {
+      fitDecoder(recipe, model, deadline);
+      return;
+    }
     Task task = task(recipe, model);
     Progress.say(
         String.format(
             Locale.ROOT,
-            "Fitting %d classes on %,d images, validating on %,d.",
+            "Fitting %d classes on %,d inputs, validating on %,d.",
             task.head().labels().size(),
             task.splits().train().files().size(),
             task.splits().validation().files().size()));
@@ -170,6 +174,39 @@ final class FitCommand implements Runnable {
     }
   }
 
+  private void fitDecoder(Recipe recipe, Checkpoint model, Optional<Instant> deadline) {
+    try (Torch torch = new Torch(device.parsed())) {
+      DecoderFit fit = new DecoderFit(torch, recipe, model, train, Optional.ofNullable(validation));
+      Tables.print(command.commandLine().getOut(), fit.run(deadline, out).table());
+      command.commandLine().getOut().println(out);
+    }
+  }
+
+  private String kindName() {
+    return kind.name().toLowerCase(Locale.ROOT);
+  }
+
+  private Recipe recipe() {
+    boolean videos =
+        kind == Kind.CLASSIFY && data.labelled(train).files().stream().anyMatch(Decoders::isVideo);
+    List<String> layers =
+        Stream.concat(
+                Stream.of("fit-" + kindName() + (videos ? "-video" : "")),
+                Stream.ofNullable(config))
+            .toList();
+    List<String> changes = new ArrayList<>(assignments);
+    clips
+        .sampling()
+        .ifPresent(
+            asked ->
+                changes.addAll(
+                    List.of("head.segments=" + asked.segments(), "head.views=" + asked.views())));
+    Recipe loaded = Recipes.load(layers, changes);
+    return loaded.card().data().isEmpty()
+        ? Recipes.with(loaded, "card.data=" + train.toAbsolutePath().normalize().getFileName())
+        : loaded;
+  }
+
   private static Instant after(double minutes) {
     Checks.range("--minutes", minutes, 0.01, 1e7);
     return Instant.now().plusMillis((long) (60_000 * minutes));
@@ -177,21 +214,28 @@ final class FitCommand implements Runnable {
 
   private Checkpoint model() {
     ModelSource found = ModelSource.find(source);
-    if ((fineTune || untrained || imageSize != null) && found.isAt(out)) {
+    ImportOptions options = new ImportOptions();
+    options.imageSize = imageSize;
+    Checkpoint given = found.checkpoint(options);
+    ImportOptions length = new ImportOptions();
+    length.frames =
+        clips
+            .frames()
+            .filter(frames -> frames != given.preprocessing().pixels().frameCount())
+            .orElse(null);
+    if ((fineTune || untrained || imageSize != null || length.frames != null) && found.isAt(out)) {
       throw INVALID.because(
           "this would change the encoder in %s, and lose what was fitted to it. Choose another"
               + " --out.",
           out);
     }
-    ImportOptions options = new ImportOptions();
-    options.imageSize = imageSize;
-    Checkpoint model = found.checkpoint(options);
-    return untrained ? model.untrained() : model;
+    Checkpoint model = length.resize(given);
+    return untrained ? model.untrained(kind == Kind.DECODER) : model;
   }
 
   private Task task(Recipe recipe, Checkpoint model) {
     Optional<Path> held = Optional.ofNullable(validation);
-    if (kind == Head.Task.CLASSIFY) {
+    if (kind == Kind.CLASSIFY) {
       return new Classification(recipe, model, data.labelled(train), held.map(data::labelled));
     }
     MaskedImages files = data.masked(train);

@@ -17,7 +17,7 @@ import picocli.CommandLine.Spec;
     name = "index",
     description = "Load a folder into a collection of a running service. Run again, it continues.")
 final class IndexCommand implements Runnable {
-  @Parameters(paramLabel = "DATA", description = "A folder of images, or one.")
+  @Parameters(paramLabel = "DATA", description = "A folder of images or videos, or one.")
   Path data;
 
   @Option(

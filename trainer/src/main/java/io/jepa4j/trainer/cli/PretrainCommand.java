@@ -4,13 +4,14 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
 import io.jepa4j.core.device.Device;
 import io.jepa4j.core.error.Checks;
-import io.jepa4j.core.input.ImageFolder;
+import io.jepa4j.core.input.Decoders;
 import io.jepa4j.core.network.Network;
 import io.jepa4j.export.freeze.Exporter;
 import io.jepa4j.export.progress.Progress;
 import io.jepa4j.export.source.ModelSource;
+import io.jepa4j.trainer.data.Corpus;
 import io.jepa4j.trainer.loop.Position;
-import io.jepa4j.trainer.mask.MultiBlock;
+import io.jepa4j.trainer.mask.Masks;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.recipe.Recipes;
 import io.jepa4j.trainer.run.Plan;
@@ -23,8 +24,10 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.SplittableRandom;
@@ -46,8 +49,19 @@ final class PretrainCommand implements Runnable {
               + " machine.")
   @Nullable String config;
 
-  @Option(names = "--data", paramLabel = "PATH", description = "A folder of images, at any depth.")
-  @Nullable Path data;
+  @Option(
+      names = "--data",
+      paramLabel = "PATH",
+      description =
+          "A folder of images or videos, at any depth, or a list of them. Repeat it for more.")
+  List<Path> data = new ArrayList<>();
+
+  @Option(
+      names = "--weights",
+      paramLabel = "W",
+      split = ",",
+      description = "How often each --data is drawn from, such as 3,1. Default: by its size.")
+  List<Double> weights = new ArrayList<>();
 
   @Option(
       names = "--out",
@@ -96,13 +110,13 @@ final class PretrainCommand implements Runnable {
       Checks.range("--minutes", minutes, 0.01, 1e7);
     }
     if (dryRun) {
-      describe(recipe(data == null ? List.of() : ImageFolder.list(data), device.parsed()));
+      describe(recipe(new Corpus(data, weights), device.parsed()));
       return;
     }
     if (out == null) {
       throw INVALID.because("--out is missing. Give a folder for the run.");
     }
-    List<Path> given = data == null ? List.of() : ImageFolder.list(data);
+    Corpus given = new Corpus(data, data.isEmpty() ? List.of() : weights);
     try (Torch torch = new Torch(device.parsed());
         RunFolder folder = RunFolder.claim(out)) {
       if (!resume && folder.holdsWork()) {
@@ -111,10 +125,9 @@ final class PretrainCommand implements Runnable {
       }
       Exporter.requireReplaceable(folder.model());
       Plan earlier = resume ? folder.plan().orElse(null) : null;
-      List<Path> files =
-          given.isEmpty() && earlier != null ? ImageFolder.list(Path.of(earlier.data())) : given;
-      Plan plan = earlier == null ? newPlan(files, torch.device()) : unchanged(earlier, files);
-      Run run = new Run(torch, folder, plan, files);
+      Corpus corpus = earlier == null ? given : new Corpus(sources(earlier), earlier.weights());
+      Plan plan = earlier == null ? newPlan(corpus, torch.device()) : unchanged(earlier, corpus);
+      Run run = new Run(torch, folder, plan, corpus);
       folder.begin(plan);
       train(run)
           .map(run::finish)
@@ -133,24 +146,33 @@ final class PretrainCommand implements Runnable {
     }
   }
 
-  private Plan newPlan(List<Path> files, Device resolved) {
-    if (data == null) {
+  private Plan newPlan(Corpus corpus, Device resolved) {
+    if (data.isEmpty()) {
       throw INVALID.because(
-          "--data is missing%s. Give a folder of images.",
+          "--data is missing%s. Give a folder of images or videos.",
           resume ? ", and " + out + " holds no run to resume" : "");
     }
-    if (files.size() < 2) {
+    if (corpus.size() < 2 && !Decoders.isVideo(corpus.files().get(0))) {
       throw INVALID.because(
           "%s holds one image, and a JEPA learns by telling images apart. Give a folder with more.",
-          data);
+          data.get(0));
     }
     return new Plan(
-        recipe(files, resolved),
-        data.toAbsolutePath().normalize().toString(),
-        Plan.digest(data, files),
+        recipe(corpus, resolved),
+        absolute(data),
+        weights,
+        corpus.digest(),
         minutes,
         bundleOf(from),
         bundleOf(teacher));
+  }
+
+  private List<Path> sources(Plan earlier) {
+    return data.isEmpty() ? earlier.data().stream().map(Path::of).toList() : data;
+  }
+
+  private static List<String> absolute(List<Path> paths) {
+    return paths.stream().map(path -> path.toAbsolutePath().normalize().toString()).toList();
   }
 
   private static @Nullable String bundleOf(@Nullable String source) {
@@ -160,35 +182,24 @@ final class PretrainCommand implements Runnable {
   }
 
   /** The earlier plan, if nothing on this command line contradicts it. The data may have moved. */
-  private Plan unchanged(Plan earlier, List<Path> files) {
+  private Plan unchanged(Plan earlier, Corpus corpus) {
     Recipe asked =
         config == null
             ? Recipes.with(earlier.recipe(), assignments.toArray(String[]::new))
             : Recipes.load(config, assignments);
-    Path root = data == null ? Path.of(earlier.data()) : data;
+    List<String> sources = absolute(sources(earlier));
+    Map<String, Boolean> differs = new LinkedHashMap<>();
+    Recipes.firstDifference(asked, earlier.recipe()).ifPresent(key -> differs.put(key, true));
+    differs.put("--minutes", minutes != null && !minutes.equals(earlier.minutes()));
+    differs.put("--weights", !weights.isEmpty() && !weights.equals(earlier.weights()));
+    differs.put("--from", from != null && !Objects.equals(bundleOf(from), earlier.from()));
+    differs.put(
+        "--teacher", teacher != null && !Objects.equals(bundleOf(teacher), earlier.teacher()));
+    differs.put(
+        "list of files in " + String.join(", ", sources),
+        !corpus.digest().equals(earlier.dataDigest()));
     Optional<String> difference =
-        Recipes.firstDifference(asked, earlier.recipe())
-            .or(
-                () ->
-                    Optional.of("--minutes")
-                        .filter(unused -> minutes != null && !minutes.equals(earlier.minutes())))
-            .or(
-                () ->
-                    Optional.of("--from")
-                        .filter(
-                            unused ->
-                                from != null && !Objects.equals(bundleOf(from), earlier.from())))
-            .or(
-                () ->
-                    Optional.of("--teacher")
-                        .filter(
-                            unused ->
-                                teacher != null
-                                    && !Objects.equals(bundleOf(teacher), earlier.teacher())))
-            .or(
-                () ->
-                    Optional.of("list of files in " + root)
-                        .filter(unused -> !Plan.digest(root, files).equals(earlier.dataDigest())));
+        differs.entrySet().stream().filter(Map.Entry::getValue).map(Map.Entry::getKey).findFirst();
     if (difference.isPresent()) {
       throw INVALID.because(
           "%s was started with another %s. Resume it as it was, or choose another --out.",
@@ -196,29 +207,30 @@ final class PretrainCommand implements Runnable {
     }
     return new Plan(
         earlier.recipe(),
-        root.toAbsolutePath().normalize().toString(),
+        sources,
+        earlier.weights(),
         earlier.dataDigest(),
         earlier.minutes(),
         earlier.from(),
         earlier.teacher());
   }
 
-  private Recipe recipe(List<Path> files, Device resolved) {
+  private Recipe recipe(Corpus corpus, Device resolved) {
     if (config != null) {
       return Recipes.load(config, assignments);
     }
     RecipeChoice choice =
         from != null
-            ? RecipeChoice.CONTINUE
-            : RecipeChoice.of(files, resolved.type() == Device.Type.AUTO ? Device.CPU : resolved);
+            ? RecipeChoice.continuing(ModelSource.find(from).bundle().manifest())
+            : RecipeChoice.of(corpus, resolved.type() == Device.Type.AUTO ? Device.CPU : resolved);
     Progress.say("Using the recipe " + choice.name() + ": " + choice.reason() + ".");
     return Recipes.load(choice.name(), assignments);
   }
 
   private void describe(Recipe recipe) {
     Network network = Plan.start(recipe, bundleOf(from)).network();
-    new MultiBlock(recipe.mask(), network.encoder().grid())
-        .draw(recipe.training().batchSize(), new SplittableRandom(0));
+    Masks.samplers(recipe, network.encoder().grid())
+        .forEach(sampler -> sampler.draw(recipe.training().batchSize(), new SplittableRandom(0)));
     PrintWriter output = command.commandLine().getOut();
     output.print(Recipes.toYaml(recipe));
     output.printf(

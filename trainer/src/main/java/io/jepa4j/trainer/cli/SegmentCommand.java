@@ -1,17 +1,18 @@
 package io.jepa4j.trainer.cli;
 
+import static java.util.Objects.requireNonNull;
+
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.image.ClassMap;
-import io.jepa4j.core.image.ImageDecoder;
-import io.jepa4j.core.image.ImageEncoder;
-import io.jepa4j.core.input.ImageFolder;
-import io.jepa4j.core.storage.Staged;
+import io.jepa4j.core.input.Decoders;
+import io.jepa4j.core.input.InputFolder;
+import io.jepa4j.core.storage.Content;
+import io.jepa4j.core.video.Video;
 import io.jepa4j.export.progress.Progress;
 import io.jepa4j.export.source.ModelSource;
 import io.jepa4j.inference.model.Model;
 import io.jepa4j.inference.model.Query;
-import io.jepa4j.inference.model.Segmentation;
+import io.jepa4j.trainer.bulk.Overlays;
 import io.jepa4j.trainer.data.Unreadable;
 import io.jepa4j.trainer.evaluate.Answers;
 import java.nio.file.Files;
@@ -20,6 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -31,11 +33,11 @@ import picocli.CommandLine.Spec;
 
 @Command(
     name = "segment",
-    description = "Write a mask and an overlay for an image, or for each in a folder.")
+    description = "Write a mask and an overlay for an image or a video, or for each in a folder.")
 final class SegmentCommand implements Runnable {
   private static final double MAX_UNREADABLE = 0.5;
 
-  @Parameters(paramLabel = "INPUT", description = "An image, or a folder of them.")
+  @Parameters(paramLabel = "INPUT", description = "An image or a video, or a folder of them.")
   Path input;
 
   @Option(
@@ -67,7 +69,7 @@ final class SegmentCommand implements Runnable {
     boolean folder = Files.isDirectory(input);
     List<Path> files =
         folder
-            ? ImageFolder.list(input).stream().filter(file -> !isOutput(file)).toList()
+            ? InputFolder.list(input).stream().filter(file -> !isOutput(file)).toList()
             : List.of(input);
     List<String> names =
         names(
@@ -82,18 +84,35 @@ final class SegmentCommand implements Runnable {
     Progress.say(bundle.manifest().card().description());
     try (Model model = device.load(bundle)) {
       Unreadable unreadable = new Unreadable(files.size(), MAX_UNREADABLE);
+      Overlays overlays =
+          new Overlays(
+              model, bundle.manifest().preprocessing().pixels(), Query.segmentation(head), out);
+      Map<Boolean, List<Integer>> byVideo =
+          IntStream.range(0, files.size())
+              .boxed()
+              .collect(Collectors.partitioningBy(i -> Decoders.isVideo(files.get(i))));
+      List<Integer> stills = requireNonNull(byVideo.get(false));
       Answers.forEach(
           model,
-          files,
-          Query.segmentation(head),
+          stills.stream().map(files::get).toList(),
+          overlays.query(),
           unreadable,
-          (index, answer) -> write(files.get(index), names.get(index), answer));
+          (index, answer) ->
+              overlays.writeImage(
+                  files.get(stills.get(index)), names.get(stills.get(index)), answer));
+      for (int index : requireNonNull(byVideo.get(true))) {
+        unreadable
+            .read(
+                files.get(index),
+                () -> (Video) Decoders.LOCAL.open(Content.of(files.get(index)), true))
+            .ifPresent(video -> overlays.writeVideo(video, names.get(index)));
+      }
       Progress.say(
           "Segmented "
               + (files.size() - unreadable.lines().size())
               + " of "
               + files.size()
-              + " images.");
+              + " files.");
     }
     command.commandLine().getOut().println(out);
   }
@@ -117,13 +136,5 @@ final class SegmentCommand implements Runnable {
             path ->
                 uses.getOrDefault(stem.apply(path), 0L) > 1 ? path.toString() : stem.apply(path))
         .toList();
-  }
-
-  private void write(Path image, String name, Segmentation answer) {
-    ClassMap map = answer.render().map();
-    Staged.write(
-        out.resolve("overlays").resolve(name + ".jpg"),
-        ImageEncoder.jpeg(map.over(new ImageDecoder().decode(image), answer.legend().palette())));
-    Staged.write(out.resolve("masks").resolve(name + ".png"), map.png());
   }
 }

@@ -13,7 +13,7 @@ final class Tables {
   private Tables() {}
 
   static void print(PrintWriter out, String title, HeadScores scores) {
-    out.printf(Locale.ROOT, "%s, %,d images: %s%n", title, scores.images(), scores.summary());
+    out.printf(Locale.ROOT, "%s, %,d inputs: %s%n", title, scores.images(), scores.summary());
     print(out, scores.classTable());
     if (scores.task() == Head.Task.CLASSIFY) {
       print(out, scores.confusionTable());

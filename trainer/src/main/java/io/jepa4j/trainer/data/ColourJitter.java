@@ -6,17 +6,15 @@ import io.jepa4j.trainer.recipe.Recipe;
 import java.util.random.RandomGenerator;
 
 /** Random changes of brightness, contrast, saturation and hue, in one pass over the pixels. */
-public final class ColourJitter {
+public record ColourJitter(float brightness, float contrast, float along, float across) {
   private static final double PROBABILITY = 0.8;
+  private static final ColourJitter NONE = new ColourJitter(1, 1, 1, 0);
 
-  private ColourJitter() {}
-
-  public static void applyInPlace(
-      Picture picture, Recipe.AugmentSettings settings, RandomGenerator random) {
+  public static ColourJitter draw(Recipe.AugmentSettings settings, RandomGenerator random) {
     double strength = random.nextDouble() < PROBABILITY ? settings.colourJitter() : 0;
     boolean grey = random.nextDouble() < settings.grey();
     if (strength == 0 && !grey) {
-      return;
+      return NONE;
     }
     Range factors = new Range(1 - strength, 1 + strength);
     float brightness = (float) factors.uniform(random);
@@ -24,9 +22,17 @@ public final class ColourJitter {
     double saturation = grey ? 0 : factors.uniform(random);
     // Hue turns the colour about the grey axis, by up to a quarter of the strength in full turns.
     double hue = (factors.uniform(random) - 1) * Math.PI / 2;
-    float along = (float) (saturation * Math.cos(hue));
-    float across = (float) (saturation * Math.sin(hue) / Math.sqrt(3));
+    return new ColourJitter(
+        brightness,
+        contrast,
+        (float) (saturation * Math.cos(hue)),
+        (float) (saturation * Math.sin(hue) / Math.sqrt(3)));
+  }
 
+  public Picture applyInPlace(Picture picture) {
+    if (equals(NONE)) {
+      return picture;
+    }
     byte[] rgb = picture.rgb();
     float mean = mean(rgb);
     for (int i = 0; i < rgb.length; i += 3) {
@@ -40,6 +46,7 @@ public final class ColourJitter {
       rgb[i + 1] = level(base + gain * (along * (green - level) + across * (red - blue)));
       rgb[i + 2] = level(base + gain * (along * (blue - level) + across * (green - red)));
     }
+    return picture;
   }
 
   private static float mean(byte[] samples) {

@@ -5,50 +5,88 @@ import io.jepa4j.core.input.ImagePreprocessing;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.recipe.Recipe;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
 import java.util.random.RandomGenerator;
 import java.util.stream.IntStream;
 
-/** Views of pictures: a random crop and random colours each. */
+/**
+ * Views of pictures and clips: a random crop and random colours each, the same for all frames of a
+ * clip.
+ */
 public final class ImageViews implements Views {
-  private final ImageSet images;
+  /** The share of the heap that decoded pictures may take. */
+  private static final double CACHE_SHARE = 0.4;
+
+  private final FootageSet footage;
   private final Recipe.AugmentSettings settings;
   private final int batchSize;
   private final Seeds seeds;
-  private final Shuffle shuffle;
+  private final Order order;
 
-  public ImageViews(ImageSet images, Recipe.AugmentSettings settings, int batchSize, Seeds seeds) {
-    this.images = images;
+  public ImageViews(
+      FootageSet footage, Recipe.AugmentSettings settings, int batchSize, Seeds seeds) {
+    this.footage = footage;
     this.settings = settings;
     this.batchSize = batchSize;
     this.seeds = seeds;
-    shuffle = new Shuffle(images.size(), seeds);
+    order = footage.corpus().order(seeds);
+  }
+
+  /** The views of a recipe, for networks whose longest side is {@code side}. */
+  public static ImageViews of(Corpus corpus, Recipe recipe, int side, Unreadable unreadable) {
+    // The smallest crop of a cached picture still has as many pixels as the network takes.
+    int kept = (int) Math.ceil(side / Math.sqrt(recipe.augment().cropScale().from()));
+    return new ImageViews(
+        new FootageSet(
+            corpus, kept, unreadable, (long) (CACHE_SHARE * Runtime.getRuntime().maxMemory())),
+        recipe.augment(),
+        recipe.training().batchSize(),
+        new Seeds(recipe.training().seed()));
   }
 
   @Override
   public List<Tensor> batch(int step, List<Preprocessing> renderings, boolean aligned) {
-    int[] indices = shuffle.batch(step, batchSize);
+    int[] indices = order.batch(step, batchSize);
+    List<ImagePreprocessing> pixels = renderings.stream().map(Preprocessing::pixels).toList();
+    ImagePreprocessing longest =
+        Collections.max(pixels, Comparator.comparingInt(ImagePreprocessing::frameCount));
     List<Tensor> views =
-        renderings.stream()
+        pixels.stream()
             .map(rendering -> Tensor.zeros(Tensor.prepend(batchSize, rendering.shape())))
             .toList();
     IntStream.range(0, batchSize)
         .parallel()
         .forEach(
             row -> {
-              RandomGenerator random = seeds.stream("augment", (long) step * batchSize + row);
-              Picture picture = images.get(indices[row]);
-              Crop shared = Crop.draw(picture, settings, random);
+              long number = (long) step * batchSize + row;
+              RandomGenerator random = seeds.stream("augment", number);
+              List<Picture> frames =
+                  footage.frames(indices[row], longest, seeds.stream("time", number).nextDouble());
+              Crop shared = Crop.draw(frames.get(0), settings, random);
               for (int view = 0; view < views.size(); view++) {
-                ImagePreprocessing rendering = (ImagePreprocessing) renderings.get(view);
-                Crop crop = aligned ? shared : Crop.draw(picture, settings, random);
-                Picture cut = crop.apply(picture, rendering.width(), rendering.height());
-                ColourJitter.applyInPlace(cut, settings, random);
-                float[] values = rendering.standardize(cut).data();
+                Crop crop = aligned ? shared : Crop.draw(frames.get(0), settings, random);
+                float[] values =
+                    render(frames, pixels.get(view), crop, ColourJitter.draw(settings, random))
+                        .data();
                 System.arraycopy(
                     values, 0, views.get(view).data(), row * values.length, values.length);
               }
             });
     return views;
+  }
+
+  /** A network that takes fewer frames than there are gets them evenly spaced. */
+  private static Tensor render(
+      List<Picture> frames, ImagePreprocessing rendering, Crop crop, ColourJitter colours) {
+    int count = Math.min(frames.size(), rendering.frameCount());
+    return rendering.standardize(
+        IntStream.range(0, count)
+            .mapToObj(i -> frames.get((2 * i + 1) * frames.size() / (2 * count)))
+            .map(
+                frame ->
+                    colours.applyInPlace(crop.apply(frame, rendering.width(), rendering.height())))
+            .toList());
   }
 }

@@ -3,7 +3,7 @@ package io.jepa4j.trainer.data;
 /**
  * The order of inputs in a run: every epoch is a new permutation, and batches run across epochs.
  */
-public final class Shuffle {
+public final class Shuffle implements Order {
   private final int size;
   private final Seeds seeds;
   private long epoch = -1;
@@ -14,6 +14,7 @@ public final class Shuffle {
     this.seeds = seeds;
   }
 
+  @Override
   public synchronized int[] batch(int step, int batchSize) {
     int[] indices = new int[batchSize];
     for (int i = 0; i < batchSize; i++) {

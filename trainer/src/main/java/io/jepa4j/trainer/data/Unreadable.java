@@ -8,6 +8,7 @@ import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.Function;
+import java.util.function.Supplier;
 
 /**
  * Counts and lists the files of a data set that cannot be read, and objects past a share of them.
@@ -31,6 +32,16 @@ public final class Unreadable {
       return Optional.of(reader.apply(file));
     } catch (Jepa4jException e) {
       note(file, e);
+      return Optional.empty();
+    }
+  }
+
+  /** The same, for a reader whose errors do not name the file. */
+  public <T> Optional<T> read(Path file, Supplier<T> reader) {
+    try {
+      return Optional.of(reader.get());
+    } catch (Jepa4jException e) {
+      note(file, e.at(file));
       return Optional.empty();
     }
   }

@@ -6,21 +6,20 @@ import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Graphs;
 import io.jepa4j.core.device.Device;
-import io.jepa4j.core.image.ImageDecoder;
-import io.jepa4j.core.input.ImagePreprocessing;
 import io.jepa4j.core.layer.Parameters;
 import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.network.Network;
 import io.jepa4j.core.network.Pooling;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.video.Sampling;
 import io.jepa4j.export.progress.Progress;
 import io.jepa4j.inference.runtime.Session;
+import io.jepa4j.trainer.data.Excerpts;
 import io.jepa4j.trainer.data.Unreadable;
 import io.jepa4j.trainer.labels.LabelledFiles;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
 import io.jepa4j.trainer.torch.Variables;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -28,8 +27,12 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
-/** Scores a bundle's encoder, as it is served, beside two baselines. Each file is decoded once. */
+/**
+ * Scores a bundle's encoder, as it is served, beside two baselines. Each file is decoded once, and
+ * the features of a video are the mean over its segments and views.
+ */
 public final class Evaluation {
   private static final int BATCH_TOKENS = 4096;
 
@@ -76,7 +79,6 @@ public final class Evaluation {
   private final double maxUnreadable;
   private final Encoder encoder;
   private final TorchOps untrained;
-  private final ImageDecoder decoder = new ImageDecoder();
 
   public Evaluation(Torch torch, Bundle bundle, double maxUnreadable) {
     this.maxUnreadable = maxUnreadable;
@@ -90,7 +92,12 @@ public final class Evaluation {
     untrained = TorchOps.exact(torch, variables);
   }
 
-  public Result run(LabelledFiles train, LabelledFiles test) {
+  public Result run(LabelledFiles train, LabelledFiles test, Sampling sampling) {
+    Excerpts excerpts =
+        Excerpts.of(
+            bundle.manifest().preprocessing(),
+            Stream.concat(train.files().stream(), test.files().stream()).toList(),
+            sampling);
     List<String> classes = LabelledFiles.classes(train, test);
     bundle.verify();
     Device device =
@@ -98,8 +105,8 @@ public final class Evaluation {
     try (Session session =
         Session.open(
             bundle.file(Graphs.ENCODER), device, Runtime.getRuntime().availableProcessors())) {
-      List<Probes.Split> fitted = features(session, train, classes, "Embedding train");
-      List<Probes.Split> scored = features(session, test, classes, "Embedding test");
+      List<Probes.Split> fitted = features(session, excerpts, train, classes, "Embedding train");
+      List<Probes.Split> scored = features(session, excerpts, test, classes, "Embedding test");
       List<Accuracy> accuracies = new ArrayList<>();
       for (int kind = 0; kind < fitted.size(); kind++) {
         try (Torch.Scope unused = torch.scope()) {
@@ -119,13 +126,14 @@ public final class Evaluation {
 
   /** The model's features, the untrained network's and the pixels'. */
   private List<Probes.Split> features(
-      Session session, LabelledFiles data, List<String> classes, String task) {
+      Session session, Excerpts excerpts, LabelledFiles data, List<String> classes, String task) {
     int count = data.files().size();
-    int batchSize = Math.max(2, BATCH_TOKENS / encoder.grid().tokens());
+    int batchSize =
+        Math.max(1, Math.max(2, BATCH_TOKENS / encoder.grid().tokens()) / excerpts.count());
     Unreadable unreadable = new Unreadable(count, maxUnreadable);
     List<List<NDArray>> kinds = List.of(new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
     IntStream.Builder labels = IntStream.builder();
-    try (Progress progress = new Progress(task, 0, count, "images")) {
+    try (Progress progress = new Progress(task, 0, count, "files")) {
       for (int from = 0; from < count; from += batchSize) {
         List<Example> examples =
             IntStream.range(from, Math.min(count, from + batchSize))
@@ -133,7 +141,7 @@ public final class Evaluation {
                 .mapToObj(
                     i ->
                         unreadable
-                            .attempt(data.files().get(i), this::read)
+                            .attempt(data.files().get(i), excerpts::read)
                             .map(
                                 input ->
                                     new Example(
@@ -143,19 +151,23 @@ public final class Evaluation {
                 .toList();
         if (!examples.isEmpty()) {
           examples.forEach(example -> labels.add(example.label()));
-          embed(session, Tensor.stack(examples.stream().map(Example::input).toList()), kinds);
+          embed(
+              session,
+              Tensor.stack(examples.stream().map(Example::input).toList()).mergeFirstAxes(),
+              kinds);
         }
         progress.update(from + (long) batchSize, "");
       }
     }
     NDArray numbers = torch.upload(Tensor.indices(labels.build().toArray()));
     return kinds.stream()
-        .map(parts -> new Probes.Split(torch.call("torch.cat($0)", parts), numbers))
+        .map(
+            parts ->
+                new Probes.Split(
+                    torch.call(
+                        "torch.cat($0).unflatten(0, [-1, $1]).mean([1])", parts, excerpts.count()),
+                    numbers))
         .toList();
-  }
-
-  private Tensor read(Path file) {
-    return ((ImagePreprocessing) bundle.manifest().preprocessing()).apply(decoder.decode(file));
   }
 
   private void embed(Session session, Tensor batch, List<List<NDArray>> kinds) {

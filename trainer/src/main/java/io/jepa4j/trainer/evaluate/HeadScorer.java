@@ -5,12 +5,14 @@ import static java.util.Objects.requireNonNull;
 import io.jepa4j.core.image.ClassMap;
 import io.jepa4j.core.network.Head;
 import io.jepa4j.core.network.Legend;
+import io.jepa4j.core.video.Sampling;
 import io.jepa4j.inference.model.Label;
 import io.jepa4j.inference.model.Model;
 import io.jepa4j.inference.model.Query;
 import io.jepa4j.trainer.data.Unreadable;
 import io.jepa4j.trainer.labels.LabelledFiles;
 import io.jepa4j.trainer.labels.MaskSet;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -20,13 +22,14 @@ import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Scores a head through the same code that serves it, so that the two cannot disagree. */
 public record HeadScorer(Model model, String head, double maxUnreadable) {
   private static final int TOP = 5;
 
-  /** Classes that the head does not know count as wrong. */
-  public HeadScores classify(List<String> known, LabelledFiles data) {
+  /** Classes that the head does not know count as wrong. A null sampling is the head's own. */
+  public HeadScores classify(List<String> known, LabelledFiles data, @Nullable Sampling sampling) {
     List<String> labels =
         Stream.concat(known.stream(), LabelledFiles.classes(data).stream()).distinct().toList();
     Map<String, Integer> numbers =
@@ -39,7 +42,7 @@ public record HeadScorer(Model model, String head, double maxUnreadable) {
     Answers.forEach(
         model,
         data.files(),
-        Query.labels(head),
+        Query.labels(head, sampling),
         new Unreadable(data.files().size(), maxUnreadable),
         (index, ranked) -> {
           String truth = data.labels().get(index);
@@ -77,13 +80,19 @@ public record HeadScorer(Model model, String head, double maxUnreadable) {
   public HeadScores segment(Legend legend, MaskSet data) {
     Confusion confusion = new Confusion(legend.classes().size());
     List<HeadScores.Case> cases = new ArrayList<>();
+    List<Path> images = data.files().images();
+    Unreadable unreadable = new Unreadable(images.size(), maxUnreadable);
     Answers.forEach(
         model,
-        data.files().images(),
+        images,
         Query.segmentation(head),
-        new Unreadable(data.files().images().size(), maxUnreadable),
+        unreadable,
         (index, segmentation) -> {
-          ClassMap truth = data.read(index).truth();
+          ClassMap truth =
+              unreadable.attempt(images.get(index), file -> data.read(index).truth()).orElse(null);
+          if (truth == null) {
+            return;
+          }
           byte[] predicted = segmentation.render(truth.width(), truth.height()).map().classes();
           Confusion own = new Confusion(legend.classes().size());
           for (int i = 0; i < predicted.length; i++) {

@@ -72,7 +72,7 @@ public record HeadScores(
     rows.add(
         List.of(
             "class",
-            pixels ? "pixels" : "images",
+            pixels ? "pixels" : "inputs",
             "precision",
             "recall",
             pixels ? "Dice" : "F1",

@@ -2,36 +2,36 @@ package io.jepa4j.trainer.fit;
 
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.image.ImageDecoder;
 import io.jepa4j.core.image.Picture;
-import io.jepa4j.core.input.ImagePreprocessing;
 import io.jepa4j.core.layer.Transformer;
 import io.jepa4j.core.network.AttentiveProbe;
 import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.network.Head;
 import io.jepa4j.core.network.LinearProbe;
 import io.jepa4j.core.tensor.Tensor;
-import io.jepa4j.trainer.data.ColourJitter;
-import io.jepa4j.trainer.data.Warp;
+import io.jepa4j.core.video.Sampling;
+import io.jepa4j.trainer.data.Excerpts;
 import io.jepa4j.trainer.evaluate.Confusion;
 import io.jepa4j.trainer.evaluate.HeadScorer;
 import io.jepa4j.trainer.evaluate.HeadScores;
 import io.jepa4j.trainer.labels.LabelledFiles;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.report.FitReport;
+import java.nio.file.Path;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
-/** Whole images with a label each. */
+/** Whole images or videos with a label each. */
 public final class Classification implements Task {
   private final Recipe recipe;
   private final Checkpoint model;
   private final Holdout<LabelledFiles> data;
   private final List<String> labels;
-  private final ImageDecoder decoder = new ImageDecoder();
+  private final Excerpts served;
+  private final Excerpts learned;
 
   /** Without validation data, some is split from the training data, class by class. */
   public Classification(
@@ -40,19 +40,33 @@ public final class Classification implements Task {
     this.model = model;
     labels = LabelledFiles.classes(given.withSeveralClasses());
     data = Holdout.of(given, validation, given.labels(), LabelledFiles::select, recipe);
+    served =
+        Excerpts.of(
+            model.preprocessing(),
+            given.files(),
+            new Sampling(recipe.head().segments(), recipe.head().views()));
+    // A linear head scores each segment on its own, so it learns from one at a time.
+    learned =
+        new Excerpts(
+            served.pixels(),
+            new Sampling(
+                recipe.head().type() == Recipe.HeadType.LINEAR ? 1 : served.sampling().segments(),
+                1));
   }
 
   @Override
   public Head.Spec head() {
     Encoder.Spec encoder = model.architecture().encoder();
+    Sampling sampling = served.areSeveral() ? served.sampling() : null;
     return switch (recipe.head().type()) {
-      case LINEAR -> new LinearProbe.Spec(encoder.poolings(), labels);
+      case LINEAR -> new LinearProbe.Spec(encoder.poolings(), labels, sampling);
       case ATTENTIVE ->
           new AttentiveProbe.Spec(
               Transformer.Spec.of(
                   encoder.width(), 0, encoder.transformer().heads(), 2 * encoder.width()),
               List.of(),
-              labels);
+              labels,
+              sampling);
       default ->
           throw Jepa4jException.Kind.INVALID.because(
               "head.type is not one that classifies. Choose attentive or linear.");
@@ -72,25 +86,21 @@ public final class Classification implements Task {
 
   @Override
   public HeadScores score(HeadScorer scorer) {
-    return scorer.classify(labels, data.validation());
+    return scorer.classify(labels, data.validation(), null);
   }
 
   @Override
   public List<Picture> illustrate(HeadScorer scorer, int index) {
     return List.of(
-        decoder.decode(data.validation().files().get(index)).scaledTo(FitReport.PICTURE_SIDE));
+        served.cover(data.validation().files().get(index)).scaledTo(FitReport.PICTURE_SIDE));
   }
 
   private Example example(LabelledFiles part, int index, @Nullable RandomGenerator random) {
-    ImagePreprocessing preprocessing = (ImagePreprocessing) model.preprocessing();
-    Picture picture = preprocessing.fit(decoder.decode(part.files().get(index)));
-    if (random != null) {
-      picture =
-          Warp.draw(recipe.augment(), random).apply(picture, picture.width(), picture.height());
-      ColourJitter.applyInPlace(picture, recipe.augment(), random);
-    }
+    Path file = part.files().get(index);
+    Tensor input =
+        random == null ? learned.read(file) : learned.readAltered(file, recipe.augment(), random);
     // A class that training lacks gets -1, which choosing the epoch passes over.
     int number = Math.max(-1, Collections.binarySearch(labels, part.labels().get(index)));
-    return new Example(preprocessing.standardize(picture), Tensor.of(new float[] {number}));
+    return new Example(input, Tensor.of(new float[] {number}));
   }
 }

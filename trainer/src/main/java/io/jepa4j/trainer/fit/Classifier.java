@@ -34,12 +34,16 @@ record Classifier(Encoder encoder, Head head, List<String> reads, double diceWei
       """;
 
   /**
-   * What the head reads, for a batch of inputs. The encoder's batch statistics stay as they are.
+   * What the head reads, for [batch, segments, ...]. The tokens of the segments follow one another.
+   * The encoder's batch statistics stay as they are.
    */
   Map<String, NDArray> encode(TorchOps ops, Tensor inputs) {
     Map<String, NDArray> features =
-        encoder.features(ops.inference(), ops.torch().upload(inputs), reads);
+        encoder.features(ops.inference(), ops.torch().upload(inputs.mergeFirstAxes()), reads);
     features.keySet().retainAll(reads);
+    features.replaceAll(
+        (name, all) ->
+            ops.torch().call("$0.unflatten(0, [-1, $1]).flatten(1, 2)", all, inputs.size(1)));
     return features;
   }
 

@@ -158,7 +158,7 @@ public final class Fit {
   }
 
   private void encode(TorchOps ops, Examples examples, int copy, FeatureCache cache, String title) {
-    try (Progress progress = new Progress(title, 0, examples.size(), "images")) {
+    try (Progress progress = new Progress(title, 0, examples.size(), "files")) {
       for (int[] indices :
           Examples.inOrder(
               examples.size(), Math.max(1, ENCODE_TOKENS / classifier.encoder().grid().tokens()))) {

@@ -5,7 +5,6 @@ import io.jepa4j.core.bundle.Card;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.bundle.Precision;
 import io.jepa4j.core.network.Architecture;
-import io.jepa4j.core.network.Head;
 import io.jepa4j.core.network.Network;
 import io.jepa4j.core.storage.Staged;
 import io.jepa4j.core.tensor.Weights;
@@ -34,8 +33,8 @@ public record HeadBundle(Torch torch, Recipe recipe, Checkpoint model, String na
             .anyMatch(key -> key.startsWith(Network.ENCODER + "."));
     Architecture before = model.architecture();
     // What was trained on the old encoder is meaningless on a changed one.
-    Map<String, Head.Spec> heads = new HashMap<>(encoderChanged ? Map.of() : before.heads());
-    heads.put(name, task.head());
+    Architecture kept =
+        encoderChanged ? new Architecture(before.encoder(), null, Map.of()) : before;
     if (encoderChanged) {
       Progress.say(
           "The encoder has changed, so this bundle has a new fingerprint, no predictor and no other"
@@ -43,7 +42,7 @@ public record HeadBundle(Torch torch, Recipe recipe, Checkpoint model, String na
     }
     Checkpoint fitted =
         new Checkpoint(
-            new Architecture(before.encoder(), encoderChanged ? null : before.predictor(), heads),
+            kept.withHead(name, task.head()),
             model.preprocessing(),
             Weights.union(List.of(model.weights(), outcome.weights())),
             card(outcome, encoderChanged));

@@ -22,7 +22,7 @@ public record Holdout<D>(D train, D validation) {
    *
    * @param groups that of each item of {@code all}
    */
-  static <D> Holdout<D> of(
+  public static <D> Holdout<D> of(
       D all,
       Optional<D> given,
       List<String> groups,
@@ -47,7 +47,7 @@ public record Holdout<D>(D train, D validation) {
     }
     if (held.isEmpty()) {
       throw Jepa4jException.Kind.INVALID.because(
-          "there are too few images to keep any back for validation. Add images, or give --val.");
+          "there are too few inputs to keep any back for validation. Add some, or give --val.");
     }
     return new Holdout<>(select.apply(all, kept), select.apply(all, held));
   }

@@ -3,7 +3,6 @@ package io.jepa4j.trainer.fit;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.image.ClassMap;
-import io.jepa4j.core.image.ImageDecoder;
 import io.jepa4j.core.image.Picture;
 import io.jepa4j.core.input.ImagePreprocessing;
 import io.jepa4j.core.network.ConvolutionSegmenter;
@@ -99,16 +98,14 @@ public final class PixelLabelling implements Task {
     Segmentation answer =
         scorer
             .model()
-            .run(
-                ImageDecoder.readFile(data.validation().files().images().get(index)),
-                Query.segmentation(scorer.head()));
+            .run(data.validation().files().images().get(index), Query.segmentation(scorer.head()));
     return List.of(
         pair.truth().over(small, legend.palette()),
         answer.render(small.width(), small.height()).map().over(small, legend.palette()));
   }
 
   private Example example(MaskSet part, int index, @Nullable RandomGenerator random) {
-    ImagePreprocessing preprocessing = ((ImagePreprocessing) model.preprocessing()).uncropped();
+    ImagePreprocessing preprocessing = model.preprocessing().pixels().uncropped();
     int width = preprocessing.width();
     int height = preprocessing.height();
     MaskSet.Pair pair = part.read(index);
@@ -118,12 +115,12 @@ public final class PixelLabelling implements Task {
             ? preprocessing.fit(pair.picture())
             : warp.apply(pair.picture(), width, height);
     if (random != null) {
-      ColourJitter.applyInPlace(picture, recipe.augment(), random);
+      ColourJitter.draw(recipe.augment(), random).applyInPlace(picture);
     }
     Tensor target = warp.apply(pair.truth(), Segmenter.half(width), Segmenter.half(height));
     for (int i = 0; i < target.data().length; i++) {
       target.data()[i] = target.data()[i] == ClassMap.IGNORED ? -1 : target.data()[i];
     }
-    return new Example(preprocessing.standardize(picture), target);
+    return new Example(Tensor.stack(List.of(preprocessing.standardize(picture))), target);
   }
 }

@@ -13,7 +13,10 @@ import org.jspecify.annotations.Nullable;
 
 /** One kind of head and its labelled data: all that fitting needs to know of either. */
 public interface Task {
-  /** An encoder's input, and the class numbers that it should give: one, or one per pixel. */
+  /**
+   * An encoder's inputs, [segments, ...], and the class numbers that they should give: one, or one
+   * per pixel.
+   */
   record Example(Tensor input, Tensor target) {}
 
   /** Reads an example as it is served, or randomly altered if there is a generator. */

@@ -3,7 +3,7 @@ package io.jepa4j.trainer.labels;
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.image.ImageFormat;
+import io.jepa4j.core.input.Decoders;
 import io.jepa4j.core.storage.TextFile;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
@@ -39,20 +39,25 @@ final class LabelList {
   }
 
   LabelledFiles read() {
+    return read(true);
+  }
+
+  /** Without labels, a line may be just a path, and every label is empty. */
+  LabelledFiles read(boolean labelled) {
     String text = TextFile.read(list);
     Reading best =
         Stream.concat(
                 Table.DELIMITERS.stream().map(delimiter -> Table.parse(text, delimiter)),
                 Stream.of(loosely(text)))
-            .flatMap(this::readings)
+            .flatMap(rows -> readings(rows, labelled))
             .filter(reading -> reading.found() > 0)
             .max(Comparator.comparingLong(Reading::found))
             .orElseThrow(
                 () ->
                     INVALID.because(
-                        "%s: none of its first lines is the path of a file and a label. Paths are"
-                            + " relative to the list, or absolute.",
-                        list));
+                        "%s: none of its first lines is the path of a file%s. Paths are relative to"
+                            + " the list, or absolute.",
+                        list, labelled ? " and a label" : ""));
     List<Table.Row> rows = best.rows();
     int first =
         IntStream.range(0, rows.size())
@@ -67,7 +72,7 @@ final class LabelList {
           rows.subList(first, rows.size()),
           header,
           pathColumn,
-          labelColumn(header, rows.get(first), pathColumn));
+          labelled ? labelColumn(header, rows.get(first), pathColumn) : -1);
     } catch (Jepa4jException e) {
       throw e.at(list);
     }
@@ -83,7 +88,7 @@ final class LabelList {
         continue;
       }
       Optional<Path> file = resolve(row.cell(pathColumn));
-      if (file.isEmpty() || row.cell(labelColumn).isEmpty()) {
+      if (file.isEmpty() || (labelColumn >= 0 && row.cell(labelColumn).isEmpty())) {
         throw INVALID.because(
             "line %d has no %s. Complete or remove it.",
             row.line(), file.isEmpty() ? "path" : "label");
@@ -111,9 +116,12 @@ final class LabelList {
     return named < 0 ? others[0] : named;
   }
 
-  private Stream<Reading> readings(List<Table.Row> rows) {
+  private Stream<Reading> readings(List<Table.Row> rows, boolean labelled) {
     List<Table.Row> sample =
-        rows.stream().limit(SAMPLE_ROWS).filter(row -> row.cells().size() > 1).toList();
+        rows.stream()
+            .limit(SAMPLE_ROWS)
+            .filter(row -> !labelled || row.cells().size() > 1)
+            .toList();
     int width = sample.stream().mapToInt(row -> row.cells().size()).max().orElse(0);
     return IntStream.range(0, width)
         .mapToObj(
@@ -148,7 +156,7 @@ final class LabelList {
 
   /** A missing image is still a row, and is reported as unreadable; a title or a header is not. */
   private boolean namesFile(String cell) {
-    return ImageFormat.suggestedBy(cell) || resolve(cell).filter(Files::isRegularFile).isPresent();
+    return Decoders.suggestedBy(cell) || resolve(cell).filter(Files::isRegularFile).isPresent();
   }
 
   /** Relative to the list, or else to the working folder, in either system's slashes. */

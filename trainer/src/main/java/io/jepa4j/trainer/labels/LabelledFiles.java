@@ -2,7 +2,7 @@ package io.jepa4j.trainer.labels;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
-import io.jepa4j.core.input.ImageFolder;
+import io.jepa4j.core.input.InputFolder;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.text.Normalizer;
@@ -23,17 +23,22 @@ public record LabelledFiles(List<Path> files, List<String> labels) {
     if (Files.isRegularFile(data)) {
       return new LabelList(data, columns).read();
     }
-    List<Path> files = ImageFolder.list(data);
+    List<Path> files = InputFolder.list(data);
     List<String> labels = new ArrayList<>();
     for (Path file : files) {
       Path relative = data.relativize(file);
       if (relative.getNameCount() < 2) {
         throw INVALID.because(
-            "%s has no class. Put each image in a folder named after its class.", file);
+            "%s has no class. Put each file in a folder named after its class.", file);
       }
       labels.add(relative.getName(0).toString());
     }
     return new LabelledFiles(files, labels);
+  }
+
+  /** The files of a list, which need have no labels. */
+  public static List<Path> pathsOf(Path list) {
+    return new LabelList(list, new Columns()).read(false).files();
   }
 
   /** The classes of all the given sets, sorted, so that their numbers agree between splits. */

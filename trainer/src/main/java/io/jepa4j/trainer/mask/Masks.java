@@ -1,6 +1,12 @@
 package io.jepa4j.trainer.mask;
 
+import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.trainer.data.Seeds;
+import io.jepa4j.trainer.recipe.Recipe;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
 import java.util.List;
 import java.util.random.RandomGenerator;
 
@@ -14,5 +20,39 @@ public record Masks(Tensor visible, List<Tensor> hidden) {
   /** Draws masks. */
   public interface Sampler {
     Masks draw(int batchSize, RandomGenerator random);
+  }
+
+  /** The samplers of a recipe, each of which is one pass of the context encoder. */
+  public static List<Sampler> samplers(Recipe recipe, Grid grid) {
+    Recipe.MaskSettings settings = recipe.mask();
+    if (recipe.objective() == Recipe.Method.IJEPA
+        || (recipe.objective() == Recipe.Method.LEJEPA && grid.axes() == 2)) {
+      return List.of(new MultiBlock(settings, grid));
+    }
+    List<Sampler> samplers = new ArrayList<>();
+    settings.tubes().forEach(tubes -> samplers.add(new Tubes(tubes, grid)));
+    if (settings.future()) {
+      samplers.add(new Ahead(grid));
+    }
+    return samplers;
+  }
+
+  /**
+   * Cuts the lists of a batch to the shortest, at random, so that no part of the input loses more.
+   */
+  static Tensor toEqualLength(List<BitSet> sets, RandomGenerator random) {
+    return toEqualLength(sets, Integer.MAX_VALUE, random);
+  }
+
+  static Tensor toEqualLength(List<BitSet> sets, int most, RandomGenerator random) {
+    int length = Math.min(most, sets.stream().mapToInt(BitSet::cardinality).min().orElseThrow());
+    List<Tensor> lists = new ArrayList<>();
+    for (BitSet set : sets) {
+      int[] tokens = set.stream().toArray();
+      int[] order = Seeds.permutation(tokens.length, random);
+      lists.add(
+          Tensor.indices(Arrays.stream(order, 0, length).map(i -> tokens[i]).sorted().toArray()));
+    }
+    return Tensor.stack(lists);
   }
 }

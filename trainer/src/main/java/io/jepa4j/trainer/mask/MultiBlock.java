@@ -4,10 +4,8 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
 import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.tensor.Tensor;
-import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.recipe.Recipe;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.random.RandomGenerator;
@@ -24,8 +22,6 @@ import java.util.stream.Stream;
 public final class MultiBlock implements Masks.Sampler {
   private static final int ATTEMPTS = 100;
 
-  private record Size(int rows, int columns) {}
-
   private final Recipe.MaskSettings settings;
   private final Grid grid;
   private final int rows;
@@ -36,9 +32,9 @@ public final class MultiBlock implements Masks.Sampler {
     this.grid = grid;
     rows = grid.size(-2);
     columns = grid.size(-1);
-    double largest = Math.max(settings.targetScale().from(), settings.targetScale().to());
+    double largest = settings.targetScale().most();
     for (int i = 0; i <= 8; i++) {
-      Size size = size(largest, settings.aspectRatio().at(i / 8.0));
+      Box size = size(largest, settings.aspectRatio().at(i / 8.0));
       if (size.rows() == rows && size.columns() == columns) {
         throw INVALID.because(
             "mask.target_scale %s would hide the whole %s grid. Lower it, or use smaller patches.",
@@ -49,9 +45,9 @@ public final class MultiBlock implements Masks.Sampler {
 
   @Override
   public Masks draw(int batchSize, RandomGenerator random) {
-    Size target =
+    Box target =
         size(settings.targetScale().uniform(random), settings.aspectRatio().uniform(random));
-    Size context = size(settings.contextScale().uniform(random), (double) rows / columns);
+    Box context = size(settings.contextScale().uniform(random), (double) rows / columns);
     List<BitSet> visible = new ArrayList<>();
     List<List<BitSet>> blocks = new ArrayList<>();
     for (int row = 0; row < batchSize; row++) {
@@ -59,26 +55,27 @@ public final class MultiBlock implements Masks.Sampler {
     }
     List<Tensor> hidden = new ArrayList<>();
     if (settings.joint()) {
-      hidden.add(toEqualLength(blocks.stream().map(MultiBlock::union).toList(), random));
+      hidden.add(Masks.toEqualLength(blocks.stream().map(MultiBlock::union).toList(), random));
     } else {
       for (int i = 0; i < settings.targets(); i++) {
         int block = i;
-        hidden.add(toEqualLength(blocks.stream().map(own -> own.get(block)).toList(), random));
+        hidden.add(
+            Masks.toEqualLength(blocks.stream().map(own -> own.get(block)).toList(), random));
       }
     }
-    return new Masks(toEqualLength(visible, random), hidden);
+    return new Masks(Masks.toEqualLength(visible, random), hidden);
   }
 
   private void drawOne(
-      Size target,
-      Size context,
+      Box target,
+      Box context,
       RandomGenerator random,
       List<BitSet> visible,
       List<List<BitSet>> blocks) {
     for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
       List<BitSet> own =
-          Stream.generate(() -> place(target, random)).limit(settings.targets()).toList();
-      BitSet seen = place(context, random);
+          Stream.generate(() -> target.place(random)).limit(settings.targets()).toList();
+      BitSet seen = context.place(random);
       seen.andNot(union(own));
       if (!seen.isEmpty()) {
         visible.add(seen);
@@ -92,43 +89,13 @@ public final class MultiBlock implements Masks.Sampler {
         settings.targets(), target.rows(), target.columns(), grid);
   }
 
-  private Size size(double scale, double aspectRatio) {
-    double area = scale * rows * columns;
-    return new Size(side(area * aspectRatio, rows), side(area / aspectRatio, columns));
-  }
-
-  private static int side(double squared, int most) {
-    return (int) Math.max(1, Math.min(most, Math.rint(Math.sqrt(squared))));
-  }
-
-  private BitSet place(Size size, RandomGenerator random) {
-    int top = random.nextInt(rows - size.rows() + 1);
-    int left = random.nextInt(columns - size.columns() + 1);
-    BitSet tokens = new BitSet(grid.tokens());
-    for (int frame = 0; frame < grid.tokens(); frame += rows * columns) {
-      for (int row = top; row < top + size.rows(); row++) {
-        int start = frame + row * columns + left;
-        tokens.set(start, start + size.columns());
-      }
-    }
-    return tokens;
+  private Box size(double scale, double aspectRatio) {
+    return Box.of(grid, 1, scale, aspectRatio);
   }
 
   private static BitSet union(List<BitSet> sets) {
     BitSet union = new BitSet();
     sets.forEach(union::or);
     return union;
-  }
-
-  private static Tensor toEqualLength(List<BitSet> sets, RandomGenerator random) {
-    int length = sets.stream().mapToInt(BitSet::cardinality).min().orElseThrow();
-    List<Tensor> lists = new ArrayList<>();
-    for (BitSet set : sets) {
-      int[] tokens = set.stream().toArray();
-      int[] order = Seeds.permutation(tokens.length, random);
-      lists.add(
-          Tensor.indices(Arrays.stream(order, 0, length).map(i -> tokens[i]).sorted().toArray()));
-    }
-    return Tensor.stack(lists);
   }
 }

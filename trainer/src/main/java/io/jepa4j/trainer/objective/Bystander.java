@@ -7,6 +7,7 @@ import io.jepa4j.trainer.mask.Masks;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
@@ -20,7 +21,7 @@ public final class Bystander {
   private static final int INPUTS = 48;
 
   /** Some inputs of a step, and their masks. */
-  public record Batch(Tensor inputs, Masks masks) {}
+  public record Batch(Tensor inputs, List<Masks> masks) {}
 
   private final Student student;
 
@@ -43,14 +44,19 @@ public final class Bystander {
       return main;
     }
     Torch torch = ops.torch();
-    Masks masks = batch.get().masks();
+
     NDArray inputs = torch.upload(batch.get().inputs());
-    NDArray visible = torch.upload(masks.visible());
+
     NDArray tokens = torch.withoutGradients(() -> student.encoder().apply(ops.inference(), inputs));
-    NDArray context =
-        torch.withoutGradients(() -> student.encoder().context(ops.inference(), inputs, visible));
     NDArray prediction =
-        MaskedPrediction.loss(ops, student.predictor(), context, visible, masks, tokens);
+        MaskedPrediction.loss(
+            ops,
+            student,
+            batch.get().masks(),
+            visible ->
+                torch.withoutGradients(
+                    () -> student.encoder().context(ops.inference(), inputs, visible)),
+            tokens);
     Map<String, NDArray> terms = new LinkedHashMap<>(main.terms());
     terms.put("prediction", prediction);
     // Its gradient without its value: the logged loss stays that of the objective.

@@ -20,15 +20,15 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * I-JEPA. The context encoder sees part of an input, and the predictor guesses what the target
- * encoder makes of the rest. The target encoder is a moving average of the context encoder, and is
- * the one that is exported.
+ * I-JEPA and V-JEPA, which differ in their masks and their distance. The context encoder sees part
+ * of an input, and the predictor guesses what the target encoder makes of the rest. The target
+ * encoder is a moving average of the context encoder, and is the one that is exported.
  */
 public final class IJepa implements Pretraining<IJepa.Batch> {
   private static final String TARGET = "target";
 
   /** Two views of the same crop, which differ only if colours are jittered. */
-  public record Batch(Tensor context, Tensor target, Masks masks) {}
+  public record Batch(Tensor context, Tensor target, List<Masks> masks) {}
 
   private final Student student;
   private final Range momentum;
@@ -64,11 +64,14 @@ public final class IJepa implements Pretraining<IJepa.Batch> {
     Torch torch = ops.torch();
     NDArray targetTokens =
         torch.withoutGradients(() -> target.apply(ops, torch.upload(batch.target())));
-    NDArray visible = torch.upload(batch.masks().visible());
-    NDArray context = student.encoder().context(ops, torch.upload(batch.context()), visible);
+    NDArray inputs = torch.upload(batch.context());
     NDArray loss =
         MaskedPrediction.loss(
-            ops, student.predictor(), context, visible, batch.masks(), targetTokens);
+            ops,
+            student,
+            batch.masks(),
+            visible -> student.encoder().context(ops, inputs, visible),
+            targetTokens);
     return new Loss(loss, Map.of(), target.pool(ops, targetTokens, Pooling.MEAN));
   }
 

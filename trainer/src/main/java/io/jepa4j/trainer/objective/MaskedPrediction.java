@@ -4,10 +4,12 @@ import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.network.Predictor;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.mask.Masks;
+import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.UnaryOperator;
 
 /** The JEPA loss: predict the latents of hidden tokens from those of the visible ones. */
 final class MaskedPrediction {
@@ -17,18 +19,18 @@ final class MaskedPrediction {
   private MaskedPrediction() {}
 
   /**
-   * The smooth L1 distance, averaged over the predictor's passes.
+   * The distance between predicted and true latents, averaged over the predictor's passes.
    *
-   * @param context the context encoder's output for {@code visible}
+   * @param encode gives the context encoder's output for the indices of the visible tokens
    * @param targetTokens the target encoder's output for the whole input, without gradients
    */
   static NDArray loss(
       TorchOps ops,
-      Predictor predictor,
-      NDArray context,
-      NDArray visible,
-      Masks masks,
+      Student student,
+      List<Masks> masks,
+      UnaryOperator<NDArray> encode,
       NDArray targetTokens) {
+    Predictor predictor = student.predictor();
     Torch torch = ops.torch();
     NDArray targets =
         torch.withoutGradients(
@@ -38,17 +40,29 @@ final class MaskedPrediction {
               return predictor.targets(ops, latents);
             });
     List<NDArray> losses = new ArrayList<>();
-    for (Tensor indices : masks.hidden()) {
-      NDArray hidden = torch.upload(indices);
-      NDArray predicted = predictor.apply(ops, context, visible, hidden);
-      losses.add(
-          torch.call(
-              "torch.smooth_l1_loss($0.to($2), $1.to($2))",
-              predicted,
-              ops.gather(targets, hidden),
-              Torch.FLOAT32));
+    for (Masks mask : masks) {
+      NDArray visible = torch.upload(mask.visible());
+      NDArray context = encode.apply(visible);
+      for (Tensor indices : mask.hidden()) {
+        NDArray hidden = torch.upload(indices);
+        NDArray predicted = predictor.apply(ops, context, visible, hidden);
+        losses.add(distance(torch, student.distance(), predicted, ops.gather(targets, hidden)));
+      }
     }
     return torch.call("torch.stack($0).mean()", losses);
+  }
+
+  static NDArray distance(Torch torch, Recipe.Distance kind, NDArray predicted, NDArray target) {
+    return torch.call(
+        switch (kind) {
+          case AUTO, SMOOTH_L1 -> "torch.smooth_l1_loss($0.to($2), $1.to($2))";
+          case L1 -> "torch.l1_loss($0.to($2), $1.to($2))";
+          case L2 -> "torch.mse_loss($0.to($2), $1.to($2))";
+          case COSINE -> "1. - torch.cosine_similarity($0.to($2), $1.to($2), -1).mean()";
+        },
+        predicted,
+        target,
+        Torch.FLOAT32);
   }
 
   /**

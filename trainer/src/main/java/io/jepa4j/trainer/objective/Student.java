@@ -7,6 +7,9 @@ import io.jepa4j.core.network.Predictor;
 import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.data.Views;
 import io.jepa4j.trainer.mask.Masks;
+import io.jepa4j.trainer.recipe.Recipe;
+import java.util.List;
+import java.util.random.RandomGenerator;
 
 /**
  * The model being pretrained, and what objectives need to train it.
@@ -15,7 +18,12 @@ import io.jepa4j.trainer.mask.Masks;
  * @param network built from {@code start}
  */
 public record Student(
-    Checkpoint start, Network network, Views views, Masks.Sampler masks, Seeds seeds) {
+    Checkpoint start,
+    Network network,
+    Views views,
+    List<Masks.Sampler> masks,
+    Recipe.Distance distance,
+    Seeds seeds) {
   Encoder encoder() {
     return network.encoder();
   }
@@ -24,7 +32,8 @@ public record Student(
     return network.predictor().orElseThrow();
   }
 
-  Masks drawMasks(int step, int batchSize) {
-    return masks.draw(batchSize, seeds.stream("masks", step));
+  List<Masks> drawMasks(int step, int batchSize) {
+    RandomGenerator random = seeds.stream("masks", step);
+    return masks.stream().map(sampler -> sampler.draw(batchSize, random)).toList();
   }
 }

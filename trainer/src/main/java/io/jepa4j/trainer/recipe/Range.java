@@ -13,6 +13,10 @@ public record Range(double from, double to) {
     return from + share * (to - from);
   }
 
+  public double most() {
+    return Math.max(from, to);
+  }
+
   public double uniform(RandomGenerator random) {
     return at(random.nextDouble());
   }

@@ -1,9 +1,11 @@
 package io.jepa4j.trainer.recipe;
 
 import io.jepa4j.core.error.Checks;
+import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.ImagePreprocessing;
 import io.jepa4j.core.layer.Transformer;
 import io.jepa4j.core.network.ConvolutionStem;
+import io.jepa4j.core.network.Denoiser;
 import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.network.PatchStem;
 import io.jepa4j.core.network.Positions;
@@ -15,6 +17,7 @@ import java.util.List;
 public record Recipe(
     Method objective,
     ModelSettings model,
+    VideoSettings video,
     PredictorSettings predictor,
     MaskSettings mask,
     AugmentSettings augment,
@@ -22,13 +25,49 @@ public record Recipe(
     LeJepaSettings lejepa,
     TeacherSettings teacher,
     HeadSettings head,
+    DecoderSettings decoder,
     OptimiserSettings optimiser,
     TrainingSettings training,
     CardSettings card) {
 
+  /** How a new model reads its inputs. */
+  public ImagePreprocessing preprocessing() {
+    ImagePreprocessing square = ImagePreprocessing.square(model.imageSize());
+    return video.frames() == 0 ? square : square.withFrames(video.frames()).withFps(video.fps());
+  }
+
+  /** The encoder of a new model. */
+  public Encoder.Spec encoder() {
+    Integer tubelet = video.frames() == 0 ? null : video.tubelet();
+    int patch = model.patchSize();
+    Stem.Spec stem =
+        model.stemChannels().isEmpty()
+            ? new PatchStem.Spec(
+                tubelet == null ? List.of(patch, patch) : List.of(tubelet, patch, patch))
+            : new ConvolutionStem.Spec(model.stemChannels(), model.stemStrides(), tubelet);
+    return new Encoder.Spec(
+        stem,
+        new Positions.Spec(model.positions(), stem.grid(preprocessing().shape())),
+        false,
+        transformer(model.width(), model.depth(), model.heads(), model.mlpWidth()));
+  }
+
+  /** The distance between predicted and true latents; never {@code auto}. */
+  public Distance distance() {
+    if (predictor.loss() != Distance.AUTO) {
+      return predictor.loss();
+    }
+    return objective == Method.VJEPA ? Distance.L1 : Distance.SMOOTH_L1;
+  }
+
+  private static Transformer.Spec transformer(int width, int depth, int heads, int mlpWidth) {
+    return Transformer.Spec.of(width, depth, heads, mlpWidth > 0 ? mlpWidth : 4 * width);
+  }
+
   /** The pretraining objectives. */
   public enum Method {
     IJEPA,
+    VJEPA,
     LEJEPA
   }
 
@@ -41,48 +80,77 @@ public record Recipe(
       int width,
       int depth,
       int heads,
-      int mlpWidth) {
-    public ImagePreprocessing preprocessing() {
-      return ImagePreprocessing.square(imageSize);
-    }
+      int mlpWidth,
+      Positions.Scheme positions) {}
 
-    public Encoder.Spec encoder() {
-      Stem.Spec stem =
-          stemChannels.isEmpty()
-              ? new PatchStem.Spec(List.of(patchSize, patchSize))
-              : new ConvolutionStem.Spec(stemChannels, stemStrides);
-      Positions.Spec positions =
-          new Positions.Spec(Positions.Scheme.SINCOS, stem.grid(preprocessing().shape()));
-      return new Encoder.Spec(
-          stem,
-          positions,
-          false,
-          Transformer.Spec.of(width, depth, heads, mlpWidth > 0 ? mlpWidth : 4 * width));
+  /** The clips of a video encoder. With 0 frames it is an image encoder. */
+  public record VideoSettings(int frames, int tubelet, double fps) {
+    public VideoSettings {
+      Checks.range("video.frames", frames, 0, 256);
+      Checks.range("video.tubelet", tubelet, 1, 256);
+      Checks.range("video.fps", fps, 0.01, 1000);
+      if (frames % tubelet != 0) {
+        throw Jepa4jException.Kind.INVALID.because(
+            "video.frames is %d. Give a multiple of the tubelet, %d.", frames, tubelet);
+      }
     }
+  }
+
+  /** The losses on latents. */
+  public enum Distance {
+    AUTO,
+    SMOOTH_L1,
+    L1,
+    L2,
+    COSINE
   }
 
   /** The predictor. */
   public record PredictorSettings(
-      int width, int depth, int heads, int mlpWidth, boolean whitenTargets) {
+      int width, int depth, int heads, int mlpWidth, boolean whitenTargets, Distance loss) {
     public PredictorSettings {
       Checks.range("predictor.depth", depth, 1, 256);
     }
 
     public Predictor.Spec spec() {
-      return new Predictor.Spec(
-          Transformer.Spec.of(width, depth, heads, mlpWidth > 0 ? mlpWidth : 4 * width),
-          whitenTargets);
+      return new Predictor.Spec(transformer(width, depth, heads, mlpWidth), whitenTargets);
     }
   }
 
   /** What is hidden from the context encoder. */
   public record MaskSettings(
-      int targets, Range targetScale, Range aspectRatio, Range contextScale, boolean joint) {
+      int targets,
+      Range targetScale,
+      Range aspectRatio,
+      Range contextScale,
+      boolean joint,
+      List<TubeSettings> tubes,
+      boolean future) {
     public MaskSettings {
       Checks.range("mask.targets", targets, 1, 64);
       targetScale.check("mask.target_scale", 0.001, 1);
       aspectRatio.check("mask.aspect_ratio", 0.1, 10);
       contextScale.check("mask.context_scale", 0.001, 1);
+      Checks.range(
+          "the number of mask.tubes and mask.future", tubes.size() + (future ? 1 : 0), 1, 16);
+    }
+  }
+
+  /** One of V-JEPA's masks: the union of some boxes in space and time. */
+  public record TubeSettings(
+      int blocks,
+      Range spatialScale,
+      Range temporalScale,
+      Range aspectRatio,
+      double maxTemporalKeep,
+      int maxKeep) {
+    public TubeSettings {
+      Checks.range("blocks of mask.tubes", blocks, 1, 256);
+      spatialScale.check("spatial_scale of mask.tubes", 0.001, 1);
+      temporalScale.check("temporal_scale of mask.tubes", 0.001, 1);
+      aspectRatio.check("aspect_ratio of mask.tubes", 0.1, 10);
+      Checks.range("max_temporal_keep of mask.tubes", maxTemporalKeep, 0, 1);
+      Checks.range("max_keep of mask.tubes", maxKeep, 0, 1e9);
     }
   }
 
@@ -97,7 +165,7 @@ public record Recipe(
     }
   }
 
-  /** I-JEPA's moving-average target encoder. */
+  /** I-JEPA's and V-JEPA's moving-average target encoder. */
   public record IJepaSettings(Range momentum) {
     public IJepaSettings {
       momentum.check("ijepa.momentum", 0, 1);
@@ -137,13 +205,28 @@ public record Recipe(
       double dice,
       int copies,
       double validation,
-      double fineTuneLearningRate) {
+      double fineTuneLearningRate,
+      int segments,
+      int views) {
     public HeadSettings {
+      Checks.range("head.segments", segments, 0, 64);
+      Checks.range("head.views", views, 1, 5);
       Checks.range("head.width", width, 8, 4096);
       Checks.range("head.dice", dice, 0, 100);
       Checks.range("head.copies", copies, 1, 1000);
       Checks.range("head.validation", validation, 0.001, 0.9);
       Checks.range("head.fine_tune_learning_rate", fineTuneLearningRate, 0, 1);
+    }
+  }
+
+  /** The diffusion decoder of {@code fit decoder}. */
+  public record DecoderSettings(int width, int depth, int heads, int samplingSteps) {
+    public DecoderSettings {
+      Checks.range("decoder.sampling_steps", samplingSteps, 1, 1000);
+    }
+
+    public Denoiser.Spec spec() {
+      return new Denoiser.Spec(transformer(width, depth, heads, 2 * width));
     }
   }
 

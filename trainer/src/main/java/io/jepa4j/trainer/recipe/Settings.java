@@ -137,6 +137,16 @@ final class Settings {
    */
   private static JsonNode conform(Setting setting, JsonNode model) {
     JsonNode value = setting.value();
+    if (model.path(0).isObject()
+        && value.isArray()
+        && value.valueStream().allMatch(JsonNode::isObject)) {
+      return YAML.createArrayNode()
+          .addAll(
+              value
+                  .valueStream()
+                  .map(entry -> conformEntry(setting, entry, model.get(0)))
+                  .toList());
+    }
     boolean pair = model.size() == 2 && model.get(0).isFloatingPointNumber();
     if (pair && value.isNumber()) {
       return Json.MAPPER.createArrayNode().add(value).add(value);
@@ -147,6 +157,9 @@ final class Settings {
       wanted = "two numbers, as in " + model;
       fits =
           value.isArray() && value.size() == 2 && value.valueStream().allMatch(JsonNode::isNumber);
+    } else if (model.path(0).isObject()) {
+      wanted = "a list of maps, as in " + model;
+      fits = false;
     } else if (model.isArray()) {
       wanted = "a list of whole numbers, as in [64, 128]";
       fits = value.isArray() && value.valueStream().allMatch(JsonNode::isInt);
@@ -173,6 +186,25 @@ final class Settings {
           wanted);
     }
     return value;
+  }
+
+  /** One map of a list. What it leaves out is as in the first entry of the default. */
+  private static JsonNode conformEntry(Setting list, JsonNode entry, JsonNode model) {
+    ObjectNode complete = model.deepCopy();
+    for (Map.Entry<String, JsonNode> field : entry.properties()) {
+      String name = field.getKey();
+      if (!model.has(name)) {
+        throw INVALID.because(
+            "%s: unknown key \"%s\" in %s. Choose from %s.",
+            list.place(), name, list.key(), model.propertyStream().map(Map.Entry::getKey).toList());
+      }
+      complete.set(
+          name,
+          conform(
+              new Setting(name + " of " + list.key(), field.getValue(), list.place()),
+              model.get(name)));
+    }
+    return complete;
   }
 
   private String suggestion(String key) {

@@ -33,10 +33,10 @@ public final class FitReport {
     Page page =
         new Page("The head \"" + head + "\"")
             .paragraph(card.description())
-            .heading("Scores on " + scores.images() + " validation images")
+            .heading("Scores on " + scores.images() + " validation inputs")
             .paragraph(
                 scores.summary()
-                    + ". These images chose the epoch, so confirm on a test set with the evaluate"
+                    + ". These inputs chose the epoch, so confirm on a test set with the evaluate"
                     + " command.")
             .table(scores.classTable());
     if (!scores.confusionTable().isEmpty()) {

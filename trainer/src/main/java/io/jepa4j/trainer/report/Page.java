@@ -53,9 +53,9 @@ public final class Page {
   }
 
   /** Pictures side by side, under one caption. */
-  record Figure(String caption, List<Picture> pictures) {}
+  public record Figure(String caption, List<Picture> pictures) {}
 
-  Page figures(List<Figure> figures) {
+  public Page figures(List<Figure> figures) {
     markup("<div class=\"grid\">");
     for (Figure figure : figures) {
       markup("<figure><div class=\"pictures\">");
@@ -73,7 +73,7 @@ public final class Page {
   }
 
   /** The files that were skipped, if any were. */
-  Page unreadable(List<String> lines) {
+  public Page unreadable(List<String> lines) {
     return lines.isEmpty()
         ? this
         : heading("Unreadable files: " + lines.size())

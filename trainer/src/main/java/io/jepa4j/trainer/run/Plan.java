@@ -1,8 +1,10 @@
 package io.jepa4j.trainer.run;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
+import com.fasterxml.jackson.annotation.JsonFormat;
+import com.fasterxml.jackson.annotation.JsonSetter;
+import com.fasterxml.jackson.annotation.Nulls;
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Card;
 import io.jepa4j.core.bundle.Checkpoint;
@@ -11,11 +13,9 @@ import io.jepa4j.core.network.Architecture;
 import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.network.Network;
 import io.jepa4j.core.network.Predictor;
-import io.jepa4j.core.storage.Sha256;
 import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.trainer.recipe.Recipe;
 import java.nio.file.Path;
-import java.security.MessageDigest;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -23,6 +23,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Everything that defines a run. It is stored with each checkpoint.
  *
+ * @param weights of the sources of data, or none
  * @param dataDigest of the files' names, so that a resumed run notices other data
  * @param minutes the time for the whole run, or null to follow the recipe's length
  * @param from the bundle whose weights the run starts from
@@ -30,17 +31,12 @@ import org.jspecify.annotations.Nullable;
  */
 public record Plan(
     Recipe recipe,
-    String data,
+    @JsonFormat(with = JsonFormat.Feature.ACCEPT_SINGLE_VALUE_AS_ARRAY) List<String> data,
+    @JsonSetter(nulls = Nulls.AS_EMPTY) List<Double> weights,
     String dataDigest,
     @Nullable Double minutes,
     @Nullable String from,
     @Nullable String teacher) {
-
-  public static String digest(Path root, List<Path> files) {
-    MessageDigest digest = Sha256.start();
-    files.forEach(file -> digest.update((root.relativize(file) + "\n").getBytes(UTF_8)));
-    return Sha256.finish(digest);
-  }
 
   /**
    * The model before its first step: new, or the one to start from, with a predictor if it lacks
@@ -48,10 +44,8 @@ public record Plan(
    */
   public static Checkpoint start(Recipe recipe, @Nullable String from) {
     Checkpoint given = from == null ? null : Bundle.open(Path.of(from)).checkpoint();
-    Encoder.Spec encoder =
-        given == null ? recipe.model().encoder() : given.architecture().encoder();
-    Preprocessing preprocessing =
-        given == null ? recipe.model().preprocessing() : given.preprocessing();
+    Encoder.Spec encoder = given == null ? recipe.encoder() : given.architecture().encoder();
+    Preprocessing preprocessing = given == null ? recipe.preprocessing() : given.preprocessing();
     Predictor.Spec predictor = given == null ? null : given.architecture().predictor();
     Architecture architecture =
         new Architecture(

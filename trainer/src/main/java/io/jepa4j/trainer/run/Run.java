@@ -12,7 +12,7 @@ import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.export.family.ImportOptions;
 import io.jepa4j.export.freeze.Exporter;
 import io.jepa4j.export.progress.Progress;
-import io.jepa4j.trainer.data.ImageSet;
+import io.jepa4j.trainer.data.Corpus;
 import io.jepa4j.trainer.data.ImageViews;
 import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.data.Unreadable;
@@ -20,7 +20,7 @@ import io.jepa4j.trainer.loop.CollapseMonitor;
 import io.jepa4j.trainer.loop.Length;
 import io.jepa4j.trainer.loop.Loop;
 import io.jepa4j.trainer.loop.Position;
-import io.jepa4j.trainer.mask.MultiBlock;
+import io.jepa4j.trainer.mask.Masks;
 import io.jepa4j.trainer.objective.Distillation;
 import io.jepa4j.trainer.objective.IJepa;
 import io.jepa4j.trainer.objective.LeJepa;
@@ -41,30 +41,29 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.BiConsumer;
 import java.util.function.BooleanSupplier;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Carries out a plan: trains from wherever its folder left off, then exports and reports. */
 public final class Run {
-  /** The share of the heap that decoded pictures may take. */
-  private static final double CACHE_SHARE = 0.4;
 
   private final Torch torch;
   private final RunFolder folder;
   private final Plan plan;
   private final Recipe recipe;
-  private final List<Path> files;
+  private final Corpus corpus;
   private final Unreadable unreadable;
   private final Checkpoint start;
   private final Variables variables;
   private final Pretraining<?> objective;
 
-  public Run(Torch torch, RunFolder folder, Plan plan, List<Path> files) {
+  public Run(Torch torch, RunFolder folder, Plan plan, Corpus corpus) {
     this.torch = torch;
     this.folder = folder;
     this.plan = plan;
-    this.files = files;
+    this.corpus = corpus;
     recipe = plan.recipe();
-    unreadable = new Unreadable(files.size(), recipe.training().maxUnreadable());
+    unreadable = new Unreadable(corpus.size(), recipe.training().maxUnreadable());
     start = Plan.start(recipe, plan.from());
     variables = new Variables(torch);
     objective = objective();
@@ -83,10 +82,10 @@ public final class Run {
     Progress.say(
         String.format(
             Locale.ROOT,
-            "%s a %,d-parameter encoder on %,d images, on %s in %s.",
+            "%s a %,d-parameter encoder on %,d inputs, on %s in %s.",
             from.step() == 0 ? "Pretraining" : "From step " + from.step() + ", pretraining",
             start.network().parameters().child(Network.ENCODER).count(),
-            files.size(),
+            corpus.size(),
             torch.device(),
             Loop.usesBfloat16(torch, recipe) ? "bf16" : "fp32"));
     Position end = loop.run(from, length, stop);
@@ -129,26 +128,19 @@ public final class Run {
     Network network = start.network();
     Checkpoint teacher = teacher();
     int longest = Math.max(longestSide(start), teacher == null ? 0 : longestSide(teacher));
-    // The smallest crop of a cached picture still has as many pixels as the network takes.
-    double side = longest / Math.sqrt(recipe.augment().cropScale().from());
-    ImageSet images =
-        new ImageSet(
-            files,
-            (int) Math.ceil(side),
-            unreadable,
-            (long) (CACHE_SHARE * Runtime.getRuntime().maxMemory()));
     Student student =
         new Student(
             start,
             network,
-            new ImageViews(images, recipe.augment(), recipe.training().batchSize(), seeds),
-            new MultiBlock(recipe.mask(), network.encoder().grid()),
+            ImageViews.of(corpus, recipe, longest, unreadable),
+            Masks.samplers(recipe, network.encoder().grid()),
+            recipe.distance(),
             seeds);
     if (teacher != null) {
       return new Distillation(student, teacher, variables);
     }
     return switch (recipe.objective()) {
-      case IJEPA -> new IJepa(student, recipe.ijepa(), variables);
+      case IJEPA, VJEPA -> new IJepa(student, recipe.ijepa(), variables);
       case LEJEPA -> new LeJepa(student, recipe.lejepa(), variables);
     };
   }
@@ -170,7 +162,7 @@ public final class Run {
   private Length length(Duration setUp) {
     Double minutes = plan.minutes();
     if (minutes == null) {
-      return Length.steps(recipe.training().totalSteps(files.size()));
+      return Length.steps(recipe.training().totalSteps(corpus.size()));
     }
     // Leaves time for the last step, the checkpoint and the export, which grow with the model.
     double finishing = 4 + start.network().parameters().count() / 5e6;
@@ -182,8 +174,13 @@ public final class Run {
     String data = recipe.card().data();
     Map<String, Object> provenance = new TreeMap<>();
     provenance.put(
-        "data", data.isEmpty() ? String.valueOf(Path.of(plan.data()).getFileName()) : data);
-    provenance.put("inputs", files.size());
+        "data",
+        data.isEmpty()
+            ? plan.data().stream()
+                .map(source -> String.valueOf(Path.of(source).getFileName()))
+                .collect(Collectors.joining(", "))
+            : data);
+    provenance.put("inputs", corpus.size());
     provenance.put("steps", end.step());
     provenance.put("training_seconds", Math.round(end.seconds()));
     provenance.put("device", torch.device().toString());

@@ -180,6 +180,11 @@ public final class TorchOps implements Ops<NDArray> {
   }
 
   @Override
+  public NDArray rebatch(NDArray x, int... sizes) {
+    return torch.call("$0.reshape([-1] + $1)", x, sizes);
+  }
+
+  @Override
   public NDArray permute(NDArray x, int... axes) {
     return torch.call("$0.permute($1)", x, axes);
   }

@@ -7,7 +7,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Precision;
 import io.jepa4j.core.image.Picture;
-import io.jepa4j.core.input.ImageFolder;
+import io.jepa4j.core.input.InputFolder;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.tensor.Safetensors;
 import io.jepa4j.core.testing.Pictures;
@@ -107,7 +107,7 @@ class PretrainTest {
   @Test
   void aCollapseIsReportedInPlainWords() throws IOException {
     // Equal inputs force equal embeddings, where bad settings only make them likely.
-    for (Path file : ImageFolder.list(data)) {
+    for (Path file : InputFolder.list(data)) {
       Files.write(file, Pictures.encode(Picture.blank(16, 16), "png"));
     }
     pretrain().succeeded();

@@ -2,7 +2,6 @@ package io.jepa4j.trainer.data;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.jepa4j.core.input.ImageFolder;
 import io.jepa4j.core.input.ImagePreprocessing;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.tensor.Tensor;
@@ -20,7 +19,7 @@ class ImageViewsTest {
 
   @Test
   void aStreamedFolderGivesTheBatchesOfACachedOne() throws IOException {
-    List<Path> files = ImageFolder.list(Pictures.stripes(folder, 5, 1));
+    Corpus files = new Corpus(List.of(Pictures.stripes(folder, 5, 1)), List.of());
     Views cached = views(files, 1 << 20);
     Views streamed = views(files, 0);
     List<Preprocessing> renderings =
@@ -41,8 +40,8 @@ class ImageViewsTest {
         .isNotEqualTo(shuffle.batch(0, 10));
   }
 
-  private static Views views(List<Path> files, long cacheBytes) {
-    ImageSet images = new ImageSet(files, 12, new Unreadable(files.size(), 0), cacheBytes);
+  private static Views views(Corpus files, long cacheBytes) {
+    FootageSet images = new FootageSet(files, 12, new Unreadable(files.size(), 0), cacheBytes);
     return new ImageViews(
         images, Recipes.load("lejepa-tiny-32", List.of()).augment(), 4, new Seeds(1));
   }

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.device.Device;
-import io.jepa4j.core.input.ImageFolder;
 import io.jepa4j.core.testing.Pictures;
+import io.jepa4j.trainer.data.Corpus;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.recipe.Recipes;
 import io.jepa4j.trainer.torch.Torch;
@@ -31,7 +31,7 @@ class RunTest {
         Recipes.load(
             "src/test/resources/tiny.yaml",
             List.of("objective=" + objective, "optimiser.name=" + optimiser));
-    Plan plan = new Plan(recipe, data.toString(), "", null, null, null);
+    Plan plan = new Plan(recipe, List.of(data.toString()), List.of(), "", null, null, null);
 
     assertThat(train(plan, "unbroken", 99)).isPresent();
     assertThat(train(plan, "broken", 3)).isEmpty();
@@ -47,7 +47,9 @@ class RunTest {
     AtomicInteger steps = new AtomicInteger();
     try (Torch torch = new Torch(Device.CPU);
         RunFolder runFolder = RunFolder.claim(folder.resolve(name))) {
-      Run run = new Run(torch, runFolder, plan, ImageFolder.list(Path.of(plan.data())));
+      Run run =
+          new Run(
+              torch, runFolder, plan, new Corpus(List.of(Path.of(plan.data().get(0))), List.of()));
       return run.train(Duration.ZERO, () -> steps.incrementAndGet() > stopAfter).map(run::finish);
     }
   }

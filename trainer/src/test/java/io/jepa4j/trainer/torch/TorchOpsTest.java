@@ -39,7 +39,8 @@ class TorchOpsTest {
       // The export itself compares the predictor and the heads.
       new Exporter(Precision.FP32, List.of(), trainer).export(checkpoint, folder);
       Tensor input =
-          Tensor.stack(List.of(checkpoint.preprocessing().apply(image, new ImageDecoder())));
+          Tensor.stack(
+              List.of(checkpoint.preprocessing().pixels().apply(new ImageDecoder().decode(image))));
       Tensor expected =
           trainer
               .run(

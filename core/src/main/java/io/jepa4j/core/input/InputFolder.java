@@ -3,9 +3,9 @@ package io.jepa4j.core.input;
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.image.ImageFormat;
+import io.jepa4j.core.storage.Content;
+import io.jepa4j.core.video.VideoFormat;
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.file.FileSystemException;
 import java.nio.file.FileVisitOption;
 import java.nio.file.FileVisitResult;
@@ -19,16 +19,16 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 
-/** Lists the images under a folder as people really keep them, clutter and all. */
-public final class ImageFolder {
+/** Lists the images and videos under a folder as people really keep them, clutter and all. */
+public final class InputFolder {
   private static final Set<String> CLUTTER =
       Set.of("__macosx", "thumbs.db", "desktop.ini", "@eadir");
 
-  private ImageFolder() {}
+  private InputFolder() {}
 
   /**
-   * Every file, at any depth and in a fixed order, whose name or content says that it is an image.
-   * Hidden files and folders are passed over. Links are followed.
+   * Every file, at any depth and in a fixed order, whose name or content says that it is an image
+   * or a video. Hidden files and folders are passed over. Links are followed.
    */
   public static List<Path> list(Path folder) {
     List<Path> files = new ArrayList<>();
@@ -47,7 +47,7 @@ public final class ImageFolder {
     }
     if (files.isEmpty()) {
       throw INVALID.because(
-          "%s: no images here. Give a folder of JPEG, PNG, WebP, TIFF, BMP, GIF, AVIF or HEIC"
+          "%s: no images or videos here. Give a folder of JPEG, PNG, WebP, MP4 or other such"
               + " files; unpack archives first.",
           folder);
     }
@@ -66,7 +66,7 @@ public final class ImageFolder {
 
       @Override
       public FileVisitResult visitFile(Path file, BasicFileAttributes attributes) {
-        if (!clutter(file) && !attributes.isOther() && image(file)) {
+        if (!clutter(file) && !attributes.isOther() && wanted(file)) {
           files.add(file);
         }
         return FileVisitResult.CONTINUE;
@@ -88,13 +88,11 @@ public final class ImageFolder {
     return name.startsWith(".") || CLUTTER.contains(name.toLowerCase(Locale.ROOT));
   }
 
-  private static boolean image(Path file) {
-    if (ImageFormat.suggestedBy(file.getFileName().toString())) {
-      return true;
-    }
-    try (InputStream in = Files.newInputStream(file)) {
-      return ImageFormat.of(in.readNBytes(ImageFormat.SIGNATURE_BYTES)).isPresent();
-    } catch (IOException notEvenNamedAsAnImage) {
+  private static boolean wanted(Path file) {
+    try {
+      return Decoders.suggestedBy(file.getFileName().toString())
+          || Decoders.recognises(Content.of(file).start(VideoFormat.SIGNATURE_BYTES));
+    } catch (IOException notEvenNamedAsOne) {
       return false;
     }
   }

@@ -11,7 +11,7 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-class ImageFolderTest {
+class InputFolderTest {
   @TempDir Path folder;
 
   @Test
@@ -30,14 +30,14 @@ class ImageFolderTest {
     }
     Files.writeString(folder.resolve("notes.txt"), "words");
     Files.createSymbolicLink(folder.resolve("loop"), folder);
-    assertThat(ImageFolder.list(folder))
+    assertThat(InputFolder.list(folder))
         .containsExactly(folder.resolve("a b/X.JPG"), folder.resolve("no-extension"));
   }
 
   @Test
   void saysWhatIsWrongWithTheFolder() {
-    assertThatThrownBy(() -> ImageFolder.list(folder)).hasMessageContaining("no images");
-    assertThatThrownBy(() -> ImageFolder.list(folder.resolve("gone")))
+    assertThatThrownBy(() -> InputFolder.list(folder)).hasMessageContaining("no images");
+    assertThatThrownBy(() -> InputFolder.list(folder.resolve("gone")))
         .hasMessageContaining("gone: no such file");
   }
 }

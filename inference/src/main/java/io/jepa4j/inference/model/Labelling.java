@@ -1,0 +1,61 @@
+package io.jepa4j.inference.model;
+
+import io.jepa4j.core.input.Clips;
+import io.jepa4j.core.input.Window;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.tensor.Vectors;
+import io.jepa4j.core.video.Sampling;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+
+/**
+ * Runs a classifier as V-JEPA's evaluation does: for each view, an attentive probe reads the tokens
+ * of all segments at once, and the probabilities of the views are averaged.
+ */
+record Labelling(String head, List<String> labels, List<String> reads, Sampling sampling) {
+  CompletableFuture<List<Label>> apply(Pass pass, Clips clips) {
+    boolean acrossSegments = pass.engine.takesAnyNumberOfTokens(head, reads.get(0));
+    int views = clips.isStill() ? 1 : sampling.views();
+    Map<Integer, List<CompletableFuture<Map<String, Tensor>>>> groups = new TreeMap<>();
+    for (Window window : clips.spread(sampling.segments())) {
+      List<Tensor> inputs = clips.inputs(window, views);
+      for (int view = 0; view < views; view++) {
+        groups
+            .computeIfAbsent(acrossSegments ? view : groups.size(), unused -> new ArrayList<>())
+            .add(pass.encode(inputs.get(view), reads, Function.identity()));
+      }
+    }
+    return Pass.all(
+            groups.values().stream()
+                .map(
+                    group ->
+                        Pass.all(group).thenApply(segments -> probabilities(pass.engine, segments)))
+                .toList())
+        .thenApply(all -> rank(Vectors.mean(all)));
+  }
+
+  private float[] probabilities(Engine engine, List<Map<String, Tensor>> segments) {
+    Map<String, Tensor> joined = new HashMap<>();
+    for (String name : reads) {
+      Tensor all = Tensor.stack(segments.stream().map(features -> features.get(name)).toList());
+      joined.put(name, all.reshape(all.size(0) * all.size(1), all.size(2)));
+    }
+    float[] scores = engine.head(head, joined).data();
+    Vectors.softmax(scores);
+    return scores;
+  }
+
+  private List<Label> rank(float[] scores) {
+    return IntStream.range(0, scores.length)
+        .mapToObj(i -> new Label(labels.get(i), scores[i]))
+        .sorted(Comparator.comparingDouble(Label::score).reversed())
+        .toList();
+  }
+}

@@ -1,0 +1,132 @@
+package io.jepa4j.inference.model;
+
+import static java.util.Objects.requireNonNull;
+
+import io.jepa4j.core.bundle.Graphs;
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.input.Clips;
+import io.jepa4j.core.input.Decoders;
+import io.jepa4j.core.storage.Content;
+import io.jepa4j.core.tensor.Tensor;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Function;
+
+/**
+ * One input on its way through a model. A query opens it on a decoding thread, and hands the
+ * encoder as many pieces of it as it likes.
+ */
+final class Pass {
+  /** One run of the encoder, and what to make of the outputs that it needs. */
+  record Job<P>(
+      Tensor input,
+      List<String> needs,
+      Function<Map<String, Tensor>, P> finish,
+      CompletableFuture<P> result,
+      CompletableFuture<?> answer)
+      implements Batcher.Job {
+    @Override
+    public boolean done() {
+      return result.isDone() || answer.isDone();
+    }
+
+    @Override
+    public void fail(Throwable cause) {
+      answer.completeExceptionally(cause);
+    }
+
+    void complete(Engine engine, Map<String, Tensor> outputs, int row) {
+      try {
+        Map<String, Tensor> own = new HashMap<>();
+        for (String name : needs) {
+          own.put(
+              name,
+              name.equals(Graphs.INPUT)
+                  ? input
+                  : engine.finite(requireNonNull(outputs.get(name)).row(row)));
+        }
+        result.complete(finish.apply(own));
+      } catch (Jepa4jException e) {
+        fail(e);
+      }
+    }
+  }
+
+  /** How many numbers the answers to one call may still hold. */
+  static final class Allowance {
+    private final long limit;
+    private final AtomicLong used = new AtomicLong();
+
+    Allowance(long limit) {
+      this.limit = limit;
+    }
+
+    private void take(long numbers) {
+      if (used.addAndGet(numbers) > limit) {
+        throw Jepa4jException.Kind.TOO_LARGE.because(
+            "the reply would hold over %,d numbers. Send fewer or shorter inputs, or raise"
+                + " --max-reply-numbers.",
+            limit);
+      }
+    }
+  }
+
+  final Engine engine;
+  private final Content content;
+  private final Decoders decoders;
+  private final Batcher<Job<?>> batcher;
+  private final Allowance allowance;
+  private final CompletableFuture<?> answer;
+
+  Pass(
+      Engine engine,
+      Content content,
+      Decoders decoders,
+      Batcher<Job<?>> batcher,
+      Allowance allowance,
+      CompletableFuture<?> answer) {
+    this.engine = engine;
+    this.content = content;
+    this.decoders = decoders;
+    this.batcher = batcher;
+    this.allowance = allowance;
+    this.answer = answer;
+  }
+
+  Clips open() {
+    return engine.preprocessing().open(content, decoders);
+  }
+
+  /** Counts numbers of the answer against the limit, before they are computed. */
+  void reserve(long numbers) {
+    allowance.take(numbers);
+  }
+
+  /**
+   * Queues a run of the encoder, and waits while the queue is full, so a long video is decoded no
+   * faster than it is encoded. If the run fails, the whole answer does.
+   */
+  <P> CompletableFuture<P> encode(
+      Tensor input, List<String> needs, Function<Map<String, Tensor>, P> finish) {
+    if (answer.isDone()) {
+      throw new CancellationException();
+    }
+    Job<P> job = new Job<>(input, needs, finish, new CompletableFuture<>(), answer);
+    Threads.uninterruptibly(() -> batcher.put(job));
+    return job.result();
+  }
+
+  /** The same, for one output as it is. */
+  CompletableFuture<Tensor> encode(Tensor input, String output) {
+    return encode(input, List.of(output), features -> requireNonNull(features.get(output)));
+  }
+
+  static <P> CompletableFuture<List<P>> all(List<CompletableFuture<P>> parts) {
+    return CompletableFuture.allOf(parts.toArray(CompletableFuture[]::new))
+        .thenApply(done -> parts.stream().map(CompletableFuture::join).toList());
+  }
+}

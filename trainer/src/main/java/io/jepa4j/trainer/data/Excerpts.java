@@ -1,0 +1,125 @@
+package io.jepa4j.trainer.data;
+
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.image.Picture;
+import io.jepa4j.core.input.Clips;
+import io.jepa4j.core.input.Decoders;
+import io.jepa4j.core.input.ImagePreprocessing;
+import io.jepa4j.core.input.Preprocessing;
+import io.jepa4j.core.storage.Content;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.video.Sampling;
+import io.jepa4j.trainer.recipe.Recipe;
+import java.nio.file.Path;
+import java.util.Collections;
+import java.util.List;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
+import java.util.random.RandomGenerator;
+
+/**
+ * Reads every labelled file as the same number of inputs, so that stills and videos of any length
+ * share a batch.
+ */
+public record Excerpts(ImagePreprocessing pixels, Sampling sampling) {
+  private static final Sampling ONCE = new Sampling(1, 1);
+
+  /**
+   * Stills are read once. Of videos, 0 segments stands for 2 clips, or 8 frames for an image
+   * encoder.
+   */
+  public static Excerpts of(Preprocessing preprocessing, List<Path> files, Sampling asked) {
+    ImagePreprocessing pixels = preprocessing.pixels();
+    boolean videoEncoder = pixels.frames() != null;
+    boolean moving =
+        files.stream()
+            .anyMatch(
+                file ->
+                    Decoders.isVideo(file)
+                        || (videoEncoder && file.toString().matches("(?i).*\\.gif")));
+    int usual = videoEncoder ? 2 : 8;
+    return new Excerpts(
+        pixels,
+        moving
+            ? new Sampling(asked.segments() > 0 ? asked.segments() : usual, asked.views())
+            : ONCE);
+  }
+
+  /**
+   * The central input of up to so many files, from all over the list, since it may be sorted by
+   * class.
+   */
+  public static void central(
+      ImagePreprocessing pixels,
+      List<Path> files,
+      int most,
+      Unreadable unreadable,
+      BiConsumer<Path, Tensor> use) {
+    int count = Math.min(most, files.size());
+    for (int i = 0; i < count; i++) {
+      Path file = files.get((int) ((long) i * files.size() / count));
+      unreadable
+          .attempt(file, new Excerpts(pixels, ONCE)::read)
+          .ifPresent(inputs -> use.accept(file, inputs.row(0)));
+    }
+  }
+
+  /** Whether the data has videos, whose sampling a head should remember. */
+  public boolean areSeveral() {
+    return !sampling.equals(ONCE);
+  }
+
+  public int count() {
+    return sampling.segments() * sampling.views();
+  }
+
+  /** Every segment in every view, as the service reads them: [count, ...]. */
+  public Tensor read(Path file) {
+    return open(
+        file,
+        clips ->
+            filled(
+                clips.spread(sampling.segments()).stream()
+                    .flatMap(
+                        window ->
+                            clips.inputs(window, clips.isStill() ? 1 : sampling.views()).stream())
+                    .toList()));
+  }
+
+  /**
+   * The central view of segments at random times, all under one random warp and change of colours.
+   */
+  public Tensor readAltered(Path file, Recipe.AugmentSettings settings, RandomGenerator random) {
+    Warp warp = Warp.draw(settings, random);
+    ColourJitter colours = ColourJitter.draw(settings, random);
+    UnaryOperator<Picture> alter =
+        frame ->
+            colours.applyInPlace(warp.apply(pixels.fit(frame), pixels.width(), pixels.height()));
+    return open(
+        file,
+        clips ->
+            filled(
+                clips.spread(sampling.segments(), random::nextDouble).stream()
+                    .map(window -> pixels.standardize(clips.frames(window, alter)))
+                    .toList()));
+  }
+
+  /** The picture that stands for a file. */
+  public Picture cover(Path file) {
+    return open(file, Clips::cover);
+  }
+
+  private Tensor filled(List<Tensor> inputs) {
+    return Tensor.stack(
+        inputs.size() == count() ? inputs : Collections.nCopies(count(), inputs.get(0)));
+  }
+
+  private <R> R open(Path file, Function<Clips, R> use) {
+    try (Clips clips = pixels.open(Content.of(file), Decoders.LOCAL)) {
+      return use.apply(clips);
+    } catch (Jepa4jException e) {
+      throw e.at(file);
+    }
+  }
+}
