@@ -65,6 +65,14 @@
         <directory>../configs</directory>
         <targetPath>io/jepa4j/trainer/recipe</targetPath>
       </resource>
+      <!-- Reports wear the console's theme. -->
+      <resource>
+        <directory>../service/src/main/resources/META-INF/resources/console</directory>
+        <includes>
+          <include>theme.css</include>
+        </includes>
+        <targetPath>io/jepa4j/trainer/report</targetPath>
+      </resource>
     </resources>
     <plugins>
       <plugin>

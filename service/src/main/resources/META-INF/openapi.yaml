@@ -391,7 +391,13 @@ components:
         description: {type: string}
         modality: {type: string}
         dimension: {type: integer}
+        parameters: {type: integer, format: int64, description: "The encoder's, without the predictor and the heads."}
         input_shape: {type: array, items: {type: integer}}
+        short_side:
+          type: integer
+          description: >-
+            A picture is scaled until its shorter side has this length, and the grid covers the central part that
+            input_shape gives. Absent when the whole picture is stretched instead.
         grid: {type: array, items: {type: integer}, description: The tokens along each axis.}
         poolings: {type: array, items: {type: string}, description: The first is the default.}
         surprise: {type: boolean, description: Whether it has a predictor.}

@@ -2,10 +2,12 @@ package io.jepa4j.service.route;
 
 import io.jepa4j.core.bundle.Manifest;
 import io.jepa4j.core.bundle.Precision;
+import io.jepa4j.core.input.ImagePreprocessing;
 import io.jepa4j.core.network.Architecture;
 import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.network.Head;
 import io.jepa4j.core.network.Legend;
+import io.jepa4j.core.network.Network;
 import io.jepa4j.core.network.Pooling;
 import io.jepa4j.core.network.Segmenter;
 import io.jepa4j.service.model.Models;
@@ -29,7 +31,9 @@ public final class ModelRoutes {
       String description,
       String modality,
       int dimension,
+      long parameters,
       int[] inputShape,
+      @Nullable Integer shortSide,
       Grid grid,
       List<Pooling> poolings,
       boolean surprise,
@@ -44,11 +48,6 @@ public final class ModelRoutes {
 
   ModelRoutes(Models models) {
     this.models = models;
-  }
-
-  @GET
-  public Response home() {
-    return Response.status(Response.Status.FOUND).header("Location", "q/swagger-ui/").build();
   }
 
   @GET
@@ -73,7 +72,9 @@ public final class ModelRoutes {
         manifest.card().description(),
         manifest.modality(),
         served.model().dimension(),
+        manifest.network().parameters().child(Network.ENCODER).count(),
         manifest.preprocessing().shape(),
+        manifest.preprocessing() instanceof ImagePreprocessing pixels ? pixels.shortSide() : null,
         served.grid(),
         architecture.encoder().poolings(),
         architecture.predictor() != null,

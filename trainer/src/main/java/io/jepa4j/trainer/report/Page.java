@@ -100,7 +100,7 @@ public final class Page {
     %s</main>
     </html>
     """
-        .formatted(escape(title), style(), body);
+        .formatted(escape(title), style("theme.css") + style("report.css"), body);
   }
 
   static String escape(String text) {
@@ -119,8 +119,8 @@ public final class Page {
     return this;
   }
 
-  private static String style() {
-    try (InputStream in = requireNonNull(Page.class.getResourceAsStream("report.css"))) {
+  private static String style(String file) {
+    try (InputStream in = requireNonNull(Page.class.getResourceAsStream(file), file)) {
       return new String(in.readAllBytes(), UTF_8);
     } catch (IOException e) {
       throw new UncheckedIOException(e);

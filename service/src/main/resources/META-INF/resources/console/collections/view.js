@@ -1,0 +1,90 @@
+/** Lists the collections, makes one from a folder, and opens one to be searched and mapped. */
+
+import { Card } from "../ui/card.js";
+import { field, fill, h, note } from "../ui/dom.js";
+import { pickButton } from "../ui/files.js";
+import { counted } from "../ui/format.js";
+import { explore } from "./explore.js";
+import { uploadCard } from "./upload.js";
+
+/** @import { View } from "../main.js" */
+/** @import { Collection } from "../service/replies.js" */
+/** @import { Offer } from "../ui/files.js" */
+/** @import { ModelPicker } from "../ui/models.js" */
+
+/**
+ * @param {ModelPicker} picker
+ * @returns {View}
+ */
+export function collectionsView(picker) {
+  const uploads = h("div", { className: "stack" });
+  const listing = new Card("Collections");
+  const opened = h("div", { className: "halves" });
+  /** @type {Collection[]} */
+  let collections = [];
+  /** @type {ReturnType<typeof explore> | undefined} */
+  let explorer;
+
+  /** @param {Collection | undefined} collection */
+  function open(collection) {
+    explorer?.close();
+    explorer = collection?.count ? explore(collection, take) : undefined;
+    fill(opened, ...(explorer?.cards ?? []));
+  }
+
+  /** @param {string | undefined} wanted */
+  function list(wanted) {
+    listing.run(async (send) => {
+      collections = await (await send({ path: ["collections"] })).json();
+      const options = collections.map(({ name }) => new Option(name, name, false, name === wanted));
+      const choice = h("select", { onchange: chosen }, ...options);
+      const summary = note();
+      function chosen() {
+        const collection = collections[choice.selectedIndex];
+        summary.textContent = describe(collection);
+        // Coming back to the view keeps the search, unless there is something new to find.
+        const same = explorer?.collection;
+        if (!same || same.name !== collection?.name || same.count !== collection.count) open(collection);
+      }
+      chosen();
+      return [h("form", { className: "row" }, options.length > 0 && field("Collection", choice), summary)];
+    });
+  }
+
+  /** @param {Offer} offer */
+  function take(offer) {
+    if (!offer.many && explorer) return explorer.searchFor(offer.file);
+    const files = offer.many ? offer.list : async () => [{ file: offer.file, path: offer.file.name }];
+    // Uploads that are still running keep their cards.
+    uploads.querySelectorAll(':scope > [aria-busy="false"]').forEach((ended) => ended.remove());
+    uploads.prepend(
+      uploadCard(files, {
+        model: () => picker.model,
+        exists: (name) => collections.some((collection) => collection.name === name),
+        changed(name) {
+          open(undefined);
+          list(name);
+        },
+      }),
+    );
+  }
+
+  const drop = h(
+    "div",
+    { className: "drop row" },
+    h("p", {}, "Drop a folder anywhere to make a collection of it."),
+    pickButton("Choose a folder", take, { folder: true, primary: true }),
+  );
+  return {
+    element: h("div", { className: "stack" }, drop, uploads, listing.element, opened),
+    take,
+    shown: () => list(explorer?.collection.name),
+  };
+}
+
+/** @param {Collection | undefined} collection */
+function describe(collection) {
+  if (!collection) return "There are none yet. A collection holds the embeddings of many files, to search by example.";
+  const source = collection.model ? `embedded by ${collection.model}` : "given as vectors";
+  return collection.error ?? `${counted(collection.count ?? 0, "item")}, ${source}.`;
+}

@@ -1,0 +1,65 @@
+/** One description of a request gives both what is sent and the curl line, so the two cannot differ. */
+
+/**
+ * @typedef {object} Request
+ * @property {string[]} path Its segments, not yet encoded.
+ * @property {Record<string, string | number>} [query]
+ * @property {"PUT"} [method] Otherwise POST with a body, and GET without.
+ * @property {File} [file] The body.
+ * @property {string} [filePath] Where curl finds the file, if not under its name.
+ * @property {object} [json] The body.
+ * @property {{type: string, saveAs: string}} [binary] For a reply that is not JSON.
+ */
+
+/** Relative to this file, so that a proxy may serve everything under a prefix. */
+export const ROOT = new URL("../../", import.meta.url);
+
+/** @param {Request} request */
+export function urlOf({ path, query = {} }) {
+  const url = new URL(path.map(encodeURIComponent).join("/"), ROOT);
+  for (const [name, value] of Object.entries(query)) url.searchParams.set(name, String(value));
+  return url.href;
+}
+
+/**
+ * @param {Request} request
+ * @param {string | null} key
+ * @returns {RequestInit}
+ */
+export function fetchOptions({ method, file, json, binary }, key) {
+  return {
+    method: method ?? (file || json ? "POST" : "GET"),
+    body: file ?? (json && JSON.stringify(json)),
+    headers: {
+      ...(key && { Authorization: `Bearer ${key}` }),
+      ...(json && { "Content-Type": "application/json" }),
+      ...(binary && { Accept: binary.type }),
+    },
+  };
+}
+
+/**
+ * A line for a POSIX shell. It names the key by a variable, since lines get pasted into chats.
+ * @param {Request} request
+ * @param {boolean} withKey
+ */
+export function curlLine(request, withKey) {
+  const { method, file, filePath, json, binary } = request;
+  return [
+    "curl",
+    method && `-X ${method}`,
+    withKey && '-H "Authorization: Bearer $JEPA4J_API_KEY"',
+    // Without "./", a file called "-" would mean standard input.
+    file && `--data-binary ${quoted(`@./${filePath ?? file.name}`)}`,
+    json && `-H 'Content-Type: application/json' --data-raw ${quoted(JSON.stringify(json))}`,
+    binary && `-H 'Accept: ${binary.type}' -o ${binary.saveAs}`,
+    quoted(urlOf(request)),
+  ]
+    .filter(Boolean)
+    .join(" ");
+}
+
+/** @param {string} word */
+function quoted(word) {
+  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}
