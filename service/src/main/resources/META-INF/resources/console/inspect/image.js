@@ -58,12 +58,12 @@ function embeddingCard({ file, model, signal }, picture) {
     const [vector] = await (await send({ path: ["embed"], query: { model: model.name }, file })).json();
     const { aspect, image } = await picture;
     const shown = image();
-    const outline = crop(model, aspect);
-    outline.classList.add("outlined");
     return [
-      shown ? stage(aspect, shown, outline) : note("This browser cannot show the file, so the maps stand alone."),
+      shown
+        ? stage(aspect, shown, crop(model, aspect))
+        : note("This browser cannot show the file, so the maps stand alone."),
       paint(h("canvas", { className: "strip" }), vector.length, stretched(vector).map(heat)),
-      note(`${shown ? "What is inside the outline" : "It"} becomes these ${vector.length} numbers.`),
+      note(`The picture becomes these ${vector.length} numbers. Any faded margin is cropped away.`),
     ];
   });
   return card.element;

@@ -31,7 +31,8 @@ export async function send(request, signal, timed) {
     const started = performance.now();
     const response = await fetch(urlOf(request), { ...fetchOptions(request, key), signal }).catch((cause) => {
       signal?.throwIfAborted();
-      const orFile = request.file ? ", and that the file is still there and within --max-body-bytes" : "";
+      const orFile =
+        request.file || request.parts ? ", and that the file is still there and within --max-body-bytes" : "";
       throw new Error(`The service did not answer. Check that it is running${orFile}.`, { cause });
     });
     timed?.(performance.now() - started);

@@ -48,7 +48,7 @@ async function ask(reason) {
         "div",
         { className: "row" },
         h("button", { className: "primary", value: "use" }, "Use this key"),
-        h("button", { type: "button", onclick: () => dialog.close() }, "Cancel"),
+        h("button", { value: "cancel", formNoValidate: true }, "Cancel"),
       ),
     ),
   );

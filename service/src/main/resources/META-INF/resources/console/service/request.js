@@ -1,5 +1,7 @@
 /** One description of a request gives both what is sent and the curl line, so the two cannot differ. */
 
+/** @typedef {{file: File, path: string, name: string}} Part A file, where curl finds it, and the name it is sent under. */
+
 /**
  * @typedef {object} Request
  * @property {string[]} path Its segments, not yet encoded.
@@ -7,6 +9,7 @@
  * @property {"PUT"} [method] Otherwise POST with a body, and GET without.
  * @property {File} [file] The body.
  * @property {string} [filePath] Where curl finds the file, if not under its name.
+ * @property {Part[]} [parts] A multipart body. Their paths hold no quote or backslash.
  * @property {object} [json] The body.
  * @property {{type: string, saveAs: string}} [binary] For a reply that is not JSON.
  */
@@ -26,10 +29,11 @@ export function urlOf({ path, query = {} }) {
  * @param {string | null} key
  * @returns {RequestInit}
  */
-export function fetchOptions({ method, file, json, binary }, key) {
+export function fetchOptions({ method, file, parts, json, binary }, key) {
+  const body = file ?? (parts && form(parts)) ?? (json && JSON.stringify(json));
   return {
-    method: method ?? (file || json ? "POST" : "GET"),
-    body: file ?? (json && JSON.stringify(json)),
+    method: method ?? (body ? "POST" : "GET"),
+    body,
     headers: {
       ...(key && { Authorization: `Bearer ${key}` }),
       ...(json && { "Content-Type": "application/json" }),
@@ -44,19 +48,27 @@ export function fetchOptions({ method, file, json, binary }, key) {
  * @param {boolean} withKey
  */
 export function curlLine(request, withKey) {
-  const { method, file, filePath, json, binary } = request;
+  const { method, file, filePath, parts = [], json, binary } = request;
   return [
     "curl",
     method && `-X ${method}`,
     withKey && '-H "Authorization: Bearer $JEPA4J_API_KEY"',
     // Without "./", a file called "-" would mean standard input.
     file && `--data-binary ${quoted(`@./${filePath ?? file.name}`)}`,
+    ...parts.map(({ path, name }) => `-F ${quoted(`file=@"./${path}";filename="${name}"`)}`),
     json && `-H 'Content-Type: application/json' --data-raw ${quoted(JSON.stringify(json))}`,
     binary && `-H 'Accept: ${binary.type}' -o ${binary.saveAs}`,
     quoted(urlOf(request)),
   ]
     .filter(Boolean)
     .join(" ");
+}
+
+/** @param {Part[]} parts */
+function form(parts) {
+  const data = new FormData();
+  for (const { file, name } of parts) data.append("file", file, name);
+  return data;
 }
 
 /** @param {string} word */

@@ -5,7 +5,9 @@ import { h } from "./dom.js";
  * @param {string} line
  */
 export function command(line) {
-  const text = h("pre", {}, line);
+  // Left to itself, a browser would break the line inside "--model".
+  const words = line.split(/(\s)/).map((word) => (word.trim() ? h("span", {}, word) : word));
+  const text = h("pre", {}, ...words);
   const button = h("button", { onclick: copy, onblur: () => (button.textContent = "Copy") }, "Copy");
 
   async function copy() {
@@ -19,5 +21,5 @@ export function command(line) {
     }
   }
 
-  return h("div", { className: "command" }, text, button);
+  return h("div", { className: "command" }, button, text);
 }
