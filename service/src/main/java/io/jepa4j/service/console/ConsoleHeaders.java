@@ -44,7 +44,7 @@ final class ConsoleHeaders {
     headers
         .set("Content-Security-Policy", POLICY)
         .set("X-Content-Type-Options", "nosniff")
-        .set("Referrer-Policy", "no-referrer")
+        .set("Referrer-Policy", "same-origin")
         // Quarkus would have them kept for a day, and an upgrade would mix old modules with new.
         .set("Cache-Control", "no-cache");
   }

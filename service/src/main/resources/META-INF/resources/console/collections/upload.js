@@ -6,11 +6,9 @@ import { field, h, note } from "../ui/dom.js";
 import { counted } from "../ui/format.js";
 import { inBatches, select, upsert } from "./batches.js";
 
-/** @import { Model } from "../service/replies.js" */
+/** @import { Collection, Model } from "../service/replies.js" */
 /** @import { Part } from "../service/request.js" */
 /** @import { Found } from "../ui/files.js" */
-
-/** @typedef {{model: () => Model, exists: (name: string) => boolean, changed: (name: string) => void}} Destination */
 
 /** One batch travels while another is embedded. */
 const AT_ONCE = 2;
@@ -20,18 +18,25 @@ const MAX_LISTED = 200;
 /**
  * Asks for a name first, so that a stray drop changes nothing.
  * @param {() => Promise<Found[]>} list
- * @param {Destination} destination
+ * @param {() => Model} model The one that a new collection takes.
+ * @param {(name: string) => void} changed
  */
-export function uploadCard(list, destination) {
+export function uploadCard(list, model, changed) {
   const card = new Card("Add files");
-  card.run(async () => {
+  card.run(async (send) => {
     const found = await list();
     const { folder, parts } = select(found);
     if (parts.length === 0) return [note("There are no pictures or clips in it.")];
+    /** @type {Collection[]} */
+    const collections = await (await send({ path: ["collections"] })).json();
+    /** @param {string} name */
+    const exists = (name) => collections.some((collection) => collection.name === name);
     const others = found.length - parts.length;
     return [
       note(`${counted(parts.length, "file")} to add.`, others > 0 && ` ${counted(others, "other")} passed over.`),
-      nameForm(folder, destination.exists, (name) => upload(card, name, parts, destination)),
+      nameForm(folder, exists, (name) =>
+        upload(card, parts, { name, createWith: exists(name) ? null : model(), changed }),
+      ),
     ];
   });
   return card.element;
@@ -69,11 +74,10 @@ function nameForm(folder, exists, submit) {
 
 /**
  * @param {Card} card
- * @param {string} name
  * @param {Part[]} parts
- * @param {Destination} destination
+ * @param {{name: string, createWith: Model | null, changed: (name: string) => void}} collection
  */
-function upload(card, name, parts, { model, exists, changed }) {
+function upload(card, parts, { name, createWith, changed }) {
   // These outlive the action, so that "Try again" goes on where it failed.
   const waiting = inBatches(parts).reverse();
   /** @type {string[]} */
@@ -113,7 +117,7 @@ function upload(card, name, parts, { model, exists, changed }) {
       for (let batch; !stopped && (batch = waiting.pop()); report()) await add(batch);
     }
 
-    if (!exists(name)) await send({ method: "PUT", path: ["collections", name], json: { model: model().name } });
+    if (createWith) await send({ method: "PUT", path: ["collections", name], json: { model: createWith.name } });
     const workers = Array.from({ length: AT_ONCE }, work);
     await Promise.allSettled(workers);
     changed(name);

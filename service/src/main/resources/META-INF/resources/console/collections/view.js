@@ -17,11 +17,9 @@ import { uploadCard } from "./upload.js";
  * @returns {View}
  */
 export function collectionsView(picker) {
-  const uploads = h("div", { className: "stack" });
   const listing = new Card("Collections");
+  const top = h("div", { className: "halves" }, listing.element);
   const opened = h("div", { className: "halves" });
-  /** @type {Collection[]} */
-  let collections = [];
   /** @type {ReturnType<typeof explore> | undefined} */
   let explorer;
 
@@ -35,7 +33,8 @@ export function collectionsView(picker) {
   /** @param {string | undefined} wanted */
   function list(wanted) {
     listing.run(async (send) => {
-      collections = await (await send({ path: ["collections"] })).json();
+      /** @type {Collection[]} */
+      const collections = await (await send({ path: ["collections"] })).json();
       const options = collections.map(({ name }) => new Option(name, name, false, name === wanted));
       const choice = h("select", { onchange: chosen }, ...options);
       const summary = note();
@@ -56,17 +55,14 @@ export function collectionsView(picker) {
     if (!offer.many && explorer) return explorer.searchFor(offer.file);
     const files = offer.many ? offer.list : async () => [{ file: offer.file, path: offer.file.name }];
     // Uploads that are still running keep their cards.
-    uploads.querySelectorAll(':scope > [aria-busy="false"]').forEach((ended) => ended.remove());
-    uploads.prepend(
-      uploadCard(files, {
-        model: () => picker.model,
-        exists: (name) => collections.some((collection) => collection.name === name),
-        changed(name) {
-          open(undefined);
-          list(name);
-        },
-      }),
-    );
+    top.querySelectorAll('[aria-label="Add files"][aria-busy="false"]').forEach((ended) => ended.remove());
+    top.append(uploadCard(files, () => picker.model, reopen));
+  }
+
+  /** @param {string} name */
+  function reopen(name) {
+    open(undefined);
+    list(name);
   }
 
   const drop = h(
@@ -76,7 +72,7 @@ export function collectionsView(picker) {
     pickButton("Choose a folder", take, { folder: true, primary: true }),
   );
   return {
-    element: h("div", { className: "stack" }, drop, uploads, listing.element, opened),
+    element: h("div", { className: "stack" }, drop, top, opened),
     take,
     shown: () => list(explorer?.collection.name),
   };

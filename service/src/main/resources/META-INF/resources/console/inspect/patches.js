@@ -1,6 +1,6 @@
 import { paint } from "../draw/pixels.js";
 import { crop, opacitySlider, stage } from "../draw/stage.js";
-import { cosine, principalComponents, stretched } from "../draw/vectors.js";
+import { cosine, extent, principalComponents, stretched } from "../draw/vectors.js";
 import { npyVectors } from "../service/replies.js";
 import { Card } from "../ui/card.js";
 import { h, note, styled } from "../ui/dom.js";
@@ -60,7 +60,10 @@ function figures(model, patches, { aspect, image }) {
   function choose(toRow, toColumn) {
     row = Math.max(0, Math.min(rows - 1, Math.floor(toRow)));
     column = Math.max(0, Math.min(columns - 1, Math.floor(toColumn)));
-    const likeness = stretched(patches.map((patch) => cosine(patch, patches[row * columns + column])));
+    const chosen = row * columns + column;
+    const cosines = patches.map((patch) => cosine(patch, patches[chosen]));
+    // The patch's perfect likeness to itself would leave all others dim.
+    const likeness = stretched(cosines, extent(cosines.toSpliced(chosen, 1))).with(chosen, 1);
     paint(
       veil,
       columns,

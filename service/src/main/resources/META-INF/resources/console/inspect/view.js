@@ -3,6 +3,7 @@
 import { fill, h } from "../ui/dom.js";
 import { pickButton } from "../ui/files.js";
 import { imagePanel } from "./image.js";
+import { videoPanel } from "./video.js";
 
 /** @import { View } from "../main.js" */
 /** @import { Model } from "../service/replies.js" */
@@ -30,14 +31,14 @@ import { imagePanel } from "./image.js";
  * The first that accepts a file shows it.
  * @type {Panel[]}
  */
-const PANELS = [imagePanel];
+const PANELS = [videoPanel, imagePanel];
 
 /**
  * @param {ModelPicker} picker
  * @returns {View}
  */
 export function inspectView(picker) {
-  const prompt = h("p", {}, "Drop or paste a picture anywhere, and see what the model sees.");
+  const prompt = h("p", {}, "Drop or paste a picture or a clip anywhere, and see what the model sees.");
   const cards = h("div", { className: "cards" });
   let showing = new AbortController();
   /** @type {File | undefined} */
@@ -56,8 +57,8 @@ export function inspectView(picker) {
     showing.abort();
     const { signal } = (showing = new AbortController());
     const subject = { file, url: URL.createObjectURL(file), model: picker.model, picker, signal };
-    signal.onabort = () => URL.revokeObjectURL(subject.url);
     fill(cards, ...(PANELS.find((panel) => panel.accepts(subject.file))?.cards(subject) ?? []));
+    signal.addEventListener("abort", () => URL.revokeObjectURL(subject.url));
   }
 
   picker.addEventListener("change", show);
