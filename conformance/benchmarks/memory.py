@@ -3,6 +3,7 @@
 The heap is fixed and touched at start, so whatever grows is native memory, and a leak on the heap ends the process.
 
     python -m benchmarks.memory train|serve IMAGES
+    python -m benchmarks.memory clips VIDEOS
 """
 
 import argparse
@@ -23,6 +24,7 @@ from harness import product
 FIXED_HEAP = "-Xms256m -Xmx256m -XX:+AlwaysPreTouch"
 STEPS = 2000
 REQUESTS = 20_000
+CLIPS = 2000
 READINGS = 10
 CLIENTS = 8
 
@@ -66,9 +68,21 @@ def serve(images: Path) -> None:
         print(dict(sorted(statuses.items())))
 
 
+def clips(videos: Path) -> None:
+    files = [path.read_bytes() for path in sorted(videos.rglob("*")) if path.suffix in (".avi", ".mp4", ".mpg")]
+    with product.serve(JAVA_OPTS=FIXED_HEAP) as service:
+        statuses: Counter[int] = Counter()
+        for index in range(1, CLIPS + 1):
+            file = files[(index + index // 5) % len(files)]
+            statuses[service.post("/embed", [file[:3000] if index % 5 == 0 else file]).status_code] += 1
+            if index % (CLIPS // READINGS) == 0:
+                print(f"{index} clips: {megabytes(service.process.pid)} MB", flush=True)
+        print(dict(sorted(statuses.items())))
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("what", choices=["train", "serve"])
-    parser.add_argument("images", type=Path)
+    parser.add_argument("what", choices=["train", "serve", "clips"])
+    parser.add_argument("data", type=Path)
     options = parser.parse_args()
-    (train if options.what == "train" else serve)(options.images.resolve())
+    {"train": train, "serve": serve, "clips": clips}[options.what](options.data.resolve())

@@ -1,0 +1,88 @@
+"""What a video model learns in minutes: actions, directions of motion, and splices.
+
+python -m benchmarks.video actions WEIZMANN | directions | splices RUN CLIPS
+"""
+
+import argparse
+import json
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from harness import clips, product
+
+SEEDS = 3
+DIRECTIONS = {"up": (1, 0), "down": (-1, 0), "left": (0, 1), "right": (0, -1)}
+
+
+def probe(run: Path, train: Path, head: Path, seed: int, *options: str) -> Path:
+    product.run("fit", "classify", "--model", run, "--train", train, "--out", head, f"--set=training.seed={seed}", *options)
+    return head
+
+
+def top1(head: Path, test: Path) -> float:
+    scores = json.loads(product.run("evaluate", "--model", head, "--test", test, "--json"))
+    return float(scores["heads"]["classify"]["scores"]["top1"])
+
+
+def actions(data: Path, work: Path) -> None:
+    rows = []
+    for seed in range(SEEDS):
+        run = work / f"run{seed}"
+        product.run("pretrain", "--data", data / "train", "--out", run, f"--set=training.seed={seed}")
+        heads = [probe(run, data / "train", work / f"head{len(flag)}", seed, *flag) for flag in ([], ["--untrained"])]
+        rows.append([top1(head, data / "test") for head in heads])
+        seconds = json.loads((run / "model/manifest.json").read_text())["card"]["provenance"]["training_seconds"]
+        print(f"seed {seed}, {seconds} s: pretrained {rows[-1][0]:.1%}, untrained {rows[-1][1]:.1%}", flush=True)
+    print("mean: pretrained {:.1%}, untrained {:.1%}".format(*np.mean(rows, 0)))
+
+
+def directions(work: Path) -> None:
+    """Every scene moves in all four directions, so that no frame tells the class."""
+    random = np.random.default_rng(0)
+    for split, seeds in (("train", range(40)), ("test", range(100, 150))):
+        for seed in seeds:
+            for name, step in DIRECTIONS.items():
+                frames = clips.panning(160, seed, step, (64, 64))[int(random.integers(135)) :][:25]
+                shuffled = [frames[i] for i in random.permutation(len(frames))]
+                for folder, own in ((split, frames), (f"shuffled-{split}", shuffled)):
+                    (work / folder / name).mkdir(parents=True, exist_ok=True)
+                    (work / folder / name / f"{seed}.mp4").write_bytes(clips.encode(own))
+    run = work / "run"
+    product.run("pretrain", "--data", work / "train", "--out", run, "--set=training.steps=400")
+    for name, flag in (("pretrained", []), ("untrained", ["--untrained"])):
+        head = probe(run, work / "train", work / name, 0, *flag)
+        print(f"{name}: {top1(head, work / 'test'):.1%}, shuffled {top1(head, work / 'shuffled-test'):.1%}", flush=True)
+
+
+def splices(run: Path, folder: Path) -> None:
+    """Each clip is cut after 0.8 to 1 s, and goes on with one of another class."""
+    files = sorted(folder.rglob("*.mp4"))
+    hits, steps = [], []
+    with product.serve("--model", run) as service:
+        for index, file in enumerate(files):
+            other = files[(index + len(files) // 3) % len(files)]
+            cut = 20 + index % 6
+            spliced = clips.encode(clips.decode(file.read_bytes())[:cut] + clips.decode(other.read_bytes()), crf="10")
+            reply = service.post("/surprise", [spliced]).json()[0]
+            times = reply["times"]
+            peak = times[int(np.mean(reply["map"], (1, 2)).argmax())]
+            hits.append(abs(peak - cut / 25) <= times[1] - times[0])
+            steps.append(len(times))
+    print(f"highest within a step of the splice in {sum(hits)} of {len(hits)} clips of {np.mean(steps):.1f} steps")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("what", choices=["actions", "directions", "splices"])
+    parser.add_argument("paths", type=Path, nargs="*")
+    parser.add_argument("--keep", type=Path, help="a folder for the runs, in place of a temporary one")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as temporary:
+        if options.what == "actions":
+            actions(options.paths[0], options.keep or Path(temporary))
+        elif options.what == "directions":
+            directions(options.keep or Path(temporary))
+        else:
+            splices(*options.paths)
