@@ -2,7 +2,7 @@
 # A recipe lists what it changes. `extends: NAME` starts from another recipe or file.
 # Where two numbers are wanted, one stands for both.
 
-objective: ijepa                  # ijepa, vjepa or lejepa
+objective: ijepa                  # ijepa, vjepa, lejepa or vicreg
 
 model:                            # the encoder; --from replaces this section
   image_size: 224
@@ -39,10 +39,13 @@ mask:
       spatial_scale: [0.15, 0.15] # the share of a frame in each,
       temporal_scale: [1.0, 1.0]  # and of the clip's length
       aspect_ratio: [0.75, 1.5]
+      scatter: 0.0                # and this share of single patches, in every frame
       max_temporal_keep: 1.0      # after this share of the clip, everything is hidden
       max_keep: 0                 # the most visible tokens; 0 is any number
-    - {blocks: 2, spatial_scale: [0.7, 0.7], temporal_scale: [1.0, 1.0], aspect_ratio: [0.75, 1.5], max_temporal_keep: 1.0, max_keep: 0}
+    - {blocks: 2, spatial_scale: 0.7}  # what an entry leaves out is as above
   future: false                   # one more pass, which predicts later frames from earlier ones
+  size_curriculum: [1.0, 1.0]     # multiplies the size of what is hidden, from the first step to the last
+  count_curriculum: [1.0, 1.0]    # and the number of targets or blocks
 
 augment:
   crop_scale: [0.3, 1.0]          # the share of the image in a random crop
@@ -54,20 +57,28 @@ augment:
 ijepa:                            # and V-JEPA
   momentum: [0.996, 1.0]          # of the target encoder, from the first step to the last
 
-lejepa:
+lejepa:                           # VICReg uses these views and this projector too
   views: 2
   lambda: 0.02                    # the weight of SIGReg; invariance has the rest
   projector: [2048, 2048, 64]     # the widths of its layers
   directions: 256
+
+vicreg:
+  invariance: 25.0
+  variance: 25.0
+  covariance: 1.0
+  regulariser: 0.0                # the weight of the last two terms beside I-JEPA's or V-JEPA's loss
 
 teacher:                          # --teacher replaces the objective with distillation
   image_size: 0                   # the size that the teacher sees; 0 is its own. Smaller is much faster
 
 head:                             # what `fit` trains
   type: attentive                 # attentive or linear to classify; decoder or convolution to segment
+  depth: 0                        # the attentive probe's blocks before its query
   width: 128                      # the decoder's channels on the token grid
   dice: 0.0                       # the weight of the Dice loss beside cross-entropy
   copies: 1                       # cached versions of each image: the plain one, then augmented ones
+  least_steps: 200                # however few the epochs make
   validation: 0.15                # the share of the training data kept back, without --val
   fine_tune_learning_rate: 3.0e-5
   segments: 0                     # clips per video; 0 is 2, or 8 frames for an image encoder
@@ -80,22 +91,30 @@ decoder:                          # what `fit decoder` trains
   sampling_steps: 8
 
 optimiser:
-  name: adamw                     # adamw, or muon: Muon for matrices and AdamW for the rest
+  name: adamw                     # adamw, adam, sgd, lamb, or muon: Muon for matrices and AdamW for the rest
   learning_rate: 1.0e-3           # the peak
   start_learning_rate: 2.0e-4
   final_learning_rate: 1.0e-6
-  warmup: 0.133                   # a share of the run; a cosine follows
+  warmup: 0.133                   # a share of the run
+  decay: cosine                   # or linear
+  schedule_length: 1.0            # in runs: at 1.25 the run ends at 80% of every schedule
   weight_decay: [0.04, 0.4]       # from the first step to the last
-  betas: [0.9, 0.999]
+  betas: [0.9, 0.999]             # the first is SGD's momentum
+  epsilon: 1.0e-8
   clip: 10.0                      # the largest gradient norm; 0 is no clipping
 
 training:
-  batch_size: 128
+  batch_size: 128                 # per rank
+  accumulate: 1                   # batches per update
   steps: 0                        # the length of the run; 0 leaves it to epochs. --minutes overrides both
   epochs: 300.0
   seed: 0
-  precision: auto                 # bf16 where the device has it, or bf16 or fp32
+  precision: auto                 # bf16, fp16 or fp32; auto is bf16 where the device has it, else fp16 on a GPU
+  dropout: 0.0                    # on the output of each attention and MLP
+  stochastic_depth: 0.0           # the chance of skipping those of the last block; earlier blocks less
+  validation: 0.05                # the share that pretraining keeps back without --val: 8 to 1,024 inputs, or none
   checkpoint_seconds: 300.0
+  keep_checkpoints: 2             # the latest included
   max_unreadable: 0.05            # the share of files that may be skipped
 
 card:                             # what the bundle says about itself

@@ -16,5 +16,5 @@ mask:
 augment: {crop_scale: [0.6, 1.0], flip: true, colour_jitter: 0.4, grey: 0.2}
 ijepa: {momentum: [0.98, 0.995]}
 optimiser: {name: muon, learning_rate: 3.0e-3, warmup: 0.05, weight_decay: 0.05, betas: [0.9, 0.95]}
-training: {batch_size: 32, steps: 2000, checkpoint_seconds: 60}
+training: {batch_size: 32, steps: 1000, checkpoint_seconds: 60}
 card: {description: A video encoder pretrained with jepa4j.}

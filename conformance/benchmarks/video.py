@@ -35,7 +35,8 @@ def actions(data: Path, work: Path) -> None:
         rows.append([top1(head, data / "test") for head in heads])
         seconds = json.loads((run / "model/manifest.json").read_text())["card"]["provenance"]["training_seconds"]
         print(f"seed {seed}, {seconds} s: pretrained {rows[-1][0]:.1%}, untrained {rows[-1][1]:.1%}", flush=True)
-    print("mean: pretrained {:.1%}, untrained {:.1%}".format(*np.mean(rows, 0)))
+    probes = product.run("evaluate", "--model", work / "run0", "--train", data / "train", "--test", data / "test")
+    print(probes, "mean: pretrained {:.1%}, untrained {:.1%}".format(*np.mean(rows, 0)), sep="")
 
 
 def directions(work: Path) -> None:

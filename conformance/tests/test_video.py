@@ -12,7 +12,7 @@ from PIL import Image
 
 from harness import clips, oracles, product
 
-FRAMES = clips.panning(75, seed=1)
+FRAMES = clips.panning(75, seed=1, step=(0, 5))
 # The model takes 4 frames at 4 a second, so the one window of 3 s at 25 frames a second starts at 1 s.
 CENTRAL = [25, 31, 38, 44]
 
@@ -67,7 +67,7 @@ def test_each_format_gives_the_vector_of_transformers(service, oracle, container
     assert product.cosines(service.array("/embed", [file], segments=1)[0], expected(oracle, frames).mean(0)) >= 0.999
     right = agreement(service, oracle, file, frames)
     assert right > 0.99
-    assert agreement(service, oracle, file, [decoded[i + 1] for i in CENTRAL]) < right - 0.005
+    assert agreement(service, oracle, file, [decoded[i + 1] for i in CENTRAL]) < 0.99
 
 
 @pytest.mark.parametrize("rotation", [90, 180, -90])

@@ -7,7 +7,8 @@ import org.jspecify.annotations.Nullable;
 /** One pre-norm transformer block. */
 final class Block {
   private final Transformer.Spec spec;
-  private final LayerNorm attentionNorm;
+  private final double depth;
+private final LayerNorm attentionNorm;
   private final Linear queryKeyValue;
   private final Linear projection;
   private final LayerNorm mlpNorm;
@@ -20,6 +21,7 @@ final class Block {
     // Deeper blocks start quieter, so that the residual stream keeps its size.
     double outputDeviation = Linear.DEVIATION / Math.sqrt(2.0 * (index + 1));
     this.spec = spec;
+depth = index / Math.max(1.0, spec.depth() - 1);
     attentionNorm = LayerNorm.create(parameters.child("norm1"), width, spec.normEpsilon());
     queryKeyValue = Linear.create(parameters.child("attn.qkv"), width, 3 * width);
     projection = Linear.create(parameters.child("attn.proj"), width, width, outputDeviation);
@@ -44,7 +46,7 @@ final class Block {
     return ops.linear(ops.attention(query, key, parts.get(2), spec.heads()), projection);
   }
 
-  private static <T> T scale(Ops<T> ops, T x, @Nullable Parameter scale) {
-    return scale == null ? x : ops.multiply(x, ops.parameter(scale));
+  private <T> T scale(Ops<T> ops, T x, @Nullable Parameter scale) {
+    return ops.branch(scale == null ? x : ops.multiply(x, ops.parameter(scale)), depth);
   }
 }

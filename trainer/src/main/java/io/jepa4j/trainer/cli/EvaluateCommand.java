@@ -1,5 +1,8 @@
 package io.jepa4j.trainer.cli;
 
+import io.jepa4j.inference.model.ModelOptions;
+import io.jepa4j.trainer.parallel.Mpi;
+
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -70,7 +73,7 @@ final class EvaluateCommand implements Runnable {
   @Mixin ClipsOption clips;
   @Mixin DataOptions data;
 
-  @Mixin DeviceOption device;
+  @Mixin DeviceOptions device;
 
   @Spec CommandSpec command;
 
@@ -97,7 +100,7 @@ final class EvaluateCommand implements Runnable {
           masks ? "" : ", or give --train to score its encoder");
     }
     print(command.commandLine().getOut(), probes, heads);
-    if (saveScores) {
+    if (saveScores && Mpi.join().isLeader()) {
       Card card =
           bundle.manifest().card().withMoreScores("", probes == null ? Map.of() : probes.scores());
       for (Map.Entry<String, HeadScores> scored : heads.entrySet()) {
@@ -108,7 +111,7 @@ final class EvaluateCommand implements Runnable {
   }
 
   private Evaluation.Result probe(Bundle bundle, LabelledFiles fitted, LabelledFiles scored) {
-    try (Torch torch = new Torch(device.parsed())) {
+    try (Torch torch = device.torch()) {
       return new Evaluation(torch, bundle, MAX_UNREADABLE)
           .run(fitted.withSeveralClasses(), scored, clips.sampling().orElse(Sampling.AUTO));
     }
@@ -128,10 +131,10 @@ final class EvaluateCommand implements Runnable {
                         || Collections.disjoint(Set.copyOf(spec.labels()), labelled.labels()));
     Map<String, HeadScores> scores = new TreeMap<>();
     if (!chosen.isEmpty()) {
-      try (Model model = device.load(bundle)) {
+      try (Model model = Model.load(bundle.folder(), ModelOptions.defaults().withDevice(device.forInference()))) {
         chosen.forEach(
             (name, spec) -> {
-              HeadScorer scorer = new HeadScorer(model, name, MAX_UNREADABLE);
+              HeadScorer scorer = new HeadScorer(model, name, MAX_UNREADABLE, Mpi.join());
               scores.put(
                   name,
                   spec instanceof Segmenter.Spec segmenter

@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.cli;
 
+import io.jepa4j.trainer.data.Corpus;
+
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.bundle.Precision;
@@ -86,7 +88,7 @@ final class ExportCommand implements Runnable {
   }
 
   private static List<Tensor> samples(Path folder, Preprocessing preprocessing) {
-    List<Path> files = InputFolder.list(folder);
+    Corpus files = Corpus.of(folder);
     List<Tensor> samples = new ArrayList<>();
     Excerpts.central(
         preprocessing.pixels(),

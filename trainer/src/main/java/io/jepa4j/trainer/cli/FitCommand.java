@@ -110,12 +110,6 @@ final class FitCommand implements Runnable {
   boolean untrained;
 
   @Option(
-      names = "--image-size",
-      paramLabel = "PIXELS",
-      description = "Run the encoder at another size, which changes its fingerprint.")
-  @Nullable Integer imageSize;
-
-  @Option(
       names = "--classes",
       paramLabel = "FILE",
       description =
@@ -133,10 +127,11 @@ final class FitCommand implements Runnable {
   @Option(names = "--set", paramLabel = "key=value", description = "Change a key of the recipe.")
   List<String> assignments = new ArrayList<>();
 
-  @Mixin ClipsOption clips;
+  @Mixin ImportOptions options;
+@Mixin ClipsOption clips;
   @Mixin DataOptions data;
 
-  @Mixin DeviceOption device;
+  @Mixin DeviceOptions device;
 
   @Spec CommandSpec command;
 
@@ -164,20 +159,21 @@ final class FitCommand implements Runnable {
             task.head().labels().size(),
             task.splits().train().files().size(),
             task.splits().validation().files().size()));
-    try (Torch torch = new Torch(device.parsed())) {
+    try (Torch torch = device.torch()) {
       Path scratch = requireNonNull(out.toAbsolutePath().normalize().getParent());
       Fit.Outcome outcome =
           new Fit(torch, recipe, model, head, task).run(scratch, deadline, fineTune);
-      HeadScores scores = new HeadBundle(torch, recipe, model, head, task).write(outcome, out);
-      Tables.print(command.commandLine().getOut(), "Validation", scores);
-      command.commandLine().getOut().println(out);
-    }
-  }
+      if (torch.ranks().isLeader()) {
+ HeadScores scores = new HeadBundle(torch, recipe, model, head, task).write(outcome, out);
+ Tables.print(command.commandLine().getOut(), "Validation", scores);
+ command.commandLine().getOut().println(out);
+}
+} }
 
-  private void fitDecoder(Recipe recipe, Checkpoint model, Optional<Instant> deadline) {
-    try (Torch torch = new Torch(device.parsed())) {
+private void fitDecoder(Recipe recipe, Checkpoint model, Optional<Instant> deadline) {
+    try (Torch torch = device.torch()) {
       DecoderFit fit = new DecoderFit(torch, recipe, model, train, Optional.ofNullable(validation));
-      Tables.print(command.commandLine().getOut(), fit.run(deadline, out).table());
+      fit.run(deadline, out).ifPresent(gallery -> Tables.print(command.commandLine().getOut(), gallery.table()));
       command.commandLine().getOut().println(out);
     }
   }
@@ -214,8 +210,6 @@ final class FitCommand implements Runnable {
 
   private Checkpoint model() {
     ModelSource found = ModelSource.find(source);
-    ImportOptions options = new ImportOptions();
-    options.imageSize = imageSize;
     Checkpoint given = found.checkpoint(options);
     ImportOptions length = new ImportOptions();
     length.frames =
@@ -223,7 +217,7 @@ final class FitCommand implements Runnable {
             .frames()
             .filter(frames -> frames != given.preprocessing().pixels().frameCount())
             .orElse(null);
-    if ((fineTune || untrained || imageSize != null || length.frames != null) && found.isAt(out)) {
+    if ((fineTune || untrained || options.changesInput() || length.frames != null) && found.isAt(out)) {
       throw INVALID.because(
           "this would change the encoder in %s, and lose what was fitted to it. Choose another"
               + " --out.",

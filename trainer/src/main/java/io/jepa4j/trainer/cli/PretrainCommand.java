@@ -1,5 +1,8 @@
 package io.jepa4j.trainer.cli;
 
+import io.jepa4j.trainer.run.Estimate;
+import java.nio.file.Files;
+
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
 import io.jepa4j.core.device.Device;
@@ -45,7 +48,7 @@ final class PretrainCommand implements Runnable {
       arity = "0..1",
       paramLabel = "CONFIG",
       description =
-          "A YAML recipe, or the name of one in configs/. Default: one that suits the data and the"
+          "A YAML recipe, the name of one in configs/, or one of Meta's files (also as --fname FILE). Default: one that suits the data and the"
               + " machine.")
   @Nullable String config;
 
@@ -53,11 +56,13 @@ final class PretrainCommand implements Runnable {
       names = "--data",
       paramLabel = "PATH",
       description =
-          "A folder of images or videos, at any depth, or a list of them. Repeat it for more.")
+          "A folder of images or videos, at any depth, a list of them, or tar shards. Repeat it for more.")
   List<Path> data = new ArrayList<>();
 
-  @Option(
-      names = "--weights",
+  @Option(names = "--val", paramLabel = "PATH", description = "Data to validate on. Default: a twentieth of the data.")
+@Nullable Path validation;
+
+@Option(names = "--weights",
       paramLabel = "W",
       split = ",",
       description = "How often each --data is drawn from, such as 3,1. Default: by its size.")
@@ -95,10 +100,10 @@ final class PretrainCommand implements Runnable {
 
   @Option(
       names = "--dry-run",
-      description = "Print the resolved recipe and the parameter counts, and stop.")
+      description = "Print the resolved recipe, the parameter counts and an estimate of memory and time, and stop.")
   boolean dryRun;
 
-  @Mixin DeviceOption device;
+  @Mixin DeviceOptions device;
 
   @Spec CommandSpec command;
 
@@ -110,27 +115,26 @@ final class PretrainCommand implements Runnable {
       Checks.range("--minutes", minutes, 0.01, 1e7);
     }
     if (dryRun) {
-      describe(recipe(new Corpus(data, weights), device.parsed()));
+      describe();
       return;
     }
     if (out == null) {
       throw INVALID.because("--out is missing. Give a folder for the run.");
     }
-    Corpus given = new Corpus(data, data.isEmpty() ? List.of() : weights);
-    try (Torch torch = new Torch(device.parsed());
-        RunFolder folder = RunFolder.claim(out)) {
+    Corpus given = Corpus.of(data, data.isEmpty() ? List.of() : weights);
+    try (Torch torch = device.torch();
+        RunFolder folder = torch.ranks().isLeader() ? RunFolder.claim(out) : RunFolder.follow(out)) {
       if (!resume && folder.holdsWork()) {
         throw INVALID.because(
             "%s already holds a run. Add --resume to continue it, or choose another --out.", out);
       }
       Exporter.requireReplaceable(folder.model());
       Plan earlier = resume ? folder.plan().orElse(null) : null;
-      Corpus corpus = earlier == null ? given : new Corpus(sources(earlier), earlier.weights());
+      Corpus corpus = earlier == null ? given : Corpus.of(sources(earlier), earlier.weights());
       Plan plan = earlier == null ? newPlan(corpus, torch.device()) : unchanged(earlier, corpus);
       Run run = new Run(torch, folder, plan, corpus);
       folder.begin(plan);
-      train(run)
-          .map(run::finish)
+      train(run).filter(end -> torch.ranks().isLeader()).map(run::finish)
           .ifPresent(bundle -> command.commandLine().getOut().println(bundle.folder()));
     }
   }
@@ -152,7 +156,7 @@ final class PretrainCommand implements Runnable {
           "--data is missing%s. Give a folder of images or videos.",
           resume ? ", and " + out + " holds no run to resume" : "");
     }
-    if (corpus.size() < 2 && !Decoders.isVideo(corpus.files().get(0))) {
+    if (corpus.size() < 2 && !Decoders.isVideo(corpus.get(0).name())) {
       throw INVALID.because(
           "%s holds one image, and a JEPA learns by telling images apart. Give a folder with more.",
           data.get(0));
@@ -163,11 +167,14 @@ final class PretrainCommand implements Runnable {
         weights,
         corpus.digest(),
         minutes,
-        bundleOf(from),
-        bundleOf(teacher));
+        bundleOf(from), bundleOf(teacher), validationPath(), device.ranks());
   }
 
-  private List<Path> sources(Plan earlier) {
+  private @Nullable String validationPath() {
+ return validation == null ? null : absolute(List.of(validation)).get(0);
+}
+
+private List<Path> sources(Plan earlier) {
     return data.isEmpty() ? earlier.data().stream().map(Path::of).toList() : data;
   }
 
@@ -192,7 +199,8 @@ final class PretrainCommand implements Runnable {
     Recipes.firstDifference(asked, earlier.recipe()).ifPresent(key -> differs.put(key, true));
     differs.put("--minutes", minutes != null && !minutes.equals(earlier.minutes()));
     differs.put("--weights", !weights.isEmpty() && !weights.equals(earlier.weights()));
-    differs.put("--from", from != null && !Objects.equals(bundleOf(from), earlier.from()));
+    differs.put("--val", validation != null && !Objects.equals(validationPath(), earlier.validation()));
+differs.put("--from", from != null && !Objects.equals(bundleOf(from), earlier.from()));
     differs.put(
         "--teacher", teacher != null && !Objects.equals(bundleOf(teacher), earlier.teacher()));
     differs.put(
@@ -211,8 +219,7 @@ final class PretrainCommand implements Runnable {
         earlier.weights(),
         earlier.dataDigest(),
         earlier.minutes(),
-        earlier.from(),
-        earlier.teacher());
+        earlier.from(), earlier.teacher(), earlier.validation(), earlier.ranks());
   }
 
   private Recipe recipe(Corpus corpus, Device resolved) {
@@ -222,22 +229,19 @@ final class PretrainCommand implements Runnable {
     RecipeChoice choice =
         from != null
             ? RecipeChoice.continuing(ModelSource.find(from).bundle().manifest())
-            : RecipeChoice.of(corpus, resolved.type() == Device.Type.AUTO ? Device.CPU : resolved);
+            : RecipeChoice.of(corpus, resolved);
     Progress.say("Using the recipe " + choice.name() + ": " + choice.reason() + ".");
     return Recipes.load(choice.name(), assignments);
   }
 
-  private void describe(Recipe recipe) {
-    Network network = Plan.start(recipe, bundleOf(from)).network();
-    Masks.samplers(recipe, network.encoder().grid())
-        .forEach(sampler -> sampler.draw(recipe.training().batchSize(), new SplittableRandom(0)));
-    PrintWriter output = command.commandLine().getOut();
-    output.print(Recipes.toYaml(recipe));
-    output.printf(
-        Locale.ROOT,
-        "# %s tokens; encoder %,d parameters; predictor %,d%n",
-        network.encoder().grid(),
-        network.parameters().child(Network.ENCODER).count(),
-        network.parameters().child(Network.PREDICTOR).count());
-  }
+  private void describe() {
+ // A config's paths may be those of another machine.
+ boolean present = config == null || data.stream().allMatch(Files::exists);
+ Corpus corpus = present ? Corpus.of(data, weights) : Corpus.of(List.of(), List.of());
+ try (Torch torch = new Torch(device.own())) {
+   Recipe recipe = recipe(corpus, torch.device());
+   String estimate = new Estimate(recipe, Plan.start(recipe, bundleOf(from))).describe(torch, device.ranks(), corpus.size());
+   command.commandLine().getOut().append(Recipes.toYaml(recipe)).append(estimate).flush();
+ }
+}
 }

@@ -1,8 +1,5 @@
 package io.jepa4j.trainer.data;
 
-import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import io.jepa4j.core.input.Decoders;
 import io.jepa4j.core.input.InputFolder;
 import io.jepa4j.core.storage.Content;
@@ -13,87 +10,104 @@ import java.nio.file.Path;
 import java.security.MessageDigest;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+import static java.nio.charset.StandardCharsets.UTF_8;
 
-/**
- * Unlabelled inputs from one or more sources, each a folder or a list, numbered one after another.
- */
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
+/** Inputs from one or more sources, numbered one after another. A source is a folder, a list, a tar shard or a single file. */
 public final class Corpus {
-  private final List<Path> files = new ArrayList<>();
-  private final List<Integer> sizes = new ArrayList<>();
+  /**
+   * One input.
+   *
+   * @param name its file, or for a member of a shard, the shard's path and then its own
+   * @param label its class if the source shows one, else empty. Pretraining only watches itself with it.
+   */
+  public record Item(Path name, Content content, String label, int source) {}
+
+  private final List<Item> items;
   private final List<Double> weights;
-  private final MessageDigest names = Sha256.start();
   private final String digest;
 
-  /**
-   * Without weights, every input is drawn equally often; with them, each source in proportion to
-   * its own.
-   */
-  public Corpus(List<Path> sources, List<Double> weights) {
+  private Corpus(List<Item> items, List<Double> weights, String digest) {
+    this.items = items;
     this.weights = weights;
-    if (!weights.isEmpty()
-        && (weights.size() != sources.size()
-            || !weights.stream().allMatch(weight -> weight > 0 && weight < 1e12))) {
-      throw INVALID.because(
-          "the weights are %s, for %d sources of data. Give each source a number above 0.",
-          weights, sources.size());
+    this.digest = digest;
+  }
+
+  public static Corpus of(Path source) {
+    return of(List.of(source), List.of());
+  }
+
+  /** Without weights, every input is drawn equally often; with them, each source in proportion to its own. */
+  public static Corpus of(List<Path> sources, List<Double> weights) {
+    if (!weights.isEmpty() && (weights.size() != sources.size() || !weights.stream().allMatch(weight -> weight > 0 && weight < 1e12))) {
+      throw INVALID.because("the weights are %s, for %d sources of data. Give each source a number above 0.", weights, sources.size());
     }
-    sources.forEach(this::add);
-    digest = Sha256.finish(names);
+    List<Item> items = new ArrayList<>();
+    MessageDigest names = Sha256.start();
+    for (int i = 0; i < sources.size(); i++) {
+      Path source = sources.get(i).toAbsolutePath();
+      Path root = Files.isDirectory(source) ? source : source.resolveSibling("");
+      for (Item item : list(sources.get(i), i)) {
+        items.add(item);
+        names.update((root.relativize(item.name().toAbsolutePath()) + "\n").getBytes(UTF_8));
+      }
+    }
+    return new Corpus(items, weights, Sha256.finish(names));
   }
 
-  private Corpus(Corpus whole, List<Integer> indices) {
-    indices.forEach(index -> files.add(whole.files.get(index)));
-    weights = List.of();
-    digest = whole.digest;
-  }
-
-  /** Some of the inputs, each drawn equally often. */
   public Corpus select(List<Integer> indices) {
-    return new Corpus(this, indices);
+    return new Corpus(indices.stream().sorted().map(items::get).toList(), weights, digest);
   }
 
-  public List<Path> files() {
-    return files;
+  public Item get(int index) {
+    return items.get(index);
   }
 
   public int size() {
-    return files.size();
+    return items.size();
   }
 
-  /**
-   * Of the files' names within their sources, so that a resumed run notices other data but not a
-   * move.
-   */
+  /** Of the files' names within their sources, so that a resumed run notices other data but not a move. */
   public String digest() {
     return digest;
   }
 
-  public Content content(int index) {
-    return Content.of(files.get(index));
+  /** Up to so many indices from all over the corpus, since it may be sorted by class. */
+  public int[] sample(int most) {
+    int count = Math.min(most, size());
+    return IntStream.range(0, count).map(i -> (int) ((long) i * size() / count)).toArray();
   }
 
   /** The order in which a run meets the inputs. */
-  public Order order(Seeds seeds) {
-    return weights.isEmpty() ? new Shuffle(size(), seeds) : new Blend(sizes, weights, seeds);
+  Order order(Seeds seeds) {
+    if (weights.isEmpty()) {
+      return new Shuffle(size(), seeds);
+    }
+    Map<Integer, Integer> sizes = new TreeMap<>();
+    items.forEach(item -> sizes.merge(item.source(), 1, Integer::sum));
+    return new Blend(List.copyOf(sizes.values()), sizes.keySet().stream().map(weights::get).toList(), seeds);
   }
 
-  private void add(Path source) {
-    boolean single =
-        Files.isRegularFile(source)
-            && (Decoders.suggestedBy(source.toString()) || Decoders.isVideo(source));
-    Path root =
-        Files.isRegularFile(source)
-            ? source.toAbsolutePath().resolveSibling("")
-            : source.toAbsolutePath();
-    List<Path> own =
-        single
-            ? List.of(source)
-            : Files.isRegularFile(source)
-                ? LabelledFiles.pathsOf(source)
-                : InputFolder.list(source);
-    own.forEach(
-        file -> names.update((root.relativize(file.toAbsolutePath()) + "\n").getBytes(UTF_8)));
-    files.addAll(own);
-    sizes.add(own.size());
+  private static List<Item> list(Path source, int number) {
+    List<Path> shards = Shards.at(source);
+    if (!shards.isEmpty()) {
+      return shards.stream().flatMap(shard -> Shards.members(shard, number).stream()).toList();
+    }
+    if (Files.isRegularFile(source) && !Decoders.suggestedBy(source.toString()) && !Decoders.isVideo(source)) {
+      LabelledFiles list = LabelledFiles.withAnyLabels(source);
+      return IntStream.range(0, list.files().size()).mapToObj(i -> file(list.files().get(i), list.labels().get(i), number)).toList();
+    }
+    return (Files.isRegularFile(source) ? List.of(source) : InputFolder.list(source)).stream().map(file -> {
+      Path relative = source.relativize(file);
+      return file(file, relative.getNameCount() > 1 ? relative.getName(0).toString() : "", number);
+    }).toList();
+  }
+
+  private static Item file(Path file, String label, int source) {
+    return new Item(file, Content.of(file), label, source);
   }
 }

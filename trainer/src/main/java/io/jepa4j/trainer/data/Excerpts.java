@@ -46,26 +46,19 @@ public record Excerpts(ImagePreprocessing pixels, Sampling sampling) {
             : ONCE);
   }
 
-  /**
-   * The central input of up to so many files, from all over the list, since it may be sorted by
-   * class.
-   */
-  public static void central(
-      ImagePreprocessing pixels,
-      List<Path> files,
-      int most,
-      Unreadable unreadable,
-      BiConsumer<Path, Tensor> use) {
-    int count = Math.min(most, files.size());
-    for (int i = 0; i < count; i++) {
-      Path file = files.get((int) ((long) i * files.size() / count));
-      unreadable
-          .attempt(file, new Excerpts(pixels, ONCE)::read)
-          .ifPresent(inputs -> use.accept(file, inputs.row(0)));
+  /** Hands over the central input of up to so many items. */
+public static void central(ImagePreprocessing pixels, Corpus corpus, int most, Unreadable unreadable, BiConsumer<Path, Tensor> use) {
+ for (int index : corpus.sample(most)) {
+  Corpus.Item item = corpus.get(index);
+  unreadable.read(item.name(), () -> {
+    try (Clips clips = pixels.open(item.content(), Decoders.LOCAL)) {
+      return clips.input();
     }
-  }
+  }).ifPresent(input -> use.accept(item.name(), input));
+ }
+}
 
-  /** Whether the data has videos, whose sampling a head should remember. */
+/** Whether the data has videos, whose sampling a head should remember. */
   public boolean areSeveral() {
     return !sampling.equals(ONCE);
   }

@@ -56,7 +56,7 @@ public final class FootageSet {
       int own = at;
       Optional<List<Picture>> frames =
           unreadable.read(
-              corpus.files().get(at),
+              corpus.get(at).name(),
               () -> {
                 try (Clips clips = new Clips(rendering, open(own, rendering.frames() != null))) {
                   return clips.frames(clips.spread(1, () -> place).get(0), this::shrink);
@@ -73,7 +73,7 @@ public final class FootageSet {
     if (cached != null) {
       return cached;
     }
-    Footage footage = Decoders.LOCAL.open(corpus.content(index), animated);
+    Footage footage = Decoders.LOCAL.open(corpus.get(index).content(), animated);
     if (!(footage instanceof Video video)) {
       Picture small = shrink(footage.frameAt(0));
       return keep(index, Footage.of(small), small.rgb().length);

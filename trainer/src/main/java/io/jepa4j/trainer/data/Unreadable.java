@@ -23,7 +23,7 @@ public final class Unreadable {
   /** One bad file is allowed even among a few, unless the share is 0. */
   public Unreadable(int total, double maxShare) {
     this.total = total;
-    this.allowed = Math.min(total - 1, (int) Math.ceil(maxShare * total));
+    this.allowed = Math.min(Math.max(0, total - 1), (int) Math.ceil(maxShare * total));
   }
 
   /** Reads a file, or notes why not and returns nothing. */

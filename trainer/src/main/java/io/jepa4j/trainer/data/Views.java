@@ -4,14 +4,15 @@ import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.tensor.Tensor;
 import java.util.List;
 
-/**
- * Randomly altered copies of unlabelled inputs: all that an objective knows of a modality's data.
- */
+/** Randomly altered copies of unlabelled inputs: all that an objective knows of a modality's data. */
 public interface Views {
   /**
-   * The batch of a step, as one [batch, ...] tensor for each of {@code renderings}.
+   * This rank's rows of a batch, as one [rows, ...] tensor for each of {@code renderings}.
    *
    * @param aligned whether the views of an input show the same part of it, token for token
    */
-  List<Tensor> batch(int step, List<Preprocessing> renderings, boolean aligned);
+  List<Tensor> batch(int index, List<Preprocessing> renderings, boolean aligned);
+
+  /** Some inputs as they would be served: [inputs, ...]. */
+  Tensor plain(int[] inputs, Preprocessing rendering);
 }

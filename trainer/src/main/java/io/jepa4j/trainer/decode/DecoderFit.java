@@ -58,7 +58,7 @@ public final class DecoderFit {
   private final Architecture architecture;
   private final ImagePreprocessing pixels;
   private final Corpus train;
-  private final List<Path> held;
+  private final Corpus held;
   private final Unreadable unreadable;
 
   /** Without validation data, some is split from the training data. */
@@ -77,20 +77,21 @@ public final class DecoderFit {
         new Architecture(
             before.encoder(), before.predictor(), before.heads(), recipe.decoder().spec());
     pixels = model.preprocessing().pixels();
-    Corpus all = new Corpus(List.of(data), List.of());
+    Corpus all = Corpus.of(data);
     Holdout<Corpus> split =
         Holdout.of(
             all,
-            validation.map(path -> new Corpus(List.of(path), List.of())),
+            validation.map(Corpus::of),
             Collections.nCopies(all.size(), ""),
             Corpus::select,
             recipe);
     train = split.train();
-    held = split.validation().files();
+    held = split.validation();
     unreadable = new Unreadable(train.size() + held.size(), recipe.training().maxUnreadable());
   }
 
-  public Gallery run(Optional<Instant> deadline, Path out) {
+  /** Only the leader gets a result. */
+public Optional<Gallery> run(Optional<Instant> deadline, Path out) {
     Network network = new Network(architecture, pixels.shape());
     Parameters learned = network.parameters().child(Network.DECODER);
     Seeds seeds = new Seeds(recipe.training().seed());
@@ -100,25 +101,23 @@ public final class DecoderFit {
     variables.addLearned(learned, learned.initial(seeds.seed()));
 
     Views views =
-        ImageViews.of(train, recipe, Math.max(pixels.width(), pixels.height()), unreadable);
+        ImageViews.of(train, recipe, recipe.training().batchSize(), List.of(pixels), torch.ranks(), unreadable);
     Recipe masks =
         Recipes.with(recipe, pixels.frames() == null ? "objective=ijepa" : "objective=vjepa");
     Diffusion diffusion =
         new Diffusion(
             network,
-            Masks.samplers(masks, network.encoder().grid()),
-            step -> views.batch(step, List.of(pixels), true).get(0),
-            seeds);
+            Masks.samplers(masks, network.encoder().grid(), 1), step -> views.batch(step, List.of(pixels), true).get(0), new Seeds(seeds.seed() + torch.ranks().rank()));
     Journal.InMemory journal = new Journal.InMemory();
     Length length =
         deadline
             .map(
                 end ->
-                    Length.seconds(
-                        Math.max(3, 0.85 * Duration.between(Instant.now(), end).toSeconds() - 5)))
-            .orElse(Length.steps(recipe.training().totalSteps(train.size())));
+                    Length.seconds(torch.ranks().ofLeader(Math.max(3, 0.85 * Duration.between(Instant.now(), end).toSeconds() - 5))))
+            .orElse(Length.steps(recipe.training().totalSteps(train.size(), torch.ranks().size())));
     new Loop<>(torch, variables, diffusion, recipe, journal)
-        .run(Position.START, length, () -> false);
+        .run(length);
+if (!torch.ranks().isLeader()) { return Optional.empty(); }
 
     Gallery gallery =
         new Gallery(
@@ -151,10 +150,10 @@ public final class DecoderFit {
             .charts(Chart.all(journal.lines()))
             .unreadable(unreadable.lines())
             .html());
-    return gallery;
+    return Optional.of(gallery);
   }
 
-  private Map<Path, Tensor> read(List<Path> files, int most) {
+  private Map<Path, Tensor> read(Corpus files, int most) {
     Map<Path, Tensor> inputs = new LinkedHashMap<>();
     Excerpts.central(pixels, files, most, unreadable, inputs::put);
     if (inputs.isEmpty()) {
@@ -171,7 +170,7 @@ public final class DecoderFit {
     AtomicInteger count = new AtomicInteger();
     Excerpts.central(
         pixels,
-        train.files(),
+        train,
         MEAN_OF,
         unreadable,
         (file, input) -> {

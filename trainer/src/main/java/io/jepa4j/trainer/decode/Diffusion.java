@@ -43,8 +43,8 @@ final class Diffusion implements Objective<Diffusion.Batch> {
   }
 
   @Override
-  public Batch batch(int step) {
-    return mask(inputs.apply(step), seeds.stream("diffusion", step));
+  public Batch batch(int index, double progress) {
+    return mask(inputs.apply(index), seeds.stream("diffusion", index));
   }
 
   Batch mask(Tensor batch, RandomGenerator random) {
@@ -79,7 +79,7 @@ final class Diffusion implements Objective<Diffusion.Batch> {
             latents(ops, batch.inputs(), batch),
             torch.upload(batch.hidden()));
     return new Loss(
-        torch.call("torch.mse_loss($0.to($2), $1)", guess, clean, Torch.FLOAT32), Map.of(), null);
+        torch.call("torch.mse_loss($0.to($2), $1)", guess, clean, Torch.FLOAT32), Map.of());
   }
 
   /** The hidden patches of any inputs, under a batch's mask. */

@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.evaluate;
 
+import io.jepa4j.trainer.parallel.Ranks;
+
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.stream.IntStream;
@@ -27,7 +29,14 @@ public final class Confusion {
     }
   }
 
-  /** [truth][predicted]. */
+  public void addOtherRanks(Ranks ranks) {
+ double[] sums = ranks.sum(Arrays.stream(counts).flatMapToLong(Arrays::stream).asDoubleStream().toArray());
+ for (int i = 0; i < sums.length; i++) {
+   counts[i / counts.length][i % counts.length] = (long) sums[i];
+ }
+}
+
+/** [truth][predicted]. */
   public long[][] counts() {
     return counts;
   }

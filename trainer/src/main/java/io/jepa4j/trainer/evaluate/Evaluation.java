@@ -1,5 +1,8 @@
 package io.jepa4j.trainer.evaluate;
 
+import io.jepa4j.core.error.Jepa4jException;
+import java.util.Arrays;
+
 import static java.util.Objects.requireNonNull;
 
 import ai.djl.ndarray.NDArray;
@@ -105,8 +108,8 @@ public final class Evaluation {
     try (Session session =
         Session.open(
             bundle.file(Graphs.ENCODER), device, Runtime.getRuntime().availableProcessors())) {
-      List<Probes.Split> fitted = features(session, excerpts, train, classes, "Embedding train");
-      List<Probes.Split> scored = features(session, excerpts, test, classes, "Embedding test");
+      List<Probes.Split> fitted = features(session, excerpts, share(train), classes, "Embedding train");
+      List<Probes.Split> scored = features(session, excerpts, share(test), classes, "Embedding test");
       List<Accuracy> accuracies = new ArrayList<>();
       for (int kind = 0; kind < fitted.size(); kind++) {
         try (Torch.Scope unused = torch.scope()) {
@@ -124,7 +127,14 @@ public final class Evaluation {
     }
   }
 
-  /** The model's features, the untrained network's and the pixels'. */
+  private LabelledFiles share(LabelledFiles all) {
+ if (all.files().size() < torch.ranks().size()) {
+   throw Jepa4jException.Kind.INVALID.because("there are %d inputs for %d ranks. Use fewer ranks.", all.files().size(), torch.ranks().size());
+ }
+ return all.select(Arrays.stream(torch.ranks().share(all.files().size())).boxed().toList());
+}
+
+/** The model's features, the untrained network's and the pixels'. */
   private List<Probes.Split> features(
       Session session, Excerpts excerpts, LabelledFiles data, List<String> classes, String task) {
     int count = data.files().size();
@@ -159,13 +169,12 @@ public final class Evaluation {
         progress.update(from + (long) batchSize, "");
       }
     }
-    NDArray numbers = torch.upload(Tensor.indices(labels.build().toArray()));
+    NDArray numbers = torch.gather(torch.upload(Tensor.indices(labels.build().toArray())));
     return kinds.stream()
         .map(
             parts ->
                 new Probes.Split(
-                    torch.call(
-                        "torch.cat($0).unflatten(0, [-1, $1]).mean([1])", parts, excerpts.count()),
+                    torch.gather(torch.call("torch.cat($0).unflatten(0, [-1, $1]).mean([1])", parts, excerpts.count())),
                     numbers))
         .toList();
   }

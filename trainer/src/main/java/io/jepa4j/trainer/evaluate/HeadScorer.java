@@ -1,5 +1,8 @@
 package io.jepa4j.trainer.evaluate;
 
+import io.jepa4j.trainer.parallel.Ranks;
+import java.util.Arrays;
+
 import static java.util.Objects.requireNonNull;
 
 import io.jepa4j.core.image.ClassMap;
@@ -24,14 +27,15 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Scores a head through the same code that serves it, so that the two cannot disagree. */
-public record HeadScorer(Model model, String head, double maxUnreadable) {
+/** Scores a head through the same code that serves it, so that the two cannot disagree. Each rank takes a share of the files. */
+public record HeadScorer(Model model, String head, double maxUnreadable, Ranks ranks) {
   private static final int TOP = 5;
 
   /** Classes that the head does not know count as wrong. A null sampling is the head's own. */
-  public HeadScores classify(List<String> known, LabelledFiles data, @Nullable Sampling sampling) {
+  public HeadScores classify(List<String> known, LabelledFiles whole, @Nullable Sampling sampling) {
+LabelledFiles data = whole.select(Arrays.stream(ranks.share(whole.files().size())).boxed().toList());
     List<String> labels =
-        Stream.concat(known.stream(), LabelledFiles.classes(data).stream()).distinct().toList();
+        Stream.concat(known.stream(), LabelledFiles.classes(whole).stream()).distinct().toList();
     Map<String, Integer> numbers =
         IntStream.range(0, labels.size())
             .boxed()
@@ -69,15 +73,18 @@ public record HeadScorer(Model model, String head, double maxUnreadable) {
                       + HeadScores.percent(best.score())
                       + ")"));
         });
-    Map<String, Double> scores = new LinkedHashMap<>();
+    confusion.addOtherRanks(ranks);
+int count = (int) ranks.sum(cases.size())[0];
+Map<String, Double> scores = new LinkedHashMap<>();
     scores.put("top1", confusion.accuracy());
-    scores.put("top5", (double) inTop.get() / cases.size());
+    scores.put("top5", ranks.sum(inTop.get())[0] / count);
     scores.put("commonest_class_top1", confusion.ofCommonestClass().accuracy());
-    return HeadScores.of(Head.Task.CLASSIFY, labels, confusion, scores, cases);
+    return HeadScores.of(Head.Task.CLASSIFY, labels, confusion, scores, count, cases);
   }
 
   /** One confusion matrix over all pixels, at each mask's own size. */
-  public HeadScores segment(Legend legend, MaskSet data) {
+  public HeadScores segment(Legend legend, MaskSet whole) {
+MaskSet data = whole.select(Arrays.stream(ranks.share(whole.files().images().size())).boxed().toList());
     Confusion confusion = new Confusion(legend.classes().size());
     List<HeadScores.Case> cases = new ArrayList<>();
     List<Path> images = data.files().images();
@@ -103,10 +110,12 @@ public record HeadScorer(Model model, String head, double maxUnreadable) {
               new HeadScores.Case(
                   index, own.meanIou(), "mIoU " + HeadScores.percent(own.meanIou())));
         });
-    Map<String, Double> scores = new LinkedHashMap<>();
+    confusion.addOtherRanks(ranks);
+int count = (int) ranks.sum(cases.size())[0];
+Map<String, Double> scores = new LinkedHashMap<>();
     scores.put("miou", confusion.meanIou());
     scores.put("pixel_accuracy", confusion.accuracy());
     scores.put("commonest_class_miou", confusion.ofCommonestClass().meanIou());
-    return HeadScores.of(Head.Task.SEGMENT, legend.labels(), confusion, scores, cases);
+    return HeadScores.of(Head.Task.SEGMENT, legend.labels(), confusion, scores, count, cases);
   }
 }

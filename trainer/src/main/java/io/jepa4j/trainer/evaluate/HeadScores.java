@@ -37,8 +37,7 @@ public record HeadScores(
       Head.Task task,
       List<String> labels,
       Confusion confusion,
-      Map<String, Double> scores,
-      List<Case> cases) {
+      Map<String, Double> scores, int count, List<Case> cases) {
     List<ClassScores> classes =
         IntStream.range(0, labels.size())
             .mapToObj(
@@ -51,7 +50,7 @@ public record HeadScores(
                         confusion.dice(i),
                         confusion.iou(i)))
             .toList();
-    return new HeadScores(task, cases.size(), scores, classes, confusion.counts(), cases);
+    return new HeadScores(task, count, scores, classes, confusion.counts(), cases);
   }
 
   /** Such as {@code top1 93.3%, top5 100.0%}. */

@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.SplittableRandom;
 
 /** The two standard classifiers on frozen features, which are standardised by the training set. */
-final class Probes {
+public final class Probes {
   private static final int NEIGHBOURS = 20;
   private static final double TEMPERATURE = 0.07;
   private static final int SIMILARITIES_AT_ONCE = 1 << 25;
@@ -20,7 +20,7 @@ final class Probes {
   private static final int EPOCHS = 25;
 
   /** Features [count, width] and class numbers [count]. */
-  record Split(NDArray features, NDArray labels) {
+  public record Split(NDArray features, NDArray labels) {
     int size() {
       return Torch.shape(labels)[0];
     }
@@ -31,7 +31,7 @@ final class Probes {
   private final Split train;
   private final Split test;
 
-  Probes(Torch torch, Split train, Split test, int classes) {
+  public Probes(Torch torch, Split train, Split test, int classes) {
     this.torch = torch;
     this.classes = classes;
     // Folders list their files class by class, so shuffle before anything is cut off.
@@ -56,7 +56,7 @@ final class Probes {
   }
 
   /** The test accuracy of a vote among the nearest training items, weighted by their cosine. */
-  double nearestNeighbours() {
+  public double nearestNeighbours() {
     NDArray correct =
         torch.call(
             """

@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.fit;
 
+import io.jepa4j.trainer.parallel.Ranks;
+
 import io.jepa4j.core.network.Features;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.data.Seeds;
@@ -11,14 +13,15 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
 
-/** Reads batches of a split, in parallel, leaving out the files that cannot be read. */
+/** Reads batches of this rank's share of a split, in parallel, leaving out the files that cannot be read. */
 final class Examples {
   private final Task.Split split;
   private final Seeds seeds;
   private final Unreadable unreadable;
 
-  Examples(Task.Split split, Recipe.TrainingSettings settings) {
-    this.split = split;
+  Examples(Task.Split whole, Recipe.TrainingSettings settings, Ranks ranks) {
+int[] own = ranks.share(whole.files().size());
+split = new Task.Split(ranks.share(whole.files()), (index, random) -> whole.reader().read(own[index], random));
     seeds = new Seeds(settings.seed());
     unreadable = new Unreadable(size(), settings.maxUnreadable());
   }

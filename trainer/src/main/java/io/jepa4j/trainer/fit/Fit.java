@@ -1,5 +1,8 @@
 package io.jepa4j.trainer.fit;
 
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.trainer.loop.Arithmetics;
+
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -62,6 +65,7 @@ public final class Fit {
   private final Referee referee;
   private final Seeds seeds;
   private final int batchSize;
+private final int inputs;
 
   /** Measured while caching, to leave time for scoring the finished bundle. */
   private double validationSeconds;
@@ -81,9 +85,13 @@ public final class Fit {
             spec.build(headParameters, encoder),
             spec.reads(encoder.spec()),
             recipe.head().dice());
-    train = new Examples(task.splits().train(), recipe.training());
-    validation = new Examples(task.splits().validation(), recipe.training());
-    referee = new Referee(task, classifier);
+    train = new Examples(task.splits().train(), recipe.training(), torch.ranks());
+    validation = new Examples(task.splits().validation(), recipe.training(), torch.ranks());
+    inputs = task.splits().train().files().size();
+if (inputs < torch.ranks().size()) {
+ throw Jepa4jException.Kind.INVALID.because("there are %d training inputs for %d ranks. Use fewer ranks.", inputs, torch.ranks().size());
+}
+referee = new Referee(task, classifier);
     seeds = new Seeds(recipe.training().seed());
     batchSize = recipe.training().batchSize();
   }
@@ -142,7 +150,7 @@ public final class Fit {
     try (Torch.Scope unused = torch.scope()) {
       Variables frozen = new Variables(torch);
       frozen.addFrozen(encoderParameters, model.weights());
-      TorchOps ops = TorchOps.training(torch, frozen, Loop.usesBfloat16(torch, recipe));
+      TorchOps ops = Arithmetics.ops(torch, frozen, recipe);
       encode(ops, validation, 0, validationFeatures, "Encoding the validation set");
       validationSeconds = -secondsUntil(start);
       double lastCopy = 0;
@@ -205,24 +213,24 @@ public final class Fit {
               classifier,
               batches,
               referee,
-              Math.max(LEAST_EPOCH_STEPS, train.size() / batchSize),
+              Math.max(LEAST_EPOCH_STEPS, inputs / recipe.training().inputsPerStep(torch.ranks().size())),
               validate);
       new Loop<>(torch, variables, objective, settings, referee)
-          .run(Position.START, length, () -> false);
-      validate.accept(TorchOps.training(torch, variables, Loop.usesBfloat16(torch, recipe)));
+          .run(length);
+      validate.accept(Arithmetics.ops(torch, variables, recipe));
     }
   }
 
   private Length length(Optional<Instant> deadline, double share) {
     // ONNX Runtime scores the validation set in float32, which is slower than encoding it was.
-    double finishing = 6 + 2 * validationSeconds + encoderParameters.count() / 4e6;
+    double finishing = 6 + 2 * validationSeconds * torch.ranks().size() + encoderParameters.count() / 4e6;
     return deadline
-        .map(end -> Length.seconds(share * Math.max(3, secondsUntil(end) - finishing)))
+        .map(end -> Length.seconds(torch.ranks().ofLeader(share * Math.max(3, secondsUntil(end) - finishing))))
         .orElse(
             Length.steps(
                 Math.max(
-                    recipe.training().steps() > 0 ? 1 : 10 * LEAST_EPOCH_STEPS,
-                    recipe.training().totalSteps(train.size()))));
+                    recipe.training().steps() > 0 ? 1 : recipe.head().leastSteps(),
+                    recipe.training().totalSteps(inputs, torch.ranks().size()))));
   }
 
   private static double secondsUntil(Instant instant) {

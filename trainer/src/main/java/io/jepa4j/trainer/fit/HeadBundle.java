@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.fit;
 
+import io.jepa4j.trainer.parallel.Ranks;
+
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Card;
 import io.jepa4j.core.bundle.Checkpoint;
@@ -52,7 +54,7 @@ public record HeadBundle(Torch torch, Recipe recipe, Checkpoint model, String na
             .export(fitted, out);
 
     try (Model served = Model.load(out, ModelOptions.defaults().withDevice(torch.device()))) {
-      HeadScorer scorer = new HeadScorer(served, name, recipe.training().maxUnreadable());
+      HeadScorer scorer = new HeadScorer(served, name, recipe.training().maxUnreadable(), Ranks.ALONE);
       HeadScores scores = task.score(scorer);
       Card card = fitted.card().withMoreScores(name + ".validation_", scores.scores());
       bundle.with(card);

@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.fit;
 
+import java.util.Arrays;
+
 import static java.util.Objects.requireNonNull;
 
 import ai.djl.ndarray.NDArray;
@@ -55,12 +57,11 @@ final class Referee implements Journal {
   void judge(TorchOps ops, Stream<Map<String, Tensor>> batches, Supplier<Weights> current) {
     Torch torch = ops.torch();
     Confusion confusion = new Confusion(task.head().labels().size());
-    double loss =
-        batches
-            .mapToDouble(batch -> score(torch, ops.inference(), batch, confusion))
-            .average()
-            .orElseThrow();
-    double quality = task.quality(confusion);
+    double[] losses = batches.mapToDouble(batch -> score(torch, ops.inference(), batch, confusion)).toArray();
+double[] sums = torch.ranks().sum(Arrays.stream(losses).sum(), losses.length);
+double loss = sums[0] / sums[1];
+confusion.addOtherRanks(torch.ranks());
+double quality = task.quality(confusion);
     metrics.add(
         Json.MAPPER.valueToTree(
             new TreeMap<>(

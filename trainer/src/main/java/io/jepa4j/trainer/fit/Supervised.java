@@ -20,13 +20,12 @@ record Supervised(
     Consumer<TorchOps> validate)
     implements Objective<Map<String, Tensor>> {
   @Override
-  public Map<String, Tensor> batch(int step) {
-    return batches.apply(step);
+  public Map<String, Tensor> batch(int index, double progress) { return batches.apply(index);
   }
 
   @Override
   public Loss loss(TorchOps ops, Map<String, Tensor> batch) {
-    return new Loss(classifier.loss(ops, classifier.logits(ops, batch), batch), Map.of(), null);
+    return new Loss(classifier.loss(ops, classifier.logits(ops, batch), batch), Map.of());
   }
 
   @Override

@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.labels;
 
+import io.jepa4j.core.error.Jepa4jException;
+
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
 import io.jepa4j.core.input.InputFolder;
@@ -36,10 +38,16 @@ public record LabelledFiles(List<Path> files, List<String> labels) {
     return new LabelledFiles(files, labels);
   }
 
-  /** The files of a list, which need have no labels. */
-  public static List<Path> pathsOf(Path list) {
-    return new LabelList(list, new Columns()).read(false).files();
-  }
+  /** A list that need have no labels. Unless every line has one, they are all empty. */
+public static LabelledFiles withAnyLabels(Path list) {
+ LabelledFiles bare = new LabelList(list, new Columns()).read(false);
+ try {
+   LabelledFiles labelled = new LabelList(list, new Columns()).read();
+   return labelled.files.equals(bare.files) ? labelled : bare;
+ } catch (Jepa4jException noLabels) {
+   return bare;
+ }
+}
 
   /** The classes of all the given sets, sorted, so that their numbers agree between splits. */
   public static List<String> classes(LabelledFiles... sets) {

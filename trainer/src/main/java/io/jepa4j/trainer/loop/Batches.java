@@ -19,11 +19,11 @@ final class Batches<B> implements AutoCloseable {
     this.ahead = ahead;
   }
 
-  /** Steps must be asked for in order. */
-  B take(int step) {
+  /** Batches must be asked for in order. */
+  B take(int index, double progress) {
     try {
-      B batch = next == null ? objective.batch(step) : next.join();
-      next = ahead ? CompletableFuture.supplyAsync(() -> objective.batch(step + 1)) : null;
+      B batch = next == null ? objective.batch(index, progress) : next.join();
+      next = ahead ? CompletableFuture.supplyAsync(() -> objective.batch(index + 1, progress)) : null;
       return batch;
     } catch (CompletionException e) {
       throw e.getCause() instanceof Jepa4jException refusal ? refusal : e;

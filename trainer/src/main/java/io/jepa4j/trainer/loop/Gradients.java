@@ -1,54 +1,83 @@
 package io.jepa4j.trainer.loop;
 
+import static java.util.Objects.requireNonNull;
+
 import ai.djl.ndarray.NDArray;
-import io.jepa4j.core.layer.Parameter;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.Variables;
+import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
 /** The gradients of one step, for the parameters that took part in it. */
-record Gradients(Map<String, NDArray> byName, double norm) {
-  /**
-   * Differentiates a loss, and scales the gradients down to a joint norm of {@code clip}, if above
-   * 0.
-   */
-  static Gradients of(Torch torch, Variables variables, NDArray loss, double clip) {
-    List<Parameter> learned = variables.learned();
-    List<NDArray> all =
-        torch.callForList(
-            """
-            found = annotate(List[Tensor], [])
-            for gradient in torch.grad([$0], $1, None, None, False, True):
-              if gradient is None:
-                found.append(torch.zeros([0]))
-              else:
-                found.append(gradient.contiguous())
-            found
-            """,
-            loss,
-            learned.stream().map(variables::get).toList());
-    Map<String, NDArray> byName = new LinkedHashMap<>();
-    for (int i = 0; i < all.size(); i++) {
-      if (!all.get(i).isEmpty()) {
-        byName.put(learned.get(i).name(), all.get(i));
+record Gradients(Torch torch, Map<String, NDArray> byName) {
+  /** About 25 MB: large enough to hide the latency of a reduction, and small beside a GPU's memory. */
+  private static final long BUCKET_NUMBERS = 6_500_000;
+
+  /** Differentiates {@code scale · loss}. */
+  static Gradients of(Torch torch, Variables variables, NDArray loss, double scale) {
+    Map<String, NDArray> learned = new LinkedHashMap<>();
+    variables.learned().forEach(parameter -> learned.put(parameter.name(), variables.get(parameter)));
+    Gradients found = new Gradients(torch, torch.tape().gradients(loss, scale, learned));
+    // The fused optimisers need the layout of the parameters.
+    return found.with(torch.callForList("[gradient.contiguous() for gradient in $0]", found.tensors()));
+  }
+
+  List<NDArray> tensors() {
+    return List.copyOf(byName.values());
+  }
+
+  Gradients plus(Gradients other) {
+    Map<String, NDArray> sum = new LinkedHashMap<>(byName);
+    other.byName.forEach((name, gradient) -> sum.merge(name, gradient, (a, b) -> torch.call("$0 + $1", a, b)));
+    return new Gradients(torch, sum);
+  }
+
+  /** Frees the tensors that a later sum no longer uses. */
+void closeAllBut(Gradients later) {
+ byName.forEach((name, gradient) -> {
+   if (gradient.getUid().equals(requireNonNull(later.byName.get(name)).getUid())) { return; }
+   gradient.close();
+ });
+}
+
+/** Not in place: autograd may hand two parameters the same tensor. */
+  Gradients times(double factor) {
+    return factor == 1 ? this : with(torch.callForList("torch._foreach_mul($0, $1)", tensors(), factor));
+  }
+
+  Gradients meanOverRanks() {
+    if (torch.ranks().size() == 1) {
+      return this;
+    }
+    List<NDArray> all = tensors();
+    List<NDArray> means = new ArrayList<>();
+    for (int from = 0, to = 0; from < all.size(); from = to) {
+      for (long numbers = 0; to < all.size() && numbers < BUCKET_NUMBERS; to++) {
+        numbers += all.get(to).size();
+      }
+      List<NDArray> bucket = all.subList(from, to);
+      try (NDArray flat = torch.call("torch.flatten_dense_tensors($0)", bucket)) {
+        means.addAll(torch.callForList("torch.unflatten_dense_tensors($0, $1)", torch.meanOverRanks(flat), bucket));
       }
     }
-    double norm =
-        torch.number(
-            torch.call(
-                "torch.linalg_vector_norm(torch.stack(torch._foreach_norm($0, 2)))",
-                List.copyOf(byName.values())));
-    if (clip > 0 && norm > clip) {
-      // Not in place: autograd may hand two parameters the same tensor.
-      Iterator<NDArray> clipped =
-          torch
-              .callForList("torch._foreach_mul($0, $1)", List.copyOf(byName.values()), clip / norm)
-              .iterator();
-      byName.replaceAll((name, unused) -> clipped.next());
-    }
-    return new Gradients(byName, norm);
+    return with(means);
+  }
+
+  double norm() {
+    return norm(torch, tensors());
+  }
+
+  static double norm(Torch torch, List<NDArray> tensors) {
+    return torch.number(torch.call("torch.linalg_vector_norm(torch.stack(torch._foreach_norm($0, 2)))", tensors));
+  }
+
+  private Gradients with(List<NDArray> values) {
+    Iterator<NDArray> next = values.iterator();
+    Map<String, NDArray> changed = new LinkedHashMap<>(byName);
+    changed.replaceAll((name, unused) -> next.next());
+    return new Gradients(torch, changed);
   }
 }

@@ -1,24 +1,30 @@
 package io.jepa4j.trainer.loop;
 
-import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.device.Device;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.export.progress.Progress;
+import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
 import io.jepa4j.trainer.torch.Variables;
-import java.util.LinkedHashMap;
-import java.util.Locale;
 import java.util.Map;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 
-/** Trains an objective: forward, backward, update, and now and then a look and a checkpoint. */
+/**
+ * Trains an objective: forward, backward, update, and now and then a look and a checkpoint. Every rank runs it in step with the others, on its own share of each batch, and all hold the same
+ * weights throughout.
+ */
 public final class Loop<B> {
   private static final int LOG_EVERY = 20;
+
+  /** Looks at the weights after a step, and changes nothing. */
+  public interface Watcher {
+    void after(TorchOps ops, Position position, double progress);
+  }
 
   private final Torch torch;
   private final Variables variables;
@@ -28,42 +34,41 @@ public final class Loop<B> {
   private final TorchOps ops;
   private final Schedule schedule;
   private final Optimiser optimiser;
-  private final CollapseMonitor monitor = new CollapseMonitor();
-  private String status = "";
+  private final LossScale lossScale;
+  private final Logbook logbook;
 
   /** Adds the optimiser's state to the variables, so load a checkpoint after this. */
-  public Loop(
-      Torch torch, Variables variables, Objective<B> objective, Recipe recipe, Journal journal) {
+  public Loop(Torch torch, Variables variables, Objective<B> objective, Recipe recipe, Journal journal) {
     this.torch = torch;
     this.variables = variables;
     this.objective = objective;
     this.recipe = recipe;
     this.journal = journal;
-    ops = TorchOps.training(torch, variables, usesBfloat16(torch, recipe));
+    Recipe.Arithmetic arithmetic = Arithmetics.of(torch, recipe);
+    ops = Arithmetics.ops(torch, variables, recipe);
     schedule = new Schedule(recipe.optimiser());
-    optimiser = new Optimiser(torch, variables, recipe.optimiser(), usesBfloat16(torch, recipe));
+    optimiser = new Optimiser(torch, variables, recipe.optimiser(), arithmetic == Recipe.Arithmetic.BF16);
+    lossScale = new LossScale(torch, variables, arithmetic == Recipe.Arithmetic.FP16);
+    logbook = new Logbook(torch, variables, journal, recipe.training().inputsPerStep(torch.ranks().size()));
   }
 
-  public static boolean usesBfloat16(Torch torch, Recipe recipe) {
-    Recipe.Arithmetic wanted = recipe.training().precision();
-    return wanted == Recipe.Arithmetic.BF16
-        || (wanted == Recipe.Arithmetic.AUTO && torch.hasBfloat16());
+  /** Runs a fit, from its start to its end. */
+  public void run(Length length) {
+    run(Position.START, length, () -> false, (unusedOps, position, progress) -> {});
   }
 
-  /** Runs until the length is reached or a stop is asked for, and saves a checkpoint there. */
-  public Position run(Position start, Length length, BooleanSupplier stop) {
+  /** Runs until the length is reached or any rank is asked to stop, and saves a checkpoint there. */
+  public Position run(Position start, Length length, BooleanSupplier stop, Watcher watcher) {
     long began = System.nanoTime();
     Position position = start;
     Position saved = start;
-    try (Progress bar =
-            new Progress(
-                "Training", (long) length.done(start), (long) length.total(), length.unit());
+    try (Progress bar = new Progress("Training", (long) length.done(start), (long) length.total(), length.unit());
         Batches<B> batches = new Batches<>(objective, torch.device().type() == Device.Type.CUDA)) {
-      while (length.progress(position) < 1 && !stop.getAsBoolean()) {
-        step(batches.take(position.step()), position, length);
-        position =
-            new Position(position.step() + 1, start.seconds() + (System.nanoTime() - began) / 1e9);
-        bar.update((long) length.done(position), status);
+      while (length.progress(position) < 1 && torch.ranks().sum(stop.getAsBoolean() ? 1 : 0)[0] == 0) {
+        step(batches, position, length.progress(position));
+        position = new Position(position.step() + 1, torch.ranks().ofLeader(start.seconds() + (System.nanoTime() - began) / 1e9));
+        watcher.after(ops, position, length.progress(position));
+        bar.update((long) length.done(position), logbook.status());
         if (position.seconds() - saved.seconds() >= recipe.training().checkpointSeconds()) {
           saved = save(position);
         }
@@ -72,65 +77,69 @@ public final class Loop<B> {
     return position.equals(saved) ? position : save(position);
   }
 
-  private void step(B batch, Position position, Length length) {
-    double progress = length.progress(position);
+  private void step(Batches<B> batches, Position position, double progress) {
+    boolean logged = position.step() % LOG_EVERY == 0;
+    int parts = recipe.training().accumulate();
     try (Torch.Scope unused = torch.scope()) {
-      Objective.Loss loss = torch.withGradients(() -> objective.loss(ops, batch));
-      double value = torch.number(loss.total());
-      Gradients gradients = Gradients.of(torch, variables, loss.total(), recipe.optimiser().clip());
-      if (!Double.isFinite(value + gradients.norm())) {
-        throw diverged(position);
+      double scale = lossScale.value();
+      double loss = 0;
+      Gradients sum = new Gradients(torch, Map.of());
+      for (int part = 0; part < parts; part++) {
+        int index = position.step() * parts + part;
+        B batch = batches.take(index, progress);
+        torch.seed(new Seeds(recipe.training().seed()).stream("dropout", (long) index * torch.ranks().size() + torch.ranks().rank()).nextInt());
+        try (Torch.Scope scope = torch.scope()) {
+          Objective.Loss result = torch.withGradients(() -> objective.loss(ops, batch));
+          loss += torch.number(result.total()) / parts;
+          Gradients before = sum;
+          sum = before.plus(Gradients.of(torch, variables, result.total(), scale / parts));
+          sum.tensors().forEach(scope::keep);
+          before.closeAllBut(sum);
+          if (logged && part == 0) {
+            logbook.measure(result);
+          }
+        }
       }
-      optimiser.step(gradients, schedule.learningRate(progress), schedule.weightDecay(progress));
-      objective.afterStep(ops, progress);
-      if (position.step() % LOG_EVERY == 0) {
-        log(position, progress, loss, gradients.norm());
+      loss = torch.ranks().sum(loss)[0] / torch.ranks().size();
+      double norm = update(sum.meanOverRanks(), scale, loss, position, progress);
+      if (logged) {
+        logbook.write(position, loss, schedule.learningRate(progress), norm);
       }
     }
   }
 
-  private void log(Position position, double progress, Objective.Loss loss, double gradientNorm) {
-    Map<String, Number> metrics = new LinkedHashMap<>();
-    double value = torch.number(loss.total());
-    metrics.put("step", position.step());
-    metrics.put("seconds", position.seconds());
-    metrics.put("loss", value);
-    loss.terms().forEach((name, term) -> metrics.put(name, torch.number(term)));
-    metrics.put("learning_rate", schedule.learningRate(progress));
-    metrics.put("gradient_norm", gradientNorm);
-    status = String.format(Locale.ROOT, "loss %.4f", value);
-    NDArray embeddings = loss.embeddings();
-    if (embeddings != null) {
-      CollapseMonitor.Reading reading = CollapseMonitor.Reading.of(torch, embeddings);
-      metrics.put("spread", reading.spread());
-      metrics.put("effective_rank", reading.effectiveRank());
-      status +=
-          String.format(
-              Locale.ROOT, ", spread %.2f, rank %.0f", reading.spread(), reading.effectiveRank());
-      monitor.observe(reading).ifPresent(Progress::say);
+  /** Returns the norm of the gradients before clipping. */
+  private double update(Gradients scaled, double scale, double loss, Position position, double progress) {
+    double norm = scaled.norm() / scale;
+    boolean finite = Double.isFinite(loss + norm);
+    boolean excused = lossScale.update(finite);
+    if (finite) {
+      double clip = recipe.optimiser().clip();
+      optimiser.step(scaled.times((clip > 0 && norm > clip ? clip / norm : 1) / scale), schedule.learningRate(progress), schedule.weightDecay(progress));
+      objective.afterStep(ops, schedule.stretched(progress));
+    } else if (!excused) {
+      throw diverged(position);
     }
-    journal.log(metrics);
+    return norm;
   }
 
   /** An update can ruin the weights before any loss shows it. Those never replace a checkpoint. */
   private Position save(Position position) {
     Weights state = variables.weights();
-    Function<String, Tensor> checked =
-        name -> {
-          Tensor tensor = state.read(name);
-          if (!tensor.finite()) {
-            throw diverged(position);
-          }
-          return tensor;
-        };
+    Function<String, Tensor> checked = name -> {
+      Tensor tensor = state.read(name);
+      if (!tensor.finite()) {
+        throw diverged(position);
+      }
+      return tensor;
+    };
     journal.save(Weights.of(state.shapes(), checked), position);
+    torch.ranks().await(); // A rank that exits early would take the writer with it.
     return position;
   }
 
   private static Jepa4jException diverged(Position position) {
     return Jepa4jException.Kind.UNSUITABLE.because(
-        "training diverged at step %d: the loss or the weights are no longer finite. Any earlier"
-            + " checkpoint is kept. Start a new run with a lower optimiser.learning_rate.",
-        position.step());
+        "training diverged at step %d: the loss or the weights are no longer finite. Any earlier checkpoint is kept. Start a new run with a lower optimiser.learning_rate.", position.step());
   }
 }

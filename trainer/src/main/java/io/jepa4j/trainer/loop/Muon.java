@@ -12,7 +12,7 @@ import java.util.List;
  * directions learn as fast as common ones. Updates are scaled to the size of AdamW's, so the two
  * share a learning rate and a weight decay.
  */
-final class Muon {
+record Muon(Torch torch, Variables variables, int productType) implements Optimiser.Rule {
   private static final int LEAST_SIDE = 32;
 
   /** Nesterov momentum, then four Newton-Schulz iterations with Keller Jordan's coefficients. */
@@ -33,20 +33,6 @@ final class Muon {
       torch.add_(torch.mul_($0, 1. - $3 * $4), x.reshape($0.size()), alpha=-$3 * size)
       """;
 
-  private final Torch torch;
-  private final Variables variables;
-  private final List<Parameter> parameters;
-  private final int productType;
-
-  Muon(Torch torch, Variables variables, List<Parameter> parameters, boolean bfloat16) {
-    this.torch = torch;
-    this.variables = variables;
-    this.parameters = parameters;
-    productType = bfloat16 ? Torch.BFLOAT16 : Torch.FLOAT32;
-    parameters.forEach(
-        parameter -> variables.add(momentum(parameter), Tensor.zeros(parameter.shape())));
-  }
-
   /**
    * It suits the matrices inside a network, not tokens, tables or the layer that meets the pixels.
    */
@@ -56,23 +42,15 @@ final class Muon {
         && Math.min(rows, Tensor.count(parameter.shape()) / rows) >= LEAST_SIDE;
   }
 
-  void step(Gradients gradients, double learningRate, double weightDecay) {
-    for (Parameter parameter : parameters) {
-      NDArray gradient = gradients.byName().get(parameter.name());
-      if (gradient != null) {
-        torch.call(
-            STEP,
-            variables.get(parameter),
-            gradient,
-            variables.get(momentum(parameter)),
-            learningRate,
-            weightDecay,
-            productType);
-      }
-    }
-  }
+  @Override
+public void prepare(Parameter parameter) {
+ variables.add("muon." + parameter.name(), Tensor.zeros(parameter.shape()));
+}
 
-  private static String momentum(Parameter parameter) {
-    return "muon." + parameter.name();
-  }
+@Override
+public void step(List<String> names, List<NDArray> gradients, double learningRate, double weightDecay) {
+ for (int i = 0; i < names.size(); i++) {
+  torch.call(STEP, variables.get(names.get(i)), gradients.get(i), variables.get("muon." + names.get(i)), learningRate, weightDecay, productType);
+ }
+}
 }

@@ -16,14 +16,23 @@ public interface Objective<B> {
    *
    * @param terms scalars to log beside the total
    * @param embeddings [batch, width], watched for collapse; null where the encoder is frozen
-   */
-  record Loss(NDArray total, Map<String, NDArray> terms, @Nullable NDArray embeddings) {}
+ * @param partners the embeddings of another view of the same inputs, if there is one
+ */
+record Loss(NDArray total, Map<String, NDArray> terms, @Nullable NDArray embeddings, @Nullable NDArray partners) {
+  public Loss(NDArray total, Map<String, NDArray> terms) {
+    this(total, terms, null, null);
+  }
 
-  /** A pure function of the step, which may be called ahead of time on another thread. */
-  B batch(int step);
+  public Loss with(NDArray otherTotal, Map<String, NDArray> otherTerms) {
+    return new Loss(otherTotal, otherTerms, embeddings, partners);
+  }
+}
 
-  Loss loss(TorchOps ops, B batch);
+/** This rank's part of a numbered batch, at a share of the run. A pure function, which may be called ahead of time on another thread. */
+B batch(int index, double progress);
 
-  /** Called after the optimiser's update, with the share of the run that is done. */
+Loss loss(TorchOps ops, B batch);
+
+  /** Called after the optimiser's update, with the share of the schedule that is done. */
   default void afterStep(TorchOps ops, double progress) {}
 }

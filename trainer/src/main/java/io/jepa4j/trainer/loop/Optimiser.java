@@ -1,29 +1,49 @@
 package io.jepa4j.trainer.loop;
 
+import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.layer.Parameter;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.Variables;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.function.Predicate;
+import java.util.Map;
 
-/** AdamW for every parameter, or Muon for the matrices and AdamW for the rest. */
+/** Applies the recipe's rule to each parameter that has a gradient. Biases and norms are not decayed. */
 final class Optimiser {
-  private final Muon muon;
-  private final AdamW adam;
+  /** One kind of update. Its state is kept among the run's variables. */
+  interface Rule {
+    /** Adds the state for one parameter. */
+    void prepare(Parameter parameter);
+
+    void step(List<String> names, List<NDArray> gradients, double learningRate, double weightDecay);
+  }
+
+  private record Group(Rule rule, boolean decayed) {}
+
+  private final Map<Group, List<String>> groups = new LinkedHashMap<>();
 
   Optimiser(Torch torch, Variables variables, Recipe.OptimiserSettings settings, boolean bfloat16) {
-    Predicate<Parameter> byMuon =
-        parameter -> settings.name() == Recipe.OptimiserName.MUON && Muon.suits(parameter);
-    List<Parameter> learned = variables.learned();
-    muon = new Muon(torch, variables, learned.stream().filter(byMuon).toList(), bfloat16);
-    adam =
-        new AdamW(
-            torch, variables, learned.stream().filter(byMuon.negate()).toList(), settings.betas());
+    Rule usual = switch (settings.name()) {
+      case ADAMW, ADAM, MUON -> new Adam(torch, variables, settings);
+      case SGD -> new Sgd(torch, variables, settings.betas().from());
+      case LAMB -> new Lamb(torch, variables, settings);
+    };
+    Rule muon = new Muon(torch, variables, bfloat16 ? Torch.BFLOAT16 : Torch.FLOAT32);
+    for (Parameter parameter : variables.learned()) {
+      Rule rule = settings.name() == Recipe.OptimiserName.MUON && Muon.suits(parameter) ? muon : usual;
+      rule.prepare(parameter);
+      groups.computeIfAbsent(new Group(rule, parameter.role() == Parameter.Role.WEIGHT), unused -> new ArrayList<>()).add(parameter.name());
+    }
   }
 
   void step(Gradients gradients, double learningRate, double weightDecay) {
-    muon.step(gradients, learningRate, weightDecay);
-    adam.step(gradients, learningRate, weightDecay);
+    groups.forEach((group, all) -> {
+      List<String> names = all.stream().filter(gradients.byName()::containsKey).toList();
+      if (!names.isEmpty()) {
+        group.rule().step(names, names.stream().map(gradients.byName()::get).toList(), learningRate, group.decayed() ? weightDecay : 0);
+      }
+    });
   }
 }

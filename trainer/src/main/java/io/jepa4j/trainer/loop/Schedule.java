@@ -5,18 +5,24 @@ import io.jepa4j.trainer.recipe.Recipe;
 
 /** The learning rate and weight decay, as pure functions of the share of the run that is done. */
 record Schedule(Recipe.OptimiserSettings settings) {
-  /** A linear warm-up, then half a cosine down. */
-  double learningRate(double progress) {
-    double peak = settings.learningRate();
+  /** The share of the schedule that is done, which may be longer than the run. */
+double stretched(double progress) {
+ return progress / settings.scheduleLength();
+}
+
+/** A linear warm-up, then half a cosine or a straight line down. */
+double learningRate(double progress) {
+double peak = settings.learningRate();
     double warmup = settings.warmup();
-    return progress < warmup
+    double fallen = (progress - warmup) / (settings.scheduleLength() - warmup);
+return progress < warmup
         ? new Range(Math.min(settings.startLearningRate(), peak), peak).at(progress / warmup)
         : new Range(peak, Math.min(settings.finalLearningRate(), peak))
-            .at(ease((progress - warmup) / (1 - warmup)));
+            .at(settings.decay() == Recipe.Decay.LINEAR ? fallen : ease(fallen));
   }
 
   double weightDecay(double progress) {
-    return settings.weightDecay().at(ease(progress));
+    return settings.weightDecay().at(ease(stretched(progress)));
   }
 
   private static double ease(double share) {

@@ -1,5 +1,9 @@
 package io.jepa4j.trainer.mask;
 
+import io.jepa4j.trainer.data.Seeds;
+import java.util.Arrays;
+import java.util.stream.IntStream;
+
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
 import io.jepa4j.core.network.Grid;
@@ -61,7 +65,12 @@ final class Tubes implements Masks.Sampler {
       for (int block = 0; block < settings.blocks(); block++) {
         hidden.or(box.place(random));
       }
-      if (hidden.cardinality() < grid.tokens()) {
+      int cells = grid.tokens() / steps;
+ int scattered = (int) Math.ceil(settings.scatter() * cells);
+ for (int cell : scattered == 0 ? new int[0] : Arrays.copyOf(Seeds.permutation(cells, random), scattered)) {
+   IntStream.range(0, steps).forEach(step -> hidden.set(step * cells + cell));
+ }
+ if (hidden.cardinality() < grid.tokens()) {
         return hidden;
       }
     }

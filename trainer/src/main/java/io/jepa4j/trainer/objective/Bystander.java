@@ -29,13 +29,13 @@ public final class Bystander {
     this.student = student;
   }
 
-  Optional<Batch> batch(int step, Tensor inputs) {
-    if (step % EVERY != 0) {
+  Optional<Batch> batch(int index, double progress, Tensor inputs) {
+    if (index % EVERY != 0) {
       return Optional.empty();
     }
-    int count = Math.min(INPUTS, inputs.size(0));
+    int count = Math.min(Math.max(1, INPUTS / student.ranks().size()), inputs.size(0));
     Tensor some = Tensor.stack(IntStream.range(0, count).mapToObj(inputs::row).toList());
-    return Optional.of(new Batch(some, student.drawMasks(step, count)));
+    return Optional.of(new Batch(some, student.drawMasks(index, progress, count)));
   }
 
   /** Adds the predictor's loss to the objective's. */
@@ -61,6 +61,6 @@ public final class Bystander {
     terms.put("prediction", prediction);
     // Its gradient without its value: the logged loss stays that of the objective.
     NDArray total = torch.call("$0 + ($1 - $1.detach())", main.total(), prediction);
-    return new Objective.Loss(total, terms, main.embeddings());
+    return main.with(total, terms);
   }
 }

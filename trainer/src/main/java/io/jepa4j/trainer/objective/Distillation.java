@@ -1,5 +1,8 @@
 package io.jepa4j.trainer.objective;
 
+import io.jepa4j.trainer.data.Views;
+import io.jepa4j.trainer.loop.Objective;
+
 import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.input.Preprocessing;
@@ -54,14 +57,14 @@ public final class Distillation implements Pretraining<Distillation.Batch> {
   }
 
   @Override
-  public Batch batch(int step) {
+  public Batch batch(Views source, int index, double progress) {
     List<Tensor> views =
-        student.views().batch(step, List.of(student.start().preprocessing(), teacherInput), true);
-    return new Batch(views.get(0), views.get(1), bystander.batch(step, views.get(0)));
+        source.batch(index, List.of(student.start().preprocessing(), teacherInput), true);
+    return new Batch(views.get(0), views.get(1), bystander.batch(index, progress, views.get(0)));
   }
 
   @Override
-  public Loss loss(TorchOps ops, Batch batch) {
+  public Objective.Loss loss(TorchOps ops, Batch batch) {
     Torch torch = ops.torch();
     Encoder encoder = student.encoder();
     NDArray targets =
@@ -78,11 +81,9 @@ public final class Distillation implements Pretraining<Distillation.Batch> {
             torch,
             ops.linear(embeddings, pooledPredictor),
             teacher.pool(ops, targets, teacher.spec().poolings().get(0)));
-    Loss loss =
-        new Loss(
+    Objective.Loss loss = new Objective.Loss(
             ops.add(patches, pooled),
-            new TreeMap<>(Map.of("patches", patches, "pooled", pooled)),
-            embeddings);
+            new TreeMap<>(Map.of("patches", patches, "pooled", pooled)), embeddings, null);
     return bystander.join(ops, loss, batch.bystander());
   }
 

@@ -1,5 +1,10 @@
 package io.jepa4j.trainer.objective;
 
+import io.jepa4j.trainer.data.Views;
+import io.jepa4j.trainer.loop.Objective;
+import java.util.Collections;
+import java.util.function.UnaryOperator;
+
 import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.input.Preprocessing;
@@ -36,9 +41,9 @@ public final class IJepa implements Pretraining<IJepa.Batch> {
   private final List<NDArray> averages = new ArrayList<>();
   private final List<NDArray> sources = new ArrayList<>();
 
-  public IJepa(Student student, Recipe.IJepaSettings settings, Variables variables) {
+  public IJepa(Student student, Variables variables) {
     this.student = student;
-    this.momentum = settings.momentum();
+    this.momentum = student.recipe().ijepa().momentum();
     Checkpoint start = student.start();
     Parameters copies = new Parameters().child(TARGET);
     target = new Encoder(copies, start.architecture().encoder(), start.preprocessing().shape());
@@ -53,29 +58,30 @@ public final class IJepa implements Pretraining<IJepa.Batch> {
   }
 
   @Override
-  public Batch batch(int step) {
-    Preprocessing rendering = student.start().preprocessing();
-    List<Tensor> views = student.views().batch(step, List.of(rendering, rendering), true);
-    return new Batch(views.get(0), views.get(1), student.drawMasks(step, views.get(0).size(0)));
-  }
+  public Batch batch(Views source, int index, double progress) {
+ Recipe.AugmentSettings augment = student.recipe().augment();
+ int distinct = augment.colourJitter() == 0 && augment.grey() == 0 ? 1 : 2;
+ List<Tensor> views = source.batch(index, Collections.nCopies(distinct, student.start().preprocessing()), true);
+ return new Batch(views.get(0), views.get(distinct - 1), student.drawMasks(index, progress, views.get(0).size(0)));
+}
 
-  @Override
-  public Loss loss(TorchOps ops, Batch batch) {
-    Torch torch = ops.torch();
-    NDArray targetTokens =
-        torch.withoutGradients(() -> target.apply(ops, torch.upload(batch.target())));
-    NDArray inputs = torch.upload(batch.context());
-    NDArray loss =
-        MaskedPrediction.loss(
-            ops,
-            student,
-            batch.masks(),
-            visible -> student.encoder().context(ops, inputs, visible),
-            targetTokens);
-    return new Loss(loss, Map.of(), target.pool(ops, targetTokens, Pooling.MEAN));
-  }
+@Override
+public Objective.Loss loss(TorchOps ops, Batch batch) {
+ Torch torch = ops.torch();
+ NDArray targetTokens = torch.withoutGradients(() -> target.apply(ops, torch.upload(batch.target())));
+ NDArray inputs = torch.upload(batch.context());
+ List<NDArray> contexts = new ArrayList<>();
+ UnaryOperator<NDArray> encode = visible -> {
+   contexts.add(student.encoder().context(ops, inputs, visible));
+   return contexts.get(contexts.size() - 1);
+ };
+ NDArray prediction = MaskedPrediction.loss(ops, student, batch.masks(), encode, targetTokens);
+ NDArray pooled = torch.call("$0.mean([1])", student.encoder().patches(ops, contexts.get(0)));
+ Objective.Loss loss = new Objective.Loss(prediction, Map.of("prediction", prediction), target.pool(ops, targetTokens, Pooling.MEAN), pooled);
+ return VicReg.regularise(torch, loss, pooled, student.recipe().vicreg());
+}
 
-  @Override
+@Override
   public void afterStep(TorchOps ops, double progress) {
     ops.torch()
         .call(

@@ -5,11 +5,12 @@ import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.network.Network;
 import io.jepa4j.core.network.Predictor;
 import io.jepa4j.trainer.data.Seeds;
-import io.jepa4j.trainer.data.Views;
 import io.jepa4j.trainer.mask.Masks;
+import io.jepa4j.trainer.parallel.Ranks;
 import io.jepa4j.trainer.recipe.Recipe;
 import java.util.List;
 import java.util.random.RandomGenerator;
+import java.util.stream.Stream;
 
 /**
  * The model being pretrained, and what objectives need to train it.
@@ -17,13 +18,12 @@ import java.util.random.RandomGenerator;
  * @param start its architecture and its weights before the first step
  * @param network built from {@code start}
  */
-public record Student(
-    Checkpoint start,
-    Network network,
-    Views views,
-    List<Masks.Sampler> masks,
-    Recipe.Distance distance,
-    Seeds seeds) {
+public record Student(Checkpoint start, Network network, Recipe recipe, Ranks ranks) {
+  public Student {
+    // Masks that cannot be drawn are refused now, not when the curriculum gets there.
+    Stream.of(0.0, 1.0).forEach(progress -> Masks.samplers(recipe, network.encoder().grid(), progress));
+  }
+
   Encoder encoder() {
     return network.encoder();
   }
@@ -32,8 +32,16 @@ public record Student(
     return network.predictor().orElseThrow();
   }
 
-  List<Masks> drawMasks(int step, int batchSize) {
-    RandomGenerator random = seeds.stream("masks", step);
-    return masks.stream().map(sampler -> sampler.draw(batchSize, random)).toList();
+  Seeds seeds() {
+    return new Seeds(recipe.training().seed());
+  }
+
+  /** Masks for this rank's rows. All ranks draw them for the whole batch, so that they agree on the lengths. */
+  public List<Masks> drawMasks(int index, double progress, int rows) {
+    RandomGenerator random = seeds().stream("masks", index);
+    return Masks.samplers(recipe, encoder().grid(), progress).stream()
+        .map(sampler -> sampler.draw(rows * ranks.size(), random))
+        .map(masks -> new Masks(ranks.share(masks.visible()), masks.hidden().stream().map(ranks::share).toList()))
+        .toList();
   }
 }

@@ -41,7 +41,7 @@ final class Settings {
 
   Settings(List<Setting> defaults) {
     defaults.forEach(setting -> this.defaults.put(setting.key(), setting));
-    current.putAll(this.defaults);
+    defaults.forEach(this::apply);
   }
 
   /** The settings of a YAML document, in order. */

@@ -59,20 +59,18 @@ public final class Page {
     markup("<div class=\"grid\">");
     for (Figure figure : figures) {
       markup("<figure><div class=\"pictures\">");
-      figure
-          .pictures()
-          .forEach(
-              picture ->
-                  markup(
-                      "<img alt=\"\" src=\"data:image/jpeg;base64,"
-                          + Base64.getEncoder().encodeToString(ImageEncoder.jpeg(picture))
-                          + "\">"));
-      markup("</div>").element("figcaption", figure.caption()).markup("</figure>");
+      figure.pictures().forEach(this::image);
+markup("</div>").element("figcaption", figure.caption()).markup("</figure>");
     }
     return markup("</div>");
   }
 
-  /** The files that were skipped, if any were. */
+  /** One picture, as wide as the page. */
+Page picture(Picture picture) {
+ return markup("<figure><div class=\"pictures\">").image(picture).markup("</div></figure>");
+}
+
+/** The files that were skipped, if any were. */
   public Page unreadable(List<String> lines) {
     return lines.isEmpty()
         ? this
@@ -110,7 +108,11 @@ public final class Page {
         .replace("\"", "&quot;");
   }
 
-  private Page element(String tag, String text) {
+  private Page image(Picture picture) {
+ return markup("<img alt=\"\" src=\"data:image/jpeg;base64," + Base64.getEncoder().encodeToString(ImageEncoder.jpeg(picture)) + "\">");
+}
+
+private Page element(String tag, String text) {
     return markup("<" + tag + ">" + escape(text) + "</" + tag + ">");
   }
 

@@ -14,11 +14,11 @@ public final class PretrainingReport {
   public static String render(
       Card card,
       List<JsonNode> metrics,
-      Optional<String> collapse,
+      List<String> findings, Specimens specimens,
       List<String> skipped,
       String recipe) {
     Page page = new Page("Pretraining report").paragraph(card.description());
-    collapse.ifPresent(page::warning);
+    findings.forEach(page::warning);
     Map<String, Object> facts = new LinkedHashMap<>(card.provenance());
     facts.remove("recipe");
     page.table(
@@ -31,6 +31,7 @@ public final class PretrainingReport {
                 + " stay well above 0 and 1; to measure what was learned, run the evaluate command"
                 + " on labelled data.")
         .charts(Chart.all(metrics));
-    return page.unreadable(skipped).heading("Recipe").code(recipe).html();
+    specimens.addTo(page);
+return page.unreadable(skipped).heading("Recipe").code(recipe).html();
   }
 }

@@ -1,5 +1,8 @@
 package io.jepa4j.trainer.run;
 
+import io.jepa4j.export.family.ImportOptions;
+import io.jepa4j.trainer.recipe.Recipes;
+
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.annotation.JsonFormat;
@@ -28,6 +31,8 @@ import org.jspecify.annotations.Nullable;
  * @param minutes the time for the whole run, or null to follow the recipe's length
  * @param from the bundle whose weights the run starts from
  * @param teacher the bundle of a frozen target encoder
+ * @param validation the held-out data, or null to keep some back
+ * @param ranks how many the run began with
  */
 public record Plan(
     Recipe recipe,
@@ -36,7 +41,26 @@ public record Plan(
     String dataDigest,
     @Nullable Double minutes,
     @Nullable String from,
-    @Nullable String teacher) {
+    @Nullable String teacher, @Nullable String validation, int ranks) {
+/** With another number of ranks than the run began with, a step takes as many inputs as before, or just over, and no rank takes more at once. */
+Recipe recipeFor(int present) {
+  if (present == ranks) {
+    return recipe;
+  }
+  int each = (recipe.training().inputsPerStep(ranks) + present - 1) / present;
+  int parts = (each + recipe.training().batchSize() - 1) / recipe.training().batchSize();
+  return Recipes.with(recipe, "training.accumulate=" + parts, "training.batch_size=" + Math.max(2, (each + parts - 1) / parts));
+}
+
+@Nullable Checkpoint frozenTeacher() {
+  if (teacher == null) {
+    return null;
+  }
+  ImportOptions size = new ImportOptions();
+  size.imageSize = recipe.teacher().imageSize() > 0 ? recipe.teacher().imageSize() : null;
+  return size.resize(Bundle.open(Path.of(teacher)).checkpoint());
+}
+
 
   /**
    * The model before its first step: new, or the one to start from, with a predictor if it lacks

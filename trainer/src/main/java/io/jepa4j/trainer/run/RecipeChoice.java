@@ -27,9 +27,9 @@ public record RecipeChoice(String name, String reason) {
   public static RecipeChoice of(Corpus corpus, Device device) {
     List<Integer> sides = new ArrayList<>();
     int videos = 0;
-    for (int i = 0; i < corpus.size(); i += Math.max(1, corpus.size() / SAMPLE)) {
-      try (Footage footage = Decoders.LOCAL.open(corpus.content(i), false)) {
-        Picture picture = footage.frameAt(0);
+    for (int index : corpus.sample(SAMPLE)) {
+ try (Footage footage = Decoders.LOCAL.open(corpus.get(index).content(), false)) {
+Picture picture = footage.frameAt(0);
         sides.add(Math.min(picture.width(), picture.height()));
         videos += footage.isStill() ? 0 : 1;
       } catch (Jepa4jException unreadable) {

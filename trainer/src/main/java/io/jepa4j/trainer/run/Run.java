@@ -5,68 +5,81 @@ import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Card;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.bundle.Precision;
-import io.jepa4j.core.layer.Parameters;
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.image.Picture;
+import io.jepa4j.core.input.ImagePreprocessing;
+import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.network.Network;
 import io.jepa4j.core.storage.Staged;
+import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Weights;
-import io.jepa4j.export.family.ImportOptions;
 import io.jepa4j.export.freeze.Exporter;
 import io.jepa4j.export.progress.Progress;
 import io.jepa4j.trainer.data.Corpus;
 import io.jepa4j.trainer.data.ImageViews;
 import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.data.Unreadable;
-import io.jepa4j.trainer.loop.CollapseMonitor;
+import io.jepa4j.trainer.fit.Holdout;
+import io.jepa4j.trainer.loop.Arithmetics;
+import io.jepa4j.trainer.loop.Diagnosis;
 import io.jepa4j.trainer.loop.Length;
 import io.jepa4j.trainer.loop.Loop;
 import io.jepa4j.trainer.loop.Position;
-import io.jepa4j.trainer.mask.Masks;
-import io.jepa4j.trainer.objective.Distillation;
-import io.jepa4j.trainer.objective.IJepa;
-import io.jepa4j.trainer.objective.LeJepa;
-import io.jepa4j.trainer.objective.Pretraining;
-import io.jepa4j.trainer.objective.Student;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.recipe.Recipes;
 import io.jepa4j.trainer.report.PretrainingReport;
+import io.jepa4j.trainer.report.Specimens;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchSource;
-import io.jepa4j.trainer.torch.Variables;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.BiConsumer;
+import java.util.function.BiFunction;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Carries out a plan: trains from wherever its folder left off, then exports and reports. */
 public final class Run {
+  private static final int MOST_HELD = 1024;
+  private static final int LEAST_HELD = 8;
+  private static final int MAPPED = 200;
 
   private final Torch torch;
   private final RunFolder folder;
   private final Plan plan;
   private final Recipe recipe;
-  private final Corpus corpus;
+  private final int inputs;
   private final Unreadable unreadable;
   private final Checkpoint start;
-  private final Variables variables;
-  private final Pretraining<?> objective;
+  private final Trainee trainee;
+  private final Validation.Data train;
+  private final Validation.@Nullable Data held;
 
   public Run(Torch torch, RunFolder folder, Plan plan, Corpus corpus) {
     this.torch = torch;
     this.folder = folder;
     this.plan = plan;
-    this.corpus = corpus;
-    recipe = plan.recipe();
-    unreadable = new Unreadable(corpus.size(), recipe.training().maxUnreadable());
+    recipe = plan.recipeFor(torch.ranks().size());
     start = Plan.start(recipe, plan.from());
-    variables = new Variables(torch);
-    objective = objective();
+    Checkpoint teacher = plan.frozenTeacher();
+    trainee = Trainee.of(torch, recipe, start, teacher);
+
+    Holdout<Corpus> split = split(corpus);
+    inputs = split.train().size();
+    unreadable = new Unreadable(inputs + split.validation().size(), recipe.training().maxUnreadable());
+    List<Preprocessing> renderings = Stream.concat(Stream.of(start), Stream.ofNullable(teacher)).map(Checkpoint::preprocessing).toList();
+    BiFunction<Corpus, Integer, Validation.Data> data = (part, batchSize) -> new Validation.Data(part, ImageViews.of(part, recipe, batchSize, renderings, torch.ranks(), unreadable), batchSize);
+    train = data.apply(split.train(), recipe.training().batchSize());
+    int each = split.validation().size() / torch.ranks().size();
+    held = each < 2 ? null : data.apply(split.validation(), Math.min(each, recipe.training().batchSize()));
   }
 
   /**
@@ -76,133 +89,95 @@ public final class Run {
    * @return where it ended, if it reached the end
    */
   public Optional<Position> train(Duration setUp, BooleanSupplier stop) {
-    Loop<?> loop = new Loop<>(torch, variables, objective, recipe, folder);
-    Position from = folder.restore(variables);
+    Loop<?> loop = new Loop<>(torch, trainee.variables(), trainee.objective().on(train.views()), recipe, folder);
+    Position from = folder.restore(trainee.variables(), recipe.training().keepCheckpoints());
+    if (torch.ranks().ofLeader(from.step()) != from.step()) {
+      throw Jepa4jException.Kind.INVALID.because("rank %d does not see the checkpoint of rank 0. Put --out on a file system that all ranks share.", torch.ranks().rank());
+    }
     Length length = length(setUp);
-    Progress.say(
-        String.format(
-            Locale.ROOT,
-            "%s a %,d-parameter encoder on %,d inputs, on %s in %s.",
-            from.step() == 0 ? "Pretraining" : "From step " + from.step() + ", pretraining",
-            start.network().parameters().child(Network.ENCODER).count(),
-            corpus.size(),
-            torch.device(),
-            Loop.usesBfloat16(torch, recipe) ? "bf16" : "fp32"));
-    Position end = loop.run(from, length, stop);
+    Progress.say(String.format(Locale.ROOT, "%s a %,d-parameter encoder on %,d inputs, %,d at a step, on %s in %s.",
+        from.step() == 0 ? "Pretraining" : "From step " + from.step() + ", pretraining",
+        start.network().parameters().child(Network.ENCODER).count(), inputs, recipe.training().inputsPerStep(torch.ranks().size()),
+        torch.ranks().size() == 1 ? torch.device() : torch.ranks().size() + " ranks", Arithmetics.of(torch, recipe).name().toLowerCase(Locale.ROOT)));
+    Position end = loop.run(from, length, stop, held == null ? (ops, position, progress) -> {} : new Validation(trainee, train, held, folder, from));
     return length.progress(end) < 1 ? Optional.empty() : Optional.of(end);
   }
 
-  /** Writes the bundle and the report. */
+  /** Writes the bundles and the report. Only the leader may call it. */
   public Bundle finish(Position end) {
-    Parameters parameters = start.network().parameters();
-    Weights state = variables.weights();
-    Weights trained =
-        parameters.valued(parameter -> state.read(objective.variableOf(parameter.name())));
-    Card card =
-        new Card(start.card().description(), start.card().licence(), provenance(end), Map.of());
-    Bundle bundle =
-        new Exporter(Precision.FP32, List.of(), new TorchSource(torch, parameters))
-            .export(
-                new Checkpoint(start.architecture(), start.preprocessing(), trained, card),
-                folder.model());
+    Card card = card(end.step(), end);
+    Bundle bundle = export(trainee.weights(), card, folder.model());
+    folder.checkpoints().best().ifPresent(best -> {
+      int step = (int) Checkpoints.number(best, "step");
+      if (step != end.step()) {
+        export(best, card(step, end), folder.file("best"));
+        Progress.say("Validation was best at step " + step + ". That model is in " + folder.file("best") + ".");
+      }
+    });
+    Specimens specimens = specimens(end);
     List<String> skipped = unreadable.lines();
     if (!skipped.isEmpty()) {
       Staged.write(folder.file("unreadable.txt"), String.join("\n", skipped) + "\n");
-      Progress.say(
-          "Unreadable files skipped: "
-              + skipped.size()
-              + ". They are listed in "
-              + folder.file("unreadable.txt"));
+      Progress.say("Unreadable files skipped: " + skipped.size() + ". They are listed in " + folder.file("unreadable.txt"));
     }
     List<JsonNode> metrics = folder.metrics();
-    Optional<String> collapse = lastReading(metrics).flatMap(CollapseMonitor.Reading::collapse);
-    collapse.ifPresent(Progress::say);
-    Staged.write(
-        folder.file("report.html"),
-        PretrainingReport.render(card, metrics, collapse, skipped, Recipes.toYaml(recipe)));
+    List<String> findings = Diagnosis.of(metrics, recipe.training().batchSize());
+    findings.forEach(Progress::say);
+    Staged.write(folder.file("report.html"), PretrainingReport.render(card, metrics, findings, specimens, skipped, Recipes.toYaml(recipe)));
     return bundle;
   }
 
-  private Pretraining<?> objective() {
-    Seeds seeds = new Seeds(recipe.training().seed());
-    Network network = start.network();
-    Checkpoint teacher = teacher();
-    int longest = Math.max(longestSide(start), teacher == null ? 0 : longestSide(teacher));
-    Student student =
-        new Student(
-            start,
-            network,
-            ImageViews.of(corpus, recipe, longest, unreadable),
-            Masks.samplers(recipe, network.encoder().grid()),
-            recipe.distance(),
-            seeds);
-    if (teacher != null) {
-      return new Distillation(student, teacher, variables);
+  private Holdout<Corpus> split(Corpus corpus) {
+    if (plan.validation() != null) {
+      return new Holdout<>(corpus, Corpus.of(Path.of(plan.validation())));
     }
-    return switch (recipe.objective()) {
-      case IJEPA, VJEPA -> new IJepa(student, recipe.ijepa(), variables);
-      case LEJEPA -> new LeJepa(student, recipe.lejepa(), variables);
-    };
+    int wanted = (int) Math.min(MOST_HELD, recipe.training().validation() * corpus.size());
+    int count = wanted < LEAST_HELD ? 0 : wanted;
+    List<Integer> order = Arrays.stream(Seeds.permutation(corpus.size(), new Seeds(recipe.training().seed()).stream("holdout", 0))).boxed().toList();
+    return new Holdout<>(corpus.select(order.subList(count, order.size())), corpus.select(order.subList(0, count)));
   }
 
-  private @Nullable Checkpoint teacher() {
-    if (plan.teacher() == null) {
-      return null;
-    }
-    ImportOptions size = new ImportOptions();
-    size.imageSize = recipe.teacher().imageSize() > 0 ? recipe.teacher().imageSize() : null;
-    return size.resize(Bundle.open(Path.of(plan.teacher())).checkpoint());
+  private Bundle export(Weights weights, Card card, Path out) {
+    return new Exporter(Precision.FP32, List.of(), new TorchSource(torch, start.network().parameters()))
+        .export(new Checkpoint(start.architecture(), start.preprocessing(), weights, card), out);
   }
 
-  private static int longestSide(Checkpoint model) {
-    int[] shape = model.preprocessing().shape();
-    return Math.max(shape[shape.length - 1], shape[shape.length - 2]);
+  /** For a short run of a large model, a few batches' worth. */
+  private Specimens specimens(Position end) {
+    int[] sample = train.corpus().sample((int) Math.min(MAPPED, Math.max(8, (long) end.step() * train.batchSize() / 20)));
+    ImagePreprocessing pixels = start.preprocessing().pixels();
+    List<Picture> pictures = Arrays.stream(sample).mapToObj(i -> pixels.picture(train.views().plain(new int[] {i}, pixels), pixels.frameCount() / 2)).toList();
+    Tensor embeddings = trainee.embed(Arithmetics.ops(torch, trainee.variables(), recipe), train.views(), sample, train.batchSize());
+    return new Specimens(pictures, embeddings, Specimens.principalPlane(torch, embeddings), start.network().encoder().grid(), i -> trainee.student().drawMasks(i, 1, 1));
   }
 
   private Length length(Duration setUp) {
     Double minutes = plan.minutes();
     if (minutes == null) {
-      return Length.steps(recipe.training().totalSteps(corpus.size()));
+      return Length.steps(plan.recipe().training().totalSteps(inputs, plan.ranks()));
     }
-    // Leaves time for the last step, the checkpoint and the export, which grow with the model.
-    double finishing = 4 + start.network().parameters().count() / 5e6;
+    // Leaves time for the last step, the checkpoint and the exports, which grow with the model.
+    double finishing = (held == null ? 1 : 1.75) * (4 + start.network().parameters().count() / 5e6);
     double seconds = 60 * minutes;
-    return Length.seconds(Math.max(seconds / 4, seconds - finishing - setUp.toMillis() / 1e3));
+    return Length.seconds(torch.ranks().ofLeader(Math.max(seconds / 4, seconds - finishing - setUp.toMillis() / 1e3)));
   }
 
-  private Map<String, Object> provenance(Position end) {
+  private Card card(int steps, Position end) {
     String data = recipe.card().data();
     Map<String, Object> provenance = new TreeMap<>();
-    provenance.put(
-        "data",
-        data.isEmpty()
-            ? plan.data().stream()
-                .map(source -> String.valueOf(Path.of(source).getFileName()))
-                .collect(Collectors.joining(", "))
-            : data);
-    provenance.put("inputs", corpus.size());
-    provenance.put("steps", end.step());
+    provenance.put("data", data.isEmpty() ? plan.data().stream().map(source -> String.valueOf(Path.of(source).getFileName())).collect(Collectors.joining(", ")) : data);
+    provenance.put("inputs", inputs);
+    provenance.put("steps", steps);
     provenance.put("training_seconds", Math.round(end.seconds()));
     provenance.put("device", torch.device().toString());
+    provenance.put("ranks", torch.ranks().size());
     provenance.put("recipe", recipe);
-    BiConsumer<String, String> credit =
-        (role, bundle) -> {
-          Card card = Bundle.open(Path.of(bundle)).manifest().card();
-          provenance.put(role, card.description() + " Licence: " + card.licence() + ".");
-        };
+    BiConsumer<String, String> credit = (role, bundle) -> {
+      Card card = Bundle.open(Path.of(bundle)).manifest().card();
+      provenance.put(role, card.description() + " Licence: " + card.licence() + ".");
+    };
     Optional.ofNullable(plan.from()).ifPresent(bundle -> credit.accept("started_from", bundle));
     Optional.ofNullable(plan.teacher()).ifPresent(bundle -> credit.accept("teacher", bundle));
-    return provenance;
-  }
-
-  private Optional<CollapseMonitor.Reading> lastReading(List<JsonNode> metrics) {
-    return metrics.stream()
-        .reduce((earlier, later) -> later)
-        .map(
-            last ->
-                new CollapseMonitor.Reading(
-                    last.path("spread").asDouble(),
-                    last.path("effective_rank").asDouble(),
-                    recipe.training().batchSize()));
+    return new Card(start.card().description(), start.card().licence(), provenance, Map.of());
   }
 }

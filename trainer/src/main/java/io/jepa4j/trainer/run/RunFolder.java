@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.run;
 
+import org.jspecify.annotations.Nullable;
+
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
 
@@ -34,20 +36,29 @@ public final class RunFolder implements Journal, AutoCloseable {
   static final int FORMAT_VERSION = 1;
 
   private static final String PLAN = "run.json";
-  private static final String CHECKPOINT = "checkpoint.safetensors";
+  
   private static final String METRICS = "metrics.jsonl";
 
   private final Path folder;
-  private final FileChannel lock;
+  private final @Nullable FileChannel lock;
+private final Checkpoints checkpoints;
+private @Nullable EventFile events;
+private int keptCheckpoints = 1;
 
-  private RunFolder(Path folder, FileChannel lock) {
-    this.folder = folder;
-    this.lock = lock;
-  }
+private RunFolder(Path folder, @Nullable FileChannel lock) {
+ this.folder = folder;
+ this.lock = lock;
+ checkpoints = new Checkpoints(folder, lock != null);
+}
 
-  /** Creates the folder if need be, and locks it. */
-  public static RunFolder claim(Path folder) {
-    try {
+/** For the ranks that only read: whatever they save or log is dropped. */
+public static RunFolder follow(Path folder) {
+ return new RunFolder(folder, null);
+}
+
+/** Creates the folder if need be, and locks it. */
+public static RunFolder claim(Path folder) {
+try {
       FileChannel lock =
           FolderLock.take(folder)
               .orElseThrow(
@@ -72,7 +83,7 @@ public final class RunFolder implements Journal, AutoCloseable {
 
   /** Whether starting afresh here would lose something. */
   public boolean holdsWork() {
-    return Files.exists(file(CHECKPOINT)) || Bundle.existsAt(model());
+    return checkpoints.exist() || Bundle.existsAt(model());
   }
 
   /** The plan of the run that was started here. Keys added since then take their defaults. */
@@ -83,6 +94,7 @@ public final class RunFolder implements Journal, AutoCloseable {
     ObjectNode tree = (ObjectNode) Json.read(file(PLAN));
     requireKnown(tree.path("format_version").asInt(), file(PLAN));
     tree.remove("format_version");
+tree.put("ranks", tree.path("ranks").asInt(1));
     tree.set(
         "recipe",
         Json.MAPPER.valueToTree(
@@ -98,31 +110,24 @@ public final class RunFolder implements Journal, AutoCloseable {
   }
 
   public void begin(Plan plan) {
+if (lock == null) { return; }
     ObjectNode tree = Json.MAPPER.createObjectNode().put("format_version", FORMAT_VERSION);
     tree.setAll(Json.MAPPER.<ObjectNode>valueToTree(plan));
     Staged.write(file(PLAN), tree.toPrettyString() + "\n");
   }
 
   /** Loads the checkpoint if there is one, and forgets the measurements made after it. */
-  Position restore(Variables variables) {
-    Position position = Position.START;
-    if (Files.exists(file(CHECKPOINT))) {
-      Safetensors saved = Safetensors.open(file(CHECKPOINT));
-      Map<String, String> metadata = saved.metadata();
-      try {
-        requireKnown(Integer.parseInt(metadata.getOrDefault("format_version", "")), saved.file());
-        position =
-            new Position(
-                Integer.parseInt(metadata.getOrDefault("step", "")),
-                Double.parseDouble(metadata.getOrDefault("seconds", "")));
-      } catch (NumberFormatException e) {
-        throw UNREADABLE
-            .because("%s: not a checkpoint of jepa4j. Start a new run.", saved.file())
-            .from(e);
-      }
-      variables.load(saved);
-    }
-    int step = position.step();
+  Position restore(Variables variables, int kept) {
+ keptCheckpoints = kept;
+ Position position = checkpoints.restore(variables);
+ if (lock == null) { return position; }
+ if (!checkpoints.exist()) { checkpoints.forgetBest(); }
+ try {
+   events = new EventFile(file("tensorboard"), position.step());
+ } catch (IOException e) {
+   throw Jepa4jException.of(file("tensorboard"), e);
+ }
+int step = position.step();
     Staged.write(
         file(METRICS),
         metrics().stream()
@@ -134,22 +139,15 @@ public final class RunFolder implements Journal, AutoCloseable {
 
   @Override
   public void save(Weights state, Position position) {
-    Map<String, String> metadata =
-        Map.of(
-            "format_version", Integer.toString(FORMAT_VERSION),
-            "step", Integer.toString(position.step()),
-            "seconds", Double.toString(position.seconds()));
-    try (Staged staged = Staged.at(file(CHECKPOINT))) {
-      Safetensors.write(staged.path(), state, metadata);
-      staged.commit();
-    } catch (IOException e) {
-      throw Jepa4jException.of(file(CHECKPOINT), e);
-    }
-  }
+    checkpoints.save(state, position, keptCheckpoints);
+}
 
-  @Override
-  public void log(Map<String, Number> metrics) {
-    ObjectNode line = Json.MAPPER.createObjectNode();
+Checkpoints checkpoints() { return checkpoints; }
+
+@Override
+public void log(Map<String, Number> metrics) {
+ if (events == null) { return; }
+ObjectNode line = Json.MAPPER.createObjectNode();
     metrics.forEach(
         (name, value) ->
             line.set(
@@ -159,6 +157,7 @@ public final class RunFolder implements Journal, AutoCloseable {
     try {
       Files.writeString(
           file(METRICS), line + "\n", StandardOpenOption.CREATE, StandardOpenOption.APPEND);
+events.log(metrics);
     } catch (IOException e) {
       throw Jepa4jException.of(file(METRICS), e);
     }
@@ -182,13 +181,13 @@ public final class RunFolder implements Journal, AutoCloseable {
   @Override
   public void close() {
     try {
-      lock.close();
+      if (lock != null) { lock.close(); }
     } catch (IOException e) {
       throw Jepa4jException.of(folder, e);
     }
   }
 
-  private static void requireKnown(int version, Path file) {
+  static void requireKnown(int version, Path file) {
     if (version > FORMAT_VERSION) {
       throw UNREADABLE.because(
           "%s: the run has format version %d, and this jepa4j reads up to %d. Upgrade jepa4j.",

@@ -25,10 +25,11 @@ final class Hardware {
     return Engine.getEngine("PyTorch");
   }
 
-  static Device resolve(Device wanted) {
+  /** The ranks of a machine take its GPUs in turn. */
+static Device resolve(Device wanted, int localRank) {
     int gpus = engine().getGpuCount();
     if (wanted.type() == Device.Type.AUTO) {
-      return gpus > 0 ? Device.cuda(0) : Device.CPU;
+      return gpus > 0 ? Device.cuda(localRank % gpus) : Device.CPU;
     }
     if (wanted.type() == Device.Type.CUDA && wanted.index() >= gpus) {
       throw Jepa4jException.Kind.UNAVAILABLE.because(

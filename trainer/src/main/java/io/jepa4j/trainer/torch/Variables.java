@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.torch;
 
+import java.util.function.UnaryOperator;
+
 import static java.util.Objects.requireNonNull;
 
 import ai.djl.ndarray.NDArray;
@@ -66,7 +68,19 @@ public final class Variables {
     return requireNonNull(tensors.get(name), name);
   }
 
-  public List<Parameter> learned() {
+  /** The variables whose names are a prefix and then each of {@code names}. */
+public List<NDArray> all(String prefix, List<String> names) {
+ return names.stream().map(name -> get(prefix + name)).toList();
+}
+
+/** The same tensors, where each name stands for the variable that {@code source} gives for it. */
+public Variables renamed(UnaryOperator<String> source) {
+ Variables view = new Variables(torch);
+ tensors.keySet().forEach(name -> view.tensors.put(name, get(source.apply(name))));
+ return view;
+}
+
+public List<Parameter> learned() {
     return learned;
   }
 

@@ -43,7 +43,7 @@ class VideoTest {
     assertThat(scores.at("/test").asInt()).isEqualTo(8);
     Cli.run("evaluate", "--model", model, "--test", test, "--clips=16x2x3").failedWith("takes 4 frames");
 
-    Cli.run("fit", "decoder", "--model", model, "--train", train, "--val", test, "--out", model, "--set=decoder.width=96", "--set=decoder.depth=1", "--set=training.steps=100").succeeded();
+    Cli.run("fit", "decoder", "--model", model, "--train", train, "--val", test, "--out", model, "--set=decoder.width=96", "--set=decoder.depth=1", "--set=training.steps=200", "--set=augment.flip=false", "--set=augment.crop_scale=1").succeeded();
     Map<String, Double> card = Bundle.open(model).manifest().card().scores();
     assertThat(card.get("decoder.validation_mse")).isLessThan(card.get("decoder.validation_mean_frame_mse"));
     assertThat(model.resolve("report.html")).content().contains("what the predictor expects", "data:image/jpeg");

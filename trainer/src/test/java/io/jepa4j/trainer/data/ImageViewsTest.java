@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.data;
 
+import io.jepa4j.trainer.parallel.Ranks;
+
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.jepa4j.core.input.ImagePreprocessing;
@@ -19,7 +21,7 @@ class ImageViewsTest {
 
   @Test
   void aStreamedFolderGivesTheBatchesOfACachedOne() throws IOException {
-    Corpus files = new Corpus(List.of(Pictures.stripes(folder, 5, 1)), List.of());
+    Corpus files = Corpus.of(Pictures.stripes(folder, 5, 1));
     Views cached = views(files, 1 << 20);
     Views streamed = views(files, 0);
     List<Preprocessing> renderings =
@@ -43,6 +45,6 @@ class ImageViewsTest {
   private static Views views(Corpus files, long cacheBytes) {
     FootageSet images = new FootageSet(files, 12, new Unreadable(files.size(), 0), cacheBytes);
     return new ImageViews(
-        images, Recipes.load("lejepa-tiny-32", List.of()).augment(), 4, new Seeds(1));
+        images, Recipes.load("lejepa-tiny-32", List.of()).augment(), 4, new Seeds(1), Ranks.ALONE);
   }
 }

@@ -49,7 +49,7 @@ class TubesTest {
   }
 
   private static List<Masks.Sampler> samplers(Grid grid, String... changes) {
-    return Masks.samplers(Recipes.load("vjepa-vit-l16", List.of(changes)), grid);
+    return Masks.samplers(Recipes.load("vjepa-vit-l16", List.of(changes)), grid, 1);
   }
 
   private static BitSet tokens(Tensor indices) {

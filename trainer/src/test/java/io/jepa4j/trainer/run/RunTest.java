@@ -23,15 +23,15 @@ class RunTest {
   @TempDir Path folder;
 
   @ParameterizedTest
-  @CsvSource({"ijepa,adamw", "lejepa,muon"})
+  @CsvSource({"ijepa,adamw", "lejepa,muon", "vicreg,lamb"})
   void aStoppedAndResumedRunEndsWithTheWeightsOfAnUnbrokenOne(String objective, String optimiser)
       throws IOException {
     Path data = Pictures.stripes(folder.resolve("data"), 9, 1);
     Recipe recipe =
         Recipes.load(
             "src/test/resources/tiny.yaml",
-            List.of("objective=" + objective, "optimiser.name=" + optimiser));
-    Plan plan = new Plan(recipe, List.of(data.toString()), List.of(), "", null, null, null);
+            List.of("objective=" + objective, "optimiser.name=" + optimiser, "training.dropout=0.1", "training.stochastic_depth=0.2", "training.accumulate=2", "mask.size_curriculum=[0.5, 1]"));
+    Plan plan = new Plan(recipe, List.of(data.toString()), List.of(), "", null, null, null, null, 1);
 
     assertThat(train(plan, "unbroken", 99)).isPresent();
     assertThat(train(plan, "broken", 3)).isEmpty();
@@ -49,7 +49,7 @@ class RunTest {
         RunFolder runFolder = RunFolder.claim(folder.resolve(name))) {
       Run run =
           new Run(
-              torch, runFolder, plan, new Corpus(List.of(Path.of(plan.data().get(0))), List.of()));
+              torch, runFolder, plan, Corpus.of(Path.of(plan.data().get(0))));
       return run.train(Duration.ZERO, () -> steps.incrementAndGet() > stopAfter).map(run::finish);
     }
   }

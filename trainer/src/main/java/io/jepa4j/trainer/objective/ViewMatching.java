@@ -1,5 +1,8 @@
 package io.jepa4j.trainer.objective;
 
+import io.jepa4j.trainer.data.Views;
+import io.jepa4j.trainer.loop.Objective;
+
 import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.layer.Activation;
 import io.jepa4j.core.layer.Convolution;
@@ -18,12 +21,9 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 
-/**
- * LeJEPA. One encoder and a projector pull the views of an input together, while {@link SigReg}
- * keeps the batch spread like a Gaussian. It needs no teacher and no stop-gradient.
- */
-public final class LeJepa implements Pretraining<LeJepa.Batch> {
-  /** The views as [views · batch, ...], view by view. */
+/** One encoder and a projector pull the views of an input together, while a regulariser keeps the batch spread out: {@link SigReg} for LeJEPA, or {@link VicReg}. Neither needs a teacher or a stop-gradient. */
+public final class ViewMatching implements Pretraining<ViewMatching.Batch> {
+/** The views as [views · batch, ...], view by view. */
   public record Batch(Tensor views, Tensor directions, Optional<Bystander.Batch> bystander) {}
 
   private final Student student;
@@ -32,9 +32,9 @@ public final class LeJepa implements Pretraining<LeJepa.Batch> {
   private final List<Convolution> hidden = new ArrayList<>();
   private final Linear output;
 
-  public LeJepa(Student student, Recipe.LeJepaSettings settings, Variables variables) {
+  public ViewMatching(Student student, Variables variables) {
     this.student = student;
-    this.settings = settings;
+    settings = student.recipe().lejepa();
     bystander = new Bystander(student);
     Parameters projector = new Parameters().child("projector");
     int width = student.encoder().spec().width();
@@ -55,25 +55,18 @@ public final class LeJepa implements Pretraining<LeJepa.Batch> {
   }
 
   @Override
-  public Batch batch(int step) {
-    List<Tensor> views =
-        student
-            .views()
-            .batch(
-                step,
+  public Batch batch(Views source, int index, double progress) { List<Tensor> views = source.batch(index,
                 Collections.nCopies(settings.views(), student.start().preprocessing()),
                 false);
-    int[] shape = views.get(0).shape().clone();
-    shape[0] *= views.size();
     Tensor directions =
         SigReg.directions(
-            output.outputs(), settings.directions(), student.seeds().stream("directions", step));
+            output.outputs(), settings.directions(), student.seeds().stream("directions", index));
     return new Batch(
-        Tensor.stack(views).reshape(shape), directions, bystander.batch(step, views.get(0)));
+        Tensor.stack(views).mergeFirstAxes(), directions, bystander.batch(index, progress, views.get(0)));
   }
 
   @Override
-  public Loss loss(TorchOps ops, Batch batch) {
+  public Objective.Loss loss(TorchOps ops, Batch batch) {
     Torch torch = ops.torch();
     Encoder encoder = student.encoder();
     NDArray embeddings =
@@ -85,16 +78,18 @@ public final class LeJepa implements Pretraining<LeJepa.Batch> {
             project(ops, embeddings),
             settings.views(),
             Torch.FLOAT32);
-    NDArray invariance = torch.call("($0 - $0.mean([0])).square().mean()", projections);
-    NDArray sigreg = SigReg.loss(torch, projections, torch.upload(batch.directions()));
-    NDArray total = torch.call("torch.lerp($0, $1, $2)", invariance, sigreg, settings.lambda());
-    Loss loss =
-        new Loss(
-            total, new TreeMap<>(Map.of("invariance", invariance, "sigreg", sigreg)), embeddings);
-    return bystander.join(ops, loss, batch.bystander());
-  }
+    Objective.Loss own = student.recipe().objective() == Recipe.Method.VICREG ? VicReg.loss(torch, projections, student.recipe().vicreg()) : leJepa(torch, projections, batch.directions());
+NDArray partners = torch.call("$0.roll([$0.size(0) // $1], [0])", embeddings, settings.views());
+return bystander.join(ops, new Objective.Loss(own.total(), own.terms(), embeddings, partners), batch.bystander());
+}
 
-  private NDArray project(TorchOps ops, NDArray embeddings) {
+private Objective.Loss leJepa(Torch torch, NDArray projections, Tensor directions) {
+ NDArray invariance = torch.call("($0 - $0.mean([0])).square().mean()", projections);
+ NDArray sigreg = SigReg.loss(torch, projections, torch.upload(directions));
+ return new Objective.Loss(torch.call("torch.lerp($0, $1, $2)", invariance, sigreg, settings.lambda()), new TreeMap<>(Map.of("invariance", invariance, "sigreg", sigreg)));
+}
+
+private NDArray project(TorchOps ops, NDArray embeddings) {
     NDArray x = ops.reshape(embeddings, -1, 1, 1);
     for (Convolution layer : hidden) {
       x = ops.activate(ops.convolution(x, layer), Activation.RELU);

@@ -1,0 +1,35 @@
+package io.jepa4j.trainer.loop;
+
+import io.jepa4j.core.device.Device;
+import io.jepa4j.trainer.recipe.Recipe;
+import io.jepa4j.trainer.torch.Torch;
+import io.jepa4j.trainer.torch.TorchOps;
+import io.jepa4j.trainer.torch.Variables;
+
+/** Turns a recipe's wishes about precision and dropout into the operations that train by them. */
+public final class Arithmetics {
+  private Arithmetics() {}
+
+  /** Never {@code auto}. A processor without bf16 is slower in fp16 too, and a GPU is not. */
+  public static Recipe.Arithmetic of(Torch torch, Recipe recipe) {
+    if (recipe.training().precision() != Recipe.Arithmetic.AUTO) {
+      return recipe.training().precision();
+    }
+    if (torch.hasBfloat16()) {
+      return Recipe.Arithmetic.BF16;
+    }
+    return torch.device().type() == Device.Type.CUDA ? Recipe.Arithmetic.FP16 : Recipe.Arithmetic.FP32;
+  }
+
+  public static int productType(Torch torch, Recipe recipe) {
+    return switch (of(torch, recipe)) {
+      case BF16 -> Torch.BFLOAT16;
+      case FP16 -> Torch.FLOAT16;
+      case AUTO, FP32 -> Torch.FLOAT32;
+    };
+  }
+
+  public static TorchOps ops(Torch torch, Variables variables, Recipe recipe) {
+    return TorchOps.training(torch, variables, productType(torch, recipe), new TorchOps.Dropping(recipe.training().dropout(), recipe.training().stochasticDepth()));
+  }
+}

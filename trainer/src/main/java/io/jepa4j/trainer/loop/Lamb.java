@@ -1,0 +1,42 @@
+package io.jepa4j.trainer.loop;
+
+import ai.djl.ndarray.NDArray;
+import io.jepa4j.core.layer.Parameter;
+import io.jepa4j.trainer.recipe.Recipe;
+import io.jepa4j.trainer.torch.Torch;
+import io.jepa4j.trainer.torch.Variables;
+import java.util.List;
+
+/** LAMB, for very large batches: AdamW's update, scaled to the size of each weight. What is not decayed is not scaled either. */
+final class Lamb implements Optimiser.Rule {
+  private static final String STEP = """
+      parameters = $0
+      for weight, gradient, mean, square, steps in zip(parameters, $1, $2, $3, $4):
+        count = torch.add_(steps, 1)
+        first = torch.lerp_(mean, gradient, 1. - $6) / (1. - $6 ** count)
+        second = torch.lerp_(square, gradient.square(), 1. - $7) / (1. - $7 ** count)
+        update = first / (second.sqrt() + $9) + $8 * weight
+        if $8 > 0.:
+          own = torch.linalg_vector_norm(weight)
+          size = torch.linalg_vector_norm(update)
+          update = update * torch.where(own * size > 0, own / size, 1.)
+        torch.add_(weight, update, alpha=-$5)
+      parameters[0]
+      """;
+
+  private final Adam adam;
+
+  Lamb(Torch torch, Variables variables, Recipe.OptimiserSettings settings) {
+    adam = new Adam(torch, variables, settings);
+  }
+
+  @Override
+  public void prepare(Parameter parameter) {
+    adam.prepare(parameter);
+  }
+
+  @Override
+  public void step(List<String> names, List<NDArray> gradients, double learningRate, double weightDecay) {
+    adam.run(STEP, names, gradients, learningRate, weightDecay);
+  }
+}
