@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 final class Block {
   private final Transformer.Spec spec;
   private final double depth;
-private final LayerNorm attentionNorm;
+  private final LayerNorm attentionNorm;
   private final Linear queryKeyValue;
   private final Linear projection;
   private final LayerNorm mlpNorm;
@@ -21,7 +21,7 @@ private final LayerNorm attentionNorm;
     // Deeper blocks start quieter, so that the residual stream keeps its size.
     double outputDeviation = Linear.DEVIATION / Math.sqrt(2.0 * (index + 1));
     this.spec = spec;
-depth = index / Math.max(1.0, spec.depth() - 1);
+    depth = index / Math.max(1.0, spec.depth() - 1);
     attentionNorm = LayerNorm.create(parameters.child("norm1"), width, spec.normEpsilon());
     queryKeyValue = Linear.create(parameters.child("attn.qkv"), width, 3 * width);
     projection = Linear.create(parameters.child("attn.proj"), width, width, outputDeviation);

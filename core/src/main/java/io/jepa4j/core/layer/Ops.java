@@ -81,12 +81,15 @@ public interface Ops<T> {
   /** Repeats a [1, tokens, width] tensor to the batch size of another. */
   T repeat(T x, T batchLike);
 
-  /** Marks the output of a residual branch, at a share of its network's depth. Training may drop parts of it. */
-default T branch(T x, double depth) {
- return x;
-}
+  /**
+   * Marks the output of a residual branch, at a share of its network's depth. Training may drop
+   * parts of it.
+   */
+  default T branch(T x, double depth) {
+    return x;
+  }
 
-/** Computes one tensor, and lets an eager interpreter free the intermediates at once. */
+  /** Computes one tensor, and lets an eager interpreter free the intermediates at once. */
   default T scoped(Supplier<T> computation) {
     return computation.get();
   }

@@ -97,30 +97,38 @@ public interface Content {
     };
   }
 
-/** A stretch of a file, such as a member of an archive. */
-static Content of(Path file, long offset, long length) {
- return new Content() {
-   @Override
-   public byte[] bytes() throws IOException {
-     return start((int) Math.min(length, Integer.MAX_VALUE - 8));
-   }
+  /** A stretch of a file, such as a member of an archive. */
+  static Content of(Path file, long offset, long length) {
+    return new Content() {
+      @Override
+      public byte[] bytes() throws IOException {
+        return start((int) Math.min(length, Integer.MAX_VALUE - 8));
+      }
 
-   @Override
-   public Reader open() throws IOException {
-     Reader whole = of(file).open();
-     return new Reader() {
-       @Override
-       public long size() { return length; }
+      @Override
+      public Reader open() throws IOException {
+        Reader whole = of(file).open();
+        return new Reader() {
+          @Override
+          public long size() {
+            return length;
+          }
 
-       @Override
-       public int read(long position, ByteBuffer into) throws IOException {
-         return position >= length ? -1 : whole.read(offset + position, into.limit((int) Math.min(into.limit(), into.position() + length - position)));
-       }
+          @Override
+          public int read(long position, ByteBuffer into) throws IOException {
+            return position >= length
+                ? -1
+                : whole.read(
+                    offset + position,
+                    into.limit((int) Math.min(into.limit(), into.position() + length - position)));
+          }
 
-       @Override
-       public void close() throws IOException { whole.close(); }
-     };
-   }
- };
-}
+          @Override
+          public void close() throws IOException {
+            whole.close();
+          }
+        };
+      }
+    };
+  }
 }

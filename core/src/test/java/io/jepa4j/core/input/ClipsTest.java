@@ -1,5 +1,9 @@
 package io.jepa4j.core.input;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.within;
+
 import io.jepa4j.core.image.DeadLeaves;
 import io.jepa4j.core.image.Picture;
 import io.jepa4j.core.storage.Content;
@@ -11,12 +15,10 @@ import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.assertj.core.api.Assertions.within;
 
 class ClipsTest {
-  private static final ImagePreprocessing CLIP = ImagePreprocessing.square(16).withFrames(4).withFps(5);
+  private static final ImagePreprocessing CLIP =
+      ImagePreprocessing.square(16).withFrames(4).withFps(5);
 
   @TempDir Path folder;
 
@@ -26,15 +28,18 @@ class ClipsTest {
       assertThat(clips.seconds()).isCloseTo(4.8, within(1e-6));
       List<Window> windows = clips.spread(2);
       // Backwards, so that the decoder has to seek.
-      assertThat(numbers(clips, windows.get(1))).containsExactly(new double[] {80, 85, 90, 95}, within(1.0));
-      assertThat(numbers(clips, windows.get(0))).containsExactly(new double[] {20, 25, 30, 35}, within(1.0));
+      assertThat(numbers(clips, windows.get(1)))
+          .containsExactly(new double[] {80, 85, 90, 95}, within(1.0));
+      assertThat(numbers(clips, windows.get(0)))
+          .containsExactly(new double[] {20, 25, 30, 35}, within(1.0));
     }
   }
 
   @Test
   void consecutiveWindowsCoverTheVideoAndEndWithIt() throws IOException {
     try (Clips clips = open(Videos.counting(folder.resolve("a.mp4"), 50), Decoders.LOCAL)) {
-      assertThat(clips.consecutive(0).mapToDouble(Window::start).toArray()).containsExactly(new double[] {0, 0.8, 1.2}, within(1e-6));
+      assertThat(clips.consecutive(0).mapToDouble(Window::start).toArray())
+          .containsExactly(new double[] {0, 0.8, 1.2}, within(1e-6));
     }
   }
 
@@ -43,7 +48,10 @@ class ClipsTest {
     Path file = Videos.write(folder.resolve("a.mp4"), 2, i -> DeadLeaves.paint(32, 32, i));
     try (Clips clips = open(file, Decoders.LOCAL)) {
       List<byte[]> frames = clips.frames(clips.spread(1).get(0), Picture::rgb);
-      assertThat(frames.get(1)).isNotEqualTo(frames.get(0)).isEqualTo(frames.get(2)).isEqualTo(frames.get(3));
+      assertThat(frames.get(1))
+          .isNotEqualTo(frames.get(0))
+          .isEqualTo(frames.get(2))
+          .isEqualTo(frames.get(3));
     }
   }
 
@@ -67,6 +75,8 @@ class ClipsTest {
   }
 
   private static double[] numbers(Clips clips, Window window) {
-    return clips.frames(window, frame -> frame.at(8, 8, 1) / 2.0).stream().mapToDouble(Double::doubleValue).toArray();
+    return clips.frames(window, frame -> frame.at(8, 8, 1) / 2.0).stream()
+        .mapToDouble(Double::doubleValue)
+        .toArray();
   }
 }

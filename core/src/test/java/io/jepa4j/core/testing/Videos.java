@@ -27,26 +27,36 @@ public final class Videos {
 
   /** Frame {@code i} is the grey level {@code 2 · i}. */
   public static Path counting(Path file, int frames) throws IOException {
-    return write(file, frames, i -> {
-      Picture picture = Picture.blank(48, 32);
-      Arrays.fill(picture.rgb(), (byte) (2 * i));
-      return picture;
-    });
+    return write(
+        file,
+        frames,
+        i -> {
+          Picture picture = Picture.blank(48, 32);
+          Arrays.fill(picture.rgb(), (byte) (2 * i));
+          return picture;
+        });
   }
 
-  /** Writes {@code <class>/<n>.mp4}: bars that drift to the left or to the right, and look alike in any one frame. */
+  /**
+   * Writes {@code <class>/<n>.mp4}: bars that drift to the left or to the right, and look alike in
+   * any one frame.
+   */
   public static Path drifting(Path folder, int perClass, int seed) throws IOException {
     Random random = new Random(seed);
     for (int n = 0; n < 2 * perClass; n++) {
       int speed = n % 2 == 0 ? 1 : -1;
       int phase = random.nextInt(8);
-      write(folder.resolve(speed > 0 ? "left" : "right").resolve(n + ".mp4"), 10, frame -> {
-        Picture picture = Picture.blank(16, 16);
-        for (int i = 0; i < picture.rgb().length; i++) {
-          picture.rgb()[i] = (byte) (128 + 100 * Math.sin(Math.PI / 4 * (i / 3 % 16 + phase + speed * frame)));
-        }
-        return picture;
-      });
+      write(
+          folder.resolve(speed > 0 ? "left" : "right").resolve(n + ".mp4"),
+          10,
+          frame -> {
+            Picture picture = Picture.blank(16, 16);
+            for (int i = 0; i < picture.rgb().length; i++) {
+              picture.rgb()[i] =
+                  (byte) (128 + 100 * Math.sin(Math.PI / 4 * (i / 3 % 16 + phase + speed * frame)));
+            }
+            return picture;
+          });
     }
     return folder;
   }

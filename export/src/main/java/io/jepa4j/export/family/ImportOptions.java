@@ -104,11 +104,11 @@ public final class ImportOptions {
   }
 
   /** Whether a model will read its inputs otherwise, and so get another fingerprint. */
-public boolean changesInput() {
- return imageSize != null || frames != null || fps != null;
-}
+  public boolean changesInput() {
+    return imageSize != null || frames != null || fps != null;
+  }
 
-/** The same model at the size and length that were asked for. */
+  /** The same model at the size and length that were asked for. */
   public Checkpoint resize(Checkpoint checkpoint) {
     ImagePreprocessing input = checkpoint.preprocessing().pixels();
     if (frames != null && input.frames() == null) {

@@ -18,5 +18,7 @@ final class DeviceOption {
     return Device.parse(name);
   }
 
-  Model load(Bundle bundle) { return Model.load(bundle.folder(), ModelOptions.defaults().withDevice(parsed())); }
+  Model load(Bundle bundle) {
+    return Model.load(bundle.folder(), ModelOptions.defaults().withDevice(parsed()));
+  }
 }

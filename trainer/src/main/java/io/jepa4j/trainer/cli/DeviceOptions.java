@@ -7,46 +7,66 @@ import io.jepa4j.trainer.torch.Torch;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Pattern;
+import picocli.CommandLine;
 import picocli.CommandLine.Option;
 
-import picocli.CommandLine;
-
-/** The devices of a command that can share its work. Each rank takes the one of its number on its machine. */
+/**
+ * The devices of a command that can share its work. Each rank takes the one of its number on its
+ * machine.
+ */
 final class DeviceOptions {
   static final String SEVERAL = "--devices";
 
-  @Option(names = "--device", paramLabel = "DEVICE", description = "auto (the default), cpu or cuda:N.")
+  @Option(
+      names = "--device",
+      paramLabel = "DEVICE",
+      description = "auto (the default), cpu or cuda:N.")
   String name = "auto";
 
-  @Option(names = SEVERAL, arity = "1..*", paramLabel = "DEVICE", parameterConsumer = Names.class, description = "Start one rank on each, such as cuda:0 cuda:1. It needs Open MPI.")
+  @Option(
+      names = SEVERAL,
+      arity = "1..*",
+      paramLabel = "DEVICE",
+      parameterConsumer = Names.class,
+      description = "Start one rank on each, such as cuda:0 cuda:1. It needs Open MPI.")
   List<Device> devices = new ArrayList<>();
 
   /** Takes what looks like a device, so that a recipe's name may follow. */
   static final class Names implements CommandLine.IParameterConsumer {
     @Override
-    public void consumeParameters(java.util.Stack<String> arguments, CommandLine.Model.ArgSpec option, CommandLine.Model.CommandSpec command) {
+    public void consumeParameters(
+        java.util.Stack<String> arguments,
+        CommandLine.Model.ArgSpec option,
+        CommandLine.Model.CommandSpec command) {
       List<Device> found = new ArrayList<>();
       while (!arguments.isEmpty() && arguments.peek().matches("(?i)((cpu|cuda(:\\d{1,3})?),?)+")) {
         Pattern.compile(",").splitAsStream(arguments.pop()).map(Device::parse).forEach(found::add);
       }
       if (found.isEmpty()) {
-        throw new CommandLine.ParameterException(command.commandLine(), "--devices needs names such as cuda:0 cuda:1, or cpu cpu");
+        throw new CommandLine.ParameterException(
+            command.commandLine(), "--devices needs names such as cuda:0 cuda:1, or cpu cpu");
       }
       option.setValue(found);
     }
   }
 
   Device own() {
-    return devices.isEmpty() ? Device.parse(name) : devices.get(Placement.ofThisProcess().local() % devices.size());
+    return devices.isEmpty()
+        ? Device.parse(name)
+        : devices.get(Placement.ofThisProcess().local() % devices.size());
   }
 
   /** Ranks that were given no device leave it to libtorch to count the GPUs. */
-Device forInference() {
- if (ranks() == 1 || own().type() != Device.Type.AUTO) { return own(); }
- try (Torch torch = torch()) { return torch.device(); }
-}
+  Device forInference() {
+    if (ranks() == 1 || own().type() != Device.Type.AUTO) {
+      return own();
+    }
+    try (Torch torch = torch()) {
+      return torch.device();
+    }
+  }
 
-/** How many ranks there are, or would be. */
+  /** How many ranks there are, or would be. */
   int ranks() {
     int started = Placement.ofThisProcess().size();
     return started > 1 ? started : Math.max(1, devices.size());

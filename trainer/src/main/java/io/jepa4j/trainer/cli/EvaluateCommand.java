@@ -1,8 +1,5 @@
 package io.jepa4j.trainer.cli;
 
-import io.jepa4j.inference.model.ModelOptions;
-import io.jepa4j.trainer.parallel.Mpi;
-
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -15,12 +12,14 @@ import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.video.Sampling;
 import io.jepa4j.export.source.ModelSource;
 import io.jepa4j.inference.model.Model;
+import io.jepa4j.inference.model.ModelOptions;
 import io.jepa4j.trainer.evaluate.Evaluation;
 import io.jepa4j.trainer.evaluate.HeadScorer;
 import io.jepa4j.trainer.evaluate.HeadScores;
 import io.jepa4j.trainer.labels.LabelledFiles;
 import io.jepa4j.trainer.labels.MaskSet;
 import io.jepa4j.trainer.labels.MaskedImages;
+import io.jepa4j.trainer.parallel.Mpi;
 import io.jepa4j.trainer.torch.Torch;
 import java.io.PrintWriter;
 import java.nio.file.Path;
@@ -131,7 +130,8 @@ final class EvaluateCommand implements Runnable {
                         || Collections.disjoint(Set.copyOf(spec.labels()), labelled.labels()));
     Map<String, HeadScores> scores = new TreeMap<>();
     if (!chosen.isEmpty()) {
-      try (Model model = Model.load(bundle.folder(), ModelOptions.defaults().withDevice(device.forInference()))) {
+      try (Model model =
+          Model.load(bundle.folder(), ModelOptions.defaults().withDevice(device.forInference()))) {
         chosen.forEach(
             (name, spec) -> {
               HeadScorer scorer = new HeadScorer(model, name, MAX_UNREADABLE, Mpi.join());

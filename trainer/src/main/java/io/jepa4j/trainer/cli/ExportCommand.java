@@ -1,11 +1,8 @@
 package io.jepa4j.trainer.cli;
 
-import io.jepa4j.trainer.data.Corpus;
-
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.bundle.Precision;
-import io.jepa4j.core.input.InputFolder;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.export.family.ImportOptions;
@@ -13,6 +10,7 @@ import io.jepa4j.export.freeze.Exporter;
 import io.jepa4j.export.freeze.Source;
 import io.jepa4j.export.progress.Progress;
 import io.jepa4j.export.source.ModelSource;
+import io.jepa4j.trainer.data.Corpus;
 import io.jepa4j.trainer.data.Excerpts;
 import io.jepa4j.trainer.data.Unreadable;
 import java.nio.file.Path;

@@ -128,7 +128,7 @@ final class FitCommand implements Runnable {
   List<String> assignments = new ArrayList<>();
 
   @Mixin ImportOptions options;
-@Mixin ClipsOption clips;
+  @Mixin ClipsOption clips;
   @Mixin DataOptions data;
 
   @Mixin DeviceOptions device;
@@ -164,16 +164,18 @@ final class FitCommand implements Runnable {
       Fit.Outcome outcome =
           new Fit(torch, recipe, model, head, task).run(scratch, deadline, fineTune);
       if (torch.ranks().isLeader()) {
- HeadScores scores = new HeadBundle(torch, recipe, model, head, task).write(outcome, out);
- Tables.print(command.commandLine().getOut(), "Validation", scores);
- command.commandLine().getOut().println(out);
-}
-} }
+        HeadScores scores = new HeadBundle(torch, recipe, model, head, task).write(outcome, out);
+        Tables.print(command.commandLine().getOut(), "Validation", scores);
+        command.commandLine().getOut().println(out);
+      }
+    }
+  }
 
-private void fitDecoder(Recipe recipe, Checkpoint model, Optional<Instant> deadline) {
+  private void fitDecoder(Recipe recipe, Checkpoint model, Optional<Instant> deadline) {
     try (Torch torch = device.torch()) {
       DecoderFit fit = new DecoderFit(torch, recipe, model, train, Optional.ofNullable(validation));
-      fit.run(deadline, out).ifPresent(gallery -> Tables.print(command.commandLine().getOut(), gallery.table()));
+      fit.run(deadline, out)
+          .ifPresent(gallery -> Tables.print(command.commandLine().getOut(), gallery.table()));
       command.commandLine().getOut().println(out);
     }
   }
@@ -217,7 +219,8 @@ private void fitDecoder(Recipe recipe, Checkpoint model, Optional<Instant> deadl
             .frames()
             .filter(frames -> frames != given.preprocessing().pixels().frameCount())
             .orElse(null);
-    if ((fineTune || untrained || options.changesInput() || length.frames != null) && found.isAt(out)) {
+    if ((fineTune || untrained || options.changesInput() || length.frames != null)
+        && found.isAt(out)) {
       throw INVALID.because(
           "this would change the encoder in %s, and lose what was fitted to it. Choose another"
               + " --out.",

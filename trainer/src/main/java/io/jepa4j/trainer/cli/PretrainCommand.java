@@ -1,39 +1,33 @@
 package io.jepa4j.trainer.cli;
 
-import io.jepa4j.trainer.run.Estimate;
-import java.nio.file.Files;
-
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
 import io.jepa4j.core.device.Device;
 import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.input.Decoders;
-import io.jepa4j.core.network.Network;
 import io.jepa4j.export.freeze.Exporter;
 import io.jepa4j.export.progress.Progress;
 import io.jepa4j.export.source.ModelSource;
 import io.jepa4j.trainer.data.Corpus;
 import io.jepa4j.trainer.loop.Position;
-import io.jepa4j.trainer.mask.Masks;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.recipe.Recipes;
+import io.jepa4j.trainer.run.Estimate;
 import io.jepa4j.trainer.run.Plan;
 import io.jepa4j.trainer.run.RecipeChoice;
 import io.jepa4j.trainer.run.Run;
 import io.jepa4j.trainer.run.RunFolder;
 import io.jepa4j.trainer.torch.Torch;
-import java.io.PrintWriter;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.SplittableRandom;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -48,21 +42,26 @@ final class PretrainCommand implements Runnable {
       arity = "0..1",
       paramLabel = "CONFIG",
       description =
-          "A YAML recipe, the name of one in configs/, or one of Meta's files (also as --fname FILE). Default: one that suits the data and the"
-              + " machine.")
+          "A YAML recipe, the name of one in configs/, or one of Meta's files (also as --fname"
+              + " FILE). Default: one that suits the data and the machine.")
   @Nullable String config;
 
   @Option(
       names = "--data",
       paramLabel = "PATH",
       description =
-          "A folder of images or videos, at any depth, a list of them, or tar shards. Repeat it for more.")
+          "A folder of images or videos, at any depth, a list of them, or tar shards. Repeat it for"
+              + " more.")
   List<Path> data = new ArrayList<>();
 
-  @Option(names = "--val", paramLabel = "PATH", description = "Data to validate on. Default: a twentieth of the data.")
-@Nullable Path validation;
+  @Option(
+      names = "--val",
+      paramLabel = "PATH",
+      description = "Data to validate on. Default: a twentieth of the data.")
+  @Nullable Path validation;
 
-@Option(names = "--weights",
+  @Option(
+      names = "--weights",
       paramLabel = "W",
       split = ",",
       description = "How often each --data is drawn from, such as 3,1. Default: by its size.")
@@ -100,7 +99,9 @@ final class PretrainCommand implements Runnable {
 
   @Option(
       names = "--dry-run",
-      description = "Print the resolved recipe, the parameter counts and an estimate of memory and time, and stop.")
+      description =
+          "Print the resolved recipe, the parameter counts and an estimate of memory and time, and"
+              + " stop.")
   boolean dryRun;
 
   @Mixin DeviceOptions device;
@@ -123,7 +124,8 @@ final class PretrainCommand implements Runnable {
     }
     Corpus given = Corpus.of(data, data.isEmpty() ? List.of() : weights);
     try (Torch torch = device.torch();
-        RunFolder folder = torch.ranks().isLeader() ? RunFolder.claim(out) : RunFolder.follow(out)) {
+        RunFolder folder =
+            torch.ranks().isLeader() ? RunFolder.claim(out) : RunFolder.follow(out)) {
       if (!resume && folder.holdsWork()) {
         throw INVALID.because(
             "%s already holds a run. Add --resume to continue it, or choose another --out.", out);
@@ -134,7 +136,9 @@ final class PretrainCommand implements Runnable {
       Plan plan = earlier == null ? newPlan(corpus, torch.device()) : unchanged(earlier, corpus);
       Run run = new Run(torch, folder, plan, corpus);
       folder.begin(plan);
-      train(run).filter(end -> torch.ranks().isLeader()).map(run::finish)
+      train(run)
+          .filter(end -> torch.ranks().isLeader())
+          .map(run::finish)
           .ifPresent(bundle -> command.commandLine().getOut().println(bundle.folder()));
     }
   }
@@ -167,14 +171,17 @@ final class PretrainCommand implements Runnable {
         weights,
         corpus.digest(),
         minutes,
-        bundleOf(from), bundleOf(teacher), validationPath(), device.ranks());
+        bundleOf(from),
+        bundleOf(teacher),
+        validationPath(),
+        device.ranks());
   }
 
   private @Nullable String validationPath() {
- return validation == null ? null : absolute(List.of(validation)).get(0);
-}
+    return validation == null ? null : absolute(List.of(validation)).get(0);
+  }
 
-private List<Path> sources(Plan earlier) {
+  private List<Path> sources(Plan earlier) {
     return data.isEmpty() ? earlier.data().stream().map(Path::of).toList() : data;
   }
 
@@ -199,8 +206,9 @@ private List<Path> sources(Plan earlier) {
     Recipes.firstDifference(asked, earlier.recipe()).ifPresent(key -> differs.put(key, true));
     differs.put("--minutes", minutes != null && !minutes.equals(earlier.minutes()));
     differs.put("--weights", !weights.isEmpty() && !weights.equals(earlier.weights()));
-    differs.put("--val", validation != null && !Objects.equals(validationPath(), earlier.validation()));
-differs.put("--from", from != null && !Objects.equals(bundleOf(from), earlier.from()));
+    differs.put(
+        "--val", validation != null && !Objects.equals(validationPath(), earlier.validation()));
+    differs.put("--from", from != null && !Objects.equals(bundleOf(from), earlier.from()));
     differs.put(
         "--teacher", teacher != null && !Objects.equals(bundleOf(teacher), earlier.teacher()));
     differs.put(
@@ -219,7 +227,10 @@ differs.put("--from", from != null && !Objects.equals(bundleOf(from), earlier.fr
         earlier.weights(),
         earlier.dataDigest(),
         earlier.minutes(),
-        earlier.from(), earlier.teacher(), earlier.validation(), earlier.ranks());
+        earlier.from(),
+        earlier.teacher(),
+        earlier.validation(),
+        earlier.ranks());
   }
 
   private Recipe recipe(Corpus corpus, Device resolved) {
@@ -235,13 +246,15 @@ differs.put("--from", from != null && !Objects.equals(bundleOf(from), earlier.fr
   }
 
   private void describe() {
- // A config's paths may be those of another machine.
- boolean present = config == null || data.stream().allMatch(Files::exists);
- Corpus corpus = present ? Corpus.of(data, weights) : Corpus.of(List.of(), List.of());
- try (Torch torch = new Torch(device.own())) {
-   Recipe recipe = recipe(corpus, torch.device());
-   String estimate = new Estimate(recipe, Plan.start(recipe, bundleOf(from))).describe(torch, device.ranks(), corpus.size());
-   command.commandLine().getOut().append(Recipes.toYaml(recipe)).append(estimate).flush();
- }
-}
+    // A config's paths may be those of another machine.
+    boolean present = config == null || data.stream().allMatch(Files::exists);
+    Corpus corpus = present ? Corpus.of(data, weights) : Corpus.of(List.of(), List.of());
+    try (Torch torch = new Torch(device.own())) {
+      Recipe recipe = recipe(corpus, torch.device());
+      String estimate =
+          new Estimate(recipe, Plan.start(recipe, bundleOf(from)))
+              .describe(torch, device.ranks(), corpus.size());
+      command.commandLine().getOut().append(Recipes.toYaml(recipe)).append(estimate).flush();
+    }
+  }
 }

@@ -1,5 +1,8 @@
 package io.jepa4j.trainer.data;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.jepa4j.core.input.Decoders;
 import io.jepa4j.core.input.InputFolder;
 import io.jepa4j.core.storage.Content;
@@ -13,17 +16,18 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
-import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
-
-/** Inputs from one or more sources, numbered one after another. A source is a folder, a list, a tar shard or a single file. */
+/**
+ * Inputs from one or more sources, numbered one after another. A source is a folder, a list, a tar
+ * shard or a single file.
+ */
 public final class Corpus {
   /**
    * One input.
    *
    * @param name its file, or for a member of a shard, the shard's path and then its own
-   * @param label its class if the source shows one, else empty. Pretraining only watches itself with it.
+   * @param label its class if the source shows one, else empty. Pretraining only watches itself
+   *     with it.
    */
   public record Item(Path name, Content content, String label, int source) {}
 
@@ -41,10 +45,17 @@ public final class Corpus {
     return of(List.of(source), List.of());
   }
 
-  /** Without weights, every input is drawn equally often; with them, each source in proportion to its own. */
+  /**
+   * Without weights, every input is drawn equally often; with them, each source in proportion to
+   * its own.
+   */
   public static Corpus of(List<Path> sources, List<Double> weights) {
-    if (!weights.isEmpty() && (weights.size() != sources.size() || !weights.stream().allMatch(weight -> weight > 0 && weight < 1e12))) {
-      throw INVALID.because("the weights are %s, for %d sources of data. Give each source a number above 0.", weights, sources.size());
+    if (!weights.isEmpty()
+        && (weights.size() != sources.size()
+            || !weights.stream().allMatch(weight -> weight > 0 && weight < 1e12))) {
+      throw INVALID.because(
+          "the weights are %s, for %d sources of data. Give each source a number above 0.",
+          weights, sources.size());
     }
     List<Item> items = new ArrayList<>();
     MessageDigest names = Sha256.start();
@@ -71,7 +82,10 @@ public final class Corpus {
     return items.size();
   }
 
-  /** Of the files' names within their sources, so that a resumed run notices other data but not a move. */
+  /**
+   * Of the files' names within their sources, so that a resumed run notices other data but not a
+   * move.
+   */
   public String digest() {
     return digest;
   }
@@ -89,7 +103,8 @@ public final class Corpus {
     }
     Map<Integer, Integer> sizes = new TreeMap<>();
     items.forEach(item -> sizes.merge(item.source(), 1, Integer::sum));
-    return new Blend(List.copyOf(sizes.values()), sizes.keySet().stream().map(weights::get).toList(), seeds);
+    return new Blend(
+        List.copyOf(sizes.values()), sizes.keySet().stream().map(weights::get).toList(), seeds);
   }
 
   private static List<Item> list(Path source, int number) {
@@ -97,14 +112,25 @@ public final class Corpus {
     if (!shards.isEmpty()) {
       return shards.stream().flatMap(shard -> Shards.members(shard, number).stream()).toList();
     }
-    if (Files.isRegularFile(source) && !Decoders.suggestedBy(source.toString()) && !Decoders.isVideo(source)) {
+    if (Files.isRegularFile(source)
+        && !Decoders.suggestedBy(source.toString())
+        && !Decoders.isVideo(source)) {
       LabelledFiles list = LabelledFiles.withAnyLabels(source);
-      return IntStream.range(0, list.files().size()).mapToObj(i -> file(list.files().get(i), list.labels().get(i), number)).toList();
+      return IntStream.range(0, list.files().size())
+          .mapToObj(i -> file(list.files().get(i), list.labels().get(i), number))
+          .toList();
     }
-    return (Files.isRegularFile(source) ? List.of(source) : InputFolder.list(source)).stream().map(file -> {
-      Path relative = source.relativize(file);
-      return file(file, relative.getNameCount() > 1 ? relative.getName(0).toString() : "", number);
-    }).toList();
+    return (Files.isRegularFile(source) ? List.of(source) : InputFolder.list(source))
+        .stream()
+            .map(
+                file -> {
+                  Path relative = source.relativize(file);
+                  return file(
+                      file,
+                      relative.getNameCount() > 1 ? relative.getName(0).toString() : "",
+                      number);
+                })
+            .toList();
   }
 
   private static Item file(Path file, String label, int source) {

@@ -47,18 +47,27 @@ public record Excerpts(ImagePreprocessing pixels, Sampling sampling) {
   }
 
   /** Hands over the central input of up to so many items. */
-public static void central(ImagePreprocessing pixels, Corpus corpus, int most, Unreadable unreadable, BiConsumer<Path, Tensor> use) {
- for (int index : corpus.sample(most)) {
-  Corpus.Item item = corpus.get(index);
-  unreadable.read(item.name(), () -> {
-    try (Clips clips = pixels.open(item.content(), Decoders.LOCAL)) {
-      return clips.input();
+  public static void central(
+      ImagePreprocessing pixels,
+      Corpus corpus,
+      int most,
+      Unreadable unreadable,
+      BiConsumer<Path, Tensor> use) {
+    for (int index : corpus.sample(most)) {
+      Corpus.Item item = corpus.get(index);
+      unreadable
+          .read(
+              item.name(),
+              () -> {
+                try (Clips clips = pixels.open(item.content(), Decoders.LOCAL)) {
+                  return clips.input();
+                }
+              })
+          .ifPresent(input -> use.accept(item.name(), input));
     }
-  }).ifPresent(input -> use.accept(item.name(), input));
- }
-}
+  }
 
-/** Whether the data has videos, whose sampling a head should remember. */
+  /** Whether the data has videos, whose sampling a head should remember. */
   public boolean areSeveral() {
     return !sampling.equals(ONCE);
   }

@@ -1,13 +1,12 @@
 package io.jepa4j.trainer.data;
 
-import io.jepa4j.trainer.parallel.Ranks;
-import java.util.Arrays;
-
 import io.jepa4j.core.image.Picture;
 import io.jepa4j.core.input.ImagePreprocessing;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.trainer.parallel.Ranks;
 import io.jepa4j.trainer.recipe.Recipe;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
@@ -27,11 +26,15 @@ public final class ImageViews implements Views {
   private final int batchSize;
   private final Seeds seeds;
   private final Order order;
-private final Ranks ranks;
+  private final Ranks ranks;
 
   public ImageViews(
-      FootageSet footage, Recipe.AugmentSettings settings, int batchSize, Seeds seeds, Ranks ranks) {
-this.ranks = ranks;
+      FootageSet footage,
+      Recipe.AugmentSettings settings,
+      int batchSize,
+      Seeds seeds,
+      Ranks ranks) {
+    this.ranks = ranks;
     this.footage = footage;
     this.settings = settings;
     this.batchSize = batchSize;
@@ -39,22 +42,38 @@ this.ranks = ranks;
     order = footage.corpus().order(seeds);
   }
 
-  /** The views of a recipe, for networks with these preprocessings. Each rank takes {@code batchSize} rows of a batch. */
-public static ImageViews of(Corpus corpus, Recipe recipe, int batchSize, List<Preprocessing> renderings, Ranks ranks, Unreadable unreadable) {
- int side = renderings.stream().map(Preprocessing::pixels).mapToInt(pixels -> Math.max(pixels.width(), pixels.height())).max().orElseThrow();
-// The smallest crop of a cached picture still has as many pixels as the network takes.
+  /**
+   * The views of a recipe, for networks with these preprocessings. Each rank takes {@code
+   * batchSize} rows of a batch.
+   */
+  public static ImageViews of(
+      Corpus corpus,
+      Recipe recipe,
+      int batchSize,
+      List<Preprocessing> renderings,
+      Ranks ranks,
+      Unreadable unreadable) {
+    int side =
+        renderings.stream()
+            .map(Preprocessing::pixels)
+            .mapToInt(pixels -> Math.max(pixels.width(), pixels.height()))
+            .max()
+            .orElseThrow();
+    // The smallest crop of a cached picture still has as many pixels as the network takes.
     int kept = (int) Math.ceil(side / Math.sqrt(recipe.augment().cropScale().from()));
     return new ImageViews(
         new FootageSet(
             corpus, kept, unreadable, (long) (CACHE_SHARE * Runtime.getRuntime().maxMemory())),
         recipe.augment(),
-        batchSize, new Seeds(recipe.training().seed()), ranks);
+        batchSize,
+        new Seeds(recipe.training().seed()),
+        ranks);
   }
 
   @Override
   public List<Tensor> batch(int index, List<Preprocessing> renderings, boolean aligned) {
     int[] indices = order.batch(index, batchSize * ranks.size());
-int[] own = ranks.share(indices.length);
+    int[] own = ranks.share(indices.length);
     List<ImagePreprocessing> pixels = renderings.stream().map(Preprocessing::pixels).toList();
     ImagePreprocessing longest =
         Collections.max(pixels, Comparator.comparingInt(ImagePreprocessing::frameCount));
@@ -69,7 +88,8 @@ int[] own = ranks.share(indices.length);
               long number = (long) index * indices.length + own[row];
               RandomGenerator random = seeds.stream("augment", number);
               List<Picture> frames =
-                  footage.frames(indices[own[row]], longest, seeds.stream("time", number).nextDouble());
+                  footage.frames(
+                      indices[own[row]], longest, seeds.stream("time", number).nextDouble());
               Crop shared = Crop.draw(frames.get(0), settings, random);
               for (int view = 0; view < views.size(); view++) {
                 Crop crop = aligned ? shared : Crop.draw(frames.get(0), settings, random);
@@ -84,12 +104,19 @@ int[] own = ranks.share(indices.length);
   }
 
   @Override
-public Tensor plain(int[] inputs, Preprocessing rendering) {
- ImagePreprocessing pixels = rendering.pixels();
- return Tensor.stack(Arrays.stream(inputs).parallel().mapToObj(input -> pixels.standardize(footage.frames(input, pixels, 0.5).stream().map(pixels::fit).toList())).toList());
-}
+  public Tensor plain(int[] inputs, Preprocessing rendering) {
+    ImagePreprocessing pixels = rendering.pixels();
+    return Tensor.stack(
+        Arrays.stream(inputs)
+            .parallel()
+            .mapToObj(
+                input ->
+                    pixels.standardize(
+                        footage.frames(input, pixels, 0.5).stream().map(pixels::fit).toList()))
+            .toList());
+  }
 
-/** A network that takes fewer frames than there are gets them evenly spaced. */
+  /** A network that takes fewer frames than there are gets them evenly spaced. */
   private static Tensor render(
       List<Picture> frames, ImagePreprocessing rendering, Crop crop, ColourJitter colours) {
     int count = Math.min(frames.size(), rendering.frameCount());

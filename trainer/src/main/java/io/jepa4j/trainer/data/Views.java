@@ -4,7 +4,9 @@ import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.tensor.Tensor;
 import java.util.List;
 
-/** Randomly altered copies of unlabelled inputs: all that an objective knows of a modality's data. */
+/**
+ * Randomly altered copies of unlabelled inputs: all that an objective knows of a modality's data.
+ */
 public interface Views {
   /**
    * This rank's rows of a batch, as one [rows, ...] tensor for each of {@code renderings}.

@@ -24,7 +24,6 @@ import io.jepa4j.trainer.fit.Holdout;
 import io.jepa4j.trainer.loop.Journal;
 import io.jepa4j.trainer.loop.Length;
 import io.jepa4j.trainer.loop.Loop;
-import io.jepa4j.trainer.loop.Position;
 import io.jepa4j.trainer.mask.Masks;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.recipe.Recipes;
@@ -91,7 +90,7 @@ public final class DecoderFit {
   }
 
   /** Only the leader gets a result. */
-public Optional<Gallery> run(Optional<Instant> deadline, Path out) {
+  public Optional<Gallery> run(Optional<Instant> deadline, Path out) {
     Network network = new Network(architecture, pixels.shape());
     Parameters learned = network.parameters().child(Network.DECODER);
     Seeds seeds = new Seeds(recipe.training().seed());
@@ -101,23 +100,38 @@ public Optional<Gallery> run(Optional<Instant> deadline, Path out) {
     variables.addLearned(learned, learned.initial(seeds.seed()));
 
     Views views =
-        ImageViews.of(train, recipe, recipe.training().batchSize(), List.of(pixels), torch.ranks(), unreadable);
+        ImageViews.of(
+            train,
+            recipe,
+            recipe.training().batchSize(),
+            List.of(pixels),
+            torch.ranks(),
+            unreadable);
     Recipe masks =
         Recipes.with(recipe, pixels.frames() == null ? "objective=ijepa" : "objective=vjepa");
     Diffusion diffusion =
         new Diffusion(
             network,
-            Masks.samplers(masks, network.encoder().grid(), 1), step -> views.batch(step, List.of(pixels), true).get(0), new Seeds(seeds.seed() + torch.ranks().rank()));
+            Masks.samplers(masks, network.encoder().grid(), 1),
+            step -> views.batch(step, List.of(pixels), true).get(0),
+            new Seeds(seeds.seed() + torch.ranks().rank()));
     Journal.InMemory journal = new Journal.InMemory();
     Length length =
         deadline
             .map(
                 end ->
-                    Length.seconds(torch.ranks().ofLeader(Math.max(3, 0.85 * Duration.between(Instant.now(), end).toSeconds() - 5))))
+                    Length.seconds(
+                        torch
+                            .ranks()
+                            .ofLeader(
+                                Math.max(
+                                    3,
+                                    0.85 * Duration.between(Instant.now(), end).toSeconds() - 5))))
             .orElse(Length.steps(recipe.training().totalSteps(train.size(), torch.ranks().size())));
-    new Loop<>(torch, variables, diffusion, recipe, journal)
-        .run(length);
-if (!torch.ranks().isLeader()) { return Optional.empty(); }
+    new Loop<>(torch, variables, diffusion, recipe, journal).run(length);
+    if (!torch.ranks().isLeader()) {
+      return Optional.empty();
+    }
 
     Gallery gallery =
         new Gallery(

@@ -1,7 +1,6 @@
 package io.jepa4j.trainer.evaluate;
 
 import io.jepa4j.trainer.parallel.Ranks;
-
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.stream.IntStream;
@@ -30,13 +29,14 @@ public final class Confusion {
   }
 
   public void addOtherRanks(Ranks ranks) {
- double[] sums = ranks.sum(Arrays.stream(counts).flatMapToLong(Arrays::stream).asDoubleStream().toArray());
- for (int i = 0; i < sums.length; i++) {
-   counts[i / counts.length][i % counts.length] = (long) sums[i];
- }
-}
+    double[] sums =
+        ranks.sum(Arrays.stream(counts).flatMapToLong(Arrays::stream).asDoubleStream().toArray());
+    for (int i = 0; i < sums.length; i++) {
+      counts[i / counts.length][i % counts.length] = (long) sums[i];
+    }
+  }
 
-/** [truth][predicted]. */
+  /** [truth][predicted]. */
   public long[][] counts() {
     return counts;
   }

@@ -1,14 +1,12 @@
 package io.jepa4j.trainer.evaluate;
 
-import io.jepa4j.core.error.Jepa4jException;
-import java.util.Arrays;
-
 import static java.util.Objects.requireNonNull;
 
 import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Graphs;
 import io.jepa4j.core.device.Device;
+import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.layer.Parameters;
 import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.network.Network;
@@ -24,6 +22,7 @@ import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
 import io.jepa4j.trainer.torch.Variables;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
@@ -108,8 +107,10 @@ public final class Evaluation {
     try (Session session =
         Session.open(
             bundle.file(Graphs.ENCODER), device, Runtime.getRuntime().availableProcessors())) {
-      List<Probes.Split> fitted = features(session, excerpts, share(train), classes, "Embedding train");
-      List<Probes.Split> scored = features(session, excerpts, share(test), classes, "Embedding test");
+      List<Probes.Split> fitted =
+          features(session, excerpts, share(train), classes, "Embedding train");
+      List<Probes.Split> scored =
+          features(session, excerpts, share(test), classes, "Embedding test");
       List<Accuracy> accuracies = new ArrayList<>();
       for (int kind = 0; kind < fitted.size(); kind++) {
         try (Torch.Scope unused = torch.scope()) {
@@ -128,13 +129,15 @@ public final class Evaluation {
   }
 
   private LabelledFiles share(LabelledFiles all) {
- if (all.files().size() < torch.ranks().size()) {
-   throw Jepa4jException.Kind.INVALID.because("there are %d inputs for %d ranks. Use fewer ranks.", all.files().size(), torch.ranks().size());
- }
- return all.select(Arrays.stream(torch.ranks().share(all.files().size())).boxed().toList());
-}
+    if (all.files().size() < torch.ranks().size()) {
+      throw Jepa4jException.Kind.INVALID.because(
+          "there are %d inputs for %d ranks. Use fewer ranks.",
+          all.files().size(), torch.ranks().size());
+    }
+    return all.select(Arrays.stream(torch.ranks().share(all.files().size())).boxed().toList());
+  }
 
-/** The model's features, the untrained network's and the pixels'. */
+  /** The model's features, the untrained network's and the pixels'. */
   private List<Probes.Split> features(
       Session session, Excerpts excerpts, LabelledFiles data, List<String> classes, String task) {
     int count = data.files().size();
@@ -174,7 +177,11 @@ public final class Evaluation {
         .map(
             parts ->
                 new Probes.Split(
-                    torch.gather(torch.call("torch.cat($0).unflatten(0, [-1, $1]).mean([1])", parts, excerpts.count())),
+                    torch.gather(
+                        torch.call(
+                            "torch.cat($0).unflatten(0, [-1, $1]).mean([1])",
+                            parts,
+                            excerpts.count())),
                     numbers))
         .toList();
   }

@@ -1,8 +1,5 @@
 package io.jepa4j.trainer.evaluate;
 
-import io.jepa4j.trainer.parallel.Ranks;
-import java.util.Arrays;
-
 import static java.util.Objects.requireNonNull;
 
 import io.jepa4j.core.image.ClassMap;
@@ -15,8 +12,10 @@ import io.jepa4j.inference.model.Query;
 import io.jepa4j.trainer.data.Unreadable;
 import io.jepa4j.trainer.labels.LabelledFiles;
 import io.jepa4j.trainer.labels.MaskSet;
+import io.jepa4j.trainer.parallel.Ranks;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -27,13 +26,17 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Scores a head through the same code that serves it, so that the two cannot disagree. Each rank takes a share of the files. */
+/**
+ * Scores a head through the same code that serves it, so that the two cannot disagree. Each rank
+ * takes a share of the files.
+ */
 public record HeadScorer(Model model, String head, double maxUnreadable, Ranks ranks) {
   private static final int TOP = 5;
 
   /** Classes that the head does not know count as wrong. A null sampling is the head's own. */
   public HeadScores classify(List<String> known, LabelledFiles whole, @Nullable Sampling sampling) {
-LabelledFiles data = whole.select(Arrays.stream(ranks.share(whole.files().size())).boxed().toList());
+    LabelledFiles data =
+        whole.select(Arrays.stream(ranks.share(whole.files().size())).boxed().toList());
     List<String> labels =
         Stream.concat(known.stream(), LabelledFiles.classes(whole).stream()).distinct().toList();
     Map<String, Integer> numbers =
@@ -74,8 +77,8 @@ LabelledFiles data = whole.select(Arrays.stream(ranks.share(whole.files().size()
                       + ")"));
         });
     confusion.addOtherRanks(ranks);
-int count = (int) ranks.sum(cases.size())[0];
-Map<String, Double> scores = new LinkedHashMap<>();
+    int count = (int) ranks.sum(cases.size())[0];
+    Map<String, Double> scores = new LinkedHashMap<>();
     scores.put("top1", confusion.accuracy());
     scores.put("top5", ranks.sum(inTop.get())[0] / count);
     scores.put("commonest_class_top1", confusion.ofCommonestClass().accuracy());
@@ -84,7 +87,8 @@ Map<String, Double> scores = new LinkedHashMap<>();
 
   /** One confusion matrix over all pixels, at each mask's own size. */
   public HeadScores segment(Legend legend, MaskSet whole) {
-MaskSet data = whole.select(Arrays.stream(ranks.share(whole.files().images().size())).boxed().toList());
+    MaskSet data =
+        whole.select(Arrays.stream(ranks.share(whole.files().images().size())).boxed().toList());
     Confusion confusion = new Confusion(legend.classes().size());
     List<HeadScores.Case> cases = new ArrayList<>();
     List<Path> images = data.files().images();
@@ -111,8 +115,8 @@ MaskSet data = whole.select(Arrays.stream(ranks.share(whole.files().images().siz
                   index, own.meanIou(), "mIoU " + HeadScores.percent(own.meanIou())));
         });
     confusion.addOtherRanks(ranks);
-int count = (int) ranks.sum(cases.size())[0];
-Map<String, Double> scores = new LinkedHashMap<>();
+    int count = (int) ranks.sum(cases.size())[0];
+    Map<String, Double> scores = new LinkedHashMap<>();
     scores.put("miou", confusion.meanIou());
     scores.put("pixel_accuracy", confusion.accuracy());
     scores.put("commonest_class_miou", confusion.ofCommonestClass().meanIou());

@@ -37,7 +37,9 @@ public record HeadScores(
       Head.Task task,
       List<String> labels,
       Confusion confusion,
-      Map<String, Double> scores, int count, List<Case> cases) {
+      Map<String, Double> scores,
+      int count,
+      List<Case> cases) {
     List<ClassScores> classes =
         IntStream.range(0, labels.size())
             .mapToObj(

@@ -63,7 +63,10 @@ public final class Classification implements Task {
       case ATTENTIVE ->
           new AttentiveProbe.Spec(
               Transformer.Spec.of(
-                  encoder.width(), recipe.head().depth(), encoder.transformer().heads(), 2 * encoder.width()),
+                  encoder.width(),
+                  recipe.head().depth(),
+                  encoder.transformer().heads(),
+                  2 * encoder.width()),
               List.of(),
               labels,
               sampling);

@@ -1,11 +1,10 @@
 package io.jepa4j.trainer.fit;
 
-import io.jepa4j.trainer.parallel.Ranks;
-
 import io.jepa4j.core.network.Features;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.data.Unreadable;
+import io.jepa4j.trainer.parallel.Ranks;
 import io.jepa4j.trainer.recipe.Recipe;
 import java.util.Arrays;
 import java.util.List;
@@ -13,15 +12,20 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
 
-/** Reads batches of this rank's share of a split, in parallel, leaving out the files that cannot be read. */
+/**
+ * Reads batches of this rank's share of a split, in parallel, leaving out the files that cannot be
+ * read.
+ */
 final class Examples {
   private final Task.Split split;
   private final Seeds seeds;
   private final Unreadable unreadable;
 
   Examples(Task.Split whole, Recipe.TrainingSettings settings, Ranks ranks) {
-int[] own = ranks.share(whole.files().size());
-split = new Task.Split(ranks.share(whole.files()), (index, random) -> whole.reader().read(own[index], random));
+    int[] own = ranks.share(whole.files().size());
+    split =
+        new Task.Split(
+            ranks.share(whole.files()), (index, random) -> whole.reader().read(own[index], random));
     seeds = new Seeds(settings.seed());
     unreadable = new Unreadable(size(), settings.maxUnreadable());
   }

@@ -1,12 +1,10 @@
 package io.jepa4j.trainer.fit;
 
-import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.trainer.loop.Arithmetics;
-
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.bundle.Checkpoint;
+import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.layer.Parameters;
 import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.network.Features;
@@ -17,9 +15,9 @@ import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.export.progress.Progress;
 import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.data.Shuffle;
+import io.jepa4j.trainer.loop.Arithmetics;
 import io.jepa4j.trainer.loop.Length;
 import io.jepa4j.trainer.loop.Loop;
-import io.jepa4j.trainer.loop.Position;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.recipe.Recipes;
 import io.jepa4j.trainer.torch.Torch;
@@ -65,7 +63,7 @@ public final class Fit {
   private final Referee referee;
   private final Seeds seeds;
   private final int batchSize;
-private final int inputs;
+  private final int inputs;
 
   /** Measured while caching, to leave time for scoring the finished bundle. */
   private double validationSeconds;
@@ -88,10 +86,12 @@ private final int inputs;
     train = new Examples(task.splits().train(), recipe.training(), torch.ranks());
     validation = new Examples(task.splits().validation(), recipe.training(), torch.ranks());
     inputs = task.splits().train().files().size();
-if (inputs < torch.ranks().size()) {
- throw Jepa4jException.Kind.INVALID.because("there are %d training inputs for %d ranks. Use fewer ranks.", inputs, torch.ranks().size());
-}
-referee = new Referee(task, classifier);
+    if (inputs < torch.ranks().size()) {
+      throw Jepa4jException.Kind.INVALID.because(
+          "there are %d training inputs for %d ranks. Use fewer ranks.",
+          inputs, torch.ranks().size());
+    }
+    referee = new Referee(task, classifier);
     seeds = new Seeds(recipe.training().seed());
     batchSize = recipe.training().batchSize();
   }
@@ -213,19 +213,24 @@ referee = new Referee(task, classifier);
               classifier,
               batches,
               referee,
-              Math.max(LEAST_EPOCH_STEPS, inputs / recipe.training().inputsPerStep(torch.ranks().size())),
+              Math.max(
+                  LEAST_EPOCH_STEPS,
+                  inputs / recipe.training().inputsPerStep(torch.ranks().size())),
               validate);
-      new Loop<>(torch, variables, objective, settings, referee)
-          .run(length);
+      new Loop<>(torch, variables, objective, settings, referee).run(length);
       validate.accept(Arithmetics.ops(torch, variables, recipe));
     }
   }
 
   private Length length(Optional<Instant> deadline, double share) {
     // ONNX Runtime scores the validation set in float32, which is slower than encoding it was.
-    double finishing = 6 + 2 * validationSeconds * torch.ranks().size() + encoderParameters.count() / 4e6;
+    double finishing =
+        6 + 2 * validationSeconds * torch.ranks().size() + encoderParameters.count() / 4e6;
     return deadline
-        .map(end -> Length.seconds(torch.ranks().ofLeader(share * Math.max(3, secondsUntil(end) - finishing))))
+        .map(
+            end ->
+                Length.seconds(
+                    torch.ranks().ofLeader(share * Math.max(3, secondsUntil(end) - finishing))))
         .orElse(
             Length.steps(
                 Math.max(

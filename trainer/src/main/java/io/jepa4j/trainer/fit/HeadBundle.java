@@ -1,7 +1,5 @@
 package io.jepa4j.trainer.fit;
 
-import io.jepa4j.trainer.parallel.Ranks;
-
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Card;
 import io.jepa4j.core.bundle.Checkpoint;
@@ -16,6 +14,7 @@ import io.jepa4j.inference.model.Model;
 import io.jepa4j.inference.model.ModelOptions;
 import io.jepa4j.trainer.evaluate.HeadScorer;
 import io.jepa4j.trainer.evaluate.HeadScores;
+import io.jepa4j.trainer.parallel.Ranks;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.report.FitReport;
 import io.jepa4j.trainer.torch.Torch;
@@ -54,7 +53,8 @@ public record HeadBundle(Torch torch, Recipe recipe, Checkpoint model, String na
             .export(fitted, out);
 
     try (Model served = Model.load(out, ModelOptions.defaults().withDevice(torch.device()))) {
-      HeadScorer scorer = new HeadScorer(served, name, recipe.training().maxUnreadable(), Ranks.ALONE);
+      HeadScorer scorer =
+          new HeadScorer(served, name, recipe.training().maxUnreadable(), Ranks.ALONE);
       HeadScores scores = task.score(scorer);
       Card card = fitted.card().withMoreScores(name + ".validation_", scores.scores());
       bundle.with(card);

@@ -1,7 +1,5 @@
 package io.jepa4j.trainer.fit;
 
-import java.util.Arrays;
-
 import static java.util.Objects.requireNonNull;
 
 import ai.djl.ndarray.NDArray;
@@ -16,6 +14,7 @@ import io.jepa4j.trainer.loop.Position;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -57,11 +56,12 @@ final class Referee implements Journal {
   void judge(TorchOps ops, Stream<Map<String, Tensor>> batches, Supplier<Weights> current) {
     Torch torch = ops.torch();
     Confusion confusion = new Confusion(task.head().labels().size());
-    double[] losses = batches.mapToDouble(batch -> score(torch, ops.inference(), batch, confusion)).toArray();
-double[] sums = torch.ranks().sum(Arrays.stream(losses).sum(), losses.length);
-double loss = sums[0] / sums[1];
-confusion.addOtherRanks(torch.ranks());
-double quality = task.quality(confusion);
+    double[] losses =
+        batches.mapToDouble(batch -> score(torch, ops.inference(), batch, confusion)).toArray();
+    double[] sums = torch.ranks().sum(Arrays.stream(losses).sum(), losses.length);
+    double loss = sums[0] / sums[1];
+    confusion.addOtherRanks(torch.ranks());
+    double quality = task.quality(confusion);
     metrics.add(
         Json.MAPPER.valueToTree(
             new TreeMap<>(

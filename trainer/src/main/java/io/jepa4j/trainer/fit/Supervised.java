@@ -20,7 +20,8 @@ record Supervised(
     Consumer<TorchOps> validate)
     implements Objective<Map<String, Tensor>> {
   @Override
-  public Map<String, Tensor> batch(int index, double progress) { return batches.apply(index);
+  public Map<String, Tensor> batch(int index, double progress) {
+    return batches.apply(index);
   }
 
   @Override

@@ -1,9 +1,8 @@
 package io.jepa4j.trainer.labels;
 
-import io.jepa4j.core.error.Jepa4jException;
-
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
+import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.InputFolder;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -39,15 +38,15 @@ public record LabelledFiles(List<Path> files, List<String> labels) {
   }
 
   /** A list that need have no labels. Unless every line has one, they are all empty. */
-public static LabelledFiles withAnyLabels(Path list) {
- LabelledFiles bare = new LabelList(list, new Columns()).read(false);
- try {
-   LabelledFiles labelled = new LabelList(list, new Columns()).read();
-   return labelled.files.equals(bare.files) ? labelled : bare;
- } catch (Jepa4jException noLabels) {
-   return bare;
- }
-}
+  public static LabelledFiles withAnyLabels(Path list) {
+    LabelledFiles bare = new LabelList(list, new Columns()).read(false);
+    try {
+      LabelledFiles labelled = new LabelList(list, new Columns()).read();
+      return labelled.files.equals(bare.files) ? labelled : bare;
+    } catch (Jepa4jException noLabels) {
+      return bare;
+    }
+  }
 
   /** The classes of all the given sets, sorted, so that their numbers agree between splits. */
   public static List<String> classes(LabelledFiles... sets) {

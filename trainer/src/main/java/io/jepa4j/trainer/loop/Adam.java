@@ -8,9 +8,14 @@ import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.Variables;
 import java.util.List;
 
-/** Adam and AdamW, in libtorch's fused kernels. Adam adds the weight decay to the gradient, and AdamW keeps it apart. */
-record Adam(Torch torch, Variables variables, Recipe.OptimiserSettings settings) implements Optimiser.Rule {
-  private static final String STEP = """
+/**
+ * Adam and AdamW, in libtorch's fused kernels. Adam adds the weight decay to the gradient, and
+ * AdamW keeps it apart.
+ */
+record Adam(Torch torch, Variables variables, Recipe.OptimiserSettings settings)
+    implements Optimiser.Rule {
+  private static final String STEP =
+      """
       parameters = $0
       steps = $4
       torch._foreach_add_(steps, 1)
@@ -27,13 +32,36 @@ record Adam(Torch torch, Variables variables, Recipe.OptimiserSettings settings)
   }
 
   @Override
-  public void step(List<String> names, List<NDArray> gradients, double learningRate, double weightDecay) {
-    run(STEP.replace("KERNEL", settings.name() == Recipe.OptimiserName.ADAM ? "_fused_adam_" : "_fused_adamw_"), names, gradients, learningRate, weightDecay);
+  public void step(
+      List<String> names, List<NDArray> gradients, double learningRate, double weightDecay) {
+    run(
+        STEP.replace(
+            "KERNEL",
+            settings.name() == Recipe.OptimiserName.ADAM ? "_fused_adam_" : "_fused_adamw_"),
+        names,
+        gradients,
+        learningRate,
+        weightDecay);
   }
 
   /** Runs any update that has Adam's state and the arguments of {@link #STEP}. */
-  void run(String script, List<String> names, List<NDArray> gradients, double learningRate, double weightDecay) {
-    torch.call(script, variables.all("", names), gradients, variables.all("adam.mean.", names), variables.all("adam.square.", names), variables.all("adam.steps.", names),
-        learningRate, settings.betas().from(), settings.betas().to(), weightDecay, settings.epsilon());
+  void run(
+      String script,
+      List<String> names,
+      List<NDArray> gradients,
+      double learningRate,
+      double weightDecay) {
+    torch.call(
+        script,
+        variables.all("", names),
+        gradients,
+        variables.all("adam.mean.", names),
+        variables.all("adam.square.", names),
+        variables.all("adam.steps.", names),
+        learningRate,
+        settings.betas().from(),
+        settings.betas().to(),
+        weightDecay,
+        settings.epsilon());
   }
 }

@@ -18,7 +18,9 @@ public final class Arithmetics {
     if (torch.hasBfloat16()) {
       return Recipe.Arithmetic.BF16;
     }
-    return torch.device().type() == Device.Type.CUDA ? Recipe.Arithmetic.FP16 : Recipe.Arithmetic.FP32;
+    return torch.device().type() == Device.Type.CUDA
+        ? Recipe.Arithmetic.FP16
+        : Recipe.Arithmetic.FP32;
   }
 
   public static int productType(Torch torch, Recipe recipe) {
@@ -30,6 +32,10 @@ public final class Arithmetics {
   }
 
   public static TorchOps ops(Torch torch, Variables variables, Recipe recipe) {
-    return TorchOps.training(torch, variables, productType(torch, recipe), new TorchOps.Dropping(recipe.training().dropout(), recipe.training().stochasticDepth()));
+    return TorchOps.training(
+        torch,
+        variables,
+        productType(torch, recipe),
+        new TorchOps.Dropping(recipe.training().dropout(), recipe.training().stochasticDepth()));
   }
 }

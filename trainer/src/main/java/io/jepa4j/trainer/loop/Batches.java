@@ -23,7 +23,8 @@ final class Batches<B> implements AutoCloseable {
   B take(int index, double progress) {
     try {
       B batch = next == null ? objective.batch(index, progress) : next.join();
-      next = ahead ? CompletableFuture.supplyAsync(() -> objective.batch(index + 1, progress)) : null;
+      next =
+          ahead ? CompletableFuture.supplyAsync(() -> objective.batch(index + 1, progress)) : null;
       return batch;
     } catch (CompletionException e) {
       throw e.getCause() instanceof Jepa4jException refusal ? refusal : e;

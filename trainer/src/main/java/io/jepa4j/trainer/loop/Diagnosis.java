@@ -10,7 +10,9 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Reads a run's log for the four ways in which pretraining fails, and names the setting to change. */
+/**
+ * Reads a run's log for the four ways in which pretraining fails, and names the setting to change.
+ */
 public final class Diagnosis {
   private static final double LEAST_SPREAD = 0.02;
   private static final double LEAST_RANK = 2;
@@ -22,49 +24,101 @@ public final class Diagnosis {
 
   /** A sentence or two for each thing that is wrong; none for a healthy run. */
   public static List<String> of(List<JsonNode> log, int batchSize) {
-    Optional<String> collapse = log.stream().filter(line -> line.has("spread")).reduce((earlier, later) -> later).flatMap(last -> collapse(last, batchSize));
+    Optional<String> collapse =
+        log.stream()
+            .filter(line -> line.has("spread"))
+            .reduce((earlier, later) -> later)
+            .flatMap(last -> collapse(last, batchSize));
     double[] loss = smoothed(log, "loss");
     Optional<String> divergence = divergence(loss, smoothed(log, "gradient_norm"));
-    return Stream.of(collapse, divergence.or(() -> standstill(loss)), overfitting(log)).flatMap(Optional::stream).toList();
+    return Stream.of(collapse, divergence.or(() -> standstill(loss)), overfitting(log))
+        .flatMap(Optional::stream)
+        .toList();
   }
 
   static Optional<String> collapse(JsonNode line, int batchSize) {
-    String remedy = " Lower optimiser.learning_rate; for I-JEPA raise ijepa.momentum or vicreg.regulariser, for LeJEPA raise lejepa.lambda; and check that the inputs differ.";
+    String remedy =
+        " Lower optimiser.learning_rate; for I-JEPA raise ijepa.momentum or vicreg.regulariser, for"
+            + " LeJEPA raise lejepa.lambda; and check that the inputs differ.";
     double spread = line.path("spread").asDouble();
     double rank = line.path("effective_rank").asDouble();
-    return when(spread < LEAST_SPREAD && batchSize > 1, "The encoder has collapsed: it gives every input almost the same embedding (spread %.3f)." + remedy, spread)
-        .or(() -> when(rank < LEAST_RANK && batchSize >= 8, "The encoder has collapsed: its embeddings differ in just one direction (effective rank %.1f)." + remedy, rank));
+    return when(
+            spread < LEAST_SPREAD && batchSize > 1,
+            "The encoder has collapsed: it gives every input almost the same embedding (spread"
+                + " %.3f)."
+                + remedy,
+            spread)
+        .or(
+            () ->
+                when(
+                    rank < LEAST_RANK && batchSize >= 8,
+                    "The encoder has collapsed: its embeddings differ in just one direction"
+                        + " (effective rank %.1f)."
+                        + remedy,
+                    rank));
   }
 
-  /** A healthy JEPA's loss falls and then rises again as its targets get richer, but not far above its start, and not with such gradients. */
+  /**
+   * A healthy JEPA's loss falls and then rises again as its targets get richer, but not far above
+   * its start, and not with such gradients.
+   */
   private static Optional<String> divergence(double[] loss, double[] gradient) {
-    return loss.length <= WINDOW || gradient.length <= WINDOW ? Optional.empty() : when(
-        last(loss) > 2 * loss[0] || (last(loss) > loss[0] && last(gradient) > 10 * gradient[0]),
-        "Training is diverging: the loss is %.1f times what it was at the start. Lower optimiser.learning_rate, or raise optimiser.warmup.", last(loss) / loss[0]);
+    return loss.length <= WINDOW || gradient.length <= WINDOW
+        ? Optional.empty()
+        : when(
+            last(loss) > 2 * loss[0] || (last(loss) > loss[0] && last(gradient) > 10 * gradient[0]),
+            "Training is diverging: the loss is %.1f times what it was at the start. Lower"
+                + " optimiser.learning_rate, or raise optimiser.warmup.",
+            last(loss) / loss[0]);
   }
 
   private static Optional<String> standstill(double[] loss) {
-    return loss.length <= WINDOW ? Optional.empty() : when(
-        Arrays.stream(loss).allMatch(value -> value > 0.97 * loss[0]),
-        "The run is not learning: the loss never fell far below its first %.3g. Raise optimiser.learning_rate, or train for longer.", loss[0]);
+    return loss.length <= WINDOW
+        ? Optional.empty()
+        : when(
+            Arrays.stream(loss).allMatch(value -> value > 0.97 * loss[0]),
+            "The run is not learning: the loss never fell far below its first %.3g. Raise"
+                + " optimiser.learning_rate, or train for longer.",
+            loss[0]);
   }
 
-  /** Compares changes, not levels: some losses depend on the size of the batch, which validation may not fill. */
+  /**
+   * Compares changes, not levels: some losses depend on the size of the batch, which validation may
+   * not fill.
+   */
   private static Optional<String> overfitting(List<JsonNode> log) {
     List<JsonNode> checks = log.stream().filter(line -> line.has("validation_loss")).toList();
     if (checks.size() <= WINDOW) {
       return Optional.empty();
     }
-    JsonNode best = Collections.min(checks, Comparator.comparingDouble(line -> line.path("validation_loss").asDouble()));
-    double rise = last(smoothed(checks, "validation_loss")) / best.path("validation_loss").asDouble();
-    double[] since = smoothed(log.stream().filter(line -> line.path("step").asInt() >= best.path("step").asInt()).toList(), "loss");
-    return when(rise > 1.15 && since.length > 1 && last(since) < 0.95 * since[0],
-        "The run is overfitting: the validation loss is %.0f%% above its least, while the training loss still falls. Add data, lower training.epochs, or raise optimiser.weight_decay or training.stochastic_depth.", 100 * (rise - 1));
+    JsonNode best =
+        Collections.min(
+            checks, Comparator.comparingDouble(line -> line.path("validation_loss").asDouble()));
+    double rise =
+        last(smoothed(checks, "validation_loss")) / best.path("validation_loss").asDouble();
+    double[] since =
+        smoothed(
+            log.stream()
+                .filter(line -> line.path("step").asInt() >= best.path("step").asInt())
+                .toList(),
+            "loss");
+    return when(
+        rise > 1.15 && since.length > 1 && last(since) < 0.95 * since[0],
+        "The run is overfitting: the validation loss is %.0f%% above its least, while the training"
+            + " loss still falls. Add data, lower training.epochs, or raise optimiser.weight_decay"
+            + " or training.stochastic_depth.",
+        100 * (rise - 1));
   }
 
   private static double[] smoothed(List<JsonNode> log, String name) {
-    double[] values = log.stream().filter(line -> line.has(name)).mapToDouble(line -> line.path(name).asDouble()).toArray();
-    return IntStream.rangeClosed(0, values.length - WINDOW).mapToDouble(from -> Arrays.stream(values, from, from + WINDOW).sum() / WINDOW).toArray();
+    double[] values =
+        log.stream()
+            .filter(line -> line.has(name))
+            .mapToDouble(line -> line.path(name).asDouble())
+            .toArray();
+    return IntStream.rangeClosed(0, values.length - WINDOW)
+        .mapToDouble(from -> Arrays.stream(values, from, from + WINDOW).sum() / WINDOW)
+        .toArray();
   }
 
   private static double last(double[] values) {

@@ -9,11 +9,17 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** How a batch's embeddings lie in their space. A JEPA can lower its loss by making them all equal, so the loss alone says little. */
+/**
+ * How a batch's embeddings lie in their space. A JEPA can lower its loss by making them all equal,
+ * so the loss alone says little.
+ */
 final class Geometry {
-  private static final List<String> NAMES = List.of("embedding_norm", "spread", "effective_rank", "correlation", "uniformity", "alignment");
+  private static final List<String> NAMES =
+      List.of(
+          "embedding_norm", "spread", "effective_rank", "correlation", "uniformity", "alignment");
 
-  private static final String MEASURE = """
+  private static final String MEASURE =
+      """
       x = torch.nan_to_num(torch.detach($0).to($2))
       norms = torch.linalg_vector_norm(x, 2, [1], True).clamp_min(1e-12)
       unit = x / norms
@@ -34,9 +40,17 @@ final class Geometry {
 
   private Geometry() {}
 
-  /** Uniformity and alignment are Wang and Isola's. Alignment needs partners: another view of each input. */
+  /**
+   * Uniformity and alignment are Wang and Isola's. Alignment needs partners: another view of each
+   * input.
+   */
   static Map<String, Double> of(Torch torch, NDArray embeddings, @Nullable NDArray partners) {
-    float[] values = torch.download(torch.call(MEASURE, embeddings, requireNonNullElse(partners, embeddings), Torch.FLOAT32)).data();
+    float[] values =
+        torch
+            .download(
+                torch.call(
+                    MEASURE, embeddings, requireNonNullElse(partners, embeddings), Torch.FLOAT32))
+            .data();
     Map<String, Double> named = new LinkedHashMap<>();
     for (int i = 0; i < values.length - (partners == null ? 1 : 0); i++) {
       named.put(NAMES.get(i), (double) values[i]);

@@ -13,16 +13,21 @@ import java.util.Map;
 
 /** The gradients of one step, for the parameters that took part in it. */
 record Gradients(Torch torch, Map<String, NDArray> byName) {
-  /** About 25 MB: large enough to hide the latency of a reduction, and small beside a GPU's memory. */
+  /**
+   * About 25 MB: large enough to hide the latency of a reduction, and small beside a GPU's memory.
+   */
   private static final long BUCKET_NUMBERS = 6_500_000;
 
   /** Differentiates {@code scale · loss}. */
   static Gradients of(Torch torch, Variables variables, NDArray loss, double scale) {
     Map<String, NDArray> learned = new LinkedHashMap<>();
-    variables.learned().forEach(parameter -> learned.put(parameter.name(), variables.get(parameter)));
+    variables
+        .learned()
+        .forEach(parameter -> learned.put(parameter.name(), variables.get(parameter)));
     Gradients found = new Gradients(torch, torch.tape().gradients(loss, scale, learned));
     // The fused optimisers need the layout of the parameters.
-    return found.with(torch.callForList("[gradient.contiguous() for gradient in $0]", found.tensors()));
+    return found.with(
+        torch.callForList("[gradient.contiguous() for gradient in $0]", found.tensors()));
   }
 
   List<NDArray> tensors() {
@@ -31,21 +36,27 @@ record Gradients(Torch torch, Map<String, NDArray> byName) {
 
   Gradients plus(Gradients other) {
     Map<String, NDArray> sum = new LinkedHashMap<>(byName);
-    other.byName.forEach((name, gradient) -> sum.merge(name, gradient, (a, b) -> torch.call("$0 + $1", a, b)));
+    other.byName.forEach(
+        (name, gradient) -> sum.merge(name, gradient, (a, b) -> torch.call("$0 + $1", a, b)));
     return new Gradients(torch, sum);
   }
 
   /** Frees the tensors that a later sum no longer uses. */
-void closeAllBut(Gradients later) {
- byName.forEach((name, gradient) -> {
-   if (gradient.getUid().equals(requireNonNull(later.byName.get(name)).getUid())) { return; }
-   gradient.close();
- });
-}
+  void closeAllBut(Gradients later) {
+    byName.forEach(
+        (name, gradient) -> {
+          if (gradient.getUid().equals(requireNonNull(later.byName.get(name)).getUid())) {
+            return;
+          }
+          gradient.close();
+        });
+  }
 
-/** Not in place: autograd may hand two parameters the same tensor. */
+  /** Not in place: autograd may hand two parameters the same tensor. */
   Gradients times(double factor) {
-    return factor == 1 ? this : with(torch.callForList("torch._foreach_mul($0, $1)", tensors(), factor));
+    return factor == 1
+        ? this
+        : with(torch.callForList("torch._foreach_mul($0, $1)", tensors(), factor));
   }
 
   Gradients meanOverRanks() {
@@ -60,7 +71,9 @@ void closeAllBut(Gradients later) {
       }
       List<NDArray> bucket = all.subList(from, to);
       try (NDArray flat = torch.call("torch.flatten_dense_tensors($0)", bucket)) {
-        means.addAll(torch.callForList("torch.unflatten_dense_tensors($0, $1)", torch.meanOverRanks(flat), bucket));
+        means.addAll(
+            torch.callForList(
+                "torch.unflatten_dense_tensors($0, $1)", torch.meanOverRanks(flat), bucket));
       }
     }
     return with(means);
@@ -71,7 +84,8 @@ void closeAllBut(Gradients later) {
   }
 
   static double norm(Torch torch, List<NDArray> tensors) {
-    return torch.number(torch.call("torch.linalg_vector_norm(torch.stack(torch._foreach_norm($0, 2)))", tensors));
+    return torch.number(
+        torch.call("torch.linalg_vector_norm(torch.stack(torch._foreach_norm($0, 2)))", tensors));
   }
 
   private Gradients with(List<NDArray> values) {

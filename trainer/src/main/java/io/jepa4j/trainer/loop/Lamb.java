@@ -7,9 +7,13 @@ import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.Variables;
 import java.util.List;
 
-/** LAMB, for very large batches: AdamW's update, scaled to the size of each weight. What is not decayed is not scaled either. */
+/**
+ * LAMB, for very large batches: AdamW's update, scaled to the size of each weight. What is not
+ * decayed is not scaled either.
+ */
 final class Lamb implements Optimiser.Rule {
-  private static final String STEP = """
+  private static final String STEP =
+      """
       parameters = $0
       for weight, gradient, mean, square, steps in zip(parameters, $1, $2, $3, $4):
         count = torch.add_(steps, 1)
@@ -36,7 +40,8 @@ final class Lamb implements Optimiser.Rule {
   }
 
   @Override
-  public void step(List<String> names, List<NDArray> gradients, double learningRate, double weightDecay) {
+  public void step(
+      List<String> names, List<NDArray> gradients, double learningRate, double weightDecay) {
     adam.run(STEP, names, gradients, learningRate, weightDecay);
   }
 }

@@ -11,7 +11,9 @@ import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Gathers the measurements of a step into one line of the journal, and warns of a lasting collapse. */
+/**
+ * Gathers the measurements of a step into one line of the journal, and warns of a lasting collapse.
+ */
 final class Logbook {
   private static final int READINGS_BEFORE_WARNING = 3;
 
@@ -39,13 +41,17 @@ final class Logbook {
   /** Notes a forward pass, while its tensors last. */
   void measure(Objective.Loss loss) {
     measured.clear();
-    loss.terms().forEach((name, term) -> measured.put(name, torch.number(torch.meanOverRanks(term))));
+    loss.terms()
+        .forEach((name, term) -> measured.put(name, torch.number(torch.meanOverRanks(term))));
     NDArray embeddings = loss.embeddings();
     if (embeddings != null) {
       measured.putAll(Geometry.of(torch, embeddings, loss.partners()));
-      Optional<String> collapse = Diagnosis.collapse(Json.MAPPER.valueToTree(measured), Torch.shape(embeddings)[0]);
+      Optional<String> collapse =
+          Diagnosis.collapse(Json.MAPPER.valueToTree(measured), Torch.shape(embeddings)[0]);
       collapsedReadings = collapse.isPresent() ? collapsedReadings + 1 : 0;
-      collapse.filter(unused -> collapsedReadings == READINGS_BEFORE_WARNING).ifPresent(Progress::say);
+      collapse
+          .filter(unused -> collapsedReadings == READINGS_BEFORE_WARNING)
+          .ifPresent(Progress::say);
     }
   }
 
@@ -57,16 +63,27 @@ final class Logbook {
     line.putAll(measured);
     line.put("learning_rate", learningRate);
     line.put("gradient_norm", gradientNorm);
-    line.put("weight_norm", Gradients.norm(torch, variables.learned().stream().map(variables::get).toList()));
+    line.put(
+        "weight_norm",
+        Gradients.norm(torch, variables.learned().stream().map(variables::get).toList()));
     if (previous != null) {
-      line.put("inputs_per_second", (double) inputsPerStep * (position.step() - previous.step()) / (position.seconds() - previous.seconds()));
+      line.put(
+          "inputs_per_second",
+          (double) inputsPerStep
+              * (position.step() - previous.step())
+              / (position.seconds() - previous.seconds()));
     }
     previous = position;
     line.values().removeIf(value -> !Double.isFinite(value.doubleValue()));
     journal.log(line);
     status = String.format(Locale.ROOT, "loss %.4f", loss);
     if (measured.containsKey("spread")) {
-      status += String.format(Locale.ROOT, ", spread %.2f, rank %.0f", measured.get("spread"), measured.get("effective_rank"));
+      status +=
+          String.format(
+              Locale.ROOT,
+              ", spread %.2f, rank %.0f",
+              measured.get("spread"),
+              measured.get("effective_rank"));
     }
   }
 }

@@ -15,7 +15,8 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 
 /**
- * Trains an objective: forward, backward, update, and now and then a look and a checkpoint. Every rank runs it in step with the others, on its own share of each batch, and all hold the same
+ * Trains an objective: forward, backward, update, and now and then a look and a checkpoint. Every
+ * rank runs it in step with the others, on its own share of each batch, and all hold the same
  * weights throughout.
  */
 public final class Loop<B> {
@@ -38,7 +39,8 @@ public final class Loop<B> {
   private final Logbook logbook;
 
   /** Adds the optimiser's state to the variables, so load a checkpoint after this. */
-  public Loop(Torch torch, Variables variables, Objective<B> objective, Recipe recipe, Journal journal) {
+  public Loop(
+      Torch torch, Variables variables, Objective<B> objective, Recipe recipe, Journal journal) {
     this.torch = torch;
     this.variables = variables;
     this.objective = objective;
@@ -47,9 +49,12 @@ public final class Loop<B> {
     Recipe.Arithmetic arithmetic = Arithmetics.of(torch, recipe);
     ops = Arithmetics.ops(torch, variables, recipe);
     schedule = new Schedule(recipe.optimiser());
-    optimiser = new Optimiser(torch, variables, recipe.optimiser(), arithmetic == Recipe.Arithmetic.BF16);
+    optimiser =
+        new Optimiser(torch, variables, recipe.optimiser(), arithmetic == Recipe.Arithmetic.BF16);
     lossScale = new LossScale(torch, variables, arithmetic == Recipe.Arithmetic.FP16);
-    logbook = new Logbook(torch, variables, journal, recipe.training().inputsPerStep(torch.ranks().size()));
+    logbook =
+        new Logbook(
+            torch, variables, journal, recipe.training().inputsPerStep(torch.ranks().size()));
   }
 
   /** Runs a fit, from its start to its end. */
@@ -57,16 +62,24 @@ public final class Loop<B> {
     run(Position.START, length, () -> false, (unusedOps, position, progress) -> {});
   }
 
-  /** Runs until the length is reached or any rank is asked to stop, and saves a checkpoint there. */
+  /**
+   * Runs until the length is reached or any rank is asked to stop, and saves a checkpoint there.
+   */
   public Position run(Position start, Length length, BooleanSupplier stop, Watcher watcher) {
     long began = System.nanoTime();
     Position position = start;
     Position saved = start;
-    try (Progress bar = new Progress("Training", (long) length.done(start), (long) length.total(), length.unit());
+    try (Progress bar =
+            new Progress(
+                "Training", (long) length.done(start), (long) length.total(), length.unit());
         Batches<B> batches = new Batches<>(objective, torch.device().type() == Device.Type.CUDA)) {
-      while (length.progress(position) < 1 && torch.ranks().sum(stop.getAsBoolean() ? 1 : 0)[0] == 0) {
+      while (length.progress(position) < 1
+          && torch.ranks().sum(stop.getAsBoolean() ? 1 : 0)[0] == 0) {
         step(batches, position, length.progress(position));
-        position = new Position(position.step() + 1, torch.ranks().ofLeader(start.seconds() + (System.nanoTime() - began) / 1e9));
+        position =
+            new Position(
+                position.step() + 1,
+                torch.ranks().ofLeader(start.seconds() + (System.nanoTime() - began) / 1e9));
         watcher.after(ops, position, length.progress(position));
         bar.update((long) length.done(position), logbook.status());
         if (position.seconds() - saved.seconds() >= recipe.training().checkpointSeconds()) {
@@ -87,7 +100,10 @@ public final class Loop<B> {
       for (int part = 0; part < parts; part++) {
         int index = position.step() * parts + part;
         B batch = batches.take(index, progress);
-        torch.seed(new Seeds(recipe.training().seed()).stream("dropout", (long) index * torch.ranks().size() + torch.ranks().rank()).nextInt());
+        torch.seed(
+            new Seeds(recipe.training().seed())
+                .stream("dropout", (long) index * torch.ranks().size() + torch.ranks().rank())
+                    .nextInt());
         try (Torch.Scope scope = torch.scope()) {
           Objective.Loss result = torch.withGradients(() -> objective.loss(ops, batch));
           loss += torch.number(result.total()) / parts;
@@ -109,13 +125,17 @@ public final class Loop<B> {
   }
 
   /** Returns the norm of the gradients before clipping. */
-  private double update(Gradients scaled, double scale, double loss, Position position, double progress) {
+  private double update(
+      Gradients scaled, double scale, double loss, Position position, double progress) {
     double norm = scaled.norm() / scale;
     boolean finite = Double.isFinite(loss + norm);
     boolean excused = lossScale.update(finite);
     if (finite) {
       double clip = recipe.optimiser().clip();
-      optimiser.step(scaled.times((clip > 0 && norm > clip ? clip / norm : 1) / scale), schedule.learningRate(progress), schedule.weightDecay(progress));
+      optimiser.step(
+          scaled.times((clip > 0 && norm > clip ? clip / norm : 1) / scale),
+          schedule.learningRate(progress),
+          schedule.weightDecay(progress));
       objective.afterStep(ops, schedule.stretched(progress));
     } else if (!excused) {
       throw diverged(position);
@@ -126,13 +146,14 @@ public final class Loop<B> {
   /** An update can ruin the weights before any loss shows it. Those never replace a checkpoint. */
   private Position save(Position position) {
     Weights state = variables.weights();
-    Function<String, Tensor> checked = name -> {
-      Tensor tensor = state.read(name);
-      if (!tensor.finite()) {
-        throw diverged(position);
-      }
-      return tensor;
-    };
+    Function<String, Tensor> checked =
+        name -> {
+          Tensor tensor = state.read(name);
+          if (!tensor.finite()) {
+            throw diverged(position);
+          }
+          return tensor;
+        };
     journal.save(Weights.of(state.shapes(), checked), position);
     torch.ranks().await(); // A rank that exits early would take the writer with it.
     return position;
@@ -140,6 +161,8 @@ public final class Loop<B> {
 
   private static Jepa4jException diverged(Position position) {
     return Jepa4jException.Kind.UNSUITABLE.because(
-        "training diverged at step %d: the loss or the weights are no longer finite. Any earlier checkpoint is kept. Start a new run with a lower optimiser.learning_rate.", position.step());
+        "training diverged at step %d: the loss or the weights are no longer finite. Any earlier"
+            + " checkpoint is kept. Start a new run with a lower optimiser.learning_rate.",
+        position.step());
   }
 }

@@ -43,14 +43,22 @@ record Muon(Torch torch, Variables variables, int productType) implements Optimi
   }
 
   @Override
-public void prepare(Parameter parameter) {
- variables.add("muon." + parameter.name(), Tensor.zeros(parameter.shape()));
-}
+  public void prepare(Parameter parameter) {
+    variables.add("muon." + parameter.name(), Tensor.zeros(parameter.shape()));
+  }
 
-@Override
-public void step(List<String> names, List<NDArray> gradients, double learningRate, double weightDecay) {
- for (int i = 0; i < names.size(); i++) {
-  torch.call(STEP, variables.get(names.get(i)), gradients.get(i), variables.get("muon." + names.get(i)), learningRate, weightDecay, productType);
- }
-}
+  @Override
+  public void step(
+      List<String> names, List<NDArray> gradients, double learningRate, double weightDecay) {
+    for (int i = 0; i < names.size(); i++) {
+      torch.call(
+          STEP,
+          variables.get(names.get(i)),
+          gradients.get(i),
+          variables.get("muon." + names.get(i)),
+          learningRate,
+          weightDecay,
+          productType);
+    }
+  }
 }

@@ -10,7 +10,10 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
-/** Applies the recipe's rule to each parameter that has a gradient. Biases and norms are not decayed. */
+/**
+ * Applies the recipe's rule to each parameter that has a gradient. Biases and norms are not
+ * decayed.
+ */
 final class Optimiser {
   /** One kind of update. Its state is kept among the run's variables. */
   interface Rule {
@@ -25,25 +28,38 @@ final class Optimiser {
   private final Map<Group, List<String>> groups = new LinkedHashMap<>();
 
   Optimiser(Torch torch, Variables variables, Recipe.OptimiserSettings settings, boolean bfloat16) {
-    Rule usual = switch (settings.name()) {
-      case ADAMW, ADAM, MUON -> new Adam(torch, variables, settings);
-      case SGD -> new Sgd(torch, variables, settings.betas().from());
-      case LAMB -> new Lamb(torch, variables, settings);
-    };
+    Rule usual =
+        switch (settings.name()) {
+          case ADAMW, ADAM, MUON -> new Adam(torch, variables, settings);
+          case SGD -> new Sgd(torch, variables, settings.betas().from());
+          case LAMB -> new Lamb(torch, variables, settings);
+        };
     Rule muon = new Muon(torch, variables, bfloat16 ? Torch.BFLOAT16 : Torch.FLOAT32);
     for (Parameter parameter : variables.learned()) {
-      Rule rule = settings.name() == Recipe.OptimiserName.MUON && Muon.suits(parameter) ? muon : usual;
+      Rule rule =
+          settings.name() == Recipe.OptimiserName.MUON && Muon.suits(parameter) ? muon : usual;
       rule.prepare(parameter);
-      groups.computeIfAbsent(new Group(rule, parameter.role() == Parameter.Role.WEIGHT), unused -> new ArrayList<>()).add(parameter.name());
+      groups
+          .computeIfAbsent(
+              new Group(rule, parameter.role() == Parameter.Role.WEIGHT),
+              unused -> new ArrayList<>())
+          .add(parameter.name());
     }
   }
 
   void step(Gradients gradients, double learningRate, double weightDecay) {
-    groups.forEach((group, all) -> {
-      List<String> names = all.stream().filter(gradients.byName()::containsKey).toList();
-      if (!names.isEmpty()) {
-        group.rule().step(names, names.stream().map(gradients.byName()::get).toList(), learningRate, group.decayed() ? weightDecay : 0);
-      }
-    });
+    groups.forEach(
+        (group, all) -> {
+          List<String> names = all.stream().filter(gradients.byName()::containsKey).toList();
+          if (!names.isEmpty()) {
+            group
+                .rule()
+                .step(
+                    names,
+                    names.stream().map(gradients.byName()::get).toList(),
+                    learningRate,
+                    group.decayed() ? weightDecay : 0);
+          }
+        });
   }
 }

@@ -6,16 +6,16 @@ import io.jepa4j.trainer.recipe.Recipe;
 /** The learning rate and weight decay, as pure functions of the share of the run that is done. */
 record Schedule(Recipe.OptimiserSettings settings) {
   /** The share of the schedule that is done, which may be longer than the run. */
-double stretched(double progress) {
- return progress / settings.scheduleLength();
-}
+  double stretched(double progress) {
+    return progress / settings.scheduleLength();
+  }
 
-/** A linear warm-up, then half a cosine or a straight line down. */
-double learningRate(double progress) {
-double peak = settings.learningRate();
+  /** A linear warm-up, then half a cosine or a straight line down. */
+  double learningRate(double progress) {
+    double peak = settings.learningRate();
     double warmup = settings.warmup();
     double fallen = (progress - warmup) / (settings.scheduleLength() - warmup);
-return progress < warmup
+    return progress < warmup
         ? new Range(Math.min(settings.startLearningRate(), peak), peak).at(progress / warmup)
         : new Range(peak, Math.min(settings.finalLearningRate(), peak))
             .at(settings.decay() == Recipe.Decay.LINEAR ? fallen : ease(fallen));

@@ -9,7 +9,8 @@ import java.util.List;
 
 /** Stochastic gradient descent with momentum. */
 record Sgd(Torch torch, Variables variables, double momentum) implements Optimiser.Rule {
-  private static final String STEP = """
+  private static final String STEP =
+      """
       parameters = $0
       velocities = $2
       torch._foreach_mul_(velocities, $5)
@@ -24,7 +25,15 @@ record Sgd(Torch torch, Variables variables, double momentum) implements Optimis
   }
 
   @Override
-  public void step(List<String> names, List<NDArray> gradients, double learningRate, double weightDecay) {
-    torch.call(STEP, variables.all("", names), gradients, variables.all("sgd.", names), learningRate, weightDecay, momentum);
+  public void step(
+      List<String> names, List<NDArray> gradients, double learningRate, double weightDecay) {
+    torch.call(
+        STEP,
+        variables.all("", names),
+        gradients,
+        variables.all("sgd.", names),
+        learningRate,
+        weightDecay,
+        momentum);
   }
 }

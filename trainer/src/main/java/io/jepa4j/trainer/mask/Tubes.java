@@ -1,17 +1,16 @@
 package io.jepa4j.trainer.mask;
 
-import io.jepa4j.trainer.data.Seeds;
-import java.util.Arrays;
-import java.util.stream.IntStream;
-
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
 import io.jepa4j.core.network.Grid;
+import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.recipe.Recipe;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.random.RandomGenerator;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -66,11 +65,14 @@ final class Tubes implements Masks.Sampler {
         hidden.or(box.place(random));
       }
       int cells = grid.tokens() / steps;
- int scattered = (int) Math.ceil(settings.scatter() * cells);
- for (int cell : scattered == 0 ? new int[0] : Arrays.copyOf(Seeds.permutation(cells, random), scattered)) {
-   IntStream.range(0, steps).forEach(step -> hidden.set(step * cells + cell));
- }
- if (hidden.cardinality() < grid.tokens()) {
+      int scattered = (int) Math.ceil(settings.scatter() * cells);
+      for (int cell :
+          scattered == 0
+              ? new int[0]
+              : Arrays.copyOf(Seeds.permutation(cells, random), scattered)) {
+        IntStream.range(0, steps).forEach(step -> hidden.set(step * cells + cell));
+      }
+      if (hidden.cardinality() < grid.tokens()) {
         return hidden;
       }
     }

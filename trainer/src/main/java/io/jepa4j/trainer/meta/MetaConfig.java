@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.meta;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.Json;
@@ -17,9 +19,10 @@ import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
-
-/** One of Meta's files. It remembers which keys were read, so that the rest can be listed as having no effect. */
+/**
+ * One of Meta's files. It remembers which keys were read, so that the rest can be listed as having
+ * no effect.
+ */
 final class MetaConfig {
   private final Path file;
   private final JsonNode root;
@@ -73,12 +76,17 @@ final class MetaConfig {
   }
 
   boolean flag(String key) {
-    return find(key).map(value -> value.asBoolean() || value.asText().matches("(?i)true|yes|on")).orElse(false);
+    return find(key)
+        .map(value -> value.asBoolean() || value.asText().matches("(?i)true|yes|on"))
+        .orElse(false);
   }
 
   /** A list, or one value as a list of it. */
   List<String> texts(String key) {
-    return find(key).stream().flatMap(value -> value.isArray() ? value.valueStream() : Stream.of(value)).map(JsonNode::asText).toList();
+    return find(key).stream()
+        .flatMap(value -> value.isArray() ? value.valueStream() : Stream.of(value))
+        .map(JsonNode::asText)
+        .toList();
   }
 
   /** Sets a key of our recipe. */
@@ -109,14 +117,25 @@ final class MetaConfig {
 
   /** The arguments that say what the file does, less the options that the user has given too. */
   List<String> arguments(Set<String> overridden) {
-    return Stream.concat(settings.stream(), options.entrySet().stream().filter(option -> !overridden.contains(option.getKey())).flatMap(option -> option.getValue().stream())).toList();
+    return Stream.concat(
+            settings.stream(),
+            options.entrySet().stream()
+                .filter(option -> !overridden.contains(option.getKey()))
+                .flatMap(option -> option.getValue().stream()))
+        .toList();
   }
 
   /** Adjustments that were made, and the keys that were not used. */
   List<String> notes() {
     List<String> unused = new ArrayList<>();
     collectUnused(root, "", unused);
-    return unused.isEmpty() ? notes : Stream.concat(notes.stream(), Stream.of(file + ": these keys have no effect here: " + String.join(", ", unused) + ".")).toList();
+    return unused.isEmpty()
+        ? notes
+        : Stream.concat(
+                notes.stream(),
+                Stream.of(
+                    file + ": these keys have no effect here: " + String.join(", ", unused) + "."))
+            .toList();
   }
 
   private void collectUnused(JsonNode node, String key, List<String> unused) {
@@ -124,12 +143,15 @@ final class MetaConfig {
     if (read.contains(key)) {
       return;
     }
-    if (!key.isEmpty() && read.stream().noneMatch(known -> known.startsWith(prefix)) && !node.isObject()) {
+    if (!key.isEmpty()
+        && read.stream().noneMatch(known -> known.startsWith(prefix))
+        && !node.isObject()) {
       unused.add(key);
-    }  else if (node.isArray()) {
+    } else if (node.isArray()) {
       IntStream.range(0, node.size()).forEach(i -> collectUnused(node.get(i), prefix + i, unused));
     } else {
-      node.properties().forEach(field -> collectUnused(field.getValue(), prefix + field.getKey(), unused));
+      node.properties()
+          .forEach(field -> collectUnused(field.getValue(), prefix + field.getKey(), unused));
     }
   }
 

@@ -1,8 +1,5 @@
 package io.jepa4j.trainer.objective;
 
-import io.jepa4j.trainer.data.Views;
-import io.jepa4j.trainer.loop.Objective;
-
 import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.input.Preprocessing;
@@ -12,6 +9,8 @@ import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.network.Network;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.trainer.data.Views;
+import io.jepa4j.trainer.loop.Objective;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
 import io.jepa4j.trainer.torch.Variables;
@@ -81,9 +80,12 @@ public final class Distillation implements Pretraining<Distillation.Batch> {
             torch,
             ops.linear(embeddings, pooledPredictor),
             teacher.pool(ops, targets, teacher.spec().poolings().get(0)));
-    Objective.Loss loss = new Objective.Loss(
+    Objective.Loss loss =
+        new Objective.Loss(
             ops.add(patches, pooled),
-            new TreeMap<>(Map.of("patches", patches, "pooled", pooled)), embeddings, null);
+            new TreeMap<>(Map.of("patches", patches, "pooled", pooled)),
+            embeddings,
+            null);
     return bystander.join(ops, loss, batch.bystander());
   }
 

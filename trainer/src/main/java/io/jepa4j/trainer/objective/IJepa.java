@@ -1,19 +1,15 @@
 package io.jepa4j.trainer.objective;
 
-import io.jepa4j.trainer.data.Views;
-import io.jepa4j.trainer.loop.Objective;
-import java.util.Collections;
-import java.util.function.UnaryOperator;
-
 import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.bundle.Checkpoint;
-import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.layer.Parameter;
 import io.jepa4j.core.layer.Parameters;
 import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.network.Network;
 import io.jepa4j.core.network.Pooling;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.trainer.data.Views;
+import io.jepa4j.trainer.loop.Objective;
 import io.jepa4j.trainer.mask.Masks;
 import io.jepa4j.trainer.recipe.Range;
 import io.jepa4j.trainer.recipe.Recipe;
@@ -21,8 +17,10 @@ import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
 import io.jepa4j.trainer.torch.Variables;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.function.UnaryOperator;
 
 /**
  * I-JEPA and V-JEPA, which differ in their masks and their distance. The context encoder sees part
@@ -59,29 +57,40 @@ public final class IJepa implements Pretraining<IJepa.Batch> {
 
   @Override
   public Batch batch(Views source, int index, double progress) {
- Recipe.AugmentSettings augment = student.recipe().augment();
- int distinct = augment.colourJitter() == 0 && augment.grey() == 0 ? 1 : 2;
- List<Tensor> views = source.batch(index, Collections.nCopies(distinct, student.start().preprocessing()), true);
- return new Batch(views.get(0), views.get(distinct - 1), student.drawMasks(index, progress, views.get(0).size(0)));
-}
+    Recipe.AugmentSettings augment = student.recipe().augment();
+    int distinct = augment.colourJitter() == 0 && augment.grey() == 0 ? 1 : 2;
+    List<Tensor> views =
+        source.batch(index, Collections.nCopies(distinct, student.start().preprocessing()), true);
+    return new Batch(
+        views.get(0),
+        views.get(distinct - 1),
+        student.drawMasks(index, progress, views.get(0).size(0)));
+  }
 
-@Override
-public Objective.Loss loss(TorchOps ops, Batch batch) {
- Torch torch = ops.torch();
- NDArray targetTokens = torch.withoutGradients(() -> target.apply(ops, torch.upload(batch.target())));
- NDArray inputs = torch.upload(batch.context());
- List<NDArray> contexts = new ArrayList<>();
- UnaryOperator<NDArray> encode = visible -> {
-   contexts.add(student.encoder().context(ops, inputs, visible));
-   return contexts.get(contexts.size() - 1);
- };
- NDArray prediction = MaskedPrediction.loss(ops, student, batch.masks(), encode, targetTokens);
- NDArray pooled = torch.call("$0.mean([1])", student.encoder().patches(ops, contexts.get(0)));
- Objective.Loss loss = new Objective.Loss(prediction, Map.of("prediction", prediction), target.pool(ops, targetTokens, Pooling.MEAN), pooled);
- return VicReg.regularise(torch, loss, pooled, student.recipe().vicreg());
-}
+  @Override
+  public Objective.Loss loss(TorchOps ops, Batch batch) {
+    Torch torch = ops.torch();
+    NDArray targetTokens =
+        torch.withoutGradients(() -> target.apply(ops, torch.upload(batch.target())));
+    NDArray inputs = torch.upload(batch.context());
+    List<NDArray> contexts = new ArrayList<>();
+    UnaryOperator<NDArray> encode =
+        visible -> {
+          contexts.add(student.encoder().context(ops, inputs, visible));
+          return contexts.get(contexts.size() - 1);
+        };
+    NDArray prediction = MaskedPrediction.loss(ops, student, batch.masks(), encode, targetTokens);
+    NDArray pooled = torch.call("$0.mean([1])", student.encoder().patches(ops, contexts.get(0)));
+    Objective.Loss loss =
+        new Objective.Loss(
+            prediction,
+            Map.of("prediction", prediction),
+            target.pool(ops, targetTokens, Pooling.MEAN),
+            pooled);
+    return VicReg.regularise(torch, loss, pooled, student.recipe().vicreg());
+  }
 
-@Override
+  @Override
   public void afterStep(TorchOps ops, double progress) {
     ops.torch()
         .call(

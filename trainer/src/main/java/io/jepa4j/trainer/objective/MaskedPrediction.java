@@ -36,7 +36,10 @@ final class MaskedPrediction {
         torch.withoutGradients(
             () -> {
               NDArray latents = predictor.latents(ops, targetTokens);
-              predictor.whitening().filter(unused -> ops.isTraining()).ifPresent(whitening -> measure(ops, whitening, latents));
+              predictor
+                  .whitening()
+                  .filter(unused -> ops.isTraining())
+                  .ifPresent(whitening -> measure(ops, whitening, latents));
               return predictor.targets(ops, latents);
             });
     List<NDArray> losses = new ArrayList<>();
@@ -46,7 +49,8 @@ final class MaskedPrediction {
       for (Tensor indices : mask.hidden()) {
         NDArray hidden = torch.upload(indices);
         NDArray predicted = predictor.apply(ops, context, visible, hidden);
-        losses.add(distance(torch, student.recipe().distance(), predicted, ops.gather(targets, hidden)));
+        losses.add(
+            distance(torch, student.recipe().distance(), predicted, ops.gather(targets, hidden)));
       }
     }
     return torch.call("torch.stack($0).mean()", losses);
@@ -71,12 +75,26 @@ final class MaskedPrediction {
    */
   private static void measure(TorchOps ops, Predictor.Whitening whitening, NDArray latents) {
     Torch torch = ops.torch();
-NDArray offset = torch.call("torch.copy_($0, -$1)", ops.parameter(whitening.offset()), torch.meanOverRanks(torch.call("$0.mean([0], True)", latents)));
-NDArray covariance = torch.meanOverRanks(torch.call("rows = torch.nan_to_num($0 + $1).flatten(0, 1)\ntorch.matmul(rows.t(), rows) / rows.size(0)", latents, offset));
-torch.call("""
- variances, axes = torch.linalg_eigh($0)
- scales = torch.rsqrt(variances.clamp_min(0.) + $2 * variances.mean() + 1e-8)
- torch.copy_($1, torch.matmul(axes * scales, axes.t()))
- """, covariance, ops.parameter(whitening.transform().weight()), RIDGE);
-}
+    NDArray offset =
+        torch.call(
+            "torch.copy_($0, -$1)",
+            ops.parameter(whitening.offset()),
+            torch.meanOverRanks(torch.call("$0.mean([0], True)", latents)));
+    NDArray covariance =
+        torch.meanOverRanks(
+            torch.call(
+                "rows = torch.nan_to_num($0 + $1).flatten(0, 1)\n"
+                    + "torch.matmul(rows.t(), rows) / rows.size(0)",
+                latents,
+                offset));
+    torch.call(
+        """
+        variances, axes = torch.linalg_eigh($0)
+        scales = torch.rsqrt(variances.clamp_min(0.) + $2 * variances.mean() + 1e-8)
+        torch.copy_($1, torch.matmul(axes * scales, axes.t()))
+        """,
+        covariance,
+        ops.parameter(whitening.transform().weight()),
+        RIDGE);
+  }
 }

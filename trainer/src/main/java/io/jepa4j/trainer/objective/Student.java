@@ -21,7 +21,8 @@ import java.util.stream.Stream;
 public record Student(Checkpoint start, Network network, Recipe recipe, Ranks ranks) {
   public Student {
     // Masks that cannot be drawn are refused now, not when the curriculum gets there.
-    Stream.of(0.0, 1.0).forEach(progress -> Masks.samplers(recipe, network.encoder().grid(), progress));
+    Stream.of(0.0, 1.0)
+        .forEach(progress -> Masks.samplers(recipe, network.encoder().grid(), progress));
   }
 
   Encoder encoder() {
@@ -36,12 +37,19 @@ public record Student(Checkpoint start, Network network, Recipe recipe, Ranks ra
     return new Seeds(recipe.training().seed());
   }
 
-  /** Masks for this rank's rows. All ranks draw them for the whole batch, so that they agree on the lengths. */
+  /**
+   * Masks for this rank's rows. All ranks draw them for the whole batch, so that they agree on the
+   * lengths.
+   */
   public List<Masks> drawMasks(int index, double progress, int rows) {
     RandomGenerator random = seeds().stream("masks", index);
     return Masks.samplers(recipe, encoder().grid(), progress).stream()
         .map(sampler -> sampler.draw(rows * ranks.size(), random))
-        .map(masks -> new Masks(ranks.share(masks.visible()), masks.hidden().stream().map(ranks::share).toList()))
+        .map(
+            masks ->
+                new Masks(
+                    ranks.share(masks.visible()),
+                    masks.hidden().stream().map(ranks::share).toList()))
         .toList();
   }
 }

@@ -1,8 +1,5 @@
 package io.jepa4j.trainer.objective;
 
-import io.jepa4j.trainer.data.Views;
-import io.jepa4j.trainer.loop.Objective;
-
 import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.layer.Activation;
 import io.jepa4j.core.layer.Convolution;
@@ -10,6 +7,8 @@ import io.jepa4j.core.layer.Linear;
 import io.jepa4j.core.layer.Parameters;
 import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.trainer.data.Views;
+import io.jepa4j.trainer.loop.Objective;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
@@ -21,9 +20,13 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 
-/** One encoder and a projector pull the views of an input together, while a regulariser keeps the batch spread out: {@link SigReg} for LeJEPA, or {@link VicReg}. Neither needs a teacher or a stop-gradient. */
+/**
+ * One encoder and a projector pull the views of an input together, while a regulariser keeps the
+ * batch spread out: {@link SigReg} for LeJEPA, or {@link VicReg}. Neither needs a teacher or a
+ * stop-gradient.
+ */
 public final class ViewMatching implements Pretraining<ViewMatching.Batch> {
-/** The views as [views · batch, ...], view by view. */
+  /** The views as [views · batch, ...], view by view. */
   public record Batch(Tensor views, Tensor directions, Optional<Bystander.Batch> bystander) {}
 
   private final Student student;
@@ -55,14 +58,17 @@ public final class ViewMatching implements Pretraining<ViewMatching.Batch> {
   }
 
   @Override
-  public Batch batch(Views source, int index, double progress) { List<Tensor> views = source.batch(index,
-                Collections.nCopies(settings.views(), student.start().preprocessing()),
-                false);
+  public Batch batch(Views source, int index, double progress) {
+    List<Tensor> views =
+        source.batch(
+            index, Collections.nCopies(settings.views(), student.start().preprocessing()), false);
     Tensor directions =
         SigReg.directions(
             output.outputs(), settings.directions(), student.seeds().stream("directions", index));
     return new Batch(
-        Tensor.stack(views).mergeFirstAxes(), directions, bystander.batch(index, progress, views.get(0)));
+        Tensor.stack(views).mergeFirstAxes(),
+        directions,
+        bystander.batch(index, progress, views.get(0)));
   }
 
   @Override
@@ -78,18 +84,24 @@ public final class ViewMatching implements Pretraining<ViewMatching.Batch> {
             project(ops, embeddings),
             settings.views(),
             Torch.FLOAT32);
-    Objective.Loss own = student.recipe().objective() == Recipe.Method.VICREG ? VicReg.loss(torch, projections, student.recipe().vicreg()) : leJepa(torch, projections, batch.directions());
-NDArray partners = torch.call("$0.roll([$0.size(0) // $1], [0])", embeddings, settings.views());
-return bystander.join(ops, new Objective.Loss(own.total(), own.terms(), embeddings, partners), batch.bystander());
-}
+    Objective.Loss own =
+        student.recipe().objective() == Recipe.Method.VICREG
+            ? VicReg.loss(torch, projections, student.recipe().vicreg())
+            : leJepa(torch, projections, batch.directions());
+    NDArray partners = torch.call("$0.roll([$0.size(0) // $1], [0])", embeddings, settings.views());
+    return bystander.join(
+        ops, new Objective.Loss(own.total(), own.terms(), embeddings, partners), batch.bystander());
+  }
 
-private Objective.Loss leJepa(Torch torch, NDArray projections, Tensor directions) {
- NDArray invariance = torch.call("($0 - $0.mean([0])).square().mean()", projections);
- NDArray sigreg = SigReg.loss(torch, projections, torch.upload(directions));
- return new Objective.Loss(torch.call("torch.lerp($0, $1, $2)", invariance, sigreg, settings.lambda()), new TreeMap<>(Map.of("invariance", invariance, "sigreg", sigreg)));
-}
+  private Objective.Loss leJepa(Torch torch, NDArray projections, Tensor directions) {
+    NDArray invariance = torch.call("($0 - $0.mean([0])).square().mean()", projections);
+    NDArray sigreg = SigReg.loss(torch, projections, torch.upload(directions));
+    return new Objective.Loss(
+        torch.call("torch.lerp($0, $1, $2)", invariance, sigreg, settings.lambda()),
+        new TreeMap<>(Map.of("invariance", invariance, "sigreg", sigreg)));
+  }
 
-private NDArray project(TorchOps ops, NDArray embeddings) {
+  private NDArray project(TorchOps ops, NDArray embeddings) {
     NDArray x = ops.reshape(embeddings, -1, 1, 1);
     for (Convolution layer : hidden) {
       x = ops.activate(ops.convolution(x, layer), Activation.RELU);

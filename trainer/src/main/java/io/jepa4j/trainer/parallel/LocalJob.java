@@ -2,13 +2,12 @@ package io.jepa4j.trainer.parallel;
 
 import io.jepa4j.core.error.Jepa4jException;
 import java.io.IOException;
+import java.lang.management.ManagementFactory;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Pattern;
-
-import java.lang.management.ManagementFactory;
 
 /** Runs this program again as several ranks on this machine, under {@code mpirun}. */
 public final class LocalJob {
@@ -17,7 +16,10 @@ public final class LocalJob {
 
   private LocalJob() {}
 
-  /** Returns the job's exit code. Ctrl-C and SIGTERM are passed to the ranks, which then save a checkpoint. */
+  /**
+   * Returns the job's exit code. Ctrl-C and SIGTERM are passed to the ranks, which then save a
+   * checkpoint.
+   */
   public static int run(int ranks, Class<?> main, List<String> arguments) {
     Process job;
     try {
@@ -27,10 +29,13 @@ public final class LocalJob {
     } catch (IOException e) {
       throw Jepa4jException.of(e).at("mpirun");
     }
-    Runtime.getRuntime().addShutdownHook(new Thread(() -> {
-      job.children().forEach(ProcessHandle::destroy);
-      job.onExit().join();
-    }));
+    Runtime.getRuntime()
+        .addShutdownHook(
+            new Thread(
+                () -> {
+                  job.children().forEach(ProcessHandle::destroy);
+                  job.onExit().join();
+                }));
     return job.onExit().join().exitValue();
   }
 
@@ -38,26 +43,52 @@ public final class LocalJob {
   public static void endWithLauncher() {
     String pid = System.getenv(LAUNCHER_PID);
     if (pid != null) {
-      ProcessHandle.of(Long.parseLong(pid)).ifPresent(launcher -> {
-        var unused = launcher.onExit().thenRun(() -> Runtime.getRuntime().halt(1));
-      });
+      ProcessHandle.of(Long.parseLong(pid))
+          .ifPresent(
+              launcher -> {
+                var unused = launcher.onExit().thenRun(() -> Runtime.getRuntime().halt(1));
+              });
     }
   }
 
   private static List<String> command(int ranks, Class<?> main, List<String> arguments) {
     List<String> command = new ArrayList<>();
-    // In the terminal's own process group, mpirun would answer Ctrl-C by killing the ranks a second later.
+    // In the terminal's own process group, mpirun would answer Ctrl-C by killing the ranks a second
+    // later.
     if (Files.isExecutable(SETSID)) {
       command.add(SETSID.toString());
     }
-    command.addAll(List.of(mpirun(), "-n", Integer.toString(ranks), "--oversubscribe", "--bind-to", "none", "--quiet"));
+    command.addAll(
+        List.of(
+            mpirun(),
+            "-n",
+            Integer.toString(ranks),
+            "--oversubscribe",
+            "--bind-to",
+            "none",
+            "--quiet"));
     // The ranks share memory, so nothing needs to listen beyond the loopback interface.
-    command.addAll(List.of("--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "127.0.0.0/8", "--mca", "mpi_yield_when_idle", "1"));
+    command.addAll(
+        List.of(
+            "--mca",
+            "pml",
+            "ob1",
+            "--mca",
+            "btl",
+            "self,vader",
+            "--mca",
+            "oob_tcp_if_include",
+            "127.0.0.0/8",
+            "--mca",
+            "mpi_yield_when_idle",
+            "1"));
     if (System.getProperty("user.name").equals("root")) {
       command.add("--allow-run-as-root");
     }
     command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
-    command.add("-XX:ActiveProcessorCount=" + Math.max(1, Runtime.getRuntime().availableProcessors() / ranks));
+    command.add(
+        "-XX:ActiveProcessorCount="
+            + Math.max(1, Runtime.getRuntime().availableProcessors() / ranks));
     command.add("-XX:MaxRAMPercentage=" + Math.min(25, 50.0 / ranks));
     command.addAll(ManagementFactory.getRuntimeMXBean().getInputArguments());
     command.addAll(List.of("-cp", System.getProperty("java.class.path"), main.getName()));
@@ -66,11 +97,16 @@ public final class LocalJob {
   }
 
   private static String mpirun() {
-    return Pattern.compile(java.io.File.pathSeparator).splitAsStream(System.getenv().getOrDefault("PATH", ""))
+    return Pattern.compile(java.io.File.pathSeparator)
+        .splitAsStream(System.getenv().getOrDefault("PATH", ""))
         .map(folder -> Path.of(folder, "mpirun"))
         .filter(Files::isExecutable)
         .findFirst()
-        .orElseThrow(() -> Jepa4jException.Kind.UNAVAILABLE.because("--devices needs Open MPI, and mpirun was not found. Install it (on Debian, openmpi-bin), or give one --device."))
+        .orElseThrow(
+            () ->
+                Jepa4jException.Kind.UNAVAILABLE.because(
+                    "--devices needs Open MPI, and mpirun was not found. Install it (on Debian,"
+                        + " openmpi-bin), or give one --device."))
         .toString();
   }
 }

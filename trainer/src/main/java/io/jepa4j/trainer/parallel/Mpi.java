@@ -1,18 +1,25 @@
 package io.jepa4j.trainer.parallel;
 
-import java.nio.ByteBuffer;
-import org.jspecify.annotations.Nullable;
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
 
 import com.sun.jna.NativeLibrary;
 import com.sun.jna.Pointer;
 import com.sun.jna.ptr.IntByReference;
-import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
 
-/** The ranks of an Open MPI job, through JNA. Open MPI's handles are the addresses of its global variables. */
+/**
+ * The ranks of an Open MPI job, through JNA. Open MPI's handles are the addresses of its global
+ * variables.
+ */
 public final class Mpi implements Ranks {
   private static final Pointer IN_PLACE = Pointer.createConstant(1);
   private static final int THREAD_SERIALIZED = 2;
-  private static final String LIBRARY = System.getenv().getOrDefault("JEPA4J_MPI_LIBRARY", System.getProperty("os.name").startsWith("Linux") ? "libmpi.so.40" : "mpi");
+  private static final String LIBRARY =
+      System.getenv()
+          .getOrDefault(
+              "JEPA4J_MPI_LIBRARY",
+              System.getProperty("os.name").startsWith("Linux") ? "libmpi.so.40" : "mpi");
 
   private static @Nullable Mpi joined;
 
@@ -39,16 +46,27 @@ public final class Mpi implements Ranks {
       try {
         joined = new Mpi(NativeLibrary.getInstance(LIBRARY));
       } catch (UnsatisfiedLinkError e) {
-        throw UNAVAILABLE.because("this is one of %d ranks, and Open MPI's %s cannot be loaded. Install Open MPI, or name its library in JEPA4J_MPI_LIBRARY.", placement.size(), LIBRARY).from(e);
+        throw UNAVAILABLE
+            .because(
+                "this is one of %d ranks, and Open MPI's %s cannot be loaded. Install Open MPI, or"
+                    + " name its library in JEPA4J_MPI_LIBRARY.",
+                placement.size(), LIBRARY)
+            .from(e);
       }
     }
     if (joined.size != placement.size()) {
-      throw UNAVAILABLE.because("%d tasks were started, and MPI sees %d. Start them with `srun --mpi=pmix`, or with mpirun.", placement.size(), joined.size);
+      throw UNAVAILABLE.because(
+          "%d tasks were started, and MPI sees %d. Start them with `srun --mpi=pmix`, or with"
+              + " mpirun.",
+          placement.size(), joined.size);
     }
     return joined;
   }
 
-  /** Call it only after success: a rank that exits without it ends the whole job, which is what a failure should do. */
+  /**
+   * Call it only after success: a rank that exits without it ends the whole job, which is what a
+   * failure should do.
+   */
   public static synchronized void leave() {
     if (joined != null) {
       joined.call("MPI_Finalize");
@@ -80,7 +98,14 @@ public final class Mpi implements Ranks {
 
   private void reduce(Object values, int count, String type) {
     if (count > 0) {
-      call("MPI_Allreduce", IN_PLACE, values, count, library.getGlobalVariableAddress(type), library.getGlobalVariableAddress("ompi_mpi_op_sum"), world);
+      call(
+          "MPI_Allreduce",
+          IN_PLACE,
+          values,
+          count,
+          library.getGlobalVariableAddress(type),
+          library.getGlobalVariableAddress("ompi_mpi_op_sum"),
+          world);
     }
   }
 
@@ -93,7 +118,8 @@ public final class Mpi implements Ranks {
   private void call(String function, @Nullable Object... arguments) {
     int status = library.getFunction(function).invokeInt(arguments);
     if (status != 0) {
-      throw UNAVAILABLE.because("%s failed with code %d. Check the other ranks, then add --resume.", function, status);
+      throw UNAVAILABLE.because(
+          "%s failed with code %d. Check the other ranks, then add --resume.", function, status);
     }
   }
 }

@@ -13,12 +13,22 @@ public record Placement(int rank, int size, int local) {
     return of(System.getenv());
   }
 
-  /** Slurm's count for the step, not the job: a batch script that runs one process has many tasks but no step. */
+  /**
+   * Slurm's count for the step, not the job: a batch script that runs one process has many tasks
+   * but no step.
+   */
   static Placement of(Map<String, String> variables) {
-    List<String> names = variables.containsKey("OMPI_COMM_WORLD_SIZE")
-        ? List.of("OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_LOCAL_RANK")
-        : List.of("SLURM_PROCID", "SLURM_STEP_NUM_TASKS", "SLURM_LOCALID");
-    int[] numbers = names.stream().map(name -> variables.getOrDefault(name, "")).mapToInt(value -> value.matches("\\d{1,9}") ? Integer.parseInt(value) : 0).toArray();
-    return numbers[1] > 1 ? new Placement(numbers[0], numbers[1], numbers[2]) : new Placement(0, 1, 0);
+    List<String> names =
+        variables.containsKey("OMPI_COMM_WORLD_SIZE")
+            ? List.of("OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_LOCAL_RANK")
+            : List.of("SLURM_PROCID", "SLURM_STEP_NUM_TASKS", "SLURM_LOCALID");
+    int[] numbers =
+        names.stream()
+            .map(name -> variables.getOrDefault(name, ""))
+            .mapToInt(value -> value.matches("\\d{1,9}") ? Integer.parseInt(value) : 0)
+            .toArray();
+    return numbers[1] > 1
+        ? new Placement(numbers[0], numbers[1], numbers[2])
+        : new Placement(0, 1, 0);
   }
 }

@@ -6,27 +6,31 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 
-/** The processes of one job. Every rank must make the same calls that combine values, in the same order. */
+/**
+ * The processes of one job. Every rank must make the same calls that combine values, in the same
+ * order.
+ */
 public interface Ranks {
-  Ranks ALONE = new Ranks() {
-    @Override
-    public int rank() {
-      return 0;
-    }
+  Ranks ALONE =
+      new Ranks() {
+        @Override
+        public int rank() {
+          return 0;
+        }
 
-    @Override
-    public int size() {
-      return 1;
-    }
+        @Override
+        public int size() {
+          return 1;
+        }
 
-    @Override
-    public void sumFloats(ByteBuffer values) {}
+        @Override
+        public void sumFloats(ByteBuffer values) {}
 
-    @Override
-    public double[] sum(double... values) {
-      return values;
-    }
-  };
+        @Override
+        public double[] sum(double... values) {
+          return values;
+        }
+      };
 
   int rank();
 
@@ -39,21 +43,24 @@ public interface Ranks {
   double[] sum(double... values);
 
   /** Returns when all ranks have got here. */
-default void await() {
-  sum(0);
-}
+  default void await() {
+    sum(0);
+  }
 
-/** The leader's value, so that all ranks decide alike. */
-default double ofLeader(double own) {
-  return sum(isLeader() ? own : 0)[0];
-}
+  /** The leader's value, so that all ranks decide alike. */
+  default double ofLeader(double own) {
+    return sum(isLeader() ? own : 0)[0];
+  }
 
-/** The one rank that writes. */
+  /** The one rank that writes. */
   default boolean isLeader() {
     return rank() == 0;
   }
 
-  /** This rank's share of so many rows: every {@code size}-th, so that any leading part is shared evenly too. */
+  /**
+   * This rank's share of so many rows: every {@code size}-th, so that any leading part is shared
+   * evenly too.
+   */
   default int[] share(int count) {
     return IntStream.iterate(rank(), row -> row < count, row -> row + size()).toArray();
   }
@@ -64,6 +71,8 @@ default double ofLeader(double own) {
 
   /** This rank's rows of a batch. */
   default Tensor share(Tensor batch) {
-    return size() == 1 ? batch : Tensor.stack(Arrays.stream(share(batch.size(0))).mapToObj(batch::row).toList());
+    return size() == 1
+        ? batch
+        : Tensor.stack(Arrays.stream(share(batch.size(0))).mapToObj(batch::row).toList());
   }
 }

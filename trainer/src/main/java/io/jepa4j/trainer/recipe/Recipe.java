@@ -1,8 +1,5 @@
 package io.jepa4j.trainer.recipe;
 
-import java.util.function.IntUnaryOperator;
-import java.util.function.UnaryOperator;
-
 import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.ImagePreprocessing;
@@ -15,6 +12,8 @@ import io.jepa4j.core.network.Positions;
 import io.jepa4j.core.network.Predictor;
 import io.jepa4j.core.network.Stem;
 import java.util.List;
+import java.util.function.IntUnaryOperator;
+import java.util.function.UnaryOperator;
 
 /** A complete, checked recipe. Its components are the sections of {@code configs/defaults.yaml}. */
 public record Recipe(
@@ -25,7 +24,8 @@ public record Recipe(
     MaskSettings mask,
     AugmentSettings augment,
     IJepaSettings ijepa,
-    LeJepaSettings lejepa, VicRegSettings vicreg,
+    LeJepaSettings lejepa,
+    VicRegSettings vicreg,
     TeacherSettings teacher,
     HeadSettings head,
     DecoderSettings decoder,
@@ -70,11 +70,15 @@ public record Recipe(
   /** The pretraining objectives. */
   public enum Method {
     IJEPA,
-    VJEPA, LEJEPA, VICREG;
+    VJEPA,
+    LEJEPA,
+    VICREG;
 
-/** Whether it compares views, rather than predicting what is hidden. */
-public boolean matchesViews() { return this == LEJEPA || this == VICREG; }
-}
+    /** Whether it compares views, rather than predicting what is hidden. */
+    public boolean matchesViews() {
+      return this == LEJEPA || this == VICREG;
+    }
+  }
 
   /** The encoder. Without stem channels it cuts patches. */
   public record ModelSettings(
@@ -130,7 +134,9 @@ public boolean matchesViews() { return this == LEJEPA || this == VICREG; }
       Range contextScale,
       boolean joint,
       List<TubeSettings> tubes,
-      boolean future, Range sizeCurriculum, Range countCurriculum) {
+      boolean future,
+      Range sizeCurriculum,
+      Range countCurriculum) {
     public MaskSettings {
       Checks.range("mask.targets", targets, 1, 64);
       targetScale.check("mask.target_scale", 0.001, 1);
@@ -138,18 +144,44 @@ public boolean matchesViews() { return this == LEJEPA || this == VICREG; }
       contextScale.check("mask.context_scale", 0.001, 1);
       Checks.range(
           "the number of mask.tubes and mask.future", tubes.size() + (future ? 1 : 0), 1, 16);
-sizeCurriculum.check("mask.size_curriculum", 0.01, 10);
-countCurriculum.check("mask.count_curriculum", 0.01, 10);
-}
+      sizeCurriculum.check("mask.size_curriculum", 0.01, 10);
+      countCurriculum.check("mask.count_curriculum", 0.01, 10);
+    }
 
-/** The masks at a share of the curriculum. */
-public MaskSettings at(double progress) {
-  double size = sizeCurriculum.at(progress);
-  UnaryOperator<Range> sized = scale -> new Range(Math.max(0.001, Math.min(1, size * scale.from())), Math.max(0.001, Math.min(1, size * scale.to())));
-  IntUnaryOperator counted = count -> (int) Math.ceil(count * countCurriculum.at(progress) - 1e-9);
-  List<TubeSettings> scaled = tubes.stream().map(own -> new TubeSettings(counted.applyAsInt(own.blocks()), sized.apply(own.spatialScale()), own.temporalScale(), own.aspectRatio(), own.scatter(), own.maxTemporalKeep(), own.maxKeep())).toList();
-  return new MaskSettings(counted.applyAsInt(targets), sized.apply(targetScale), aspectRatio, contextScale, joint, scaled, future, sizeCurriculum, countCurriculum);
-}
+    /** The masks at a share of the curriculum. */
+    public MaskSettings at(double progress) {
+      double size = sizeCurriculum.at(progress);
+      UnaryOperator<Range> sized =
+          scale ->
+              new Range(
+                  Math.max(0.001, Math.min(1, size * scale.from())),
+                  Math.max(0.001, Math.min(1, size * scale.to())));
+      IntUnaryOperator counted =
+          count -> (int) Math.ceil(count * countCurriculum.at(progress) - 1e-9);
+      List<TubeSettings> scaled =
+          tubes.stream()
+              .map(
+                  own ->
+                      new TubeSettings(
+                          counted.applyAsInt(own.blocks()),
+                          sized.apply(own.spatialScale()),
+                          own.temporalScale(),
+                          own.aspectRatio(),
+                          own.scatter(),
+                          own.maxTemporalKeep(),
+                          own.maxKeep()))
+              .toList();
+      return new MaskSettings(
+          counted.applyAsInt(targets),
+          sized.apply(targetScale),
+          aspectRatio,
+          contextScale,
+          joint,
+          scaled,
+          future,
+          sizeCurriculum,
+          countCurriculum);
+    }
   }
 
   /** One of V-JEPA's masks: the union of some boxes in space and time. */
@@ -158,11 +190,12 @@ public MaskSettings at(double progress) {
       Range spatialScale,
       Range temporalScale,
       Range aspectRatio,
-      double scatter, double maxTemporalKeep,
+      double scatter,
+      double maxTemporalKeep,
       int maxKeep) {
     public TubeSettings {
       Checks.range("blocks of mask.tubes", blocks, scatter > 0 ? 0 : 1, 256);
-Checks.range("scatter of mask.tubes", scatter, 0, 0.99);
+      Checks.range("scatter of mask.tubes", scatter, 0, 0.99);
       spatialScale.check("spatial_scale of mask.tubes", 0.001, 1);
       temporalScale.check("temporal_scale of mask.tubes", 0.001, 1);
       aspectRatio.check("aspect_ratio of mask.tubes", 0.1, 10);
@@ -201,16 +234,17 @@ Checks.range("scatter of mask.tubes", scatter, 0, 0.99);
   }
 
   /** The weights of VICReg's terms, and that of the last two beside masked prediction. */
-public record VicRegSettings(double invariance, double variance, double covariance, double regulariser) {
- public VicRegSettings {
-  Checks.range("vicreg.invariance", invariance, 0, 1e6);
-  Checks.range("vicreg.variance", variance, 0, 1e6);
-  Checks.range("vicreg.covariance", covariance, 0, 1e6);
-  Checks.range("vicreg.regulariser", regulariser, 0, 1e6);
- }
-}
+  public record VicRegSettings(
+      double invariance, double variance, double covariance, double regulariser) {
+    public VicRegSettings {
+      Checks.range("vicreg.invariance", invariance, 0, 1e6);
+      Checks.range("vicreg.variance", variance, 0, 1e6);
+      Checks.range("vicreg.covariance", covariance, 0, 1e6);
+      Checks.range("vicreg.regulariser", regulariser, 0, 1e6);
+    }
+  }
 
-/** The frozen target encoder of {@code --teacher}. */
+  /** The frozen target encoder of {@code --teacher}. */
   public record TeacherSettings(int imageSize) {
     public TeacherSettings {
       Checks.range("teacher.image_size", imageSize, 0, 4096);
@@ -227,9 +261,13 @@ public record VicRegSettings(double invariance, double variance, double covarian
 
   /** The head of a fit, and how its data is used. */
   public record HeadSettings(
-      HeadType type, int depth, int width,
+      HeadType type,
+      int depth,
+      int width,
       double dice,
-      int copies, int leastSteps, double validation,
+      int copies,
+      int leastSteps,
+      double validation,
       double fineTuneLearningRate,
       int segments,
       int views) {
@@ -237,10 +275,10 @@ public record VicRegSettings(double invariance, double variance, double covarian
       Checks.range("head.segments", segments, 0, 64);
       Checks.range("head.views", views, 1, 5);
       Checks.range("head.depth", depth, 0, 16);
-Checks.range("head.width", width, 8, 4096);
+      Checks.range("head.width", width, 8, 4096);
       Checks.range("head.dice", dice, 0, 100);
       Checks.range("head.least_steps", leastSteps, 1, 1e9);
-Checks.range("head.copies", copies, 1, 1000);
+      Checks.range("head.copies", copies, 1, 1000);
       Checks.range("head.validation", validation, 0.001, 0.9);
       Checks.range("head.fine_tune_learning_rate", fineTuneLearningRate, 0, 1);
     }
@@ -259,10 +297,18 @@ Checks.range("head.copies", copies, 1, 1000);
 
   /** The optimisers. */
   public enum OptimiserName {
-    ADAMW, ADAM, SGD, LAMB, MUON }
+    ADAMW,
+    ADAM,
+    SGD,
+    LAMB,
+    MUON
+  }
 
-/** How the learning rate falls. */
-public enum Decay { COSINE, LINEAR }
+  /** How the learning rate falls. */
+  public enum Decay {
+    COSINE,
+    LINEAR
+  }
 
   /** The optimiser and its schedules. */
   public record OptimiserSettings(
@@ -270,7 +316,12 @@ public enum Decay { COSINE, LINEAR }
       double learningRate,
       double startLearningRate,
       double finalLearningRate,
-      double warmup, Decay decay, double scheduleLength, Range weightDecay, Range betas, double epsilon,
+      double warmup,
+      Decay decay,
+      double scheduleLength,
+      Range weightDecay,
+      Range betas,
+      double epsilon,
       double clip) {
     public OptimiserSettings {
       Checks.range("optimiser.learning_rate", learningRate, 0, Float.MAX_VALUE);
@@ -278,8 +329,8 @@ public enum Decay { COSINE, LINEAR }
       Checks.range("optimiser.final_learning_rate", finalLearningRate, 0, 1);
       Checks.range("optimiser.warmup (a share of the run)", warmup, 0, 0.9);
       Checks.range("optimiser.schedule_length", scheduleLength, 1, 100);
-Checks.range("optimiser.epsilon", epsilon, 1e-20, 1);
-weightDecay.check("optimiser.weight_decay", 0, 10);
+      Checks.range("optimiser.epsilon", epsilon, 1e-20, 1);
+      weightDecay.check("optimiser.weight_decay", 0, 10);
       betas.check("optimiser.betas", 0, 0.99999);
       Checks.range("optimiser.clip", clip, 0, 1e9);
     }
@@ -288,35 +339,43 @@ weightDecay.check("optimiser.weight_decay", 0, 10);
   /** The number format of products in training. */
   public enum Arithmetic {
     AUTO,
-    BF16, FP16, FP32
+    BF16,
+    FP16,
+    FP32
   }
 
   /** The length and housekeeping of a run. */
   public record TrainingSettings(
-      int batchSize, int accumulate, int steps,
+      int batchSize,
+      int accumulate,
+      int steps,
       double epochs,
       int seed,
       Arithmetic precision,
-      double dropout, double stochasticDepth, double validation, double checkpointSeconds, int keepCheckpoints,
+      double dropout,
+      double stochasticDepth,
+      double validation,
+      double checkpointSeconds,
+      int keepCheckpoints,
       double maxUnreadable) {
     public TrainingSettings {
       Checks.range("training.batch_size", batchSize, 2, 65_536);
       Checks.range("training.accumulate", accumulate, 1, 4096);
-Checks.range("training.dropout", dropout, 0, 0.9);
-Checks.range("training.stochastic_depth", stochasticDepth, 0, 0.9);
-Checks.range("training.validation", validation, 0, 0.5);
-Checks.range("training.keep_checkpoints", keepCheckpoints, 1, 100_000);
-Checks.range("training.steps", steps, 0, Integer.MAX_VALUE);
+      Checks.range("training.dropout", dropout, 0, 0.9);
+      Checks.range("training.stochastic_depth", stochasticDepth, 0, 0.9);
+      Checks.range("training.validation", validation, 0, 0.5);
+      Checks.range("training.keep_checkpoints", keepCheckpoints, 1, 100_000);
+      Checks.range("training.steps", steps, 0, Integer.MAX_VALUE);
       Checks.range("training.epochs", epochs, 0.001, 1e6);
       Checks.range("training.checkpoint_seconds", checkpointSeconds, 0, 1e9);
       Checks.range("training.max_unreadable", maxUnreadable, 0, 0.9);
     }
 
     public int inputsPerStep(int ranks) {
- return batchSize * accumulate * ranks;
-}
+      return batchSize * accumulate * ranks;
+    }
 
-/** The length of a run over this many inputs. */
+    /** The length of a run over this many inputs. */
     public int totalSteps(int inputs, int ranks) {
       return steps > 0 ? steps : (int) Math.ceil(epochs * inputs / inputsPerStep(ranks));
     }

@@ -1,13 +1,12 @@
 package io.jepa4j.trainer.recipe;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
-
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static io.jepa4j.core.error.Jepa4jException.Kind.NOT_FOUND;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.dataformat.yaml.YAMLGenerator;
 import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import io.jepa4j.core.storage.Json;
@@ -51,17 +50,18 @@ public final class Recipes {
   }
 
   /** Any YAML map, with a recipe's words for what is wrong with it. */
-public static JsonNode tree(String text, String name) {
- ObjectNode tree = Json.MAPPER.createObjectNode();
- for (Settings.Setting setting : Settings.parse(text, name)) {
-   int dot = setting.key().lastIndexOf('.');
-   ObjectNode parent = dot < 0 ? tree : tree.withObject("/" + setting.key().substring(0, dot).replace('.', '/'));
-   parent.set(setting.key().substring(dot + 1), setting.value());
- }
- return tree;
-}
+  public static JsonNode tree(String text, String name) {
+    ObjectNode tree = Json.MAPPER.createObjectNode();
+    for (Settings.Setting setting : Settings.parse(text, name)) {
+      int dot = setting.key().lastIndexOf('.');
+      ObjectNode parent =
+          dot < 0 ? tree : tree.withObject("/" + setting.key().substring(0, dot).replace('.', '/'));
+      parent.set(setting.key().substring(dot + 1), setting.value());
+    }
+    return tree;
+  }
 
-/** Every key of a recipe, as YAML that {@link #load} reads back. */
+  /** Every key of a recipe, as YAML that {@link #load} reads back. */
   public static String toYaml(Recipe recipe) {
     try {
       return YAMLMapper.builder()

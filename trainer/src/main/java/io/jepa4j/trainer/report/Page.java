@@ -60,17 +60,17 @@ public final class Page {
     for (Figure figure : figures) {
       markup("<figure><div class=\"pictures\">");
       figure.pictures().forEach(this::image);
-markup("</div>").element("figcaption", figure.caption()).markup("</figure>");
+      markup("</div>").element("figcaption", figure.caption()).markup("</figure>");
     }
     return markup("</div>");
   }
 
   /** One picture, as wide as the page. */
-Page picture(Picture picture) {
- return markup("<figure><div class=\"pictures\">").image(picture).markup("</div></figure>");
-}
+  Page picture(Picture picture) {
+    return markup("<figure><div class=\"pictures\">").image(picture).markup("</div></figure>");
+  }
 
-/** The files that were skipped, if any were. */
+  /** The files that were skipped, if any were. */
   public Page unreadable(List<String> lines) {
     return lines.isEmpty()
         ? this
@@ -109,10 +109,13 @@ Page picture(Picture picture) {
   }
 
   private Page image(Picture picture) {
- return markup("<img alt=\"\" src=\"data:image/jpeg;base64," + Base64.getEncoder().encodeToString(ImageEncoder.jpeg(picture)) + "\">");
-}
+    return markup(
+        "<img alt=\"\" src=\"data:image/jpeg;base64,"
+            + Base64.getEncoder().encodeToString(ImageEncoder.jpeg(picture))
+            + "\">");
+  }
 
-private Page element(String tag, String text) {
+  private Page element(String tag, String text) {
     return markup("<" + tag + ">" + escape(text) + "</" + tag + ">");
   }
 

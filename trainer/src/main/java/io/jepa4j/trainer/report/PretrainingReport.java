@@ -5,7 +5,6 @@ import io.jepa4j.core.bundle.Card;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 
 /** The report of a pretraining run. */
 public final class PretrainingReport {
@@ -14,7 +13,8 @@ public final class PretrainingReport {
   public static String render(
       Card card,
       List<JsonNode> metrics,
-      List<String> findings, Specimens specimens,
+      List<String> findings,
+      Specimens specimens,
       List<String> skipped,
       String recipe) {
     Page page = new Page("Pretraining report").paragraph(card.description());
@@ -32,6 +32,6 @@ public final class PretrainingReport {
                 + " on labelled data.")
         .charts(Chart.all(metrics));
     specimens.addTo(page);
-return page.unreadable(skipped).heading("Recipe").code(recipe).html();
+    return page.unreadable(skipped).heading("Recipe").code(recipe).html();
   }
 }

@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.run;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
+
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.Staged;
 import io.jepa4j.core.tensor.Safetensors;
@@ -15,9 +17,9 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
-
-/** The saved states of a run: the latest, some earlier ones, and the model's weights at their best. */
+/**
+ * The saved states of a run: the latest, some earlier ones, and the model's weights at their best.
+ */
 final class Checkpoints {
   private static final String LATEST = "checkpoint.safetensors";
   private static final String BEST = "best.safetensors";
@@ -53,7 +55,8 @@ final class Checkpoints {
     }
     Path earlier = folder.resolve(EARLIER);
     try (Staged staged = Staged.at(folder.resolve(LATEST))) {
-      Safetensors.write(staged.path(), state, metadata(position.step(), "seconds", position.seconds()));
+      Safetensors.write(
+          staged.path(), state, metadata(position.step(), "seconds", position.seconds()));
       if (kept > 1 && exist()) {
         setAside(Files.createDirectories(earlier));
       }
@@ -94,14 +97,24 @@ final class Checkpoints {
     try {
       return Double.parseDouble(saved.metadata().getOrDefault(key, ""));
     } catch (NumberFormatException e) {
-      throw UNREADABLE.because("%s: not a checkpoint of jepa4j. Start a new run.", saved.file()).from(e);
+      throw UNREADABLE
+          .because("%s: not a checkpoint of jepa4j. Start a new run.", saved.file())
+          .from(e);
     }
   }
 
-  /** By a link where the file system has them, so that the latest is never missing and nothing is copied. */
+  /**
+   * By a link where the file system has them, so that the latest is never missing and nothing is
+   * copied.
+   */
   private void setAside(Path earlier) throws IOException {
     Path latest = folder.resolve(LATEST);
-    Path target = earlier.resolve(String.format(Locale.ROOT, "step-%09d.safetensors", (int) number(Safetensors.open(latest), "step")));
+    Path target =
+        earlier.resolve(
+            String.format(
+                Locale.ROOT,
+                "step-%09d.safetensors",
+                (int) number(Safetensors.open(latest), "step")));
     Files.deleteIfExists(target);
     try {
       Files.createLink(target, latest);
@@ -113,7 +126,12 @@ final class Checkpoints {
   private static void prune(Path earlier, int kept) throws IOException {
     if (Files.isDirectory(earlier)) {
       try (Stream<Path> files = Files.list(earlier)) {
-        for (Path old : files.filter(file -> file.getFileName().toString().matches("step-\\d+\\.safetensors")).sorted(Comparator.reverseOrder()).skip(kept).toList()) {
+        for (Path old :
+            files
+                .filter(file -> file.getFileName().toString().matches("step-\\d+\\.safetensors"))
+                .sorted(Comparator.reverseOrder())
+                .skip(kept)
+                .toList()) {
           Files.delete(old);
         }
       }
@@ -121,6 +139,12 @@ final class Checkpoints {
   }
 
   private static Map<String, String> metadata(int step, String key, double value) {
-    return Map.of("format_version", Integer.toString(RunFolder.FORMAT_VERSION), "step", Integer.toString(step), key, Double.toString(value));
+    return Map.of(
+        "format_version",
+        Integer.toString(RunFolder.FORMAT_VERSION),
+        "step",
+        Integer.toString(step),
+        key,
+        Double.toString(value));
   }
 }

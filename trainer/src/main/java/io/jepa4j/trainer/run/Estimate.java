@@ -1,8 +1,7 @@
 package io.jepa4j.trainer.run;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
-
-import java.util.List;
 
 import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.bundle.Checkpoint;
@@ -17,11 +16,14 @@ import io.jepa4j.trainer.loop.Arithmetics;
 import io.jepa4j.trainer.mask.Masks;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.torch.Torch;
+import java.util.List;
 import java.util.Locale;
 import java.util.SplittableRandom;
-import static java.util.Objects.requireNonNull;
 
-/** What a recipe will cost, worked out from its shapes. It is a guide for choosing a batch and a machine, good to a factor of about two. */
+/**
+ * What a recipe will cost, worked out from its shapes. It is a guide for choosing a batch and a
+ * machine, good to a factor of about two.
+ */
 public final class Estimate {
   /** The share of a large product's speed that a whole training step reaches. */
   private static final double EFFICIENCY = 0.35;
@@ -45,7 +47,7 @@ public final class Estimate {
     Transformer.Spec encoder = model.architecture().encoder().transformer();
     Transformer.Spec predictor = requireNonNull(model.architecture().predictor()).transformer();
     List<Masks.Sampler> samplers = Masks.samplers(recipe, grid, 1);
-if (recipe.objective().matchesViews()) {
+    if (recipe.objective().matchesViews()) {
       pass(encoder, grid.tokens(), recipe.lejepa().views(), true);
       stem(recipe.lejepa().views(), true);
       return;
@@ -56,7 +58,9 @@ if (recipe.objective().matchesViews()) {
       Masks masks = sampler.draw(recipe.training().batchSize(), new SplittableRandom(0));
       stem(1, true);
       pass(encoder, masks.visible().size(1), 1, true);
-      masks.hidden().forEach(hidden -> pass(predictor, masks.visible().size(1) + hidden.size(1), 1, true));
+      masks
+          .hidden()
+          .forEach(hidden -> pass(predictor, masks.visible().size(1) + hidden.size(1), 1, true));
     }
   }
 
@@ -66,20 +70,40 @@ if (recipe.objective().matchesViews()) {
     long encoder = parameters.child(Network.ENCODER).count();
     boolean halves = Arithmetics.of(torch, recipe) != Recipe.Arithmetic.FP32;
     // A weight, its gradient, two moments, and for the encoder a moving average.
-    double bytes = 16.0 * parameters.count() + (recipe.objective().matchesViews() ? 0 : 4.0 * encoder) + keptBytes * recipe.training().batchSize() * (halves ? 1 : 1.7);
-    double seconds = operations * recipe.training().inputsPerStep(1) / (EFFICIENCY * operationsPerSecond(torch));
+    double bytes =
+        16.0 * parameters.count()
+            + (recipe.objective().matchesViews() ? 0 : 4.0 * encoder)
+            + keptBytes * recipe.training().batchSize() * (halves ? 1 : 1.7);
+    double seconds =
+        operations * recipe.training().inputsPerStep(1) / (EFFICIENCY * operationsPerSecond(torch));
     int steps = recipe.training().totalSteps(inputs, ranks);
-    return String.format(Locale.ROOT, """
+    return String.format(
+        Locale.ROOT,
+        """
         # %s tokens; encoder %,d parameters; predictor %,d
         # Estimated memory per rank: %.1f GB
         # Estimated time on %s: %.2g s a step%s
-        """, grid, encoder, parameters.child(Network.PREDICTOR).count(), 0.5 + bytes / 1e9, torch.device(), seconds,
-        steps == 0 ? "; give --data for the total" : String.format(Locale.ROOT, ", %s for %,d steps", duration(seconds * steps), steps));
+        """,
+        grid,
+        encoder,
+        parameters.child(Network.PREDICTOR).count(),
+        0.5 + bytes / 1e9,
+        torch.device(),
+        seconds,
+        steps == 0
+            ? "; give --data for the total"
+            : String.format(Locale.ROOT, ", %s for %,d steps", duration(seconds * steps), steps));
   }
 
   private void pass(Transformer.Spec spec, double tokens, int times, boolean learned) {
-    double perToken = 8.0 * spec.width() * spec.width() + 4.0 * spec.width() * spec.mlpWidth() + 4 * tokens * spec.width();
-    add(times * spec.depth() * tokens * perToken, times * spec.depth() * tokens * spec.width() * KEPT_BYTES, learned);
+    double perToken =
+        8.0 * spec.width() * spec.width()
+            + 4.0 * spec.width() * spec.mlpWidth()
+            + 4 * tokens * spec.width();
+    add(
+        times * spec.depth() * tokens * perToken,
+        times * spec.depth() * tokens * spec.width() * KEPT_BYTES,
+        learned);
   }
 
   private void stem(int times, boolean learned) {
@@ -92,7 +116,10 @@ if (recipe.objective().matchesViews()) {
     double pixels = times * values / channels;
     for (int i = 0; i < stem.channels().size(); i++) {
       pixels /= stem.strides().get(i) * stem.strides().get(i);
-      add(18 * pixels * channels * stem.channels().get(i), 6 * pixels * stem.channels().get(i), learned);
+      add(
+          18 * pixels * channels * stem.channels().get(i),
+          6 * pixels * stem.channels().get(i),
+          learned);
       channels = stem.channels().get(i);
     }
   }
@@ -107,11 +134,16 @@ if (recipe.objective().matchesViews()) {
     int width = model.architecture().encoder().width();
     int rows = torch.device().type() == Device.Type.CUDA ? 16_384 : 1024;
     try (Torch.Scope unused = torch.scope()) {
-      NDArray x = torch.call("$0.to($1)", torch.upload(Tensor.zeros(rows, width)), Arithmetics.productType(torch, recipe));
+      NDArray x =
+          torch.call(
+              "$0.to($1)",
+              torch.upload(Tensor.zeros(rows, width)),
+              Arithmetics.productType(torch, recipe));
       long least = Long.MAX_VALUE;
       for (int trial = 0; trial < 6; trial++) {
         long began = System.nanoTime();
-        torch.number(torch.call("torch.matmul($0, $0.new_zeros([$0.size(1), $0.size(1)]))[0, 0]", x));
+        torch.number(
+            torch.call("torch.matmul($0, $0.new_zeros([$0.size(1), $0.size(1)]))[0, 0]", x));
         least = Math.min(least, System.nanoTime() - began);
       }
       return 2e9 * rows * width * width / least;
@@ -119,6 +151,10 @@ if (recipe.objective().matchesViews()) {
   }
 
   private static String duration(double seconds) {
-    return seconds < 7200 ? Math.max(1, Math.round(seconds / 60)) + " min" : seconds < 172_800 ? Math.round(seconds / 3600) + " hours" : Math.round(seconds / 86_400) + " days";
+    return seconds < 7200
+        ? Math.max(1, Math.round(seconds / 60)) + " min"
+        : seconds < 172_800
+            ? Math.round(seconds / 3600) + " hours"
+            : Math.round(seconds / 86_400) + " days";
   }
 }

@@ -1,8 +1,5 @@
 package io.jepa4j.trainer.run;
 
-import io.jepa4j.export.family.ImportOptions;
-import io.jepa4j.trainer.recipe.Recipes;
-
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.annotation.JsonFormat;
@@ -17,7 +14,9 @@ import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.network.Network;
 import io.jepa4j.core.network.Predictor;
 import io.jepa4j.core.tensor.Weights;
+import io.jepa4j.export.family.ImportOptions;
 import io.jepa4j.trainer.recipe.Recipe;
+import io.jepa4j.trainer.recipe.Recipes;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -41,26 +40,33 @@ public record Plan(
     String dataDigest,
     @Nullable Double minutes,
     @Nullable String from,
-    @Nullable String teacher, @Nullable String validation, int ranks) {
-/** With another number of ranks than the run began with, a step takes as many inputs as before, or just over, and no rank takes more at once. */
-Recipe recipeFor(int present) {
-  if (present == ranks) {
-    return recipe;
+    @Nullable String teacher,
+    @Nullable String validation,
+    int ranks) {
+  /**
+   * With another number of ranks than the run began with, a step takes as many inputs as before, or
+   * just over, and no rank takes more at once.
+   */
+  Recipe recipeFor(int present) {
+    if (present == ranks) {
+      return recipe;
+    }
+    int each = (recipe.training().inputsPerStep(ranks) + present - 1) / present;
+    int parts = (each + recipe.training().batchSize() - 1) / recipe.training().batchSize();
+    return Recipes.with(
+        recipe,
+        "training.accumulate=" + parts,
+        "training.batch_size=" + Math.max(2, (each + parts - 1) / parts));
   }
-  int each = (recipe.training().inputsPerStep(ranks) + present - 1) / present;
-  int parts = (each + recipe.training().batchSize() - 1) / recipe.training().batchSize();
-  return Recipes.with(recipe, "training.accumulate=" + parts, "training.batch_size=" + Math.max(2, (each + parts - 1) / parts));
-}
 
-@Nullable Checkpoint frozenTeacher() {
-  if (teacher == null) {
-    return null;
+  @Nullable Checkpoint frozenTeacher() {
+    if (teacher == null) {
+      return null;
+    }
+    ImportOptions size = new ImportOptions();
+    size.imageSize = recipe.teacher().imageSize() > 0 ? recipe.teacher().imageSize() : null;
+    return size.resize(Bundle.open(Path.of(teacher)).checkpoint());
   }
-  ImportOptions size = new ImportOptions();
-  size.imageSize = recipe.teacher().imageSize() > 0 ? recipe.teacher().imageSize() : null;
-  return size.resize(Bundle.open(Path.of(teacher)).checkpoint());
-}
-
 
   /**
    * The model before its first step: new, or the one to start from, with a predictor if it lacks

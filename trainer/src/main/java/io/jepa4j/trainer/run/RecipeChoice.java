@@ -28,8 +28,8 @@ public record RecipeChoice(String name, String reason) {
     List<Integer> sides = new ArrayList<>();
     int videos = 0;
     for (int index : corpus.sample(SAMPLE)) {
- try (Footage footage = Decoders.LOCAL.open(corpus.get(index).content(), false)) {
-Picture picture = footage.frameAt(0);
+      try (Footage footage = Decoders.LOCAL.open(corpus.get(index).content(), false)) {
+        Picture picture = footage.frameAt(0);
         sides.add(Math.min(picture.width(), picture.height()));
         videos += footage.isStill() ? 0 : 1;
       } catch (Jepa4jException unreadable) {

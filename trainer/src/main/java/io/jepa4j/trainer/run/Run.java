@@ -74,12 +74,24 @@ public final class Run {
 
     Holdout<Corpus> split = split(corpus);
     inputs = split.train().size();
-    unreadable = new Unreadable(inputs + split.validation().size(), recipe.training().maxUnreadable());
-    List<Preprocessing> renderings = Stream.concat(Stream.of(start), Stream.ofNullable(teacher)).map(Checkpoint::preprocessing).toList();
-    BiFunction<Corpus, Integer, Validation.Data> data = (part, batchSize) -> new Validation.Data(part, ImageViews.of(part, recipe, batchSize, renderings, torch.ranks(), unreadable), batchSize);
+    unreadable =
+        new Unreadable(inputs + split.validation().size(), recipe.training().maxUnreadable());
+    List<Preprocessing> renderings =
+        Stream.concat(Stream.of(start), Stream.ofNullable(teacher))
+            .map(Checkpoint::preprocessing)
+            .toList();
+    BiFunction<Corpus, Integer, Validation.Data> data =
+        (part, batchSize) ->
+            new Validation.Data(
+                part,
+                ImageViews.of(part, recipe, batchSize, renderings, torch.ranks(), unreadable),
+                batchSize);
     train = data.apply(split.train(), recipe.training().batchSize());
     int each = split.validation().size() / torch.ranks().size();
-    held = each < 2 ? null : data.apply(split.validation(), Math.min(each, recipe.training().batchSize()));
+    held =
+        each < 2
+            ? null
+            : data.apply(split.validation(), Math.min(each, recipe.training().batchSize()));
   }
 
   /**
@@ -89,17 +101,35 @@ public final class Run {
    * @return where it ended, if it reached the end
    */
   public Optional<Position> train(Duration setUp, BooleanSupplier stop) {
-    Loop<?> loop = new Loop<>(torch, trainee.variables(), trainee.objective().on(train.views()), recipe, folder);
+    Loop<?> loop =
+        new Loop<>(
+            torch, trainee.variables(), trainee.objective().on(train.views()), recipe, folder);
     Position from = folder.restore(trainee.variables(), recipe.training().keepCheckpoints());
     if (torch.ranks().ofLeader(from.step()) != from.step()) {
-      throw Jepa4jException.Kind.INVALID.because("rank %d does not see the checkpoint of rank 0. Put --out on a file system that all ranks share.", torch.ranks().rank());
+      throw Jepa4jException.Kind.INVALID.because(
+          "rank %d does not see the checkpoint of rank 0. Put --out on a file system that all ranks"
+              + " share.",
+          torch.ranks().rank());
     }
     Length length = length(setUp);
-    Progress.say(String.format(Locale.ROOT, "%s a %,d-parameter encoder on %,d inputs, %,d at a step, on %s in %s.",
-        from.step() == 0 ? "Pretraining" : "From step " + from.step() + ", pretraining",
-        start.network().parameters().child(Network.ENCODER).count(), inputs, recipe.training().inputsPerStep(torch.ranks().size()),
-        torch.ranks().size() == 1 ? torch.device() : torch.ranks().size() + " ranks", Arithmetics.of(torch, recipe).name().toLowerCase(Locale.ROOT)));
-    Position end = loop.run(from, length, stop, held == null ? (ops, position, progress) -> {} : new Validation(trainee, train, held, folder, from));
+    Progress.say(
+        String.format(
+            Locale.ROOT,
+            "%s a %,d-parameter encoder on %,d inputs, %,d at a step, on %s in %s.",
+            from.step() == 0 ? "Pretraining" : "From step " + from.step() + ", pretraining",
+            start.network().parameters().child(Network.ENCODER).count(),
+            inputs,
+            recipe.training().inputsPerStep(torch.ranks().size()),
+            torch.ranks().size() == 1 ? torch.device() : torch.ranks().size() + " ranks",
+            Arithmetics.of(torch, recipe).name().toLowerCase(Locale.ROOT)));
+    Position end =
+        loop.run(
+            from,
+            length,
+            stop,
+            held == null
+                ? (ops, position, progress) -> {}
+                : new Validation(trainee, train, held, folder, from));
     return length.progress(end) < 1 ? Optional.empty() : Optional.of(end);
   }
 
@@ -107,23 +137,39 @@ public final class Run {
   public Bundle finish(Position end) {
     Card card = card(end.step(), end);
     Bundle bundle = export(trainee.weights(), card, folder.model());
-    folder.checkpoints().best().ifPresent(best -> {
-      int step = (int) Checkpoints.number(best, "step");
-      if (step != end.step()) {
-        export(best, card(step, end), folder.file("best"));
-        Progress.say("Validation was best at step " + step + ". That model is in " + folder.file("best") + ".");
-      }
-    });
+    folder
+        .checkpoints()
+        .best()
+        .ifPresent(
+            best -> {
+              int step = (int) Checkpoints.number(best, "step");
+              if (step != end.step()) {
+                export(best, card(step, end), folder.file("best"));
+                Progress.say(
+                    "Validation was best at step "
+                        + step
+                        + ". That model is in "
+                        + folder.file("best")
+                        + ".");
+              }
+            });
     Specimens specimens = specimens(end);
     List<String> skipped = unreadable.lines();
     if (!skipped.isEmpty()) {
       Staged.write(folder.file("unreadable.txt"), String.join("\n", skipped) + "\n");
-      Progress.say("Unreadable files skipped: " + skipped.size() + ". They are listed in " + folder.file("unreadable.txt"));
+      Progress.say(
+          "Unreadable files skipped: "
+              + skipped.size()
+              + ". They are listed in "
+              + folder.file("unreadable.txt"));
     }
     List<JsonNode> metrics = folder.metrics();
     List<String> findings = Diagnosis.of(metrics, recipe.training().batchSize());
     findings.forEach(Progress::say);
-    Staged.write(folder.file("report.html"), PretrainingReport.render(card, metrics, findings, specimens, skipped, Recipes.toYaml(recipe)));
+    Staged.write(
+        folder.file("report.html"),
+        PretrainingReport.render(
+            card, metrics, findings, specimens, skipped, Recipes.toYaml(recipe)));
     return bundle;
   }
 
@@ -133,22 +179,49 @@ public final class Run {
     }
     int wanted = (int) Math.min(MOST_HELD, recipe.training().validation() * corpus.size());
     int count = wanted < LEAST_HELD ? 0 : wanted;
-    List<Integer> order = Arrays.stream(Seeds.permutation(corpus.size(), new Seeds(recipe.training().seed()).stream("holdout", 0))).boxed().toList();
-    return new Holdout<>(corpus.select(order.subList(count, order.size())), corpus.select(order.subList(0, count)));
+    List<Integer> order =
+        Arrays.stream(
+                Seeds.permutation(
+                    corpus.size(), new Seeds(recipe.training().seed()).stream("holdout", 0)))
+            .boxed()
+            .toList();
+    return new Holdout<>(
+        corpus.select(order.subList(count, order.size())), corpus.select(order.subList(0, count)));
   }
 
   private Bundle export(Weights weights, Card card, Path out) {
-    return new Exporter(Precision.FP32, List.of(), new TorchSource(torch, start.network().parameters()))
+    return new Exporter(
+            Precision.FP32, List.of(), new TorchSource(torch, start.network().parameters()))
         .export(new Checkpoint(start.architecture(), start.preprocessing(), weights, card), out);
   }
 
   /** For a short run of a large model, a few batches' worth. */
   private Specimens specimens(Position end) {
-    int[] sample = train.corpus().sample((int) Math.min(MAPPED, Math.max(8, (long) end.step() * train.batchSize() / 20)));
+    int[] sample =
+        train
+            .corpus()
+            .sample(
+                (int) Math.min(MAPPED, Math.max(8, (long) end.step() * train.batchSize() / 20)));
     ImagePreprocessing pixels = start.preprocessing().pixels();
-    List<Picture> pictures = Arrays.stream(sample).mapToObj(i -> pixels.picture(train.views().plain(new int[] {i}, pixels), pixels.frameCount() / 2)).toList();
-    Tensor embeddings = trainee.embed(Arithmetics.ops(torch, trainee.variables(), recipe), train.views(), sample, train.batchSize());
-    return new Specimens(pictures, embeddings, Specimens.principalPlane(torch, embeddings), start.network().encoder().grid(), i -> trainee.student().drawMasks(i, 1, 1));
+    List<Picture> pictures =
+        Arrays.stream(sample)
+            .mapToObj(
+                i ->
+                    pixels.picture(
+                        train.views().plain(new int[] {i}, pixels), pixels.frameCount() / 2))
+            .toList();
+    Tensor embeddings =
+        trainee.embed(
+            Arithmetics.ops(torch, trainee.variables(), recipe),
+            train.views(),
+            sample,
+            train.batchSize());
+    return new Specimens(
+        pictures,
+        embeddings,
+        Specimens.principalPlane(torch, embeddings),
+        start.network().encoder().grid(),
+        i -> trainee.student().drawMasks(i, 1, 1));
   }
 
   private Length length(Duration setUp) {
@@ -159,23 +232,33 @@ public final class Run {
     // Leaves time for the last step, the checkpoint and the exports, which grow with the model.
     double finishing = (held == null ? 1 : 1.75) * (4 + start.network().parameters().count() / 5e6);
     double seconds = 60 * minutes;
-    return Length.seconds(torch.ranks().ofLeader(Math.max(seconds / 4, seconds - finishing - setUp.toMillis() / 1e3)));
+    return Length.seconds(
+        torch
+            .ranks()
+            .ofLeader(Math.max(seconds / 4, seconds - finishing - setUp.toMillis() / 1e3)));
   }
 
   private Card card(int steps, Position end) {
     String data = recipe.card().data();
     Map<String, Object> provenance = new TreeMap<>();
-    provenance.put("data", data.isEmpty() ? plan.data().stream().map(source -> String.valueOf(Path.of(source).getFileName())).collect(Collectors.joining(", ")) : data);
+    provenance.put(
+        "data",
+        data.isEmpty()
+            ? plan.data().stream()
+                .map(source -> String.valueOf(Path.of(source).getFileName()))
+                .collect(Collectors.joining(", "))
+            : data);
     provenance.put("inputs", inputs);
     provenance.put("steps", steps);
     provenance.put("training_seconds", Math.round(end.seconds()));
     provenance.put("device", torch.device().toString());
     provenance.put("ranks", torch.ranks().size());
     provenance.put("recipe", recipe);
-    BiConsumer<String, String> credit = (role, bundle) -> {
-      Card card = Bundle.open(Path.of(bundle)).manifest().card();
-      provenance.put(role, card.description() + " Licence: " + card.licence() + ".");
-    };
+    BiConsumer<String, String> credit =
+        (role, bundle) -> {
+          Card card = Bundle.open(Path.of(bundle)).manifest().card();
+          provenance.put(role, card.description() + " Licence: " + card.licence() + ".");
+        };
     Optional.ofNullable(plan.from()).ifPresent(bundle -> credit.accept("started_from", bundle));
     Optional.ofNullable(plan.teacher()).ifPresent(bundle -> credit.accept("teacher", bundle));
     return new Card(start.card().description(), start.card().licence(), provenance, Map.of());

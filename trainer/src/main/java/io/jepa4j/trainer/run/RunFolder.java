@@ -1,7 +1,5 @@
 package io.jepa4j.trainer.run;
 
-import org.jspecify.annotations.Nullable;
-
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
 
@@ -14,7 +12,6 @@ import io.jepa4j.core.storage.FolderLock;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.storage.Staged;
 import io.jepa4j.core.storage.TextFile;
-import io.jepa4j.core.tensor.Safetensors;
 import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.trainer.loop.Journal;
 import io.jepa4j.trainer.loop.Position;
@@ -30,35 +27,36 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** The files of a run, held by one process at a time. */
 public final class RunFolder implements Journal, AutoCloseable {
   static final int FORMAT_VERSION = 1;
 
   private static final String PLAN = "run.json";
-  
+
   private static final String METRICS = "metrics.jsonl";
 
   private final Path folder;
   private final @Nullable FileChannel lock;
-private final Checkpoints checkpoints;
-private @Nullable EventFile events;
-private int keptCheckpoints = 1;
+  private final Checkpoints checkpoints;
+  private @Nullable EventFile events;
+  private int keptCheckpoints = 1;
 
-private RunFolder(Path folder, @Nullable FileChannel lock) {
- this.folder = folder;
- this.lock = lock;
- checkpoints = new Checkpoints(folder, lock != null);
-}
+  private RunFolder(Path folder, @Nullable FileChannel lock) {
+    this.folder = folder;
+    this.lock = lock;
+    checkpoints = new Checkpoints(folder, lock != null);
+  }
 
-/** For the ranks that only read: whatever they save or log is dropped. */
-public static RunFolder follow(Path folder) {
- return new RunFolder(folder, null);
-}
+  /** For the ranks that only read: whatever they save or log is dropped. */
+  public static RunFolder follow(Path folder) {
+    return new RunFolder(folder, null);
+  }
 
-/** Creates the folder if need be, and locks it. */
-public static RunFolder claim(Path folder) {
-try {
+  /** Creates the folder if need be, and locks it. */
+  public static RunFolder claim(Path folder) {
+    try {
       FileChannel lock =
           FolderLock.take(folder)
               .orElseThrow(
@@ -94,7 +92,7 @@ try {
     ObjectNode tree = (ObjectNode) Json.read(file(PLAN));
     requireKnown(tree.path("format_version").asInt(), file(PLAN));
     tree.remove("format_version");
-tree.put("ranks", tree.path("ranks").asInt(1));
+    tree.put("ranks", tree.path("ranks").asInt(1));
     tree.set(
         "recipe",
         Json.MAPPER.valueToTree(
@@ -110,7 +108,9 @@ tree.put("ranks", tree.path("ranks").asInt(1));
   }
 
   public void begin(Plan plan) {
-if (lock == null) { return; }
+    if (lock == null) {
+      return;
+    }
     ObjectNode tree = Json.MAPPER.createObjectNode().put("format_version", FORMAT_VERSION);
     tree.setAll(Json.MAPPER.<ObjectNode>valueToTree(plan));
     Staged.write(file(PLAN), tree.toPrettyString() + "\n");
@@ -118,16 +118,20 @@ if (lock == null) { return; }
 
   /** Loads the checkpoint if there is one, and forgets the measurements made after it. */
   Position restore(Variables variables, int kept) {
- keptCheckpoints = kept;
- Position position = checkpoints.restore(variables);
- if (lock == null) { return position; }
- if (!checkpoints.exist()) { checkpoints.forgetBest(); }
- try {
-   events = new EventFile(file("tensorboard"), position.step());
- } catch (IOException e) {
-   throw Jepa4jException.of(file("tensorboard"), e);
- }
-int step = position.step();
+    keptCheckpoints = kept;
+    Position position = checkpoints.restore(variables);
+    if (lock == null) {
+      return position;
+    }
+    if (!checkpoints.exist()) {
+      checkpoints.forgetBest();
+    }
+    try {
+      events = new EventFile(file("tensorboard"), position.step());
+    } catch (IOException e) {
+      throw Jepa4jException.of(file("tensorboard"), e);
+    }
+    int step = position.step();
     Staged.write(
         file(METRICS),
         metrics().stream()
@@ -140,14 +144,18 @@ int step = position.step();
   @Override
   public void save(Weights state, Position position) {
     checkpoints.save(state, position, keptCheckpoints);
-}
+  }
 
-Checkpoints checkpoints() { return checkpoints; }
+  Checkpoints checkpoints() {
+    return checkpoints;
+  }
 
-@Override
-public void log(Map<String, Number> metrics) {
- if (events == null) { return; }
-ObjectNode line = Json.MAPPER.createObjectNode();
+  @Override
+  public void log(Map<String, Number> metrics) {
+    if (events == null) {
+      return;
+    }
+    ObjectNode line = Json.MAPPER.createObjectNode();
     metrics.forEach(
         (name, value) ->
             line.set(
@@ -157,7 +165,7 @@ ObjectNode line = Json.MAPPER.createObjectNode();
     try {
       Files.writeString(
           file(METRICS), line + "\n", StandardOpenOption.CREATE, StandardOpenOption.APPEND);
-events.log(metrics);
+      events.log(metrics);
     } catch (IOException e) {
       throw Jepa4jException.of(file(METRICS), e);
     }
@@ -181,7 +189,9 @@ events.log(metrics);
   @Override
   public void close() {
     try {
-      if (lock != null) { lock.close(); }
+      if (lock != null) {
+        lock.close();
+      }
     } catch (IOException e) {
       throw Jepa4jException.of(folder, e);
     }

@@ -23,17 +23,23 @@ record Trainee(Torch torch, Student student, Variables variables, Pretraining<?>
   static Trainee of(Torch torch, Recipe recipe, Checkpoint start, @Nullable Checkpoint teacher) {
     Student student = new Student(start, start.network(), recipe, torch.ranks());
     Variables variables = new Variables(torch);
-    Pretraining<?> objective = teacher != null ? new Distillation(student, teacher, variables) : switch (recipe.objective()) {
-      case IJEPA, VJEPA -> new IJepa(student, variables);
-      case LEJEPA, VICREG -> new ViewMatching(student, variables);
-    };
+    Pretraining<?> objective =
+        teacher != null
+            ? new Distillation(student, teacher, variables)
+            : switch (recipe.objective()) {
+              case IJEPA, VJEPA -> new IJepa(student, variables);
+              case LEJEPA, VICREG -> new ViewMatching(student, variables);
+            };
     return new Trainee(torch, student, variables, objective);
   }
 
   /** A live view of the weights that would be exported. */
   Weights weights() {
     Weights state = variables.weights();
-    return student.network().parameters().valued(parameter -> state.read(objective.variableOf(parameter.name())));
+    return student
+        .network()
+        .parameters()
+        .valued(parameter -> state.read(objective.variableOf(parameter.name())));
   }
 
   /** The embeddings that the exported encoder would give: [inputs, width]. */
@@ -43,8 +49,17 @@ record Trainee(Torch torch, Student student, Variables variables, Pretraining<?>
     Tensor all = Tensor.zeros(inputs.length, encoder.spec().width());
     for (int from = 0; from < inputs.length; from += batchSize) {
       try (Torch.Scope unused = torch.scope()) {
-        NDArray batch = torch.upload(views.plain(Arrays.copyOfRange(inputs, from, Math.min(inputs.length, from + batchSize)), student.start().preprocessing()));
-        float[] rows = torch.download(encoder.pool(exported, encoder.apply(exported, batch), encoder.spec().poolings().get(0))).data();
+        NDArray batch =
+            torch.upload(
+                views.plain(
+                    Arrays.copyOfRange(inputs, from, Math.min(inputs.length, from + batchSize)),
+                    student.start().preprocessing()));
+        float[] rows =
+            torch
+                .download(
+                    encoder.pool(
+                        exported, encoder.apply(exported, batch), encoder.spec().poolings().get(0)))
+                .data();
         System.arraycopy(rows, 0, all.data(), from * all.size(1), rows.length);
       }
     }

@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.run;
 
+import static java.util.Objects.requireNonNull;
+
 import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.data.Corpus;
@@ -15,10 +17,10 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiConsumer;
-import static java.util.Objects.requireNonNull;
 
 /**
- * Scores a run on held-out inputs as it goes, and keeps the best weights. Where the data shows classes, the best is by a nearest-neighbour probe. Else it is by the loss, which says much less.
+ * Scores a run on held-out inputs as it goes, and keeps the best weights. Where the data shows
+ * classes, the best is by a nearest-neighbour probe. Else it is by the loss, which says much less.
  */
 final class Validation implements Loop.Watcher {
   private static final int CHECKS = 20;
@@ -48,17 +50,28 @@ final class Validation implements Loop.Watcher {
     List<String> labels = labels(train, train.corpus().sample(MOST_INPUTS));
     List<String> distinct = labels.stream().distinct().sorted().toList();
     // A folder for every input or two, such as one per day, is not a set of classes.
-    classes = distinct.size() > 1 && !distinct.contains("") && 2 * distinct.size() <= labels.size() ? distinct : List.of();
+    classes =
+        distinct.size() > 1 && !distinct.contains("") && 2 * distinct.size() <= labels.size()
+            ? distinct
+            : List.of();
     int ranks = trainee.torch().ranks().size();
-    batches = Math.max(1, Math.min(MOST_BATCHES, held.corpus().size() / (ranks * held.batchSize())));
+    batches =
+        Math.max(1, Math.min(MOST_BATCHES, held.corpus().size() / (ranks * held.batchSize())));
     // Validating takes no more than about a twentieth of the time.
-    leastSteps = 10 * batches + (classes.isEmpty() ? 0 : 5 * (labels.size() + Math.min(MOST_INPUTS, held.corpus().size())) / (ranks * train.batchSize()));
+    leastSteps =
+        10 * batches
+            + (classes.isEmpty()
+                ? 0
+                : 5
+                    * (labels.size() + Math.min(MOST_INPUTS, held.corpus().size()))
+                    / (ranks * train.batchSize()));
     lastStep = from.step();
   }
 
   @Override
   public void after(TorchOps ops, Position position, double progress) {
-    if (progress < 1 && (progress < lastProgress + 1.0 / CHECKS || position.step() < lastStep + leastSteps)) {
+    if (progress < 1
+        && (progress < lastProgress + 1.0 / CHECKS || position.step() < lastStep + leastSteps)) {
       return;
     }
     lastStep = position.step();
@@ -74,26 +87,43 @@ final class Validation implements Loop.Watcher {
       Map<String, Number> line = new LinkedHashMap<>(Map.of("step", position.step() - 1));
       line.putAll(scores);
       folder.log(line);
-      folder.checkpoints().offerBest(trainee.weights(), position.step(), classes.isEmpty() ? -requireNonNull(scores.get("validation_loss")) : requireNonNull(scores.get("probe_accuracy")));
+      folder
+          .checkpoints()
+          .offerBest(
+              trainee.weights(),
+              position.step(),
+              classes.isEmpty()
+                  ? -requireNonNull(scores.get("validation_loss"))
+                  : requireNonNull(scores.get("probe_accuracy")));
     }
   }
 
   /** Always the same views and the final masks, so that one check can be compared with the next. */
-  private <B> void addLoss(TorchOps ops, Objective<B> scored, int index, Map<String, Double> scores) {
+  private <B> void addLoss(
+      TorchOps ops, Objective<B> scored, int index, Map<String, Double> scores) {
     Torch torch = ops.torch();
     try (Torch.Scope unused = torch.scope()) {
       Objective.Loss loss = scored.loss(ops, scored.batch(index, 1));
-      BiConsumer<String, NDArray> add = (name, value) -> scores.merge("validation_" + name, torch.number(torch.meanOverRanks(value)) / batches, Double::sum);
+      BiConsumer<String, NDArray> add =
+          (name, value) ->
+              scores.merge(
+                  "validation_" + name,
+                  torch.number(torch.meanOverRanks(value)) / batches,
+                  Double::sum);
       add.accept("loss", loss.total());
       if (index == 0) {
-        loss.terms().forEach((name, term) -> scores.put("validation_" + name, torch.number(torch.meanOverRanks(term))));
+        loss.terms()
+            .forEach(
+                (name, term) ->
+                    scores.put("validation_" + name, torch.number(torch.meanOverRanks(term))));
       }
     }
   }
 
   private double probe(TorchOps ops) {
     try (Torch.Scope unused = ops.torch().scope()) {
-      return new Probes(ops.torch(), embed(ops, train), embed(ops, held), classes.size()).nearestNeighbours();
+      return new Probes(ops.torch(), embed(ops, train), embed(ops, held), classes.size())
+          .nearestNeighbours();
     }
   }
 
@@ -102,7 +132,9 @@ final class Validation implements Loop.Watcher {
     int[] sample = data.corpus().sample(MOST_INPUTS);
     int[] own = Arrays.stream(torch.ranks().share(sample.length)).map(i -> sample[i]).toArray();
     int[] numbers = labels(data, own).stream().mapToInt(classes::indexOf).toArray();
-    return new Probes.Split(torch.gather(torch.upload(trainee.embed(ops, data.views(), own, data.batchSize()))), torch.gather(torch.upload(Tensor.indices(numbers))));
+    return new Probes.Split(
+        torch.gather(torch.upload(trainee.embed(ops, data.views(), own, data.batchSize()))),
+        torch.gather(torch.upload(Tensor.indices(numbers))));
   }
 
   private static List<String> labels(Data data, int[] indices) {

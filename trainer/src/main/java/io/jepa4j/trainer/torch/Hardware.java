@@ -26,7 +26,7 @@ final class Hardware {
   }
 
   /** The ranks of a machine take its GPUs in turn. */
-static Device resolve(Device wanted, int localRank) {
+  static Device resolve(Device wanted, int localRank) {
     int gpus = engine().getGpuCount();
     if (wanted.type() == Device.Type.AUTO) {
       return gpus > 0 ? Device.cuda(localRank % gpus) : Device.CPU;

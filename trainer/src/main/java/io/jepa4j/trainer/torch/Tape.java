@@ -10,11 +10,13 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Differentiates through steps that need the other ranks on the way back. libtorch cannot call into Java during a backward pass, so the graph is cut at each such step, and the pieces are
+ * Differentiates through steps that need the other ranks on the way back. libtorch cannot call into
+ * Java during a backward pass, so the graph is cut at each such step, and the pieces are
  * differentiated one by one from the last. Without cuts this is one ordinary backward pass.
  */
 public final class Tape {
-  private static final String BACKWARD = """
+  private static final String BACKWARD =
+      """
       found = annotate(List[Tensor], [])
       for gradient in torch.grad([$0], $1, annotate(List[Optional[Tensor]], [$2]), $3, False, True):
         if gradient is None:
@@ -24,8 +26,12 @@ public final class Tape {
       found
       """;
 
-  /** {@code onward} turns the gradient of the leaf into that of the source; {@code held} is what it needs for that. */
-  private record Cut(NDArray source, NDArray leaf, UnaryOperator<NDArray> onward, List<NDArray> held) {}
+  /**
+   * {@code onward} turns the gradient of the leaf into that of the source; {@code held} is what it
+   * needs for that.
+   */
+  private record Cut(
+      NDArray source, NDArray leaf, UnaryOperator<NDArray> onward, List<NDArray> held) {}
 
   private final Torch torch;
   private final List<Cut> cuts = new ArrayList<>();
@@ -38,14 +44,16 @@ public final class Tape {
   NDArray cut(NDArray source, List<NDArray> held, UnaryOperator<NDArray> onward) {
     NDArray leaf = torch.call("torch.detach($0)", source);
     leaf.setRequiresGradient(true);
-    List<NDArray> all = Stream.concat(held.stream(), Stream.of(source, leaf)).map(torch::lasting).toList();
+    List<NDArray> all =
+        Stream.concat(held.stream(), Stream.of(source, leaf)).map(torch::lasting).toList();
     cuts.add(new Cut(source, leaf, onward, all));
     return leaf;
   }
 
   /** The gradients of {@code scale · loss}, by name, for the tensors that took part in it. */
   public Map<String, NDArray> gradients(NDArray loss, double scale, Map<String, NDArray> wanted) {
-    List<NDArray> inputs = Stream.concat(wanted.values().stream(), cuts.stream().map(Cut::leaf)).toList();
+    List<NDArray> inputs =
+        Stream.concat(wanted.values().stream(), cuts.stream().map(Cut::leaf)).toList();
     @Nullable NDArray[] sums = new NDArray[inputs.size()];
     try {
       accumulate(loss, torch.call("torch.full_like($0, $1)", loss, scale), inputs, sums);
@@ -70,8 +78,10 @@ public final class Tape {
     return byName;
   }
 
-  private void accumulate(NDArray root, NDArray seed, List<NDArray> inputs, @Nullable NDArray[] sums) {
-    List<NDArray> found = torch.callForList(BACKWARD, root, inputs, seed, cuts.isEmpty() ? "False" : "True");
+  private void accumulate(
+      NDArray root, NDArray seed, List<NDArray> inputs, @Nullable NDArray[] sums) {
+    List<NDArray> found =
+        torch.callForList(BACKWARD, root, inputs, seed, cuts.isEmpty() ? "False" : "True");
     for (int i = 0; i < sums.length; i++) {
       NDArray before = sums[i];
       if (!found.get(i).isEmpty()) {

@@ -1,8 +1,5 @@
 package io.jepa4j.trainer.torch;
 
-import io.jepa4j.trainer.parallel.Placement;
-import io.jepa4j.trainer.parallel.Ranks;
-
 import ai.djl.ndarray.NDArray;
 import ai.djl.ndarray.NDList;
 import ai.djl.ndarray.NDManager;
@@ -11,6 +8,8 @@ import ai.djl.pytorch.jni.IValueUtils;
 import ai.djl.pytorch.jni.JniUtils;
 import io.jepa4j.core.device.Device;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.trainer.parallel.Placement;
+import io.jepa4j.trainer.parallel.Ranks;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.FloatBuffer;
@@ -40,14 +39,14 @@ public final class Torch implements AutoCloseable {
   public static final int INT64 = 4;
 
   public static final int FLOAT16 = 5;
-public static final int FLOAT32 = 6;
+  public static final int FLOAT32 = 6;
   public static final int BFLOAT16 = 15;
 
   private final Device device;
   private final Deque<NDManager> owners = new ArrayDeque<>();
   private final Scripts scripts;
-private final Ranks ranks;
-private final Tape tape = new Tape(this);
+  private final Ranks ranks;
+  private final Tape tape = new Tape(this);
   private FloatBuffer staging = FloatBuffer.allocate(0);
   private ByteBuffer stagingBytes = ByteBuffer.allocate(0);
 
@@ -77,12 +76,12 @@ private final Tape tape = new Tape(this);
   }
 
   public Torch(Device wanted) {
- this(wanted, Ranks.ALONE);
-}
+    this(wanted, Ranks.ALONE);
+  }
 
-public Torch(Device wanted, Ranks ranks) {
- this.ranks = ranks;
- device = Hardware.resolve(wanted, ranks.size() == 1 ? 0 : Placement.ofThisProcess().local());
+  public Torch(Device wanted, Ranks ranks) {
+    this.ranks = ranks;
+    device = Hardware.resolve(wanted, ranks.size() == 1 ? 0 : Placement.ofThisProcess().local());
     owners.push(Hardware.engine().newBaseManager(ai.djl.Device.cpu()));
     scripts = new Scripts(owners.element());
     JniUtils.setGraphExecutorOptimize(false);
@@ -95,51 +94,69 @@ public Torch(Device wanted, Ranks ranks) {
   }
 
   public Ranks ranks() {
- return ranks;
-}
+    return ranks;
+  }
 
-public Tape tape() {
- return tape;
-}
+  public Tape tape() {
+    return tape;
+  }
 
-/** Seeds libtorch's own generator, which dropout draws from. */
-public void seed(int seed) {
- Hardware.engine().setRandomSeed(seed);
-}
+  /** Seeds libtorch's own generator, which dropout draws from. */
+  public void seed(int seed) {
+    Hardware.engine().setRandomSeed(seed);
+  }
 
-boolean recordsGradients() {
- return JniUtils.isGradMode();
-}
+  boolean recordsGradients() {
+    return JniUtils.isGradMode();
+  }
 
-/** The mean over all ranks, in float32 and without a gradient. It passes through the host's memory. */
-public NDArray meanOverRanks(NDArray own) {
- if (ranks.size() == 1) {
-   return call("torch.detach($0).to($1)", own, FLOAT32);
- }
- try (NDArray share = call("torch.to(torch.detach($0), torch.device(\"cpu\"), $1).contiguous() / $2", own, FLOAT32, ranks.size())) {
-   ranks.sumFloats(share.toByteBuffer(true));
-   return call("$0.to($1.device)", share, own);
- }
-}
+  /**
+   * The mean over all ranks, in float32 and without a gradient. It passes through the host's
+   * memory.
+   */
+  public NDArray meanOverRanks(NDArray own) {
+    if (ranks.size() == 1) {
+      return call("torch.detach($0).to($1)", own, FLOAT32);
+    }
+    try (NDArray share =
+        call(
+            "torch.to(torch.detach($0), torch.device(\"cpu\"), $1).contiguous() / $2",
+            own,
+            FLOAT32,
+            ranks.size())) {
+      ranks.sumFloats(share.toByteBuffer(true));
+      return call("$0.to($1.device)", share, own);
+    }
+  }
 
-/** The mean over all ranks, for a loss that every rank then computes alike. Averaging the ranks' gradients gives that of one process. */
-public NDArray sharedMean(NDArray own) {
- return ranks.size() == 1 ? own : call("$1 + ($0 - $0.detach())", own, meanOverRanks(own));
-}
+  /**
+   * The mean over all ranks, for a loss that every rank then computes alike. Averaging the ranks'
+   * gradients gives that of one process.
+   */
+  public NDArray sharedMean(NDArray own) {
+    return ranks.size() == 1 ? own : call("$1 + ($0 - $0.detach())", own, meanOverRanks(own));
+  }
 
-/** The rows of all ranks, one rank after another. A rank may have none. */
-public NDArray gather(NDArray rows) {
- double[] counts = new double[ranks.size()];
- counts[ranks.rank()] = shape(rows)[0];
- double[] all = ranks.sum(counts);
- int before = (int) Arrays.stream(all, 0, ranks.rank()).sum();
- int after = (int) Arrays.stream(all, ranks.rank() + 1, all.length).sum();
- NDArray padded = call("torch.to(torch.cat([$0.new_zeros([$1] + $0.size()[1:]), $0, $0.new_zeros([$2] + $0.size()[1:])]), torch.device(\"cpu\"), $3)", rows, before, after, FLOAT32);
- ranks.sumFloats(padded.toByteBuffer(true));
- return call("$0.to($1.device)", padded, rows);
-}
+  /** The rows of all ranks, one rank after another. A rank may have none. */
+  public NDArray gather(NDArray rows) {
+    double[] counts = new double[ranks.size()];
+    counts[ranks.rank()] = shape(rows)[0];
+    double[] all = ranks.sum(counts);
+    int before = (int) Arrays.stream(all, 0, ranks.rank()).sum();
+    int after = (int) Arrays.stream(all, ranks.rank() + 1, all.length).sum();
+    NDArray padded =
+        call(
+            "torch.to(torch.cat([$0.new_zeros([$1] + $0.size()[1:]), $0, $0.new_zeros([$2] +"
+                + " $0.size()[1:])]), torch.device(\"cpu\"), $3)",
+            rows,
+            before,
+            after,
+            FLOAT32);
+    ranks.sumFloats(padded.toByteBuffer(true));
+    return call("$0.to($1.device)", padded, rows);
+  }
 
-public boolean hasBfloat16() {
+  public boolean hasBfloat16() {
     return Hardware.hasBfloat16(device);
   }
 

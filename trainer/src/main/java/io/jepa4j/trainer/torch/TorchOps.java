@@ -1,6 +1,5 @@
 package io.jepa4j.trainer.torch;
 
-import static io.jepa4j.trainer.torch.Torch.BFLOAT16;
 import static io.jepa4j.trainer.torch.Torch.FLOAT32;
 import static io.jepa4j.trainer.torch.Torch.INT64;
 
@@ -17,58 +16,63 @@ import java.util.List;
 import java.util.function.Supplier;
 
 /**
- * Interprets a network eagerly on libtorch. In bf16 or fp16 it does what PyTorch's autocast does: products run in that format, while weights, norms and the residual stream stay in float32.
+ * Interprets a network eagerly on libtorch. In bf16 or fp16 it does what PyTorch's autocast does:
+ * products run in that format, while weights, norms and the residual stream stay in float32.
  */
 public final class TorchOps implements Ops<NDArray> {
   private static final String BATCH_NORM_MOMENTUM = "0.1";
 
   /** The chances of dropping one number of a residual branch, and the whole of the last block's. */
-public record Dropping(double dropout, double stochasticDepth) {
-  static final Dropping NONE = new Dropping(0, 0);
-}
+  public record Dropping(double dropout, double stochasticDepth) {
+    static final Dropping NONE = new Dropping(0, 0);
+  }
 
-private final Torch torch;
+  private final Torch torch;
   private final Variables variables;
   private final int productType;
   private final boolean training;
-private final Dropping dropping;
+  private final Dropping dropping;
   private final IdentityHashMap<Tensor, NDArray> constants;
 
   private TorchOps(
       Torch torch,
       Variables variables,
       int productType,
-      boolean training, Dropping dropping, IdentityHashMap<Tensor, NDArray> constants) {
+      boolean training,
+      Dropping dropping,
+      IdentityHashMap<Tensor, NDArray> constants) {
     this.torch = torch;
     this.variables = variables;
     this.productType = productType;
     this.training = training;
-this.dropping = dropping;
+    this.dropping = dropping;
     this.constants = constants;
   }
 
   /** Batch normalisation measures each batch, and updates its statistics. */
-  public static TorchOps training(Torch torch, Variables variables, int productType, Dropping dropping) {
- return new TorchOps(torch, variables, productType, true, dropping, new IdentityHashMap<>());
-}
+  public static TorchOps training(
+      Torch torch, Variables variables, int productType, Dropping dropping) {
+    return new TorchOps(torch, variables, productType, true, dropping, new IdentityHashMap<>());
+  }
 
-/** Float32 with stored statistics: what an export must reproduce. */
-public static TorchOps exact(Torch torch, Variables variables) {
- return training(torch, variables, FLOAT32, Dropping.NONE).inference();
-}
+  /** Float32 with stored statistics: what an export must reproduce. */
+  public static TorchOps exact(Torch torch, Variables variables) {
+    return training(torch, variables, FLOAT32, Dropping.NONE).inference();
+  }
 
-/** The same precision, with batch normalisation using its stored statistics. */
+  /** The same precision, with batch normalisation using its stored statistics. */
   public TorchOps inference() {
-    return new TorchOps(torch, variables, productType, false, Dropping.NONE, constants); }
+    return new TorchOps(torch, variables, productType, false, Dropping.NONE, constants);
+  }
 
-/** The same arithmetic on other weights. */
-public TorchOps with(Variables others) {
- return new TorchOps(torch, others, productType, training, dropping, constants);
-}
+  /** The same arithmetic on other weights. */
+  public TorchOps with(Variables others) {
+    return new TorchOps(torch, others, productType, training, dropping, constants);
+  }
 
-public boolean isTraining() {
- return training;
-}
+  public boolean isTraining() {
+    return training;
+  }
 
   public Torch torch() {
     return torch;
@@ -127,9 +131,10 @@ public boolean isTraining() {
             layer.padding(),
             productType);
     if (training && torch.ranks().size() > 1) {
- return SharedBatchNorm.apply(torch, variables, product, layer, BATCH_NORM_MOMENTUM);
-}
-return torch.call("torch.batch_norm($0, $1, $2, $3, $4, $5, $6, $7, True)",
+      return SharedBatchNorm.apply(torch, variables, product, layer, BATCH_NORM_MOMENTUM);
+    }
+    return torch.call(
+        "torch.batch_norm($0, $1, $2, $3, $4, $5, $6, $7, True)",
         product,
         parameter(layer.scale()),
         parameter(layer.shift()),
@@ -169,15 +174,20 @@ return torch.call("torch.batch_norm($0, $1, $2, $3, $4, $5, $6, $7, True)",
   }
 
   /** Nothing is dropped from a target, which is computed without gradients. */
-@Override
-public NDArray branch(NDArray x, double depth) {
- if (dropping.equals(Dropping.NONE) || !torch.recordsGradients()) {
-   return x;
- }
- return torch.call("torch.dropout($0, $1, True) * torch.dropout($0.new_ones([$0.size(0), 1, 1]), $2, True)", x, dropping.dropout(), depth * dropping.stochasticDepth());
-}
+  @Override
+  public NDArray branch(NDArray x, double depth) {
+    if (dropping.equals(Dropping.NONE) || !torch.recordsGradients()) {
+      return x;
+    }
+    return torch.call(
+        "torch.dropout($0, $1, True) * torch.dropout($0.new_ones([$0.size(0), 1, 1]), $2, True)",
+        x,
+        dropping.dropout(),
+        depth * dropping.stochasticDepth());
+  }
 
-@Override public NDArray add(NDArray a, NDArray b) {
+  @Override
+  public NDArray add(NDArray a, NDArray b) {
     return torch.call("$0 + $1", a, b);
   }
 

@@ -1,7 +1,5 @@
 package io.jepa4j.trainer.torch;
 
-import java.util.function.UnaryOperator;
-
 import static java.util.Objects.requireNonNull;
 
 import ai.djl.ndarray.NDArray;
@@ -17,6 +15,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.UnaryOperator;
 
 /** The named tensors that last for a whole run: weights, statistics and the optimiser's state. */
 public final class Variables {
@@ -69,18 +68,18 @@ public final class Variables {
   }
 
   /** The variables whose names are a prefix and then each of {@code names}. */
-public List<NDArray> all(String prefix, List<String> names) {
- return names.stream().map(name -> get(prefix + name)).toList();
-}
+  public List<NDArray> all(String prefix, List<String> names) {
+    return names.stream().map(name -> get(prefix + name)).toList();
+  }
 
-/** The same tensors, where each name stands for the variable that {@code source} gives for it. */
-public Variables renamed(UnaryOperator<String> source) {
- Variables view = new Variables(torch);
- tensors.keySet().forEach(name -> view.tensors.put(name, get(source.apply(name))));
- return view;
-}
+  /** The same tensors, where each name stands for the variable that {@code source} gives for it. */
+  public Variables renamed(UnaryOperator<String> source) {
+    Variables view = new Variables(torch);
+    tensors.keySet().forEach(name -> view.tensors.put(name, get(source.apply(name))));
+    return view;
+  }
 
-public List<Parameter> learned() {
+  public List<Parameter> learned() {
     return learned;
   }
 

@@ -14,7 +14,8 @@ record Cli(int exitCode, String out, String err) {
     StringWriter err = new StringWriter();
     String[] words = Arrays.stream(arguments).map(Object::toString).toArray(String[]::new);
     int exitCode =
-        Main.execute(Main.commandLine().setOut(new PrintWriter(out)).setErr(new PrintWriter(err)), words);
+        Main.execute(
+            Main.commandLine().setOut(new PrintWriter(out)).setErr(new PrintWriter(err)), words);
     return new Cli(exitCode, out.toString(), err.toString());
   }
 

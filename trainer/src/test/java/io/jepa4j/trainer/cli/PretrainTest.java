@@ -94,23 +94,37 @@ class PretrainTest {
   }
 
   @Test
-void heldOutDataIsScoredAndTheReportShowsTheMasksAndTheEmbeddings() throws IOException {
- pretrain("--val", Pictures.stripes(folder.resolve("held"), 8, 2), "--set=training.steps=60", "--set=training.precision=fp16").succeeded();
- List<String> metrics = Files.readAllLines(run.resolve("metrics.jsonl"));
- JsonNode last = Json.MAPPER.readTree(metrics.get(metrics.size() - 1));
- assertThat(last.get("probe_accuracy").asDouble()).isGreaterThan(0.7);
- assertThat(last.get("validation_loss").asDouble()).isLessThan(loss(metrics.get(0)));
- assertThat(Safetensors.open(run.resolve("best.safetensors")).metadata()).containsKey("score");
- assertThat(run.resolve("report.html")).content().contains("Masks", "Nearest neighbours", "Map", "validation prediction", "alignment");
-}
+  void heldOutDataIsScoredAndTheReportShowsTheMasksAndTheEmbeddings() throws IOException {
+    pretrain(
+            "--val",
+            Pictures.stripes(folder.resolve("held"), 8, 2),
+            "--set=training.steps=60",
+            "--set=training.precision=fp16")
+        .succeeded();
+    List<String> metrics = Files.readAllLines(run.resolve("metrics.jsonl"));
+    JsonNode last = Json.MAPPER.readTree(metrics.get(metrics.size() - 1));
+    assertThat(last.get("probe_accuracy").asDouble()).isGreaterThan(0.7);
+    assertThat(last.get("validation_loss").asDouble()).isLessThan(loss(metrics.get(0)));
+    assertThat(Safetensors.open(run.resolve("best.safetensors")).metadata()).containsKey("score");
+    assertThat(run.resolve("report.html"))
+        .content()
+        .contains("Masks", "Nearest neighbours", "Map", "validation prediction", "alignment");
+  }
 
-@Test
-void aRunWithoutItsRegulariserCollapsesAndIsFlagged() {
- pretrain("--set=objective=vicreg", "--set=vicreg.variance=0", "--set=lejepa.projector=[8]", "--set=optimiser.learning_rate=0.03", "--set=training.steps=81").succeeded();
- assertThat(run.resolve("report.html")).content().contains("The encoder has collapsed");
-}
+  @Test
+  void aRunWithoutItsRegulariserCollapsesAndIsFlagged() {
+    pretrain(
+            "--set=objective=vicreg",
+            "--set=vicreg.variance=0",
+            "--set=lejepa.projector=[8]",
+            "--set=optimiser.learning_rate=0.03",
+            "--set=training.steps=81")
+        .succeeded();
+    assertThat(run.resolve("report.html")).content().contains("The encoder has collapsed");
+  }
 
-@Test void aDivergingRunStopsAndKeepsAFiniteCheckpoint() {
+  @Test
+  void aDivergingRunStopsAndKeepsAFiniteCheckpoint() {
     pretrain("--set", "optimiser.learning_rate=1e30", "--set", "training.checkpoint_seconds=0")
         .failedWith("diverged");
     Safetensors checkpoint = Safetensors.open(run.resolve("checkpoint.safetensors"));

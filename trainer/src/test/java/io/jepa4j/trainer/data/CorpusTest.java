@@ -1,5 +1,9 @@
 package io.jepa4j.trainer.data;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import io.jepa4j.core.testing.Pictures;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -8,14 +12,10 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-
 import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
 import org.apache.commons.compress.archivers.tar.TarArchiveOutputStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 class CorpusTest {
   @TempDir Path folder;
@@ -30,7 +30,8 @@ class CorpusTest {
       assertThat(corpus.get(3).content().bytes()).isEqualTo(Pictures.png(3));
       assertThat(corpus.get(3).label()).isEqualTo("class 3");
     }
-    assertThatThrownBy(() -> Corpus.of(folder.resolve("train-{08..10}.tar"))).hasMessageContaining("train-10.tar: no such file");
+    assertThatThrownBy(() -> Corpus.of(folder.resolve("train-{08..10}.tar")))
+        .hasMessageContaining("train-10.tar: no such file");
   }
 
   @Test
@@ -46,14 +47,25 @@ class CorpusTest {
     Path list = Files.writeString(folder.resolve("few.txt"), "many/down/0.png\nmany/down/1.png\n");
     Corpus corpus = Corpus.of(List.of(folder.resolve("many"), list), List.of(1.0, 3.0));
     int[] drawn = corpus.order(new Seeds(1)).batch(0, 2000);
-    assertThat(Arrays.stream(drawn).filter(index -> corpus.get(index).source() == 1).count()).isBetween(1430L, 1570L);
+    assertThat(Arrays.stream(drawn).filter(index -> corpus.get(index).source() == 1).count())
+        .isBetween(1430L, 1570L);
     assertThat(Arrays.stream(drawn).distinct()).hasSize(22);
   }
 
   private Path shard(String name, int first) throws IOException {
-    try (TarArchiveOutputStream tar = new TarArchiveOutputStream(Files.newOutputStream(folder.resolve(name)))) {
+    try (TarArchiveOutputStream tar =
+        new TarArchiveOutputStream(Files.newOutputStream(folder.resolve(name)))) {
       for (int n = first; n < first + 2; n++) {
-        for (Map.Entry<String, byte[]> member : new TreeMap<>(Map.of("./" + n + ".cls", ("class " + n + "\n").getBytes(UTF_8), "./" + n + ".a.png", Pictures.png(n), "./_/._" + n + ".png", new byte[9])).entrySet()) {
+        for (Map.Entry<String, byte[]> member :
+            new TreeMap<>(
+                    Map.of(
+                        "./" + n + ".cls",
+                        ("class " + n + "\n").getBytes(UTF_8),
+                        "./" + n + ".a.png",
+                        Pictures.png(n),
+                        "./_/._" + n + ".png",
+                        new byte[9]))
+                .entrySet()) {
           TarArchiveEntry entry = new TarArchiveEntry(member.getKey());
           entry.setSize(member.getValue().length);
           tar.putArchiveEntry(entry);

@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.loop;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.storage.Json;
 import java.util.List;
@@ -7,7 +9,6 @@ import java.util.Map;
 import java.util.function.DoubleUnaryOperator;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
 
 class DiagnosisTest {
   @Test
@@ -18,13 +19,40 @@ class DiagnosisTest {
 
   @Test
   void eachFailureIsNamedWithItsSetting() {
-    assertThat(diagnose(t -> 1 + 4 * t, t -> 1)).singleElement().asString().contains("diverging", "Lower optimiser.learning_rate");
-    assertThat(diagnose(t -> 1, t -> 1)).singleElement().asString().contains("not learning", "Raise optimiser.learning_rate");
-    assertThat(diagnose(t -> 1 - 0.8 * t, t -> 0.6 + Math.abs(t - 0.4))).singleElement().asString().contains("overfitting", "training.epochs");
+    assertThat(diagnose(t -> 1 + 4 * t, t -> 1))
+        .singleElement()
+        .asString()
+        .contains("diverging", "Lower optimiser.learning_rate");
+    assertThat(diagnose(t -> 1, t -> 1))
+        .singleElement()
+        .asString()
+        .contains("not learning", "Raise optimiser.learning_rate");
+    assertThat(diagnose(t -> 1 - 0.8 * t, t -> 0.6 + Math.abs(t - 0.4)))
+        .singleElement()
+        .asString()
+        .contains("overfitting", "training.epochs");
   }
 
   private static List<String> diagnose(DoubleUnaryOperator loss, DoubleUnaryOperator validation) {
-    return Diagnosis.of(IntStream.range(0, 20).mapToObj(i -> Json.MAPPER.<JsonNode>valueToTree(Map.of(
-        "step", 20 * i, "loss", loss.applyAsDouble(i / 19.0), "validation_loss", validation.applyAsDouble(i / 19.0), "gradient_norm", 1, "spread", 0.5, "effective_rank", 20))).toList(), 32);
+    return Diagnosis.of(
+        IntStream.range(0, 20)
+            .mapToObj(
+                i ->
+                    Json.MAPPER.<JsonNode>valueToTree(
+                        Map.of(
+                            "step",
+                            20 * i,
+                            "loss",
+                            loss.applyAsDouble(i / 19.0),
+                            "validation_loss",
+                            validation.applyAsDouble(i / 19.0),
+                            "gradient_norm",
+                            1,
+                            "spread",
+                            0.5,
+                            "effective_rank",
+                            20)))
+            .toList(),
+        32);
   }
 }

@@ -1,5 +1,8 @@
 package io.jepa4j.trainer.mask;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.recipe.Recipes;
@@ -7,8 +10,6 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.SplittableRandom;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 class TubesTest {
   private static final Grid GRID = Grid.of(8, 14, 14);
@@ -28,7 +29,10 @@ class TubesTest {
 
   @Test
   void theContextCanBeLimitedInTimeAndInSize() {
-    Masks masks = samplers(GRID, "mask.tubes=[{blocks: 1, max_temporal_keep: 0.5, max_keep: 50}]").get(0).draw(1, new SplittableRandom(1));
+    Masks masks =
+        samplers(GRID, "mask.tubes=[{blocks: 1, max_temporal_keep: 0.5, max_keep: 50}]")
+            .get(0)
+            .draw(1, new SplittableRandom(1));
     assertThat(tokens(masks.visible()).stream()).hasSize(50).allMatch(token -> token < 4 * 196);
   }
 
@@ -37,15 +41,19 @@ class TubesTest {
     Masks.Sampler future = samplers(GRID, "mask.tubes=[]", "mask.future=true").get(0);
     for (int seed = 0; seed < 20; seed++) {
       Masks masks = future.draw(1, new SplittableRandom(seed));
-      assertThat(tokens(masks.visible()).length()).isPositive().isEqualTo(tokens(masks.hidden().get(0)).nextSetBit(0));
+      assertThat(tokens(masks.visible()).length())
+          .isPositive()
+          .isEqualTo(tokens(masks.hidden().get(0)).nextSetBit(0));
     }
   }
 
   @Test
   void settingsThatNoGridCanMeetAreRefusedBeforeTraining() {
     assertThatThrownBy(() -> samplers(Grid.of(2, 1, 1))).hasMessageContaining("leave no context");
-    assertThatThrownBy(() -> samplers(Grid.of(14, 14), "mask.future=true")).hasMessageContaining("video.frames");
-    assertThatThrownBy(() -> samplers(GRID, "mask.tubes=[{block: 1}]")).hasMessageContaining("unknown key \"block\" in mask.tubes");
+    assertThatThrownBy(() -> samplers(Grid.of(14, 14), "mask.future=true"))
+        .hasMessageContaining("video.frames");
+    assertThatThrownBy(() -> samplers(GRID, "mask.tubes=[{block: 1}]"))
+        .hasMessageContaining("unknown key \"block\" in mask.tubes");
   }
 
   private static List<Masks.Sampler> samplers(Grid grid, String... changes) {

@@ -14,12 +14,16 @@ import java.util.function.UnaryOperator;
 public final class Formulas {
   private Formulas() {}
 
-  public static Map<String, UnaryOperator<NDArray>> all(Torch torch, NDArray directions, NDArray target) {
+  public static Map<String, UnaryOperator<NDArray>> all(
+      Torch torch, NDArray directions, NDArray target) {
     Map<String, UnaryOperator<NDArray>> all = new TreeMap<>();
     all.put("sigreg", x -> SigReg.loss(torch, x, directions));
-    all.put("vicreg", x -> VicReg.loss(torch, x, Recipes.load("defaults", List.of()).vicreg()).total());
+    all.put(
+        "vicreg", x -> VicReg.loss(torch, x, Recipes.load("defaults", List.of()).vicreg()).total());
     for (Recipe.Distance distance : Recipe.Distance.values()) {
-      all.put(distance.name().toLowerCase(Locale.ROOT), x -> MaskedPrediction.distance(torch, distance, x, target));
+      all.put(
+          distance.name().toLowerCase(Locale.ROOT),
+          x -> MaskedPrediction.distance(torch, distance, x, target));
     }
     return all;
   }

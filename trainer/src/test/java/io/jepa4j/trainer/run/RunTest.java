@@ -30,8 +30,15 @@ class RunTest {
     Recipe recipe =
         Recipes.load(
             "src/test/resources/tiny.yaml",
-            List.of("objective=" + objective, "optimiser.name=" + optimiser, "training.dropout=0.1", "training.stochastic_depth=0.2", "training.accumulate=2", "mask.size_curriculum=[0.5, 1]"));
-    Plan plan = new Plan(recipe, List.of(data.toString()), List.of(), "", null, null, null, null, 1);
+            List.of(
+                "objective=" + objective,
+                "optimiser.name=" + optimiser,
+                "training.dropout=0.1",
+                "training.stochastic_depth=0.2",
+                "training.accumulate=2",
+                "mask.size_curriculum=[0.5, 1]"));
+    Plan plan =
+        new Plan(recipe, List.of(data.toString()), List.of(), "", null, null, null, null, 1);
 
     assertThat(train(plan, "unbroken", 99)).isPresent();
     assertThat(train(plan, "broken", 3)).isEmpty();
@@ -47,9 +54,7 @@ class RunTest {
     AtomicInteger steps = new AtomicInteger();
     try (Torch torch = new Torch(Device.CPU);
         RunFolder runFolder = RunFolder.claim(folder.resolve(name))) {
-      Run run =
-          new Run(
-              torch, runFolder, plan, Corpus.of(Path.of(plan.data().get(0))));
+      Run run = new Run(torch, runFolder, plan, Corpus.of(Path.of(plan.data().get(0))));
       return run.train(Duration.ZERO, () -> steps.incrementAndGet() > stopAfter).map(run::finish);
     }
   }
