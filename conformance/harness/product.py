@@ -52,6 +52,7 @@ def refusal(*arguments: object, **variables: str) -> str:
 class Service:
     url: str
     process: subprocess.Popen[bytes]
+    log: Path
 
     def post(self, route: str, files: Sequence[bytes], accept: str = "*/*", **options: object) -> requests.Response:
         return requests.post(
@@ -85,7 +86,7 @@ def serve(*arguments: object, **variables: str) -> Iterator[Service]:
                 if process.poll() is not None or time.monotonic() > deadline:
                     raise RuntimeError(f"the service did not start: {log.read_text()}")
                 time.sleep(0.1)
-            yield Service(address[1], process)
+            yield Service(address[1], process, log)
         finally:
             process.terminate()
             process.wait(60)

@@ -4,8 +4,11 @@ info:
   version: "1"
   description: >-
     Every model route takes JSON, the file itself as the body, or multipart parts. Content decides
-    the type, not the header. With a file, options are query parameters.
+    the type, not the header. With a file, options are query parameters. Every reply has an X-Request-Id:
+    the request's own, or a new one.
   license: {name: Apache-2.0, identifier: Apache-2.0}
+# A key is needed only if the service was given one.
+security: [{key: []}, {}]
 paths:
   /embed:
     post:
@@ -81,6 +84,10 @@ paths:
                   properties:
                     source: {$ref: "#/components/schemas/Item"}
                     candidates: {type: array, minItems: 1, items: {$ref: "#/components/schemas/Item"}}
+            example:
+              inputs:
+                source: "data:image/gif;base64,R0lGODlhAQABAIAAAP8AAAAAACwAAAAAAQABAAACAkQBADs="
+                candidates: ["data:image/gif;base64,R0lGODlhAQABAIAAAAAA/wAAACwAAAAAAQABAAACAkQBADs="]
       responses:
         "200":
           description: One cosine per candidate.
@@ -171,6 +178,80 @@ paths:
           content:
             application/json:
               schema: {type: array, items: {$ref: "#/components/schemas/Model"}}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/embeddings:
+    post:
+      operationId: createEmbeddings
+      summary: /embed, for OpenAI's SDKs
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [input]
+              properties:
+                input:
+                  oneOf:
+                    - $ref: "#/components/schemas/Item"
+                    - {type: array, minItems: 1, items: {$ref: "#/components/schemas/Item"}}
+                model: {type: string}
+                encoding_format: {type: string, enum: [float, base64], default: float}
+                dimensions: {type: integer, description: Only the model's own is accepted.}
+            example:
+              input: "data:image/gif;base64,R0lGODlhAQABAIAAAP8AAAAAACwAAAAAAQABAAACAkQBADs="
+      responses:
+        "200":
+          description: One vector of length 1 per input.
+          headers: {X-Model: {$ref: "#/components/headers/X-Model"}}
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [object, data, model, usage]
+                properties:
+                  object: {const: list}
+                  model: {type: string}
+                  data:
+                    type: array
+                    items:
+                      type: object
+                      required: [object, index, embedding]
+                      properties:
+                        object: {const: embedding}
+                        index: {type: integer}
+                        embedding:
+                          oneOf:
+                            - $ref: "#/components/schemas/Vector"
+                            - {type: string, description: Base64 of little-endian float32.}
+                  usage:
+                    type: object
+                    description: The patches of one image or clip, for each input.
+                    required: [prompt_tokens, total_tokens]
+                    properties: {prompt_tokens: {type: integer}, total_tokens: {type: integer}}
+        default: {$ref: "#/components/responses/OpenAiError"}
+  /v1/models:
+    get:
+      operationId: listOpenAiModels
+      summary: The loaded models, for OpenAI's SDKs
+      responses:
+        "200":
+          description: In the order of the --model options.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [object, data]
+                properties: {object: {const: list}, data: {type: array, items: {$ref: "#/components/schemas/OpenAiModel"}}}
+        default: {$ref: "#/components/responses/OpenAiError"}
+  /v1/models/{model}:
+    get:
+      operationId: getOpenAiModel
+      summary: One of them
+      parameters: [{name: model, in: path, required: true, schema: {type: string}, example: starter-photos}]
+      responses:
+        "200": {description: The model., content: {application/json: {schema: {$ref: "#/components/schemas/OpenAiModel"}}}}
+        default: {$ref: "#/components/responses/OpenAiError"}
   /collections:
     get:
       operationId: listCollections
@@ -192,6 +273,7 @@ paths:
                 model: {type: string}
                 dimension: {type: integer, minimum: 1, maximum: 4096}
                 thumbnails: {type: boolean, default: true}
+            example: {model: starter-photos}
       responses:
         "200": {description: Done., content: {application/json: {schema: {$ref: "#/components/schemas/Collection"}}}}
         default: {$ref: "#/components/responses/Error"}
@@ -205,7 +287,7 @@ paths:
       operationId: deleteCollection
       summary: Delete a collection and all that it holds
       responses:
-        "200": {description: Done., content: {application/json: {schema: {type: object, properties: {deleted: {type: string}}}}}}
+        "200": {description: Done., content: {application/json: {schema: {type: object, required: [deleted], properties: {deleted: {type: string}}}}}}
         default: {$ref: "#/components/responses/Error"}
   /collections/{name}/items:
     parameters: [{$ref: "#/components/parameters/name"}]
@@ -228,9 +310,14 @@ paths:
                       input: {$ref: "#/components/schemas/Item"}
                       vector: {$ref: "#/components/schemas/Vector"}
                       metadata: {type: object}
+            example:
+              items:
+                - id: red
+                  input: "data:image/gif;base64,R0lGODlhAQABAIAAAP8AAAAAACwAAAAAAQABAAACAkQBADs="
+                  metadata: {kind: cat, year: 2024}
           multipart/form-data: {schema: {$ref: "#/components/schemas/Files"}}
       responses:
-        "200": {description: Done., content: {application/json: {schema: {type: object, properties: {ids: {type: array, items: {type: string}}}}}}}
+        "200": {description: Done., content: {application/json: {schema: {type: object, required: [ids], properties: {ids: {type: array, items: {type: string}}}}}}}
         default: {$ref: "#/components/responses/Error"}
     get:
       operationId: listItems
@@ -240,7 +327,7 @@ paths:
         - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
         - {name: vectors, in: query, schema: {type: boolean, default: false}}
       responses:
-        "200": {description: Done., content: {application/json: {schema: {type: object, properties: {items: {type: array, items: {$ref: "#/components/schemas/StoredItem"}}, next: {type: string}}}}}}
+        "200": {description: Done., content: {application/json: {schema: {type: object, required: [items], properties: {items: {type: array, items: {$ref: "#/components/schemas/StoredItem"}}, next: {type: string}}}}}}
         default: {$ref: "#/components/responses/Error"}
   /collections/{name}/items/{id}:
     parameters: [{$ref: "#/components/parameters/name"}, {$ref: "#/components/parameters/id"}]
@@ -254,7 +341,7 @@ paths:
       operationId: deleteItem
       summary: Delete one item
       responses:
-        "200": {description: Done., content: {application/json: {schema: {type: object, properties: {deleted: {type: string}}}}}}
+        "200": {description: Done., content: {application/json: {schema: {type: object, required: [deleted], properties: {deleted: {type: string}}}}}}
         default: {$ref: "#/components/responses/Error"}
   /collections/{name}/thumbnails/{id}:
     parameters: [{$ref: "#/components/parameters/name"}, {$ref: "#/components/parameters/id"}]
@@ -280,6 +367,7 @@ paths:
                 id: {type: string}
                 k: {type: integer, minimum: 1, maximum: 1000, default: 10}
                 filter: {type: object, examples: [{kind: [cat, dog], year: {gte: 2020}}]}
+            example: {id: red, k: 5, filter: {kind: [cat, dog], year: {gte: 2020}}}
           multipart/form-data: {schema: {$ref: "#/components/schemas/Files"}}
       responses:
         "200": {description: Done., content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Hit"}}}}}
@@ -290,15 +378,17 @@ paths:
       operationId: backUp
       summary: Copy an embedded collection into the data folder
       responses:
-        "200": {description: Done., content: {application/json: {schema: {type: object, properties: {folder: {type: string}}}}}}
+        "200": {description: Done., content: {application/json: {schema: {type: object, required: [folder], properties: {folder: {type: string}}}}}}
         default: {$ref: "#/components/responses/Error"}
 components:
+  securitySchemes:
+    key: {type: http, scheme: bearer, description: An API key.}
   parameters:
     segments: {name: segments, in: query, description: How many clips of a video are read., schema: {type: integer, minimum: 1, maximum: 64}}
     views: {name: views, in: query, description: How many crops of each clip., schema: {type: integer, minimum: 1, maximum: 5}}
     model: {name: model, in: query, description: "Default: the first model that can answer.", schema: {type: string}}
-    name: {name: name, in: path, required: true, schema: {type: string, pattern: "^[a-z0-9][a-z0-9_-]{0,63}$"}}
-    id: {name: id, in: path, required: true, schema: {type: string}}
+    name: {name: name, in: path, required: true, schema: {type: string, pattern: "^[a-z0-9][a-z0-9_-]{0,63}$"}, example: photos}
+    id: {name: id, in: path, required: true, schema: {type: string}, example: red}
     head: {name: head, in: query, description: "Default: the model's first head for this task.", schema: {type: string}}
     pooling: {name: pooling, in: query, description: "Default: the model's own.", schema: {type: string, enum: [mean, cls]}}
   headers:
@@ -327,8 +417,11 @@ components:
   responses:
     Error:
       description: >-
-        400 malformed or empty, 404 not found, 409 the wrong model for a collection, 413 past a limit, 415 unknown format, 422 unreadable
-        or unsuitable, 429 busy (with Retry-After), 503 the store or the service is unavailable.
+        400 malformed or empty, 401 no known key, 403 not with this key or from this page, 404 not found, 408 the body
+        came too slowly, 409 the wrong model for a collection, 413 past a limit, 415 unknown format, 422 unreadable or
+        unsuitable, 429 busy, 503 the store or the service is unavailable, 504 out of time.
+      headers:
+        Retry-After: {description: "Seconds, with 429 and 503.", schema: {type: integer}}
       content:
         application/json:
           schema:
@@ -336,11 +429,29 @@ components:
             required: [error, error_type]
             properties:
               error: {type: string, description: What was wrong and what to do.}
-              error_type: {type: string}
+              error_type: {$ref: "#/components/schemas/ErrorType"}
+          example: {error: "inputs[1] (b.jpg): the JPEG is cut off. Replace or remove it.", error_type: unreadable}
+    OpenAiError:
+      description: The same statuses, in OpenAI's shape.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [error]
+            properties:
+              error:
+                type: object
+                required: [message, type, param, code]
+                properties:
+                  message: {type: string}
+                  type: {type: string, enum: [invalid_request_error, rate_limit_error, server_error]}
+                  param: {type: "null"}
+                  code: {$ref: "#/components/schemas/ErrorType"}
   schemas:
     Vector: {type: array, items: {type: number}}
     Labels:
       type: array
+      examples: [[{label: cat, score: 0.81}, {label: dog, score: 0.12}]]
       items: {type: object, required: [label, score], properties: {label: {type: string}, score: {type: number}}}
     Segments:
       type: array
@@ -361,6 +472,8 @@ components:
               - {type: object, properties: {size: {type: array, items: {type: integer}}, counts: {type: string}}}
     Collection:
       type: object
+      required: [name]
+      examples: [{name: photos, dimension: 192, model: starter-photos, thumbnails: true, count: 450}]
       properties:
         name: {type: string}
         dimension: {type: integer}
@@ -371,9 +484,12 @@ components:
         error: {type: string, description: "In a list, why this collection cannot be read."}
     StoredItem:
       type: object
+      required: [id, metadata, thumbnail]
       properties: {id: {type: string}, metadata: {type: object}, thumbnail: {type: boolean}, vector: {$ref: "#/components/schemas/Vector"}}
     Hit:
       type: object
+      required: [id, score, metadata]
+      examples: [{id: cats/17.jpg, score: 0.93, metadata: {kind: cat}}]
       properties: {id: {type: string}, score: {type: number, description: The cosine.}, metadata: {type: object}}
     File: {type: string, format: binary}
     Files:
@@ -384,6 +500,19 @@ components:
       oneOf:
         - {type: string, minLength: 1, description: "Base64 of a file, or a data URI."}
         - {type: object, required: [image], properties: {image: {type: string, minLength: 1}}}
+        - {type: object, required: [video], properties: {video: {type: string, minLength: 1}}}
+        - {type: object, required: [url], properties: {url: {type: string, minLength: 1, description: Only from the hosts in --url-hosts.}}}
+    OpenAiModel:
+      type: object
+      required: [id, object, created, owned_by]
+      properties:
+        id: {type: string}
+        object: {const: model}
+        created: {type: integer, format: int64, description: "When it was loaded, in Unix seconds."}
+        owned_by: {type: string}
+    ErrorType:
+      type: string
+      enum: [invalid, unauthorized, forbidden, not_found, timeout, conflict, too_large, unknown_format, unreadable, unsuitable, busy, unavailable, internal]
     Model:
       type: object
       properties:

@@ -66,7 +66,7 @@ final class Batcher<J extends Batcher.Job> implements AutoCloseable {
       if (!batch.isEmpty()) {
         runner.accept(batch);
       }
-    } catch (RuntimeException | OutOfMemoryError e) {
+    } catch (RuntimeException | Error e) {
       if (batch.size() == 1) {
         batch.get(0).fail(e);
       } else {

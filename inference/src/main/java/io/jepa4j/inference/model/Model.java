@@ -16,21 +16,20 @@ import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.inference.runtime.Session;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
-import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.Semaphore;
-import java.util.concurrent.TimeUnit;
+import java.util.function.LongConsumer;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A bundle, loaded and ready to answer. Share one instance among all threads: their inputs are
- * decoded in parallel and batched together.
+ * decoded in parallel and batched together, and a large call does not hold up small ones.
  *
  * <pre>{@code
  * try (Model model = Model.load(Path.of("models/starter-photos"))) {
@@ -50,7 +49,7 @@ public final class Model implements AutoCloseable {
   private final Semaphore admission;
 
   private final Engine engine;
-  private final ExecutorService decoders;
+  private final Turns decoders;
   private final Batcher<Pass.Job<?>> batcher;
 
   private Model(Bundle bundle, ModelOptions options) {
@@ -68,7 +67,7 @@ public final class Model implements AutoCloseable {
     }
     int suited = device.type() == Device.Type.CUDA ? GPU_BATCH_TOKENS : CPU_BATCH_TOKENS;
     int budget = options.batchTokens > 0 ? options.batchTokens : suited;
-    decoders = Executors.newFixedThreadPool(options.threads, Threads.daemons("jepa4j-decode"));
+    decoders = new Turns(options.threads, Threads.daemons("jepa4j-decode"));
     batcher =
         new Batcher<>(
             Math.max(1, budget / engine.grid().tokens()),
@@ -127,7 +126,7 @@ public final class Model implements AutoCloseable {
 
   /** Starts on one file, as {@link #submit(List, Query)} does. */
   public <R> CompletableFuture<R> submit(Path file, Query<R> query) {
-    return admit(List.of(Content.of(file)), query).get(0);
+    return admit(List.of(Content.of(file)), query, numbers -> {}).get(0);
   }
 
   /**
@@ -136,14 +135,27 @@ public final class Model implements AutoCloseable {
    * attach slow work with an {@code Async} method. Do not modify the arrays until they complete.
    */
   public <R> List<CompletableFuture<R>> submit(List<byte[]> inputs, Query<R> query) {
-    return admit(inputs.stream().map(Content::of).toList(), query);
+    return submit(inputs, query, numbers -> {});
+  }
+
+  /**
+   * The same, for a caller that budgets its memory. Before a large answer is computed, {@code room}
+   * hears how many numbers all of this call's will then hold. What it throws fails that input.
+   */
+  public <R> List<CompletableFuture<R>> submit(
+      List<byte[]> inputs, Query<R> query, LongConsumer room) {
+    return admit(inputs.stream().map(Content::of).toList(), query, room);
+  }
+
+  /** How many inputs have been admitted and not yet answered. */
+  public int waiting() {
+    return options.maxWaiting - admission.availablePermits();
   }
 
   /** Answers what was admitted, then frees the native memory. */
   @Override
   public void close() {
-    decoders.shutdown();
-    Threads.uninterruptibly(() -> decoders.awaitTermination(1, TimeUnit.DAYS));
+    decoders.close();
     batcher.close();
     engine.close();
   }
@@ -156,7 +168,8 @@ public final class Model implements AutoCloseable {
     }
   }
 
-  private <R> List<CompletableFuture<R>> admit(List<Content> inputs, Query<R> query) {
+  private <R> List<CompletableFuture<R>> admit(
+      List<Content> inputs, Query<R> query, LongConsumer room) {
     Query.Plan<R> plan = query.plan(manifest.architecture());
     if (inputs.size() > options.maxWaiting) {
       throw TOO_LARGE.because(
@@ -166,15 +179,31 @@ public final class Model implements AutoCloseable {
     if (!admission.tryAcquire(inputs.size())) {
       throw BUSY.because("the model has too many inputs waiting. Try again shortly.");
     }
-    Pass.Allowance allowance = new Pass.Allowance(options.maxAnswerNumbers);
-    return inputs.stream().map(input -> start(input, plan, allowance)).toList();
+    Pass.Allowance allowance = new Pass.Allowance(options.maxAnswerNumbers, room);
+    long admitted = System.nanoTime();
+    List<CompletableFuture<R>> answers = new ArrayList<>();
+    List<Runnable> tasks = new ArrayList<>();
+    for (Content input : inputs) {
+      CompletableFuture<R> answer = new CompletableFuture<>();
+      Decoders limits = new Decoders(options.maxPixels, options.maxVideoSeconds, answer::isDone);
+      Pass pass = new Pass(engine, input, limits, batcher, allowance, answer);
+      // Cancelled, a FutureTask lets go of the input's bytes at once, not when its turn comes.
+      FutureTask<?> task = new FutureTask<>(() -> prepare(pass, plan, answer, admitted), null);
+      var unused = answer.whenComplete((result, failure) -> task.cancel(false));
+      tasks.add(task);
+      answers.add(afterLeaving(answer));
+    }
+    if (!decoders.offer(tasks)) {
+      answers.forEach(
+          answer ->
+              answer.completeExceptionally(
+                  UNAVAILABLE.because("the model has been closed. Load it again.")));
+    }
+    return List.copyOf(answers);
   }
 
-  private <R> CompletableFuture<R> start(
-      Content input, Query.Plan<R> plan, Pass.Allowance allowance) {
-    CompletableFuture<R> answer = new CompletableFuture<>();
-    // The caller sees the answer only after its place is free again, and its cancelling reaches the
-    // job.
+  /** The caller sees an answer only after its place is free again, and can still cancel it. */
+  private <R> CompletableFuture<R> afterLeaving(CompletableFuture<R> answer) {
     CompletableFuture<R> visible = new CompletableFuture<>();
     var unused =
         answer.whenComplete(
@@ -183,21 +212,12 @@ public final class Model implements AutoCloseable {
               settle(visible, result, failure);
             });
     unused = visible.whenComplete((result, failure) -> answer.cancel(false));
-    try {
-      Decoders limits = new Decoders(options.maxPixels, options.maxVideoSeconds, answer::isDone);
-      Pass pass = new Pass(engine, input, limits, batcher, allowance, answer);
-      decoders.execute(() -> prepare(pass, plan, answer));
-    } catch (RejectedExecutionException e) {
-      answer.completeExceptionally(
-          UNAVAILABLE.because("the model has been closed. Load it again."));
-    }
     return visible;
   }
 
-  private static <R> void prepare(Pass pass, Query.Plan<R> plan, CompletableFuture<R> answer) {
-    if (answer.isDone()) {
-      return;
-    }
+  private <R> void prepare(
+      Pass pass, Query.Plan<R> plan, CompletableFuture<R> answer, long admitted) {
+    long start = System.nanoTime();
     try (Clips clips = pass.open()) {
       var unused =
           plan.start(pass, clips)
@@ -205,6 +225,9 @@ public final class Model implements AutoCloseable {
     } catch (RuntimeException | Error e) {
       answer.completeExceptionally(e);
     }
+    options.observer.completed(Observer.Stage.QUEUE, 1, start - admitted);
+    options.observer.completed(
+        Observer.Stage.DECODE, 1, System.nanoTime() - start - pass.blockedNanos());
   }
 
   private static <R> void settle(
@@ -220,6 +243,9 @@ public final class Model implements AutoCloseable {
   }
 
   private void runBatch(List<Pass.Job<?>> batch) {
+    long start = System.nanoTime();
+    batch.forEach(
+        job -> options.observer.completed(Observer.Stage.BATCH, 1, start - job.decoded()));
     Map<String, Tensor> outputs =
         engine.encode(
             batch.stream().map(Pass.Job::input).toList(),
@@ -232,5 +258,6 @@ public final class Model implements AutoCloseable {
         batch.get(i).complete(engine, outputs, i);
       }
     }
+    options.observer.completed(Observer.Stage.INFERENCE, batch.size(), System.nanoTime() - start);
   }
 }

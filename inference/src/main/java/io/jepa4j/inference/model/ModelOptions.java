@@ -14,6 +14,7 @@ public final class ModelOptions {
   long maxPixels = ImageDecoder.DEFAULT_MAX_PIXELS;
   double maxVideoSeconds = Double.MAX_VALUE;
   long maxAnswerNumbers = Long.MAX_VALUE;
+  Observer observer = (stage, inputs, nanos) -> {};
 
   private ModelOptions() {}
 
@@ -65,6 +66,10 @@ public final class ModelOptions {
     return with(copy -> copy.maxAnswerNumbers = maxAnswerNumbers);
   }
 
+  public ModelOptions withObserver(Observer observer) {
+    return with(copy -> copy.observer = observer);
+  }
+
   private ModelOptions with(Consumer<ModelOptions> change) {
     ModelOptions copy = new ModelOptions();
     copy.device = device;
@@ -74,6 +79,7 @@ public final class ModelOptions {
     copy.maxPixels = maxPixels;
     copy.maxVideoSeconds = maxVideoSeconds;
     copy.maxAnswerNumbers = maxAnswerNumbers;
+    copy.observer = observer;
     change.accept(copy);
     return copy;
   }

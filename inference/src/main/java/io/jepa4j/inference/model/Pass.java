@@ -15,6 +15,7 @@ import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
+import java.util.function.LongConsumer;
 
 /**
  * One input on its way through a model. A query opens it on a decoding thread, and hands the
@@ -27,7 +28,8 @@ final class Pass {
       List<String> needs,
       Function<Map<String, Tensor>, P> finish,
       CompletableFuture<P> result,
-      CompletableFuture<?> answer)
+      CompletableFuture<?> answer,
+      long decoded)
       implements Batcher.Job {
     @Override
     public boolean done() {
@@ -59,19 +61,23 @@ final class Pass {
   /** How many numbers the answers to one call may still hold. */
   static final class Allowance {
     private final long limit;
+    private final LongConsumer room;
     private final AtomicLong used = new AtomicLong();
 
-    Allowance(long limit) {
+    Allowance(long limit, LongConsumer room) {
       this.limit = limit;
+      this.room = room;
     }
 
     private void take(long numbers) {
-      if (used.addAndGet(numbers) > limit) {
+      long all = used.addAndGet(numbers);
+      if (all > limit) {
         throw Jepa4jException.Kind.TOO_LARGE.because(
             "the reply would hold over %,d numbers. Send fewer or shorter inputs, or raise"
                 + " --max-reply-numbers.",
             limit);
       }
+      room.accept(all);
     }
   }
 
@@ -81,6 +87,7 @@ final class Pass {
   private final Batcher<Job<?>> batcher;
   private final Allowance allowance;
   private final CompletableFuture<?> answer;
+  private long blockedNanos;
 
   Pass(
       Engine engine,
@@ -115,9 +122,16 @@ final class Pass {
     if (answer.isDone()) {
       throw new CancellationException();
     }
-    Job<P> job = new Job<>(input, needs, finish, new CompletableFuture<>(), answer);
+    Job<P> job =
+        new Job<>(input, needs, finish, new CompletableFuture<>(), answer, System.nanoTime());
     Threads.uninterruptibly(() -> batcher.put(job));
+    blockedNanos += System.nanoTime() - job.decoded();
     return job.result();
+  }
+
+  /** How long the decoding thread has waited for room in the queue. */
+  long blockedNanos() {
+    return blockedNanos;
   }
 
   /** The same, for one output as it is. */

@@ -45,6 +45,11 @@ public final class Segmentation {
     return legend;
   }
 
+  /** Those of the upright image. */
+  public long pixels() {
+    return (long) width * height;
+  }
+
   /** At the size of the upright image. */
   public Rendering render() {
     return render(width, height);

@@ -8,11 +8,12 @@ import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.inference.model.Query;
 import io.jepa4j.inference.model.Thumbnailed;
-import io.jepa4j.service.model.Models;
+import io.jepa4j.service.exchange.Limits;
 import io.jepa4j.service.model.ServedModel;
 import io.jepa4j.service.request.Call;
 import io.jepa4j.service.request.Input;
 import io.jepa4j.service.store.Definition;
+import io.jepa4j.service.store.Draft;
 import io.jepa4j.service.store.Filter;
 import io.jepa4j.service.store.Hit;
 import io.jepa4j.service.store.Item;
@@ -24,7 +25,9 @@ import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -41,13 +44,22 @@ final class Catalogue {
   private static final int MAX_K = 1000;
 
   private final Store store;
-  private final Models models;
-  private final ExecutorService threads =
-      Executors.newFixedThreadPool(STORE_THREADS, task -> new Thread(task, "jepa4j-store"));
+  private final ExecutorService threads;
 
-  Catalogue(Store store, Models models) {
+  Catalogue(Store store, Limits limits) {
     this.store = store;
-    this.models = models;
+    threads =
+        new ThreadPoolExecutor(
+            STORE_THREADS,
+            STORE_THREADS,
+            0,
+            TimeUnit.SECONDS,
+            new LinkedBlockingQueue<>(limits.waiting()),
+            task -> new Thread(task, "jepa4j-store"),
+            (task, pool) -> {
+              throw Jepa4jException.Kind.BUSY.because(
+                  "the store has too many calls waiting. Try again shortly.");
+            });
   }
 
   <R> CompletableFuture<R> with(Function<Store, R> action) {
@@ -90,33 +102,10 @@ final class Catalogue {
         });
   }
 
-  /** Stores all of the items or, if one is bad, none. */
-  CompletableFuture<List<Item>> upsert(String name, Call call) {
+  /** Stores all of the items or, if one is bad, none. Returns their ids. */
+  CompletableFuture<List<String>> upsert(String name, Call call) {
     return with(unused -> store.definition(name))
-        .thenCompose(
-            definition -> {
-              List<Entry> entries = Entry.items(call, definition.dimension());
-              entries.forEach(
-                  entry ->
-                      entry.toItem(
-                          new float[] {1}, new byte[0])); // Refuses a bad id before any model runs.
-              return embed(call, definition, entries, definition.thumbnails() ? THUMBNAIL_SIDE : 0)
-                  .thenApplyAsync(
-                      embedded -> {
-                        List<Item> items =
-                            IntStream.range(0, entries.size())
-                                .mapToObj(
-                                    i ->
-                                        entries
-                                            .get(i)
-                                            .toItem(
-                                                embedded.get(i).vector(), embedded.get(i).jpeg()))
-                                .toList();
-                        store.upsert(name, items);
-                        return items;
-                      },
-                      threads);
-            });
+        .thenCompose(definition -> upsert(name, definition, call));
   }
 
   CompletableFuture<List<Hit>> search(String name, Call call) {
@@ -140,6 +129,32 @@ final class Catalogue {
   @PreDestroy
   void close() {
     threads.shutdown();
+  }
+
+  private CompletableFuture<List<String>> upsert(String name, Definition definition, Call call) {
+    List<Entry> entries = Entry.items(call, definition.dimension());
+    List<Draft> drafts = entries.stream().map(Entry::draft).toList();
+    return embed(call, definition, entries, definition.thumbnails() ? THUMBNAIL_SIDE : 0)
+        .thenApplyAsync(
+            embedded -> {
+              store.upsert(
+                  name,
+                  IntStream.range(0, entries.size())
+                      .mapToObj(
+                          i ->
+                              entries
+                                  .get(i)
+                                  .checked(
+                                      () ->
+                                          drafts
+                                              .get(i)
+                                              .with(
+                                                  embedded.get(i).vector(),
+                                                  embedded.get(i).jpeg())))
+                      .toList());
+              return entries.stream().map(Entry::id).toList();
+            },
+            threads);
   }
 
   private CompletableFuture<float[]> query(String name, Definition definition, Call call) {
@@ -200,7 +215,7 @@ final class Catalogue {
     List<ServedModel> candidates =
         call.options().text("model").isPresent()
             ? List.of(call.model(Query.embedding()))
-            : models.all();
+            : call.models();
     return candidates.stream()
         .filter(served -> served.model().fingerprint().equals(definition.fingerprint()))
         .findFirst()

@@ -5,6 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.service.access.ReadOnly;
+import io.jepa4j.service.exchange.Exchange;
 import io.jepa4j.service.request.Calls;
 import io.jepa4j.service.request.Options;
 import io.jepa4j.service.request.Replies;
@@ -77,8 +79,9 @@ public final class CollectionRoutes {
   }
 
   @GET
-  public CompletionStage<Response> list() {
-    return json(store -> store.names().stream().map(name -> summaryOrError(store, name)).toList());
+  public CompletionStage<Response> list(RoutingContext http) {
+    return json(
+        http, store -> store.names().stream().map(name -> summaryOrError(store, name)).toList());
   }
 
   @PUT
@@ -91,20 +94,21 @@ public final class CollectionRoutes {
           call.payload().requireJsonOrNothing();
           return catalogue
               .create(Definition.requireName(name), call)
-              .thenCompose(made -> json(store -> Summary.of(store, name)));
+              .thenCompose(made -> json(http, store -> Summary.of(store, name)));
         });
   }
 
   @GET
   @Path("{name}")
-  public CompletionStage<Response> describe(@PathParam("name") String name) {
-    return json(store -> Summary.of(store, Definition.requireName(name)));
+  public CompletionStage<Response> describe(@PathParam("name") String name, RoutingContext http) {
+    return json(http, store -> Summary.of(store, Definition.requireName(name)));
   }
 
   @DELETE
   @Path("{name}")
-  public CompletionStage<Response> drop(@PathParam("name") String name) {
+  public CompletionStage<Response> drop(@PathParam("name") String name, RoutingContext http) {
     return json(
+        http,
         store -> {
           store.drop(Definition.requireName(name));
           return Map.of("deleted", name);
@@ -120,10 +124,7 @@ public final class CollectionRoutes {
         call ->
             catalogue
                 .upsert(Definition.requireName(name), call)
-                .thenApply(
-                    items ->
-                        Replies.json(Map.of("ids", items.stream().map(Item::id).toList()))
-                            .build()));
+                .thenApply(ids -> Replies.json(Map.of("ids", ids)).build()));
   }
 
   @GET
@@ -134,6 +135,7 @@ public final class CollectionRoutes {
     Checks.range("limit", limit, 1, MAX_PAGE);
     boolean vectors = options.flag("vectors", false);
     return json(
+        http,
         store -> {
           List<Item> items =
               store.page(Definition.requireName(name), options.text("after").orElse(""), limit + 1);
@@ -148,7 +150,7 @@ public final class CollectionRoutes {
   public CompletionStage<Response> item(@PathParam("name") String name, RoutingContext http) {
     String id = id(http);
     return json(
-        store -> Shown.of(Catalogue.require(store, Definition.requireName(name), id), true));
+        http, store -> Shown.of(Catalogue.require(store, Definition.requireName(name), id), true));
   }
 
   @DELETE
@@ -156,6 +158,7 @@ public final class CollectionRoutes {
   public CompletionStage<Response> delete(@PathParam("name") String name, RoutingContext http) {
     String id = id(http);
     return json(
+        http,
         store -> {
           if (!store.delete(Definition.requireName(name), Item.requireId(id))) {
             throw Catalogue.missing(name, id);
@@ -168,7 +171,8 @@ public final class CollectionRoutes {
   @Path("{name}/thumbnails/{id:.+}")
   public CompletionStage<Response> thumbnail(@PathParam("name") String name, RoutingContext http) {
     String id = id(http);
-    return catalogue.with(
+    return answer(
+        http,
         store -> {
           byte[] jpeg = Catalogue.require(store, Definition.requireName(name), id).thumbnail();
           if (jpeg.length == 0) {
@@ -181,6 +185,7 @@ public final class CollectionRoutes {
 
   @POST
   @Path("{name}/search")
+  @ReadOnly
   public CompletionStage<Response> search(@PathParam("name") String name, RoutingContext http) {
     return calls.answer(
         http,
@@ -193,12 +198,18 @@ public final class CollectionRoutes {
 
   @POST
   @Path("{name}/backup")
-  public CompletionStage<Response> backUp(@PathParam("name") String name) {
-    return json(store -> Map.of("folder", store.backUp(Definition.requireName(name)).toString()));
+  public CompletionStage<Response> backUp(@PathParam("name") String name, RoutingContext http) {
+    return json(
+        http, store -> Map.of("folder", store.backUp(Definition.requireName(name)).toString()));
   }
 
-  private CompletableFuture<Response> json(Function<Store, Object> action) {
-    return catalogue.with(store -> Replies.json(action.apply(store)).build());
+  private CompletableFuture<Response> json(RoutingContext http, Function<Store, Object> action) {
+    return answer(http, store -> Replies.json(action.apply(store)).build());
+  }
+
+  private CompletableFuture<Response> answer(
+      RoutingContext http, Function<Store, Response> action) {
+    return Exchange.of(http).answer(catalogue.with(action));
   }
 
   /** One damaged collection does not hide the others. */

@@ -8,10 +8,11 @@ import io.jepa4j.core.storage.Json;
 import io.jepa4j.service.request.Call;
 import io.jepa4j.service.request.Input;
 import io.jepa4j.service.request.Payload;
-import io.jepa4j.service.store.Item;
+import io.jepa4j.service.store.Draft;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -72,13 +73,17 @@ record Entry(
     return new Entry(place, id, metadata, vector, null);
   }
 
-  /** The item, once its vector is known. */
-  Item toItem(float[] embedded, byte[] thumbnail) {
+  /** Runs a check, and names this entry if it fails. */
+  <R> R checked(Supplier<R> step) {
     try {
-      return Item.of(id, embedded, metadata, thumbnail);
+      return step.get();
     } catch (Jepa4jException e) {
       throw e.at(place);
     }
+  }
+
+  Draft draft() {
+    return checked(() -> new Draft(id, metadata));
   }
 
   private static Entry item(String place, JsonNode item, int dimension) {

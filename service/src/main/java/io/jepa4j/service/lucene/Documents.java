@@ -2,10 +2,10 @@ package io.jepa4j.service.lucene;
 
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.service.store.Definition;
+import io.jepa4j.service.store.Draft;
 import io.jepa4j.service.store.Filter;
 import io.jepa4j.service.store.Hit;
 import io.jepa4j.service.store.Item;
-import io.jepa4j.service.store.Terms;
 import java.io.IOException;
 import org.apache.lucene.codecs.Codec;
 import org.apache.lucene.codecs.KnnVectorsFormat;
@@ -77,7 +77,8 @@ final class Documents {
   }
 
   /** What a hit needs lies in doc values, which are read without decompressing their neighbours. */
-  static Document of(Item item) {
+  static Document of(Draft.Indexed indexed) {
+    Item item = indexed.item();
     Document document = new Document();
     document.add(new StringField(ID, item.id(), Field.Store.NO));
     document.add(new SortedDocValuesField(ID, new BytesRef(item.id())));
@@ -86,8 +87,7 @@ final class Documents {
     document.add(new BinaryDocValuesField(METADATA, new BytesRef(item.metadata().toString())));
     document.add(new StoredField(LENGTH, item.length()));
     document.add(new StoredField(THUMBNAIL, item.thumbnail()));
-    Terms.of(item.metadata())
-        .forEach(term -> document.add(new StringField(TERMS, term, Field.Store.NO)));
+    indexed.terms().forEach(term -> document.add(new StringField(TERMS, term, Field.Store.NO)));
     return document;
   }
 

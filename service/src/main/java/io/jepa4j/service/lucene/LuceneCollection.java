@@ -4,7 +4,7 @@ import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.storage.Staged;
 import io.jepa4j.service.store.Definition;
-import io.jepa4j.service.store.Item;
+import io.jepa4j.service.store.Draft;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -68,9 +68,9 @@ final class LuceneCollection implements Closeable {
     }
   }
 
-  void upsert(List<Item> items) throws IOException {
+  void upsert(List<Draft.Indexed> items) throws IOException {
     // A collection may have been dropped and made anew since the request was checked.
-    if (items.stream().anyMatch(item -> item.unit().length != definition.dimension())) {
+    if (items.stream().anyMatch(each -> each.item().unit().length != definition.dimension())) {
       throw Jepa4jException.Kind.CONFLICT.because(
           "the collection was replaced by one of another dimension. Check it, and send the items"
               + " again.");
@@ -79,7 +79,8 @@ final class LuceneCollection implements Closeable {
     committer.write(
         writer -> {
           for (int i = 0; i < items.size(); i++) {
-            writer.updateDocument(new Term(Documents.ID, items.get(i).id()), documents.get(i));
+            writer.updateDocument(
+                new Term(Documents.ID, items.get(i).item().id()), documents.get(i));
           }
         });
   }

@@ -7,6 +7,7 @@ import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.FolderLock;
 import io.jepa4j.core.storage.Staged;
 import io.jepa4j.service.store.Definition;
+import io.jepa4j.service.store.Draft;
 import io.jepa4j.service.store.Filter;
 import io.jepa4j.service.store.Hit;
 import io.jepa4j.service.store.Item;
@@ -110,7 +111,7 @@ public final class LuceneStore implements Store {
   }
 
   @Override
-  public void upsert(String name, List<Item> items) {
+  public void upsert(String name, List<Draft.Indexed> items) {
     with(
         name,
         collection -> {

@@ -1,54 +1,56 @@
 package io.jepa4j.service.model;
 
-import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.inference.model.Query;
 import java.util.List;
-import java.util.Optional;
-import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.stream.Stream;
 
 /** The loaded models, in the order of the {@code --model} options. */
 public final class Models implements AutoCloseable {
-  private final List<ServedModel> models = new CopyOnWriteArrayList<>();
+  private volatile Roster current = new Roster(List.of());
 
-  public void add(ServedModel model) {
-    models.add(model);
-  }
-
+  /** For describing them. To run one, {@link #hold} them. */
   public List<ServedModel> all() {
-    return List.copyOf(models);
+    return current.all();
   }
 
   public List<String> names() {
-    return models.stream().map(ServedModel::name).toList();
+    return current.names();
+  }
+
+  public ServedModel named(String name) {
+    return current.named(name);
+  }
+
+  /** The caller must release it. */
+  public synchronized Roster hold() {
+    current.hold();
+    return current;
+  }
+
+  public void add(ServedModel model) {
+    change(Stream.concat(all().stream(), Stream.of(model)).toList());
   }
 
   /**
-   * The named model, or else the first that can answer. If none can, the first, which will say why.
+   * Serves a model in place of its namesake from now on. Then it waits for the requests that began
+   * earlier, and closes the old one. Only one thread may swap.
    */
-  public ServedModel choose(Optional<String> name, Query<?> query) {
-    if (name.isPresent()) {
-      return models.stream()
-          .filter(served -> served.name().equals(name.get()))
-          .findFirst()
-          .orElseThrow(
-              () ->
-                  Jepa4jException.Kind.NOT_FOUND.because(
-                      "no model is called \"%.100s\". Choose from %s.", name.get(), names()));
-    }
-    return models.stream()
-        .filter(served -> served.model().answers(query))
-        .findFirst()
-        .or(() -> models.stream().findFirst())
-        .orElseThrow(
-            () ->
-                Jepa4jException.Kind.UNAVAILABLE.because(
-                    "the service is shutting down. Try again."));
+  public void swap(ServedModel next) {
+    ServedModel old = named(next.name());
+    change(all().stream().map(served -> served.equals(old) ? next : served).toList())
+        .abandoned()
+        .join();
+    old.model().close();
   }
 
   @Override
   public void close() {
-    List<ServedModel> closing = all();
-    models.clear();
-    closing.forEach(served -> served.model().close());
+    change(List.of()).all().forEach(served -> served.model().close());
+  }
+
+  private synchronized Roster change(List<ServedModel> models) {
+    Roster previous = current;
+    current = new Roster(models);
+    previous.release();
+    return previous;
   }
 }

@@ -1,2 +1,5 @@
-/** The models that a service has loaded, by name. It chooses one for a request that names none. */
+/**
+ * The models that a service has loaded, by name. One can be swapped for another while requests keep
+ * the one that they began with.
+ */
 package io.jepa4j.service.model;

@@ -6,9 +6,9 @@ import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.service.store.Definition;
+import io.jepa4j.service.store.Draft;
 import io.jepa4j.service.store.Filter;
 import io.jepa4j.service.store.Item;
-import io.jepa4j.service.store.Terms;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.Base64;
@@ -46,9 +46,10 @@ final class Bodies {
     return Base64.getUrlEncoder().withoutPadding().encodeToString(id.getBytes(UTF_8));
   }
 
-  static String bulk(List<Item> items) {
+  static String bulk(List<Draft.Indexed> items) {
     StringBuilder lines = new StringBuilder();
-    for (Item item : items) {
+    for (Draft.Indexed indexed : items) {
+      Item item = indexed.item();
       Map<String, Object> source =
           Map.of(
               "id",
@@ -58,7 +59,7 @@ final class Bodies {
               "length",
               item.length(),
               "terms",
-              Terms.of(item.metadata()),
+              indexed.terms(),
               "metadata",
               item.metadata().toString(),
               "thumbnail",

@@ -5,6 +5,7 @@ import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.tensor.Vectors;
 import io.jepa4j.service.store.Definition;
+import io.jepa4j.service.store.Draft;
 import io.jepa4j.service.store.Filter;
 import io.jepa4j.service.store.Hit;
 import io.jepa4j.service.store.Item;
@@ -81,8 +82,8 @@ public final class OpenSearchStore implements Store {
   }
 
   @Override
-  public void upsert(String name, List<Item> items) {
-    int step = Math.max(1, BULK_NUMBERS / items.get(0).unit().length);
+  public void upsert(String name, List<Draft.Indexed> items) {
+    int step = Math.max(1, BULK_NUMBERS / items.get(0).item().unit().length);
     for (int from = 0; from < items.size(); from += step) {
       bulk(name, Bodies.bulk(items.subList(from, Math.min(items.size(), from + step))));
     }

@@ -2,39 +2,40 @@ package io.jepa4j.service.request;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.inference.model.Query;
-import io.jepa4j.service.model.Models;
+import io.jepa4j.service.exchange.Exchange;
+import io.jepa4j.service.model.Roster;
 import io.jepa4j.service.model.ServedModel;
 import jakarta.ws.rs.core.Response;
 import java.net.URLEncoder;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 
 /** One request to a model route, parsed and on a worker thread. */
 public final class Call {
   static final String MODEL = "model";
 
+  private final Exchange exchange;
   private final Payload payload;
   private final Options options;
-  private final Models models;
-  private final Executor workers;
-  private final CompletableFuture<?> ended;
+  private final Roster models;
+  private final Contents contents;
+  private final Lanes lanes;
 
   Call(
+      Exchange exchange,
       Payload payload,
       Options options,
-      Models models,
-      Executor workers,
-      CompletableFuture<?> ended) {
+      Roster models,
+      Contents contents,
+      Lanes lanes) {
+    this.exchange = exchange;
     this.payload = payload;
     this.options = options;
     this.models = models;
-    this.workers = workers;
-    this.ended = ended;
+    this.contents = contents;
+    this.lanes = lanes;
   }
 
   public Payload payload() {
@@ -45,18 +46,37 @@ public final class Call {
     return options;
   }
 
+  /** They stay the same for this call, whatever is swapped in meanwhile. */
+  public List<ServedModel> models() {
+    return models.all();
+  }
+
   /** The model that will answer a query. */
   public ServedModel model(Query<?> query) {
     return models.choose(options.text(MODEL), query);
+  }
+
+  /** The bytes of an input that has been answered, even if it was a URL. */
+  public byte[] contentOf(Input input) {
+    return contents.of(input);
   }
 
   /** Puts the query to the chosen model for each input, and writes the reply on a worker thread. */
   public <R> CompletableFuture<Response> run(
       List<Input> inputs, Query<R> query, Function<List<R>, Response.ResponseBuilder> reply) {
     ServedModel served = model(query);
-    return answers(served, inputs, query)
-        .thenApplyAsync(
-            all -> reply.apply(all).header("X-Model", headerSafe(served.name())).build(), workers);
+    CompletableFuture<Response> response =
+        answers(served, inputs, query)
+            .thenApplyAsync(
+                all -> {
+                  Response written =
+                      reply.apply(all).header("X-Model", headerSafe(served.name())).build();
+                  exchange.completed("reply");
+                  return written;
+                },
+                lanes.of(served.name()).writers);
+    exchange.whenEnded(() -> response.cancel(false));
+    return response;
   }
 
   /**
@@ -65,27 +85,29 @@ public final class Call {
    */
   public <R> CompletableFuture<List<R>> answers(
       ServedModel served, List<Input> inputs, Query<R> query) {
+    exchange.note(Exchange.Fact.MODEL, served.name());
+    exchange.note(Exchange.Fact.INPUTS, inputs.size());
+    return contents
+        .gather(inputs)
+        .thenCompose(files -> Answers.allOrFirstFailure(inputs, submit(served, files, query)))
+        .whenComplete(
+            (all, failure) -> {
+              if (failure == null) {
+                exchange.completed("model");
+              }
+            });
+  }
+
+  private <R> List<CompletableFuture<R>> submit(
+      ServedModel served, List<byte[]> files, Query<R> query) {
+    Lanes.Lane lane = lanes.of(served.name());
+    long bytes = files.stream().mapToLong(file -> file.length).sum();
+    lane.enter(bytes);
+    exchange.whenEnded(() -> lane.leave(bytes));
     List<CompletableFuture<R>> answers =
-        served.model().submit(inputs.stream().map(Input::content).toList(), query);
-    var unused = ended.thenRun(() -> answers.forEach(answer -> answer.cancel(false)));
-    CompletableFuture<Void> all = new CompletableFuture<>();
-    AtomicInteger left = new AtomicInteger(inputs.size());
-    for (int i = 0; i < inputs.size(); i++) {
-      String place = inputs.get(i).place();
-      var unusedToo =
-          answers
-              .get(i)
-              .whenComplete(
-                  (result, failure) -> {
-                    if (failure != null) {
-                      all.completeExceptionally(
-                          failure instanceof Jepa4jException refusal ? refusal.at(place) : failure);
-                    } else if (left.decrementAndGet() == 0) {
-                      all.complete(null);
-                    }
-                  });
-    }
-    return all.thenApply(done -> answers.stream().map(CompletableFuture::join).toList());
+        served.model().submit(files, query, numbers -> exchange.expectReply(Float.BYTES * numbers));
+    exchange.whenEnded(() -> answers.forEach(answer -> answer.cancel(false)));
+    return answers;
   }
 
   private static String headerSafe(String name) {

@@ -3,7 +3,11 @@ package io.jepa4j.service.request;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
+import io.jepa4j.service.exchange.Exchange;
+import io.jepa4j.service.exchange.Limits;
+import io.jepa4j.service.fetch.Fetcher;
 import io.jepa4j.service.model.Models;
+import io.jepa4j.service.model.Roster;
 import io.vertx.core.http.HttpHeaders;
 import io.vertx.ext.web.RoutingContext;
 import jakarta.annotation.PreDestroy;
@@ -14,25 +18,23 @@ import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 
-/** Admits requests on the event loop, and moves parsing and printing off it. */
+/** Receives requests on the event loop, and moves their parsing off it. */
 @Singleton
 public final class Calls {
   private final Models models;
   private final Limits limits;
+  private final Fetcher fetcher;
+  private final Lanes lanes;
   private final ObjectMapper mapper;
-  private final AtomicLong queuedBytes = new AtomicLong();
-  private final ExecutorService workers =
-      Executors.newFixedThreadPool(
-          Math.max(2, Runtime.getRuntime().availableProcessors()),
-          task -> new Thread(task, "jepa4j-request"));
+  private final ExecutorService parsers = Lanes.workers("jepa4j-parse");
 
-  Calls(Models models, Limits limits) {
+  Calls(Models models, Limits limits, Fetcher fetcher, Lanes lanes) {
     this.models = models;
     this.limits = limits;
+    this.fetcher = fetcher;
+    this.lanes = lanes;
     mapper = Payload.mapper(limits);
   }
 
@@ -43,27 +45,32 @@ public final class Calls {
       RoutingContext http,
       Set<String> routeOptions,
       Function<Call, CompletableFuture<Response>> route) {
-    CompletableFuture<Void> ended = new CompletableFuture<>();
-    http.addEndHandler(outcome -> ended.complete(null));
+    Exchange exchange = Exchange.of(http);
     String contentType = requireNonNullElse(http.request().getHeader(HttpHeaders.CONTENT_TYPE), "");
     Set<String> known = new TreeSet<>(routeOptions);
     known.add(Call.MODEL);
     Options options = Options.ofQuery(http);
-    return Upload.receive(http, limits, queuedBytes)
-        .thenComposeAsync(
+    Function<byte[], CompletableFuture<Response>> work =
+        body -> {
+          Payload payload = new Payload(body, contentType, options, known, limits, mapper);
+          exchange.completed("parse");
+          Roster roster = models.hold();
+          exchange.whenEnded(roster::release);
+          return route.apply(
+              new Call(exchange, payload, options, roster, new Contents(exchange, fetcher), lanes));
+        };
+    // Until the body is whole, a deadline that passes is the client's fault, and the upload says
+    // so.
+    return exchange
+        .body()
+        .thenCompose(
             body ->
-                route.apply(
-                    new Call(
-                        new Payload(body, contentType, options, known, limits, mapper),
-                        options,
-                        models,
-                        workers,
-                        ended)),
-            workers);
+                exchange.answer(
+                    CompletableFuture.completedFuture(body).thenComposeAsync(work, parsers)));
   }
 
   @PreDestroy
   void close() {
-    workers.shutdown();
+    parsers.shutdown();
   }
 }

@@ -16,16 +16,24 @@ import java.util.Set;
  *
  * @param place how errors name it, such as {@code inputs[2] (cat.jpg)}
  * @param fileName that of a multipart file; else empty
+ * @param url where to fetch the content from, which is empty then; else empty
  */
-public record Input(String place, String fileName, byte[] content) {
+public record Input(String place, String fileName, byte[] content, String url) {
   private static final Set<String> FILE_KEYS = Set.of("image", "video");
-  private static final Set<String> OTHER_KEYS =
-      Set.of("text", "url", "series", "logs", "expression");
+  private static final Set<String> OTHER_KEYS = Set.of("text", "series", "logs", "expression");
+
+  Input(String place, String fileName, byte[] content) {
+    this(place, fileName, content, "");
+  }
 
   /** Reads an item of a JSON request. */
   public static Input of(String place, JsonNode item) {
     try {
-      return new Input(place, "", content(item));
+      String url =
+          item.size() == 1 && item.path("url").isTextual()
+              ? item.get("url").textValue().strip()
+              : "";
+      return new Input(place, "", url.isEmpty() ? content(item) : new byte[0], url);
     } catch (Jepa4jException e) {
       throw e.at(place);
     }

@@ -14,6 +14,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.json.JsonMapper;
 import io.jepa4j.core.input.Decoders;
 import io.jepa4j.core.storage.Json;
+import io.jepa4j.service.exchange.Limits;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -26,8 +27,6 @@ import java.util.stream.IntStream;
 public final class Payload {
   static final String INPUTS = "inputs";
 
-  private static final int MAX_JSON_DEPTH = 32;
-  private static final int MAX_JSON_TOKENS = 5_000_000;
   private static final Pattern JSON_START =
       Pattern.compile("(\\xEF\\xBB\\xBF)?\\s*([{\"]|\\[(?!playlist])|null\\s*$|$)|\\xFF\\xFE\\{");
 
@@ -61,8 +60,8 @@ public final class Payload {
     StreamReadConstraints constraints =
         StreamReadConstraints.builder()
             .maxStringLength(limits.bodyBytes())
-            .maxNestingDepth(MAX_JSON_DEPTH)
-            .maxTokenCount(MAX_JSON_TOKENS)
+            .maxNestingDepth(limits.jsonDepth())
+            .maxTokenCount(limits.jsonValues())
             .build();
     return JsonMapper.builder(
             JsonFactory.builder()
@@ -83,7 +82,15 @@ public final class Payload {
 
   /** The one input or the many. */
   public List<Input> inputs() {
-    return withinLimit(json.hasNonNull(INPUTS) ? items(INPUTS, json.get(INPUTS)) : files);
+    return inputs(INPUTS);
+  }
+
+  /** The same, where the JSON has them under another key. */
+  public List<Input> inputs(String key) {
+    if (!key.equals(INPUTS) && json.isObject() && !json.hasNonNull(key)) {
+      throw INVALID.because("\"%s\" is missing. Give a data URI, or a list of them.", key);
+    }
+    return withinLimit(json.hasNonNull(key) ? items(key, json.get(key)) : files);
   }
 
   /** The body as a JSON object, or a missing node if it is not JSON. */
@@ -128,7 +135,11 @@ public final class Payload {
       root = mapper.readTree(body);
     } catch (com.fasterxml.jackson.core.exc.StreamConstraintsException e) {
       throw TOO_LARGE
-          .because("the JSON is nested too deeply or has too many values. Send less at once.")
+          .because(
+              "the JSON is nested too deeply (over %d levels), or has over %,d values, or a very"
+                  + " long key or number. Send less at once, or raise --max-json-depth or"
+                  + " --max-json-values.",
+              limits.jsonDepth(), limits.jsonValues())
           .from(e);
     } catch (IOException e) {
       String where =

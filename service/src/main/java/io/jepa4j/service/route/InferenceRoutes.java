@@ -12,11 +12,13 @@ import io.jepa4j.core.tensor.Vectors;
 import io.jepa4j.core.video.Sampling;
 import io.jepa4j.inference.model.Label;
 import io.jepa4j.inference.model.Query;
+import io.jepa4j.inference.model.Segmentation;
 import io.jepa4j.inference.model.Surprise;
+import io.jepa4j.service.access.ReadOnly;
+import io.jepa4j.service.exchange.Limits;
 import io.jepa4j.service.request.Call;
 import io.jepa4j.service.request.Calls;
 import io.jepa4j.service.request.Input;
-import io.jepa4j.service.request.Limits;
 import io.jepa4j.service.request.Replies;
 import io.vertx.ext.web.RoutingContext;
 import jakarta.ws.rs.POST;
@@ -33,6 +35,7 @@ import org.jspecify.annotations.Nullable;
 /** The routes that run a model. {@code META-INF/openapi.yaml} describes them. */
 @Path("/")
 @Produces(MediaType.WILDCARD)
+@ReadOnly
 public final class InferenceRoutes {
   private static final int DEFAULT_TOP_K = 5;
   private static final Set<String> EMBEDDING_OPTIONS =
@@ -169,7 +172,9 @@ public final class InferenceRoutes {
           return call.run(
               inputs,
               Query.segmentation(call.options().text("head").orElse(null)),
-              all -> format.reply(all, call.payload().isList(), () -> cover(call, inputs.get(0))));
+              all ->
+                  format.reply(
+                      withinLimit(all), call.payload().isList(), () -> cover(call, inputs.get(0))));
         });
   }
 
@@ -185,6 +190,18 @@ public final class InferenceRoutes {
     return Arrays.stream(parts).map(part -> nest(part, sizes.subList(1, sizes.size()))).toList();
   }
 
+  /** Masks are drawn at the inputs' own size, and a small file can hold a huge picture. */
+  private List<Segmentation> withinLimit(List<Segmentation> all) {
+    long pixels = all.stream().mapToLong(Segmentation::pixels).sum();
+    if (pixels > limits.pixels()) {
+      throw Jepa4jException.Kind.TOO_LARGE.because(
+          "the masks would cover %,d pixels, and the limit is %,d. Send fewer inputs, or raise"
+              + " --max-pixels.",
+          pixels, limits.pixels());
+    }
+    return all;
+  }
+
   /** The picture that was segmented. The model has already held it against the other limits. */
   private Picture cover(Call call, Input input) {
     Preprocessing preprocessing =
@@ -193,7 +210,7 @@ public final class InferenceRoutes {
             .preprocessing();
     try (Clips clips =
         preprocessing.open(
-            Content.of(input.content()),
+            Content.of(call.contentOf(input)),
             new Decoders(limits.pixels(), Double.MAX_VALUE, () -> false))) {
       return clips.cover();
     }

@@ -3,7 +3,6 @@ package io.jepa4j.service.start;
 import io.jepa4j.export.command.Commands;
 import io.quarkus.runtime.Quarkus;
 import io.quarkus.runtime.annotations.QuarkusMain;
-import java.util.List;
 import picocli.CommandLine;
 
 /** Checks the flags, then starts Quarkus. */
@@ -18,8 +17,7 @@ public final class Main {
     commandLine.setExecutionStrategy(
         parsed -> {
           if (!CommandLine.printHelpIfRequested(parsed)) {
-            // Quarkus reads these two itself: see application.properties.
-            for (String name : List.of("host", "port")) {
+            for (String name : QuarkusSettings.OPTIONS) {
               if (parsed.hasMatchedOption(name)) {
                 System.setProperty(
                     "jepa4j." + name, parsed.matchedOption(name).originalStringValues().get(0));

@@ -7,17 +7,19 @@ import static java.util.Objects.requireNonNull;
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Manifest;
 import io.jepa4j.core.device.Device;
-import io.jepa4j.export.progress.Progress;
 import io.jepa4j.export.source.ModelSource;
 import io.jepa4j.inference.model.Model;
 import io.jepa4j.inference.model.ModelOptions;
 import io.jepa4j.inference.runtime.Session;
 import io.jepa4j.service.model.Models;
 import io.jepa4j.service.model.ServedModel;
+import io.jepa4j.service.observe.Meters;
+import io.jepa4j.service.reload.Reloader;
 import java.io.IOException;
 import java.net.URISyntaxException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
@@ -25,19 +27,27 @@ import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.jboss.logging.Logger;
 
 /** Turns the {@code --model} options into loaded, named models. */
 final class ModelLoader {
+  private static final Logger LOG = Logger.getLogger(ModelLoader.class);
   private static final Pattern NAMED = Pattern.compile("([\\w.-]+)=(.+)");
   private static final int STARTER_SEARCH_DEPTH = 6;
 
   private final ServeOptions options;
+  private final Models models;
+  private final Reloader reloader;
+  private final Meters meters;
 
-  ModelLoader(ServeOptions options) {
+  ModelLoader(ServeOptions options, Models models, Reloader reloader, Meters meters) {
     this.options = options;
+    this.models = models;
+    this.reloader = reloader;
+    this.meters = meters;
   }
 
-  void loadInto(Models models) {
+  void loadAll() {
     ModelOptions settings = options.modelOptions();
     // Before any download or conversion: a GPU that cannot be had should fail at once.
     Device device = Session.resolve(Device.parse(options.device));
@@ -50,23 +60,34 @@ final class ModelLoader {
         throw INVALID.because(
             "two models are called \"%s\". Name one of them: --model NAME=%s", name, source);
       }
-      Bundle bundle = ModelSource.find(source).bundle();
-      Manifest manifest = bundle.manifest();
-      models.add(
-          new ServedModel(
-              name, manifest, Model.load(bundle.folder(), settings.withDevice(device))));
-      Progress.say(
-          String.format(
-              Locale.ROOT,
-              "Loaded %s: %s, %d dimensions, %s on %s. Licence: %s. %s",
-              name,
-              manifest.modality(),
-              manifest.architecture().encoder().width(),
-              manifest.precision(),
-              device,
-              manifest.card().licence(),
-              manifest.card().description()));
+      ModelOptions own = settings.withDevice(device).withObserver(meters.observerOf(name));
+      // What is converted into the cache never changes there.
+      if (options.reloadPeriod().isPresent()
+          && !source.isEmpty()
+          && Bundle.existsAt(Path.of(source))) {
+        reloader.serve(Path.of(source), bundle -> load(name, bundle, own));
+      } else {
+        models.add(load(name, ModelSource.find(source).bundle(), own));
+      }
+      meters.watchQueue(name, () -> models.named(name).model().waiting());
     }
+  }
+
+  private static ServedModel load(String name, Bundle bundle, ModelOptions settings) {
+    Manifest manifest = bundle.manifest();
+    Model model = Model.load(bundle.folder(), settings);
+    LOG.info(
+        String.format(
+            Locale.ROOT,
+            "Loaded %s: %s, %d dimensions, %s on %s. Licence: %s. %s",
+            name,
+            manifest.modality(),
+            model.dimension(),
+            manifest.precision(),
+            model.device(),
+            manifest.card().licence(),
+            manifest.card().description()));
+    return new ServedModel(name, manifest, model, Instant.now());
   }
 
   /** A folder's or file's own name, the run's for {@code RUN/model}, or a hub id as it is. */

@@ -1,17 +1,20 @@
 package io.jepa4j.service.start;
 
+import io.jepa4j.service.exchange.Exchanges;
 import io.jepa4j.service.model.Models;
 import jakarta.inject.Singleton;
 import org.eclipse.microprofile.health.HealthCheck;
 import org.eclipse.microprofile.health.HealthCheckResponse;
 
-/** Ready while models are loaded: from their warm-up until they are closed. */
+/** Ready while models are loaded: from their warm-up until the service begins to drain. */
 @org.eclipse.microprofile.health.Readiness
 @Singleton
 final class Readiness implements HealthCheck {
   private final Models models;
+  private final Exchanges exchanges;
 
-  Readiness(Models models) {
+  Readiness(Models models, Exchanges exchanges) {
+    this.exchanges = exchanges;
     this.models = models;
   }
 
@@ -19,7 +22,7 @@ final class Readiness implements HealthCheck {
   public HealthCheckResponse call() {
     int loaded = models.names().size();
     return HealthCheckResponse.named("models")
-        .status(loaded > 0)
+        .status(loaded > 0 && !exchanges.draining())
         .withData("loaded", loaded)
         .build();
   }

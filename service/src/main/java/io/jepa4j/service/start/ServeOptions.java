@@ -1,11 +1,12 @@
 package io.jepa4j.service.start;
 
 import io.jepa4j.core.device.Device;
+import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.image.ImageDecoder;
-import io.jepa4j.core.input.Decoders;
 import io.jepa4j.inference.model.ModelOptions;
-import io.jepa4j.service.request.Limits;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -60,48 +61,27 @@ final class ServeOptions {
       description = "Tokens per batch. Default: 1024 on a CPU, 16384 on a GPU.")
   int batchTokens;
 
-  @Option(
-      names = "--max-body-bytes",
-      paramLabel = "N",
-      description = "The largest request. Default: 96 MiB.")
-  int maxBodyBytes = 96 << 20;
+  @CommandLine.Mixin AccessOptions access = new AccessOptions();
+
+  @CommandLine.Mixin LimitOptions limits = new LimitOptions();
 
   @Option(
-      names = "--max-queued-bytes",
+      names = "--reload-seconds",
       paramLabel = "N",
-      description = "All unanswered requests together. Default: an eighth of the heap.")
-  long maxQueuedBytes = Runtime.getRuntime().maxMemory() / 8;
+      description = "How often to look for a replaced bundle; 0 is never. Default: 2.")
+  double reloadSeconds = 2;
 
   @Option(
-      names = "--max-inputs",
-      paramLabel = "N",
-      description = "Inputs per request. Default: 1024.")
-  int maxInputs = 1024;
+      names = "--log-format",
+      paramLabel = "FORMAT",
+      description = "text (the default), or json with a line for each request.")
+  String logFormat = "text";
 
   @Option(
-      names = "--max-waiting",
-      paramLabel = "N",
-      description = "Unanswered inputs per model. Default: 4096.")
-  int maxWaiting = 4096;
-
-  @Option(
-      names = "--max-pixels",
-      paramLabel = "N",
-      description = "Pixels per image. Default: 120 million.")
-  long maxPixels = ImageDecoder.DEFAULT_MAX_PIXELS;
-
-  @Option(
-      names = "--max-video-seconds",
-      paramLabel = "N",
-      description = "The longest video. Default: four hours.")
-  double maxVideoSeconds = Decoders.DEFAULT_MAX_VIDEO_SECONDS;
-
-  @Option(
-      names = "--max-reply-numbers",
-      paramLabel = "N",
-      description =
-          "Numbers per reply of tokens, windows, timelines or masks. Default: 16 million.")
-  long maxReplyNumbers = 16_000_000;
+      names = "--otlp-endpoint",
+      paramLabel = "URL",
+      description = "Send traces to this OTLP/HTTP collector. Default: none.")
+  String otlpEndpoint = "";
 
   @Option(names = "--verbose", description = "Show the stack trace of a start-up error.")
   boolean verbose;
@@ -137,18 +117,37 @@ final class ServeOptions {
     }
   }
 
-  ModelOptions modelOptions() {
-    return ModelOptions.defaults()
-        .withDevice(Device.parse(device))
-        .withThreads(threads)
-        .withBatchTokens(batchTokens)
-        .withMaxWaiting(maxWaiting)
-        .withMaxPixels(maxPixels)
-        .withMaxVideoSeconds(maxVideoSeconds)
-        .withMaxAnswerNumbers(maxReplyNumbers);
+  /** Refuses now what would otherwise be ignored, or be found only after the models have loaded. */
+  void check() {
+    Checks.range("--reload-seconds", reloadSeconds, 0, 1e6);
+
+    if (!logFormat.matches("(?i)text|json")) {
+      throw Jepa4jException.Kind.INVALID.because(
+          "--log-format is \"%s\". Give text or json.", logFormat);
+    }
+    if (!otlpEndpoint.isEmpty() && !otlpEndpoint.matches(QuarkusSettings.ENDPOINT)) {
+      throw Jepa4jException.Kind.INVALID.because(
+          "--otlp-endpoint is not an address such as http://collector:4318. Give one, without a"
+              + " user or a query.");
+    }
   }
 
-  Limits limits() {
-    return new Limits(maxBodyBytes, Math.max(maxQueuedBytes, maxBodyBytes), maxInputs, maxPixels);
+  ModelOptions modelOptions() {
+    return limits
+        .ofModels()
+        .withDevice(Device.parse(device))
+        .withThreads(threads)
+        .withBatchTokens(batchTokens);
+  }
+
+  boolean isLoopback() {
+    InetAddress address = new InetSocketAddress(host, 0).getAddress();
+    return address != null && address.isLoopbackAddress();
+  }
+
+  Optional<Duration> reloadPeriod() {
+    return reloadSeconds == 0
+        ? Optional.empty()
+        : Optional.of(Duration.ofMillis((long) Math.ceil(reloadSeconds * 1000)));
   }
 }

@@ -1,79 +1,103 @@
 package io.jepa4j.service.start;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
-import static java.util.Objects.requireNonNull;
 
 import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.export.command.Commands;
-import io.jepa4j.export.progress.Progress;
-import io.jepa4j.service.model.Models;
-import io.jepa4j.service.request.Limits;
-import io.jepa4j.service.store.Store;
+import io.jepa4j.service.access.Gate;
+import io.jepa4j.service.access.Keys;
+import io.jepa4j.service.exchange.Exchanges;
+import io.jepa4j.service.observe.Meters;
+import io.jepa4j.service.observe.Witness;
+import io.jepa4j.service.reload.Reloader;
 import io.quarkus.runtime.LaunchMode;
 import io.quarkus.runtime.PreventFurtherStepsException;
 import io.quarkus.runtime.Quarkus;
 import io.quarkus.runtime.ShutdownEvent;
 import io.quarkus.runtime.StartupEvent;
 import io.quarkus.runtime.annotations.CommandLineArguments;
+import io.quarkus.vertx.http.HttpServer;
 import io.quarkus.vertx.http.HttpServerStart;
+import io.quarkus.vertx.http.HttpsServerStart;
+import io.smallrye.config.Expressions;
+import io.vertx.core.Vertx;
+import io.vertx.ext.web.Router;
 import jakarta.enterprise.event.Observes;
 import jakarta.enterprise.event.ObservesAsync;
-import jakarta.enterprise.inject.Produces;
 import jakarta.inject.Singleton;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.nio.charset.Charset;
-import java.util.Locale;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
 import org.eclipse.microprofile.config.Config;
+import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
-/** Loads and warms up the models before the port opens, and closes them after it has. */
+/** Loads and warms up the models before the port opens, and closes them after it has closed. */
 @Singleton
 final class Startup {
+  private static final Logger LOG = Logger.getLogger(Startup.class);
+  private static final Duration KEY_FILE_PERIOD = Duration.ofSeconds(1);
+
+  /** Before every route of Quarkus's, the probes and the static files among them. */
+  private static final int FIRST = -1000;
+
   private final String[] flags;
+  private final Parts parts;
   private final Config config;
-  private final Models models = new Models();
-  private @Nullable Limits limits;
-  private @Nullable Store store;
+  private final Meters meters;
+  private final Reloader reloader;
+  private final ScheduledExecutorService chores =
+      Executors.newScheduledThreadPool(2, task -> new Thread(task, "jepa4j-chore"));
 
-  Startup(@CommandLineArguments String @Nullable [] flags, Config config) {
+  Startup(
+      @CommandLineArguments String @Nullable [] flags, Parts parts, Config config, Meters meters) {
     this.flags = flags == null ? new String[0] : flags;
+    this.parts = parts;
     this.config = config;
+    this.meters = meters;
+    reloader = new Reloader(parts.models(), meters);
   }
 
-  @Produces
-  @Singleton
-  Models models() {
-    return models;
-  }
-
-  @Produces
-  @Singleton
-  Limits limits() {
-    return requireNonNull(limits, "limits are read at start-up");
-  }
-
-  @Produces
-  @Singleton
-  Store store() {
-    return requireNonNull(store, "the store is opened at start-up");
-  }
-
-  void start(@Observes StartupEvent event) {
+  void start(@Observes StartupEvent event, Vertx vertx, Router router, Witness witness) {
     boolean verbose = false;
     try {
-      ServeOptions options =
-          ServeOptions.parse(flags, key -> config.getOptionalValue(key, String.class));
+      ServeOptions options = ServeOptions.parse(flags, this::property);
       verbose = options.verbose;
-      limits = options.limits();
-      if (LaunchMode.current() == LaunchMode.NORMAL) {
+      options.check();
+      options.access.checkTls(vertx);
+      Keys keys = options.access.keys();
+      boolean standalone = LaunchMode.current() == LaunchMode.NORMAL;
+      if (standalone) {
         requireFree(options.host, options.port);
       }
-      store = options.store.open();
-      new ModelLoader(options).loadInto(models);
+      parts.open(options);
+      new ModelLoader(options, parts.models(), reloader, meters).loadAll();
+
+      Exchanges exchanges = parts.exchanges();
+      meters.watch(exchanges);
+      router
+          .route()
+          .order(FIRST)
+          .handler(http -> exchanges.begin(http, witness::watch))
+          .handler(new Gate(keys, options.isLoopback()));
+      if (keys.isEmpty() && !options.isLoopback()) {
+        LOG.warnf(
+            "Whoever can reach %s can use the models and delete collections. Set JEPA4J_API_KEY.",
+            options.host);
+      }
+      repeat(keys::refresh, KEY_FILE_PERIOD);
+      options.reloadPeriod().ifPresent(period -> repeat(reloader::poll, period));
+      if (standalone) {
+        Signals.drainOnStop(exchanges);
+      }
     } catch (Jepa4jException | OutOfMemoryError e) {
       int exitCode =
           Commands.report(e, new PrintWriter(System.err, true, Charset.defaultCharset()), verbose);
@@ -83,23 +107,47 @@ final class Startup {
     }
   }
 
-  void listening(@ObservesAsync HttpServerStart started) {
-    // With --port 0 the system chooses, and Quarkus records its choice here.
-    int port = config.getValue("quarkus.http.port", Integer.class);
-    String host = started.options().getHost();
-    Progress.say(
-        String.format(
-            Locale.ROOT,
-            "Listening on http://%s:%d (the API reference is at /q/swagger-ui).",
-            host.contains(":") ? "[" + host + "]" : host,
-            port));
+  void listening(@ObservesAsync HttpServerStart started, HttpServer server) {
+    announce("http", started.options().getHost(), server.getPort());
+  }
+
+  void listeningSecurely(@ObservesAsync HttpsServerStart started, HttpServer server) {
+    announce("https", started.options().getHost(), server.getSecurePort());
   }
 
   void stop(@Observes ShutdownEvent event) {
-    models.close();
-    if (store != null) {
-      store.close();
-    }
+
+    chores.shutdown();
+    reloader.close();
+    parts.closeStore();
+  }
+
+  /** A $ in a secret is only a $. */
+  private Optional<String> property(String key) {
+    return key.matches(".*-(key|password)")
+        ? Expressions.withoutExpansion(() -> config.getOptionalValue(key, String.class))
+        : config.getOptionalValue(key, String.class);
+  }
+
+  private static void announce(String scheme, String host, int port) {
+    LOG.infof(
+        "Listening on %s://%s:%s (the API reference is at /q/swagger-ui).",
+        scheme, host.contains(":") ? "[" + host + "]" : host, port);
+  }
+
+  /** An executor would silently stop repeating a task that has thrown once. */
+  private void repeat(Runnable chore, Duration period) {
+    Runnable guarded =
+        () -> {
+          try {
+            chore.run();
+          } catch (RuntimeException | OutOfMemoryError e) {
+            LOG.error("A look at the key file or the bundles failed.", e);
+          }
+        };
+    var unused =
+        chores.scheduleWithFixedDelay(
+            guarded, period.toMillis(), period.toMillis(), TimeUnit.MILLISECONDS);
   }
 
   /** A large model takes minutes to load. Do not find out after that. */

@@ -4,7 +4,6 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Vectors;
 
@@ -17,23 +16,6 @@ import io.jepa4j.core.tensor.Vectors;
  */
 public record Item(String id, float[] unit, double length, JsonNode metadata, byte[] thumbnail) {
   private static final int MAX_ID_BYTES = 384;
-  private static final int MAX_METADATA_BYTES = 64 << 10;
-
-  /** Checks what a client gave. */
-  public static Item of(String id, float[] vector, JsonNode metadata, byte[] thumbnail) {
-    requireId(id);
-    if (!metadata.isObject()) {
-      throw INVALID.because("the metadata is not a JSON object. Give one, or leave it out.");
-    }
-    if (metadata.toString().length() > MAX_METADATA_BYTES) {
-      throw Jepa4jException.Kind.TOO_LARGE.because(
-          "the metadata is over %,d characters. Keep a reference to it instead.",
-          MAX_METADATA_BYTES);
-    }
-    var unused = Terms.of(metadata); // Refuses now what could not be indexed later.
-    return new Item(
-        id, direction(vector), Math.sqrt(Vectors.dot(vector, vector)), metadata, thumbnail);
-  }
 
   public static String requireId(String id) {
     // No URL can carry "." or "..", and UTF-8 cannot carry half of a surrogate pair.

@@ -32,7 +32,7 @@ public interface Store extends AutoCloseable {
   long count(String name);
 
   /** Adds or replaces. Of two items with one id, the later stays. */
-  void upsert(String name, List<Item> items);
+  void upsert(String name, List<Draft.Indexed> items);
 
   Optional<Item> get(String name, String id);
 

@@ -21,7 +21,7 @@ public final class Terms {
   private Terms() {}
 
   /** Nested objects give dotted paths, and a list gives a term for each element. */
-  public static Set<String> of(JsonNode metadata) {
+  static Set<String> of(JsonNode metadata) {
     Set<String> terms = new TreeSet<>();
     metadata.properties().forEach(field -> collect(field.getKey(), field.getValue(), terms));
     if (terms.size() > MAX_TERMS) {

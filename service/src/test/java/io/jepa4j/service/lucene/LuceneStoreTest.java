@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.service.store.Definition;
+import io.jepa4j.service.store.Draft;
 import io.jepa4j.service.store.Filter;
 import io.jepa4j.service.store.Hit;
 import io.jepa4j.service.store.Item;
@@ -53,7 +54,7 @@ class LuceneStoreTest {
       long before = SegmentInfos.getLastCommitGeneration(slow);
       List<Thread> writers = new ArrayList<>();
       for (int i = 0; i < 9; i++) {
-        Item item = item("i" + i, 1, i);
+        Draft.Indexed item = item("i" + i, 1, i);
         Thread writer =
             new Thread(
                 () ->
@@ -163,7 +164,7 @@ class LuceneStoreTest {
     };
   }
 
-  private static Item item(String id, float... vector) {
-    return Item.of(id, vector, Json.MAPPER.createObjectNode(), new byte[0]);
+  private static Draft.Indexed item(String id, float... vector) {
+    return new Draft(id, Json.MAPPER.createObjectNode()).with(vector, new byte[0]);
   }
 }

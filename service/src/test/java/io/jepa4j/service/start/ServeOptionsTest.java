@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import java.util.Map;
 import java.util.Optional;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class ServeOptionsTest {
   private static final Map<String, String> PROPERTIES =
@@ -25,6 +27,30 @@ class ServeOptionsTest {
     assertThatThrownBy(() -> parse(Map.of("jepa4j.max-inputs", "lots")))
         .hasMessageContaining("--max-inputs")
         .hasMessageContaining("JEPA4J_");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "--api-key=, a key is empty",
+    "--log-format=xml, text or json",
+    "--otlp-endpoint=localhost:4318, http://collector",
+    "--request-seconds=0, --request-seconds is 0",
+    "--reload-seconds=-1, --reload-seconds is -1",
+    "--max-json-depth=0, --max-json-depth is 0",
+    "--tls-key=key.pem, go together",
+    "--url-hosts=*, NAME:PORT"
+  })
+  void aBadSettingIsRefusedWithItsRemedy(String flag, String words) {
+    ServeOptions options = parse(Map.of(), flag);
+    assertThatThrownBy(
+            () -> {
+              options.check();
+              options.limits.ofRequests();
+              options.access.keys();
+              options.access.fetcher();
+              options.access.checkTls(null);
+            })
+        .hasMessageContaining(words);
   }
 
   private static ServeOptions parse(Map<String, String> properties, String... flags) {

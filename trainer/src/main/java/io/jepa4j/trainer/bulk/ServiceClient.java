@@ -23,6 +23,9 @@ public final class ServiceClient {
   /** A status and its JSON. */
   record Reply(int status, JsonNode body) {
     String error() {
+      if (status == 401) {
+        return "the service needs an API key that it knows. Give --api-key, or set JEPA4J_API_KEY.";
+      }
       return body.path("error").asText("the service answers " + status + ". Check --url.");
     }
 
@@ -41,8 +44,15 @@ public final class ServiceClient {
           .build();
   private final String url;
   private final String base;
+  private final String key;
 
-  public ServiceClient(String url, String collection) {
+  /** An empty key is not sent. */
+  public ServiceClient(String url, String collection, String key) {
+    if (!key.matches("[!-~]*")) {
+      throw INVALID.because(
+          "the API key holds a space or a character beyond ASCII. Copy it again.");
+    }
+    this.key = key;
     if (!url.matches("https?://[\\w.:\\[\\]-]+(/[\\w./-]*)?")) {
       throw INVALID.because("--url is \"%s\". Give an address such as http://127.0.0.1:8080.", url);
     }
@@ -51,15 +61,16 @@ public final class ServiceClient {
   }
 
   Reply send(String method, String rest, @Nullable Object body) {
-    HttpRequest request =
+    HttpRequest.Builder builder =
         HttpRequest.newBuilder(URI.create(base + rest))
             .method(
                 method,
                 body == null
                     ? HttpRequest.BodyPublishers.noBody()
                     : HttpRequest.BodyPublishers.ofString(Json.write(body)))
-            .timeout(Duration.ofMinutes(30))
-            .build();
+            .timeout(Duration.ofMinutes(30));
+    HttpRequest request =
+        (key.isEmpty() ? builder : builder.header("Authorization", "Bearer " + key)).build();
     try {
       HttpResponse<byte[]> response = http.send(request, HttpResponse.BodyHandlers.ofByteArray());
       for (int attempt = 0; response.statusCode() == 429 && attempt < BUSY_ATTEMPTS; attempt++) {

@@ -36,12 +36,18 @@ final class IndexCommand implements Runnable {
       description = "A served model. Default: the collection's, or the service's first.")
   @Nullable String model;
 
+  @Option(
+      names = "--api-key",
+      paramLabel = "KEY",
+      description = "A read-write key. Default: the first in JEPA4J_API_KEY.")
+  String key = System.getenv().getOrDefault("JEPA4J_API_KEY", "").split(",", -1)[0];
+
   @Spec CommandSpec command;
 
   @Override
   public void run() {
     Indexer.Tally tally =
-        new Indexer(new ServiceClient(url, collection), Optional.ofNullable(model))
+        new Indexer(new ServiceClient(url, collection, key.strip()), Optional.ofNullable(model))
             .load(NamedFile.list(data));
     command
         .commandLine()

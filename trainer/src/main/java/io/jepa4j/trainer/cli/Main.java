@@ -32,7 +32,8 @@ import picocli.CommandLine.Option;
       EvaluateCommand.class,
       EmbedCommand.class,
       IndexCommand.class,
-      SegmentCommand.class
+      SegmentCommand.class,
+      CheckCommand.class
     },
     footer = "  serve     Serve models over HTTP (the service; see `jepa4j serve --help`).",
     scope = CommandLine.ScopeType.INHERIT,

@@ -1,0 +1,119 @@
+"""Replays the Dockerfile without a container engine: each stage is a folder, and its steps run on this machine."""
+
+import json
+import os
+import re
+import shlex
+import shutil
+import subprocess
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from fnmatch import fnmatch
+from functools import cache
+from pathlib import Path
+
+from harness.product import CHECKOUT
+
+DOCKERFILE = CHECKOUT / "Dockerfile"
+
+
+@dataclass
+class Image:
+    root: Path
+    variables: dict[str, str] = field(default_factory=dict)
+    user: str = "0:0"
+    folder: str = "/"
+    entrypoint: list[str] = field(default_factory=list)
+    port: int | None = None
+
+    def path(self, inside: str) -> Path:
+        return self.root / os.path.join(self.folder, inside).lstrip("/")
+
+
+@cache
+def stages() -> dict[str, list[tuple[str, str]]]:
+    """Each stage's instructions, its FROM first."""
+    found: dict[str, list[tuple[str, str]]] = {}
+    for line in re.sub(r"(?m)^#.*$", "", DOCKERFILE.read_text()).replace("\\\n", "").splitlines():
+        keyword, _, rest = line.partition(" ")
+        if keyword == "FROM":
+            rest, name = rest.split(" AS ")
+            steps = found[name] = []
+        if keyword:
+            steps.append((keyword, rest))
+    return found
+
+
+def context() -> Iterator[Path]:
+    """The files that .dockerignore lets through. The last rule that matches a file or a folder above it decides."""
+    rules = (CHECKOUT / ".dockerignore").read_text().split()
+    listing = ["git", "ls-files", "-z", "--cached", "--others", "--exclude-standard"]
+    for name in subprocess.check_output(listing, cwd=CHECKOUT, text=True).split("\0")[:-1]:
+        parts = Path(name).parts
+        matching = [
+            rule
+            for rule in rules
+            if len(pattern := rule.lstrip("!").split("/")) <= len(parts) and all(map(fnmatch, parts, pattern))
+        ]
+        if (not matching or matching[-1].startswith("!")) and (CHECKOUT / name).exists():
+            yield Path(name)
+
+
+def link(source: Path, target: Path) -> None:
+    """Stages share their files as layers do, since the GPU's jars are large."""
+    if source.is_dir():
+        shutil.copytree(source, target, copy_function=os.link, dirs_exist_ok=True)
+    else:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        os.link(source, target)
+
+
+class Builder:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.built: dict[str, Image] = {}
+        for file in context():
+            (folder / "context" / file).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(CHECKOUT / file, folder / "context" / file)
+
+    def build(self, name: str) -> Image:
+        if name not in self.built:
+            (_, base), *steps = stages()[name]
+            parent = self.build(base) if base in stages() else self._pull()
+            image = replace(parent, root=self.folder / name, variables=dict(parent.variables))
+            link(parent.root, image.root)
+            for keyword, rest in steps:
+                self._apply(image, keyword, rest)
+            self.built[name] = image
+        return self.built[name]
+
+    def _pull(self) -> Image:
+        """A base image is empty here, but for the folder where Temurin keeps its Java."""
+        (self.folder / "base/opt/java/openjdk").mkdir(parents=True, exist_ok=True)
+        return Image(self.folder / "base")
+
+    def _apply(self, image: Image, keyword: str, rest: str) -> None:
+        words = shlex.split(rest)
+        match keyword:
+            case "ENV":
+                image.variables.update(word.split("=", 1) for word in words)
+            case "USER":
+                image.user = rest
+            case "EXPOSE":
+                image.port = int(rest)
+            case "ENTRYPOINT":
+                image.entrypoint = json.loads(rest)
+            case "WORKDIR":
+                image.folder = rest
+                image.path(".").mkdir(parents=True, exist_ok=True)
+            case "COPY":
+                *stage, source, target = words
+                origin = self.build(stage[0].removeprefix("--from=")).root if stage else self.folder / "context"
+                path = origin / source.lstrip("/")
+                link(path, image.path(target) / path.name if target.endswith("/") else image.path(target))
+            case "RUN":
+                command = [str(image.path(w)) if w.startswith("/") else w for w in words if "--mount=" not in w]
+                variables = os.environ | image.variables | {"PATH": os.environ["PATH"]}
+                subprocess.run(command, cwd=image.path("."), env=variables, check=True)
+            case _:
+                raise NotImplementedError(f"{keyword} cannot be replayed")

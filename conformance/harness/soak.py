@@ -1,0 +1,104 @@
+"""Overload with bad input and dropped connections, while a model is replaced, and ending in SIGTERM."""
+
+import asyncio
+import json
+import re
+import shutil
+import time
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import requests
+
+from harness import product
+from harness.load import Load, traffic
+from harness.watching import eventually
+
+OVERLOAD = 5
+EXPECTED = {"200", "400", "404", "413", "415", "422", "429", "dropped"}
+
+
+@dataclass
+class Report:
+    capacity: float = 0
+    offered: float = 0
+    before_sigterm: Counter[str] = field(default_factory=Counter)
+    across_sigterm: Counter[str] = field(default_factory=Counter)
+    """Sent before the signal, and ended after it. A 503 had not been accepted yet."""
+    open_at_sigterm: int = 0
+    slowest_probe: float = 0
+    exit_code: int | None = None
+    log: str = ""
+
+    def faults(self) -> set[str]:
+        return (set(self.before_sigterm) - EXPECTED) | (set(self.across_sigterm) - EXPECTED - {"503"})
+
+
+def replace(service: product.Service, bundle: Path, edition: int) -> None:
+    """Damages the bundle, and then copies a sound one over it: the least careful way there is."""
+    for name in ("weights.safetensors", "graphs.data", "predictor.onnx"):
+        (bundle / name).write_bytes(b"half")
+    eventually(lambda: service.log.read_text().count("is refused") >= edition, 120)
+    manifest = json.loads((product.STARTER / "manifest.json").read_text())
+    manifest["card"]["description"] = f"Edition {edition}."
+    shutil.copytree(product.STARTER, bundle, dirs_exist_ok=True, ignore=shutil.ignore_patterns("manifest.json"))
+    (bundle / "manifest.json").write_text(json.dumps(manifest))
+    eventually(lambda: service.log.read_text().count("Swapped in") >= edition, 120)
+    served = requests.get(service.url + "/models", timeout=60).json()[0]["description"]
+    if served != f"Edition {edition}.":
+        raise RuntimeError(f"after swap {edition}, the service has: {served}")
+
+
+def soak(
+    folder: Path,
+    files: Sequence[bytes],
+    seconds: float,
+    swaps: int,
+    *options: str,
+    after_swap: Callable[[Load], None] = lambda load: None,
+) -> Report:
+    """The load lasts for `seconds`, or as long as the swaps take."""
+    bundle = Path(shutil.copytree(product.STARTER, folder / "photos"))
+    sources = product.models(photos=bundle, mri=product.STARTER.with_name("starter-mri"))
+    heap = "-Xms512m -Xmx512m -XX:+AlwaysPreTouch"
+    report = Report()
+
+    async def probe(load: Load) -> None:
+        while not load.stopped:
+            start = time.monotonic()
+            reply = await asyncio.to_thread(requests.get, load.service.url + "/q/health/live", timeout=60)
+            reply.raise_for_status()
+            report.slowest_probe = max(report.slowest_probe, time.monotonic() - start)
+            await asyncio.sleep(0.5)
+
+    async def drive(load: Load) -> None:
+        await load.capacity(seconds / 20)  # The JIT warms up.
+        report.capacity = await load.capacity(seconds / 20)
+        start = time.monotonic()
+        running = asyncio.create_task(load.run(OVERLOAD * report.capacity, seconds + 300))
+        probing = asyncio.create_task(probe(load))
+        for edition in range(1, swaps + 1):
+            await asyncio.sleep(start + seconds * (edition - 0.5) / swaps - time.monotonic())
+            await asyncio.to_thread(replace, load.service, bundle, edition)
+            await asyncio.to_thread(after_swap, load)
+        await asyncio.sleep(start + seconds - time.monotonic())
+        probing.cancel()
+        if probing.done():
+            probing.result()
+        signalled = time.monotonic()
+        load.service.process.terminate()
+        report.exit_code = await asyncio.to_thread(load.service.process.wait, 300)
+        load.stopped = True
+        await running
+        early = [result for result in load.results if result.sent < signalled or result.ended < signalled]
+        report.offered = len(early) / (signalled - start)
+        report.before_sigterm.update(result.outcome for result in early if result.ended < signalled)
+        report.across_sigterm.update(result.outcome for result in early if result.ended >= signalled)
+
+    with product.serve(*sources, "--data-dir", folder / "data", *options, JAVA_OPTS=heap) as service:
+        asyncio.run(drive(Load(service, *traffic(service, files))))
+        report.log = service.log.read_text()
+    report.open_at_sigterm = int(re.findall(r"still to answer: (\d+)", report.log)[0])
+    return report

@@ -1,0 +1,72 @@
+package io.jepa4j.service.exchange;
+
+import static io.jepa4j.core.error.Jepa4jException.Kind.BUSY;
+
+import java.util.concurrent.atomic.AtomicLong;
+
+/**
+ * The bytes that all exchanges together may hold. Small ones may overdraw it by a quarter, so that
+ * a few large uploads, or their stalled clients, do not lock everybody else out.
+ */
+final class Budget {
+  private static final int SMALL_BYTES = 1 << 20;
+
+  private final long limit;
+  private final AtomicLong used = new AtomicLong();
+
+  Budget(long limit) {
+    this.limit = limit;
+  }
+
+  long used() {
+    return used.get();
+  }
+
+  /** One exchange's part. Any thread may grow it, until it is closed. */
+  final class Share {
+    private long held;
+    private boolean closed;
+
+    /** Refuses at once what {@link #add} would refuse now. */
+    synchronized void foresee(long bytes) {
+      if (!fits(used.get() + bytes, held + bytes)) {
+        throw busy();
+      }
+    }
+
+    synchronized void add(long bytes) {
+      if (closed) {
+        return;
+      }
+      if (!fits(used.addAndGet(bytes), held + bytes)) {
+        used.addAndGet(-bytes);
+        throw busy();
+      }
+      held += bytes;
+    }
+
+    /**
+     * A reply takes the place of its request. A small one is never refused, since it may confirm a
+     * write, and a huge one counts as half of the budget, or it could never be sent.
+     */
+    synchronized void coverReply(long bytes) {
+      if (bytes > SMALL_BYTES) {
+        add(Math.max(0, Math.min(bytes, limit / 2) - held));
+      }
+    }
+
+    synchronized void close() {
+      used.addAndGet(-held);
+      held = 0;
+      closed = true;
+    }
+  }
+
+  private boolean fits(long all, long own) {
+    return all <= limit + (own <= SMALL_BYTES ? limit / 4 : 0);
+  }
+
+  private static RuntimeException busy() {
+    return BUSY.because("the service has too many bytes waiting. Try again shortly.");
+  }
+}

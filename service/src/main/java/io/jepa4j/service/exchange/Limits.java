@@ -1,0 +1,22 @@
+package io.jepa4j.service.exchange;
+
+import java.time.Duration;
+
+/**
+ * What requests may ask for.
+ *
+ * @param queuedBytes of all unanswered requests and unsent replies
+ * @param waiting inputs per model, and calls to the store
+ * @param request from a request's headers to the last byte of its reply
+ * @param stall how long a client may go without sending, or without reading
+ */
+public record Limits(
+    int bodyBytes,
+    long queuedBytes,
+    int inputs,
+    int waiting,
+    long pixels,
+    int jsonDepth,
+    int jsonValues,
+    Duration request,
+    Duration stall) {}

@@ -1,0 +1,121 @@
+package io.jepa4j.service.exchange;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.storage.Json;
+import io.vertx.core.buffer.Buffer;
+import io.vertx.core.http.HttpHeaders;
+import io.vertx.ext.web.RoutingContext;
+import jakarta.ws.rs.WebApplicationException;
+import jakarta.ws.rs.core.MediaType;
+import jakarta.ws.rs.core.Response;
+import java.nio.charset.StandardCharsets;
+import java.util.Locale;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletionException;
+import org.jboss.logging.Logger;
+
+/** A failure as the client hears it. This is the one place that chooses a status and a body. */
+public final class Refusal extends RuntimeException {
+  private static final long serialVersionUID = 1L;
+  private static final Logger LOG = Logger.getLogger(Refusal.class);
+
+  private final int status;
+  private final String type;
+
+  public Refusal(int status, String type, String message) {
+    super(message, null, false, false);
+    this.status = status;
+    this.type = type;
+  }
+
+  /** Whatever is not the client's doing, nor a shortage, is logged as our bug. */
+  public static Refusal of(Throwable thrown, RoutingContext http) {
+    Throwable failure =
+        thrown instanceof CompletionException && thrown.getCause() != null
+            ? thrown.getCause()
+            : thrown;
+    if (failure instanceof Refusal refusal) {
+      return refusal;
+    }
+    if (failure instanceof Jepa4jException known) {
+      return of(known.kind(), known.getMessage());
+    }
+    if (failure instanceof WebApplicationException web) {
+      Response.StatusType status = web.getResponse().getStatusInfo();
+      return new Refusal(
+          status.getStatusCode(),
+          status.getStatusCode() == 404 ? "not_found" : "invalid",
+          status.getReasonPhrase() + ". /q/swagger-ui lists the routes and their methods.");
+    }
+    if (failure instanceof CancellationException) {
+      return of(Jepa4jException.Kind.UNAVAILABLE, "the client has gone.");
+    }
+    if (failure instanceof OutOfMemoryError) {
+      return of(
+          Jepa4jException.Kind.BUSY,
+          "the service is short of memory. Try again shortly, or send less at once.");
+    }
+    String id = Exchange.of(http).id();
+    LOG.errorf(failure, "Request %s failed.", id);
+    return new Refusal(
+        500,
+        "internal",
+        "jepa4j failed, which is a bug. The service's log says where, under " + id + ".");
+  }
+
+  public static Refusal of(Jepa4jException.Kind kind, String message) {
+    int status =
+        switch (kind) {
+          case INVALID -> 400;
+          case NOT_FOUND -> 404;
+          case CONFLICT -> 409;
+          case TOO_LARGE -> 413;
+          case UNKNOWN_FORMAT -> 415;
+          case UNREADABLE, UNSUITABLE -> 422;
+          case BUSY -> 429;
+          case UNAVAILABLE -> 503;
+        };
+    return new Refusal(status, kind.name().toLowerCase(Locale.ROOT), message);
+  }
+
+  /** The reply of a route. */
+  public Response toResponse(RoutingContext http) {
+    return Response.status(status).type(MediaType.APPLICATION_JSON).entity(prepare(http)).build();
+  }
+
+  /** Answers a request that has reached no route. */
+  public void send(RoutingContext http) {
+    Buffer body = Buffer.buffer(prepare(http));
+    http.response()
+        .setStatusCode(status)
+        .putHeader(HttpHeaders.CONTENT_TYPE, MediaType.APPLICATION_JSON)
+        .end(body);
+  }
+
+  private byte[] prepare(RoutingContext http) {
+    Exchange.of(http).note(Exchange.Fact.ERROR_TYPE, type);
+    if (status == 429 || status == 503) {
+      http.response().putHeader(HttpHeaders.RETRY_AFTER, "1");
+    }
+    ObjectNode body = Json.MAPPER.createObjectNode();
+    if (requireNonNull(http.request().path()).startsWith("/v1/")) {
+      body.putObject("error")
+          .put("message", getMessage())
+          .put("type", openAiType())
+          .putNull("param")
+          .put("code", type);
+    } else {
+      body.put("error", getMessage()).put("error_type", type);
+    }
+    return body.toString().getBytes(StandardCharsets.UTF_8);
+  }
+
+  private String openAiType() {
+    return status >= 500
+        ? "server_error"
+        : status == 429 ? "rate_limit_error" : "invalid_request_error";
+  }
+}

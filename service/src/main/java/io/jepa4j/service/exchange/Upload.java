@@ -1,0 +1,104 @@
+package io.jepa4j.service.exchange;
+
+import io.jepa4j.core.error.Jepa4jException;
+import io.vertx.core.buffer.Buffer;
+import io.vertx.core.http.HttpHeaders;
+import io.vertx.core.http.HttpServerRequest;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+
+/**
+ * Receives one body on the event loop. Bytes count against the service's budget as they arrive, not
+ * as they are announced, so a stalled client holds only what it has sent.
+ */
+final class Upload {
+  private final Exchange exchange;
+  private final CompletableFuture<byte[]> body = new CompletableFuture<>();
+  private final List<byte[]> chunks = new ArrayList<>();
+  private final Watchdog watchdog;
+
+  private Upload(Exchange exchange) {
+    this.exchange = exchange;
+    watchdog =
+        new Watchdog(
+            exchange.http.vertx(),
+            exchange.limits.stall(),
+            () ->
+                tooSlow(
+                    "stopped arriving for "
+                        + Watchdog.seconds(exchange.limits.stall())
+                        + " seconds. Send it again, or raise --stall-seconds."));
+  }
+
+  static CompletableFuture<byte[]> receive(Exchange exchange) {
+    Upload upload = new Upload(exchange);
+    exchange.whenExpired(
+        () ->
+            upload.tooSlow(
+                "did not arrive in "
+                    + Watchdog.seconds(exchange.limits.request())
+                    + " seconds. Send less at once, or raise --request-seconds."));
+    exchange.whenEnded(() -> upload.body.cancel(false));
+    var unused = upload.body.whenComplete((whole, failure) -> upload.watchdog.stop());
+    upload.attempt(() -> upload.start(exchange.http.request()));
+    return upload.body;
+  }
+
+  static boolean awaitsContinue(HttpServerRequest request) {
+    return "100-continue".equalsIgnoreCase(request.getHeader(HttpHeaders.EXPECT));
+  }
+
+  private void start(HttpServerRequest request) {
+    String announced = request.getHeader(HttpHeaders.CONTENT_LENGTH);
+    if (announced != null) {
+      exchange.requireWithinLimit(Long.parseLong(announced));
+      exchange.share.foresee(Long.parseLong(announced));
+    }
+    if (request.isEnded()) {
+      finish();
+      return;
+    }
+    if (awaitsContinue(request)) {
+      request.response().writeContinue();
+    }
+    request
+        .handler(chunk -> attempt(() -> accept(chunk)))
+        .endHandler(end -> attempt(this::finish))
+        .resume();
+  }
+
+  private void accept(Buffer chunk) {
+    watchdog.progress();
+    exchange.receive(chunk.length());
+    chunks.add(chunk.getBytes());
+  }
+
+  private void finish() {
+    ByteBuffer whole = ByteBuffer.allocate(chunks.stream().mapToInt(chunk -> chunk.length).sum());
+    chunks.forEach(whole::put);
+    chunks.clear();
+    exchange.completed("receive");
+    body.complete(whole.array());
+  }
+
+  private void attempt(Runnable step) {
+    try {
+      if (!body.isDone()) {
+        step.run();
+      }
+    } catch (Jepa4jException | OutOfMemoryError e) {
+      fail(e);
+    }
+  }
+
+  private void tooSlow(String how) {
+    fail(new Refusal(408, "timeout", "the body " + how));
+  }
+
+  private void fail(Throwable cause) {
+    chunks.clear();
+    body.completeExceptionally(cause);
+  }
+}

@@ -1,0 +1,63 @@
+package io.jepa4j.service.model;
+
+import static io.jepa4j.core.error.Jepa4jException.Kind.NOT_FOUND;
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
+
+import io.jepa4j.inference.model.Query;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/** The models of one moment. None of them is closed while anybody holds the roster. */
+public final class Roster {
+  private final List<ServedModel> models;
+  private final AtomicInteger holders = new AtomicInteger(1);
+  private final CompletableFuture<Void> abandoned = new CompletableFuture<>();
+
+  /** Its maker is its first holder. */
+  Roster(List<ServedModel> models) {
+    this.models = models;
+  }
+
+  public List<ServedModel> all() {
+    return models;
+  }
+
+  public List<String> names() {
+    return models.stream().map(ServedModel::name).toList();
+  }
+
+  public ServedModel named(String name) {
+    return models.stream()
+        .filter(served -> served.name().equals(name))
+        .findFirst()
+        .orElseThrow(
+            () ->
+                NOT_FOUND.because("no model is called \"%.100s\". Choose from %s.", name, names()));
+  }
+
+  /**
+   * The named model, or else the first that can answer. If none can, the first, which will say why.
+   */
+  public ServedModel choose(Optional<String> name, Query<?> query) {
+    return name.map(this::named)
+        .or(() -> models.stream().filter(served -> served.model().answers(query)).findFirst())
+        .or(() -> models.stream().findFirst())
+        .orElseThrow(() -> UNAVAILABLE.because("the service is shutting down. Try again."));
+  }
+
+  public void release() {
+    if (holders.decrementAndGet() == 0) {
+      abandoned.complete(null);
+    }
+  }
+
+  void hold() {
+    holders.incrementAndGet();
+  }
+
+  CompletableFuture<Void> abandoned() {
+    return abandoned;
+  }
+}

@@ -1,0 +1,57 @@
+package io.jepa4j.service.request;
+
+import static io.jepa4j.core.error.Jepa4jException.Kind.BUSY;
+
+import io.jepa4j.service.exchange.Limits;
+import io.jepa4j.service.model.Models;
+import jakarta.annotation.PreDestroy;
+import jakarta.inject.Singleton;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+
+/**
+ * Keeps one model's trouble from the others. Each has threads of its own to write its replies, and
+ * where there are several, none may fill more than half of the service's budget with waiting bytes.
+ */
+@Singleton
+final class Lanes {
+  final class Lane {
+    final ExecutorService writers = workers("jepa4j-reply");
+    private long waitingBytes;
+
+    /** An idle model takes any request that the service has let in. */
+    synchronized void enter(long bytes) {
+      if (waitingBytes > 0 && waitingBytes + bytes > share) {
+        throw BUSY.because("the model has too many bytes waiting. Try again shortly.");
+      }
+      waitingBytes += bytes;
+    }
+
+    synchronized void leave(long bytes) {
+      waitingBytes -= bytes;
+    }
+  }
+
+  private final long share;
+  private final Map<String, Lane> byModel = new ConcurrentHashMap<>();
+
+  Lanes(Limits limits, Models models) {
+    share = models.all().size() > 1 ? limits.queuedBytes() / 2 : Long.MAX_VALUE;
+  }
+
+  static ExecutorService workers(String name) {
+    return Executors.newFixedThreadPool(
+        Math.max(2, Runtime.getRuntime().availableProcessors()), task -> new Thread(task, name));
+  }
+
+  Lane of(String model) {
+    return byModel.computeIfAbsent(model, name -> new Lane());
+  }
+
+  @PreDestroy
+  void close() {
+    byModel.values().forEach(lane -> lane.writers.shutdown());
+  }
+}

@@ -1,0 +1,110 @@
+package io.jepa4j.service.start;
+
+import io.jepa4j.core.error.Checks;
+import io.jepa4j.core.image.ImageDecoder;
+import io.jepa4j.core.input.Decoders;
+import io.jepa4j.inference.model.ModelOptions;
+import io.jepa4j.service.exchange.Limits;
+import java.time.Duration;
+import picocli.CommandLine.Option;
+
+/** How much one request, and all of them together, may ask for. */
+final class LimitOptions {
+  @Option(
+      names = "--max-body-bytes",
+      paramLabel = "N",
+      description = "The largest request, with what its URLs hold. Default: 96 MiB.")
+  int bodyBytes = 96 << 20;
+
+  @Option(
+      names = "--max-queued-bytes",
+      paramLabel = "N",
+      description = "All unanswered requests and unsent replies. Default: an eighth of the heap.")
+  long queuedBytes = Runtime.getRuntime().maxMemory() / 8;
+
+  @Option(
+      names = "--max-inputs",
+      paramLabel = "N",
+      description = "Inputs per request. Default: 1024.")
+  int inputs = 1024;
+
+  @Option(
+      names = "--max-waiting",
+      paramLabel = "N",
+      description = "Unanswered inputs per model, and calls to the store. Default: 4096.")
+  int waiting = 4096;
+
+  @Option(
+      names = "--max-pixels",
+      paramLabel = "N",
+      description = "Pixels per image, and per /segment request. Default: 120 million.")
+  long pixels = ImageDecoder.DEFAULT_MAX_PIXELS;
+
+  @Option(
+      names = "--max-video-seconds",
+      paramLabel = "N",
+      description = "The longest video. Default: four hours.")
+  double videoSeconds = Decoders.DEFAULT_MAX_VIDEO_SECONDS;
+
+  @Option(
+      names = "--max-reply-numbers",
+      paramLabel = "N",
+      description =
+          "Numbers per reply of tokens, windows, timelines or masks. Default: 16 million.")
+  long replyNumbers = 16_000_000;
+
+  @Option(
+      names = "--max-json-depth",
+      paramLabel = "N",
+      description = "How deeply JSON may nest. Default: 32.")
+  int jsonDepth = 32;
+
+  @Option(
+      names = "--max-json-values",
+      paramLabel = "N",
+      description = "Keys, values and brackets in a JSON body. Default: 5 million.")
+  int jsonValues = 5_000_000;
+
+  @Option(
+      names = "--request-seconds",
+      paramLabel = "N",
+      description = "The time for one request, sending and reading included. Default: 600.")
+  double requestSeconds = 600;
+
+  @Option(
+      names = "--stall-seconds",
+      paramLabel = "N",
+      description = "How long a client may pause in sending or reading. Default: 30.")
+  double stallSeconds = 30;
+
+  static Duration duration(String flag, double seconds) {
+    Checks.range(flag, seconds, 0.01, 1e6);
+    return Duration.ofMillis(Math.round(seconds * 1000));
+  }
+
+  Limits ofRequests() {
+    Checks.range("--max-body-bytes", bodyBytes, 1, 1 << 30);
+    Checks.range("--max-queued-bytes", (double) queuedBytes, 0, 1e15);
+    Checks.range("--max-inputs", inputs, 1, 1 << 20);
+    Checks.range("--max-json-depth", jsonDepth, 1, 500);
+    Checks.range("--max-json-values", jsonValues, 2, 1 << 30);
+    return new Limits(
+        bodyBytes,
+        Math.max(queuedBytes, bodyBytes),
+        inputs,
+        waiting,
+        pixels,
+        jsonDepth,
+        jsonValues,
+        duration("--request-seconds", requestSeconds),
+        duration("--stall-seconds", stallSeconds));
+  }
+
+  ModelOptions ofModels() {
+    return ModelOptions.defaults()
+        .withMaxWaiting(waiting)
+        .withMaxPixels(pixels)
+        .withMaxVideoSeconds(videoSeconds)
+        .withMaxAnswerNumbers(replyNumbers);
+  }
+}

@@ -1,0 +1,40 @@
+package io.jepa4j.service.exchange;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import org.junit.jupiter.api.Test;
+
+class BudgetTest {
+  private static final int MIB = 1 << 20;
+
+  private final Budget budget = new Budget(8 * MIB);
+
+  @Test
+  void largeSharesStopAtTheLimitAndSmallOnesAQuarterBeyondIt() {
+    Budget.Share large = budget.new Share();
+    large.add(8 * MIB);
+    assertThatThrownBy(() -> large.add(1)).hasMessageContaining("Try again");
+    budget.new Share().add(MIB);
+    budget.new Share().add(MIB);
+    assertThatThrownBy(() -> budget.new Share().add(1)).hasMessageContaining("Try again");
+  }
+
+  @Test
+  void aReplyLargerThanTheBudgetCanBeSentButNotThreeAtOnce() {
+    budget.new Share().coverReply(100 * MIB);
+    budget.new Share().coverReply(100 * MIB);
+    assertThatThrownBy(() -> budget.new Share().coverReply(2 * MIB))
+        .hasMessageContaining("Try again");
+    budget.new Share().coverReply(MIB);
+  }
+
+  @Test
+  void workThatOutlivesItsExchangeLeaksNothing() {
+    Budget.Share share = budget.new Share();
+    share.add(MIB);
+    share.close();
+    share.add(MIB);
+    assertThat(budget.used()).isZero();
+  }
+}
