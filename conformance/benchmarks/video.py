@@ -17,7 +17,9 @@ DIRECTIONS = {"up": (1, 0), "down": (-1, 0), "left": (0, 1), "right": (0, -1)}
 
 
 def probe(run: Path, train: Path, head: Path, seed: int, *options: str) -> Path:
-    product.run("fit", "classify", "--model", run, "--train", train, "--out", head, f"--set=training.seed={seed}", *options)
+    product.run(
+        "fit", "classify", "--model", run, "--train", train, "--out", head, f"--set=training.seed={seed}", *options
+    )
     return head
 
 

@@ -45,7 +45,7 @@ def encode(
 
 def decode(file: bytes) -> list[Frame]:
     with av.open(BytesIO(file), "r") as source:
-        return [np.asarray(frame.to_image()) for frame in source.decode(video=0)]
+        return [frame.to_ndarray(format="rgb24").astype(np.uint8) for frame in source.decode(video=0)]
 
 
 def panning(count: int, seed: int, step: tuple[int, int] = (0, 1), size: tuple[int, int] = (64, 96)) -> list[Frame]:

@@ -22,7 +22,9 @@ def ours(tmp_path_factory):
     save_file(GIVEN, folder / "given")
     built = product.CHECKOUT / "trainer" / "target"
     path = f"{built / 'jepa4j-trainer.jar'}{os.pathsep}{built / 'test-classes'}"
-    subprocess.run(["java", "-cp", path, "io.jepa4j.trainer.loop.Specimen", folder / "given", folder / "ours"], check=True)
+    subprocess.run(
+        ["java", "-cp", path, "io.jepa4j.trainer.loop.Specimen", folder / "given", folder / "ours"], check=True
+    )
     return load_file(folder / "ours")
 
 
@@ -37,7 +39,9 @@ def ours(tmp_path_factory):
 )
 def test_five_steps_of_each_optimiser(ours, name, make):
     weight, bias = (GIVEN[key].clone().requires_grad_() for key in ("weight", "bias"))
-    optimiser = make([{"params": [weight], "lr": 0.05, "weight_decay": 0.1}, {"params": [bias], "lr": 0.05, "weight_decay": 0}])
+    optimiser = make(
+        [{"params": [weight], "lr": 0.05, "weight_decay": 0.1}, {"params": [bias], "lr": 0.05, "weight_decay": 0}]
+    )
     for _ in range(5):
         optimiser.zero_grad()
         functional.linear(GIVEN["projections"], weight, bias).sin().square().mean().backward()

@@ -61,7 +61,11 @@ def test_two_ranks_end_with_the_weights_of_one_process_at_twice_the_batch(tmp_pa
 
 def test_a_killed_rank_ends_the_job_and_other_ranks_resume_it(tmp_path, images):
     def start(*more):
-        settings = ["--set=training.steps=150", "--set=training.checkpoint_seconds=0.3", "--set=training.keep_checkpoints=3"]
+        settings = [
+            "--set=training.steps=150",
+            "--set=training.checkpoint_seconds=0.3",
+            "--set=training.keep_checkpoints=3",
+        ]
         command = product.command("pretrain", TINY, "--data", images, "--out", tmp_path, *settings, *more)
         return subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
 
@@ -97,7 +101,9 @@ def test_a_killed_rank_ends_the_job_and_other_ranks_resume_it(tmp_path, images):
 
 def test_fit_and_evaluate_share_their_files(tmp_path, images):
     short = ["--set=training.steps=20", "--set=head.copies=1"]
-    fitted = product.run("fit", "classify", "--model", product.STARTER, "--train", images, "--out", tmp_path, *short, *TWO, **QUICK)
+    fitted = product.run(
+        "fit", "classify", "--model", product.STARTER, "--train", images, "--out", tmp_path, *short, *TWO, **QUICK
+    )
     assert fitted.count("Validation, 4 inputs") == 1
     command = ["evaluate", "--model", tmp_path, "--train", images, "--test", images, "--json"]
     one, two = (json.loads(product.run(*command, *more, **QUICK)) for more in ([], TWO))

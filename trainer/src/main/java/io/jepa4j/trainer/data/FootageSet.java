@@ -80,7 +80,7 @@ public final class FootageSet {
     }
     // The frames are not known yet, so they are taken to be twice as wide as high.
     double bytes = 6.0 * shortSide * shortSide * video.seconds() / video.frameSeconds();
-    return bytes > Math.min(largest, room.get()) ? video : keep(index, video);
+    return bytes > Math.min(largest, (double) room.get()) ? video : keep(index, video);
   }
 
   private Footage keep(int index, Video video) {

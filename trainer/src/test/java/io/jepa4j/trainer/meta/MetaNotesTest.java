@@ -15,10 +15,12 @@ class MetaNotesTest {
     Path file =
         Files.writeString(
             folder.resolve("a.yaml"),
-            "app: vjepa\n"
-                + "nodes: 16\n"
-                + "data: {batch_size: 2, ratios: [1, 2]}\n"
-                + "mask: [{num_blocks: 8, inv_block: true}]\n");
+            """
+            app: vjepa
+            nodes: 16
+            data: {batch_size: 2, ratios: [1, 2]}
+            mask: [{num_blocks: 8, inv_block: true}]
+            """);
     MetaConfig config = MetaConfig.open(file).orElseThrow();
     List.of("app", "data.batch_size", "mask.0.num_blocks").forEach(config::find);
     assertThat(config.notes())
