@@ -53,6 +53,7 @@ final class Turns implements AutoCloseable {
     Threads.uninterruptibly(() -> pool.awaitTermination(1, TimeUnit.DAYS));
   }
 
+  @SuppressWarnings("CollectionUndefinedEquality")
   private synchronized Runnable next() {
     oldestGoes = !oldestGoes;
     Queue<Runnable> call = (oldestGoes ? byArrival : byLastTurn).iterator().next();

@@ -6,6 +6,7 @@ import java.util.Collections;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
+@SuppressWarnings("JdkObsolete")
 class TurnsTest {
   private final StringBuffer order = new StringBuffer();
   private final Turns turns = new Turns(1, Threads.daemons("test"));
