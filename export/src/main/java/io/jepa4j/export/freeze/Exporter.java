@@ -1,4 +1,7 @@
 package io.jepa4j.export.freeze;
+import io.jepa4j.export.onnx.Calibration;
+import io.jepa4j.export.progress.Progress;
+import io.jepa4j.export.onnx.Calibration.Caution;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static java.util.Objects.requireNonNull;
@@ -127,9 +130,19 @@ public record Exporter(Precision precision, List<Tensor> samples, Source source)
     check.rememberEmbeddings();
     if (precision == Precision.FP16) {
       writer.writeFloat16();
-    } else {
-      writer.writeInt8(calibrating.isEmpty() ? checking : calibrating);
-    }
+return check.againstFloat32(precision);
+}
+Calibration calibration = writer.calibrate(calibrating.isEmpty() ? checking : calibrating);
+// Made-up inputs say too little about real ones to fix a step by.
+for (Caution caution : samples.isEmpty() ? List.of(Caution.TOKEN_STEPS) : List.of(Caution.FIXED_STEPS, Caution.TOKEN_STEPS)) {
+  writer.writeInt8(calibration, caution);
+  try {
     return check.againstFloat32(precision);
+  } catch (Jepa4jException tooCoarse) {
+    Progress.say("The check of int8 failed. Trying a slower, more exact form.");
+  }
+}
+writer.writeInt8(calibration, Caution.FLOAT_START);
+return check.againstFloat32(precision);
   }
 }

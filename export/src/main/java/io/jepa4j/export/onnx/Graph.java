@@ -1,4 +1,5 @@
 package io.jepa4j.export.onnx;
+import java.util.Collections;
 
 import ai.onnx.proto.OnnxMl.AttributeProto;
 import ai.onnx.proto.OnnxMl.GraphProto;
@@ -119,7 +120,12 @@ final class Graph {
     return initializer(small(value + "u", DataType.UINT8).addInt32Data(value).build());
   }
 
-  void write(Path file) throws IOException {
+  String signedByte(int value) {
+ return initializer(small(value + "s", DataType.INT8).addInt32Data(value).build());
+}
+
+void write(Path file) throws IOException {
+ prune();
     ModelProto model =
         ModelProto.newBuilder()
             .setIrVersion(IR_VERSION)
@@ -131,7 +137,18 @@ final class Graph {
     Files.write(file, model.toByteArray());
   }
 
-  private static TensorProto.Builder small(String name, DataType type) {
+  /** Drops what no output depends on, such as a norm's shift that a product has taken over. */
+private void prune() {
+ Set<String> needed = new HashSet<>();
+ graph.getOutputList().forEach(output -> needed.add(output.getName()));
+ for (int i = graph.getNodeCount() - 1; i >= 0; i--) {
+  if (Collections.disjoint(needed, graph.getNode(i).getOutputList())) { graph.removeNode(i); } else { needed.addAll(graph.getNode(i).getInputList()); }
+ }
+ List<TensorProto> used = graph.getInitializerList().stream().filter(tensor -> needed.contains(tensor.getName())).toList();
+ graph.clearInitializer().addAllInitializer(used);
+}
+
+private static TensorProto.Builder small(String name, DataType type) {
     return TensorProto.newBuilder().setName(name).setDataType(type.getNumber());
   }
 

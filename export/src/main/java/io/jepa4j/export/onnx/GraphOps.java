@@ -34,24 +34,16 @@ final class GraphOps implements Ops<Value> {
 
   @Override
   public Value linear(Value x, Linear layer) {
-    Value rows = like(x, graph.apply("Reshape", x.name(), graph.longs(-1, layer.inputs())));
+    Value rows = new Value(graph.apply("Reshape", x.name(), graph.longs(-1, layer.inputs())), x.half(), x.norm());
     Value product = products.apply(graph, store, rows, layer);
-    String leading = graph.node("Shape", x.name()).with("end", -1).output();
+    String leading = graph.node("Shape", x.shapeLike()).with("end", -1).output();
     String shape =
         graph.node("Concat", leading, graph.longs(layer.outputs())).with("axis", 0).output();
     return like(product, graph.apply("Reshape", product.name(), shape));
   }
 
   @Override
-  public Value layerNorm(Value x, LayerNorm layer) {
-    Graph.Node norm =
-        graph.node(
-            "LayerNormalization",
-            full(x),
-            parameter(layer.scale()).name(),
-            parameter(layer.shift()).name());
-    return Value.full(norm.with("epsilon", layer.epsilon()).output());
-  }
+public Value layerNorm(Value x, LayerNorm layer) { return products.layerNorm(graph, store, full(x), layer); }
 
   @Override
   public Value standardize(Value x, double epsilon) {
@@ -92,7 +84,7 @@ final class GraphOps implements Ops<Value> {
   public Value activate(Value x, Activation activation) {
     return like(
         x,
-        switch (activation) {
+        switch (products.activation(activation)) {
           case GELU -> graph.apply("Gelu", x.name());
           case GELU_TANH -> graph.node("Gelu", x.name()).with("approximate", "tanh").output();
           case RELU -> graph.apply("Relu", x.name());

@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import ai.onnx.proto.OnnxMl.TensorProto.DataType;
 import io.jepa4j.core.bundle.Graphs;
 import io.jepa4j.core.device.Device;
-import io.jepa4j.core.network.Network;
 import io.jepa4j.core.tensor.Safetensors;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.inference.runtime.Session;
@@ -15,7 +14,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.stream.Collectors;
 
 /** Writes the graphs of a bundle beside its weights file, replacing any that are there. */
 public final class GraphWriter {
@@ -37,62 +35,35 @@ public final class GraphWriter {
     write(programs, Products::float16);
   }
 
-  /** Writes int8 graphs, tuned to inputs like the given ones. */
-  public void writeInt8(List<Tensor> calibration) throws IOException {
-    Map<String, float[]> peaks = channelPeaks(calibration);
-    // A deep ViT turns a few dull patches into scratch space, and noise in its first blocks can tip
-    // which ones. That moves about one photo in a hundred to a cosine of 0.93.
-    long depth = peaks.keySet().stream().filter(name -> name.endsWith(".attn.qkv.weight")).count();
-    for (int block = 0; block < depth / 4; block++) {
-      String prefix = Network.ENCODER + ".blocks." + block + ".";
-      peaks.keySet().removeIf(name -> name.startsWith(prefix));
-    }
-    write(programs, new Int8Products(peaks));
-  }
+  
+public void writeInt8(Calibration calibration, Calibration.Caution caution) throws IOException { write(programs, calibration.products(caution)); }
 
-  /**
-   * Runs the encoder with a tap on each reducible layer: how far each input channel goes above
-   * zero, then how far below.
-   */
-  private Map<String, float[]> channelPeaks(List<Tensor> calibration) throws IOException {
-    Map<String, float[]> peaks = new HashMap<>();
-    Products tapped =
-        (graph, store, rows, layer) -> {
-          if (Products.reducible(layer)) {
-            String bothSigns =
-                graph
-                    .node("Concat", rows.name(), graph.apply("Neg", rows.name()))
-                    .with("axis", 1)
-                    .output();
-            String peak = graph.apply("ReduceMax", bothSigns, graph.longs(0));
-            graph.output(layer.weight().name() + ".peaks", peak, new int[] {2 * layer.inputs()});
-            peaks.put(layer.weight().name(), new float[2 * layer.inputs()]);
-          }
-          return Products.float32(graph, store, rows, layer);
-        };
-    write(programs.subList(0, 1), tapped);
-    if (peaks.isEmpty()) {
-      return peaks;
-    }
-    Set<String> taps =
-        peaks.keySet().stream().map(name -> name + ".peaks").collect(Collectors.toSet());
-    int threads = Runtime.getRuntime().availableProcessors();
-    try (Session session =
-        Session.open(weights.file().resolveSibling(Graphs.ENCODER), Device.CPU, threads)) {
-      for (Tensor input : calibration) {
-        Map<String, Tensor> seen =
-            session.run(Map.of(Graphs.INPUT, Tensor.stack(List.of(input))), taps);
-        peaks.forEach(
-            (name, most) -> {
-              float[] now = requireNonNull(seen.get(name + ".peaks")).data();
-              for (int i = 0; i < most.length; i++) {
-                most[i] = Math.max(most[i], now[i]);
-              }
-            });
-      }
-    }
-    return peaks;
-  }
+
+
+  /** Runs the encoder with a tap on the input of each reducible layer, named after its weight. */
+public Calibration calibrate(List<Tensor> inputs) throws IOException {
+ Map<String, String> layerOfTap = new HashMap<>();
+ Products tapped = (graph, store, rows, layer) -> {
+   if (Products.reducible(layer)) {
+     String tap = layer.weight().name() + ".inputs";
+     Channels.tap(graph, tap, rows.name(), layer.inputs());
+     layerOfTap.put(tap, layer.weight().name());
+   }
+   return Products.float32(graph, store, rows, layer);
+ };
+ write(programs.subList(0, 1), tapped);
+ Map<String, Channels> seen = new HashMap<>();
+ if (layerOfTap.isEmpty()) { return new Calibration(seen); }
+ int threads = Runtime.getRuntime().availableProcessors();
+ try (Session session = Session.open(weights.file().resolveSibling(Graphs.ENCODER), Device.CPU, threads)) {
+   for (int i = 0; i < inputs.size(); i++) {
+     int before = i;
+     session.run(Map.of(Graphs.INPUT, Tensor.stack(List.of(inputs.get(i)))), layerOfTap.keySet())
+       .forEach((tap, values) -> seen.merge(requireNonNull(layerOfTap.get(tap)), Channels.of(values), (old, now) -> old.and(now, before)));
+   }
+ }
+ return new Calibration(seen);
+}
 
   private void write(List<Program> chosen, Products products) throws IOException {
     try (TensorStore store = new TensorStore(weights)) {

@@ -1,4 +1,6 @@
 package io.jepa4j.export.onnx;
+import io.jepa4j.core.layer.Activation;
+import io.jepa4j.core.layer.LayerNorm;
 
 import ai.onnx.proto.OnnxMl.TensorProto.DataType;
 import ai.onnxruntime.platform.Fp16Conversions;
@@ -10,14 +12,22 @@ import java.nio.ByteOrder;
 import java.util.function.Supplier;
 
 /**
- * How a graph computes its linear layers, which is all that the precisions differ in. Norms and the
+ * What the precisions differ in: above all, how a graph computes its linear layers. Norms and the
  * residual stream, where trained models keep their largest values, are always float32.
  */
 interface Products {
   /** Applies a layer to [rows, inputs]. */
   Value apply(Graph graph, TensorStore store, Value rows, Linear layer);
 
-  /** Whether a layer may leave float32. Stems and heads are cheap and sensitive, so they do not. */
+  default Value layerNorm(Graph graph, TensorStore store, String x, LayerNorm layer) {
+ Graph.Node norm = graph.node("LayerNormalization", x, graph.initializer(store.parameter(layer.scale())), graph.initializer(store.parameter(layer.shift())));
+ return Value.full(norm.with("epsilon", layer.epsilon()).output());
+}
+
+/** The activation to compute in place of the network's. */
+default Activation activation(Activation exact) { return exact; }
+
+/** Whether a layer may leave float32. Stems and heads are cheap and sensitive, so they do not. */
   static boolean reducible(Linear layer) {
     return layer.weight().name().startsWith(Network.ENCODER + ".blocks.");
   }

@@ -1,4 +1,8 @@
 package io.jepa4j.inference.runtime;
+import java.util.Deque;
+import java.util.Objects;
+import java.util.concurrent.ConcurrentLinkedDeque;
+import java.util.concurrent.Semaphore;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
@@ -25,7 +29,7 @@ import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
 
-/** One ONNX graph, loaded on one device. Runs take turns. Not part of the public API. */
+/** One ONNX graph, loaded on one device. Runs take turns, unless each stays on its caller's thread. Not part of the public API. */
 public final class Session implements AutoCloseable {
   private static final OrtEnvironment ENVIRONMENT = environment();
 
@@ -33,11 +37,13 @@ public final class Session implements AutoCloseable {
   private final Set<String> indexInputs = new HashSet<>();
   private final Set<String> openInputs = new HashSet<>();
 
-  /** One direct buffer per input, kept between runs: only a collection would free a dropped one. */
-  private final Map<String, ByteBuffer> buffers = new HashMap<>();
+  private final int places;
+private final Semaphore running;
 
-  private Session(OrtSession session) throws OrtException {
-    this.session = session;
+/** For each run at once, a direct buffer per input. They are kept: only a collection would free a dropped one. */
+private final Deque<Map<String, ByteBuffer>> spareBuffers = new ConcurrentLinkedDeque<>();
+
+  private Session(OrtSession session, int places) throws OrtException { this.session = session; this.places = places; running = new Semaphore(places, true);
     for (NodeInfo input : session.getInputInfo().values()) {
       TensorInfo info = (TensorInfo) input.getInfo();
       if (info.getShape()[1] < 0) {
@@ -73,12 +79,11 @@ public final class Session implements AutoCloseable {
       options.setIntraOpNumThreads(threads);
       // Threads spin between operators, but not between runs, when the decoders need the cores.
       options.addConfigEntry("session.force_spinning_stop", "1");
-      // Without VNNI, u8·s8 products saturate. This turns them into u8·u8 on those processors only.
-      options.addConfigEntry("session.x64quantprecision", "1");
       if (device.type() == Device.Type.CUDA) {
         options.addCUDA(device.index());
       }
-      return new Session(ENVIRONMENT.createSession(graph.toString(), options));
+      boolean onCaller = threads == 1 && device.type() != Device.Type.CUDA;
+return new Session(ENVIRONMENT.createSession(graph.toString(), options), onCaller ? Integer.MAX_VALUE : 1);
     } catch (OrtException e) {
       throw device.type() == Device.Type.CUDA
           ? noGpu(device, e).at(graph)
@@ -96,11 +101,13 @@ public final class Session implements AutoCloseable {
   }
 
   /** Computes the named outputs. Inputs that the graph takes as indices are converted. */
-  public synchronized Map<String, Tensor> run(Map<String, Tensor> inputs, Set<String> outputs) {
+  public Map<String, Tensor> run(Map<String, Tensor> inputs, Set<String> outputs) {
+running.acquireUninterruptibly();
+Map<String, ByteBuffer> buffers = Objects.requireNonNullElseGet(spareBuffers.poll(), HashMap::new);
     Map<String, OnnxTensor> fed = new HashMap<>();
     try {
       for (Map.Entry<String, Tensor> input : inputs.entrySet()) {
-        fed.put(input.getKey(), feed(input.getKey(), input.getValue()));
+        fed.put(input.getKey(), feed(input.getKey(), input.getValue(), buffers));
       }
       try (OrtSession.Result result = session.run(fed, outputs)) {
         Map<String, Tensor> tensors = new HashMap<>();
@@ -111,20 +118,19 @@ public final class Session implements AutoCloseable {
     } catch (OrtException e) {
       throw new IllegalStateException("ONNX Runtime failed: " + e.getMessage(), e);
     } finally {
-      OnnxValue.close(fed);
+      OnnxValue.close(fed); spareBuffers.push(buffers); running.release();
     }
   }
 
   @Override
-  public synchronized void close() {
+  public void close() { running.acquireUninterruptibly(places);
     try {
       session.close();
     } catch (OrtException e) {
-      throw new IllegalStateException("ONNX Runtime failed to close a session", e);
-    }
+      throw new IllegalStateException("ONNX Runtime failed to close a session", e); } finally { running.release(places); }
   }
 
-  private OnnxTensor feed(String name, Tensor tensor) throws OrtException {
+  private OnnxTensor feed(String name, Tensor tensor, Map<String, ByteBuffer> buffers) throws OrtException {
     boolean indices = indexInputs.contains(name);
     int bytes = Math.multiplyExact(tensor.data().length, indices ? Long.BYTES : Float.BYTES);
     ByteBuffer buffer = buffers.get(name);

@@ -1,0 +1,44 @@
+package io.jepa4j.export.onnx;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.regex.Pattern;
+
+/** What an encoder's layers saw of typical inputs, and the int8 products that follow from it. */
+public final class Calibration {
+  /** How much speed goes to accuracy, from least to most. */
+  public enum Caution {
+    /** Steps are fixed, but for the delicate layers. */
+    FIXED_STEPS,
+    /** Every token has its own step in every layer. */
+    TOKEN_STEPS,
+    /** The same, and the first quarter of the blocks stays in float32. */
+    FLOAT_START
+  }
+
+  private static final Pattern BLOCK = Pattern.compile(".*?\\.blocks\\.(\\d+)\\..*");
+
+  private final Map<String, Channels> byWeight;
+
+  Calibration(Map<String, Channels> byWeight) {
+    this.byWeight = byWeight;
+  }
+
+  Products products(Caution caution) {
+    long depth = byWeight.keySet().stream().map(Calibration::blockOf).distinct().count();
+    Map<String, Int8Products.Plan> plans = new HashMap<>();
+    byWeight.forEach((name, seen) -> {
+      // A deep ViT turns a few dull patches into scratch space. Noise in its first blocks can tip
+      // which ones, and those tokens later leave an MLP's activation far larger than the rest.
+      boolean early = 4L * blockOf(name) < depth;
+      boolean fixed = caution == Caution.FIXED_STEPS && !early && !name.endsWith(".fc2.weight");
+      if (!early || caution != Caution.FLOAT_START) {
+        plans.put(name, new Int8Products.Plan(seen, fixed ? Int8Products.Step.FIXED : Int8Products.Step.PER_TOKEN));
+      }
+    });
+    return new Int8Products(plans);
+  }
+
+  private static int blockOf(String weight) {
+    return Integer.parseInt(BLOCK.matcher(weight).replaceFirst("$1"));
+  }
+}
