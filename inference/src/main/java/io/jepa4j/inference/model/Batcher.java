@@ -1,4 +1,6 @@
 package io.jepa4j.inference.model;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
 
 import java.util.ArrayList;
 import java.util.List;
@@ -8,7 +10,7 @@ import java.util.concurrent.ThreadFactory;
 import java.util.function.Consumer;
 
 /**
- * Runs jobs in batches on one thread, without a timer. An idle batcher starts on a lone job at
+ * Runs jobs in batches on a few threads, without a timer. An idle batcher starts on a lone job at
  * once; whatever arrives meanwhile forms the next batch.
  *
  * <p>The queue holds one batch. Producers block beyond that, so that waiting work stays in its
@@ -25,15 +27,18 @@ final class Batcher<J extends Batcher.Job> implements AutoCloseable {
   private final int batchSize;
   private final Consumer<List<J>> runner;
   private final BlockingQueue<J> queue;
-  private final Thread thread;
+  private final List<Thread> workers;
+private final AtomicInteger busy = new AtomicInteger();
 
-  Batcher(int batchSize, Consumer<List<J>> runner, ThreadFactory threads) {
+  Batcher(int batchSize, int lanes, Consumer<List<J>> runner, ThreadFactory threads) {
     this.batchSize = batchSize;
     this.runner = runner;
     queue = new ArrayBlockingQueue<>(batchSize, true);
-    thread = threads.newThread(this::loop);
-    thread.start();
-  }
+    workers = Stream.generate(() -> threads.newThread(this::loop)).limit(lanes).toList();
+workers.forEach(Thread::start); }
+
+/** How many batches are running. */
+int busy() { return busy.get(); }
 
   void put(J job) throws InterruptedException {
     queue.put(job);
@@ -42,21 +47,19 @@ final class Batcher<J extends Batcher.Job> implements AutoCloseable {
   /** Finishes what is queued. Nothing may be put afterwards. */
   @Override
   public void close() {
-    thread.interrupt();
-    Threads.uninterruptibly(thread::join);
+    workers.forEach(Thread::interrupt); workers.forEach(worker -> Threads.uninterruptibly(worker::join));
   }
 
   private void loop() {
     for (boolean open = true; open || !queue.isEmpty(); ) {
       List<J> batch = new ArrayList<>(batchSize);
       try {
-        batch.add(queue.take());
+        if (open) { batch.add(queue.take()); }
       } catch (InterruptedException closing) {
         open = false;
       }
       queue.drainTo(batch, batchSize - batch.size());
-      batch.removeIf(Job::done);
-      run(batch);
+      batch.removeIf(Job::done); busy.incrementAndGet(); run(batch); busy.decrementAndGet();
     }
   }
 

@@ -1,4 +1,6 @@
 package io.jepa4j.inference.model;
+import io.jepa4j.inference.runtime.DualSession;
+import java.util.function.IntSupplier;
 
 import static java.util.Objects.requireNonNull;
 
@@ -10,7 +12,6 @@ import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.tensor.Tensor;
-import io.jepa4j.inference.runtime.Session;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -22,10 +23,11 @@ final class Engine implements AutoCloseable {
   private final Bundle bundle;
   private final Device device;
   private final int threads;
+private final IntSupplier demand;
   private final Grid grid;
-  private final Map<String, Session> sessions = new ConcurrentHashMap<>();
+  private final Map<String, DualSession> sessions = new ConcurrentHashMap<>();
 
-  Engine(Bundle bundle, Device device, int threads) {
+  Engine(Bundle bundle, Device device, int threads, IntSupplier demand) { this.demand = demand;
     this.bundle = bundle;
     this.device = device;
     this.threads = threads;
@@ -88,13 +90,13 @@ final class Engine implements AutoCloseable {
 
   @Override
   public void close() {
-    sessions.values().forEach(Session::close);
+    sessions.values().forEach(DualSession::close);
     sessions.clear();
   }
 
-  private Session session(String graph) {
+  private DualSession session(String graph) {
     return sessions.computeIfAbsent(
-        graph, name -> Session.open(bundle.file(name), device, threads));
+        graph, name -> new DualSession(bundle, name, device, threads, demand));
   }
 
   /** Each tensor as a batch of one. */

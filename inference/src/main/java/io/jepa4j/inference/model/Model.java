@@ -1,4 +1,5 @@
 package io.jepa4j.inference.model;
+import io.jepa4j.inference.runtime.DualSession;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.BUSY;
 import static io.jepa4j.core.error.Jepa4jException.Kind.TOO_LARGE;
@@ -41,7 +42,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Model implements AutoCloseable {
   private static final int CPU_BATCH_TOKENS = 1024;
-  private static final int GPU_BATCH_TOKENS = 16_384;
+  private static final int LANE_BATCH_TOKENS = 256;
+private static final int GPU_BATCH_TOKENS = 16_384;
 
   private final Manifest manifest;
   private final Device device;
@@ -58,20 +60,22 @@ public final class Model implements AutoCloseable {
     this.options = options;
     admission = new Semaphore(options.maxWaiting);
     bundle.verify();
-    engine = new Engine(bundle, device, options.threads);
+    engine = new Engine(bundle, device, options.threads, this::demand);
     try {
       engine.warmUp();
     } catch (RuntimeException e) {
       engine.close();
       throw e;
     }
-    int suited = device.type() == Device.Type.CUDA ? GPU_BATCH_TOKENS : CPU_BATCH_TOKENS;
+    int lanes = DualSession.lanes(bundle, device, options.threads);
+int onCpu = lanes > 1 ? LANE_BATCH_TOKENS : CPU_BATCH_TOKENS;
+int suited = device.type() == Device.Type.CUDA ? GPU_BATCH_TOKENS : onCpu;
     int budget = options.batchTokens > 0 ? options.batchTokens : suited;
     decoders = new Turns(options.threads, Threads.daemons("jepa4j-decode"));
     batcher =
         new Batcher<>(
             Math.max(1, budget / engine.grid().tokens()),
-            this::runBatch,
+            lanes, this::runBatch,
             Threads.daemons("jepa4j-batch"));
   }
 
@@ -131,7 +135,7 @@ public final class Model implements AutoCloseable {
 
   /**
    * Answers for any number of files, one future each, in order. Either all are admitted or the call
-   * throws. Cancelling a future drops its work. The futures complete on the model's own thread, so
+   * throws. Cancelling a future drops its work. The futures complete on the model's own threads, so
    * attach slow work with an {@code Async} method. Do not modify the arrays until they complete.
    */
   public <R> List<CompletableFuture<R>> submit(List<byte[]> inputs, Query<R> query) {
@@ -160,7 +164,10 @@ public final class Model implements AutoCloseable {
     engine.close();
   }
 
-  private static <R> R await(CompletableFuture<R> answer) {
+  /** One video may keep several lanes busy. While the model warms up, there is no batcher yet. */
+private int demand() { return waiting() == 0 ? 0 : Math.max(waiting(), batcher.busy()); }
+
+private static <R> R await(CompletableFuture<R> answer) {
     try {
       return answer.join();
     } catch (CompletionException e) {

@@ -1,4 +1,5 @@
 package io.jepa4j.inference.model;
+import java.util.stream.Stream;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -28,7 +29,7 @@ class BatcherTest {
   private final List<List<String>> batches = new CopyOnWriteArrayList<>();
   private final Semaphore started = new Semaphore(0);
   private final CompletableFuture<Void> gate = new CompletableFuture<>();
-  private final Batcher<Job> batcher = new Batcher<>(3, this::run, Threads.daemons("test"));
+  private final Batcher<Job> batcher = new Batcher<>(3, 1, this::run, Threads.daemons("test"));
 
   @Test
   void aLoneJobStartsAtOnceAndThoseThatWaitShareABatch() throws InterruptedException {
@@ -53,7 +54,21 @@ class BatcherTest {
     assertThat(bad.answer()).isCompletedExceptionally();
   }
 
-  private void whileBusy(Job... jobs) throws InterruptedException {
+  @Test
+void lanesRunSideBySideAndAllFinishOnClosing() throws InterruptedException {
+ List<Job> jobs = Stream.of("a", "b", "c").map(Job::new).toList();
+ batcher.close();
+ try (Batcher<Job> two = new Batcher<>(1, 2, this::run, Threads.daemons("test"))) {
+  for (Job job : jobs) { two.put(job); }
+  started.acquire(2);
+  int busy = two.busy();
+  gate.complete(null);
+  assertThat(busy).isEqualTo(2);
+ }
+ assertThat(jobs).allSatisfy(job -> assertThat(job.answer()).isCompletedWithValue(job.name()));
+}
+
+private void whileBusy(Job... jobs) throws InterruptedException {
     batcher.put(new Job("first"));
     started.acquire();
     for (Job job : jobs) {

@@ -1,0 +1,60 @@
+package io.jepa4j.inference.runtime;
+import java.util.function.IntSupplier;
+import io.jepa4j.core.bundle.Bundle;
+import io.jepa4j.core.device.Device;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import io.jepa4j.core.bundle.Precision;
+import java.util.Set;
+import io.jepa4j.core.tensor.Tensor;
+
+/**
+ * One graph, run in whichever of two ways suits the load. A lone run gets every thread, for latency.
+ * In a crowd each run stays on its caller's thread, so that no core waits for another between
+ * operators. The second way holds a second copy of the packed weights. Not part of the public API.
+ */
+public final class DualSession implements AutoCloseable {
+  /** Larger models gain little, since their products keep all threads busy, and pay most in memory. */
+  private static final long MOST_COPIED_BYTES = 256L << 20;
+
+  private final Session wide;
+  private final @Nullable Session narrow;
+  private final int crowd;
+  private final IntSupplier demand;
+
+  /** {@code demand} says how many inputs want the model's threads at the moment. */
+  public DualSession(Bundle bundle, String graph, Device device, int threads, IntSupplier demand) {
+    this.demand = demand;
+    crowd = Math.max(2, threads / 2);
+    wide = Session.open(bundle.file(graph), device, threads);
+    try {
+      narrow = lanes(bundle, device, threads) > 1 ? Session.open(bundle.file(graph), device, 1) : null;
+    } catch (RuntimeException e) {
+      wide.close();
+      throw e;
+    }
+  }
+
+  /** How many runs of this bundle should go on at once. */
+  public static int lanes(Bundle bundle, Device device, int threads) {
+    long bytes = bundle.file(Bundle.WEIGHTS).toFile().length();
+    long packed = bundle.manifest().precision() == Precision.INT8 ? bytes / Float.BYTES : bytes;
+    return device.type() == Device.Type.CPU && packed <= MOST_COPIED_BYTES ? threads : 1;
+  }
+
+  public boolean hasOpenLength(String input) {
+    return wide.hasOpenLength(input);
+  }
+
+  public Map<String, Tensor> run(Map<String, Tensor> inputs, Set<String> outputs) {
+    return (narrow != null && demand.getAsInt() >= crowd ? narrow : wide).run(inputs, outputs);
+  }
+
+  @Override
+  public void close() {
+    wide.close();
+    if (narrow != null) {
+      narrow.close();
+    }
+  }
+}
