@@ -9,6 +9,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+from PIL import Image
 
 from harness import clips, product
 
@@ -28,20 +29,40 @@ def top1(head: Path, test: Path) -> float:
     return float(scores["heads"]["classify"]["scores"]["top1"])
 
 
-def actions(data: Path, work: Path) -> None:
+def pixel_neighbour(data: Path) -> float:
+    """A baseline that learns nothing: the nearest training clip by how much each pixel varies in time, at 8x8."""
+
+    def read(split: str) -> tuple[product.Floats, list[str]]:
+        files = sorted((data / split).rglob("*.mp4"))
+        rows = []
+        for file in files:
+            frames = [
+                np.asarray(Image.fromarray(frame).convert("L").resize((8, 8)))
+                for frame in clips.decode(file.read_bytes())
+            ]
+            rows.append(np.std(np.stack(frames), 0).ravel())
+        return np.array(rows, np.float32), [file.parent.name for file in files]
+
+    (train, known), (test, wanted) = read("train"), read("test")
+    nearest = np.square(test[:, None] - train).sum(-1).argmin(1)
+    return float(np.mean(np.array(known)[nearest] == wanted))
+
+
+def actions(data: Path, work: Path, settings: list[str]) -> None:
     rows = []
     for seed in range(SEEDS):
         run = work / f"run{seed}"
-        product.run("pretrain", "--data", data / "train", "--out", run, f"--set=training.seed={seed}")
+        product.run("pretrain", "--data", data / "train", "--out", run, f"--set=training.seed={seed}", *settings)
         heads = [probe(run, data / "train", work / f"head{len(flag)}", seed, *flag) for flag in ([], ["--untrained"])]
         rows.append([top1(head, data / "test") for head in heads])
         seconds = json.loads((run / "model/manifest.json").read_text())["card"]["provenance"]["training_seconds"]
         print(f"seed {seed}, {seconds} s: pretrained {rows[-1][0]:.1%}, untrained {rows[-1][1]:.1%}", flush=True)
     probes = product.run("evaluate", "--model", work / "run0", "--train", data / "train", "--test", data / "test")
     print(probes, "mean: pretrained {:.1%}, untrained {:.1%}".format(*np.mean(rows, 0)), sep="")
+    print(f"nearest neighbour on pixels: {pixel_neighbour(data):.1%}")
 
 
-def directions(work: Path) -> None:
+def directions(work: Path, settings: list[str]) -> None:
     """Every scene moves in all four directions, so that no frame tells the class."""
     random = np.random.default_rng(0)
     for split, seeds in (("train", range(40)), ("test", range(100, 150))):
@@ -53,7 +74,7 @@ def directions(work: Path) -> None:
                     (work / folder / name).mkdir(parents=True, exist_ok=True)
                     (work / folder / name / f"{seed}.mp4").write_bytes(clips.encode(own))
     run = work / "run"
-    product.run("pretrain", "--data", work / "train", "--out", run, "--set=training.steps=400")
+    product.run("pretrain", "--data", work / "train", "--out", run, *settings)
     for name, flag in (("pretrained", []), ("untrained", ["--untrained"])):
         head = probe(run, work / "train", work / name, 0, *flag)
         print(f"{name}: {top1(head, work / 'test'):.1%}, shuffled {top1(head, work / 'shuffled-test'):.1%}", flush=True)
@@ -81,11 +102,13 @@ if __name__ == "__main__":
     parser.add_argument("what", choices=["actions", "directions", "splices"])
     parser.add_argument("paths", type=Path, nargs="*")
     parser.add_argument("--keep", type=Path, help="a folder for the runs, in place of a temporary one")
+    parser.add_argument("--steps", type=int, help="of pretraining, in place of the recipe's")
     options = parser.parse_args()
+    length = [f"--set=training.steps={options.steps}"] if options.steps else []
     with tempfile.TemporaryDirectory() as temporary:
         if options.what == "actions":
-            actions(options.paths[0], options.keep or Path(temporary))
+            actions(options.paths[0], options.keep or Path(temporary), length)
         elif options.what == "directions":
-            directions(options.keep or Path(temporary))
+            directions(options.keep or Path(temporary), length)
         else:
             splices(*options.paths)
