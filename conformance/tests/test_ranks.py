@@ -20,8 +20,12 @@ TINY = product.CHECKOUT / "trainer/src/test/resources/tiny.yaml"
 TWO = ["--devices", "cpu", "cpu"]
 # Adam would blow rounding noise up to the size of a step wherever a gradient is nearly 0.
 EXACT = ["--set=training.precision=fp32", "--set=optimiser.name=sgd", "--set=optimiser.learning_rate=0.05"]
-# Short runs, in which compiling twice would cost more than it gains.
-QUICK = {"JAVA_OPTS": "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"}
+
+
+@pytest.fixture(autouse=True)
+def quick(monkeypatch):
+    """Short runs of tiny networks, which a second compiler or a second thread would only slow."""
+    monkeypatch.setenv("JAVA_OPTS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:ActiveProcessorCount=1")
 
 
 @pytest.fixture(scope="module")
@@ -51,8 +55,9 @@ def saved_step(run):
 )
 def test_two_ranks_end_with_the_weights_of_one_process_at_twice_the_batch(tmp_path, images, settings):
     common = ["pretrain", TINY, "--data", images, "--val", images, *EXACT, *(f"--set={own}" for own in settings)]
-    product.run(*common, "--out", tmp_path / "one", "--set=training.batch_size=16", **QUICK)
-    assert product.run(*common, "--out", tmp_path / "two", *TWO, **QUICK) == f"{tmp_path / 'two/model'}\n"
+    product.run(*common, "--out", tmp_path / "one", "--set=training.batch_size=16")
+    assert product.run(*common, "--out", tmp_path / "two", *TWO) == f"{tmp_path / 'two/model'}\n"
+    assert json.loads((tmp_path / "two/model/manifest.json").read_text())["card"]["provenance"]["ranks"] == 2
     one, two = (load_file(tmp_path / name / "checkpoint.safetensors") for name in ("one", "two"))
     torch.testing.assert_close(two, one, atol=2e-4, rtol=1e-3)
     assert (one["encoder.blocks.0.mlp.fc1.bias"].abs() > 2e-4).any(), "too little was learned for this to show anything"
@@ -102,11 +107,11 @@ def test_a_killed_rank_ends_the_job_and_other_ranks_resume_it(tmp_path, images):
 def test_fit_and_evaluate_share_their_files(tmp_path, images):
     short = ["--set=training.steps=20", "--set=head.copies=1"]
     fitted = product.run(
-        "fit", "classify", "--model", product.STARTER, "--train", images, "--out", tmp_path, *short, *TWO, **QUICK
+        "fit", "classify", "--model", product.STARTER, "--train", images, "--out", tmp_path, *short, *TWO
     )
     assert fitted.count("Validation, 4 inputs") == 1
     command = ["evaluate", "--model", tmp_path, "--train", images, "--test", images, "--json"]
-    one, two = (json.loads(product.run(*command, *more, **QUICK)) for more in ([], TWO))
+    one, two = (json.loads(product.run(*command, *more)) for more in ([], TWO))
     assert (two["heads"], two["test"], two["model"]["knn"]) == (one["heads"], 21, one["model"]["knn"])
 
 

@@ -15,7 +15,6 @@ import picocli.CommandLine.Option;
  * machine.
  */
 final class DeviceOptions {
-  static final String SEVERAL = "--devices";
 
   @Option(
       names = "--device",
@@ -24,7 +23,7 @@ final class DeviceOptions {
   String name = "auto";
 
   @Option(
-      names = SEVERAL,
+      names = "--devices",
       arity = "1..*",
       paramLabel = "DEVICE",
       parameterConsumer = Names.class,
@@ -48,6 +47,18 @@ final class DeviceOptions {
       }
       option.setValue(found);
     }
+  }
+
+  /**
+   * How many devices a parsed command was given. Its parse result omits an option that has a
+   * consumer.
+   */
+  static int named(CommandLine.Model.CommandSpec command) {
+    return command.mixins().values().stream()
+        .mapToInt(
+            mixin ->
+                mixin.userObject() instanceof DeviceOptions options ? options.devices.size() : 0)
+        .sum();
   }
 
   Device own() {

@@ -3,7 +3,6 @@ package io.jepa4j.trainer.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
-import io.jepa4j.core.device.Device;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.export.command.Commands;
 import io.jepa4j.trainer.meta.MetaArguments;
@@ -104,8 +103,7 @@ public final class Main {
     return commandLine.setExecutionStrategy(
         parsed -> {
           CommandLine.ParseResult command = requireNonNullElse(parsed.subcommand(), parsed);
-          int ranks =
-              command.<List<Device>>matchedOptionValue(DeviceOptions.SEVERAL, List.of()).size();
+          int ranks = DeviceOptions.named(command.commandSpec());
           if (ranks < 2
               || Placement.ofThisProcess().size() > 1
               || command.hasMatchedOption("--dry-run")
