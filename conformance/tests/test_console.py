@@ -360,31 +360,38 @@ def test_a_video_model_shows_the_maps_of_a_still_picture(console, photo):
         assert pixels(console.card(title).locator(".crop canvas").first).shape == (4, 4, 4)
 
 
-def test_it_asks_for_the_key_and_keeps_it_out_of_curl_lines(console, service, photo):
-    console.provoked = {401}
+def test_it_asks_for_the_key_and_keeps_it_out_of_curl_lines(chromium, photo, tmp_path):
+    options = ["--api-key", "open-sesame", "--read-key", "only-reads", "--data-dir", tmp_path / "data"]
+    with product.serve(*options, **BRIEF_JVM) as service, browser.tab(chromium, service.url) as console:
+        console.provoked = {401, 403}
+        dialog = console.page.get_by_role("dialog")
 
-    def guard(route):
-        if route.request.headers.get("authorization") == "Bearer open-sesame":
-            route.continue_()
-        else:
-            route.fulfill(status=401, json={"error": "this service needs a key.", "error_type": "unauthorized"})
-
-    console.page.route(re.compile(re.escape(service.url) + "/(?!console/|$)"), guard)
-    console.page.goto(service.url)
-    dialog = console.page.get_by_role("dialog")
-    dialog.get_by_role("button", name="Cancel").click()
-    expect(console.card("Models").get_by_role("alert")).to_have_text("this service needs a key.")
-    console.page.get_by_role("button", name="Try again").click()
-    for key in ["wrong", "open-sesame"]:
-        with console.page.expect_response("**/models"):
+        def give(key):
             dialog.get_by_label("API key").fill(key)
             console.page.keyboard.press("Enter")
 
-    console.page.reload()
-    console.pick("Choose a file", photo)
-    assert len(json.loads(repeat(console.card("Labels"), photo.parent, JEPA4J_API_KEY="open-sesame"))) == 5
-    expect(console.card("Labels")).to_contain_text('-H "Authorization: Bearer $JEPA4J_API_KEY"')
-    assert "open-sesame" not in console.page.content()
+        console.page.goto(service.url)
+        dialog.get_by_role("button", name="Cancel").click()
+        expect(console.card("Models").get_by_role("alert")).to_contain_text("this service needs an API key.")
+        console.page.get_by_role("button", name="Try again").click()
+        for key in ["wrong", "only-reads"]:
+            with console.page.expect_response("**/models"):
+                give(key)
+
+        console.page.reload()
+        console.pick("Choose a file", photo)
+        assert len(json.loads(repeat(console.card("Labels"), photo.parent, JEPA4J_API_KEY="only-reads"))) == 5
+        expect(console.card("Labels")).to_contain_text('-H "Authorization: Bearer $JEPA4J_API_KEY"')
+        assert "only-reads" not in console.page.content()
+
+        console.drop(folder_of(tmp_path / "photos", 2))
+        console.page.get_by_role("button", name="Make the collection").click()
+        expect(console.card("Add files").get_by_role("alert")).to_contain_text("this API key is read-only.")
+        console.page.get_by_role("button", name="API key").click()
+        give("open-sesame")
+        console.card("Add files").get_by_role("button", name="Try again").click()
+        expect(console.card("Add files")).to_contain_text("Added 2 of 2 files")
+        expect(console.card("Map").locator("img")).to_have_count(2)
 
 
 def test_a_phone_never_scrolls_sideways(console, photo):
