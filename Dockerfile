@@ -15,59 +15,66 @@ RUN --mount=type=cache,target=/root/.m2,sharing=locked mvn -B -q -Dquick -DskipT
 
 
 FROM eclipse-temurin:17-jre-noble AS cpu
-RUN install -d -o 10001 -g 10001 /data
+RUN useradd --no-log-init --uid 10001 --user-group --create-home --home-dir /data --shell /bin/sh --password '*' jepa4j
+ENV LC_ALL=C.UTF-8 XDG_CACHE_HOME=/data/cache
 
-# ONNX Runtime 1.28.0 and DJL's libtorch 2.7.1 are both built with CUDA 12.8 and cuDNN 9.
+# ONNX Runtime 1.28.0 needs CUDA 12 and cuDNN 9, and DJL's libtorch 2.7.1 is built with CUDA 12.8.
 FROM nvidia/cuda:12.8.1-cudnn-runtime-ubuntu24.04 AS cuda
 COPY --from=cpu /opt/java/openjdk /opt/java/openjdk
-ENV JAVA_HOME=/opt/java/openjdk PATH=/opt/java/openjdk/bin:$PATH
-RUN install -d -o 10001 -g 10001 /data
+RUN useradd --no-log-init --uid 10001 --user-group --create-home --home-dir /data --shell /bin/sh --password '*' jepa4j
+ENV LC_ALL=C.UTF-8 XDG_CACHE_HOME=/data/cache JAVA_HOME=/opt/java/openjdk PATH=/opt/java/openjdk/bin:$PATH
 
 
-# Weights and activations are native memory, so the heap gets only part of the container's: see the two argument files.
-# The shell is there to expand JAVA_OPTS, and exec hands its signals to the JVM.
+# Open MPI is for several ranks, and sshd for an MPIJob's workers. The host keys that its package makes are not used.
+# Ubuntu's archive keeps only the newest version of a package, so a pin would soon break the build.
+# hadolint global ignore=DL3008
 
 FROM cuda AS trainer-cuda
+RUN apt-get update && apt-get install -y --no-install-recommends openmpi-bin openssh-server \
+    && rm -rf /var/lib/apt/lists/* /etc/ssh/ssh_host_*
+COPY docker/ssh_config docker/sshd_config /etc/ssh/
+COPY --chmod=755 docker/mpi-worker /app/
+COPY --chmod=755 docker/trainer /app/jepa4j
 COPY --from=build-cuda /src/trainer/target/lib /app/trainer/lib
 COPY --from=build-cuda /src/trainer/target/jepa4j-trainer.jar /app/trainer/
-COPY docker/trainer.args /app/
 COPY models /app/models
 # DJL downloads libtorch for CUDA on first use. In /data, it is kept for the next run.
-ENV LC_ALL=C.UTF-8 XDG_CACHE_HOME=/data/cache DJL_CACHE_DIR=/data/cache/djl PYTORCH_FLAVOR=cu128
+ENV DJL_CACHE_DIR=/data/cache/djl PYTORCH_FLAVOR=cu128
 USER 10001:10001
 WORKDIR /data
-ENTRYPOINT ["/bin/sh", "-c", "exec java @/app/trainer.args $JAVA_OPTS -jar /app/trainer/jepa4j-trainer.jar \"$@\"", "jepa4j"]
+ENTRYPOINT ["/app/jepa4j"]
 
 FROM cpu AS trainer
+RUN apt-get update && apt-get install -y --no-install-recommends openmpi-bin openssh-server \
+    && rm -rf /var/lib/apt/lists/* /etc/ssh/ssh_host_*
+COPY docker/ssh_config docker/sshd_config /etc/ssh/
+COPY --chmod=755 docker/mpi-worker /app/
+COPY --chmod=755 docker/trainer /app/jepa4j
 COPY --from=build-cpu /src/trainer/target/lib /app/trainer/lib
 COPY --from=build-cpu /src/trainer/target/jepa4j-trainer.jar /app/trainer/
-COPY docker/trainer.args /app/
 COPY models /app/models
-# A training step frees and allocates the same large blocks. Letting glibc keep them is a third faster.
-ENV LC_ALL=C.UTF-8 XDG_CACHE_HOME=/data/cache \
-    MALLOC_MMAP_THRESHOLD_=2000000000 MALLOC_TRIM_THRESHOLD_=2000000000 MALLOC_TOP_PAD_=67108864
 USER 10001:10001
 WORKDIR /data
-ENTRYPOINT ["/bin/sh", "-c", "exec java @/app/trainer.args $JAVA_OPTS -jar /app/trainer/jepa4j-trainer.jar \"$@\"", "jepa4j"]
+ENTRYPOINT ["/app/jepa4j"]
+
 
 FROM cuda AS service-cuda
+COPY --chmod=755 docker/service /app/jepa4j
 COPY --from=build-cuda /src/service/target/quarkus-app /app/service
-COPY docker/service.args /app/
 COPY models /app/models
 # Naming the device makes a missing GPU an error, where "auto" would quietly take the CPU.
-ENV LC_ALL=C.UTF-8 XDG_CACHE_HOME=/data/cache MALLOC_ARENA_MAX=2 JEPA4J_HOST=0.0.0.0 JEPA4J_DATA_DIR=/data/store \
-    JEPA4J_DEVICE=cuda:0
+ENV JEPA4J_HOST=0.0.0.0 JEPA4J_DATA_DIR=/data/store JEPA4J_DEVICE=cuda:0
 USER 10001:10001
 WORKDIR /data
 EXPOSE 8080
-ENTRYPOINT ["/bin/sh", "-c", "exec java @/app/service.args $JAVA_OPTS -jar /app/service/quarkus-run.jar \"$@\"", "jepa4j"]
+ENTRYPOINT ["/app/jepa4j"]
 
 FROM cpu AS service
+COPY --chmod=755 docker/service /app/jepa4j
 COPY --from=build-cpu /src/service/target/quarkus-app /app/service
-COPY docker/service.args /app/
 COPY models /app/models
-ENV LC_ALL=C.UTF-8 XDG_CACHE_HOME=/data/cache MALLOC_ARENA_MAX=2 JEPA4J_HOST=0.0.0.0 JEPA4J_DATA_DIR=/data/store
+ENV JEPA4J_HOST=0.0.0.0 JEPA4J_DATA_DIR=/data/store
 USER 10001:10001
 WORKDIR /data
 EXPOSE 8080
-ENTRYPOINT ["/bin/sh", "-c", "exec java @/app/service.args $JAVA_OPTS -jar /app/service/quarkus-run.jar \"$@\"", "jepa4j"]
+ENTRYPOINT ["/app/jepa4j"]

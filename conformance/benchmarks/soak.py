@@ -26,7 +26,8 @@ def show_memory(load: Load) -> None:
     subprocess.run(["jcmd", str(pid), "GC.run"], check=True, capture_output=True)
     live = metric(load.service, "jvm_gc_live_data_size_bytes") / 1e6
     waiting = metric(load.service, "jepa4j_requests_open")
-    print(f"{len(load.results)} requests: {megabytes(pid)} MB resident, {live:.0f} MB live, {waiting:.0f} open")
+    resident = megabytes(pid)
+    print(f"{len(load.results)} requests: {resident} MB resident, {live:.0f} MB live, {waiting:.0f} open", flush=True)
 
 
 if __name__ == "__main__":

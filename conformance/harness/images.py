@@ -7,6 +7,8 @@ import shlex
 import shutil
 import subprocess
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatch
 from functools import cache
@@ -88,12 +90,19 @@ class Builder:
         return self.built[name]
 
     def _pull(self) -> Image:
-        """A base image is empty here, but for the folder where Temurin keeps its Java."""
-        (self.folder / "base/opt/java/openjdk").mkdir(parents=True, exist_ok=True)
+        """A base image is empty here, but for its lists of users and the folder where Temurin keeps its Java."""
+        for folder in ("opt/java/openjdk", "etc"):
+            (self.folder / "base" / folder).mkdir(parents=True, exist_ok=True)
+        for name in ("passwd", "group"):
+            (self.folder / "base/etc" / name).touch()
         return Image(self.folder / "base")
 
     def _apply(self, image: Image, keyword: str, rest: str) -> None:
         words = shlex.split(rest)
+        flags = {}
+        while words[0].startswith("--"):
+            name, value = words.pop(0).split("=", 1)
+            flags[name] = value
         match keyword:
             case "ENV":
                 image.variables.update(word.split("=", 1) for word in words)
@@ -107,13 +116,30 @@ class Builder:
                 image.folder = rest
                 image.path(".").mkdir(parents=True, exist_ok=True)
             case "COPY":
-                *stage, source, target = words
-                origin = self.build(stage[0].removeprefix("--from=")).root if stage else self.folder / "context"
-                path = origin / source.lstrip("/")
-                link(path, image.path(target) / path.name if target.endswith("/") else image.path(target))
-            case "RUN":
-                command = [str(image.path(w)) if w.startswith("/") else w for w in words if "--mount=" not in w]
+                *sources, target = words
+                stage = flags.get("--from")
+                for source in sources:
+                    path = (self.build(stage).root if stage else self.folder / "context") / source.lstrip("/")
+                    link(path, image.path(target) / path.name if target.endswith("/") else image.path(target))
+            case "RUN" if words[0] == "apt-get":
+                pass  # This machine's programs stand in for Ubuntu's packages, as for the rest of a base image.
+            case "RUN" if words[0] == "useradd":
+                subprocess.run([*words, "--prefix", image.root], check=True)
+            case "RUN" if words[0] == "mvn":
                 variables = os.environ | image.variables | {"PATH": os.environ["PATH"]}
-                subprocess.run(command, cwd=image.path("."), env=variables, check=True)
+                subprocess.run(words, cwd=image.path("."), env=variables, check=True)
             case _:
-                raise NotImplementedError(f"{keyword} cannot be replayed")
+                raise NotImplementedError(f"{keyword} {rest} cannot be replayed")
+
+
+@contextmanager
+def replay(folder: Path) -> Iterator[Builder]:
+    """A builder that has run both Maven builds, side by side."""
+    builder = Builder(folder)
+    try:
+        builder.build("source")
+        with ThreadPoolExecutor() as builds:
+            list(builds.map(builder.build, ["build-cpu", "build-cuda"]))
+        yield builder
+    finally:
+        shutil.rmtree(folder)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 CLONE_NEWNET = 0x40000000
-SYSTEM = ("usr", "bin", "sbin", "lib", "lib64", "dev", "proc", "sys")
+SYSTEM = ("usr", "bin", "sbin", "lib", "lib64", "dev", "proc", "sys", "etc/alternatives", "etc/openmpi")
 
 
 @contextmanager
@@ -25,6 +25,32 @@ def private_network() -> Iterator[None]:
             yield
         finally:
             libc.setns(outer.fileno(), CLONE_NEWNET)
+
+
+def switch() -> str:
+    """Gives a private network a bridge for its hosts, and returns its own address there."""
+    steps = "link add switch type bridge\naddress add 10.0.0.1/24 dev switch\nlink set switch up\n"
+    subprocess.run(["ip", "-batch", "-"], input=steps, text=True, check=True)
+    return "10.0.0.1"
+
+
+@contextmanager
+def host(address: str, command: Sequence[str]) -> Iterator[None]:
+    """Runs a command with a name and an address of its own, plugged into the private network's switch."""
+    name = "host" + address.rsplit(".", 1)[1]
+    script = f"""echo; read plugged; hostname {name}; ip address add {address}/24 dev eth0
+        ip link set eth0 up; ip link set lo up; exec "$@" """
+    start = ["unshare", "--net", "--uts", "sh", "-ec", script, "sh", *command]
+    with subprocess.Popen(start, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as process:
+        try:
+            assert process.stdin and process.stdout
+            process.stdout.readline()
+            cable = f"link add {name} up master switch type veth peer name eth0 netns {process.pid}"
+            subprocess.run(["ip", *cable.split()], check=True)
+            process.stdin.write(b"\n")
+            yield
+        finally:
+            process.terminate()
 
 
 @dataclass(frozen=True)

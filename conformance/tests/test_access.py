@@ -154,7 +154,9 @@ def test_a_url_gives_what_its_file_gives_through_five_redirects(service, origin)
     expected = call(service, "POST", "/embed", data=PHOTO).json()
     assert np.allclose(fetch(service, f"{base}/hops/5", *[f"{base}/bytes/0"] * 4).json(), expected * 5, atol=1e-5)
     overlay = "/segment?format=overlay"
-    assert fetch(service, f"{base}/bytes/0", route=overlay).content == call(service, "POST", overlay, data=PHOTO).content
+    assert (
+        fetch(service, f"{base}/bytes/0", route=overlay).content == call(service, "POST", overlay, data=PHOTO).content
+    )
     assert "more than 5 times" in fetch(service, f"{base}/hops/6").json()["error"]
     missing = fetch(service, f"{base}/bytes/0", f"{base}/missing").json()["error"]
     assert missing == "inputs[1]: localhost answers 404 for this URL. Check it."
@@ -205,7 +207,10 @@ def test_a_request_is_counted_traced_and_logged_without_its_payload(service, col
 
     eventually(lambda: traced() == {f"POST {route}", "receive", "parse", "model"})
 
-    assert metric(service, "jepa4j_request_seconds_count", READER, route=route, model="starter-photos", status="200") == before + 1
+    assert (
+        metric(service, "jepa4j_request_seconds_count", READER, route=route, model="starter-photos", status="200")
+        == before + 1
+    )
     for stage in ("receive", "parse", "queue", "decode", "batch", "inference", "model"):
         assert metric(service, "jepa4j_stage_seconds_sum", READER, model="starter-photos", stage=stage) > 0
     assert metric(service, "jepa4j_batch_size_count", READER, model="starter-photos") > 0
@@ -225,7 +230,9 @@ def test_tls_beyond_loopback_warns_of_the_missing_key_and_calls_no_collector(tmp
             address = f"localhost:{urlsplit(service.url).port}"
             assert service.url.startswith("https://") and "Set JEPA4J_API_KEY" in service.log.read_text()
             assert requests.post(f"https://{address}/embed", data=PHOTO, verify=certificate).ok
-            off = requests.post(f"https://{address}/embed", json={"inputs": {"url": "http://localhost:4317"}}, verify=certificate)
+            off = requests.post(
+                f"https://{address}/embed", json={"inputs": {"url": "http://localhost:4317"}}, verify=certificate
+            )
             assert "fetches no URLs" in off.json()["error"]
             with pytest.raises(requests.ConnectionError):
                 requests.get(f"http://{address}/models")

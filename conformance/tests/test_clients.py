@@ -15,7 +15,8 @@ from harness.pictures import encode, picture
 KEY = "a-key-for-this-test"
 HEADERS = {"Authorization": f"Bearer {KEY}"}
 PHOTOS = [encode(picture(seed)) for seed in range(2)]
-CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_headers_conformance,response_schema_conformance"
+CONFORMING = ["status_code", "content_type", "response_headers", "response_schema"]
+CHECKS = ",".join(["not_a_server_error", *(f"{part}_conformance" for part in CONFORMING)])
 
 
 @pytest.fixture(scope="module")

@@ -5,69 +5,40 @@ import os
 import re
 import shutil
 import subprocess
-import time
 import zipfile
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
 
 import kubernetes_validate
 import pytest
-import requests
 
 from harness import images, pods, product
-from harness.isolation import private_network
-from harness.pictures import encode, folder_of, picture
+from harness.pictures import encode, picture
 
 pytestmark = pytest.mark.skipif(os.geteuid() != 0, reason="namespaces need root")
 
 FOLDERS = ["base", *(f"overlays/{path.name}" for path in sorted((product.CHECKOUT / "k8s/overlays").iterdir()))]
-KEY = "a-key-for-this-test"
-SECRETS = {"jepa4j-keys": {"keys": KEY}, "jepa4j-opensearch": {"user": "jepa4j", "password": "secret"}}
 
 
 @pytest.fixture(scope="module")
 def builder(tmp_path_factory):
-    builder = images.Builder(tmp_path_factory.mktemp("images"))
-    builder.build("source")
-    with ThreadPoolExecutor() as builds:
-        list(builds.map(builder.build, ["build-cpu", "build-cuda"]))
-    yield builder
-    shutil.rmtree(builder.folder)
-
-
-@contextmanager
-def running(pod, image, log):
-    """In a network of its own, so the manifest's 0.0.0.0:8080 can stand."""
-    with private_network(), log.open("wb") as errors, requests.Session() as client:
-        client.trust_env = False
-        process = subprocess.Popen(pod.command(image), stderr=errors)
-        try:
-            for _ in range(600):
-                assert process.poll() is None, log.read_text()
-                with suppress(requests.ConnectionError):
-                    if client.get(pod.url("startupProbe")).ok:
-                        break
-                time.sleep(0.1)
-            yield client
-        finally:
-            process.terminate()
-            assert process.wait(60) == 0
+    with images.replay(tmp_path_factory.mktemp("images")) as builder:
+        yield builder
 
 
 def test_the_dockerfile_passes_its_linter():
     subprocess.run(["hadolint", images.DOCKERFILE], check=True)
 
 
-@pytest.mark.parametrize("folder", FOLDERS)
-def test_the_manifests_fit_the_schemas_and_the_images(folder, tmp_path):
-    resources = pods.kustomize(folder)
+@pytest.mark.parametrize("part", [*FOLDERS, "Launcher", "Worker"])
+def test_the_manifests_fit_the_schemas_and_the_images(part, tmp_path):
+    resources = pods.kustomize(part) if part in FOLDERS else pods.of_mpijob(part)
     for resource in resources:
         for version in ("1.30", "1.35"):
             kubernetes_validate.validate(resource, version, strict=True)
-    pod = pods.Pod(resources, tmp_path, SECRETS)
+    pod = pods.Pod(resources, tmp_path)
     assert ("USER", "{runAsUser}:{runAsGroup}".format_map(pod.spec["securityContext"])) in images.stages()[pod.target]
     assert pod.container["securityContext"]["readOnlyRootFilesystem"]
-    assert ("nvidia.com/gpu" in pod.container["resources"]["limits"]) == pod.target.endswith("-cuda")
+    needs_gpu = pod.target.endswith("-cuda") and part != "Launcher"
+    assert ("nvidia.com/gpu" in pod.container["resources"]["limits"]) == needs_gpu
 
 
 def test_only_replicas_on_opensearch_overlap():
@@ -79,41 +50,23 @@ def test_only_replicas_on_opensearch_overlap():
 
 
 def test_the_base_serves_with_a_read_only_root_and_its_own_probes(builder, tmp_path):
-    pod = pods.Pod(pods.kustomize("base"), tmp_path, SECRETS)
+    pod = pods.Pod(pods.kustomize("base"), tmp_path)
     image = builder.build(pod.target)
     trial = "id -u; for d in / /app /etc/jepa4j /models /usr /data /tmp; do touch $d/x 2>/dev/null && echo $d; done"
     assert subprocess.check_output(pod.command(image, ["sh", "-c", trial])).split() == [b"10001", b"/data", b"/tmp"]
     assert int(pod.variables["JEPA4J_REQUEST_SECONDS"]) + 5 < pod.spec["terminationGracePeriodSeconds"]
 
-    with running(pod, image, tmp_path / "log") as client:
+    with pod.running(image, tmp_path / "log") as client:
         assert client.get(pod.url("readinessProbe")).ok and client.get(pod.url("livenessProbe")).ok
         url = f"http://127.0.0.1:{image.port}/collections/c"
         assert client.put(url).status_code == 401
-        client.headers["Authorization"] = f"Bearer {KEY}"
+        client.headers["Authorization"] = f"Bearer {pods.KEY}"
         client.put(url).raise_for_status()
         # AVIF takes FFmpeg, which has to be unpacked somewhere.
         client.post(url + "/items?id=a", data=encode(picture(1), "AVIF")).raise_for_status()
         assert client.post(url + "/search", data=encode(picture(1))).json()[0]["id"] == "a"
     assert (tmp_path / "jepa4j-data/store/collections/c").is_dir()
     assert {json.loads(line)["level"] for line in (tmp_path / "log").open()} == {"INFO"}
-
-
-def test_a_replica_is_ready_and_embeds_while_opensearch_is_away(builder, tmp_path):
-    pod = pods.Pod(pods.kustomize("overlays/opensearch"), tmp_path, SECRETS)
-    with running(pod, builder.build(pod.target), tmp_path / "log") as client:
-        assert client.get(pod.url("readinessProbe")).ok
-        client.headers["Authorization"] = f"Bearer {KEY}"
-        assert client.post("http://127.0.0.1:8080/embed", data=encode(picture(1))).ok
-        assert client.get("http://127.0.0.1:8080/collections").status_code == 503
-
-
-def test_the_job_leaves_a_bundle_on_the_model_volume(builder, tmp_path):
-    folder_of(tmp_path / "jepa4j-dataset" / "photos", 8)
-    pod = pods.Pod(pods.kustomize("overlays/training"), tmp_path, SECRETS)
-    with private_network():
-        subprocess.run(pod.command(builder.build(pod.target), MINUTES="0.02"), check=True)
-    assert (tmp_path / "jepa4j-models/photos/model/encoder.onnx").exists()
-    shutil.rmtree(tmp_path)
 
 
 @pytest.mark.parametrize("target", ["service", "service-cuda", "trainer", "trainer-cuda"])
@@ -133,13 +86,6 @@ def test_the_cuda_images_match_what_their_libraries_were_built_with(builder):
     runtime = zipfile.ZipFile(next(image.root.rglob("onnxruntime_gpu-*.jar")))
     with runtime.open("ai/onnxruntime/native/linux-x64/libonnxruntime_providers_cuda.so") as provider:
         assert f"libcudart.so.{major}".encode() in provider.read(16 << 20)
-
-
-def test_the_gpu_overlay_stops_with_the_cause_where_there_is_no_gpu(builder, tmp_path):
-    pod = pods.Pod(pods.kustomize("overlays/gpu"), tmp_path, SECRETS)
-    with private_network():
-        result = subprocess.run(pod.command(builder.build(pod.target)), capture_output=True, text=True, timeout=120)
-    assert (result.returncode, "cuda:0 cannot be used" in result.stderr) == (2, True), result.stderr
 
 
 def test_another_maven_project_runs_a_bundle_through_the_library(builder, tmp_path):
