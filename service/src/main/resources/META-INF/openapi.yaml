@@ -16,10 +16,12 @@ paths:
       summary: One vector per input
       parameters:
         - $ref: "#/components/parameters/model"
+        - $ref: "#/components/parameters/truncate"
         - $ref: "#/components/parameters/pooling"
         - {name: normalize, in: query, description: Scale each vector to length 1., schema: {type: boolean, default: true}}
         - $ref: "#/components/parameters/segments"
         - $ref: "#/components/parameters/views"
+        - {name: predict, in: query, description: "For an LLM-JEPA model, the vector that it expects of the answer to a question.", schema: {type: boolean, default: false}}
         - {name: windows, in: query, description: One vector per window of a video., schema: {type: boolean, default: false}}
         - {name: stride, in: query, description: Seconds from one window to the next. It implies windows., schema: {type: number, exclusiveMinimum: 0}}
       requestBody: {$ref: "#/components/requestBodies/Inputs"}
@@ -48,6 +50,7 @@ paths:
       summary: One vector per token
       parameters:
         - $ref: "#/components/parameters/model"
+        - $ref: "#/components/parameters/truncate"
       requestBody: {$ref: "#/components/requestBodies/Inputs"}
       responses:
         "200":
@@ -65,6 +68,7 @@ paths:
       summary: The cosine of a source with each candidate
       parameters:
         - $ref: "#/components/parameters/model"
+        - $ref: "#/components/parameters/truncate"
         - $ref: "#/components/parameters/pooling"
       requestBody:
         required: true
@@ -102,6 +106,7 @@ paths:
       summary: The predictor's error, overall and per patch
       parameters:
         - $ref: "#/components/parameters/model"
+        - $ref: "#/components/parameters/truncate"
       requestBody: {$ref: "#/components/requestBodies/Inputs"}
       responses:
         "200":
@@ -116,7 +121,8 @@ paths:
                   required: [score, map]
                   properties:
                     score: {type: number}
-                    map: {type: array, description: "[row][column], or [time][row][column] for a video or a video model.", items: {type: array}}
+                    map: {type: array, description: "[row][column], or [time][row][column] for a video or a video model; one number per token, step or line for the rest.", items: {type: [array, number]}}
+                    tokens: {type: array, description: "For a text, the characters of each token.", items: {type: string}}
                     times: {type: array, description: "For a video, when each step of the map starts, in seconds.", items: {type: number}}
         default: {$ref: "#/components/responses/Error"}
   /classify:
@@ -125,6 +131,7 @@ paths:
       summary: The likeliest labels
       parameters:
         - $ref: "#/components/parameters/model"
+        - $ref: "#/components/parameters/truncate"
         - $ref: "#/components/parameters/head"
         - $ref: "#/components/parameters/segments"
         - $ref: "#/components/parameters/views"
@@ -140,6 +147,31 @@ paths:
                 anyOf:
                   - $ref: "#/components/schemas/Labels"
                   - {type: array, items: {$ref: "#/components/schemas/Labels"}}
+        default: {$ref: "#/components/responses/Error"}
+  /generate:
+    post:
+      operationId: generate
+      summary: Answer or continue a text, greedily
+      parameters:
+        - $ref: "#/components/parameters/model"
+        - $ref: "#/components/parameters/truncate"
+        - {name: max_new_tokens, in: query, schema: {type: integer, minimum: 1, maximum: 131072, default: 100}}
+      requestBody: {$ref: "#/components/requestBodies/Inputs"}
+      responses:
+        "200":
+          description: One entry per input, without the prompt.
+          headers: {X-Model: {$ref: "#/components/headers/X-Model"}}
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  type: object
+                  required: [generated_text, finish_reason, token_ids]
+                  properties:
+                    generated_text: {type: string}
+                    finish_reason: {type: string, enum: [eos_token, length]}
+                    token_ids: {type: array, items: {type: integer}}
         default: {$ref: "#/components/responses/Error"}
   /segment:
     post:
@@ -226,7 +258,7 @@ paths:
                             - {type: string, description: Base64 of little-endian float32.}
                   usage:
                     type: object
-                    description: The patches of one image or clip, for each input.
+                    description: What the encoder was given, in tokens of text or in patches.
                     required: [prompt_tokens, total_tokens]
                     properties: {prompt_tokens: {type: integer}, total_tokens: {type: integer}}
         default: {$ref: "#/components/responses/OpenAiError"}
@@ -386,11 +418,12 @@ components:
   parameters:
     segments: {name: segments, in: query, description: How many clips of a video are read., schema: {type: integer, minimum: 1, maximum: 64}}
     views: {name: views, in: query, description: How many crops of each clip., schema: {type: integer, minimum: 1, maximum: 5}}
-    model: {name: model, in: query, description: "Default: the first model that can answer.", schema: {type: string}}
+    model: {name: model, in: query, description: "Default: the first model that takes the input and can answer.", schema: {type: string}}
     name: {name: name, in: path, required: true, schema: {type: string, pattern: "^[a-z0-9][a-z0-9_-]{0,63}$"}, example: photos}
     id: {name: id, in: path, required: true, schema: {type: string}, example: red}
     head: {name: head, in: query, description: "Default: the model's first head for this task.", schema: {type: string}}
-    pooling: {name: pooling, in: query, description: "Default: the model's own.", schema: {type: string, enum: [mean, cls]}}
+    pooling: {name: pooling, in: query, description: "Default: the model's own.", schema: {type: string, enum: [mean, cls, last]}}
+    truncate: {name: truncate, in: query, description: Cut a text that is too long instead of refusing it. X-Truncated then lists the inputs that were cut., schema: {type: boolean, default: false}}
   headers:
     X-Model: {description: The model that answered., schema: {type: string}}
   requestBodies:
@@ -498,7 +531,8 @@ components:
         inputs: {type: array, items: {$ref: "#/components/schemas/File"}}
     Item:
       oneOf:
-        - {type: string, minLength: 1, description: "Base64 of a file, or a data URI."}
+        - {type: string, minLength: 1, description: "Text, a data URI, or base64 of an image or a video."}
+        - {type: object, required: [text], properties: {text: {type: string, minLength: 1}}}
         - {type: object, required: [image], properties: {image: {type: string, minLength: 1}}}
         - {type: object, required: [video], properties: {video: {type: string, minLength: 1}}}
         - {type: object, required: [url], properties: {url: {type: string, minLength: 1, description: Only from the hosts in --url-hosts.}}}
@@ -530,13 +564,14 @@ components:
         grid: {type: array, items: {type: integer}, description: The tokens along each axis.}
         poolings: {type: array, items: {type: string}, description: The first is the default.}
         surprise: {type: boolean, description: Whether it has a predictor.}
+        predicts_answers: {type: boolean, description: "Whether /embed takes predict."}
         heads:
           type: array
           items:
             type: object
             properties:
               name: {type: string}
-              task: {type: string, enum: [classify, segment]}
+              task: {type: string, enum: [classify, segment, generate]}
               colours: {type: array, items: {type: string}, description: "A segmenter's overlay colours."}
               labels: {type: array, items: {type: string}}
         precision: {type: string, enum: [fp32, fp16, int8]}

@@ -63,7 +63,7 @@ public record Bundle(Path folder, Manifest manifest) {
       }
     }
     try {
-      return new Bundle(folder, Json.MAPPER.treeToValue(tree, Manifest.class));
+      return new Bundle(folder, Json.readerIn(folder).treeToValue(tree, Manifest.class));
     } catch (JsonProcessingException e) {
       throw UNREADABLE
           .because("%s: %s. Export the model again.", file, e.getOriginalMessage())
@@ -74,7 +74,8 @@ public record Bundle(Path folder, Manifest manifest) {
   /** Finishes a folder that holds a checkpoint's weights and graphs, by writing its manifest. */
   public static Bundle seal(Path folder, Checkpoint checkpoint, Precision precision)
       throws IOException {
-    Map<String, String> files = new TreeMap<>();
+    checkpoint.preprocessing().attachments().forEach(attachment -> attachment.writeInto(folder));
+Map<String, String> files = new TreeMap<>();
     try (Stream<Path> all = Files.list(folder)) {
       all.forEach(file -> files.put(file.getFileName().toString(), Sha256.of(file)));
     }

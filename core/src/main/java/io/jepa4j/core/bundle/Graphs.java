@@ -27,6 +27,12 @@ public final class Graphs {
   public static final String ACTUAL = "actual";
   public static final String LOGITS = "logits";
 
+  /** A {@link LanguageHead} takes {@link #INPUT}, where it lies, and the keys and values before it. It gives those of the input too. */
+  public static final String POSITIONS = "positions";
+
+  public static final String PAST = "past";
+  public static final String FRESH = "fresh";
+
   private Graphs() {}
 
   /** From the {@link Features} that a head reads to {@link #LOGITS}. */

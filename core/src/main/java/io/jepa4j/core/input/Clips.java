@@ -1,4 +1,6 @@
 package io.jepa4j.core.input;
+import io.jepa4j.core.network.Grid;
+import io.jepa4j.core.video.Sampling;
 
 import io.jepa4j.core.image.Picture;
 import io.jepa4j.core.tensor.Tensor;
@@ -13,7 +15,7 @@ import java.util.stream.Stream;
  * Cuts footage into the inputs of one encoder. For an image encoder a clip is a single frame, and a
  * still picture is one clip to any encoder.
  */
-public final class Clips implements AutoCloseable {
+public final class Clips implements Opened {
   private static final int AUTO_CLIPS = 4;
   private static final int AUTO_FRAMES = 8;
 
@@ -121,12 +123,22 @@ public final class Clips implements AutoCloseable {
   }
 
   /** The central view of the central window. */
-  public Tensor input() {
+  @Override
+public Tensor input() {
     return inputs(spread(1).get(0), 1).get(0);
   }
 
   @Override
-  public void close() {
+  public Stream<List<Tensor>> segments(Sampling sampling) {
+    return spread(sampling.segments()).stream().map(window -> inputs(window, isStill() ? 1 : sampling.views()));
+  }
+
+  @Override
+  public Quiz quiz(Grid grid) {
+    return new ClipQuiz(this, grid, frames).make();
+  }
+
+  @Override public void close() {
     footage.close();
   }
 

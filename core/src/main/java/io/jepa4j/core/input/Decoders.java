@@ -1,4 +1,5 @@
 package io.jepa4j.core.input;
+import io.jepa4j.core.storage.TextFile;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.TOO_LARGE;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNKNOWN_FORMAT;
@@ -20,12 +21,33 @@ import java.util.function.BooleanSupplier;
  *
  * @param abandoned says that nobody waits for the result any more, which ends a long decoding
  */
-public record Decoders(long maxPixels, double maxVideoSeconds, BooleanSupplier abandoned) {
+public record Decoders(long maxPixels, double maxVideoSeconds, int maxTokens, BooleanSupplier abandoned) {
   public static final double DEFAULT_MAX_VIDEO_SECONDS = 4 * 3600;
 
   /** For the user's own files: videos may be of any length. */
   public static final Decoders LOCAL =
       new Decoders(ImageDecoder.DEFAULT_MAX_PIXELS, Double.MAX_VALUE, () -> false);
+
+  /** With no limit on tokens but the model's own. */
+  public Decoders(long maxPixels, double maxVideoSeconds, BooleanSupplier abandoned) {
+    this(maxPixels, maxVideoSeconds, Integer.MAX_VALUE, abandoned);
+  }
+
+  /** The text of an input for a model whose modality is written as text. */
+  public static String text(Content content, String modality) {
+    try {
+      byte[] start = content.start(VideoFormat.SIGNATURE_BYTES);
+      if (recognises(start) && !TextFile.looksLikeOne(start)) {
+        throw Jepa4jException.Kind.UNSUITABLE.because("this is an image or a video, and the model's modality is %s. Choose another model.", modality);
+      }
+      if (!TextFile.looksLikeOne(start)) {
+        throw UNKNOWN_FORMAT.because("the content is not text, which the model's modality, %s, is written in. Give it uncompressed, in UTF-8.", modality);
+      }
+      return TextFile.decode(content.bytes());
+    } catch (IOException e) {
+      throw Jepa4jException.of(e);
+    }
+  }
 
   /** Whether these first bytes are those of an image or a video. */
   public static boolean recognises(byte[] start) {

@@ -98,7 +98,11 @@ public record ImagePreprocessing(
   }
 
   @Override
-  public int[] shape() {
+  public Claim claim(byte[] start) {
+    return Decoders.recognises(start) ? Claim.STRONG : Claim.NONE;
+  }
+
+  @Override public int[] shape() {
     return frames == null ? new int[] {3, height, width} : new int[] {3, frames, height, width};
   }
 

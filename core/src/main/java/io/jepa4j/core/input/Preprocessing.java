@@ -1,28 +1,54 @@
 package io.jepa4j.core.input;
-
+import io.jepa4j.core.storage.Attachment;
+import io.jepa4j.core.storage.Content;
+import io.jepa4j.core.error.Jepa4jException;
 import com.fasterxml.jackson.annotation.JsonSubTypes;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
-import io.jepa4j.core.storage.Content;
+import java.util.List;
 import io.jepa4j.core.tensor.Tensor;
 
-/** Turns the bytes of one input into an encoder's input tensor. Each modality has one. */
+/** Turns the bytes of one input into an encoder's input tensors. Each modality has one. */
 @JsonTypeInfo(use = JsonTypeInfo.Id.NAME, property = "type")
-@JsonSubTypes(@JsonSubTypes.Type(value = ImagePreprocessing.class, name = "pixels"))
-public sealed interface Preprocessing permits ImagePreprocessing {
-  /** Such as {@code image} or {@code video}. */
+@JsonSubTypes({
+  @JsonSubTypes.Type(value = ImagePreprocessing.class, name = "pixels"),
+  @JsonSubTypes.Type(value = TextPreprocessing.class, name = "text"),
+})
+public interface Preprocessing {
+  /** How well some bytes suit a model, worst first. */
+  enum Claim {
+    NONE,
+    /** They can be read, as nearly anything can be read as text. */
+    WEAK,
+    STRONG
+  }
+
+  /** Such as {@code image} or {@code text}. */
   String modality();
 
-  /** The shape of one input, without the batch axis. */
+  /** The key of this modality's inputs in a JSON request. */
+  default String key() {
+    return modality();
+  }
+
+  /** Judges a file by its first few thousand bytes. */
+  Claim claim(byte[] start);
+
+  /** The shape of one input, without the batch axis. With a {@link Stem.Spec#padded} stem, that of the longest. */
   int[] shape();
 
   /** Opens an input, to be cut into one or more tensors. */
-  Clips open(Content content, Decoders decoders);
+  Opened open(Content content, Decoders decoders);
 
   /** This preprocessing, for what works on pictures alone, such as segmenting. */
-  ImagePreprocessing pixels();
+  default ImagePreprocessing pixels() {
+    throw Jepa4jException.Kind.UNSUITABLE.because("this works on pictures, and the model's modality is %s. Choose an image or a video model.", modality());
+  }
 
-  /**
-   * A made-up but lifelike input, for warming up and for checking exports where there is no data.
-   */
+  /** The files that go into the bundle beside the manifest. */
+  default List<Attachment> attachments() {
+    return List.of();
+  }
+
+  /** A made-up but lifelike input, for warming up and for checking exports where there is no data. */
   Tensor example(int seed);
 }

@@ -1,10 +1,9 @@
 package io.jepa4j.core.layer;
 
 import java.util.List;
-import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
-/** One pre-norm transformer block. */
+/** One transformer block. */
 final class Block {
   private final Transformer.Spec spec;
   private final double depth;
@@ -31,22 +30,27 @@ final class Block {
     mlpScale = spec.layerScale() ? parameters.offset("scale2", 1, width) : null;
   }
 
-  <T> T apply(Ops<T> ops, T x, UnaryOperator<T> rotate) { // [batch, tokens, width]
-    x =
-        ops.add(
-            x, scale(ops, attend(ops, ops.layerNorm(x, attentionNorm), rotate), attentionScale));
+  /** Gives the mixed values for queries, keys and values. */
+  interface Attention<T> {
+    T apply(T query, T key, T value);
+  }
+
+  <T> T apply(Ops<T> ops, T x, Attention<T> attention) { // [batch, tokens, width]
+    if (spec.postNorm()) {
+      x = ops.layerNorm(ops.add(x, scale(ops, attend(ops, x, attention), attentionScale)), attentionNorm);
+      return ops.layerNorm(ops.add(x, scale(ops, mlp.apply(ops, x), mlpScale)), mlpNorm);
+    }
+    x = ops.add(x, scale(ops, attend(ops, ops.layerNorm(x, attentionNorm), attention), attentionScale));
     return ops.add(x, scale(ops, mlp.apply(ops, ops.layerNorm(x, mlpNorm)), mlpScale));
   }
 
-  private <T> T attend(Ops<T> ops, T x, UnaryOperator<T> rotate) {
+  private <T> T attend(Ops<T> ops, T x, Attention<T> attention) {
     int width = spec.width();
     List<T> parts = ops.split(ops.linear(x, queryKeyValue), 2, width, width, width);
-    T query = rotate.apply(parts.get(0));
-    T key = rotate.apply(parts.get(1));
-    return ops.linear(ops.attention(query, key, parts.get(2), spec.heads()), projection);
+    return ops.linear(attention.apply(parts.get(0), parts.get(1), parts.get(2)), projection);
   }
 
-  private <T> T scale(Ops<T> ops, T x, @Nullable Parameter scale) {
+private <T> T scale(Ops<T> ops, T x, @Nullable Parameter scale) {
     return ops.branch(scale == null ? x : ops.multiply(x, ops.parameter(scale)), depth);
   }
 }

@@ -1,4 +1,5 @@
 package io.jepa4j.core.layer;
+import org.jspecify.annotations.Nullable;
 
 import io.jepa4j.core.tensor.Tensor;
 import java.util.List;
@@ -35,7 +36,29 @@ public interface Ops<T> {
   T convolution(T x, Convolution layer);
 
   /** Scaled dot-product attention; all three are [batch, tokens, width], heads side by side. */
-  T attention(T query, T key, T value, int heads);
+  default T attention(T query, T key, T value, int heads) {
+    return attention(query, key, value, heads, null, false);
+  }
+
+  /**
+   * The same, blind to some keys.
+   *
+   * @param present [batch, keys] of 1, and 0 for padding; null if there is none
+   * @param causal whether a query sees no later key. There are then as many queries as keys, or one, which is the last.
+   */
+  T attention(T query, T key, T value, int heads, @Nullable T present, boolean causal);
+
+  /** The rows of a [rows, width] table for numbers of any shape. A negative number, which is padding, gets row 0. */
+  T lookup(T table, T numbers);
+
+  /** 1 where {@code x} is not negative, and else 0. */
+  T present(T x);
+
+  /** The mean of [batch, tokens, width] over the tokens that are {@code present} [batch, tokens], or for null over all. */
+  T mean(T x, @Nullable T present);
+
+  /** The first tokens of {@code x}: as many as {@code lengthLike} has. */
+  T leading(T x, T lengthLike);
 
   T activate(T x, Activation activation);
 

@@ -12,7 +12,9 @@ public record Parameter(String name, int[] shape, Role role, double mean, double
     WEIGHT,
     /** Learned, without weight decay: biases, scales and shifts. */
     OFFSET,
-    /** Measured during training rather than learned. */
+    /** Learned a few rows at a time, without weight decay. */
+TABLE,
+/** Measured during training rather than learned. */
     STATISTIC
   }
 

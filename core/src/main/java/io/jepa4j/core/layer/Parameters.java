@@ -35,6 +35,11 @@ public final class Parameters {
     return add(new Parameter(prefix + name, shape, Parameter.Role.WEIGHT, 0, deviation));
   }
 
+  /** Rows that are looked up, drawn like a weight. */
+  public Parameter table(String name, double deviation, int rows, int width) {
+    return add(new Parameter(prefix + name, new int[] {rows, width}, Parameter.Role.TABLE, 0, deviation));
+  }
+
   public Parameter offset(String name, double value, int size) {
     return add(new Parameter(prefix + name, new int[] {size}, Parameter.Role.OFFSET, value, 0));
   }

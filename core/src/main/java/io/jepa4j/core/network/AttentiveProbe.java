@@ -40,16 +40,17 @@ public final class AttentiveProbe implements Head {
 
     @Override
     public List<String> reads(Encoder.Spec encoder) {
-      return Features.ofBlocks(blocks, encoder);
+      return Features.withPadding(Features.ofBlocks(blocks, encoder), encoder);
     }
 
     @Override
     public Head build(Parameters parameters, Encoder encoder) {
-      return new AttentiveProbe(parameters, this, reads(encoder.spec()));
+      return new AttentiveProbe(parameters, this, encoder);
     }
   }
 
-  private final List<String> reads;
+  private final Encoder encoder;
+private final List<String> reads;
   private final Transformer.Spec shape;
   private final Transformer blocks;
   private final Parameter query;
@@ -60,8 +61,9 @@ public final class AttentiveProbe implements Head {
   private final Mlp mlp;
   private final Linear linear;
 
-  private AttentiveProbe(Parameters parameters, Spec spec, List<String> reads) {
-    this.reads = reads;
+  private AttentiveProbe(Parameters parameters, Spec spec, Encoder encoder) {
+this.encoder = encoder;
+reads = Features.ofBlocks(spec.blocks(), encoder.spec());
     shape = spec.transformer();
     int width = shape.width();
     blocks = new Transformer(parameters, shape);
@@ -77,11 +79,12 @@ public final class AttentiveProbe implements Head {
   @Override
   public <T> T apply(Ops<T> ops, Function<String, T> features) {
     T tokens = reads.stream().map(features).reduce((a, b) -> ops.concat(1, a, b)).orElseThrow();
-    T x = ops.layerNorm(blocks.apply(ops, tokens, UnaryOperator.identity()), tokenNorm);
+    T present = Features.present(ops, encoder, features);
+T x = ops.layerNorm(blocks.states(ops, tokens, UnaryOperator.identity(), present).get(shape.depth()), tokenNorm);
     List<T> kv = ops.split(ops.linear(x, keyValue), 2, shape.width(), shape.width());
     T pooled = ops.repeat(ops.parameter(query), x); // [batch, 1, width]
     T q = ops.linear(pooled, queryProjection);
-    pooled = ops.add(pooled, ops.attention(q, kv.get(0), kv.get(1), shape.heads()));
+    pooled = ops.add(pooled, ops.attention(q, kv.get(0), kv.get(1), shape.heads(), present, false));
     pooled = ops.add(pooled, mlp.apply(ops, ops.layerNorm(pooled, mlpNorm)));
     return ops.linear(ops.reshape(pooled, shape.width()), linear);
   }

@@ -16,10 +16,18 @@ import org.jspecify.annotations.Nullable;
 
 /** A stem, positions and a transformer: from an input to one latent per token. */
 public final class Encoder {
-  /** Describes an encoder, whatever the size of its input. */
+  /**
+   * Describes an encoder, whatever the size of its input.
+   *
+   * @param offers its poolings, the default first; null for the usual ones
+   */
   public record Spec(
-      Stem.Spec stem, Positions.Spec positions, boolean classToken, Transformer.Spec transformer) {
-    public Spec {
+      Stem.Spec stem, Positions.Spec positions, boolean classToken, Transformer.Spec transformer, @Nullable List<Pooling> offers) {
+ public Spec(Stem.Spec stem, Positions.Spec positions, boolean classToken, Transformer.Spec transformer) {
+   this(stem, positions, classToken, transformer, null);
+ }
+
+ public Spec {
       if (classToken && positions.scheme() == Positions.Scheme.ROTARY) {
         throw Jepa4jException.Kind.INVALID.because(
             "a class token has no rotary position. Use a table.");
@@ -32,11 +40,14 @@ public final class Encoder {
 
     /** The poolings that this encoder offers; the first is its default. */
     public List<Pooling> poolings() {
-      return classToken ? List.of(Pooling.CLS, Pooling.MEAN) : List.of(Pooling.MEAN);
+      return offers != null ? offers : classToken ? List.of(Pooling.CLS, Pooling.MEAN) : List.of(Pooling.MEAN);
     }
   }
 
-  private final Spec spec;
+  private static final Tensor ONE_TOKEN = Tensor.zeros(1, 1);
+private static final Tensor MINUS_ONE = Tensor.of(new float[] {-1}, 1);
+
+private final Spec spec;
   private final int[] input;
   private final Grid grid;
   private final Stem stem;
@@ -44,7 +55,7 @@ public final class Encoder {
   private final @Nullable Parameter classToken;
   private final Transformer transformer;
   private final LayerNorm norm;
-  private final Tensor reciprocalTokens;
+  
 
   /** An encoder for inputs of one shape, [channels, ...axes]. */
   public Encoder(Parameters parameters, Spec spec, int[] input) {
@@ -58,14 +69,17 @@ public final class Encoder {
         spec.classToken() ? parameters.weight("class_token", Linear.DEVIATION, 1, 1, width) : null;
     transformer = new Transformer(parameters, spec.transformer());
     norm = LayerNorm.create(parameters.child("norm"), width, spec.transformer().normEpsilon());
-    reciprocalTokens = Tensor.of(new float[] {1f / grid.tokens()}, 1);
-  }
+    }
 
   public Spec spec() {
     return spec;
   }
 
-  /** The size of the input along an axis, counted from the last, which is -1. */
+  Stem stem() {
+return stem;
+}
+
+/** The size of the input along an axis, counted from the last, which is -1. */
   int inputSize(int axis) {
     return input[input.length + axis];
   }
@@ -84,11 +98,11 @@ public final class Encoder {
     List<T> states = states(ops, input, null);
     int depth = states.size() - 1;
     Map<String, T> features = new HashMap<>(Map.of(Features.INPUT, input));
-    features.put(Features.TOKENS, ops.layerNorm(states.get(depth), norm));
+    features.put(Features.TOKENS, finish(ops, states.get(depth)));
     for (int block = 0; block < depth - 1; block++) {
       String name = Features.ofBlock(block, spec);
       if (names.contains(name)) {
-        features.put(name, ops.layerNorm(states.get(block + 1), norm));
+        features.put(name, finish(ops, states.get(block + 1)));
       }
     }
     return features;
@@ -104,24 +118,54 @@ public final class Encoder {
     return classToken == null ? tokens : ops.dropFirst(tokens);
   }
 
-  /** Turns the tokens of {@link #apply} into [batch, width]. */
+  /** See {@link Stem#present}. */
+  public <T> @Nullable T present(Ops<T> ops, T input) {
+    return stem.present(ops, input);
+  }
+
+  /** Encodes whole inputs, and pools them in the encoder's own way. */
+  public <T> T vectors(Ops<T> ops, T input) {
+    return pool(ops, apply(ops, input), spec.poolings().get(0), present(ops, input));
+  }
+
+  /** Turns the tokens of {@link #apply} into [batch, width], where none is padding. */
   public <T> T pool(Ops<T> ops, T tokens, Pooling pooling) {
+    return pool(ops, tokens, pooling, null);
+  }
+
+  /** The same over the tokens that are {@link #present}. */
+  public <T> T pool(Ops<T> ops, T tokens, Pooling pooling, @Nullable T present) {
     return switch (pooling) {
-      case MEAN -> ops.multiply(ops.sum(patches(ops, tokens), 1), ops.constant(reciprocalTokens));
-      case CLS -> ops.reshape(ops.split(tokens, 1, 1, grid.tokens()).get(0), spec.width());
+      case MEAN -> ops.mean(patches(ops, tokens), present);
+      case CLS -> ops.reshape(ops.leading(tokens, ops.constant(ONE_TOKEN)), spec.width());
+      case LAST -> ops.reshape(present == null ? ops.tail(tokens, ops.constant(ONE_TOKEN))
+          : ops.gather(tokens, ops.add(ops.reshape(ops.sum(present, 1), 1), ops.constant(MINUS_ONE))), spec.width());
     };
   }
 
+  /** See {@link Transformer#extend}. The new tokens lie at {@code indices}. */
+  public <T> Transformer.Extension<T> extend(Ops<T> ops, T input, T indices, T past) {
+    T x = positions.add(ops, stem.apply(ops, input, null), indices);
+    Transformer.Extension<T> extension = transformer.extend(ops, x, positions.rotation(ops, indices), past);
+    return new Transformer.Extension<>(finish(ops, extension.output()), extension.fresh());
+  }
+
   private <T> T encode(Ops<T> ops, T input, @Nullable T visible) {
-    return ops.layerNorm(states(ops, input, visible).get(spec.transformer().depth()), norm);
+    return finish(ops, states(ops, input, visible).get(spec.transformer().depth()));
+  }
+
+  /** With post-norm blocks the encoder's own norm comes first, and not last. */
+  private <T> T finish(Ops<T> ops, T state) {
+    return spec.transformer().postNorm() ? state : ops.layerNorm(state, norm);
   }
 
   private <T> List<T> states(Ops<T> ops, T input, @Nullable T visible) {
     T x = ops.scoped(() -> embed(ops, input, visible));
-    return transformer.states(ops, x, positions.rotation(ops, visible));
+    return transformer.states(ops, spec.transformer().postNorm() ? ops.layerNorm(x, norm) : x, positions.rotation(ops, visible),
+        visible == null && !spec.transformer().causal() ? present(ops, input) : null);
   }
 
-  private <T> T embed(Ops<T> ops, T input, @Nullable T visible) {
+private <T> T embed(Ops<T> ops, T input, @Nullable T visible) {
     T x = positions.add(ops, stem.apply(ops, input, visible), null);
     if (visible != null) {
       x = ops.gather(x, visible);

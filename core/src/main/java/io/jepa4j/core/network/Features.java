@@ -1,4 +1,8 @@
 package io.jepa4j.core.network;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import io.jepa4j.core.layer.Ops;
+import java.util.stream.Stream;
 
 import io.jepa4j.core.error.Checks;
 import java.util.List;
@@ -27,5 +31,15 @@ public final class Features {
   public static String ofBlock(int block, Encoder.Spec encoder) {
     Checks.range("the block that a head reads", block, 0, encoder.transformer().depth() - 1);
     return block == encoder.transformer().depth() - 1 ? TOKENS : "block" + block;
+  }
+
+  /** Some features, and the input too if that is what tells their padding. */
+  static List<String> withPadding(List<String> names, Encoder.Spec encoder) {
+    return encoder.stem().padded() ? Stream.concat(names.stream(), Stream.of(INPUT)).toList() : names;
+  }
+
+  /** See {@link Stem#present}. */
+  static <T> @Nullable T present(Ops<T> ops, Encoder encoder, Function<String, T> features) {
+    return encoder.spec().stem().padded() ? encoder.present(ops, features.apply(INPUT)) : null;
   }
 }

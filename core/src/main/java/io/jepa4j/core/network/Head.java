@@ -1,4 +1,5 @@
 package io.jepa4j.core.network;
+import java.util.Map;
 
 import com.fasterxml.jackson.annotation.JsonSubTypes;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
@@ -9,27 +10,50 @@ import java.util.List;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Reads a frozen encoder's tokens and gives one logit per label, for the whole input or for each
- * pixel.
- */
+/** Reads a frozen encoder's tokens and answers one kind of question, most often with a logit per label. */
 public interface Head {
   /** What a head is for. */
   enum Task {
-    CLASSIFY,
-    SEGMENT
+    CLASSIFY("Add one with `jepa4j fit classify`."),
+    SEGMENT("Add one with `jepa4j fit segment`."),
+    GENERATE("Use one such as distilbert/distilgpt2, or pretrain with the recipe llm-jepa-tiny.");
+
+    private final String remedy;
+
+    Task(String remedy) {
+      this.remedy = remedy;
+    }
+
+    /** How to come by such a head. */
+    public String remedy() {
+      return remedy;
+    }
   }
 
-  /** Describes a head. */
+/** Describes a head. */
   @JsonTypeInfo(use = JsonTypeInfo.Id.NAME, property = "type")
   @JsonSubTypes({
     @JsonSubTypes.Type(value = LinearProbe.Spec.class, name = "linear"),
     @JsonSubTypes.Type(value = AttentiveProbe.Spec.class, name = "attentive"),
     @JsonSubTypes.Type(value = ConvolutionSegmenter.Spec.class, name = "convolution"),
-    @JsonSubTypes.Type(value = DecoderSegmenter.Spec.class, name = "decoder")
+    @JsonSubTypes.Type(value = DecoderSegmenter.Spec.class, name = "decoder"),
+@JsonSubTypes.Type(value = LanguageHead.Spec.class, name = "language"),
   })
-  sealed interface Spec permits LinearProbe.Spec, AttentiveProbe.Spec, Segmenter.Spec {
-    List<String> labels();
+  interface Spec {
+    default List<String> labels() {
+      return List.of();
+    }
+
+    /** The shape of its output, for an encoder's input of this shape. Both leave out the batch. */
+    default int[] output(int[] input, Encoder.Spec encoder) {
+      return new int[] {labels().size()};
+    }
+
+    /** The shapes of what it is told beside the features that it reads, by name. */
+    default Map<String, int[]> conditions() {
+      return Map.of();
+    }
+
 
     default Task task() {
       return Task.CLASSIFY;
@@ -47,7 +71,7 @@ public interface Head {
 
     /** The {@link Features} that the head reads. */
     default List<String> reads(Encoder.Spec encoder) {
-      return List.of(Features.TOKENS);
+      return Features.withPadding(List.of(Features.TOKENS), encoder);
     }
 
     Head build(Parameters parameters, Encoder encoder);

@@ -6,8 +6,10 @@ import java.util.Locale;
 public enum Pooling {
   /** The mean of the tokens, without the class token. */
   MEAN,
-  /** The class token, where the encoder has one. */
-  CLS;
+  /** The class token, which in a text is the first. */
+CLS,
+/** The last token of a text, which in a causal encoder has seen all the others. */
+LAST;
 
   /** The name in manifests, requests and graphs. */
   public String key() {

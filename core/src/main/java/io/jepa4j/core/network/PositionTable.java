@@ -12,7 +12,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Positions as one row per token, added to it. Other input sizes interpolate the rows. */
+/** Positions as one row per token, added to it. Other input sizes interpolate the rows; a sequence takes the first ones. */
 final class PositionTable implements Positions {
   private interface Rows {
     <T> T of(Ops<T> ops); // [1, tokens, width]
@@ -28,10 +28,13 @@ final class PositionTable implements Positions {
       throw INVALID.because(
           "positions on a %s grid do not fit tokens on a %s grid.", trained, actual);
     }
-    this.rows = rows;
+    if (trained.axes() == 1 && actual.tokens() > trained.tokens()) {
+      throw INVALID.because("the model has positions for %d tokens, not %d. Give shorter inputs.", trained.tokens(), actual.tokens());
+    }
+this.rows = rows;
     this.trained = trained;
     this.width = width;
-    for (int axis = 0; axis < trained.axes() && !trained.equals(actual); axis++) {
+    for (int axis = 0; axis < trained.axes() && trained.axes() > 1 && !trained.equals(actual); axis++) {
       int from = trained.size(axis);
       int to = actual.size(axis);
       // As the published models do: bicubic for images, trilinear for video.
@@ -84,6 +87,9 @@ final class PositionTable implements Positions {
       T lines = ops.reshape(table, -1, trained.size(axis), trained.stride(axis) * width);
       table = ops.reshape(ops.mix(interpolations.get(axis), lines), -1, width);
     }
-    return ops.add(tokens, indices == null ? table : ops.gather(table, indices));
+    if (indices != null) {
+      return ops.add(tokens, ops.gather(table, indices));
+    }
+    return ops.add(tokens, trained.axes() == 1 ? ops.leading(table, tokens) : table);
   }
 }

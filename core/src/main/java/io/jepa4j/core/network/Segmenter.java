@@ -17,7 +17,11 @@ public final class Segmenter {
     }
 
     @Override
-    default Head.Task task() {
+    default int[] output(int[] input, Encoder.Spec encoder) {
+      return new int[] {labels().size(), half(input[input.length - 2]), half(input[input.length - 1])};
+    }
+
+    @Override default Head.Task task() {
       return Head.Task.SEGMENT;
     }
   }

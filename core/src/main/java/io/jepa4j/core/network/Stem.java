@@ -12,10 +12,17 @@ public interface Stem {
   @JsonTypeInfo(use = JsonTypeInfo.Id.NAME, property = "type")
   @JsonSubTypes({
     @JsonSubTypes.Type(value = PatchStem.Spec.class, name = "patches"),
-    @JsonSubTypes.Type(value = ConvolutionStem.Spec.class, name = "convolutions")
+    @JsonSubTypes.Type(value = ConvolutionStem.Spec.class, name = "convolutions"),
+@JsonSubTypes.Type(value = TokenStem.Spec.class, name = "tokens"),
   })
-  sealed interface Spec permits PatchStem.Spec, ConvolutionStem.Spec {
+  interface Spec {
     Grid grid(int[] input);
+
+    /** Whether an input's first axis counts its tokens, and may be shorter than the grid. A batch pads with -1. */
+    default boolean padded() {
+      return false;
+    }
+
 
     Stem build(Parameters parameters, int[] input, int width);
   }
@@ -27,4 +34,9 @@ public interface Stem {
    *     input may reach them.
    */
   <T> T apply(Ops<T> ops, T input, @Nullable T visible);
+
+  /** Which tokens of a batch are not padding: [batch, tokens] of 0 or 1. Null if inputs are never padded. */
+  default <T> @Nullable T present(Ops<T> ops, T input) {
+    return null;
+  }
 }

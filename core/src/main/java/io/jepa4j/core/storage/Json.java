@@ -53,4 +53,9 @@ public final class Json {
     return Jepa4jException.Kind.UNREADABLE.because(
         "%s: not the expected JSON (%s). Restore the file or fetch it again.", file, reason);
   }
+
+  /** Reads what was stored in a folder, so that an {@link Attachment} finds its file. */
+  public static com.fasterxml.jackson.databind.ObjectReader readerIn(Path folder) {
+    return MAPPER.reader(new com.fasterxml.jackson.databind.InjectableValues.Std().addValue(Path.class, folder));
+  }
 }

@@ -1,4 +1,5 @@
 package io.jepa4j.core.storage;
+import org.jspecify.annotations.Nullable;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
@@ -37,15 +38,38 @@ public final class TextFile {
         throw Jepa4jException.Kind.TOO_LARGE.because(
             "over 1 GB, too large for a file of this kind. Check the path.");
       }
-      String text = decode(unzip(Files.readAllBytes(file)));
-      return (text.startsWith("\uFEFF") ? text.substring(1) : text)
-          .replace("\r\n", "\n")
-          .replace('\r', '\n');
-    } catch (IOException e) {
+      return decode(Files.readAllBytes(file));
+} catch (IOException e) {
       throw Jepa4jException.of(file, e);
     } catch (Jepa4jException e) {
       throw e.at(file);
     }
+  }
+
+  /** The same for a file's content. */
+  public static String decode(byte[] content) throws IOException {
+    String text = characters(unzip(content));
+    return (text.startsWith("\uFEFF") ? text.substring(1) : text).replace("\r\n", "\n").replace('\r', '\n');
+  }
+
+  /** Whether a file's first bytes are those of a text that is not compressed. */
+  public static boolean looksLikeOne(byte[] start) {
+    Charset wide = utf16(start);
+    String text = new String(start, wide == null ? UTF_8 : wide);
+    long odd = text.chars().filter(c -> c == '\uFFFD' || (c < ' ' && !Character.isWhitespace(c) && c != 27)).count();
+    boolean marked = text.startsWith("\uFEFF");
+    return marked || (text.indexOf(0) < 0 && 5 * odd <= text.length() && (wide == null || 2 * text.chars().filter(c -> c < 256).count() > text.length()));
+  }
+
+  /** The byte order of UTF-16, if that is what a text starts like. */
+  static @Nullable Charset utf16(byte[] start) {
+    if (start.length < 2) {
+      return null;
+    }
+    if ((start[0] == (byte) 0xFF && start[1] == (byte) 0xFE) || (start[0] != 0 && start[1] == 0)) {
+      return StandardCharsets.UTF_16LE;
+    }
+    return (start[0] == (byte) 0xFE && start[1] == (byte) 0xFF) || (start[0] == 0 && start[1] != 0) ? StandardCharsets.UTF_16BE : null;
   }
 
   private static byte[] unzip(byte[] bytes) throws IOException {
@@ -61,18 +85,12 @@ public final class TextFile {
     }
   }
 
-  private static String decode(byte[] bytes) {
-    if (bytes.length >= 2) {
-      if ((bytes[0] == (byte) 0xFF && bytes[1] == (byte) 0xFE)
-          || (bytes[0] != 0 && bytes[1] == 0)) {
-        return new String(bytes, StandardCharsets.UTF_16LE);
-      }
-      if ((bytes[0] == (byte) 0xFE && bytes[1] == (byte) 0xFF)
-          || (bytes[0] == 0 && bytes[1] != 0)) {
-        return new String(bytes, StandardCharsets.UTF_16BE);
-      }
+  private static String characters(byte[] bytes) {
+    Charset wide = utf16(bytes);
+    if (wide != null) {
+      return new String(bytes, wide);
     }
-    try {
+try {
       return UTF_8.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
     } catch (CharacterCodingException notUtf8) {
       return western(new String(bytes, Charset.forName("windows-1252")), bytes);

@@ -1,4 +1,6 @@
 package io.jepa4j.core.tensor;
+import java.util.Collections;
+import java.util.Comparator;
 
 import java.util.Arrays;
 import java.util.List;
@@ -48,6 +50,24 @@ public record Tensor(int[] shape, float[] data) {
       System.arraycopy(rows.get(i).data, 0, all.data, i * first.data.length, first.data.length);
     }
     return all;
+  }
+
+  /** The same, where some are shorter along their first axis that is not 1. Their ends are filled with -1. */
+  public static Tensor stackPadded(List<Tensor> rows) {
+    Tensor longest = Collections.max(rows, Comparator.comparingInt(row -> row.data.length));
+    int length = longest.data.length;
+    Tensor all = zeros(prepend(rows.size(), longest.shape));
+    for (int i = 0; i < rows.size(); i++) {
+      float[] own = rows.get(i).data;
+      System.arraycopy(own, 0, all.data, i * length, own.length);
+      Arrays.fill(all.data, i * length + own.length, (i + 1) * length, -1);
+    }
+    return all;
+  }
+
+  /** A copy of the first entries of the first axis. */
+  public Tensor first(int count) {
+    return new Tensor(prepend(count, Arrays.copyOfRange(shape, 1, shape.length)), Arrays.copyOf(data, data.length / shape[0] * count));
   }
 
   /** A shape with one more axis in front. */

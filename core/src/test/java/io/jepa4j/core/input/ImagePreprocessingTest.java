@@ -58,8 +58,9 @@ class ImagePreprocessingTest {
 
   @Test
   void aVideoModelSeesAStillPictureInEveryFrame() {
-    Tensor clip = ImagePreprocessing.square(8).withFrames(4).example(1);
+    Picture still = DeadLeaves.paint(8, 8, 1);
+Tensor clip = ImagePreprocessing.square(8).withFrames(4).apply(still);
     assertThat(clip.row(2).row(3).data())
-        .isEqualTo(ImagePreprocessing.square(8).example(1).row(2).data());
+        .isEqualTo(ImagePreprocessing.square(8).apply(still).row(2).data());
   }
 }

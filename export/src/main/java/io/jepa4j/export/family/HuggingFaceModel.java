@@ -1,4 +1,5 @@
 package io.jepa4j.export.family;
+import java.util.stream.Stream;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
 
@@ -37,11 +38,11 @@ public final class HuggingFaceModel {
 
   /** Files that are read if they are there. */
   public static final List<String> OPTIONAL_FILES =
-      List.of(IMAGE_PROCESSOR, VIDEO_PROCESSOR, README);
+      Stream.concat(Stream.of(IMAGE_PROCESSOR, VIDEO_PROCESSOR, README), HuggingFaceText.FILES.stream()).toList();
 
   static final String HEAD = "classifier";
 
-  private static final List<String> FAMILIES = List.of("ijepa", "vjepa2", "dinov2", "vit");
+  private static final List<String> FAMILIES = List.of("ijepa", "vjepa2", "dinov2", "vit", "bert", "gpt2");
   private static final Pattern LICENCE = Pattern.compile("(?m)^license: *[\"']?([\\w.+-]+)");
 
   private final Path folder;
@@ -62,7 +63,7 @@ public final class HuggingFaceModel {
 
   /** The model, under the name that it is known by. */
   public Checkpoint read(String name) {
-    Renaming all = new Renaming(WeightFiles.inFolder(folder));
+    Renaming all = new Renaming(HuggingFaceText.respelt(WeightFiles.inFolder(folder)));
     // Task models keep the encoder under the family's name.
     Renaming base = all.within("", all.weightsStartWith(family + ".") ? family + "." : "");
     Card card =
@@ -72,11 +73,13 @@ public final class HuggingFaceModel {
             Map.of("source", name),
             Map.of());
     try {
-      if (family.equals("vjepa2")) {
-        return new HuggingFaceVideo(this, all, base).read(folder, card);
-      }
-      return readImageModel(all, base, card);
-    } catch (Jepa4jException e) {
+      return switch (family) {
+        case "vjepa2" -> new HuggingFaceVideo(this, all, base).read(folder, card);
+        case "bert" -> new HuggingFaceText(this, folder, all).bert(base, card);
+        case "gpt2" -> new HuggingFaceText(this, folder, all).gpt2(card);
+        default -> readImageModel(all, base, card);
+      };
+} catch (Jepa4jException e) {
       throw e.at(name);
     }
   }
@@ -86,7 +89,8 @@ public final class HuggingFaceModel {
   }
 
   Activation activation() {
-    return switch (config.path("hidden_act").asText("gelu")) {
+    String name = config.path("hidden_act").asText(config.path("activation_function").asText(family.equals("gpt2") ? "gelu_new" : "gelu"));
+return switch (name) {
       case "gelu" -> Activation.GELU;
       case "gelu_new", "gelu_pytorch_tanh", "gelu_fast" -> Activation.GELU_TANH;
       case "relu" -> Activation.RELU;
@@ -94,13 +98,13 @@ public final class HuggingFaceModel {
       default ->
           throw UNSUITABLE.because(
               "the activation %.60s is not implemented. Choose a model with gelu, relu or silu.",
-              config.get("hidden_act"));
+              name);
     };
   }
 
   /** Refuses weights with fewer or more blocks than the configuration says. */
   Transformer.Spec ofConfiguredDepth(Transformer.Spec found) {
-    int depth = config.path("num_hidden_layers").asInt(found.depth());
+    int depth = config.path("num_hidden_layers").asInt(config.path("n_layer").asInt(found.depth()));
     if (depth != found.depth()) {
       throw Jepa4jException.Kind.UNREADABLE.because(
           "config.json says %d layers, and the weights hold %d. Fetch the model again.",

@@ -123,7 +123,7 @@ final class Processors {
     return values.isArray() ? values.valueStream().map(JsonNode::asDouble).toList() : otherwise;
   }
 
-  private static JsonNode read(Path folder, String name) {
+  static JsonNode read(Path folder, String name) {
     return Files.exists(folder.resolve(name))
         ? Json.read(folder.resolve(name))
         : Json.MAPPER.createObjectNode();

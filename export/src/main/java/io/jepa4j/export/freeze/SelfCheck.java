@@ -1,4 +1,5 @@
 package io.jepa4j.export.freeze;
+import io.jepa4j.core.layer.Parameter;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
 import static java.util.Objects.requireNonNull;
@@ -47,7 +48,7 @@ final class SelfCheck {
 
   /** Compares every output of every float32 graph with the source's, on the first example. */
   void againstSource(Source source, Weights weights) {
-    int tokens = encoder.grid().tokens();
+    int tokens = encoder.spec().stem().grid(examples.get(0).shape()).tokens();
     Map<String, Tensor> known = new HashMap<>();
     known.put(Graphs.INPUT, Tensor.stack(examples.subList(0, 1)));
     known.put(Graphs.VISIBLE, indices(IntStream.range(0, tokens).filter(token -> token % 4 == 0)));
@@ -56,6 +57,11 @@ final class SelfCheck {
         indices(IntStream.range(0, tokens).filter(token -> token % 4 == 1 || tokens == 1)));
     for (Program program : programs) {
       Map<String, Tensor> inputs = new HashMap<>(known);
+      if (program.inputs().containsKey(Graphs.PAST)) { // One token, after two others.
+        inputs.put(Graphs.INPUT, Tensor.stack(List.of(examples.get(0).first(1))));
+        inputs.put(Graphs.POSITIONS, indices(IntStream.of(2)));
+      }
+      program.inputs().forEach((name, shape) -> inputs.computeIfAbsent(name, unused -> madeUp(name, shape)));
       inputs.keySet().retainAll(program.inputs().keySet());
       Trial trial = new Trial(program, inputs, source.run(program, weights, inputs));
       trials.add(trial);
@@ -167,5 +173,10 @@ final class SelfCheck {
 
   private static Tensor indices(IntStream tokens) {
     return Tensor.stack(List.of(Tensor.indices(tokens.toArray())));
+  }
+
+  private static Tensor madeUp(String name, int[] shape) {
+    int[] sizes = Tensor.prepend(1, Arrays.stream(shape).map(size -> size < 0 ? 2 : size).toArray());
+    return new Parameter(name, sizes, Parameter.Role.STATISTIC, 0, 0.1).initial(0);
   }
 }

@@ -1,4 +1,5 @@
 package io.jepa4j.export.hub;
+import static java.util.Objects.requireNonNull;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.NOT_FOUND;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
@@ -130,14 +131,15 @@ public final class Hub {
       return;
     }
     Path blob = new Blobs(folder.resolve("blobs"), client).fetch(name, remote);
-    Files.createDirectories(snapshot);
-    Path link = snapshot.resolve("." + name + UUID.randomUUID());
+    Path target = snapshot.resolve(name);
+    Path parent = Files.createDirectories(requireNonNull(target.getParent()));
+    Path link = parent.resolve("." + UUID.randomUUID());
     try {
-      Files.createSymbolicLink(link, snapshot.relativize(blob));
-    } catch (FileSystemException | UnsupportedOperationException noLinks) {
+      Files.createSymbolicLink(link, parent.relativize(blob));
+} catch (FileSystemException | UnsupportedOperationException noLinks) {
       Files.copy(blob, link);
     }
-    Files.move(link, snapshot.resolve(name), StandardCopyOption.ATOMIC_MOVE);
+    Files.move(link, target, StandardCopyOption.ATOMIC_MOVE);
   }
 
   private Optional<Path> cached() {

@@ -1,4 +1,7 @@
 package io.jepa4j.export.onnx;
+import java.util.ArrayList;
+import org.jspecify.annotations.Nullable;
+import ai.onnx.proto.OnnxMl.TensorProto.DataType;
 
 import io.jepa4j.core.layer.Activation;
 import io.jepa4j.core.layer.Convolution;
@@ -70,14 +73,37 @@ public Value layerNorm(Value x, LayerNorm layer) { return products.layerNorm(gra
   }
 
   @Override
-  public Value attention(Value query, Value key, Value value, int heads) {
-    Graph.Node attention =
-        graph.node(
-            Graph.CONTRIB + ".MultiHeadAttention",
-            Products.cast(graph, query, value.half()),
-            Products.cast(graph, key, value.half()),
-            value.name());
-    return like(value, attention.with("num_heads", heads).output());
+public Value attention(Value query, Value key, Value value, int heads, @Nullable Value present, boolean causal) {
+    List<String> inputs = new ArrayList<>(List.of(Products.cast(graph, query, value.half()), Products.cast(graph, key, value.half()), value.name()));
+    if (present != null) {
+      inputs.addAll(List.of("", cast(present.name(), DataType.INT32))); // No bias, then the keys' mask.
+    }
+    Graph.Node attention = graph.node(Graph.CONTRIB + ".MultiHeadAttention", inputs.toArray(String[]::new)).with("num_heads", heads);
+    return like(value, (causal ? attention.with("unidirectional", 1) : attention).output());
+  }
+
+  @Override
+  public Value lookup(Value table, Value numbers) {
+    return like(table, graph.apply("Gather", table.name(), cast(graph.apply("Relu", numbers.name()), DataType.INT64)));
+  }
+
+  @Override
+  public Value present(Value x) {
+    return Value.full(cast(graph.apply("GreaterOrEqual", full(x), graph.scalar(0)), DataType.FLOAT));
+  }
+
+  @Override
+  public Value mean(Value x, @Nullable Value present) {
+    if (present == null) {
+      return Value.full(graph.node("ReduceMean", full(x), graph.longs(1)).with("keepdims", 0).output());
+    }
+    Value weights = reshape(present, -1, 1);
+    return Value.full(graph.apply("Div", sum(multiply(x, weights), 1).name(), sum(weights, 1).name()));
+  }
+
+  @Override
+  public Value leading(Value x, Value lengthLike) {
+    return like(x, graph.apply("Slice", x.name(), graph.longs(0), size(lengthLike, 1), graph.longs(1)));
   }
 
   @Override
@@ -161,7 +187,7 @@ public Value layerNorm(Value x, LayerNorm layer) { return products.layerNorm(gra
 
   @Override
   public Value gather(Value x, Value indices) {
-    String coordinates = graph.apply("Unsqueeze", indices.name(), graph.longs(2));
+    String coordinates = graph.apply("Unsqueeze", cast(indices.name(), DataType.INT64), graph.longs(2));
     return like(
         x,
         graph
@@ -179,6 +205,10 @@ public Value layerNorm(Value x, LayerNorm layer) { return products.layerNorm(gra
 
   String full(Value x) {
     return Products.cast(graph, x, false);
+  }
+
+  private String cast(String name, DataType type) {
+    return graph.node("Cast", name).with("to", type.getNumber()).output();
   }
 
   private Value tokensFrom(Value x, String start) {

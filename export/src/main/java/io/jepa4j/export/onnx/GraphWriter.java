@@ -17,7 +17,7 @@ import java.util.Set;
 
 /** Writes the graphs of a bundle beside its weights file, replacing any that are there. */
 public final class GraphWriter {
-  private static final Set<String> INDEX_INPUTS = Set.of(Graphs.VISIBLE, Graphs.HIDDEN);
+  private static final Set<String> INDEX_INPUTS = Set.of(Graphs.VISIBLE, Graphs.HIDDEN, Graphs.POSITIONS);
 
   private final Safetensors weights;
   private final List<Program> programs;

@@ -1,4 +1,9 @@
 package io.jepa4j.export.onnx;
+import java.util.Arrays;
+import io.jepa4j.core.network.LanguageHead;
+import io.jepa4j.core.network.Pooling;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.layer.Transformer;
 
 import static java.util.Objects.requireNonNull;
 
@@ -9,7 +14,6 @@ import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.network.Head;
 import io.jepa4j.core.network.Network;
 import io.jepa4j.core.network.Predictor;
-import io.jepa4j.core.network.Segmenter;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -34,40 +38,27 @@ public record Program(
   public static List<Program> all(Checkpoint checkpoint) {
     Network network = checkpoint.network();
     Encoder encoder = network.encoder();
-    int[] input = checkpoint.preprocessing().shape();
-    int[] tokens = {
-      encoder.grid().tokens() + (encoder.spec().classToken() ? 1 : 0), encoder.spec().width()
-    };
+    boolean padded = encoder.spec().stem().padded();
+    int[] input = open(checkpoint.preprocessing().shape(), padded);
+    int[] tokens = open(new int[] {encoder.grid().tokens() + (encoder.spec().classToken() ? 1 : 0), encoder.spec().width()}, padded);
     Map<String, int[]> features = new TreeMap<>(Map.of(Graphs.TOKENS, tokens));
     List<Program> programs = new ArrayList<>();
-    network
-        .predictor()
-        .ifPresent(predictor -> programs.add(predictor(encoder, predictor, input, tokens)));
-    checkpoint
-        .architecture()
-        .heads()
-        .forEach(
-            (name, spec) -> {
-              Map<String, int[]> reads = new TreeMap<>();
-              spec.reads(encoder.spec())
-                  .forEach(
-                      feature -> reads.put(feature, feature.equals(Graphs.INPUT) ? input : tokens));
-              features.putAll(reads);
-              if (spec.attendsAcrossSegments()) {
-                reads.replaceAll((feature, shape) -> new int[] {-1, shape[1]});
-              }
-              int labels = spec.labels().size();
-              int[] logits =
-                  spec.task() == Head.Task.CLASSIFY
-                      ? new int[] {labels}
-                      : new int[] {
-                        labels,
-                        Segmenter.half(input[input.length - 2]),
-                        Segmenter.half(input[input.length - 1])
-                      };
-              programs.add(head(name, requireNonNull(network.heads().get(name)), reads, logits));
-            });
-    features.remove(Graphs.INPUT);
+    network.predictor().ifPresent(predictor -> programs.add(predictor(encoder, predictor, input, tokens)));
+    checkpoint.architecture().heads().forEach((name, spec) -> {
+      Head head = requireNonNull(network.heads().get(name));
+      if (spec.task() == Head.Task.GENERATE) {
+        programs.add(generator(name, encoder, head));
+        return;
+      }
+      Map<String, int[]> reads = new TreeMap<>();
+      spec.reads(encoder.spec()).forEach(feature -> reads.put(feature, feature.equals(Graphs.INPUT) ? input : tokens));
+      features.putAll(reads);
+      boolean anyLength = spec.attendsAcrossSegments() || (spec.task() == Head.Task.CLASSIFY && encoder.grid().axes() == 1);
+      reads.replaceAll((feature, shape) -> open(shape, anyLength));
+      reads.putAll(spec.conditions());
+      programs.add(head(name, head, reads, spec.output(input, encoder.spec())));
+    });
+features.remove(Graphs.INPUT);
     programs.add(0, encoder(encoder, input, features));
     return programs;
   }
@@ -89,7 +80,7 @@ public record Program(
             encoder
                 .spec()
                 .poolings()
-                .forEach(pooling -> results.put(pooling.key(), encoder.pool(ops, tokens, pooling)));
+                .forEach(pooling -> results.put(pooling.key(), encoder.pool(ops, tokens, pooling, encoder.present(ops, inputs.apply(Graphs.INPUT)))));
             return results;
           }
         };
@@ -138,5 +129,26 @@ public record Program(
           }
         };
     return new Program(Graphs.head(name), reads, Map.of(Graphs.LOGITS, logits), body);
+  }
+
+  /** One step of decoding. It holds the encoder again, whose weights it shares on disk. */
+  private static Program generator(String name, Encoder encoder, Head head) {
+    int[] each = {-1};
+    int[] cache = {-1, encoder.spec().transformer().cacheWidth()};
+    Body body = new Body() {
+      @Override
+      public <T> Map<String, T> apply(Ops<T> ops, Function<String, T> inputs) {
+        Transformer.Extension<T> step = encoder.extend(ops, inputs.apply(Graphs.INPUT), inputs.apply(Graphs.POSITIONS), inputs.apply(Graphs.PAST));
+        T last = encoder.pool(ops, step.output(), Pooling.LAST);
+        return Map.of(Graphs.LOGITS, head.apply(ops, unused -> last), Graphs.FRESH, step.fresh());
+      }
+    };
+    return new Program(Graphs.head(name), new TreeMap<>(Map.of(Graphs.INPUT, each, Graphs.POSITIONS, each, Graphs.PAST, cache)),
+        new TreeMap<>(Map.of(Graphs.LOGITS, new int[] {LanguageHead.predictToken(encoder.spec()) + 1}, Graphs.FRESH, cache)), body);
+  }
+
+  /** The shape, with its first size free if so wanted. */
+  private static int[] open(int[] shape, boolean wanted) {
+    return wanted ? Tensor.prepend(-1, Arrays.copyOfRange(shape, 1, shape.length)) : shape;
   }
 }

@@ -1,6 +1,7 @@
 package io.jepa4j.inference.model;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
+import java.util.Comparator;
 
 import java.util.ArrayList;
 import java.util.List;
@@ -13,7 +14,7 @@ import java.util.function.Consumer;
  * Runs jobs in batches on a few threads, without a timer. An idle batcher starts on a lone job at
  * once; whatever arrives meanwhile forms the next batch.
  *
- * <p>The queue holds one batch. Producers block beyond that, so that waiting work stays in its
+ * <p>The queue is short. Producers block beyond that, so that waiting work stays in its
  * small encoded form instead of piling up as tensors.
  */
 final class Batcher<J extends Batcher.Job> implements AutoCloseable {
@@ -22,18 +23,26 @@ final class Batcher<J extends Batcher.Job> implements AutoCloseable {
     boolean done();
 
     void fail(Throwable cause);
+
+    /** What it takes of a batch's budget. */
+    default int length() {
+      return 1;
+    }
   }
 
-  private final int batchSize;
+  /** A job may be padded by a quarter of its length, and this much more. */
+private static final int SLACK = 4;
+
+private final int budget;
   private final Consumer<List<J>> runner;
   private final BlockingQueue<J> queue;
   private final List<Thread> workers;
 private final AtomicInteger busy = new AtomicInteger();
 
-  Batcher(int batchSize, int lanes, Consumer<List<J>> runner, ThreadFactory threads) {
-    this.batchSize = batchSize;
+  Batcher(int budget, int capacity, int lanes, Consumer<List<J>> runner, ThreadFactory threads) {
+    this.budget = budget;
     this.runner = runner;
-    queue = new ArrayBlockingQueue<>(batchSize, true);
+    queue = new ArrayBlockingQueue<>(capacity, true);
     workers = Stream.generate(() -> threads.newThread(this::loop)).limit(lanes).toList();
 workers.forEach(Thread::start); }
 
@@ -52,14 +61,35 @@ int busy() { return busy.get(); }
 
   private void loop() {
     for (boolean open = true; open || !queue.isEmpty(); ) {
-      List<J> batch = new ArrayList<>(batchSize);
+      List<J> batch = new ArrayList<>();
       try {
-        if (open) { batch.add(queue.take()); }
+        J oldest = open ? queue.take() : queue.poll();
+if (oldest != null) {
+batch.add(oldest);
+addSimilar(batch);
+}
       } catch (InterruptedException closing) {
         open = false;
       }
-      queue.drainTo(batch, batchSize - batch.size());
+      
       batch.removeIf(Job::done); busy.incrementAndGet(); run(batch); busy.decrementAndGet();
+    }
+  }
+
+  /** The oldest job always goes, with the waiting ones that are nearest in length, since all are padded to the longest. */
+  private void addSimilar(List<J> batch) {
+    int first = batch.get(0).length();
+    int longest = first;
+    List<J> waiting = new ArrayList<>(queue);
+    waiting.sort(Comparator.comparingInt(job -> Math.abs(job.length() - first)));
+    for (J job : waiting) {
+      longest = Math.max(longest, job.length());
+      if (Math.abs(job.length() - first) > first / 4 + SLACK || (batch.size() + 1L) * longest > budget) {
+        return;
+      }
+      if (queue.remove(job)) {
+        batch.add(job);
+      }
     }
   }
 

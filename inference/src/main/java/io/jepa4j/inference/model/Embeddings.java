@@ -1,4 +1,6 @@
 package io.jepa4j.inference.model;
+import io.jepa4j.core.input.Opened;
+import java.util.stream.Stream;
 
 import static java.util.Objects.requireNonNullElse;
 
@@ -6,13 +8,11 @@ import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.image.ImageEncoder;
 import io.jepa4j.core.image.Picture;
 import io.jepa4j.core.input.Clips;
-import io.jepa4j.core.input.Window;
 import io.jepa4j.core.network.Architecture;
 import io.jepa4j.core.network.Pooling;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Vectors;
 import io.jepa4j.core.video.Sampling;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -24,26 +24,24 @@ record Embeddings(String output, int width, boolean normalize) {
     Pooling chosen = requireNonNullElse(pooling, offered.get(0));
     if (!offered.contains(chosen)) {
       throw Jepa4jException.Kind.UNSUITABLE.because(
-          "this model has no class token. Use the pooling \"mean\".");
+          "this model has no %s. Use the pooling \"mean\".", chosen == Pooling.CLS ? "class token" : "last token to pool by");
     }
     return new Embeddings(chosen.key(), architecture.encoder().width(), normalize);
   }
 
   /** The mean over the segments and views of a video. */
-  CompletableFuture<float[]> whole(Pass pass, Clips clips, Sampling sampling) {
-    List<CompletableFuture<Tensor>> parts = new ArrayList<>();
-    for (Window window : clips.spread(sampling.segments())) {
-      clips
-          .inputs(window, sampling.views())
-          .forEach(input -> parts.add(pass.encode(input, output)));
-    }
-    return Pass.all(parts)
+CompletableFuture<float[]> whole(Pass pass, Opened opened, Sampling sampling) {
+    return of(pass, opened.segments(sampling).flatMap(List::stream));
+  }
+
+  CompletableFuture<float[]> of(Pass pass, Stream<Tensor> inputs) {
+    return Pass.all(inputs.map(input -> pass.encode(input, output)).toList())
         .thenApply(all -> scaled(Vectors.mean(all.stream().map(Tensor::data).toList())));
   }
 
-  CompletableFuture<Thumbnailed> thumbnailed(Pass pass, Clips clips, int side) {
-    CompletableFuture<float[]> vector = whole(pass, clips, Sampling.AUTO);
-    byte[] jpeg = side == 0 ? new byte[0] : thumbnail(clips.cover(), side);
+  CompletableFuture<Thumbnailed> thumbnailed(Pass pass, Opened opened, int side) {
+CompletableFuture<float[]> vector = whole(pass, opened, Sampling.AUTO);
+    byte[] jpeg = side > 0 && opened instanceof Clips clips ? thumbnail(clips.cover(), side) : new byte[0];
     return vector.thenApply(done -> new Thumbnailed(done, jpeg));
   }
 

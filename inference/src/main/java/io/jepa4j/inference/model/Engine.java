@@ -55,13 +55,31 @@ private final IntSupplier demand;
   }
 
   Map<String, Tensor> encode(List<Tensor> inputs, Set<String> outputs) {
-    return session(Graphs.ENCODER).run(Map.of(Graphs.INPUT, Tensor.stack(inputs)), outputs);
+    return session(Graphs.ENCODER).run(Map.of(Graphs.INPUT, Tensor.stackPadded(inputs)), outputs);
   }
 
-  Tensor head(String name, Map<String, Tensor> features) {
-    Map<String, Tensor> result =
-        session(Graphs.head(name)).run(alone(features), Set.of(Graphs.LOGITS));
-    return finite(requireNonNull(result.get(Graphs.LOGITS)).row(0));
+Tensor head(String name, Map<String, Tensor> features) {
+    return requireNonNull(head(name, features, Set.of(Graphs.LOGITS)).get(Graphs.LOGITS));
+  }
+
+  Map<String, Tensor> head(String name, Map<String, Tensor> inputs, Set<String> outputs) {
+    Map<String, Tensor> result = session(Graphs.head(name)).run(alone(inputs), outputs);
+    result.replaceAll((output, batch) -> finite(batch.row(0)));
+    return result;
+  }
+
+  /** Whether inputs differ in length. */
+  boolean pads() {
+    return bundle.manifest().architecture().encoder().stem().padded();
+  }
+
+  int tokensOf(Tensor input) {
+    return pads() ? input.size(0) : grid.tokens();
+  }
+
+  /** One input's part of a batch's output, without its padding. */
+  Tensor own(Tensor output, int row, Tensor input) {
+    return finite(pads() && output.shape().length == 3 ? output.row(row).first(input.size(0)) : output.row(row));
   }
 
   /** The predictor's graph holds a second copy of the encoder, so it is loaded on first use. */

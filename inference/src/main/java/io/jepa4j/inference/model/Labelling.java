@@ -1,7 +1,6 @@
 package io.jepa4j.inference.model;
+import io.jepa4j.core.input.Opened;
 
-import io.jepa4j.core.input.Clips;
-import io.jepa4j.core.input.Window;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Vectors;
 import io.jepa4j.core.video.Sampling;
@@ -20,19 +19,16 @@ import java.util.stream.IntStream;
  * of all segments at once, and the probabilities of the views are averaged.
  */
 record Labelling(String head, List<String> labels, List<String> reads, Sampling sampling) {
-  CompletableFuture<List<Label>> apply(Pass pass, Clips clips) {
+  CompletableFuture<List<Label>> apply(Pass pass, Opened opened) {
     boolean acrossSegments = pass.engine.takesAnyNumberOfTokens(head, reads.get(0));
-    int views = clips.isStill() ? 1 : sampling.views();
+    
     Map<Integer, List<CompletableFuture<Map<String, Tensor>>>> groups = new TreeMap<>();
-    for (Window window : clips.spread(sampling.segments())) {
-      List<Tensor> inputs = clips.inputs(window, views);
-      for (int view = 0; view < views; view++) {
-        groups
-            .computeIfAbsent(acrossSegments ? view : groups.size(), unused -> new ArrayList<>())
-            .add(pass.encode(inputs.get(view), reads, Function.identity()));
+    opened.segments(sampling).forEach(views -> {
+      for (int view = 0; view < views.size(); view++) {
+        groups.computeIfAbsent(acrossSegments ? view : groups.size(), unused -> new ArrayList<>()).add(pass.encode(views.get(view), reads, Function.identity()));
       }
-    }
-    return Pass.all(
+    });
+return Pass.all(
             groups.values().stream()
                 .map(
                     group ->
@@ -45,7 +41,7 @@ record Labelling(String head, List<String> labels, List<String> reads, Sampling 
     Map<String, Tensor> joined = new HashMap<>();
     for (String name : reads) {
       Tensor all = Tensor.stack(segments.stream().map(features -> features.get(name)).toList());
-      joined.put(name, all.reshape(all.size(0) * all.size(1), all.size(2)));
+      joined.put(name, all.mergeFirstAxes());
     }
     float[] scores = engine.head(head, joined).data();
     Vectors.softmax(scores);

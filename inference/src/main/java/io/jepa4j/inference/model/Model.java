@@ -1,5 +1,7 @@
 package io.jepa4j.inference.model;
 import io.jepa4j.inference.runtime.DualSession;
+import io.jepa4j.core.input.Opened;
+import io.jepa4j.core.input.TextPreprocessing;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.BUSY;
 import static io.jepa4j.core.error.Jepa4jException.Kind.TOO_LARGE;
@@ -11,7 +13,6 @@ import io.jepa4j.core.bundle.Graphs;
 import io.jepa4j.core.bundle.Manifest;
 import io.jepa4j.core.device.Device;
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.input.Clips;
 import io.jepa4j.core.input.Decoders;
 import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.tensor.Tensor;
@@ -45,7 +46,10 @@ public final class Model implements AutoCloseable {
   private static final int LANE_BATCH_TOKENS = 256;
 private static final int GPU_BATCH_TOKENS = 16_384;
 
-  private final Manifest manifest;
+  /** Tokenised texts are small, and the more of them wait, the better their lengths can be matched. */
+private static final int WAITING_TEXTS = 256;
+
+private final Manifest manifest;
   private final Device device;
   private final ModelOptions options;
   private final Semaphore admission;
@@ -74,8 +78,7 @@ int suited = device.type() == Device.Type.CUDA ? GPU_BATCH_TOKENS : onCpu;
     decoders = new Turns(options.threads, Threads.daemons("jepa4j-decode"));
     batcher =
         new Batcher<>(
-            Math.max(1, budget / engine.grid().tokens()),
-            lanes, this::runBatch,
+            budget, engine.pads() ? WAITING_TEXTS : Math.max(1, budget / engine.grid().tokens()), lanes, this::runBatch,
             Threads.daemons("jepa4j-batch"));
   }
 
@@ -107,7 +110,7 @@ int suited = device.type() == Device.Type.CUDA ? GPU_BATCH_TOKENS : onCpu;
   /** Whether this model has the parts that a query needs. */
   public boolean answers(Query<?> query) {
     try {
-      query.plan(manifest.architecture());
+      query.plan(manifest);
       return true;
     } catch (Jepa4jException lacking) {
       return false;
@@ -130,7 +133,17 @@ int suited = device.type() == Device.Type.CUDA ? GPU_BATCH_TOKENS : onCpu;
 
   /** Starts on one file, as {@link #submit(List, Query)} does. */
   public <R> CompletableFuture<R> submit(Path file, Query<R> query) {
-    return admit(List.of(Content.of(file)), query, numbers -> {}).get(0);
+    return submit(Content.of(file), query);
+  }
+
+  /** The same, for bytes that lie anywhere. */
+  public <R> CompletableFuture<R> submit(Content content, Query<R> query) {
+    return admit(List.of(content), query, numbers -> {}).get(0);
+  }
+
+  /** Answers for one text, and waits. */
+  public <R> R run(String text, Query<R> query) {
+    return run(TextPreprocessing.bytesOf(text), query);
   }
 
   /**
@@ -177,7 +190,7 @@ private static <R> R await(CompletableFuture<R> answer) {
 
   private <R> List<CompletableFuture<R>> admit(
       List<Content> inputs, Query<R> query, LongConsumer room) {
-    Query.Plan<R> plan = query.plan(manifest.architecture());
+    Query.Plan<R> plan = query.plan(manifest);
     if (inputs.size() > options.maxWaiting) {
       throw TOO_LARGE.because(
           "%d inputs at once, and the limit is %d. Send them in parts.",
@@ -192,8 +205,8 @@ private static <R> R await(CompletableFuture<R> answer) {
     List<Runnable> tasks = new ArrayList<>();
     for (Content input : inputs) {
       CompletableFuture<R> answer = new CompletableFuture<>();
-      Decoders limits = new Decoders(options.maxPixels, options.maxVideoSeconds, answer::isDone);
-      Pass pass = new Pass(engine, input, limits, batcher, allowance, answer);
+      Decoders limits = new Decoders(options.maxPixels, options.maxVideoSeconds, options.maxTokens, answer::isDone);
+      Pass pass = new Pass(engine, input, limits, batcher, decoders, allowance, query.truncates(), answer);
       // Cancelled, a FutureTask lets go of the input's bytes at once, not when its turn comes.
       FutureTask<?> task = new FutureTask<>(() -> prepare(pass, plan, answer, admitted), null);
       var unused = answer.whenComplete((result, failure) -> task.cancel(false));
@@ -225,9 +238,10 @@ private static <R> R await(CompletableFuture<R> answer) {
   private <R> void prepare(
       Pass pass, Query.Plan<R> plan, CompletableFuture<R> answer, long admitted) {
     long start = System.nanoTime();
-    try (Clips clips = pass.open()) {
+    try (Opened opened = pass.open()) {
+opened.overflow().ifPresent(pass::truncate);
       var unused =
-          plan.start(pass, clips)
+          plan.start(pass, opened)
               .whenComplete((result, failure) -> settle(answer, result, failure));
     } catch (RuntimeException | Error e) {
       answer.completeExceptionally(e);

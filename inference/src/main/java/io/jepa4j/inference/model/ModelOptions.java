@@ -13,7 +13,8 @@ public final class ModelOptions {
   int maxWaiting = 4096;
   long maxPixels = ImageDecoder.DEFAULT_MAX_PIXELS;
   double maxVideoSeconds = Double.MAX_VALUE;
-  long maxAnswerNumbers = Long.MAX_VALUE;
+  int maxTokens = Integer.MAX_VALUE;
+long maxAnswerNumbers = Long.MAX_VALUE;
   Observer observer = (stage, inputs, nanos) -> {};
 
   private ModelOptions() {}
@@ -66,6 +67,12 @@ public final class ModelOptions {
     return with(copy -> copy.maxAnswerNumbers = maxAnswerNumbers);
   }
 
+  /** The longest text, where that should be less than the model's own limit. */
+  public ModelOptions withMaxTokens(int maxTokens) {
+    Checks.range("max-tokens", maxTokens, 4, Integer.MAX_VALUE);
+    return with(copy -> copy.maxTokens = maxTokens);
+  }
+
   public ModelOptions withObserver(Observer observer) {
     return with(copy -> copy.observer = observer);
   }
@@ -78,7 +85,8 @@ public final class ModelOptions {
     copy.maxWaiting = maxWaiting;
     copy.maxPixels = maxPixels;
     copy.maxVideoSeconds = maxVideoSeconds;
-    copy.maxAnswerNumbers = maxAnswerNumbers;
+copy.maxTokens = maxTokens;
+copy.maxAnswerNumbers = maxAnswerNumbers;
     copy.observer = observer;
     change.accept(copy);
     return copy;

@@ -1,10 +1,10 @@
 package io.jepa4j.inference.model;
+import io.jepa4j.core.input.Opened;
 
 import static java.util.Objects.requireNonNull;
 
 import io.jepa4j.core.bundle.Graphs;
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.input.Clips;
 import io.jepa4j.core.input.Decoders;
 import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.tensor.Tensor;
@@ -23,8 +23,7 @@ import java.util.function.LongConsumer;
  */
 final class Pass {
   /** One run of the encoder, and what to make of the outputs that it needs. */
-  record Job<P>(
-      Tensor input,
+  record Job<P>(Tensor input, int length,
       List<String> needs,
       Function<Map<String, Tensor>, P> finish,
       CompletableFuture<P> result,
@@ -49,7 +48,7 @@ final class Pass {
               name,
               name.equals(Graphs.INPUT)
                   ? input
-                  : engine.finite(requireNonNull(outputs.get(name)).row(row)));
+                  : engine.own(requireNonNull(outputs.get(name)), row, input));
         }
         result.complete(finish.apply(own));
       } catch (Jepa4jException e) {
@@ -87,15 +86,20 @@ final class Pass {
   private final Batcher<Job<?>> batcher;
   private final Allowance allowance;
   private final CompletableFuture<?> answer;
-  private long blockedNanos;
+  private final Turns turns;
+private final boolean mayTruncate;
+private long blockedNanos;
+private long tokens;
+private boolean truncated;
 
   Pass(
       Engine engine,
       Content content,
       Decoders decoders,
       Batcher<Job<?>> batcher,
-      Allowance allowance,
-      CompletableFuture<?> answer) {
+      Turns turns, Allowance allowance, boolean mayTruncate, CompletableFuture<?> answer) {
+this.turns = turns;
+this.mayTruncate = mayTruncate;
     this.engine = engine;
     this.content = content;
     this.decoders = decoders;
@@ -104,8 +108,39 @@ final class Pass {
     this.answer = answer;
   }
 
-  Clips open() {
+Opened open() {
     return engine.preprocessing().open(content, decoders);
+  }
+
+  /** Leaves out the end of the input, for the given reason, if the query allows that. */
+  void truncate(String reason) {
+    if (!mayTruncate) {
+      throw Jepa4jException.Kind.TOO_LARGE.because("%s. Shorten it, or set \"truncate\" to true.", reason);
+    }
+    truncated = true;
+  }
+
+  /** Adds what has been queued so far to a result. */
+  <R> CompletableFuture<Metered<R>> metered(CompletableFuture<R> result) {
+    long count = tokens;
+    boolean cut = truncated;
+    return result.thenApply(value -> new Metered<>(value, count, cut));
+  }
+
+  /** Goes on after other inputs have had a turn, unless nobody waits any more. */
+  void later(Runnable step) {
+    Runnable guarded = () -> {
+      try {
+        if (!answer.isDone()) {
+          step.run();
+        }
+      } catch (RuntimeException | Error e) {
+        answer.completeExceptionally(e);
+      }
+    };
+    if (!turns.offer(List.of(guarded))) {
+      guarded.run(); // The model is closing, and waits for this thread.
+    }
   }
 
   /** Counts numbers of the answer against the limit, before they are computed. */
@@ -122,8 +157,8 @@ final class Pass {
     if (answer.isDone()) {
       throw new CancellationException();
     }
-    Job<P> job =
-        new Job<>(input, needs, finish, new CompletableFuture<>(), answer, System.nanoTime());
+    tokens += engine.tokensOf(input);
+Job<P> job = new Job<>(input, engine.tokensOf(input), needs, finish, new CompletableFuture<>(), answer, System.nanoTime());
     Threads.uninterruptibly(() -> batcher.put(job));
     blockedNanos += System.nanoTime() - job.decoded();
     return job.result();

@@ -1,4 +1,8 @@
 package io.jepa4j.inference.model;
+import io.jepa4j.core.network.LanguageHead;
+import io.jepa4j.core.bundle.Manifest;
+import io.jepa4j.core.input.Opened;
+import java.util.stream.Stream;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.NOT_FOUND;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
@@ -25,24 +29,43 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What to compute for an image or a video. Different queries share a batch, and so one pass of the
+ * What to compute for an input. Different queries share a batch, and so one pass of the
  * encoder.
  *
  * @param <R> the answer for one input
  */
 public final class Query<R> {
-  /** A query fitted to one model. The clips are closed when it returns. */
+  /** A query fitted to one model. The input is closed when it returns. */
   interface Plan<R> {
-    CompletableFuture<R> start(Pass pass, Clips clips);
+    CompletableFuture<R> start(Pass pass, Opened opened);
   }
 
-  private final Function<Architecture, Plan<R>> planner;
+  private final Function<Manifest, Plan<R>> planner;
+  private final boolean truncates;
 
-  private Query(Function<Architecture, Plan<R>> planner) {
+  private Query(Function<Manifest, Plan<R>> planner) {
+    this(planner, false);
+  }
+
+  private Query(Function<Manifest, Plan<R>> planner, boolean truncates) {
     this.planner = planner;
+    this.truncates = truncates;
   }
 
-  /** One vector of length 1, pooled in the model's own way. */
+  /** The same query, leaving out the end of a text that is too long. Otherwise such a text is refused. */
+  public Query<R> truncating() {
+    return new Query<>(planner, true);
+  }
+
+  /** The same query, with what each answer took. */
+  public Query<Metered<R>> metered() {
+    return new Query<>(manifest -> {
+      Plan<R> plan = plan(manifest);
+      return (pass, opened) -> pass.metered(plan.start(pass, opened));
+    }, truncates);
+  }
+
+/** One vector of length 1, pooled in the model's own way. */
   public static Query<float[]> embedding() {
     return embedding(null, true);
   }
@@ -56,10 +79,10 @@ public final class Query<R> {
   public static Query<float[]> embedding(
       @Nullable Pooling pooling, boolean normalize, Sampling sampling) {
     return new Query<>(
-        architecture -> {
-          Embeddings embeddings = Embeddings.of(architecture, pooling, normalize);
-          return (pass, clips) ->
-              embeddings.whole(pass, clips, clips.isStill() ? Sampling.AUTO : sampling);
+        manifest -> {
+          Embeddings embeddings = Embeddings.of(manifest.architecture(), pooling, normalize);
+          return (pass, opened) ->
+              embeddings.whole(pass, opened, sampling);
         });
   }
 
@@ -70,9 +93,10 @@ public final class Query<R> {
       @Nullable Pooling pooling, boolean normalize, double stride) {
     Checks.range("stride", stride, 0, 1e6);
     return new Query<>(
-        architecture -> {
-          Embeddings embeddings = Embeddings.of(architecture, pooling, normalize);
-          return (pass, clips) -> embeddings.windows(pass, clips, stride);
+        manifest -> {
+          Embeddings embeddings = Embeddings.of(manifest.architecture(), pooling, normalize);
+          var unused = manifest.preprocessing().pixels();
+return (pass, opened) -> embeddings.windows(pass, (Clips) opened, stride);
         });
   }
 
@@ -82,9 +106,9 @@ public final class Query<R> {
    */
   public static Query<Thumbnailed> thumbnailed(int side) {
     return new Query<>(
-        architecture ->
-            (pass, clips) ->
-                Embeddings.of(architecture, null, true).thumbnailed(pass, clips, side));
+        manifest ->
+            (pass, opened) ->
+                Embeddings.of(manifest.architecture(), null, true).thumbnailed(pass, opened, side));
   }
 
   /**
@@ -92,26 +116,26 @@ public final class Query<R> {
    */
   public static Query<float[][]> tokens() {
     return new Query<>(
-        architecture ->
-            (pass, clips) -> {
-              Encoder.Spec encoder = architecture.encoder();
-              pass.reserve(
-                  (pass.engine.grid().tokens() + (encoder.classToken() ? 1L : 0))
+        manifest ->
+            (pass, opened) -> {
+              Encoder.Spec encoder = manifest.architecture().encoder();
+              Tensor input = opened.input();
+pass.reserve((pass.engine.tokensOf(input) + (encoder.classToken() ? 1L : 0))
                       * encoder.width());
-              return pass.encode(clips.input(), Graphs.TOKENS).thenApply(Tensor::vectors);
+              return pass.encode(input, Graphs.TOKENS).thenApply(Tensor::vectors);
             });
   }
 
   /** The predictor's error, over the whole length of a video. */
   public static Query<Surprise> surprise() {
     return new Query<>(
-        architecture -> {
-          if (architecture.predictor() == null) {
+        manifest -> {
+          if (manifest.architecture().predictor() == null) {
             throw UNSUITABLE.because(
                 "this model has no predictor, which surprise needs. Use a model made by `jepa4j"
                     + " pretrain`.");
           }
-          return (pass, clips) -> new SurpriseMap(pass).apply(clips);
+          return SurpriseMap::of;
         });
   }
 
@@ -123,12 +147,12 @@ public final class Query<R> {
   /** The same. A null sampling is the one that the head was fitted with. */
   public static Query<List<Label>> labels(@Nullable String head, @Nullable Sampling sampling) {
     return new Query<>(
-        architecture -> {
-          String name = choose(architecture, Head.Task.CLASSIFY, head);
-          Head.Spec spec = requireNonNull(architecture.heads().get(name));
+        manifest -> {
+          String name = choose(manifest.architecture(), Head.Task.CLASSIFY, head);
+          Head.Spec spec = requireNonNull(manifest.architecture().heads().get(name));
           Sampling chosen =
               requireNonNullElse(sampling, requireNonNullElse(spec.sampling(), Sampling.AUTO));
-          return new Labelling(name, spec.labels(), spec.reads(architecture.encoder()), chosen)
+          return new Labelling(name, spec.labels(), spec.reads(manifest.architecture().encoder()), chosen)
               ::apply;
         });
   }
@@ -139,11 +163,11 @@ public final class Query<R> {
    */
   public static Query<Segmentation> segmentation(@Nullable String head) {
     return new Query<>(
-        architecture -> {
-          String name = choose(architecture, Head.Task.SEGMENT, head);
-          Segmenter.Spec spec = (Segmenter.Spec) requireNonNull(architecture.heads().get(name));
-          return (pass, clips) -> {
-            Picture picture = clips.cover();
+        manifest -> {
+          String name = choose(manifest.architecture(), Head.Task.SEGMENT, head);
+          Segmenter.Spec spec = (Segmenter.Spec) requireNonNull(manifest.architecture().heads().get(name));
+          return (pass, opened) -> {
+            Picture picture = ((Clips) opened).cover();
             int width = picture.width();
             int height = picture.height();
             ImagePreprocessing whole = pass.engine.preprocessing().pixels().uncropped();
@@ -153,7 +177,7 @@ public final class Query<R> {
                     * Segmenter.half(whole.width()));
             return pass.encode(
                 whole.apply(picture),
-                spec.reads(architecture.encoder()),
+                spec.reads(manifest.architecture().encoder()),
                 features ->
                     new Segmentation(
                         spec.legend(), pass.engine.head(name, features), width, height));
@@ -161,8 +185,31 @@ public final class Query<R> {
         });
   }
 
-  Plan<R> plan(Architecture architecture) {
-    return planner.apply(architecture);
+/** For a model that LLM-JEPA trained: the vector that it expects of a question's answer. */
+  public static Query<float[]> predictedAnswer(boolean normalize) {
+    return new Query<>(manifest -> {
+      Architecture architecture = manifest.architecture();
+      if (architecture.heads().values().stream().noneMatch(head -> head instanceof LanguageHead.Spec language && language.predictsAnswers())) {
+        throw UNSUITABLE.because("this model does not predict answers. Pretrain one on questions and answers, with the recipe llm-jepa-tiny.");
+      }
+      List<Integer> predict = List.of(LanguageHead.predictToken(architecture.encoder()));
+      Embeddings embeddings = Embeddings.of(architecture, Pooling.LAST, normalize);
+      return (pass, opened) -> embeddings.of(pass, Stream.of(Tensor.indices(Generation.followedBy(pass, opened, predict, 0))));
+    });
+  }
+
+  /** The likeliest next token, again and again: until the model ends the text, has no more room, or has given so many. */
+  public static Query<Generated> generation(int maxNewTokens) {
+    Checks.range("max_new_tokens", maxNewTokens, 1, 1 << 17);
+    return new Query<>(manifest -> Generation.plan(manifest.architecture(), choose(manifest.architecture(), Head.Task.GENERATE, null), maxNewTokens));
+  }
+
+  Plan<R> plan(Manifest manifest) {
+    return planner.apply(manifest);
+  }
+
+  boolean truncates() {
+    return truncates;
   }
 
   private static String choose(Architecture architecture, Head.Task task, @Nullable String wanted) {
@@ -172,10 +219,9 @@ public final class Query<R> {
             .map(Map.Entry::getKey)
             .toList();
     if (names.isEmpty()) {
-      throw UNSUITABLE.because(
-          "this model has no head to %1$s with. Add one with `jepa4j fit %1$s`.",
-          task.name().toLowerCase(Locale.ROOT));
-    }
+      String verb = task.name().toLowerCase(Locale.ROOT);
+      throw UNSUITABLE.because("this model has no head to %s with. %s", verb, task.remedy());
+}
     if (wanted != null && !names.contains(wanted)) {
       throw NOT_FOUND.because(
           "this model has no head \"%.100s\" for that. Choose from %s.", wanted, names);

@@ -16,7 +16,11 @@ class BatcherTest {
     }
 
     @Override
-    public boolean done() {
+public int length() {
+return name.startsWith("long") ? 100 : 1;
+}
+
+@Override public boolean done() {
       return answer.isDone();
     }
 
@@ -29,7 +33,7 @@ class BatcherTest {
   private final List<List<String>> batches = new CopyOnWriteArrayList<>();
   private final Semaphore started = new Semaphore(0);
   private final CompletableFuture<Void> gate = new CompletableFuture<>();
-  private final Batcher<Job> batcher = new Batcher<>(3, 1, this::run, Threads.daemons("test"));
+  private final Batcher<Job> batcher = new Batcher<>(200, 3, 1, this::run, Threads.daemons("test"));
 
   @Test
   void aLoneJobStartsAtOnceAndThoseThatWaitShareABatch() throws InterruptedException {
@@ -38,7 +42,12 @@ class BatcherTest {
   }
 
   @Test
-  void aJobThatNobodyWaitsForIsDropped() throws InterruptedException {
+  void similarLengthsShareABatchAndTheOldestGoesFirst() throws InterruptedException {
+    whileBusy(new Job("long a"), new Job("b"), new Job("long c"));
+    assertThat(batches).containsExactly(List.of("first"), List.of("long a", "long c"), List.of("b"));
+  }
+
+  @Test void aJobThatNobodyWaitsForIsDropped() throws InterruptedException {
     Job gone = new Job("gone");
     gone.answer().cancel(false);
     whileBusy(new Job("a"), gone);
@@ -58,7 +67,7 @@ class BatcherTest {
 void lanesRunSideBySideAndAllFinishOnClosing() throws InterruptedException {
  List<Job> jobs = Stream.of("a", "b", "c").map(Job::new).toList();
  batcher.close();
- try (Batcher<Job> two = new Batcher<>(1, 2, this::run, Threads.daemons("test"))) {
+ try (Batcher<Job> two = new Batcher<>(1, 1, 2, this::run, Threads.daemons("test"))) {
   for (Job job : jobs) { two.put(job); }
   started.acquire(2);
   int busy = two.busy();

@@ -120,11 +120,11 @@ public final class CollectionRoutes {
   public CompletionStage<Response> upsert(@PathParam("name") String name, RoutingContext http) {
     return calls.answer(
         http,
-        Set.of("items", "id", "metadata"),
+        Set.of("items", "id", "metadata", "truncate"),
         call ->
             catalogue
                 .upsert(Definition.requireName(name), call)
-                .thenApply(ids -> Replies.json(Map.of("ids", ids)).build()));
+                .thenApply(ids -> call.noting(Replies.json(Map.of("ids", ids))).build()));
   }
 
   @GET
@@ -189,11 +189,11 @@ public final class CollectionRoutes {
   public CompletionStage<Response> search(@PathParam("name") String name, RoutingContext http) {
     return calls.answer(
         http,
-        Set.of("input", "vector", "id", "k", "filter"),
+        Set.of("input", "vector", "id", "k", "filter", "truncate"),
         call ->
             catalogue
                 .search(Definition.requireName(name), call)
-                .thenApply(hits -> Replies.json(hits).build()));
+                .thenApply(hits -> call.noting(Replies.json(hits)).build()));
   }
 
   @POST

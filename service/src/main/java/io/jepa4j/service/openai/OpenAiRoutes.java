@@ -1,4 +1,5 @@
 package io.jepa4j.service.openai;
+import io.jepa4j.service.request.Input;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
 
@@ -68,7 +69,7 @@ public final class OpenAiRoutes {
   @Path("embeddings")
   public CompletionStage<Response> embeddings(RoutingContext http) {
     return calls.answer(
-        http, Set.of("input", "encoding_format", "dimensions", "user"), OpenAiRoutes::embed);
+        http, Set.of("input", "encoding_format", "dimensions", "user", "truncate"), OpenAiRoutes::embed);
   }
 
   @GET
@@ -89,7 +90,8 @@ public final class OpenAiRoutes {
   private static CompletableFuture<Response> embed(Call call) {
     Encoding encoding =
         call.options().choice("encoding_format", Encoding.class).orElse(Encoding.FLOAT);
-    ServedModel served = call.model(Query.embedding());
+    List<Input> inputs = call.payload().inputs("input");
+ServedModel served = call.model(Query.embedding(), inputs);
     int dimension = served.model().dimension();
     if (call.options().count("dimensions", dimension) != dimension) {
       throw UNSUITABLE.because(
@@ -97,15 +99,14 @@ public final class OpenAiRoutes {
               + " \"dimensions\".",
           dimension);
     }
-    return call.run(
-        call.payload().inputs("input"),
+    return call.run(inputs,
         Query.embedding(),
         vectors -> {
           List<Embedding> data =
               IntStream.range(0, vectors.size())
                   .mapToObj(i -> new Embedding("embedding", i, encoding.encode(vectors.get(i))))
                   .toList();
-          long tokens = (long) vectors.size() * served.grid().tokens();
+          long tokens = call.tokens();
           return Replies.json(
               new Embeddings("list", data, served.name(), new Usage(tokens, tokens)));
         });

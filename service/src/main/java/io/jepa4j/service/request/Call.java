@@ -1,4 +1,8 @@
 package io.jepa4j.service.request;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import io.jepa4j.inference.model.Metered;
+import io.jepa4j.core.input.Preprocessing;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -22,6 +26,7 @@ public final class Call {
   private final Roster models;
   private final Contents contents;
   private final Lanes lanes;
+private volatile List<? extends Metered<?>> meters = List.of();
 
   Call(
       Exchange exchange,
@@ -52,8 +57,24 @@ public final class Call {
   }
 
   /** The model that will answer a query. */
-  public ServedModel model(Query<?> query) {
-    return models.choose(options.text(MODEL), query);
+public ServedModel model(Query<?> query) {
+    return models.choose(options.text(MODEL), query, unused -> Preprocessing.Claim.NONE);
+  }
+
+  /** The same, for these inputs. The first decides. */
+  public ServedModel model(Query<?> query, List<Input> inputs) {
+    return models.choose(options.text(MODEL), query, inputs.get(0)::claimBy);
+  }
+
+  /** How many tokens the inputs came to, once they are answered. */
+  public long tokens() {
+    return meters.stream().mapToLong(Metered::tokens).sum();
+  }
+
+  /** Says in a reply which inputs were cut short, by their places in the request. */
+  public Response.ResponseBuilder noting(Response.ResponseBuilder reply) {
+    String cut = IntStream.range(0, meters.size()).filter(i -> meters.get(i).truncated()).mapToObj(Integer::toString).collect(Collectors.joining(","));
+    return cut.isEmpty() ? reply : reply.header("X-Truncated", cut);
   }
 
   /** The bytes of an input that has been answered, even if it was a URL. */
@@ -64,13 +85,13 @@ public final class Call {
   /** Puts the query to the chosen model for each input, and writes the reply on a worker thread. */
   public <R> CompletableFuture<Response> run(
       List<Input> inputs, Query<R> query, Function<List<R>, Response.ResponseBuilder> reply) {
-    ServedModel served = model(query);
+    ServedModel served = model(query, inputs);
     CompletableFuture<Response> response =
         answers(served, inputs, query)
             .thenApplyAsync(
                 all -> {
                   Response written =
-                      reply.apply(all).header("X-Model", headerSafe(served.name())).build();
+                      noting(reply.apply(all)).header("X-Model", headerSafe(served.name())).build();
                   exchange.completed("reply");
                   return written;
                 },
@@ -87,18 +108,18 @@ public final class Call {
       ServedModel served, List<Input> inputs, Query<R> query) {
     exchange.note(Exchange.Fact.MODEL, served.name());
     exchange.note(Exchange.Fact.INPUTS, inputs.size());
-    return contents
-        .gather(inputs)
-        .thenCompose(files -> Answers.allOrFirstFailure(inputs, submit(served, files, query)))
-        .whenComplete(
-            (all, failure) -> {
-              if (failure == null) {
-                exchange.completed("model");
-              }
-            });
+    inputs.forEach(input -> input.requireTakenBy(served));
+    Query<Metered<R>> asked = (options.flag("truncate", false) ? query.truncating() : query).metered();
+    return contents.gather(inputs)
+        .thenCompose(files -> Answers.allOrFirstFailure(inputs, submit(served, files, asked)))
+        .thenApply(all -> {
+          exchange.completed("model");
+          meters = all;
+          return all.stream().map(Metered::answer).toList();
+        });
   }
 
-  private <R> List<CompletableFuture<R>> submit(
+private <R> List<CompletableFuture<R>> submit(
       ServedModel served, List<byte[]> files, Query<R> query) {
     Lanes.Lane lane = lanes.of(served.name());
     long bytes = files.stream().mapToLong(file -> file.length).sum();

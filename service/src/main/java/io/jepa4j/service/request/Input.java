@@ -1,4 +1,8 @@
 package io.jepa4j.service.request;
+import java.util.regex.Pattern;
+import io.jepa4j.core.input.Preprocessing;
+import io.jepa4j.service.model.ServedModel;
+import io.jepa4j.core.input.TextPreprocessing;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
@@ -17,55 +21,74 @@ import java.util.Set;
  * @param place how errors name it, such as {@code inputs[2] (cat.jpg)}
  * @param fileName that of a multipart file; else empty
  * @param url where to fetch the content from, which is empty then; else empty
+ * @param key the modality that the request gave it, such as {@code text}; empty for a file, which its content decides
  */
-public record Input(String place, String fileName, byte[] content, String url) {
+public record Input(String place, String fileName, byte[] content, String url, String key) {
+  private static final String TEXT = "text";
   private static final Set<String> FILE_KEYS = Set.of("image", "video");
-  private static final Set<String> OTHER_KEYS = Set.of("text", "series", "logs", "expression");
+  private static final Set<String> DATA_KEYS = Set.of("series", "logs", "expression");
+  private static final Pattern DATA_URI = Pattern.compile("(?i)data:[^,\\s]{0,200}(; ?[^,\\s]{1,200})?,");
+
+  /** Shorter than any image or video, in base64. */
+  private static final int SHORTEST_FILE = 32;
+
+  private static final int SIGNATURE_BYTES = 4096;
 
   Input(String place, String fileName, byte[] content) {
-    this(place, fileName, content, "");
+    this(place, fileName, content, "", "");
   }
 
   /** Reads an item of a JSON request. */
   public static Input of(String place, JsonNode item) {
     try {
-      String url =
-          item.size() == 1 && item.path("url").isTextual()
-              ? item.get("url").textValue().strip()
-              : "";
-      return new Input(place, "", url.isEmpty() ? content(item) : new byte[0], url);
+      return item.isTextual() ? ofString(place, item.textValue()) : ofObject(place, item);
     } catch (Jepa4jException e) {
       throw e.at(place);
     }
   }
 
-  private static byte[] content(JsonNode item) {
-    if (item.isTextual()) {
-      String text = item.textValue();
-      if (text.isBlank() || isDataUri(text)) {
-        return file(text);
-      }
-      return base64(text, 0).filter(Decoders::recognises).orElseThrow(() -> notTaken("text"));
+  /** How well it suits a model. What lies at a URL is not known yet. */
+  Preprocessing.Claim claimBy(Preprocessing preprocessing) {
+    if (!key.isEmpty()) {
+      return key.equals(preprocessing.key()) ? Preprocessing.Claim.STRONG : Preprocessing.Claim.NONE;
     }
+    return url.isEmpty() ? preprocessing.claim(Arrays.copyOf(content, Math.min(content.length, SIGNATURE_BYTES))) : Preprocessing.Claim.NONE;
+  }
+
+  /** A file is left to the model's reader, which can say what is wrong with it. */
+  void requireTakenBy(ServedModel served) {
+    if (!key.isEmpty() && claimBy(served.manifest().preprocessing()) == Preprocessing.Claim.NONE) {
+      throw UNSUITABLE.because("%s: the model \"%s\" takes %s inputs, not %s. Send what it takes, or load and name another model.", place, served.name(), served.manifest().modality(), key);
+    }
+  }
+
+  private static Input ofString(String place, String text) {
+    if (text.isBlank() || isDataUri(text)) {
+      return new Input(place, "", file(text));
+    }
+    // Base64 may be broken into lines, but not into words.
+    return Optional.of(text).filter(letters -> letters.length() >= SHORTEST_FILE && !letters.strip().substring(0, Math.min(SHORTEST_FILE, letters.strip().length())).contains(" "))
+        .flatMap(letters -> base64(letters, 0)).filter(Decoders::recognises)
+        .map(file -> new Input(place, "", file))
+        .orElseGet(() -> new Input(place, "", TextPreprocessing.bytesOf(text), "", TEXT));
+  }
+
+  private static Input ofObject(String place, JsonNode item) {
     String key = item.isObject() && item.size() == 1 ? item.fieldNames().next() : "";
-    if (FILE_KEYS.contains(key) && item.get(key).isTextual()) {
-      return file(item.get(key).textValue());
+    JsonNode value = item.path(key);
+    if (key.equals("url") && value.isTextual() && !value.textValue().isBlank()) {
+      return new Input(place, "", new byte[0], value.textValue().strip(), "");
     }
-    if (OTHER_KEYS.contains(key)) {
-      throw notTaken(key);
+    if (FILE_KEYS.contains(key) && value.isTextual()) {
+      return new Input(place, "", file(value.textValue()));
     }
-    throw INVALID.because(
-        "this is not an input. Give a string of base64, a data URI, or {\"image\": BASE64}.");
+    if ((key.equals(TEXT) && value.isTextual()) || (DATA_KEYS.contains(key) && (value.isTextual() || value.isContainerNode()))) {
+      return new Input(place, "", TextPreprocessing.bytesOf(value.isTextual() ? value.textValue() : value.toString()), "", key);
+    }
+    throw INVALID.because("this is not an input. Give a text, a data URI, or an object with one of text, image, video, url, series, logs and expression.");
   }
 
-  private static Jepa4jException notTaken(String kind) {
-    return UNSUITABLE.because(
-        "no loaded model takes %s inputs. Send an image or a video: as base64, as a data URI, or as"
-            + " the body itself.",
-        kind);
-  }
-
-  private static byte[] file(String text) {
+private static byte[] file(String text) {
     if (text.isBlank()) {
       throw INVALID.because("the input is empty. Give base64 or a data URI.");
     }
@@ -76,7 +99,7 @@ public record Input(String place, String fileName, byte[] content, String url) {
   }
 
   private static boolean isDataUri(String text) {
-    return text.regionMatches(true, 0, "data:", 0, 5);
+    return DATA_URI.matcher(text).lookingAt();
   }
 
   /** Either alphabet, with or without padding and line breaks. */

@@ -1,4 +1,5 @@
 package io.jepa4j.service.route;
+import io.jepa4j.inference.model.Generated;
 
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.image.Picture;
@@ -38,8 +39,9 @@ import org.jspecify.annotations.Nullable;
 @ReadOnly
 public final class InferenceRoutes {
   private static final int DEFAULT_TOP_K = 5;
+private static final int DEFAULT_NEW_TOKENS = 100;
   private static final Set<String> EMBEDDING_OPTIONS =
-      Set.of("normalize", "pooling", "truncate", "segments", "views", "windows", "stride");
+      Set.of("normalize", "pooling", "truncate", "segments", "views", "windows", "stride", "predict");
 
   private final Calls calls;
   private final Limits limits;
@@ -50,17 +52,22 @@ public final class InferenceRoutes {
   }
 
   /** A map as nested lists, one level per axis of the grid. */
-  private record SurpriseReply(double score, Object map, @Nullable List<Double> times) {
+  private record SurpriseReply(double score, Object map, @Nullable List<Double> times, @Nullable List<String> tokens) {
     static SurpriseReply of(Surprise surprise) {
       return new SurpriseReply(
           surprise.score(),
           nest(surprise.map(), surprise.grid()),
-          surprise.times().isEmpty() ? null : surprise.times());
+          surprise.times().isEmpty() ? null : surprise.times(), surprise.tokens().isEmpty() ? null : surprise.tokens());
     }
   }
 
-  @POST
-  @Path("embed")
+  private record GenerationReply(String generatedText, String finishReason, List<Integer> tokenIds) {
+    static GenerationReply of(Generated generated) {
+      return new GenerationReply(generated.text(), generated.finished() ? "eos_token" : "length", generated.tokens());
+    }
+  }
+
+  @POST @Path("embed")
   public CompletionStage<Response> embed(RoutingContext http) {
     boolean binary = Replies.wantsNpy(http);
     return calls.answer(
@@ -77,8 +84,7 @@ public final class InferenceRoutes {
           }
           return call.run(
               call.payload().inputs(),
-              Query.embedding(
-                  pooling(call), normalize, call.options().sampling().orElse(Sampling.AUTO)),
+              call.options().flag("predict", false) ? Query.predictedAnswer(normalize) : Query.embedding(pooling(call), normalize, call.options().sampling().orElse(Sampling.AUTO)),
               vectors -> binary ? Replies.npy(vectors, vectors.size()) : Replies.json(vectors));
         });
   }
@@ -96,10 +102,7 @@ public final class InferenceRoutes {
                 Query.tokens(),
                 all ->
                     binary
-                        ? Replies.npy(
-                            all.stream().flatMap(Arrays::stream).toList(),
-                            all.size(),
-                            all.get(0).length)
+                        ? Replies.npy(all.stream().flatMap(Arrays::stream).toList(), all.size(), commonLength(all))
                         : Replies.json(all)));
   }
 
@@ -178,6 +181,21 @@ public final class InferenceRoutes {
         });
   }
 
+  @POST
+  @Path("generate")
+  public CompletionStage<Response> generate(RoutingContext http) {
+    return calls.answer(http, Set.of("max_new_tokens", "truncate"), call -> call.run(call.payload().inputs(),
+        Query.generation(call.options().count("max_new_tokens", DEFAULT_NEW_TOKENS)),
+        all -> Replies.json(all.stream().map(GenerationReply::of).toList())));
+  }
+
+  private static int commonLength(List<float[][]> all) {
+    if (all.stream().anyMatch(tokens -> tokens.length != all.get(0).length)) {
+      throw Jepa4jException.Kind.UNSUITABLE.because("the inputs differ in length, so their tokens are not one array. Ask for JSON, or send one at a time.");
+    }
+    return all.get(0).length;
+  }
+
   private static @Nullable Pooling pooling(Call call) {
     return call.options().choice("pooling", Pooling.class).orElse(null);
   }
@@ -205,11 +223,9 @@ public final class InferenceRoutes {
   /** The picture that was segmented. The model has already held it against the other limits. */
   private Picture cover(Call call, Input input) {
     Preprocessing preprocessing =
-        call.model(Query.segmentation(call.options().text("head").orElse(null)))
-            .manifest()
-            .preprocessing();
+        call.model(Query.segmentation(call.options().text("head").orElse(null)), List.of(input)).manifest().preprocessing();
     try (Clips clips =
-        preprocessing.open(
+        preprocessing.pixels().open(
             Content.of(call.contentOf(input)),
             new Decoders(limits.pixels(), Double.MAX_VALUE, () -> false))) {
       return clips.cover();

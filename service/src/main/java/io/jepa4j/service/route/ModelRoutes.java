@@ -1,4 +1,5 @@
 package io.jepa4j.service.route;
+import io.jepa4j.inference.model.Query;
 
 import io.jepa4j.core.bundle.Manifest;
 import io.jepa4j.core.bundle.Precision;
@@ -36,7 +37,7 @@ public final class ModelRoutes {
       @Nullable Integer shortSide,
       Grid grid,
       List<Pooling> poolings,
-      boolean surprise,
+      boolean surprise, boolean predictsAnswers,
       List<HeadInfo> heads,
       Precision precision,
       String device,
@@ -77,7 +78,7 @@ public final class ModelRoutes {
         manifest.preprocessing() instanceof ImagePreprocessing pixels ? pixels.shortSide() : null,
         served.grid(),
         architecture.encoder().poolings(),
-        architecture.predictor() != null,
+        architecture.predictor() != null, served.model().answers(Query.predictedAnswer(true)),
         architecture.heads().entrySet().stream()
             .map(head -> describe(head.getKey(), head.getValue()))
             .toList(),

@@ -46,8 +46,10 @@ final class LimitOptions {
       description = "The longest video. Default: four hours.")
   double videoSeconds = Decoders.DEFAULT_MAX_VIDEO_SECONDS;
 
-  @Option(
-      names = "--max-reply-numbers",
+  @Option(names = "--max-tokens", paramLabel = "N", description = "The longest text. Default: each model's own limit.")
+int tokens = Integer.MAX_VALUE;
+
+@Option(names = "--max-reply-numbers",
       paramLabel = "N",
       description =
           "Numbers per reply of tokens, windows, timelines or masks. Default: 16 million.")
@@ -105,6 +107,6 @@ final class LimitOptions {
         .withMaxWaiting(waiting)
         .withMaxPixels(pixels)
         .withMaxVideoSeconds(videoSeconds)
-        .withMaxAnswerNumbers(replyNumbers);
+        .withMaxTokens(tokens).withMaxAnswerNumbers(replyNumbers);
   }
 }

@@ -229,7 +229,7 @@ class RoutesTest {
     Client.post("/embed", "%PDF-1.7".getBytes(UTF_8)).failedWith(415, "not an image");
     Client.post("/embed", Pictures.pngBomb()).failedWith(413, "60000 x 60000");
     Client.json("/embed", Map.of("inputs", List.of(Client.base64(CAT), "a sentence")))
-        .failedWith(422, "inputs[1]: no loaded model takes text");
+        .failedWith(422, "inputs[1]: the model \"vit\" takes image inputs, not text");
     Client.post("/embed?normalise=false", CAT).failedWith(400, "Did you mean \"normalize\"?");
     Client.post("/embed?normalize=perhaps", CAT).failedWith(400, "true or false");
     Client.post("/embed", "--x".getBytes(UTF_8), "Content-Type", "multipart/form-data; boundary=x")

@@ -1,4 +1,5 @@
 package io.jepa4j.trainer.labels;
+import io.jepa4j.core.storage.Table;
 
 import io.jepa4j.core.error.Jepa4jException;
 import org.jspecify.annotations.Nullable;

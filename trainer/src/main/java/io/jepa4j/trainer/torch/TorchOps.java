@@ -1,4 +1,5 @@
 package io.jepa4j.trainer.torch;
+import org.jspecify.annotations.Nullable;
 
 import static io.jepa4j.trainer.torch.Torch.FLOAT32;
 import static io.jepa4j.trainer.torch.Torch.INT64;
@@ -146,19 +147,35 @@ public final class TorchOps implements Ops<NDArray> {
   }
 
   @Override
-  public NDArray attention(NDArray query, NDArray key, NDArray value, int heads) {
-    return torch.call(
-        """
+public NDArray attention(NDArray query, NDArray key, NDArray value, int heads, @Nullable NDArray present, boolean causal) {
+    // Padding comes last, so a causal query never sees it.
+    String mask = causal ? ", None, 0., q.size(2) > 1" : present == null ? "" : ", ($5 > 0).unsqueeze(1).unsqueeze(1)";
+    return torch.call("""
         q = $0.to($4).unflatten(2, [$3, -1]).transpose(1, 2)
         k = $1.to($4).unflatten(2, [$3, -1]).transpose(1, 2)
         v = $2.to($4).unflatten(2, [$3, -1]).transpose(1, 2)
-        torch.scaled_dot_product_attention(q, k, v).transpose(1, 2).flatten(2)
-        """,
-        query,
-        key,
-        value,
-        heads,
-        productType);
+        torch.scaled_dot_product_attention(q, k, vMASK).transpose(1, 2).flatten(2)
+        """.replace("MASK", mask), query, key, value, heads, productType, present == null ? "" : present);
+  }
+
+  @Override
+  public NDArray lookup(NDArray table, NDArray numbers) {
+    return torch.call("torch.embedding($0, $1.clamp_min(0.).to($2))", table, numbers, INT64);
+  }
+
+  @Override
+  public NDArray present(NDArray x) {
+    return torch.call("($0 >= 0).to($1)", x, FLOAT32);
+  }
+
+  @Override
+  public NDArray mean(NDArray x, @Nullable NDArray present) {
+    return present == null ? torch.call("$0.mean([1])", x) : torch.call("($0 * $1.unsqueeze(2)).sum([1]) / $1.sum([1], True)", x, present);
+  }
+
+  @Override
+  public NDArray leading(NDArray x, NDArray lengthLike) {
+    return torch.call("$0[:, :$1.size(1)]", x, lengthLike);
   }
 
   @Override

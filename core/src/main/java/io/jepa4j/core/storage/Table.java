@@ -1,4 +1,4 @@
-package io.jepa4j.trainer.labels;
+package io.jepa4j.core.storage;
 
 import de.siegmar.fastcsv.reader.CsvParseException;
 import de.siegmar.fastcsv.reader.CsvReader;
@@ -6,18 +6,18 @@ import java.io.IOException;
 import java.util.List;
 
 /** The rows of a delimited text, with their cells trimmed and blank rows dropped. */
-final class Table {
-  static final List<Character> DELIMITERS = List.of(',', ';', '\t', '|');
+public final class Table {
+  public static final List<Character> DELIMITERS = List.of(',', ';', '\t', '|');
 
   /** A row, and the line that it starts on. */
-  record Row(long line, List<String> cells) {
+  public record Row(long line, List<String> cells) {
     /** Empty beyond the row's end. */
-    String cell(int column) {
+    public String cell(int column) {
       return column >= 0 && column < cells.size() ? cells.get(column) : "";
     }
 
     /** The first column that has one of these names, whatever its case, or -1. */
-    int column(String... names) {
+    public int column(String... names) {
       for (String name : names) {
         for (int i = 0; i < cells.size(); i++) {
           if (cells.get(i).equalsIgnoreCase(name)) {
@@ -32,7 +32,7 @@ final class Table {
   private Table() {}
 
   /** No rows if the text is not a table with this delimiter. */
-  static List<Row> parse(String text, char delimiter) {
+  public static List<Row> parse(String text, char delimiter) {
     try (var reader = CsvReader.builder().fieldSeparator(delimiter).ofCsvRecord(text)) {
       return reader.stream()
           .map(
@@ -48,7 +48,7 @@ final class Table {
   }
 
   /** A quote after a space is not one to a CSV parser, but it is to the person who typed it. */
-  static String clean(String cell) {
+  public static String clean(String cell) {
     String bare = cell.replace('\u00A0', ' ').strip();
     return bare.length() > 1 && bare.startsWith("\"") && bare.endsWith("\"")
         ? bare.substring(1, bare.length() - 1)
