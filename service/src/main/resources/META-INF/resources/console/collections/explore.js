@@ -1,10 +1,12 @@
 /** One collection: its search by example, beside a map that marks what was found. */
 
+import { Typed } from "../service/typed.js";
 import { Card } from "../ui/card.js";
 import { h, note } from "../ui/dom.js";
 import { pickButton } from "../ui/files.js";
+import { typingForm } from "../ui/typing.js";
 import { mapCard } from "./map.js";
-import { Thumbnails } from "./thumbnails.js";
+import { captionOf, Thumbnails } from "./thumbnails.js";
 
 /** @import { Collection, Item, Page } from "../service/replies.js" */
 /** @import { Request } from "../service/request.js" */
@@ -14,16 +16,27 @@ const SHOWN = 12;
 
 /**
  * @param {Collection} collection
+ * @param {boolean} written Whether its items are texts or the like, which have no thumbnails.
  * @param {(offer: Offer) => void} take
  */
-export function explore(collection, take) {
+export function explore(collection, written, take) {
   const life = new AbortController();
   const { signal } = life;
   const path = ["collections", collection.name];
-  const thumbnails = new Thumbnails(collection, signal, (id) => search(id, { json: { id, k: SHOWN } }));
+  const thumbnails = new Thumbnails(collection, signal, (item) =>
+    search(captionOf(item), { json: { id: item.id, k: SHOWN } }),
+  );
   const map = mapCard(collection, thumbnails, signal);
   const control = Boolean(collection.model) && pickButton("Search by a file", take);
-  const card = new Card("Search", { signal, control });
+  const above = written && typingForm({ label: "Search by a text", action: "Search", rows: 1 }, searchFor).form;
+  const card = new Card("Search", { signal, control, above });
+  const listed = written ? rows : tiles;
+
+  /** @param {File} file */
+  function searchFor(file) {
+    const query = { k: SHOWN, ...(written && { truncate: "true" }) };
+    search(file instanceof Typed ? "the text" : file.name, { file, query });
+  }
 
   /**
    * @param {string} example
@@ -36,21 +49,20 @@ export function explore(collection, take) {
       /** @type {Item[]} */
       const hits = await (await send({ ...request, path: [...path, "search"] })).json();
       map.mark(hits.map(({ id }) => id));
-      return [note(`The nearest to ${example}, by cosine.`), tiles(hits, thumbnails)];
+      return [note(`The nearest to ${example}, by cosine.`), listed(hits, thumbnails)];
     });
   }
 
   card.run(async (send) => {
     /** @type {Page} */
     const { items } = await (await send({ path: [...path, "items"], query: { limit: SHOWN } })).json();
-    return [note("Choose an item, or drop or paste a file, to find its like."), tiles(items, thumbnails)];
+    return [note("Choose an item, or drop or paste a file, to find its like."), listed(items, thumbnails)];
   });
 
   return {
     collection,
     cards: [card.element, map.element],
-    /** @param {File} file */
-    searchFor: (file) => search(file.name, { file, query: { k: SHOWN } }),
+    searchFor,
     close: () => life.abort(),
   };
 }
@@ -75,4 +87,17 @@ function tiles(items, thumbnails) {
     );
   }
   return h("ol", { className: "tiles" }, ...items.map(tile));
+}
+
+/**
+ * @param {Item[]} items
+ * @param {Thumbnails} thumbnails
+ */
+function rows(items, { choose }) {
+  /** @param {Item} item */
+  function row(item) {
+    const button = h("button", { title: item.id, dir: "auto", onclick: () => choose(item) }, captionOf(item));
+    return h("li", {}, button, item.score !== undefined && h("b", {}, item.score.toFixed(3)));
+  }
+  return h("ol", { className: "rows" }, ...items.map(row));
 }

@@ -2,6 +2,7 @@ import { principalComponents, stretched } from "../draw/vectors.js";
 import { Card } from "../ui/card.js";
 import { h, note, styled } from "../ui/dom.js";
 import { counted, percent } from "../ui/format.js";
+import { captionOf } from "./thumbnails.js";
 
 /** @import { Collection, Page } from "../service/replies.js" */
 /** @import { Thumbnails } from "./thumbnails.js" */
@@ -74,7 +75,7 @@ function place(items, xs, ys, thumbnails) {
       const point =
         clear && item.thumbnail && pictured.push(i)
           ? thumbnails.button(item)
-          : h("span", { className: "dot", title: item.id, onclick: () => thumbnails.choose(item.id) });
+          : h("span", { className: "dot", title: captionOf(item), onclick: () => thumbnails.choose(item) });
       return [item.id, styled(point, { left: percent(xs[i]), top: percent(ys[i]) })];
     }),
   );

@@ -3,6 +3,12 @@ import { h } from "../ui/dom.js";
 
 /** @import { Collection, Item } from "../service/replies.js" */
 
+/**
+ * The text that an item's metadata keeps, or else its id.
+ * @param {Item} item
+ */
+export const captionOf = ({ id, metadata }) => (typeof metadata.text === "string" ? metadata.text : id);
+
 /** A collection's thumbnails. They are fetched, once each, because an image's own request could not carry the key. */
 export class Thumbnails {
   /** @type {Map<string, Promise<string | undefined>>} */
@@ -13,7 +19,7 @@ export class Thumbnails {
   /**
    * @param {Collection} collection
    * @param {AbortSignal} signal Frees them.
-   * @param {(id: string) => void} choose
+   * @param {(item: Item) => void} choose
    */
   constructor(collection, signal, choose) {
     this.#collection = collection;
@@ -26,12 +32,13 @@ export class Thumbnails {
    * A button that chooses the item. It stays blank if the item has no thumbnail.
    * @param {Item} item
    */
-  button({ id, thumbnail = this.#collection.thumbnails }) {
+  button(item) {
+    const { id, thumbnail = this.#collection.thumbnails } = item;
     const button = h("button", {
       className: "thumbnail",
       title: id,
       ariaLabel: `Find the like of ${id}`,
-      onclick: () => this.choose(id),
+      onclick: () => this.choose(item),
     });
     if (thumbnail) this.#url(id).then((src) => src && button.append(h("img", { src, alt: "", draggable: false })));
     return button;

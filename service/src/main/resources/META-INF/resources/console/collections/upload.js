@@ -1,6 +1,8 @@
 /** Puts a folder into a collection, with progress. */
 
 import { Refusal } from "../service/client.js";
+import { seesPictures } from "../service/replies.js";
+import { Typed } from "../service/typed.js";
 import { Card } from "../ui/card.js";
 import { field, h, note } from "../ui/dom.js";
 import { counted } from "../ui/format.js";
@@ -25,17 +27,21 @@ export function uploadCard(list, model, changed) {
   const card = new Card("Add files");
   card.run(async (send) => {
     const found = await list();
-    const { folder, parts } = select(found);
-    if (parts.length === 0) return [note("There are no pictures or clips in it.")];
+    const pictures = seesPictures(model());
+    const { folder, parts } = select(found, pictures);
+    if (parts.length === 0) return [note(`There are no ${pictures ? "pictures or clips" : "texts"} in it.`)];
     /** @type {Collection[]} */
     const collections = await (await send({ path: ["collections"] })).json();
     /** @param {string} name */
     const exists = (name) => collections.some((collection) => collection.name === name);
     const others = found.length - parts.length;
     return [
-      note(`${counted(parts.length, "file")} to add.`, others > 0 && ` ${counted(others, "other")} passed over.`),
-      nameForm(folder, exists, (name) =>
-        upload(card, parts, { name, createWith: exists(name) ? null : model(), changed }),
+      note(
+        `${counted(parts.length, nounFor(parts))} to add.`,
+        others > 0 && ` ${counted(others, "other")} passed over.`,
+      ),
+      nameForm(folder || `${nounFor(parts)}s`, exists, (name) =>
+        upload(card, parts, { name, createWith: exists(name) ? null : model(), pictures, changed }),
       ),
     ];
   });
@@ -75,9 +81,9 @@ function nameForm(folder, exists, submit) {
 /**
  * @param {Card} card
  * @param {Part[]} parts
- * @param {{name: string, createWith: Model | null, changed: (name: string) => void}} collection
+ * @param {{name: string, createWith: Model | null, pictures: boolean, changed: (name: string) => void}} collection
  */
-function upload(card, parts, { name, createWith, changed }) {
+function upload(card, parts, { name, createWith, pictures, changed }) {
   // These outlive the action, so that "Try again" goes on where it failed.
   const waiting = inBatches(parts).reverse();
   /** @type {string[]} */
@@ -90,7 +96,7 @@ function upload(card, parts, { name, createWith, changed }) {
     let stopped = false;
     const report = () => {
       bar.value = added + skipped.length;
-      tally.textContent = `Added ${added.toLocaleString("en")} of ${counted(parts.length, "file")} to ${name}.`;
+      tally.textContent = `Added ${added.toLocaleString("en")} of ${counted(parts.length, nounFor(parts))} to ${name}.`;
     };
     report();
     card.show(bar, tally, h("button", { onclick: () => (stopped = true) }, "Stop"));
@@ -98,7 +104,7 @@ function upload(card, parts, { name, createWith, changed }) {
     /** @param {Part[]} batch */
     async function add(batch) {
       try {
-        await send(upsert(name, batch));
+        await send(upsert(name, batch, pictures ? {} : { truncate: "true" }));
         added += batch.length;
       } catch (error) {
         if (!(error instanceof Refusal && BAD_FILE.includes(error.status))) {
@@ -124,6 +130,11 @@ function upload(card, parts, { name, createWith, changed }) {
     await Promise.all(workers);
     return [bar, tally, skipped.length > 0 && skippedList(skipped)];
   });
+}
+
+/** @param {Part[]} parts */
+function nounFor(parts) {
+  return parts[0].file instanceof Typed ? "line" : "file";
 }
 
 /** @param {string[]} lines */

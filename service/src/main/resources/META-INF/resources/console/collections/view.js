@@ -1,15 +1,19 @@
 /** Lists the collections, makes one from a folder, and opens one to be searched and mapped. */
 
+import { seesPictures } from "../service/replies.js";
+import { Typed } from "../service/typed.js";
 import { Card } from "../ui/card.js";
 import { field, fill, h, note } from "../ui/dom.js";
 import { pickButton } from "../ui/files.js";
 import { counted } from "../ui/format.js";
+import { typingForm } from "../ui/typing.js";
+import { linesOf } from "./batches.js";
 import { explore } from "./explore.js";
 import { uploadCard } from "./upload.js";
 
 /** @import { View } from "../main.js" */
 /** @import { Collection } from "../service/replies.js" */
-/** @import { Offer } from "../ui/files.js" */
+/** @import { Found, Offer } from "../ui/files.js" */
 /** @import { ModelPicker } from "../ui/models.js" */
 
 /**
@@ -26,7 +30,10 @@ export function collectionsView(picker) {
   /** @param {Collection | undefined} collection */
   function open(collection) {
     explorer?.close();
-    explorer = collection?.count ? explore(collection, take) : undefined;
+    const written = picker.models.some(
+      (model) => model.fingerprint === collection?.fingerprint && !seesPictures(model),
+    );
+    explorer = collection?.count ? explore(collection, written, take) : undefined;
     fill(opened, ...(explorer?.cards ?? []));
   }
 
@@ -52,8 +59,16 @@ export function collectionsView(picker) {
 
   /** @param {Offer} offer */
   function take(offer) {
-    if (!offer.many && explorer) return explorer.searchFor(offer.file);
-    const files = offer.many ? offer.list : async () => [{ file: offer.file, path: offer.file.name }];
+    if (offer.many) return add(offer.list);
+    const { file } = offer;
+    const isList = file instanceof Typed && picker.model.modality === "text" && (!explorer || file.lines.length > 1);
+    if (isList) add(async () => linesOf(file));
+    else if (explorer) explorer.searchFor(file);
+    else if (!(file instanceof Typed)) add(async () => [{ file, path: file.name }]);
+  }
+
+  /** @param {() => Promise<Found[]>} files */
+  function add(files) {
     // Uploads that are still running keep their cards.
     top.querySelectorAll('[aria-label="Add files"][aria-busy="false"]').forEach((ended) => ended.remove());
     top.append(uploadCard(files, () => picker.model, reopen));
@@ -65,11 +80,19 @@ export function collectionsView(picker) {
     list(name);
   }
 
+  const { form } = typingForm({ label: "Or texts, one a line", action: "Add the lines" }, (typed) =>
+    add(async () => linesOf(typed)),
+  );
+  const offerTyping = () => (form.hidden = picker.model.modality !== "text");
+  picker.addEventListener("change", offerTyping);
+  offerTyping();
+
   const drop = h(
     "div",
     { className: "drop row" },
     h("p", {}, "Drop a folder anywhere to make a collection of it."),
     pickButton("Choose a folder", take, { folder: true, primary: true }),
+    form,
   );
   return {
     element: h("div", { className: "stack" }, drop, top, opened),

@@ -1,6 +1,7 @@
 import { h, styled } from "../ui/dom.js";
 import { percent } from "../ui/format.js";
 import { headCard } from "./abilities.js";
+import { asking } from "./asking.js";
 
 /** @import { Label } from "../service/replies.js" */
 /** @import { Subject } from "./view.js" */
@@ -10,9 +11,8 @@ import { headCard } from "./abilities.js";
  * @param {Subject} subject
  */
 export function labelsCard(subject) {
-  const { file, model } = subject;
   return headCard(subject, { title: "Labels", needs: "classifier", task: "classify" }, async (send, head) => {
-    const response = await send({ path: ["classify"], query: { model: model.name, head: head.name }, file });
+    const response = await send(asking(subject, "classify", { head: head.name }));
     /** @type {Label[]} */
     const labels = await response.json();
     return [h("ol", { className: "bars" }, ...labels.map(bar))];

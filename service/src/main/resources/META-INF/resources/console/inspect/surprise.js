@@ -1,5 +1,6 @@
 import { Card } from "../ui/card.js";
 import { lackingCard } from "./abilities.js";
+import { asking } from "./asking.js";
 
 /** @import { Surprise } from "../service/replies.js" */
 /** @import { Child } from "../ui/dom.js" */
@@ -12,7 +13,7 @@ import { lackingCard } from "./abilities.js";
  * @param {{wide?: boolean}} [options]
  */
 export function surpriseCard(subject, draw, { wide } = {}) {
-  const { file, model, signal } = subject;
+  const { model, signal } = subject;
   const title = "Surprise";
   if (!model.surprise) {
     const remedy = "pretrain --data DATA";
@@ -20,7 +21,7 @@ export function surpriseCard(subject, draw, { wide } = {}) {
   }
   const card = new Card(title, { signal, wide });
   card.run(async (send) => {
-    const [surprise] = await (await send({ path: ["surprise"], query: { model: model.name }, file })).json();
+    const [surprise] = await (await send(asking(subject, "surprise"))).json();
     return draw(surprise);
   });
   return card.element;

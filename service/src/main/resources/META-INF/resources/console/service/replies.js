@@ -11,6 +11,8 @@
  * @property {number} [short_side] Absent when pictures are stretched, not cropped.
  * @property {number[]} grid Any steps of time, rows and columns.
  * @property {boolean} surprise
+ * @property {boolean} predicts_answers
+ * @property {string} fingerprint
  * @property {Head[]} heads
  * @property {string} precision
  * @property {string} device
@@ -20,10 +22,17 @@
 
 /** @typedef {{name: string, task: string, labels: string[], colours?: string[]}} Head */
 /** @typedef {{label: string, score: number}} Label */
-/** @typedef {{score: number, map: number[][] | number[][][], times?: number[]}} Surprise */
-/** @typedef {{name: string, count?: number, model?: string, thumbnails?: boolean, error?: string}} Collection */
-/** @typedef {{id: string, metadata: object, thumbnail?: boolean, score?: number}} Item */
+/** @typedef {{score: number, map: number[] | number[][] | number[][][], times?: number[], tokens?: string[]}} Surprise */
+/** @typedef {{generated_text: string, finish_reason: string, token_ids: number[]}} Generated */
+/** @typedef {{name: string, count?: number, model?: string, fingerprint?: string, thumbnails?: boolean, error?: string}} Collection */
+/** @typedef {{id: string, metadata: Record<string, unknown>, thumbnail?: boolean, score?: number}} Item */
 /** @typedef {{items: (Item & {vector: number[]})[], next?: string}} Page */
+
+/**
+ * Every other modality is written as text.
+ * @param {Model} model
+ */
+export const seesPictures = (model) => model.modality === "image" || model.modality === "video";
 
 /**
  * Reads a float32 `.npy` reply as its innermost vectors.

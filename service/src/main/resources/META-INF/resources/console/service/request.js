@@ -1,5 +1,7 @@
 /** One description of a request gives both what is sent and the curl line, so the two cannot differ. */
 
+import { Typed } from "./typed.js";
+
 /** @typedef {{file: File, path: string, name: string}} Part A file, where curl finds it, and the name it is sent under. */
 
 /**
@@ -8,6 +10,7 @@
  * @property {Record<string, string | number>} [query]
  * @property {"PUT"} [method] Otherwise POST with a body, and GET without.
  * @property {File} [file] The body.
+ * @property {string[]} [texts] Further inputs, after the file.
  * @property {string} [filePath] Where curl finds the file, if not under its name.
  * @property {Part[]} [parts] A multipart body. Their paths hold no quote or backslash.
  * @property {object} [json] The body.
@@ -29,8 +32,10 @@ export function urlOf({ path, query = {} }) {
  * @param {string | null} key
  * @returns {RequestInit}
  */
-export function fetchOptions({ method, file, parts, json, binary }, key) {
-  const body = file ?? (parts && form(parts)) ?? (json && JSON.stringify(json));
+export function fetchOptions(request, key) {
+  const { method, file, parts, json, binary } = request;
+  const inputs = fields(request);
+  const body = inputs ? form(inputs) : (file ?? (parts && form(parts)) ?? (json && JSON.stringify(json)));
   return {
     method: method ?? (body ? "POST" : "GET"),
     body,
@@ -53,8 +58,13 @@ export function curlLine(request, withKey) {
     "curl",
     method && `-X ${method}`,
     withKey && '-H "Authorization: Bearer $JEPA4J_API_KEY"',
+    ...(fields(request) ?? []).map(({ file, path }) =>
+      file instanceof Typed
+        ? `--form-string ${quoted(`file=${file.words}`)}`
+        : `-F ${quoted(`file=@"./${path.replace(/["\\]/g, "\\$&")}"`)}`,
+    ),
     // Without "./", a file called "-" would mean standard input.
-    file && `--data-binary ${quoted(`@./${filePath ?? file.name}`)}`,
+    file && !fields(request) && `--data-binary ${quoted(`@./${filePath ?? file.name}`)}`,
     ...parts.map(({ path, name }) => `-F ${quoted(`file=@"./${path}";filename="${name}"`)}`),
     json && `-H 'Content-Type: application/json' --data-raw ${quoted(JSON.stringify(json))}`,
     binary && `-H 'Accept: ${binary.type}' -o ${binary.saveAs}`,
@@ -62,6 +72,17 @@ export function curlLine(request, withKey) {
   ]
     .filter(Boolean)
     .join(" ");
+}
+
+/**
+ * Typed text goes in a form, since as a body it could be taken for the request's JSON.
+ * @param {Request} request
+ * @returns {Part[] | undefined}
+ */
+function fields({ file, texts }) {
+  if (!file || !(texts || file instanceof Typed)) return undefined;
+  const files = [file, ...(texts ?? []).map((text) => new Typed(text))];
+  return files.map((file) => ({ file, path: file.name, name: file.name }));
 }
 
 /** @param {Part[]} parts */

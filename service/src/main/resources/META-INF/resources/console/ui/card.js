@@ -2,8 +2,8 @@ import { send } from "../service/client.js";
 import { currentKey } from "../service/key.js";
 import { curlLine } from "../service/request.js";
 import { command } from "./command.js";
-import { fill, h } from "./dom.js";
-import { duration } from "./format.js";
+import { fill, h, note } from "./dom.js";
+import { counted, duration } from "./format.js";
 
 /** @import { Request } from "../service/request.js" */
 /** @import { Child } from "./dom.js" */
@@ -20,13 +20,15 @@ export class Card {
 
   /**
    * @param {string} title
-   * @param {{signal?: AbortSignal, wide?: boolean, control?: Child}} [options] The signal ends the card's work.
+   * @param {{signal?: AbortSignal, wide?: boolean, control?: Child, above?: Child}} [options] The signal ends the
+   *   card's work. The control lies in the header, and `above` between that and the result.
    */
-  constructor(title, { signal, wide = false, control } = {}) {
+  constructor(title, { signal, wide = false, control, above } = {}) {
     this.element = h(
       "section",
       { className: "card stack", ariaLabel: title },
       h("header", { className: "row" }, h("h2", {}, title), this.#status, control),
+      above,
       this.#body,
       this.#receipt,
     );
@@ -54,12 +56,22 @@ export class Card {
     const { signal } = (this.#running = new AbortController());
     const receipt = new Receipt();
     this.#busy(true);
-    const children = await action((request) => send(request, signal, receipt.note(request)), signal).catch((error) => [
+    let cut = 0;
+    /** @type {Send} */
+    const noted = async (request) => {
+      const response = await send(request, signal, receipt.note(request));
+      cut += response.headers.get("X-Truncated")?.split(",").length ?? 0;
+      return response;
+    };
+    const children = await action(noted, signal).catch((error) => [
       h("p", { className: "warning", role: "alert" }, error instanceof Error ? error.message : String(error)),
       h("button", { onclick: () => this.run(action) }, "Try again"),
     ]);
     if (signal.aborted) return;
-    this.show(...children);
+    this.show(
+      ...children,
+      cut > 0 && note(h("b", {}, `${counted(cut, "input")} cut short`), ", being too long for the model."),
+    );
     receipt.writeTo(this.#receipt);
     this.#busy(false);
   }

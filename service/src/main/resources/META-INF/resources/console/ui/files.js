@@ -1,5 +1,6 @@
-/** The ways in which files arrive: dropped or pasted anywhere on the page, or picked. */
+/** The ways in which files arrive: dropped or pasted anywhere on the page, or picked. Pasted text is one too. */
 
+import { Typed } from "../service/typed.js";
 import { h } from "./dom.js";
 
 /** @typedef {{file: File, path: string}} Found A file, and its path from the folder that it was dragged out of. */
@@ -35,7 +36,14 @@ export function onFiles(take) {
   });
   addEventListener("dragleave", () => highlight(false));
   addEventListener("drop", (event) => receive(event, event.dataTransfer));
-  addEventListener("paste", (event) => receive(event, event.clipboardData));
+  addEventListener("paste", (event) => {
+    const words = event.clipboardData?.getData("text/plain") ?? "";
+    // A spreadsheet copies its cells as a picture too, and a file manager copies a file's name too.
+    const isText = words.trim() && (!event.clipboardData?.files.length || words.includes("\t"));
+    if (!isText) receive(event, event.clipboardData);
+    else if (!(event.target instanceof Element && event.target.closest("textarea, input:not([type=range]), dialog")))
+      take({ many: false, file: new Typed(words) });
+  });
 }
 
 /**

@@ -1,3 +1,4 @@
+import { seesPictures } from "../service/replies.js";
 import { field, fill, h, note } from "./dom.js";
 import { compact } from "./format.js";
 
@@ -32,6 +33,20 @@ export class ModelPicker extends EventTarget {
     this.#changed();
   }
 
+  /**
+   * Turns to a model for pictures or for written things, if the file plainly needs the other kind and there is one.
+   * @param {File} file
+   * @returns {boolean} Whether it did.
+   */
+  suit(file) {
+    const isPicture = /^(image|video)\//.test(file.type);
+    if (isPicture === seesPictures(this.model) || !(isPicture || file.type.startsWith("text/"))) return false;
+    const suited = this.models.filter((model) => seesPictures(model) === isPicture);
+    const other = suited.find((model) => model.modality === "text") ?? suited[0];
+    if (other) this.choose(other);
+    return Boolean(other);
+  }
+
   #changed() {
     fill(this.#facts, note(this.model.description), facts(this.model), scores(this.model));
     this.dispatchEvent(new Event("change"));
@@ -43,8 +58,9 @@ function facts(model) {
   const terms = {
     Modality: model.modality,
     Parameters: compact(model.parameters),
-    Input: model.input_shape.slice(1).join(" × "),
-    Patches: model.grid.join(" × "),
+    ...(seesPictures(model)
+      ? { Input: model.input_shape.slice(1).join(" × "), Patches: model.grid.join(" × ") }
+      : { "Most tokens": model.grid.join(" × ") }),
     Dimension: String(model.dimension),
     Device: model.device,
     Precision: model.precision,
