@@ -20,6 +20,13 @@ final class Track implements Closeable {
   private final Demuxer demuxer;
   private final AVStream stream;
   private final double tick;
+
+  /**
+   * In MPEG, the time from decoding a frame to showing it; else NaN. Only some of its frames have
+   * timestamps, and for the others FFmpeg may guess that there is no delay.
+   */
+  private final double delay;
+
   private @Nullable AVPacket waiting;
 
   Track(Content content, VideoFormat format) throws IOException {
@@ -41,6 +48,7 @@ final class Track implements Closeable {
       }
       stream = demuxer.format().streams(waiting.stream_index());
       tick = Ffmpeg.value(stream.time_base());
+      delay = format == VideoFormat.MPEG ? time(waiting.pts()) - time(waiting.dts()) : Double.NaN;
       AVIndexEntry last =
           avformat_index_get_entry(stream, avformat_index_get_entries_count(stream) - 1);
       if (last != null && last.pos() + last.size() > demuxer.size()) {
@@ -99,7 +107,9 @@ final class Track implements Closeable {
   double readToEnd(double frameSeconds) {
     double end = Double.NaN;
     for (AVPacket packet = next(); packet != null; packet = next()) {
-      double start = time(packet.pts() == AV_NOPTS_VALUE ? packet.dts() : packet.pts());
+      double stamped = time(packet.pts() == AV_NOPTS_VALUE ? packet.dts() : packet.pts());
+      double delayed = time(packet.dts()) + delay;
+      double start = delayed > stamped ? delayed : stamped;
       double length = packet.duration() > 0 ? time(packet.duration()) : frameSeconds;
       double own = Double.isNaN(start) ? (Double.isNaN(end) ? 0 : end) + length : start + length;
       end = Double.isNaN(end) ? own : Math.max(end, own);
