@@ -59,16 +59,16 @@ def test_two_ranks_end_with_the_weights_of_one_process_at_twice_the_batch(tmp_pa
     assert product.run(*common, "--out", tmp_path / "two", *TWO) == f"{tmp_path / 'two/model'}\n"
     assert json.loads((tmp_path / "two/model/manifest.json").read_text())["card"]["provenance"]["ranks"] == 2
     one, two = (load_file(tmp_path / name / "checkpoint.safetensors") for name in ("one", "two"))
-    torch.testing.assert_close(two, one, atol=2e-4, rtol=1e-3)
-    assert (one["encoder.blocks.0.mlp.fc1.bias"].abs() > 2e-4).any(), "too little was learned for this to show anything"
+    torch.testing.assert_close(two, one, atol=2e-5, rtol=1e-4)
+    assert one["encoder.stem.conv0.norm.bias"].abs().max() > 5e-4, "too little was learned for this to show anything"
     assert log(tmp_path / "two")[-1] == pytest.approx(log(tmp_path / "one")[-1], rel=1e-3)
 
 
 def test_a_killed_rank_ends_the_job_and_other_ranks_resume_it(tmp_path, images):
     def start(*more):
         settings = [
-            "--set=training.steps=150",
-            "--set=training.checkpoint_seconds=0.3",
+            "--set=training.steps=61",
+            "--set=training.checkpoint_seconds=0.05",
             "--set=training.keep_checkpoints=3",
         ]
         command = product.command("pretrain", TINY, "--data", images, "--out", tmp_path, *settings, *more)
@@ -80,7 +80,7 @@ def test_a_killed_rank_ends_the_job_and_other_ranks_resume_it(tmp_path, images):
             time.sleep(0.02)
 
     job = start(*TWO)
-    wait_for(job, 25)
+    wait_for(job, 21)
     ranks = [child for child in psutil.Process(job.pid).children(recursive=True) if child.name() == "java"]
     ranks[1].kill()
     assert job.wait(60) != 0
@@ -95,12 +95,12 @@ def test_a_killed_rank_ends_the_job_and_other_ranks_resume_it(tmp_path, images):
     said = start("--resume").communicate(timeout=120)[1]
     assert f"From step {step}," in said
     assert "16 at a step" in said
-    assert saved_step(tmp_path) == 150
+    assert saved_step(tmp_path) == 61
     assert len(list((tmp_path / "checkpoints").iterdir())) == 2
 
     events = EventAccumulator(str(tmp_path / "tensorboard")).Reload()
     assert {"loss", "weight_norm", "uniformity", "alignment", "inputs_per_second"} <= set(events.Tags()["scalars"])
-    assert [event.step for event in events.Scalars("loss")] == list(range(0, 150, 20))
+    assert [event.step for event in events.Scalars("loss")] == list(range(0, 61, 20))
     assert [event.value for event in events.Scalars("loss")] == pytest.approx([line["loss"] for line in log(tmp_path)])
 
 

@@ -10,7 +10,7 @@ import torch
 import transformers
 from PIL import Image
 
-from harness import clips, oracles, product
+from harness import browser, clips, oracles, product
 
 FRAMES = clips.panning(75, seed=1, step=(0, 5))
 # The model takes 4 frames at 4 a second, so the one window of 3 s at 25 frames a second starts at 1 s.
@@ -143,3 +143,21 @@ def test_every_route_takes_a_clip(service, tmp_path):
     assert "3 added" in product.run("index", tmp_path, "--collection=clips", "--url", service.url)
     hits = service.post("/collections/clips/search", [(tmp_path / "2.mp4").read_bytes()]).json()
     assert (hits[0]["id"], hits[0]["score"]) == ("2.mp4", pytest.approx(1, abs=1e-5))
+
+
+def test_chromium_plays_the_overlay_of_a_clip_with_odd_sides(tmp_path):
+    clip = tmp_path / "clip.webm"
+    clip.write_bytes(clips.encode(clips.panning(10, seed=1, size=(65, 97)), "webm", "libvpx-vp9"))
+    product.run("segment", clip, "--model", product.STARTER.with_name("starter-mri"), "--out", tmp_path)
+    with browser.chromium() as chromium:
+        page = chromium.new_page()
+        page.goto((tmp_path / "overlays/clip.mp4").as_uri())
+        played = page.locator("video").evaluate(
+            """async video => {
+                 video.muted = true;
+                 await video.play();
+                 await new Promise((ended, failed) => [video.onended, video.onerror] = [ended, failed]);
+                 return [video.videoWidth, video.videoHeight, video.currentTime];
+               }"""
+        )
+    assert played == [96, 64, pytest.approx(0.4)]

@@ -38,14 +38,15 @@ public final class Videos {
   }
 
   /**
-   * Writes {@code <class>/<n>.mp4}: bars that drift to the left or to the right, and look alike in
-   * any one frame.
+   * Writes {@code <class>/<n>.mp4}: dark or light bars that drift to the left or to the right, and
+   * look alike in any one frame.
    */
   public static Path drifting(Path folder, int perClass, int seed) throws IOException {
     Random random = new Random(seed);
     for (int n = 0; n < 2 * perClass; n++) {
-      int speed = n % 2 == 0 ? 1 : -1;
+      int speed = n % 2 == 0 ? 2 : -2;
       int phase = random.nextInt(8);
+      int shade = (n / 2 + n) % 2 == 0 ? 70 : 185;
       write(
           folder.resolve(speed > 0 ? "left" : "right").resolve(n + ".mp4"),
           10,
@@ -53,7 +54,8 @@ public final class Videos {
             Picture picture = Picture.blank(16, 16);
             for (int i = 0; i < picture.rgb().length; i++) {
               picture.rgb()[i] =
-                  (byte) (128 + 100 * Math.sin(Math.PI / 4 * (i / 3 % 16 + phase + speed * frame)));
+                  (byte)
+                      (shade + 65 * Math.sin(Math.PI / 4 * (i / 3 % 16 + phase + speed * frame)));
             }
             return picture;
           });

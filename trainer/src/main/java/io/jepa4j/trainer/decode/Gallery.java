@@ -59,6 +59,7 @@ public final class Gallery {
                     error(ops.torch(), pixels, guess, truth) * own.size() / inputs.size(),
                     Double::sum);
         score.accept("mse", sample);
+        score.accept("one_step_mse", diffusion.sample(ops, batch.inputs(), batch, 1));
         score.accept("other_input_mse", diffusion.sample(ops, others, batch, steps));
         score.accept(
             "mean_frame_mse",
@@ -91,6 +92,7 @@ public final class Gallery {
     return List.of(
         List.of("hidden regions painted by", "mean squared error"),
         row.apply("the decoder", "mse"),
+        row.apply("the decoder in one step, which gives its blurred mean", "one_step_mse"),
         row.apply("the decoder, from another input's latents", "other_input_mse"),
         row.apply("the training set's mean frame", "mean_frame_mse"));
   }

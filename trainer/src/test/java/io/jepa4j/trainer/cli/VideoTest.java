@@ -91,13 +91,15 @@ class VideoTest {
             model,
             "--set=decoder.width=96",
             "--set=decoder.depth=1",
-            "--set=training.steps=200",
+            "--set=training.steps=100",
             "--set=augment.flip=false",
             "--set=augment.crop_scale=1")
         .succeeded();
     Map<String, Double> card = Bundle.open(model).manifest().card().scores();
-    assertThat(card.get("decoder.validation_mse"))
-        .isLessThan(card.get("decoder.validation_mean_frame_mse"));
+    // Only the predictor's latents can tell the decoder whether a clip is dark or light.
+    assertThat(card.get("decoder.validation_mean_frame_mse"))
+        .isGreaterThan(card.get("decoder.validation_mse"))
+        .isLessThan(card.get("decoder.validation_other_input_mse"));
     assertThat(model.resolve("report.html"))
         .content()
         .contains("what the predictor expects", "data:image/jpeg");
