@@ -69,15 +69,18 @@ def directions(work: Path, settings: list[str]) -> None:
         for seed in seeds:
             for name, step in DIRECTIONS.items():
                 frames = clips.panning(160, seed, step, (64, 64))[int(random.integers(135)) :][:25]
-                shuffled = [frames[i] for i in random.permutation(len(frames))]
-                for folder, own in ((split, frames), (f"shuffled-{split}", shuffled)):
+                versions = {split: frames}
+                if split == "test":
+                    versions["shuffled"] = [frames[i] for i in random.permutation(len(frames))]
+                for folder, own in versions.items():
                     (work / folder / name).mkdir(parents=True, exist_ok=True)
                     (work / folder / name / f"{seed}.mp4").write_bytes(clips.encode(own))
     run = work / "run"
     product.run("pretrain", "--data", work / "train", "--out", run, *settings)
     for name, flag in (("pretrained", []), ("untrained", ["--untrained"])):
         head = probe(run, work / "train", work / name, 0, *flag)
-        print(f"{name}: {top1(head, work / 'test'):.1%}, shuffled {top1(head, work / 'shuffled-test'):.1%}", flush=True)
+        print(f"{name}: {top1(head, work / 'test'):.1%}, shuffled {top1(head, work / 'shuffled'):.1%}", flush=True)
+    print(f"nearest neighbour on pixels: {pixel_neighbour(work):.1%}")
 
 
 def splices(run: Path, folder: Path) -> None:
