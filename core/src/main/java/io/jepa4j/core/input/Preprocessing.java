@@ -12,6 +12,7 @@ import io.jepa4j.core.tensor.Tensor;
 @JsonSubTypes({
   @JsonSubTypes.Type(value = ImagePreprocessing.class, name = "pixels"),
   @JsonSubTypes.Type(value = TextPreprocessing.class, name = "text"),
+  @JsonSubTypes.Type(value = LogPreprocessing.class, name = "logs"),
 })
 public interface Preprocessing {
   /** How well some bytes suit a model, worst first. */

@@ -136,7 +136,7 @@ return stem;
   /** The same over the tokens that are {@link #present}. */
   public <T> T pool(Ops<T> ops, T tokens, Pooling pooling, @Nullable T present) {
     return switch (pooling) {
-      case MEAN -> ops.mean(patches(ops, tokens), present);
+      case MEAN -> stem.mean(ops, patches(ops, tokens), present);
       case CLS -> ops.reshape(ops.leading(tokens, ops.constant(ONE_TOKEN)), spec.width());
       case LAST -> ops.reshape(present == null ? ops.tail(tokens, ops.constant(ONE_TOKEN))
           : ops.gather(tokens, ops.add(ops.reshape(ops.sum(present, 1), 1), ops.constant(MINUS_ONE))), spec.width());

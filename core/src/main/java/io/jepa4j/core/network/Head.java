@@ -38,6 +38,7 @@ public interface Head {
     @JsonSubTypes.Type(value = ConvolutionSegmenter.Spec.class, name = "convolution"),
     @JsonSubTypes.Type(value = DecoderSegmenter.Spec.class, name = "decoder"),
 @JsonSubTypes.Type(value = LanguageHead.Spec.class, name = "language"),
+    @JsonSubTypes.Type(value = NearestCentre.Spec.class, name = "centres"),
   })
   interface Spec {
     default List<String> labels() {

@@ -14,6 +14,7 @@ public interface Stem {
     @JsonSubTypes.Type(value = PatchStem.Spec.class, name = "patches"),
     @JsonSubTypes.Type(value = ConvolutionStem.Spec.class, name = "convolutions"),
 @JsonSubTypes.Type(value = TokenStem.Spec.class, name = "tokens"),
+    @JsonSubTypes.Type(value = EventStem.Spec.class, name = "events"),
   })
   interface Spec {
     Grid grid(int[] input);
@@ -38,5 +39,10 @@ public interface Stem {
   /** Which tokens of a batch are not padding: [batch, tokens] of 0 or 1. Null if inputs are never padded. */
   default <T> @Nullable T present(Ops<T> ops, T input) {
     return null;
+  }
+
+  /** The mean of a transformer's tokens, in which a stem may count some for more than others. */
+  default <T> T mean(Ops<T> ops, T tokens, @Nullable T present) {
+    return ops.mean(tokens, present);
   }
 }

@@ -1,0 +1,226 @@
+package io.jepa4j.core.logs;
+
+import io.jepa4j.core.error.Jepa4jException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** Reads a source into a {@link Log}: first a sample, to learn from, and then every record. */
+public final class LogParser {
+  /** How the names of streams begin whose lines no value ties together. */
+  static final String SOURCE = "source=";
+
+  private static final int MOST_PENDING = 20_000;
+
+  /** Past this many, messages are prose rather than templates, and new ones all count as one. */
+  private static final int MOST_TEMPLATES = 50_000;
+
+  private static final Pattern ROTATION = Pattern.compile("(?:[._-]\\d[\\d_:.-]*|\\.gz|\\.log)+$");
+
+  private record Pending(int row, LogRecord record, LogEntry entry, Phrase phrase) {}
+
+  private final LogSource source;
+  private final List<String> families;
+  private final Clock clock = new Clock();
+  private final Ints files = new Ints();
+  private final Ints lines = new Ints();
+  private final Ints events = new Ints();
+
+  /** For each record, its value for each key and then its source, as numbers in {@link #labels}. */
+  private final Ints values = new Ints();
+
+  private final Numbering<Event> eventNumbers = new Numbering<>();
+  private final Numbering<String> labels = new Numbering<>();
+  private final List<Pending> pending = new ArrayList<>();
+  private Grammar grammar;
+
+  private LogParser(LogSource source, Grammar grammar) {
+    this.source = source;
+    this.grammar = grammar;
+    families =
+        source.names().stream().map(name -> ROTATION.matcher(name).replaceFirst("")).toList();
+    eventNumbers.of(Event.NOTHING);
+    eventNumbers.of(Event.END);
+  }
+
+  /**
+   * Reads logs of which nothing is known.
+   *
+   * @param keys the names of the values that tie lines together; empty to discover them
+   * @param gap the silence after which a source, or a value that may be reused, starts a new stream
+   */
+  public static Log learn(LogSource source, List<String> keys, Duration gap) {
+    LogParser parser = new LogParser(source, Grammar.empty());
+    parser.study(true, keys);
+    Log log = parser.readAll(gap);
+    return log.with(log.grammar().withRoutine(log.findRoutine()));
+  }
+
+  /**
+   * Reads logs as a model's were read, but by other {@code keys} if any are given. New formats and
+   * templates are still learned.
+   */
+  public static Log read(LogSource source, Grammar grammar, List<String> keys, Duration gap) {
+    LogParser parser = new LogParser(source, grammar);
+    parser.study(!keys.isEmpty(), keys);
+    return parser.readAll(gap);
+  }
+
+  private void study(boolean chooseKeys, List<String> keys) {
+    List<List<LogRecord>> runs = Sample.of(source);
+    if (runs.isEmpty()) {
+      throw Jepa4jException.Kind.INVALID.because(
+          "there are no log lines. Give text that is not blank.");
+    }
+    grammar = grammar.withHeaders(grammar.headers().extended(runs));
+    if (!chooseKeys) {
+      return;
+    }
+    Clock sampleClock = new Clock();
+    List<LogEntry> entries = new ArrayList<>();
+    for (LogRecord record : runs.stream().flatMap(List::stream).toList()) {
+      LogEntry entry = grammar.headers().parse(record);
+      entries.add(entry);
+      sampleClock.add(record.file(), entry.time());
+    }
+    Map<List<String>, Phrase> distinct = new LinkedHashMap<>();
+    entries.stream()
+        .map(entry -> new Phrase(entry.message()))
+        .forEach(phrase -> distinct.putIfAbsent(phrase.parts(), phrase));
+    mine(List.copyOf(distinct.values()));
+    grammar =
+        grammar.withKeys(
+            keys.equals(List.of(Grammar.NO_KEY))
+                ? List.of()
+                : keysOf(Arrays.stream(sampleClock.order()).mapToObj(entries::get), keys));
+  }
+
+  private List<StreamKey> keysOf(Stream<LogEntry> entries, List<String> wanted) {
+    Numbering<String> templates = new Numbering<>();
+    KeyDiscovery discovery =
+        new KeyDiscovery(
+            entries
+                .map(
+                    entry -> {
+                      Phrase phrase = new Phrase(entry.message());
+                      Templates.Match match = match(phrase);
+                      return new KeyDiscovery.Line(
+                          templates.of(match.template()), valuesOf(entry, phrase, match));
+                    })
+                .toList());
+    return wanted.isEmpty() ? discovery.discover() : discovery.named(wanted);
+  }
+
+  private void mine(List<Phrase> phrases) {
+    for (int from = 0;
+        from < phrases.size() && grammar.templates().rules().size() < MOST_TEMPLATES;
+        from += MOST_PENDING) {
+      grammar =
+          grammar.withTemplates(
+              grammar
+                  .templates()
+                  .extended(phrases.subList(from, Math.min(phrases.size(), from + MOST_PENDING))));
+    }
+  }
+
+  private Templates.Match match(Phrase phrase) {
+    Templates.Match match = grammar.templates().match(phrase);
+    return match != null ? match : new Templates.Match("<*>", phrase.parts());
+  }
+
+  private static List<NamedValue> valuesOf(LogEntry entry, Phrase phrase, Templates.Match match) {
+    List<NamedValue> values = new ArrayList<>(entry.values());
+    values.addAll(phrase.values(match.pattern()));
+    return values;
+  }
+
+  private Log readAll(Duration gap) {
+    source.read(this::add);
+    settlePending();
+    int[] order = clock.order();
+    int[] streams = new int[order.length];
+    int[] own = new int[grammar.keys().size() + 1];
+    Untangler untangler = new Untangler(labels.things(), gap.toMillis());
+    for (int row : order) {
+      Arrays.setAll(own, key -> values.get(row * own.length + key));
+      streams[row] = untangler.deal(own, clock.time(row));
+    }
+    List<String> names = untangler.strands().stream().map(strand -> strand.name).toList();
+    return new Log(
+        grammar,
+        source.names(),
+        files,
+        lines,
+        events,
+        eventNumbers.things(),
+        new Streams(names, streams, order));
+  }
+
+  private void add(LogRecord record) {
+    int row = files.size();
+    LogEntry entry = grammar.headers().parse(record);
+    files.add(record.file());
+    lines.add(record.line());
+    clock.add(record.file(), entry.time());
+    events.add(0);
+    for (int key = 0; key <= grammar.keys().size(); key++) {
+      values.add(Untangler.NO_VALUE);
+    }
+    Pending read = new Pending(row, record, entry, new Phrase(entry.message()));
+    Templates.Match match = grammar.templates().match(read.phrase);
+    if (match != null) {
+      settle(read, match);
+      return;
+    }
+    pending.add(read);
+    if (pending.size() == MOST_PENDING) {
+      settlePending();
+    }
+  }
+
+  private void settlePending() {
+    mine(pending.stream().map(Pending::phrase).toList());
+    pending.forEach(read -> settle(read, match(read.phrase)));
+    pending.clear();
+  }
+
+  private void settle(Pending read, Templates.Match match) {
+    List<NamedValue> found = valuesOf(read.entry, read.phrase, match);
+    Event event =
+        new Event(match.template(), read.entry.level(), Event.detail(read.record.text(), found));
+    events.set(read.row, eventNumbers.of(event));
+    List<StreamKey> keys = grammar.keys();
+    int at = read.row * (keys.size() + 1);
+    for (StreamKey key : keys) {
+      values.set(at++, valueOf(key, found));
+    }
+    String family = families.get(read.record.file());
+    String name = read.entry.source();
+    values.set(
+        at,
+        labels.of(
+            SOURCE
+                + (name.isEmpty()
+                    ? family
+                    : families.size() == 1 ? name : name + " in " + family)));
+  }
+
+  /** An id that has been seen is also recognised under a name that has not. */
+  private int valueOf(StreamKey key, List<NamedValue> found) {
+    NamedValue named = key.find(found);
+    if (named != null) {
+      return labels.of(key.name() + "=" + named.text());
+    }
+    for (NamedValue value : found) {
+      if (NamedValue.isDistinctive(value.text()) && labels.has(key.name() + "=" + value.text())) {
+        return labels.of(key.name() + "=" + value.text());
+      }
+    }
+    return Untangler.NO_VALUE;
+  }
+}
