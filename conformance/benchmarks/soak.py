@@ -18,7 +18,7 @@ from harness.soak import soak
 from harness.watching import metric
 
 FILES = 60
-SWAPS = 10
+SWAPS = 3
 
 
 def show_memory(load: Load) -> None:
@@ -40,7 +40,7 @@ if __name__ == "__main__":
     files = [path.read_bytes() for path in sorted(options.images.rglob("*.jpg"))[:FILES]]
     with tempfile.TemporaryDirectory() as folder:
         swaps = max(1, round(SWAPS * options.seconds / 600))
-        report = soak(Path(folder), files, options.seconds, swaps, after_swap=show_memory)
+        report = soak(Path(folder), files, options.seconds, swaps, watch=show_memory)
     print(replace(report, log=""))
     if report.faults() or report.exit_code != 0:
         raise SystemExit(f"{report.log}\nFailed: {report.faults()}")

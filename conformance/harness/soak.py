@@ -13,7 +13,7 @@ from pathlib import Path
 import requests
 
 from harness import product
-from harness.load import Load, traffic
+from harness.load import PATIENCE_SECONDS, Load, traffic
 from harness.watching import eventually
 
 OVERLOAD = 5
@@ -40,12 +40,12 @@ def replace(service: product.Service, bundle: Path, edition: int) -> None:
     """Damages the bundle, and then copies a sound one over it: the least careful way there is."""
     for name in ("weights.safetensors", "graphs.data", "predictor.onnx"):
         (bundle / name).write_bytes(b"half")
-    eventually(lambda: service.log.read_text().count("is refused") >= edition, 120)
+    eventually(lambda: service.log.read_text().count("is refused") >= edition, PATIENCE_SECONDS)
     manifest = json.loads((product.STARTER / "manifest.json").read_text())
     manifest["card"]["description"] = f"Edition {edition}."
     shutil.copytree(product.STARTER, bundle, dirs_exist_ok=True, ignore=shutil.ignore_patterns("manifest.json"))
     (bundle / "manifest.json").write_text(json.dumps(manifest))
-    eventually(lambda: service.log.read_text().count("Swapped in") >= edition, 120)
+    eventually(lambda: service.log.read_text().count("Swapped in") >= edition, PATIENCE_SECONDS)
     served = requests.get(service.url + "/models", timeout=60).json()[0]["description"]
     if served != f"Edition {edition}.":
         raise RuntimeError(f"after swap {edition}, the service has: {served}")
@@ -57,9 +57,9 @@ def soak(
     seconds: float,
     swaps: int,
     *options: str,
-    after_swap: Callable[[Load], None] = lambda load: None,
+    watch: Callable[[Load], None] = lambda load: None,
 ) -> Report:
-    """The load lasts for `seconds`, or as long as the swaps take."""
+    """The load lasts for `seconds`, or as long as the swaps take. `watch` is called at every tenth of that time."""
     bundle = Path(shutil.copytree(product.STARTER, folder / "photos"))
     sources = product.models(photos=bundle, mri=product.STARTER.with_name("starter-mri"))
     heap = "-Xms512m -Xmx512m -XX:+AlwaysPreTouch"
@@ -73,20 +73,24 @@ def soak(
             report.slowest_probe = max(report.slowest_probe, time.monotonic() - start)
             await asyncio.sleep(0.5)
 
+    async def look(load: Load) -> None:
+        while True:
+            await asyncio.sleep(seconds / 10)
+            await asyncio.to_thread(watch, load)
+
     async def drive(load: Load) -> None:
         await load.capacity(seconds / 20)  # The JIT warms up.
         report.capacity = await load.capacity(seconds / 20)
         start = time.monotonic()
         running = asyncio.create_task(load.run(OVERLOAD * report.capacity, seconds + 300))
-        probing = asyncio.create_task(probe(load))
+        onlookers = [asyncio.create_task(task(load)) for task in (probe, look)]
         for edition in range(1, swaps + 1):
             await asyncio.sleep(start + seconds * (edition - 0.5) / swaps - time.monotonic())
             await asyncio.to_thread(replace, load.service, bundle, edition)
-            await asyncio.to_thread(after_swap, load)
         await asyncio.sleep(start + seconds - time.monotonic())
-        probing.cancel()
-        if probing.done():
-            probing.result()
+        for onlooker in onlookers:
+            if not onlooker.cancel():
+                onlooker.result()
         signalled = time.monotonic()
         load.service.process.terminate()
         report.exit_code = await asyncio.to_thread(load.service.process.wait, 300)

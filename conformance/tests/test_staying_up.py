@@ -43,7 +43,7 @@ def test_a_damaged_bundle_is_refused_a_relinked_one_served_and_a_late_upload_ans
         eventually(lambda: metric(service, "jepa4j_reloads_total", outcome="swapped"))
         assert service.array("/embed", [PHOTO]).shape == (1, 128)
         assert "has another encoder" in service.log.read_text()
-        assert len(list(tmp_path.glob("tmp/jepa4j-served-*/bundles/.copy*"))) == 1
+        eventually(lambda: len(list(tmp_path.glob("tmp/jepa4j-served-*/bundles/.copy*"))) == 1)
 
         with socket.create_connection(("127.0.0.1", urlsplit(service.url).port)) as late:
             late.sendall(b"POST /surprise HTTP/1.1\r\nHost: localhost\r\nContent-Length: %d\r\n\r\n" % len(PHOTO))

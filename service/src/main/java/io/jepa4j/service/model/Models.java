@@ -33,12 +33,15 @@ public final class Models implements AutoCloseable {
   /**
    * Serves a model in place of its namesake from now on. Then it waits for the requests that began
    * earlier, and closes the old one. Only one thread may swap.
+   *
+   * @param swapped runs before that wait, which lasts as long as the queue is
    */
-  public void swap(ServedModel next) {
+  public void swap(ServedModel next, Runnable swapped) {
     ServedModel old = named(next.name());
-    change(all().stream().map(served -> served.equals(old) ? next : served).toList())
-        .abandoned()
-        .join();
+    Roster before =
+        change(all().stream().map(served -> served.equals(old) ? next : served).toList());
+    swapped.run();
+    before.abandoned().join();
     old.model().close();
   }
 

@@ -56,7 +56,7 @@ public final class Reloader implements AutoCloseable {
   public synchronized void poll() {
     for (Watched bundle : watched) {
       if (bundle.folder.hasSettledAnew()) {
-        meters.reloaded(bundle.current.served().name(), replace(bundle));
+        replace(bundle);
       }
     }
   }
@@ -71,7 +71,7 @@ public final class Reloader implements AutoCloseable {
     }
   }
 
-  private boolean replace(Watched bundle) {
+  private void replace(Watched bundle) {
     Loaded old = bundle.current;
     String name = old.served().name();
     try {
@@ -82,7 +82,8 @@ public final class Reloader implements AutoCloseable {
           "The new %s is refused, and the old one keeps serving. %s",
           name,
           e.getMessage());
-      return false;
+      meters.reloaded(name, false);
+      return;
     }
     if (!bundle.current.served().model().fingerprint().equals(old.served().model().fingerprint())) {
       LOG.warnf(
@@ -90,10 +91,13 @@ public final class Reloader implements AutoCloseable {
               + " vectors.",
           name);
     }
-    models.swap(bundle.current.served());
+    models.swap(
+        bundle.current.served(),
+        () -> {
+          LOG.infof("Swapped in the new %s.", name);
+          meters.reloaded(name, true);
+        });
     remove(old.copy());
-    LOG.infof("Swapped in the new %s.", name);
-    return true;
   }
 
   private Loaded load(Path source, Function<Bundle, ServedModel> loader) {
