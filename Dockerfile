@@ -8,10 +8,10 @@ ENV MAVEN_OPTS="-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
 COPY . .
 
 FROM source AS build-cpu
-RUN --mount=type=cache,target=/root/.m2,sharing=locked mvn -B -q -Dquick -DskipTests package
+RUN --mount=type=cache,target=/root/.m2,sharing=locked mvn -B -q -Dquick -DskipTests -pl trainer,service -am package
 
 FROM source AS build-cuda
-RUN --mount=type=cache,target=/root/.m2,sharing=locked mvn -B -q -Dquick -DskipTests -Pcuda package
+RUN --mount=type=cache,target=/root/.m2,sharing=locked mvn -B -q -Dquick -DskipTests -Pcuda -pl trainer,service -am package
 
 
 FROM eclipse-temurin:17-jre-noble AS cpu

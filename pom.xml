@@ -23,6 +23,7 @@
     <module>export</module>
     <module>trainer</module>
     <module>service</module>
+    <module>dist</module>
   </modules>
 
   <properties>
@@ -42,6 +43,7 @@
     <!-- Native libraries are those of the building platform; the profiles below set the others. -->
     <pytorch.platform>linux-x86_64</pytorch.platform>
     <native.platform>linux-x86_64</native.platform>
+    <archive.suffix/>
 
     <errorprone.checks>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -Xep:ArrayRecordComponent:OFF -Xep:StringSplitter:OFF</errorprone.checks>
   </properties>
@@ -54,6 +56,12 @@
         <version>${quarkus.version}</version>
         <type>pom</type>
         <scope>import</scope>
+      </dependency>
+      <!-- Quarkus's list has an older one than DJL is built with. -->
+      <dependency>
+        <groupId>net.java.dev.jna</groupId>
+        <artifactId>jna</artifactId>
+        <version>5.17.0</version>
       </dependency>
       <dependency>
         <groupId>io.jepa4j</groupId>
@@ -217,6 +225,7 @@
       <id>cuda</id>
       <properties>
         <onnxruntime.artifact>onnxruntime_gpu</onnxruntime.artifact>
+        <archive.suffix>-cuda</archive.suffix>
       </properties>
     </profile>
 

@@ -16,6 +16,14 @@ public final class Commands {
   private Commands() {}
 
   public static CommandLine configure(CommandLine commandLine, BooleanSupplier verbose) {
+    commandLine
+        .getCommandSpec()
+        .versionProvider(new Version())
+        .addOption(
+            CommandLine.Model.OptionSpec.builder("--version")
+                .versionHelp(true)
+                .description("Show the version.")
+                .build());
     return commandLine
         .setCaseInsensitiveEnumValuesAllowed(true)
         .setExpandAtFiles(false)

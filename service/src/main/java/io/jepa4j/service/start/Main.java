@@ -3,6 +3,8 @@ package io.jepa4j.service.start;
 import io.jepa4j.export.command.Commands;
 import io.quarkus.runtime.Quarkus;
 import io.quarkus.runtime.annotations.QuarkusMain;
+import java.util.Arrays;
+import picocli.AutoComplete;
 import picocli.CommandLine;
 
 /** Checks the flags, then starts Quarkus. */
@@ -10,10 +12,17 @@ import picocli.CommandLine;
 public final class Main {
   private Main() {}
 
-  public static void main(String... args) {
+  public static void main(String... words) {
     System.setProperty("java.awt.headless", "true");
+    boolean named = words.length > 0 && words[0].equals("serve");
+    String[] args = Arrays.copyOfRange(words, named ? 1 : 0, words.length);
     ServeOptions options = new ServeOptions();
     CommandLine commandLine = Commands.configure(new CommandLine(options), () -> options.verbose);
+    // The launcher joins this script to the trainer's, for `jepa4j completion`.
+    if (Arrays.equals(args, new String[] {"--completion"})) {
+      System.out.print(AutoComplete.bash("jepa4j-serve", commandLine));
+      return;
+    }
     commandLine.setExecutionStrategy(
         parsed -> {
           if (!CommandLine.printHelpIfRequested(parsed)) {
