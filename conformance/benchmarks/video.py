@@ -5,6 +5,7 @@ python -m benchmarks.video actions WEIZMANN | directions | splices RUN CLIPS
 
 import argparse
 import json
+import subprocess
 import tempfile
 from pathlib import Path
 
@@ -17,10 +18,13 @@ SEEDS = 3
 DIRECTIONS = {"up": (1, 0), "down": (-1, 0), "left": (0, 1), "right": (0, -1)}
 
 
-def probe(run: Path, train: Path, head: Path, seed: int, *options: str) -> Path:
-    product.run(
-        "fit", "classify", "--model", run, "--train", train, "--out", head, f"--set=training.seed={seed}", *options
-    )
+def train(*arguments: object) -> None:
+    """Without the time limit that tests have."""
+    subprocess.run(product.command(*arguments), check=True, stdout=subprocess.DEVNULL)
+
+
+def probe(run: Path, data: Path, head: Path, seed: int, *options: str) -> Path:
+    train("fit", "classify", "--model", run, "--train", data, "--out", head, f"--set=training.seed={seed}", *options)
     return head
 
 
@@ -43,8 +47,8 @@ def pixel_neighbour(data: Path) -> float:
             rows.append(np.std(np.stack(frames), 0).ravel())
         return np.array(rows, np.float32), [file.parent.name for file in files]
 
-    (train, known), (test, wanted) = read("train"), read("test")
-    nearest = np.square(test[:, None] - train).sum(-1).argmin(1)
+    (examples, known), (test, wanted) = read("train"), read("test")
+    nearest = np.square(test[:, None] - examples).sum(-1).argmin(1)
     return float(np.mean(np.array(known)[nearest] == wanted))
 
 
@@ -52,7 +56,7 @@ def actions(data: Path, work: Path, settings: list[str]) -> None:
     rows = []
     for seed in range(SEEDS):
         run = work / f"run{seed}"
-        product.run("pretrain", "--data", data / "train", "--out", run, f"--set=training.seed={seed}", *settings)
+        train("pretrain", "--resume", "--data", data / "train", "--out", run, f"--set=training.seed={seed}", *settings)
         heads = [probe(run, data / "train", work / f"head{len(flag)}", seed, *flag) for flag in ([], ["--untrained"])]
         rows.append([top1(head, data / "test") for head in heads])
         seconds = json.loads((run / "model/manifest.json").read_text())["card"]["provenance"]["training_seconds"]
@@ -76,7 +80,7 @@ def directions(work: Path, settings: list[str]) -> None:
                     (work / folder / name).mkdir(parents=True, exist_ok=True)
                     (work / folder / name / f"{seed}.mp4").write_bytes(clips.encode(own))
     run = work / "run"
-    product.run("pretrain", "--data", work / "train", "--out", run, *settings)
+    train("pretrain", "--resume", "--data", work / "train", "--out", run, *settings)
     for name, flag in (("pretrained", []), ("untrained", ["--untrained"])):
         head = probe(run, work / "train", work / name, 0, *flag)
         print(f"{name}: {top1(head, work / 'test'):.1%}, shuffled {top1(head, work / 'shuffled'):.1%}", flush=True)
@@ -104,7 +108,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("what", choices=["actions", "directions", "splices"])
     parser.add_argument("paths", type=Path, nargs="*")
-    parser.add_argument("--keep", type=Path, help="a folder for the runs, in place of a temporary one")
+    parser.add_argument("--keep", type=Path, help="a folder for the runs, which go on from where they are")
     parser.add_argument("--steps", type=int, help="of pretraining, in place of the recipe's")
     options = parser.parse_args()
     length = [f"--set=training.steps={options.steps}"] if options.steps else []
