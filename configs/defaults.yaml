@@ -2,6 +2,7 @@
 # A recipe lists what it changes. `extends: NAME` starts from another recipe or file.
 # Where two numbers are wanted, one stands for both.
 
+modality: image                   # image, which includes video; text; series; cells; or logs
 objective: ijepa                  # ijepa, vjepa, lejepa or vicreg
 
 model:                            # the encoder; --from replaces this section
@@ -29,7 +30,7 @@ predictor:                        # LeJEPA trains one on the side, for /surprise
   loss: auto                      # smooth_l1, l1, l2 or cosine; auto is l1 for V-JEPA, else smooth_l1
 
 mask:
-  targets: 4                      # hidden rectangles per image
+  targets: 4                      # hidden rectangles per image, or spans per sequence
   target_scale: [0.15, 0.2]       # the share of the image in each
   aspect_ratio: [0.75, 1.5]
   context_scale: [0.85, 1.0]      # the visible rectangle, before the targets are taken out of it
@@ -43,7 +44,7 @@ mask:
       max_temporal_keep: 1.0      # after this share of the clip, everything is hidden
       max_keep: 0                 # the most visible tokens; 0 is any number
     - {blocks: 2, spatial_scale: 0.7}  # what an entry leaves out is as above
-  future: false                   # one more pass, which predicts later frames from earlier ones
+  future: false                   # one more pass, which predicts the later part from the earlier
   size_curriculum: [1.0, 1.0]     # multiplies the size of what is hidden, from the first step to the last
   count_curriculum: [1.0, 1.0]    # and the number of targets or blocks
 

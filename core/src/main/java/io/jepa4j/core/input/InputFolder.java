@@ -18,8 +18,9 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
+import java.util.function.Predicate;
 
-/** Lists the images and videos under a folder as people really keep them, clutter and all. */
+/** Lists the inputs under a folder as people really keep them, clutter and all. */
 public final class InputFolder {
   private static final Set<String> CLUTTER =
       Set.of("__macosx", "thumbs.db", "desktop.ini", "@eadir");
@@ -31,13 +32,38 @@ public final class InputFolder {
    * or a video. Hidden files and folders are passed over. Links are followed.
    */
   public static List<Path> list(Path folder) {
+    List<Path> files = list(folder, InputFolder::isFootage);
+    if (files.isEmpty()) {
+      throw INVALID.because(
+          "%s: no images or videos here. Give a folder of JPEG, PNG, WebP, MP4 or other such files;"
+              + " unpack archives first.",
+          folder);
+    }
+    return files;
+  }
+
+  /** The same for files of any kind. There may be none. */
+  public static List<Path> list(Path folder, Predicate<Path> wanted) {
+    return walk(folder, wanted, Integer.MAX_VALUE);
+  }
+
+  /** Up to so many files, without walking the rest; none if the folder cannot be read. */
+  public static List<Path> first(Path folder, int most) {
+    try {
+      return walk(folder, file -> true, most);
+    } catch (Jepa4jException reportedWhenItIsListed) {
+      return List.of();
+    }
+  }
+
+  private static List<Path> walk(Path folder, Predicate<Path> wanted, int most) {
     List<Path> files = new ArrayList<>();
     try {
       Files.walkFileTree(
           folder,
           Set.of(FileVisitOption.FOLLOW_LINKS),
           Integer.MAX_VALUE,
-          collector(folder, files));
+          collector(folder, wanted, most, files));
     } catch (IOException e) {
       throw Jepa4jException.of(
           e instanceof FileSystemException at && at.getFile() != null
@@ -45,17 +71,12 @@ public final class InputFolder {
               : folder,
           e);
     }
-    if (files.isEmpty()) {
-      throw INVALID.because(
-          "%s: no images or videos here. Give a folder of JPEG, PNG, WebP, MP4 or other such"
-              + " files; unpack archives first.",
-          folder);
-    }
     Collections.sort(files);
     return files;
   }
 
-  private static SimpleFileVisitor<Path> collector(Path root, List<Path> files) {
+  private static SimpleFileVisitor<Path> collector(
+      Path root, Predicate<Path> wanted, int most, List<Path> files) {
     return new SimpleFileVisitor<>() {
       @Override
       public FileVisitResult preVisitDirectory(Path folder, BasicFileAttributes attributes) {
@@ -66,10 +87,10 @@ public final class InputFolder {
 
       @Override
       public FileVisitResult visitFile(Path file, BasicFileAttributes attributes) {
-        if (!clutter(file) && !attributes.isOther() && wanted(file)) {
+        if (!clutter(file) && !attributes.isOther() && wanted.test(file)) {
           files.add(file);
         }
-        return FileVisitResult.CONTINUE;
+        return files.size() < most ? FileVisitResult.CONTINUE : FileVisitResult.TERMINATE;
       }
 
       @Override
@@ -88,7 +109,8 @@ public final class InputFolder {
     return name.startsWith(".") || CLUTTER.contains(name.toLowerCase(Locale.ROOT));
   }
 
-  private static boolean wanted(Path file) {
+  /** Whether a file's name or content says that it is an image or a video. */
+  public static boolean isFootage(Path file) {
     try {
       return Decoders.suggestedBy(file.getFileName().toString())
           || Decoders.recognises(Content.of(file).start(VideoFormat.SIGNATURE_BYTES));

@@ -4,19 +4,22 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.image.ImageDecoder;
-import io.jepa4j.core.input.Decoders;
 import io.jepa4j.export.progress.Progress;
+import io.jepa4j.trainer.data.NamedFile;
 import io.jepa4j.trainer.data.Unreadable;
 import java.io.File;
+import java.io.IOException;
 import java.net.URLEncoder;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Base64;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 
 /**
  * Loads files into a collection. The collection itself is the record of progress: a file whose size
@@ -34,18 +37,36 @@ public final class Indexer {
   private record Upload(NamedFile source, long bytes, long modified) {
     static Upload of(NamedFile source) {
       File file = source.file().toFile();
-      return new Upload(source, file.length(), file.lastModified());
+      if (file.exists() || Files.isSymbolicLink(source.file())) {
+        return new Upload(source, file.length(), file.lastModified());
+      }
+      // A part of a file has no time of its own, so its checksum stands in.
+      byte[] content = read(source);
+      java.util.zip.CRC32 checksum = new java.util.zip.CRC32();
+      checksum.update(content);
+      return new Upload(source, content.length, checksum.getValue());
+    }
+
+    private static byte[] read(NamedFile source) {
+      try {
+        return source.content().bytes();
+      } catch (IOException e) {
+        throw Jepa4jException.of(source.file(), e);
+      }
     }
 
     Map<String, Object> toItem() {
       String folder = source.id().substring(0, Math.max(0, source.id().lastIndexOf('/')));
+      Map<String, Object> metadata = new HashMap<>(source.metadata());
+      metadata.putAll(Map.of("folder", folder, "bytes", bytes, "modified", modified));
       return Map.of(
-          "id", source.id(),
+          "id",
+          source.id(),
           "input",
-              Map.of(
-                  Decoders.isVideo(source.file()) ? "video" : "image",
-                  ImageDecoder.readFile(source.file())),
-          "metadata", Map.of("folder", folder, "bytes", bytes, "modified", modified));
+          "data:application/octet-stream;base64,"
+              + Base64.getEncoder().encodeToString(read(source)),
+          "metadata",
+          metadata);
     }
   }
 
@@ -57,9 +78,15 @@ public final class Indexer {
     this.model = model;
   }
 
-  public Tally load(List<NamedFile> files) {
+  /**
+   * A new collection gets the first served model whose modality {@code suits}, unless one was
+   * named.
+   */
+  public Tally load(List<NamedFile> files, Predicate<String> suits) {
     if (service.send("GET", "", null).status() == 404) {
-      service.send("PUT", "", withModel(Map.of())).ok();
+      service
+          .send("PUT", "", Map.of("model", model.orElseGet(() -> service.firstModel(suits))))
+          .ok();
     }
     List<Upload> waiting = changed(files);
     Unreadable unreadable = new Unreadable(files.size(), MAX_UNREADABLE);

@@ -14,6 +14,7 @@ import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Talks to one collection of a running service, waiting while that is busy. */
@@ -60,9 +61,28 @@ public final class ServiceClient {
     base = url.replaceAll("/+$", "") + "/collections/" + URLEncoder.encode(collection, UTF_8);
   }
 
+  String firstModel(Predicate<String> modality) {
+    return request("GET", url.replaceAll("/+$", "") + "/models", null)
+        .ok()
+        .valueStream()
+        .filter(model -> modality.test(model.path("modality").asText()))
+        .map(model -> model.path("name").asText())
+        .findFirst()
+        .orElseThrow(
+            () ->
+                INVALID.because(
+                    "%s serves no model for this kind of data. Serve one, or name one with"
+                        + " --model.",
+                    url));
+  }
+
   Reply send(String method, String rest, @Nullable Object body) {
+    return request(method, base + rest, body);
+  }
+
+  private Reply request(String method, String address, @Nullable Object body) {
     HttpRequest.Builder builder =
-        HttpRequest.newBuilder(URI.create(base + rest))
+        HttpRequest.newBuilder(URI.create(address))
             .method(
                 method,
                 body == null

@@ -7,6 +7,7 @@ import io.jepa4j.core.tensor.FloatFormat;
 import io.jepa4j.core.tensor.Npy;
 import io.jepa4j.inference.model.Model;
 import io.jepa4j.inference.model.Query;
+import io.jepa4j.trainer.data.NamedFile;
 import io.jepa4j.trainer.data.Unreadable;
 import io.jepa4j.trainer.evaluate.Answers;
 import java.io.BufferedOutputStream;
@@ -56,6 +57,7 @@ public final class VectorFile {
         Answers.forEach(
             model,
             files.stream().map(NamedFile::file).toList(),
+            files.stream().map(NamedFile::content).toList(),
             Query.embedding(),
             new Unreadable(files.size(), MAX_UNREADABLE),
             (index, vector) -> append(numbers, lines, files.get(index).id(), vector));

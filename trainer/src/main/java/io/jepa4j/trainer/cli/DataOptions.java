@@ -1,8 +1,10 @@
 package io.jepa4j.trainer.cli;
 
+import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.trainer.labels.Columns;
 import io.jepa4j.trainer.labels.LabelledFiles;
 import io.jepa4j.trainer.labels.MaskedImages;
+import io.jepa4j.trainer.modality.Modality;
 import java.nio.file.Path;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -17,8 +19,15 @@ final class DataOptions {
       description = "The folder of masks beside images/. Default: masks.")
   String masks = "masks";
 
-  LabelledFiles labelled(Path data) {
-    return LabelledFiles.read(data, columns);
+  LabelledFiles labelled(Modality modality, Path data) {
+    return modality
+        .labelled(data, columns)
+        .orElseThrow(
+            () ->
+                Jepa4jException.Kind.INVALID.because(
+                    "%s has no classes. Give data with labels, or say where they are with"
+                        + " --label-column.",
+                    data));
   }
 
   MaskedImages masked(Path data) {

@@ -1,10 +1,13 @@
 package io.jepa4j.trainer.cli;
 
+import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.export.progress.Progress;
 import io.jepa4j.export.source.ModelSource;
 import io.jepa4j.inference.model.Model;
-import io.jepa4j.trainer.bulk.NamedFile;
 import io.jepa4j.trainer.bulk.VectorFile;
+import io.jepa4j.trainer.data.NamedFile;
+import io.jepa4j.trainer.labels.Columns;
+import io.jepa4j.trainer.run.Modalities;
 import java.nio.file.Path;
 import java.util.List;
 import picocli.CommandLine.Command;
@@ -18,7 +21,9 @@ import picocli.CommandLine.Spec;
     name = "embed",
     description = "Write the embeddings of a folder to a file, without a service.")
 final class EmbedCommand implements Runnable {
-  @Parameters(paramLabel = "DATA", description = "A folder of images or videos, or one.")
+  @Parameters(
+      paramLabel = "DATA",
+      description = "A folder of inputs, one input, or a table or list of them.")
   Path data;
 
   @Option(names = "--model", required = true, paramLabel = "SOURCE", description = Main.SOURCE)
@@ -31,6 +36,7 @@ final class EmbedCommand implements Runnable {
       description = "NAME.jsonl, or NAME.npy with NAME.ids.txt beside it.")
   Path out;
 
+  @Mixin Columns columns;
   @Mixin DeviceOption device;
 
   @Spec CommandSpec command;
@@ -38,8 +44,9 @@ final class EmbedCommand implements Runnable {
   @Override
   public void run() {
     VectorFile file = new VectorFile(out);
-    List<NamedFile> files = NamedFile.list(data);
-    try (Model model = device.load(ModelSource.find(source).bundle())) {
+    Bundle bundle = ModelSource.find(source).bundle();
+    List<NamedFile> files = Modalities.of(bundle.manifest().preprocessing()).inputs(data, columns);
+    try (Model model = device.load(bundle)) {
       Progress.say("Embedded " + file.write(model, files) + " of " + files.size() + " files.");
     }
     command.commandLine().getOut().println(out);

@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Card;
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.network.Head;
 import io.jepa4j.core.network.Segmenter;
 import io.jepa4j.core.storage.Json;
@@ -19,13 +20,19 @@ import io.jepa4j.trainer.evaluate.HeadScores;
 import io.jepa4j.trainer.labels.LabelledFiles;
 import io.jepa4j.trainer.labels.MaskSet;
 import io.jepa4j.trainer.labels.MaskedImages;
+import io.jepa4j.trainer.modality.Exam;
+import io.jepa4j.trainer.modality.Measurement;
+import io.jepa4j.trainer.modality.Modality;
 import io.jepa4j.trainer.parallel.Mpi;
+import io.jepa4j.trainer.run.Modalities;
 import io.jepa4j.trainer.torch.Torch;
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.util.Collections;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
@@ -54,7 +61,7 @@ final class EvaluateCommand implements Runnable {
       names = "--test",
       required = true,
       paramLabel = "DATA",
-      description = "<class>/<file> folders, a list, or a folder with images/ and masks/.")
+      description = "<class>/<file> folders, a list, a table, or a folder with images/ and masks/.")
   Path test;
 
   @Option(
@@ -78,41 +85,55 @@ final class EvaluateCommand implements Runnable {
 
   @Override
   public void run() {
-    boolean masks = MaskedImages.existsAt(test, data.masks);
-    LabelledFiles labelled = masks ? null : data.labelled(test);
     Bundle bundle = ModelSource.find(source).bundle();
-    int frames = bundle.manifest().preprocessing().pixels().frameCount();
-    if (clips.frames().orElse(frames) != frames) {
-      throw Jepa4jException.Kind.INVALID.because(
-          "--clips is %s, and this model takes %d frames. Give that number, or fit a head with"
-              + " these --clips.",
-          clips.text, frames);
+    Preprocessing preprocessing = bundle.manifest().preprocessing();
+    Modality modality = Modalities.of(preprocessing);
+    clips.frames().ifPresent(asked -> requireFrames(asked, preprocessing.pixels().frameCount()));
+    boolean masks = MaskedImages.existsAt(test, data.masks);
+    LabelledFiles labelled = masks ? null : modality.labelled(test, data.columns).orElse(null);
+    Evaluation.Result probes;
+    List<Measurement> measured;
+    try (Torch torch = device.torch()) {
+      probes =
+          train == null || labelled == null
+              ? null
+              : new Evaluation(torch, bundle, modality.baseline(), MAX_UNREADABLE)
+                  .run(
+                      data.labelled(modality, train).withSeveralClasses(),
+                      labelled,
+                      clips.sampling().orElse(Sampling.AUTO));
+      measured =
+          modality.measure(new Exam(torch, bundle, Optional.ofNullable(train), test, data.columns));
     }
-    Evaluation.Result probes =
-        train == null || labelled == null ? null : probe(bundle, data.labelled(train), labelled);
-    Map<String, HeadScores> heads = scoreHeads(bundle, labelled);
-    if (probes == null && heads.isEmpty()) {
+    Map<String, HeadScores> heads =
+        masks || labelled != null ? scoreHeads(bundle, labelled) : Map.of();
+    if (probes == null && heads.isEmpty() && measured.isEmpty()) {
       throw Jepa4jException.Kind.INVALID.because(
           "%s has no head%s for this data. Add one with `jepa4j fit`%s.",
           source,
           head == null ? "" : " \"" + head + "\"",
           masks ? "" : ", or give --train to score its encoder");
     }
-    print(command.commandLine().getOut(), probes, heads);
+    print(command.commandLine().getOut(), probes, heads, measured);
     if (saveScores && Mpi.join().isLeader()) {
       Card card =
           bundle.manifest().card().withMoreScores("", probes == null ? Map.of() : probes.scores());
       for (Map.Entry<String, HeadScores> scored : heads.entrySet()) {
         card = card.withMoreScores(scored.getKey() + ".test_", scored.getValue().scores());
       }
+      for (Measurement one : measured) {
+        card = card.withMoreScores(one.key() + ".", one.scores());
+      }
       bundle.with(card);
     }
   }
 
-  private Evaluation.Result probe(Bundle bundle, LabelledFiles fitted, LabelledFiles scored) {
-    try (Torch torch = device.torch()) {
-      return new Evaluation(torch, bundle, MAX_UNREADABLE)
-          .run(fitted.withSeveralClasses(), scored, clips.sampling().orElse(Sampling.AUTO));
+  private void requireFrames(int asked, int frames) {
+    if (asked != frames) {
+      throw Jepa4jException.Kind.INVALID.because(
+          "--clips is %s, and this model takes %d frames. Give that number, or fit a head with"
+              + " these --clips.",
+          clips.text, frames);
     }
   }
 
@@ -149,10 +170,13 @@ final class EvaluateCommand implements Runnable {
   }
 
   private void print(
-      PrintWriter out, Evaluation.@Nullable Result probes, Map<String, HeadScores> heads) {
+      PrintWriter out,
+      Evaluation.@Nullable Result probes,
+      Map<String, HeadScores> heads,
+      List<Measurement> measured) {
     if (json) {
-      ObjectNode all =
-          probes == null ? Json.MAPPER.createObjectNode() : Json.MAPPER.valueToTree(probes);
+      ObjectNode all = probes == null ? Json.MAPPER.createObjectNode() : probes.json();
+      measured.forEach(one -> all.set(one.key(), Json.MAPPER.valueToTree(one.scores())));
       out.println(all.set("heads", Json.MAPPER.valueToTree(heads)).toString());
       return;
     }
@@ -166,5 +190,9 @@ final class EvaluateCommand implements Runnable {
       Tables.print(out, probes.table());
     }
     heads.forEach((name, scores) -> Tables.print(out, "Head " + name, scores));
+    for (Measurement one : measured) {
+      out.println(one.title());
+      Tables.print(out, one.table());
+    }
   }
 }

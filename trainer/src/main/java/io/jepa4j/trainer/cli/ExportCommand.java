@@ -3,6 +3,8 @@ package io.jepa4j.trainer.cli;
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.bundle.Precision;
+import io.jepa4j.core.input.Decoders;
+import io.jepa4j.core.input.Opened;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.export.family.ImportOptions;
@@ -10,14 +12,15 @@ import io.jepa4j.export.freeze.Exporter;
 import io.jepa4j.export.freeze.Source;
 import io.jepa4j.export.progress.Progress;
 import io.jepa4j.export.source.ModelSource;
-import io.jepa4j.trainer.data.Corpus;
-import io.jepa4j.trainer.data.Excerpts;
+import io.jepa4j.trainer.data.NamedFile;
 import io.jepa4j.trainer.data.Unreadable;
+import io.jepa4j.trainer.labels.Columns;
+import io.jepa4j.trainer.run.Modalities;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -52,7 +55,8 @@ final class ExportCommand implements Runnable {
   @Option(
       names = "--calibrate",
       paramLabel = "DATA",
-      description = "A folder of typical inputs, to tune and check a reduced precision on.")
+      description =
+          "A folder or table of typical inputs, to tune and check a reduced precision on.")
   @Nullable Path calibrate;
 
   @Mixin ImportOptions options;
@@ -85,15 +89,24 @@ final class ExportCommand implements Runnable {
     command.commandLine().getOut().println(bundle.folder());
   }
 
-  private static List<Tensor> samples(Path folder, Preprocessing preprocessing) {
-    Corpus files = Corpus.of(folder);
-    List<Tensor> samples = new ArrayList<>();
-    Excerpts.central(
-        preprocessing.pixels(),
-        files,
-        MAX_SAMPLES,
-        new Unreadable(Math.min(MAX_SAMPLES, files.size()), 0.5),
-        (file, input) -> samples.add(input));
-    return samples;
+  private static List<Tensor> samples(Path data, Preprocessing preprocessing) {
+    List<NamedFile> inputs = Modalities.of(preprocessing).inputs(data, new Columns());
+    int count = Math.min(MAX_SAMPLES, inputs.size());
+    Unreadable unreadable = new Unreadable(count, 0.5);
+    return IntStream.range(0, count)
+        .mapToObj(i -> inputs.get((int) ((long) i * inputs.size() / count)))
+        .flatMap(
+            input ->
+                unreadable
+                    .read(
+                        input.file(),
+                        () -> {
+                          try (Opened opened =
+                              preprocessing.open(input.content(), Decoders.LOCAL)) {
+                            return opened.input();
+                          }
+                        })
+                    .stream())
+        .toList();
   }
 }

@@ -6,7 +6,6 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.error.Checks;
-import io.jepa4j.core.input.Decoders;
 import io.jepa4j.core.network.Architecture;
 import io.jepa4j.core.network.Legend;
 import io.jepa4j.export.family.ImportOptions;
@@ -26,8 +25,10 @@ import io.jepa4j.trainer.labels.MaskCensus;
 import io.jepa4j.trainer.labels.MaskReader;
 import io.jepa4j.trainer.labels.MaskSet;
 import io.jepa4j.trainer.labels.MaskedImages;
+import io.jepa4j.trainer.modality.Modality;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.recipe.Recipes;
+import io.jepa4j.trainer.run.Modalities;
 import io.jepa4j.trainer.torch.Torch;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -72,8 +73,8 @@ final class FitCommand implements Runnable {
       required = true,
       paramLabel = "DATA",
       description =
-          "<class>/<file> folders or a list; for segment, a folder with images/ and masks/; for"
-              + " decoder, any.")
+          "<class>/<file> folders, a list or a table; for segment, a folder with images/ and"
+              + " masks/; for decoder, any.")
   Path train;
 
   @Option(
@@ -144,9 +145,9 @@ final class FitCommand implements Runnable {
     }
     String head = requireNonNullElse(name, kindName());
     Architecture.requireHeadName(head);
-    Recipe recipe = recipe();
     Exporter.requireReplaceable(out);
     Checkpoint model = model();
+    Recipe recipe = recipe(Modalities.of(model.preprocessing()));
     if (kind == Kind.DECODER) {
       fitDecoder(recipe, model, deadline);
       return;
@@ -184,14 +185,12 @@ final class FitCommand implements Runnable {
     return kind.name().toLowerCase(Locale.ROOT);
   }
 
-  private Recipe recipe() {
-    boolean videos =
-        kind == Kind.CLASSIFY && data.labelled(train).files().stream().anyMatch(Decoders::isVideo);
-    List<String> layers =
-        Stream.concat(
-                Stream.of("fit-" + kindName() + (videos ? "-video" : "")),
-                Stream.ofNullable(config))
-            .toList();
+  private Recipe recipe(Modality modality) {
+    String base =
+        kind == Kind.CLASSIFY
+            ? modality.classifierRecipe(data.labelled(modality, train))
+            : "fit-" + kindName();
+    List<String> layers = Stream.concat(Stream.of(base), Stream.ofNullable(config)).toList();
     List<String> changes = new ArrayList<>(assignments);
     clips
         .sampling()
@@ -233,7 +232,12 @@ final class FitCommand implements Runnable {
   private Task task(Recipe recipe, Checkpoint model) {
     Optional<Path> held = Optional.ofNullable(validation);
     if (kind == Kind.CLASSIFY) {
-      return new Classification(recipe, model, data.labelled(train), held.map(data::labelled));
+      Modality modality = Modalities.of(model.preprocessing());
+      return new Classification(
+          recipe,
+          model,
+          data.labelled(modality, train),
+          held.map(path -> data.labelled(modality, path)));
     }
     MaskedImages files = data.masked(train);
     MaskCensus census = MaskCensus.of(files.masks());

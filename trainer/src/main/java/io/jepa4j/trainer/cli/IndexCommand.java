@@ -1,13 +1,17 @@
 package io.jepa4j.trainer.cli;
 
 import io.jepa4j.trainer.bulk.Indexer;
-import io.jepa4j.trainer.bulk.NamedFile;
 import io.jepa4j.trainer.bulk.ServiceClient;
+import io.jepa4j.trainer.data.Sources;
+import io.jepa4j.trainer.labels.Columns;
+import io.jepa4j.trainer.modality.Modality;
+import io.jepa4j.trainer.run.Modalities;
 import java.nio.file.Path;
 import java.util.Locale;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -17,7 +21,9 @@ import picocli.CommandLine.Spec;
     name = "index",
     description = "Load a folder into a collection of a running service. Run again, it continues.")
 final class IndexCommand implements Runnable {
-  @Parameters(paramLabel = "DATA", description = "A folder of images or videos, or one.")
+  @Parameters(
+      paramLabel = "DATA",
+      description = "A folder of inputs, one input, or a table or list of them.")
   Path data;
 
   @Option(
@@ -33,7 +39,8 @@ final class IndexCommand implements Runnable {
   @Option(
       names = "--model",
       paramLabel = "NAME",
-      description = "A served model. Default: the collection's, or the service's first.")
+      description =
+          "A served model. Default: the collection's, or the service's first for such data.")
   @Nullable String model;
 
   @Option(
@@ -42,13 +49,15 @@ final class IndexCommand implements Runnable {
       description = "A read-write key. Default: the first in JEPA4J_API_KEY.")
   String key = System.getenv().getOrDefault("JEPA4J_API_KEY", "").split(",", -1)[0];
 
+  @Mixin Columns columns;
   @Spec CommandSpec command;
 
   @Override
   public void run() {
+    Modality modality = Modalities.recognise(Sources.of(data, columns));
     Indexer.Tally tally =
         new Indexer(new ServiceClient(url, collection, key.strip()), Optional.ofNullable(model))
-            .load(NamedFile.list(data));
+            .load(modality.inputs(data, columns), modality::covers);
     command
         .commandLine()
         .getOut()

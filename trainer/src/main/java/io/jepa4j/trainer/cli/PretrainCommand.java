@@ -2,19 +2,23 @@ package io.jepa4j.trainer.cli;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
+import io.jepa4j.core.bundle.Manifest;
 import io.jepa4j.core.device.Device;
 import io.jepa4j.core.error.Checks;
-import io.jepa4j.core.input.Decoders;
 import io.jepa4j.export.freeze.Exporter;
 import io.jepa4j.export.progress.Progress;
 import io.jepa4j.export.source.ModelSource;
-import io.jepa4j.trainer.data.Corpus;
+import io.jepa4j.trainer.data.Dataset;
+import io.jepa4j.trainer.data.Sources;
+import io.jepa4j.trainer.labels.Columns;
 import io.jepa4j.trainer.loop.Position;
+import io.jepa4j.trainer.modality.Modality;
+import io.jepa4j.trainer.modality.RecipeChoice;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.recipe.Recipes;
 import io.jepa4j.trainer.run.Estimate;
+import io.jepa4j.trainer.run.Modalities;
 import io.jepa4j.trainer.run.Plan;
-import io.jepa4j.trainer.run.RecipeChoice;
 import io.jepa4j.trainer.run.Run;
 import io.jepa4j.trainer.run.RunFolder;
 import io.jepa4j.trainer.torch.Torch;
@@ -28,6 +32,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -50,15 +55,15 @@ final class PretrainCommand implements Runnable {
       names = "--data",
       paramLabel = "PATH",
       description =
-          "A folder of images or videos, at any depth, a list of them, or tar shards. Repeat it for"
-              + " more.")
-  List<Path> data = new ArrayList<>();
+          "A file or a folder of any modality, a list of files, tar shards, or hf://datasets/..."
+              + " for text. Repeat it for more.")
+  List<String> data = new ArrayList<>();
 
   @Option(
       names = "--val",
       paramLabel = "PATH",
       description = "Data to validate on. Default: a twentieth of the data.")
-  @Nullable Path validation;
+  @Nullable String validation;
 
   @Option(
       names = "--weights",
@@ -104,6 +109,7 @@ final class PretrainCommand implements Runnable {
               + " stop.")
   boolean dryRun;
 
+  @Mixin Columns columns;
   @Mixin DeviceOptions device;
 
   @Spec CommandSpec command;
@@ -122,7 +128,12 @@ final class PretrainCommand implements Runnable {
     if (out == null) {
       throw INVALID.because("--out is missing. Give a folder for the run.");
     }
-    Corpus given = Corpus.of(data, data.isEmpty() ? List.of() : weights);
+    if (data.isEmpty() && !resume) {
+      throw INVALID.because("--data is missing. Give a file or a folder of inputs.");
+    }
+    for (String name : data) {
+      Sources.requirePresent(name);
+    }
     try (Torch torch = device.torch();
         RunFolder folder =
             torch.ranks().isLeader() ? RunFolder.claim(out) : RunFolder.follow(out)) {
@@ -132,8 +143,18 @@ final class PretrainCommand implements Runnable {
       }
       Exporter.requireReplaceable(folder.model());
       Plan earlier = resume ? folder.plan().orElse(null) : null;
-      Corpus corpus = earlier == null ? given : Corpus.of(sources(earlier), earlier.weights());
-      Plan plan = earlier == null ? newPlan(corpus, torch.device()) : unchanged(earlier, corpus);
+      if (earlier == null && data.isEmpty()) {
+        throw INVALID.because(
+            "--data is missing, and %s holds no run to resume. Give a file or a folder of inputs.",
+            out);
+      }
+      Sources sources =
+          earlier == null
+              ? new Sources(data, weights, columns)
+              : new Sources(sources(earlier), earlier.weights(), earlier.columns());
+      Recipe recipe = earlier == null ? recipe(sources, torch.device()) : earlier.recipe();
+      Dataset corpus = Modalities.named(recipe.modality()).open(sources, recipe);
+      Plan plan = earlier == null ? newPlan(recipe, corpus) : unchanged(earlier, corpus);
       Run run = new Run(torch, folder, plan, corpus);
       folder.begin(plan);
       train(run)
@@ -154,19 +175,9 @@ final class PretrainCommand implements Runnable {
     }
   }
 
-  private Plan newPlan(Corpus corpus, Device resolved) {
-    if (data.isEmpty()) {
-      throw INVALID.because(
-          "--data is missing%s. Give a folder of images or videos.",
-          resume ? ", and " + out + " holds no run to resume" : "");
-    }
-    if (corpus.size() < 2 && !Decoders.isVideo(corpus.get(0).name())) {
-      throw INVALID.because(
-          "%s holds one image, and a JEPA learns by telling images apart. Give a folder with more.",
-          data.get(0));
-    }
+  private Plan newPlan(Recipe recipe, Dataset corpus) {
     return new Plan(
-        recipe(corpus, resolved),
+        recipe,
         absolute(data),
         weights,
         corpus.digest(),
@@ -174,19 +185,21 @@ final class PretrainCommand implements Runnable {
         bundleOf(from),
         bundleOf(teacher),
         validationPath(),
-        device.ranks());
+        device.ranks(),
+        columns.input().orElse(null),
+        columns.label().orElse(null));
   }
 
   private @Nullable String validationPath() {
-    return validation == null ? null : absolute(List.of(validation)).get(0);
+    return validation == null ? null : Sources.absolute(validation);
   }
 
-  private List<Path> sources(Plan earlier) {
-    return data.isEmpty() ? earlier.data().stream().map(Path::of).toList() : data;
+  private List<String> sources(Plan earlier) {
+    return data.isEmpty() ? earlier.data() : data;
   }
 
-  private static List<String> absolute(List<Path> paths) {
-    return paths.stream().map(path -> path.toAbsolutePath().normalize().toString()).toList();
+  private static List<String> absolute(List<String> names) {
+    return names.stream().map(Sources::absolute).toList();
   }
 
   private static @Nullable String bundleOf(@Nullable String source) {
@@ -196,11 +209,11 @@ final class PretrainCommand implements Runnable {
   }
 
   /** The earlier plan, if nothing on this command line contradicts it. The data may have moved. */
-  private Plan unchanged(Plan earlier, Corpus corpus) {
+  private Plan unchanged(Plan earlier, Dataset corpus) {
     Recipe asked =
         config == null
             ? Recipes.with(earlier.recipe(), assignments.toArray(String[]::new))
-            : Recipes.load(config, assignments);
+            : load(config);
     List<String> sources = absolute(sources(earlier));
     Map<String, Boolean> differs = new LinkedHashMap<>();
     Recipes.firstDifference(asked, earlier.recipe()).ifPresent(key -> differs.put(key, true));
@@ -208,6 +221,9 @@ final class PretrainCommand implements Runnable {
     differs.put("--weights", !weights.isEmpty() && !weights.equals(earlier.weights()));
     differs.put(
         "--val", validation != null && !Objects.equals(validationPath(), earlier.validation()));
+    differs.put(
+        "--input-column",
+        columns.input().isPresent() && !columns.input().equals(earlier.columns().input()));
     differs.put("--from", from != null && !Objects.equals(bundleOf(from), earlier.from()));
     differs.put(
         "--teacher", teacher != null && !Objects.equals(bundleOf(teacher), earlier.teacher()));
@@ -230,30 +246,55 @@ final class PretrainCommand implements Runnable {
         earlier.from(),
         earlier.teacher(),
         earlier.validation(),
-        earlier.ranks());
+        earlier.ranks(),
+        earlier.inputColumn(),
+        earlier.labelColumn());
   }
 
-  private Recipe recipe(Corpus corpus, Device resolved) {
+  private Recipe recipe(Sources sources, Device resolved) {
     if (config != null) {
-      return Recipes.load(config, assignments);
+      return load(config);
     }
-    RecipeChoice choice =
-        from != null
-            ? RecipeChoice.continuing(ModelSource.find(from).bundle().manifest())
-            : RecipeChoice.of(corpus, resolved);
+    Optional<Manifest> model = start();
+    Modality modality =
+        model
+            .map(manifest -> Modalities.of(manifest.preprocessing()))
+            .orElseGet(() -> Modalities.recognise(sources));
+    RecipeChoice choice = modality.choose(sources, resolved, model);
     Progress.say("Using the recipe " + choice.name() + ": " + choice.reason() + ".");
-    return Recipes.load(choice.name(), assignments);
+    return load(choice.name());
+  }
+
+  /** A model to start from decides the modality, as it does the architecture. */
+  private Recipe load(String name) {
+    Stream<String> modality =
+        start().stream().map(model -> "modality=" + Modalities.of(model.preprocessing()).name());
+    return Recipes.load(name, Stream.concat(assignments.stream(), modality).toList());
+  }
+
+  private Optional<Manifest> start() {
+    return Optional.ofNullable(from).map(source -> ModelSource.find(source).bundle().manifest());
   }
 
   private void describe() {
     // A config's paths may be those of another machine.
-    boolean present = config == null || data.stream().allMatch(Files::exists);
-    Corpus corpus = present ? Corpus.of(data, weights) : Corpus.of(List.of(), List.of());
+    boolean present =
+        !data.isEmpty()
+            && (config == null
+                || data.stream()
+                    .allMatch(
+                        name -> !name.startsWith(Sources.HUB) && Files.exists(Path.of(name))));
+    Sources sources =
+        present ? new Sources(data, weights, columns) : new Sources(List.of(), List.of(), columns);
     try (Torch torch = new Torch(device.own())) {
-      Recipe recipe = recipe(corpus, torch.device());
+      Recipe recipe = recipe(sources, torch.device());
+      Optional<Dataset> corpus =
+          present
+              ? Optional.of(Modalities.named(recipe.modality()).open(sources, recipe))
+              : Optional.empty();
       String estimate =
-          new Estimate(recipe, Plan.start(recipe, bundleOf(from)))
-              .describe(torch, device.ranks(), corpus.size());
+          new Estimate(recipe, Plan.start(recipe, bundleOf(from), corpus))
+              .describe(torch, device.ranks(), corpus.map(Dataset::inputs).orElse(0L));
       command.commandLine().getOut().append(Recipes.toYaml(recipe)).append(estimate).flush();
     }
   }

@@ -1,6 +1,5 @@
 package io.jepa4j.trainer.data;
 
-import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.jepa4j.core.input.Decoders;
@@ -8,6 +7,7 @@ import io.jepa4j.core.input.InputFolder;
 import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.storage.Sha256;
 import io.jepa4j.trainer.labels.LabelledFiles;
+import io.jepa4j.trainer.recipe.Recipe;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.MessageDigest;
@@ -21,7 +21,7 @@ import java.util.stream.IntStream;
  * Inputs from one or more sources, numbered one after another. A source is a folder, a list, a tar
  * shard or a single file.
  */
-public final class Corpus {
+public final class Corpus implements Dataset {
   /**
    * One input.
    *
@@ -50,13 +50,6 @@ public final class Corpus {
    * its own.
    */
   public static Corpus of(List<Path> sources, List<Double> weights) {
-    if (!weights.isEmpty()
-        && (weights.size() != sources.size()
-            || !weights.stream().allMatch(weight -> weight > 0 && weight < 1e12))) {
-      throw INVALID.because(
-          "the weights are %s, for %d sources of data. Give each source a number above 0.",
-          weights, sources.size());
-    }
     List<Item> items = new ArrayList<>();
     MessageDigest names = Sha256.start();
     for (int i = 0; i < sources.size(); i++) {
@@ -78,6 +71,7 @@ public final class Corpus {
     return items.get(index);
   }
 
+  @Override
   public int size() {
     return items.size();
   }
@@ -86,14 +80,29 @@ public final class Corpus {
    * Of the files' names within their sources, so that a resumed run notices other data but not a
    * move.
    */
+  @Override
   public String digest() {
     return digest;
   }
 
-  /** Up to so many indices from all over the corpus, since it may be sorted by class. */
-  public int[] sample(int most) {
-    int count = Math.min(most, size());
-    return IntStream.range(0, count).map(i -> (int) ((long) i * size() / count)).toArray();
+  @Override
+  public String label(int index) {
+    return items.get(index).label();
+  }
+
+  @Override
+  public String caption(int index) {
+    return String.valueOf(items.get(index).name().getFileName());
+  }
+
+  @Override
+  public Holdout<Dataset> split(Recipe recipe) {
+    return Dataset.splitAtRandom(size(), recipe).map(this::select);
+  }
+
+  @Override
+  public Views views(Feed feed) {
+    return ImageViews.of(this, feed);
   }
 
   /** The order in which a run meets the inputs. */

@@ -5,6 +5,7 @@ import io.jepa4j.core.image.Picture;
 import io.jepa4j.core.input.Clips;
 import io.jepa4j.core.input.Decoders;
 import io.jepa4j.core.input.ImagePreprocessing;
+import io.jepa4j.core.input.Opened;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.tensor.Tensor;
@@ -22,7 +23,7 @@ import java.util.random.RandomGenerator;
  * Reads every labelled file as the same number of inputs, so that stills and videos of any length
  * share a batch.
  */
-public record Excerpts(ImagePreprocessing pixels, Sampling sampling) {
+public record Excerpts(Preprocessing preprocessing, Sampling sampling, Truncations truncations) {
   private static final Sampling ONCE = new Sampling(1, 1);
 
   /**
@@ -30,7 +31,9 @@ public record Excerpts(ImagePreprocessing pixels, Sampling sampling) {
    * encoder.
    */
   public static Excerpts of(Preprocessing preprocessing, List<Path> files, Sampling asked) {
-    ImagePreprocessing pixels = preprocessing.pixels();
+    if (!(preprocessing instanceof ImagePreprocessing pixels)) {
+      return new Excerpts(preprocessing, ONCE, new Truncations());
+    }
     boolean videoEncoder = pixels.frames() != null;
     boolean moving =
         files.stream()
@@ -43,7 +46,12 @@ public record Excerpts(ImagePreprocessing pixels, Sampling sampling) {
         pixels,
         moving
             ? new Sampling(asked.segments() > 0 ? asked.segments() : usual, asked.views())
-            : ONCE);
+            : ONCE,
+        new Truncations());
+  }
+
+  public Excerpts with(Sampling other) {
+    return new Excerpts(preprocessing, other, truncations);
   }
 
   /** Hands over the central input of up to so many items. */
@@ -77,7 +85,10 @@ public record Excerpts(ImagePreprocessing pixels, Sampling sampling) {
   }
 
   /** Every segment in every view, as the service reads them: [count, ...]. */
-  public Tensor read(Path file) {
+  public Tensor read(Path file, Content content) {
+    if (!(preprocessing instanceof ImagePreprocessing)) {
+      return whole(file, content);
+    }
     return open(
         file,
         clips ->
@@ -93,6 +104,7 @@ public record Excerpts(ImagePreprocessing pixels, Sampling sampling) {
    * The central view of segments at random times, all under one random warp and change of colours.
    */
   public Tensor readAltered(Path file, Recipe.AugmentSettings settings, RandomGenerator random) {
+    ImagePreprocessing pixels = preprocessing.pixels();
     Warp warp = Warp.draw(settings, random);
     ColourJitter colours = ColourJitter.draw(settings, random);
     UnaryOperator<Picture> alter =
@@ -112,13 +124,25 @@ public record Excerpts(ImagePreprocessing pixels, Sampling sampling) {
     return open(file, Clips::cover);
   }
 
+  /** Other modalities say themselves how many segments an input has. */
+  private Tensor whole(Path file, Content content) {
+    try (Opened opened = preprocessing.open(content, Decoders.LOCAL)) {
+      if (opened.overflow().isPresent()) {
+        truncations.note(file);
+      }
+      return Tensor.stackPadded(opened.segments(Sampling.AUTO).flatMap(List::stream).toList());
+    } catch (Jepa4jException e) {
+      throw e.at(file);
+    }
+  }
+
   private Tensor filled(List<Tensor> inputs) {
     return Tensor.stack(
         inputs.size() == count() ? inputs : Collections.nCopies(count(), inputs.get(0)));
   }
 
   private <R> R open(Path file, Function<Clips, R> use) {
-    try (Clips clips = pixels.open(Content.of(file), Decoders.LOCAL)) {
+    try (Clips clips = preprocessing.pixels().open(Content.of(file), Decoders.LOCAL)) {
       return use.apply(clips);
     } catch (Jepa4jException e) {
       throw e.at(file);

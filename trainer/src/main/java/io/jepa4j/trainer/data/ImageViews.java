@@ -42,19 +42,10 @@ public final class ImageViews implements Views {
     order = footage.corpus().order(seeds);
   }
 
-  /**
-   * The views of a recipe, for networks with these preprocessings. Each rank takes {@code
-   * batchSize} rows of a batch.
-   */
-  public static ImageViews of(
-      Corpus corpus,
-      Recipe recipe,
-      int batchSize,
-      List<Preprocessing> renderings,
-      Ranks ranks,
-      Unreadable unreadable) {
+  static ImageViews of(Corpus corpus, Feed feed) {
+    Recipe recipe = feed.recipe();
     int side =
-        renderings.stream()
+        feed.renderings().stream()
             .map(Preprocessing::pixels)
             .mapToInt(pixels -> Math.max(pixels.width(), pixels.height()))
             .max()
@@ -63,11 +54,14 @@ public final class ImageViews implements Views {
     int kept = (int) Math.ceil(side / Math.sqrt(recipe.augment().cropScale().from()));
     return new ImageViews(
         new FootageSet(
-            corpus, kept, unreadable, (long) (CACHE_SHARE * Runtime.getRuntime().maxMemory())),
+            corpus,
+            kept,
+            feed.unreadable(),
+            (long) (CACHE_SHARE * Runtime.getRuntime().maxMemory())),
         recipe.augment(),
-        batchSize,
-        new Seeds(recipe.training().seed()),
-        ranks);
+        feed.batchSize(),
+        feed.seeds(),
+        feed.ranks());
   }
 
   @Override

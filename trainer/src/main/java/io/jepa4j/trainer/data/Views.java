@@ -15,6 +15,6 @@ public interface Views {
    */
   List<Tensor> batch(int index, List<Preprocessing> renderings, boolean aligned);
 
-  /** Some inputs as they would be served: [inputs, ...]. */
+  /** Some inputs as they would be served: [inputs, ...], padded if their lengths differ. */
   Tensor plain(int[] inputs, Preprocessing rendering);
 }

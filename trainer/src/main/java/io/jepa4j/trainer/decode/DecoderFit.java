@@ -16,11 +16,11 @@ import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.export.freeze.Exporter;
 import io.jepa4j.trainer.data.Corpus;
 import io.jepa4j.trainer.data.Excerpts;
-import io.jepa4j.trainer.data.ImageViews;
+import io.jepa4j.trainer.data.Feed;
+import io.jepa4j.trainer.data.Holdout;
 import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.data.Unreadable;
 import io.jepa4j.trainer.data.Views;
-import io.jepa4j.trainer.fit.Holdout;
 import io.jepa4j.trainer.loop.Journal;
 import io.jepa4j.trainer.loop.Length;
 import io.jepa4j.trainer.loop.Loop;
@@ -100,13 +100,14 @@ public final class DecoderFit {
     variables.addLearned(learned, learned.initial(seeds.seed()));
 
     Views views =
-        ImageViews.of(
-            train,
-            recipe,
-            recipe.training().batchSize(),
-            List.of(pixels),
-            torch.ranks(),
-            unreadable);
+        train.views(
+            new Feed(
+                recipe,
+                recipe.training().batchSize(),
+                List.of(pixels),
+                torch.ranks(),
+                unreadable,
+                Optional.empty()));
     Recipe masks =
         Recipes.with(recipe, pixels.frames() == null ? "objective=ijepa" : "objective=vjepa");
     Diffusion diffusion =

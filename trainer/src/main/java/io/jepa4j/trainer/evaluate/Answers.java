@@ -1,9 +1,12 @@
 package io.jepa4j.trainer.evaluate;
 
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.storage.Content;
 import io.jepa4j.export.progress.Progress;
+import io.jepa4j.inference.model.Metered;
 import io.jepa4j.inference.model.Model;
 import io.jepa4j.inference.model.Query;
+import io.jepa4j.trainer.data.Truncations;
 import io.jepa4j.trainer.data.Unreadable;
 import java.nio.file.Path;
 import java.util.List;
@@ -17,6 +20,16 @@ public final class Answers {
 
   private Answers() {}
 
+  /** For inputs that are whole files. */
+  public static <R> void forEach(
+      Model model,
+      List<Path> files,
+      Query<R> query,
+      Unreadable unreadable,
+      BiConsumer<Integer, R> use) {
+    forEach(model, files, files.stream().map(Content::of).toList(), query, unreadable, use);
+  }
+
   /**
    * Hands each answer to {@code use} with its index, in order. A file that cannot be answered is
    * skipped and counted.
@@ -24,22 +37,31 @@ public final class Answers {
   public static <R> void forEach(
       Model model,
       List<Path> files,
+      List<Content> contents,
       Query<R> query,
       Unreadable unreadable,
       BiConsumer<Integer, R> use) {
-    try (Progress progress = new Progress("Running the model", 0, files.size(), "files")) {
+    Query<Metered<R>> asked = query.truncating().metered();
+    Truncations truncations = new Truncations();
+    try (Progress progress = new Progress("Running the model", 0, files.size(), "inputs")) {
       for (int from = 0; from < files.size(); from += WINDOW) {
-        List<Path> window = files.subList(from, Math.min(files.size(), from + WINDOW));
-        List<CompletableFuture<R>> answers =
-            window.stream().map(file -> model.submit(file, query)).toList();
+        List<Content> window = contents.subList(from, Math.min(files.size(), from + WINDOW));
+        List<CompletableFuture<Metered<R>>> answers =
+            window.stream().map(content -> model.submit(content, asked)).toList();
         // The model's threads have the processors first; scoring starts when they are done.
         answers.forEach(answer -> answer.handle((result, failure) -> true).join());
         for (int i = 0; i < window.size(); i++) {
           int index = from + i;
-          CompletableFuture<R> answer = answers.get(i);
+          CompletableFuture<Metered<R>> answer = answers.get(i);
           unreadable
               .read(files.get(index), () -> join(answer))
-              .ifPresent(result -> use.accept(index, result));
+              .ifPresent(
+                  result -> {
+                    if (result.truncated()) {
+                      truncations.note(files.get(index));
+                    }
+                    use.accept(index, result.answer());
+                  });
         }
         progress.update((long) from + window.size(), "");
       }

@@ -1,16 +1,14 @@
 package io.jepa4j.trainer.evaluate;
 
-import static java.util.Objects.requireNonNull;
-
 import ai.djl.ndarray.NDArray;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Graphs;
 import io.jepa4j.core.device.Device;
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.layer.Parameters;
 import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.network.Network;
-import io.jepa4j.core.network.Pooling;
+import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.video.Sampling;
 import io.jepa4j.export.progress.Progress;
@@ -24,16 +22,18 @@ import io.jepa4j.trainer.torch.Variables;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * Scores a bundle's encoder, as it is served, beside two baselines. Each file is decoded once, and
- * the features of a video are the mean over its segments and views.
+ * Scores a bundle's encoder, as it is served, beside two baselines. Each input is decoded once, and
+ * its features are the mean over its segments and views.
  */
 public final class Evaluation {
   private static final int BATCH_TOKENS = 4096;
@@ -45,52 +45,69 @@ public final class Evaluation {
     }
   }
 
-  /** The accuracies of the model, of its network with untrained weights, and of 8×8 pixels. */
+  /**
+   * The accuracies of the model, of its network with untrained weights, and of the modality's
+   * baseline.
+   */
   public record Result(
-      int train, int test, int classes, Accuracy model, Accuracy untrained, Accuracy pixels) {
+      int train,
+      int test,
+      int classes,
+      Accuracy model,
+      Accuracy untrained,
+      Baseline baseline,
+      Accuracy simple) {
     public List<List<String>> table() {
       return List.of(
           List.of("features", "k-NN", "linear"),
           model.row("model"),
           untrained.row("untrained"),
-          pixels.row("8x8 pixels"));
+          simple.row(baseline.title()));
     }
 
     /** As a manifest holds them. */
     public Map<String, Double> scores() {
-      return Map.of(
-          "knn_accuracy",
-          model.knn(),
-          "linear_accuracy",
-          model.linear(),
-          "untrained_knn_accuracy",
-          untrained.knn(),
-          "untrained_linear_accuracy",
-          untrained.linear(),
-          "pixels_knn_accuracy",
-          pixels.knn(),
-          "pixels_linear_accuracy",
-          pixels.linear());
+      Map<String, Double> scores = new HashMap<>();
+      Map.of("", model, "untrained_", untrained, baseline.key() + "_", simple)
+          .forEach(
+              (prefix, accuracy) -> {
+                scores.put(prefix + "knn_accuracy", accuracy.knn());
+                scores.put(prefix + "linear_accuracy", accuracy.linear());
+              });
+      return scores;
+    }
+
+    public ObjectNode json() {
+      return Json.MAPPER
+          .createObjectNode()
+          .put("train", train)
+          .put("test", test)
+          .put("classes", classes)
+          .putPOJO("model", Json.MAPPER.valueToTree(model))
+          .putPOJO("untrained", Json.MAPPER.valueToTree(untrained))
+          .putPOJO(baseline.key(), Json.MAPPER.valueToTree(simple));
     }
   }
 
-  private record Example(Tensor input, int label) {}
+  private record Example(Tensor segments, int label) {}
 
   private final Torch torch;
   private final Bundle bundle;
+  private final Baseline baseline;
   private final double maxUnreadable;
   private final Encoder encoder;
   private final TorchOps untrained;
 
-  public Evaluation(Torch torch, Bundle bundle, double maxUnreadable) {
+  public Evaluation(Torch torch, Bundle bundle, Baseline baseline, double maxUnreadable) {
     this.maxUnreadable = maxUnreadable;
     this.torch = torch;
     this.bundle = bundle;
+    this.baseline = baseline;
     Network network = bundle.manifest().network();
     encoder = network.encoder();
-    Parameters parameters = network.parameters().child(Network.ENCODER);
     Variables variables = new Variables(torch);
-    variables.addFrozen(parameters, bundle.checkpoint().untrained().weights());
+    variables.addFrozen(
+        network.parameters().child(Network.ENCODER), bundle.checkpoint().untrained().weights());
     untrained = TorchOps.exact(torch, variables);
   }
 
@@ -124,7 +141,10 @@ public final class Evaluation {
           classes.size(),
           accuracies.get(0),
           accuracies.get(1),
-          accuracies.get(2));
+          baseline,
+          baseline instanceof Baseline.OfFiles own
+              ? own.score().apply(train, test)
+              : accuracies.get(2));
     }
   }
 
@@ -137,16 +157,16 @@ public final class Evaluation {
     return all.select(Arrays.stream(torch.ranks().share(all.files().size())).boxed().toList());
   }
 
-  /** The model's features, the untrained network's and the pixels'. */
+  /** The model's features, the untrained network's, and the baseline's if it has any. */
   private List<Probes.Split> features(
       Session session, Excerpts excerpts, LabelledFiles data, List<String> classes, String task) {
     int count = data.files().size();
     int batchSize =
         Math.max(1, Math.max(2, BATCH_TOKENS / encoder.grid().tokens()) / excerpts.count());
     Unreadable unreadable = new Unreadable(count, maxUnreadable);
-    List<List<NDArray>> kinds = List.of(new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
+    List<List<NDArray>> batches = new ArrayList<>();
     IntStream.Builder labels = IntStream.builder();
-    try (Progress progress = new Progress(task, 0, count, "files")) {
+    try (Progress progress = new Progress(task, 0, count, "inputs")) {
       for (int from = 0; from < count; from += batchSize) {
         List<Example> examples =
             IntStream.range(from, Math.min(count, from + batchSize))
@@ -154,7 +174,9 @@ public final class Evaluation {
                 .mapToObj(
                     i ->
                         unreadable
-                            .attempt(data.files().get(i), excerpts::read)
+                            .attempt(
+                                data.files().get(i),
+                                file -> excerpts.read(file, data.contents().get(i)))
                             .map(
                                 input ->
                                     new Example(
@@ -164,47 +186,52 @@ public final class Evaluation {
                 .toList();
         if (!examples.isEmpty()) {
           examples.forEach(example -> labels.add(example.label()));
-          embed(
-              session,
-              Tensor.stack(examples.stream().map(Example::input).toList()).mergeFirstAxes(),
-              kinds);
+          batches.add(embed(session, examples.stream().map(Example::segments).toList()));
         }
         progress.update(from + (long) batchSize, "");
       }
     }
     NDArray numbers = torch.gather(torch.upload(Tensor.indices(labels.build().toArray())));
-    return kinds.stream()
-        .map(
-            parts ->
+    return IntStream.range(0, batches.get(0).size())
+        .mapToObj(
+            kind ->
                 new Probes.Split(
                     torch.gather(
                         torch.call(
-                            "torch.cat($0).unflatten(0, [-1, $1]).mean([1])",
-                            parts,
-                            excerpts.count())),
+                            "torch.cat($0)",
+                            batches.stream().map(batch -> batch.get(kind)).toList())),
                     numbers))
         .toList();
   }
 
-  private void embed(Session session, Tensor batch, List<List<NDArray>> kinds) {
-    Pooling pooling = encoder.spec().poolings().get(0);
-    Tensor served =
-        requireNonNull(
-            session.run(Map.of(Graphs.INPUT, batch), Set.of(pooling.key())).get(pooling.key()));
-    kinds.get(0).add(torch.upload(served));
-    try (NDArray input = torch.upload(batch)) {
-      kinds
-          .get(1)
-          .add(
-              torch.withoutGradients(
-                  () ->
-                      torch.call(
-                          "$0.clone()",
-                          encoder.pool(untrained, encoder.apply(untrained, input), pooling))));
-      kinds
-          .get(2)
-          .add(
-              torch.call("torch.adaptive_avg_pool2d($0.flatten(1, -3), [8, 8]).flatten(1)", input));
+  /** Each kind of features, as [inputs, width]. */
+  private List<NDArray> embed(Session session, List<Tensor> inputs) {
+    List<Tensor> segments =
+        inputs.stream()
+            .flatMap(input -> IntStream.range(0, input.size(0)).mapToObj(input::row))
+            .toList();
+    Tensor means = Tensor.zeros(inputs.size(), segments.size());
+    for (int i = 0, at = 0; i < inputs.size(); i++, at += segments.size()) {
+      int own = inputs.get(i).size(0);
+      Arrays.fill(means.data(), at, at + own, 1f / own);
+      at += own;
+    }
+    Tensor batch = Tensor.stackPadded(segments);
+    String pooling = encoder.spec().poolings().get(0).key();
+    try (Torch.Scope scope = torch.scope()) {
+      NDArray input = torch.upload(batch);
+      List<NDArray> kinds = new ArrayList<>();
+      kinds.add(
+          torch.upload(
+              Objects.requireNonNull(
+                  session.run(Map.of(Graphs.INPUT, batch), Set.of(pooling)).get(pooling))));
+      kinds.add(encoder.vectors(untrained, input));
+      if (baseline instanceof Baseline.OfInputs plain) {
+        kinds.add(torch.call(plain.script(), input));
+      }
+      return kinds.stream()
+          .map(each -> scope.keep(torch.call("torch.matmul($0, $1)", torch.upload(means), each)))
+          .toList();
     }
   }
 }

@@ -49,6 +49,7 @@ public record HeadScorer(Model model, String head, double maxUnreadable, Ranks r
     Answers.forEach(
         model,
         data.files(),
+        data.contents(),
         Query.labels(head, sampling),
         new Unreadable(data.files().size(), maxUnreadable),
         (index, ranked) -> {

@@ -116,7 +116,7 @@ public record HeadScores(
     return rows;
   }
 
-  static String percent(double share) {
+  public static String percent(double share) {
     return String.format(Locale.ROOT, "%.1f%%", 100 * share);
   }
 }

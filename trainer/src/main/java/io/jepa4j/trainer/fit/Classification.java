@@ -3,6 +3,7 @@ package io.jepa4j.trainer.fit;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.image.Picture;
+import io.jepa4j.core.input.ImagePreprocessing;
 import io.jepa4j.core.layer.Transformer;
 import io.jepa4j.core.network.AttentiveProbe;
 import io.jepa4j.core.network.Encoder;
@@ -11,6 +12,7 @@ import io.jepa4j.core.network.LinearProbe;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.video.Sampling;
 import io.jepa4j.trainer.data.Excerpts;
+import io.jepa4j.trainer.data.Holdout;
 import io.jepa4j.trainer.evaluate.Confusion;
 import io.jepa4j.trainer.evaluate.HeadScorer;
 import io.jepa4j.trainer.evaluate.HeadScores;
@@ -24,7 +26,7 @@ import java.util.Optional;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
-/** Whole images or videos with a label each. */
+/** Whole inputs with a label each. */
 public final class Classification implements Task {
   private final Recipe recipe;
   private final Checkpoint model;
@@ -47,8 +49,7 @@ public final class Classification implements Task {
             new Sampling(recipe.head().segments(), recipe.head().views()));
     // A linear head scores each segment on its own, so it learns from one at a time.
     learned =
-        new Excerpts(
-            served.pixels(),
+        served.with(
             new Sampling(
                 recipe.head().type() == Recipe.HeadType.LINEAR ? 1 : served.sampling().segments(),
                 1));
@@ -94,14 +95,22 @@ public final class Classification implements Task {
 
   @Override
   public List<Picture> illustrate(HeadScorer scorer, int index) {
-    return List.of(
-        served.cover(data.validation().files().get(index)).scaledTo(FitReport.PICTURE_SIDE));
+    return !showsPictures()
+        ? List.of()
+        : List.of(
+            served.cover(data.validation().files().get(index)).scaledTo(FitReport.PICTURE_SIDE));
+  }
+
+  private boolean showsPictures() {
+    return model.preprocessing() instanceof ImagePreprocessing;
   }
 
   private Example example(LabelledFiles part, int index, @Nullable RandomGenerator random) {
     Path file = part.files().get(index);
     Tensor input =
-        random == null ? learned.read(file) : learned.readAltered(file, recipe.augment(), random);
+        random == null || !showsPictures()
+            ? learned.read(file, part.contents().get(index))
+            : learned.readAltered(file, recipe.augment(), random);
     // A class that training lacks gets -1, which choosing the epoch passes over.
     int number = Math.max(-1, Collections.binarySearch(labels, part.labels().get(index)));
     return new Example(input, Tensor.of(new float[] {number}));

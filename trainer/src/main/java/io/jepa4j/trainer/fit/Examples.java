@@ -1,5 +1,6 @@
 package io.jepa4j.trainer.fit;
 
+import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.network.Features;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.data.Seeds;
@@ -55,11 +56,16 @@ final class Examples {
     if (examples.isEmpty()) {
       return Optional.empty();
     }
+    if (examples.stream().map(example -> example.input().size(0)).distinct().count() > 1) {
+      throw Jepa4jException.Kind.UNSUITABLE.because(
+          "the inputs differ in their number of segments or channels. Give inputs of one shape.");
+    }
     return Optional.of(
         Map.of(
-            Features.INPUT, Tensor.stack(examples.stream().map(Task.Example::input).toList()),
+            Features.INPUT,
+            Tensor.stackPadded(examples.stream().map(Task.Example::input).toList()),
             FeatureCache.TARGET,
-                Tensor.stack(examples.stream().map(Task.Example::target).toList())));
+            Tensor.stack(examples.stream().map(Task.Example::target).toList())));
   }
 
   List<String> skipped() {

@@ -15,6 +15,7 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -30,11 +31,13 @@ final class FeatureCache implements AutoCloseable {
 
   private final Path spillFolder;
   private final long memoryBytes;
-  private final Map<String, int[]> shapes = new TreeMap<>();
+  private final List<Row> rows = new ArrayList<>();
   private final List<byte[]> inMemory = new ArrayList<>();
   private @Nullable FileChannel onDisk;
-  private int rowBytes;
-  private int size;
+  private long written;
+
+  /** The shapes of a row's tensors, and where its bytes lie among those of all rows. */
+  private record Row(Map<String, int[]> shapes, long offset, int bytes) {}
 
   FeatureCache(Path spillFolder, long memoryBytes) {
     this.spillFolder = spillFolder;
@@ -42,25 +45,24 @@ final class FeatureCache implements AutoCloseable {
   }
 
   int size() {
-    return size;
+    return rows.size();
   }
 
   /**
-   * Adds each row of a batch. Every batch has the same names and the same shapes but for the first
-   * axis.
+   * Adds each row of a batch. Every batch has the same names and the same shapes, but for the
+   * lengths of sequences.
    */
   void add(Map<String, Tensor> batch) {
-    if (size == 0) {
-      batch.forEach(
-          (name, tensor) ->
-              shapes.put(name, Arrays.copyOfRange(tensor.shape(), 1, tensor.shape().length)));
-      rowBytes =
-          shapes.entrySet().stream()
-              .mapToInt(
-                  part ->
-                      (int) Tensor.count(part.getValue()) * (part.getKey().equals(TARGET) ? 4 : 2))
-              .sum();
-    }
+    Map<String, int[]> shapes = new TreeMap<>();
+    batch.forEach(
+        (name, tensor) ->
+            shapes.put(name, Arrays.copyOfRange(tensor.shape(), 1, tensor.shape().length)));
+    int rowBytes =
+        shapes.entrySet().stream()
+            .mapToInt(
+                part ->
+                    (int) Tensor.count(part.getValue()) * (part.getKey().equals(TARGET) ? 4 : 2))
+            .sum();
     for (int row = 0; row < requireNonNull(batch.get(TARGET)).size(0); row++) {
       ByteBuffer bytes = ByteBuffer.allocate(rowBytes).order(ByteOrder.nativeOrder());
       for (String name : shapes.keySet()) {
@@ -74,23 +76,37 @@ final class FeatureCache implements AutoCloseable {
         }
       }
       store(bytes.array());
+      rows.add(new Row(shapes, written, rowBytes));
+      written += rowBytes;
     }
   }
 
-  /** The given rows as one batch. */
-  Map<String, Tensor> batch(int[] rows) {
+  /** The given rows as one batch, padded to the longest. */
+  Map<String, Tensor> batch(int[] chosen) {
+    Row longest =
+        Arrays.stream(chosen)
+            .mapToObj(rows::get)
+            .max(Comparator.comparingInt(Row::bytes))
+            .orElseThrow();
     Map<String, Tensor> batch = new TreeMap<>();
-    shapes.forEach(
-        (name, shape) -> batch.put(name, Tensor.zeros(Tensor.prepend(rows.length, shape))));
-    for (int i = 0; i < rows.length; i++) {
-      ByteBuffer bytes = load(rows[i]).order(ByteOrder.nativeOrder());
+    longest
+        .shapes()
+        .forEach(
+            (name, shape) -> batch.put(name, Tensor.zeros(Tensor.prepend(chosen.length, shape))));
+    for (int i = 0; i < chosen.length; i++) {
+      ByteBuffer bytes = load(chosen[i]).order(ByteOrder.nativeOrder());
       for (Map.Entry<String, Tensor> part : batch.entrySet()) {
         float[] values = part.getValue().data();
-        int length = values.length / rows.length;
+        int length = values.length / chosen.length;
+        int end =
+            i * length
+                + (int)
+                    Tensor.count(requireNonNull(rows.get(chosen[i]).shapes().get(part.getKey())));
         boolean exact = part.getKey().equals(TARGET);
-        for (int at = i * length; at < (i + 1) * length; at++) {
+        for (int at = i * length; at < end; at++) {
           values[at] = exact ? bytes.getFloat() : Float.intBitsToFloat(bytes.getShort() << 16);
         }
+        Arrays.fill(values, end, (i + 1) * length, -1);
       }
     }
     return batch;
@@ -108,7 +124,7 @@ final class FeatureCache implements AutoCloseable {
   }
 
   private void store(byte[] row) {
-    if ((size + 1L) * rowBytes <= memoryBytes) {
+    if (written + row.length <= memoryBytes) {
       inMemory.add(row);
     } else {
       try {
@@ -128,19 +144,17 @@ final class FeatureCache implements AutoCloseable {
         throw failure(e);
       }
     }
-    size++;
   }
 
   private ByteBuffer load(int row) {
     if (row < inMemory.size()) {
       return ByteBuffer.wrap(inMemory.get(row));
     }
-    ByteBuffer bytes = ByteBuffer.allocate(rowBytes);
+    ByteBuffer bytes = ByteBuffer.allocate(rows.get(row).bytes());
+    long start = rows.get(row).offset() - rows.get(inMemory.size()).offset();
     try {
       while (bytes.hasRemaining()) {
-        if (requireNonNull(onDisk)
-                .read(bytes, (long) (row - inMemory.size()) * rowBytes + bytes.position())
-            < 0) {
+        if (requireNonNull(onDisk).read(bytes, start + bytes.position()) < 0) {
           throw new EOFException("the cache is shorter than it was written");
         }
       }

@@ -14,6 +14,7 @@ import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.inference.model.Query;
 import io.jepa4j.inference.model.Segmentation;
 import io.jepa4j.trainer.data.ColourJitter;
+import io.jepa4j.trainer.data.Holdout;
 import io.jepa4j.trainer.data.Warp;
 import io.jepa4j.trainer.evaluate.Confusion;
 import io.jepa4j.trainer.evaluate.HeadScorer;

@@ -1,5 +1,4 @@
 package io.jepa4j.trainer.labels;
-import io.jepa4j.core.storage.Table;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
@@ -8,6 +7,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.network.Legend;
+import io.jepa4j.core.storage.Table;
 import io.jepa4j.core.storage.TextFile;
 import java.nio.file.Files;
 import java.nio.file.Path;

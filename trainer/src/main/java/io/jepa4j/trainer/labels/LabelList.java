@@ -1,10 +1,10 @@
 package io.jepa4j.trainer.labels;
-import io.jepa4j.core.storage.Table;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.Decoders;
+import io.jepa4j.core.storage.Table;
 import io.jepa4j.core.storage.TextFile;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;

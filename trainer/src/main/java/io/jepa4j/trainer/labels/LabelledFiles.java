@@ -4,6 +4,7 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.InputFolder;
+import io.jepa4j.core.storage.Content;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.text.Normalizer;
@@ -11,8 +12,15 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 
-/** Files with a class name each. */
-public record LabelledFiles(List<Path> files, List<String> labels) {
+/**
+ * Inputs with a class name each. An input that is a row of a file has a name such as {@code
+ * news.csv#17}.
+ */
+public record LabelledFiles(List<Path> files, List<Content> contents, List<String> labels) {
+  public LabelledFiles(List<Path> files, List<String> labels) {
+    this(files, files.stream().map(Content::of).toList(), labels);
+  }
+
   public LabelledFiles {
     // macOS and Linux spell accented names differently.
     labels =
@@ -24,7 +32,11 @@ public record LabelledFiles(List<Path> files, List<String> labels) {
     if (Files.isRegularFile(data)) {
       return new LabelList(data, columns).read();
     }
-    List<Path> files = InputFolder.list(data);
+    return byFolder(data, InputFolder.list(data));
+  }
+
+  /** Files whose class is the name of their outermost folder within the data. */
+  public static LabelledFiles byFolder(Path data, List<Path> files) {
     List<String> labels = new ArrayList<>();
     for (Path file : files) {
       Path relative = data.relativize(file);
@@ -66,6 +78,8 @@ public record LabelledFiles(List<Path> files, List<String> labels) {
 
   public LabelledFiles select(List<Integer> indices) {
     return new LabelledFiles(
-        indices.stream().map(files::get).toList(), indices.stream().map(labels::get).toList());
+        indices.stream().map(files::get).toList(),
+        indices.stream().map(contents::get).toList(),
+        indices.stream().map(labels::get).toList());
   }
 }

@@ -9,20 +9,20 @@ import java.util.random.RandomGenerator;
 import java.util.stream.IntStream;
 
 /**
- * Cuts a clip at a random step. Some steps before the cut are visible, and some after it are to be
- * predicted.
+ * Cuts a clip or a sequence at a random step. Some steps before the cut are visible, and some after
+ * it are to be predicted.
  */
 final class Ahead implements Masks.Sampler {
   private final int steps;
   private final int perStep;
 
   Ahead(Grid grid) {
-    steps = Box.stepsOf(grid);
+    steps = grid.axes() == 1 ? grid.tokens() : Box.stepsOf(grid);
     perStep = grid.tokens() / steps;
     if (steps < 2) {
       throw Jepa4jException.Kind.INVALID.because(
-          "mask.future needs clips of at least two tubelets, and the grid is %s. Raise"
-              + " video.frames.",
+          "mask.future needs at least two steps of time, and the grid is %s. Raise video.frames, or"
+              + " the length of the inputs.",
           grid);
     }
   }

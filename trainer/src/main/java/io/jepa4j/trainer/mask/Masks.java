@@ -25,12 +25,17 @@ public record Masks(Tensor visible, List<Tensor> hidden) {
   /** The samplers of a recipe at a share of its run. Each is one pass of the context encoder. */
   public static List<Sampler> samplers(Recipe recipe, Grid grid, double progress) {
     Recipe.MaskSettings settings = recipe.mask().at(progress);
-    if (recipe.objective() == Recipe.Method.IJEPA
+    List<Sampler> samplers = new ArrayList<>();
+    if (grid.axes() == 1) {
+      if (settings.targets() > 0) {
+        samplers.add(new Spans(settings, grid));
+      }
+    } else if (recipe.objective() == Recipe.Method.IJEPA
         || (recipe.objective().matchesViews() && grid.axes() == 2)) {
       return List.of(new MultiBlock(settings, grid));
+    } else {
+      settings.tubes().forEach(tubes -> samplers.add(new Tubes(tubes, grid)));
     }
-    List<Sampler> samplers = new ArrayList<>();
-    settings.tubes().forEach(tubes -> samplers.add(new Tubes(tubes, grid)));
     if (settings.future()) {
       samplers.add(new Ahead(grid));
     }

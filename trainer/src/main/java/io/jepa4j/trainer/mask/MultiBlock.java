@@ -2,6 +2,7 @@ package io.jepa4j.trainer.mask;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
+import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.recipe.Recipe;
@@ -28,6 +29,7 @@ public final class MultiBlock implements Masks.Sampler {
   private final int columns;
 
   public MultiBlock(Recipe.MaskSettings settings, Grid grid) {
+    Checks.range("mask.targets", settings.targets(), 1, 640);
     this.settings = settings;
     this.grid = grid;
     rows = grid.size(-2);

@@ -35,7 +35,7 @@ public final class Bystander {
     }
     int count = Math.min(Math.max(1, INPUTS / student.ranks().size()), inputs.size(0));
     Tensor some = Tensor.stack(IntStream.range(0, count).mapToObj(inputs::row).toList());
-    return Optional.of(new Batch(some, student.drawMasks(index, progress, count)));
+    return Optional.of(new Batch(some, student.drawMasks(index, progress, some)));
   }
 
   /** Adds the predictor's loss to the objective's. */
@@ -50,13 +50,14 @@ public final class Bystander {
     NDArray tokens = torch.withoutGradients(() -> student.encoder().apply(ops.inference(), inputs));
     NDArray prediction =
         MaskedPrediction.loss(
-            ops,
-            student,
-            batch.get().masks(),
-            visible ->
-                torch.withoutGradients(
-                    () -> student.encoder().context(ops.inference(), inputs, visible)),
-            tokens);
+                ops,
+                student,
+                batch.get().masks(),
+                visible ->
+                    torch.withoutGradients(
+                        () -> student.encoder().context(ops.inference(), inputs, visible)),
+                tokens)
+            .distance();
     Map<String, NDArray> terms = new LinkedHashMap<>(main.terms());
     terms.put("prediction", prediction);
     // Its gradient without its value: the logged loss stays that of the objective.

@@ -20,6 +20,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.function.UnaryOperator;
 
 /**
@@ -62,9 +63,7 @@ public final class IJepa implements Pretraining<IJepa.Batch> {
     List<Tensor> views =
         source.batch(index, Collections.nCopies(distinct, student.start().preprocessing()), true);
     return new Batch(
-        views.get(0),
-        views.get(distinct - 1),
-        student.drawMasks(index, progress, views.get(0).size(0)));
+        views.get(0), views.get(distinct - 1), student.drawMasks(index, progress, views.get(0)));
   }
 
   @Override
@@ -79,12 +78,13 @@ public final class IJepa implements Pretraining<IJepa.Batch> {
           contexts.add(student.encoder().context(ops, inputs, visible));
           return contexts.get(contexts.size() - 1);
         };
-    NDArray prediction = MaskedPrediction.loss(ops, student, batch.masks(), encode, targetTokens);
+    MaskedPrediction.Errors errors =
+        MaskedPrediction.loss(ops, student, batch.masks(), encode, targetTokens);
     NDArray pooled = torch.call("$0.mean([1])", student.encoder().patches(ops, contexts.get(0)));
     Objective.Loss loss =
         new Objective.Loss(
-            prediction,
-            Map.of("prediction", prediction),
+            errors.distance(),
+            new TreeMap<>(Map.of("prediction", errors.distance(), "cosine", errors.cosine())),
             target.pool(ops, targetTokens, Pooling.MEAN),
             pooled);
     return VicReg.regularise(torch, loss, pooled, student.recipe().vicreg());

@@ -12,11 +12,14 @@ import java.util.List;
 import java.util.function.UnaryOperator;
 
 /** The JEPA loss: predict the latents of hidden tokens from those of the visible ones. */
-final class MaskedPrediction {
+public final class MaskedPrediction {
   /** Added to each variance, as a share of their mean, so that whitening does not blow up noise. */
   private static final String RIDGE = "0.1";
 
   private MaskedPrediction() {}
+
+  /** The loss, and the mean cosine of predicted and true latents, which has no gradient. */
+  public record Errors(NDArray distance, NDArray cosine) {}
 
   /**
    * The distance between predicted and true latents, averaged over the predictor's passes.
@@ -24,7 +27,7 @@ final class MaskedPrediction {
    * @param encode gives the context encoder's output for the indices of the visible tokens
    * @param targetTokens the target encoder's output for the whole input, without gradients
    */
-  static NDArray loss(
+  public static Errors loss(
       TorchOps ops,
       Student student,
       List<Masks> masks,
@@ -43,20 +46,27 @@ final class MaskedPrediction {
               return predictor.targets(ops, latents);
             });
     List<NDArray> losses = new ArrayList<>();
+    List<NDArray> cosines = new ArrayList<>();
     for (Masks mask : masks) {
       NDArray visible = torch.upload(mask.visible());
       NDArray context = encode.apply(visible);
       for (Tensor indices : mask.hidden()) {
         NDArray hidden = torch.upload(indices);
         NDArray predicted = predictor.apply(ops, context, visible, hidden);
-        losses.add(
-            distance(torch, student.recipe().distance(), predicted, ops.gather(targets, hidden)));
+        NDArray wanted = ops.gather(targets, hidden);
+        losses.add(distance(torch, student.recipe().distance(), predicted, wanted));
+        cosines.add(
+            torch.withoutGradients(
+                () -> distance(torch, Recipe.Distance.COSINE, predicted, wanted)));
       }
     }
-    return torch.call("torch.stack($0).mean()", losses);
+    return new Errors(
+        torch.call("torch.stack($0).mean()", losses),
+        torch.call("1. - torch.stack($0).mean()", cosines));
   }
 
-  static NDArray distance(Torch torch, Recipe.Distance kind, NDArray predicted, NDArray target) {
+  public static NDArray distance(
+      Torch torch, Recipe.Distance kind, NDArray predicted, NDArray target) {
     return torch.call(
         switch (kind) {
           case AUTO, SMOOTH_L1 -> "torch.smooth_l1_loss($0.to($2), $1.to($2))";
@@ -79,7 +89,11 @@ final class MaskedPrediction {
         torch.call(
             "torch.copy_($0, -$1)",
             ops.parameter(whitening.offset()),
-            torch.meanOverRanks(torch.call("$0.mean([0], True)", latents)));
+            torch.meanOverRanks(
+                torch.call(
+                    "$0.mean($1, True)",
+                    latents,
+                    whitening.offset().shape()[1] == 1 ? new int[] {0, 1} : new int[] {0})));
     NDArray covariance =
         torch.meanOverRanks(
             torch.call(

@@ -3,6 +3,8 @@ package io.jepa4j.trainer.objective;
 import io.jepa4j.trainer.data.Views;
 import io.jepa4j.trainer.loop.Objective;
 import io.jepa4j.trainer.torch.TorchOps;
+import java.util.Map;
+import java.util.function.UnaryOperator;
 
 /** An objective that learns from unlabelled data of any modality, and leaves a model behind. */
 public interface Pretraining<B> {
@@ -17,6 +19,14 @@ public interface Pretraining<B> {
   /** The name, among the run's variables, of a parameter of the model to be exported. */
   default String variableOf(String parameter) {
     return parameter;
+  }
+
+  /**
+   * Other models of the same architecture that are trained beside this one: each one's folder, and
+   * its {@link #variableOf}.
+   */
+  default Map<String, UnaryOperator<String>> companions() {
+    return Map.of();
   }
 
   /** This objective on some data. */

@@ -2,8 +2,10 @@ package io.jepa4j.trainer.objective;
 
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.network.Encoder;
+import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.network.Network;
 import io.jepa4j.core.network.Predictor;
+import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.mask.Masks;
 import io.jepa4j.trainer.parallel.Ranks;
@@ -22,28 +24,31 @@ public record Student(Checkpoint start, Network network, Recipe recipe, Ranks ra
   public Student {
     // Masks that cannot be drawn are refused now, not when the curriculum gets there.
     Stream.of(0.0, 1.0)
+        .filter(unused -> network.predictor().isPresent())
         .forEach(progress -> Masks.samplers(recipe, network.encoder().grid(), progress));
   }
 
-  Encoder encoder() {
+  public Encoder encoder() {
     return network.encoder();
   }
 
-  Predictor predictor() {
+  public Predictor predictor() {
     return network.predictor().orElseThrow();
   }
 
-  Seeds seeds() {
+  public Seeds seeds() {
     return new Seeds(recipe.training().seed());
   }
 
   /**
-   * Masks for this rank's rows. All ranks draw them for the whole batch, so that they agree on the
-   * lengths.
+   * Masks for this rank's rows, none of which is padded. All ranks draw them for the whole batch,
+   * so that they agree on the lengths.
    */
-  public List<Masks> drawMasks(int index, double progress, int rows) {
+  public List<Masks> drawMasks(int index, double progress, Tensor inputs) {
+    int rows = inputs.size(0);
+    Grid grid = encoder().spec().stem().padded() ? Grid.of(inputs.size(1)) : encoder().grid();
     RandomGenerator random = seeds().stream("masks", index);
-    return Masks.samplers(recipe, encoder().grid(), progress).stream()
+    return Masks.samplers(recipe, grid, progress).stream()
         .map(sampler -> sampler.draw(rows * ranks.size(), random))
         .map(
             masks ->

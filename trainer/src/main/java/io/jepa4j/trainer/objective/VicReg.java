@@ -12,11 +12,12 @@ import java.util.TreeMap;
  * VICReg's three terms, for [views, batch, width]. Variance and covariance are over the batches of
  * all ranks.
  */
-final class VicReg {
+public final class VicReg {
   private VicReg() {}
 
   /** With two views, exactly the loss of the published code. */
-  static Objective.Loss loss(Torch torch, NDArray projections, Recipe.VicRegSettings weights) {
+  public static Objective.Loss loss(
+      Torch torch, NDArray projections, Recipe.VicRegSettings weights) {
     // The mean needs no gradient: the covariance is at its least there.
     NDArray centred =
         torch.call(
@@ -52,7 +53,7 @@ final class VicReg {
   }
 
   /** Adds the variance and covariance terms of some embeddings, [batch, width], to another loss. */
-  static Objective.Loss regularise(
+  public static Objective.Loss regularise(
       Torch torch, Objective.Loss main, NDArray embeddings, Recipe.VicRegSettings weights) {
     if (weights.regulariser() == 0) {
       return main;

@@ -17,6 +17,7 @@ import java.util.function.UnaryOperator;
 
 /** A complete, checked recipe. Its components are the sections of {@code configs/defaults.yaml}. */
 public record Recipe(
+    String modality,
     Method objective,
     ModelSettings model,
     VideoSettings video,
@@ -48,11 +49,13 @@ public record Recipe(
             ? new PatchStem.Spec(
                 tubelet == null ? List.of(patch, patch) : List.of(tubelet, patch, patch))
             : new ConvolutionStem.Spec(model.stemChannels(), model.stemStrides(), tubelet);
+    return encoder(stem, preprocessing().shape());
+  }
+
+  /** The encoder of a new model, with another modality's stem for inputs of a shape. */
+  public Encoder.Spec encoder(Stem.Spec stem, int[] input) {
     return new Encoder.Spec(
-        stem,
-        new Positions.Spec(model.positions(), stem.grid(preprocessing().shape())),
-        false,
-        transformer(model.width(), model.depth(), model.heads(), model.mlpWidth()));
+        stem, new Positions.Spec(model.positions(), stem.grid(input)), false, model.transformer());
   }
 
   /** The distance between predicted and true latents; never {@code auto}. */
@@ -90,7 +93,11 @@ public record Recipe(
       int depth,
       int heads,
       int mlpWidth,
-      Positions.Scheme positions) {}
+      Positions.Scheme positions) {
+    public Transformer.Spec transformer() {
+      return Recipe.transformer(width, depth, heads, mlpWidth);
+    }
+  }
 
   /** The clips of a video encoder. With 0 frames it is an image encoder. */
   public record VideoSettings(int frames, int tubelet, double fps) {
@@ -138,7 +145,7 @@ public record Recipe(
       Range sizeCurriculum,
       Range countCurriculum) {
     public MaskSettings {
-      Checks.range("mask.targets", targets, 1, 64);
+      Checks.range("mask.targets", targets, future ? 0 : 1, 64);
       targetScale.check("mask.target_scale", 0.001, 1);
       aspectRatio.check("mask.aspect_ratio", 0.1, 10);
       contextScale.check("mask.context_scale", 0.001, 1);
@@ -376,7 +383,7 @@ public record Recipe(
     }
 
     /** The length of a run over this many inputs. */
-    public int totalSteps(int inputs, int ranks) {
+    public int totalSteps(long inputs, int ranks) {
       return steps > 0 ? steps : (int) Math.ceil(epochs * inputs / inputsPerStep(ranks));
     }
   }

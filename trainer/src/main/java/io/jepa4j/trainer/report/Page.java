@@ -5,12 +5,16 @@ import static java.util.Objects.requireNonNull;
 
 import io.jepa4j.core.image.ImageEncoder;
 import io.jepa4j.core.image.Picture;
+import io.jepa4j.core.tensor.Tensor;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.util.Base64;
 import java.util.List;
+import java.util.Locale;
+import java.util.function.IntPredicate;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /** An HTML page under construction. Every string that it is given stays text. */
 public final class Page {
@@ -50,6 +54,40 @@ public final class Page {
       markup("</tr>");
     }
     return markup("</table></div>");
+  }
+
+  /** A card with a list, whose first entry stands out. */
+  public Page list(List<String> entries) {
+    markup("<ul class=\"list\">");
+    entries.forEach(entry -> element("li", entry));
+    return markup("</ul>");
+  }
+
+  /** A paragraph in pieces, some of which are marked. */
+  public Page marked(List<String> pieces, IntPredicate marks) {
+    return markup(
+        IntStream.range(0, pieces.size())
+            .mapToObj(
+                i ->
+                    marks.test(i)
+                        ? "<mark>" + escape(pieces.get(i)) + "</mark>"
+                        : escape(pieces.get(i)))
+            .collect(Collectors.joining("", "<p>", "</p>")));
+  }
+
+  /** Named points, [count, 2] from 0 to 1. */
+  Page scatter(Tensor points, List<String> names) {
+    markup("<figure><svg viewBox=\"0 0 900 500\" role=\"img\" aria-label=\"Map\">");
+    for (int i = 0; i < names.size(); i++) {
+      markup(
+          String.format(
+              Locale.ROOT,
+              "<circle cx=\"%.0f\" cy=\"%.0f\" r=\"6\"><title>%s</title></circle>",
+              10 + 880 * points.data()[2 * i],
+              10 + 480 * points.data()[2 * i + 1],
+              escape(names.get(i))));
+    }
+    return markup("</svg></figure>");
   }
 
   /** Pictures side by side, under one caption. */

@@ -5,6 +5,7 @@ import io.jepa4j.core.bundle.Card;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 
 /** The report of a pretraining run. */
 public final class PretrainingReport {
@@ -14,7 +15,7 @@ public final class PretrainingReport {
       Card card,
       List<JsonNode> metrics,
       List<String> findings,
-      Specimens specimens,
+      Consumer<Page> specimens,
       List<String> skipped,
       String recipe) {
     Page page = new Page("Pretraining report").paragraph(card.description());
@@ -31,7 +32,7 @@ public final class PretrainingReport {
                 + " stay well above 0 and 1; to measure what was learned, run the evaluate command"
                 + " on labelled data.")
         .charts(Chart.all(metrics));
-    specimens.addTo(page);
+    specimens.accept(page);
     return page.unreadable(skipped).heading("Recipe").code(recipe).html();
   }
 }

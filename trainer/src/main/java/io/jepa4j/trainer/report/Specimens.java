@@ -1,16 +1,12 @@
 package io.jepa4j.trainer.report;
 
-import io.jepa4j.core.image.ClassMap;
-import io.jepa4j.core.image.Picture;
-import io.jepa4j.core.network.Grid;
+import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Vectors;
 import io.jepa4j.trainer.mask.Masks;
 import io.jepa4j.trainer.torch.Torch;
-import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
-import java.util.function.BiConsumer;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -18,21 +14,20 @@ import java.util.stream.Stream;
 /**
  * Some training inputs, to show what a run hid and what it learned.
  *
+ * @param inputs gives one of them as the encoder takes it, in a batch of its own
  * @param plane where each lies on the two principal components of the embeddings, from 0 to 1
- * @param masks draws the masks for one input
+ * @param masks draws the masks for one of them
  */
 public record Specimens(
-    List<Picture> pictures,
+    Checkpoint model,
+    List<String> captions,
+    IntFunction<Tensor> inputs,
     Tensor embeddings,
     Tensor plane,
-    Grid grid,
     IntFunction<List<Masks>> masks) {
   private static final int SHOWN = 6;
   private static final int NEIGHBOURS = 4;
-  private static final int THUMBNAIL = 96;
-  private static final int MAP_SIDE = 900;
-  private static final int MAP_THUMBNAIL = 44;
-  private static final int[] UNUSED_VISIBLE_HIDDEN = {0x010101, 0, 0xFF5A00};
+  private static final int LONGEST_CAPTION = 240;
 
   public static Tensor principalPlane(Torch torch, Tensor embeddings) {
     try (Torch.Scope unused = torch.scope()) {
@@ -48,55 +43,40 @@ public record Specimens(
     }
   }
 
-  void addTo(Page page) {
-    int[] shown =
-        IntStream.range(0, Math.min(SHOWN, pictures.size()))
-            .map(i -> i * pictures.size() / Math.min(SHOWN, pictures.size()))
-            .toArray();
-    page.heading("Masks")
+  /** The few that a report shows one by one. */
+  public IntStream shown() {
+    int count = Math.min(SHOWN, captions.size());
+    return IntStream.range(0, count).map(i -> i * captions.size() / count);
+  }
+
+  /** Neighbours and a map, for inputs that are not pictures. */
+  public void addCaptionsTo(Page page) {
+    List<String> brief =
+        captions.stream()
+            .map(
+                caption ->
+                    caption.length() > LONGEST_CAPTION
+                        ? caption.substring(0, LONGEST_CAPTION) + "…"
+                        : caption)
+            .toList();
+    introduceNeighbours(page);
+    shown().forEach(query -> page.list(withNeighbours(query).map(brief::get).toList()));
+    page.heading("Map")
         .paragraph(
-            "One picture for each pass of the encoder. Orange is predicted, and dark is neither"
-                + " seen nor predicted. Of a clip, this is the middle.")
-        .figures(
-            Arrays.stream(shown)
-                .mapToObj(
-                    i ->
-                        new Page.Figure(
-                            "",
-                            masks.apply(i).stream()
-                                .map(mask -> masked(pictures.get(i), mask))
-                                .toList()))
-                .toList())
-        .heading("Nearest neighbours")
+            "The same inputs, on the two principal components of their embeddings. Point at one to"
+                + " read it.")
+        .scatter(plane, brief);
+  }
+
+  Page introduceNeighbours(Page page) {
+    return page.heading("Nearest neighbours")
         .paragraph(
             "An input, then those among "
-                + pictures.size()
-                + " whose embeddings are most like its own.")
-        .figures(Arrays.stream(shown).mapToObj(this::neighbours).toList())
-        .heading("Map")
-        .paragraph("The same inputs, on the two principal components of their embeddings.")
-        .picture(map());
+                + captions.size()
+                + " whose embeddings are most like its own.");
   }
 
-  private Picture masked(Picture picture, Masks mask) {
-    int cells = grid.size(-2) * grid.size(-1);
-    int first = grid.tokens() / cells / 2 * cells;
-    byte[] roles = new byte[cells];
-    BiConsumer<Tensor, Byte> mark =
-        (tokens, role) -> {
-          for (float token : tokens.row(0).data()) {
-            if (token >= first && token < first + cells) {
-              roles[(int) token - first] = role;
-            }
-          }
-        };
-    mark.accept(mask.visible(), (byte) 1);
-    mask.hidden().forEach(hidden -> mark.accept(hidden, (byte) 2));
-    return new ClassMap(grid.size(-1), grid.size(-2), roles)
-        .over(picture.scaledTo(THUMBNAIL), UNUSED_VISIBLE_HIDDEN);
-  }
-
-  private Page.Figure neighbours(int query) {
+  Stream<Integer> withNeighbours(int query) {
     float[][] vectors = embeddings.vectors();
     Stream<Integer> nearest =
         IntStream.range(0, vectors.length)
@@ -104,29 +84,6 @@ public record Specimens(
             .filter(i -> i != query)
             .sorted(Comparator.comparingDouble(i -> -Vectors.cosine(vectors[query], vectors[i])))
             .limit(NEIGHBOURS);
-    return new Page.Figure(
-        "",
-        Stream.concat(Stream.of(query), nearest)
-            .map(i -> pictures.get(i).scaledTo(THUMBNAIL))
-            .toList());
-  }
-
-  private Picture map() {
-    Picture map = Picture.blank(MAP_SIDE, MAP_SIDE * 2 / 3);
-    Arrays.fill(map.rgb(), (byte) 0xF0);
-    for (int i = 0; i < pictures.size(); i++) {
-      Picture small = pictures.get(i).scaledTo(MAP_THUMBNAIL);
-      int left = (int) (plane.data()[2 * i] * (map.width() - MAP_THUMBNAIL));
-      int top = (int) (plane.data()[2 * i + 1] * (map.height() - MAP_THUMBNAIL));
-      for (int y = 0; y < small.height(); y++) {
-        System.arraycopy(
-            small.rgb(),
-            3 * y * small.width(),
-            map.rgb(),
-            3 * ((top + y) * map.width() + left),
-            3 * small.width());
-      }
-    }
-    return map;
+    return Stream.concat(Stream.of(query), nearest);
   }
 }

@@ -45,6 +45,12 @@ public final class Estimate {
     this.model = model;
     grid = model.network().encoder().grid();
     Transformer.Spec encoder = model.architecture().encoder().transformer();
+    if (model.architecture().predictor()
+        == null) { // Such objectives encode an input and what it is paired with.
+      pass(encoder, grid.tokens(), 2, true);
+      stem(2, true);
+      return;
+    }
     Transformer.Spec predictor = requireNonNull(model.architecture().predictor()).transformer();
     List<Masks.Sampler> samplers = Masks.samplers(recipe, grid, 1);
     if (recipe.objective().matchesViews()) {
@@ -65,7 +71,7 @@ public final class Estimate {
   }
 
   /** Comment lines for a dry run. {@code inputs} is 0 if the data is not known. */
-  public String describe(Torch torch, int ranks, int inputs) {
+  public String describe(Torch torch, int ranks, long inputs) {
     Parameters parameters = model.network().parameters();
     long encoder = parameters.child(Network.ENCODER).count();
     boolean halves = Arithmetics.of(torch, recipe) != Recipe.Arithmetic.FP32;

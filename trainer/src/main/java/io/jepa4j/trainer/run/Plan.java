@@ -1,25 +1,22 @@
 package io.jepa4j.trainer.run;
 
-import static java.util.Objects.requireNonNullElse;
-
 import com.fasterxml.jackson.annotation.JsonFormat;
 import com.fasterxml.jackson.annotation.JsonSetter;
 import com.fasterxml.jackson.annotation.Nulls;
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Card;
 import io.jepa4j.core.bundle.Checkpoint;
-import io.jepa4j.core.input.Preprocessing;
-import io.jepa4j.core.network.Architecture;
-import io.jepa4j.core.network.Encoder;
-import io.jepa4j.core.network.Network;
-import io.jepa4j.core.network.Predictor;
-import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.export.family.ImportOptions;
+import io.jepa4j.trainer.data.Dataset;
+import io.jepa4j.trainer.labels.Columns;
+import io.jepa4j.trainer.modality.Design;
+import io.jepa4j.trainer.modality.Modality;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.recipe.Recipes;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -42,7 +39,13 @@ public record Plan(
     @Nullable String from,
     @Nullable String teacher,
     @Nullable String validation,
-    int ranks) {
+    int ranks,
+    @Nullable String inputColumn,
+    @Nullable String labelColumn) {
+  public Columns columns() {
+    return Columns.of(inputColumn, labelColumn);
+  }
+
   /**
    * With another number of ranks than the run began with, a step takes as many inputs as before, or
    * just over, and no rank takes more at once.
@@ -68,30 +71,22 @@ public record Plan(
     return size.resize(Bundle.open(Path.of(teacher)).checkpoint());
   }
 
-  /**
-   * The model before its first step: new, or the one to start from, with a predictor if it lacks
-   * one.
-   */
-  public static Checkpoint start(Recipe recipe, @Nullable String from) {
-    Checkpoint given = from == null ? null : Bundle.open(Path.of(from)).checkpoint();
-    Encoder.Spec encoder = given == null ? recipe.encoder() : given.architecture().encoder();
-    Preprocessing preprocessing = given == null ? recipe.preprocessing() : given.preprocessing();
-    Predictor.Spec predictor = given == null ? null : given.architecture().predictor();
-    Architecture architecture =
-        new Architecture(
-            encoder, requireNonNullElse(predictor, recipe.predictor().spec()), Map.of());
-    Weights fresh =
-        new Network(architecture, preprocessing.shape())
-            .parameters()
-            .initial(recipe.training().seed());
+  /** The model before its first step: a new one, or the one to start from. */
+  public static Checkpoint start(Recipe recipe, @Nullable String from, Optional<Dataset> train) {
+    Modality modality = Modalities.named(recipe.modality());
+    Design design =
+        from == null
+            ? modality.design(recipe, train)
+            : modality.adapt(recipe, Bundle.open(Path.of(from)).checkpoint(), train);
+    return design.start(recipe.training().seed(), card(recipe, from));
+  }
+
+  static Card card(Recipe recipe, @Nullable String from) {
     String licence = recipe.card().licence();
-    if (given != null && licence.equals(Card.UNSTATED_LICENCE)) {
-      licence = given.card().licence(); // Further training does not shed a licence.
+    if (from != null
+        && licence.equals(Card.UNSTATED_LICENCE)) { // Further training does not shed a licence.
+      licence = Bundle.open(Path.of(from)).manifest().card().licence();
     }
-    return new Checkpoint(
-        architecture,
-        preprocessing,
-        given == null ? fresh : Weights.union(List.of(fresh, given.weights())),
-        new Card(recipe.card().description(), licence, Map.of(), Map.of()));
+    return new Card(recipe.card().description(), licence, Map.of(), Map.of());
   }
 }

@@ -6,8 +6,6 @@ import io.jepa4j.core.bundle.Card;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.bundle.Precision;
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.image.Picture;
-import io.jepa4j.core.input.ImagePreprocessing;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.network.Network;
 import io.jepa4j.core.storage.Staged;
@@ -15,16 +13,17 @@ import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.export.freeze.Exporter;
 import io.jepa4j.export.progress.Progress;
-import io.jepa4j.trainer.data.Corpus;
-import io.jepa4j.trainer.data.ImageViews;
-import io.jepa4j.trainer.data.Seeds;
+import io.jepa4j.trainer.data.Dataset;
+import io.jepa4j.trainer.data.Feed;
+import io.jepa4j.trainer.data.Holdout;
+import io.jepa4j.trainer.data.Sources;
 import io.jepa4j.trainer.data.Unreadable;
-import io.jepa4j.trainer.fit.Holdout;
 import io.jepa4j.trainer.loop.Arithmetics;
 import io.jepa4j.trainer.loop.Diagnosis;
 import io.jepa4j.trainer.loop.Length;
 import io.jepa4j.trainer.loop.Loop;
 import io.jepa4j.trainer.loop.Position;
+import io.jepa4j.trainer.modality.Modality;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.recipe.Recipes;
 import io.jepa4j.trainer.report.PretrainingReport;
@@ -40,58 +39,79 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.BiConsumer;
-import java.util.function.BiFunction;
 import java.util.function.BooleanSupplier;
+import java.util.function.IntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Carries out a plan: trains from wherever its folder left off, then exports and reports. */
 public final class Run {
-  private static final int MOST_HELD = 1024;
-  private static final int LEAST_HELD = 8;
   private static final int MAPPED = 200;
 
   private final Torch torch;
   private final RunFolder folder;
   private final Plan plan;
   private final Recipe recipe;
-  private final int inputs;
+  private final Modality modality;
+  private final long inputs;
   private final Unreadable unreadable;
   private final Checkpoint start;
   private final Trainee trainee;
   private final Validation.Data train;
   private final Validation.@Nullable Data held;
 
-  public Run(Torch torch, RunFolder folder, Plan plan, Corpus corpus) {
+  public Run(Torch torch, RunFolder folder, Plan plan, Dataset corpus) {
     this.torch = torch;
     this.folder = folder;
     this.plan = plan;
     recipe = plan.recipeFor(torch.ranks().size());
-    start = Plan.start(recipe, plan.from());
+    modality = Modalities.named(recipe.modality());
+    Holdout<Dataset> split =
+        plan.validation() == null
+            ? corpus.split(recipe)
+            : new Holdout<>(
+                corpus,
+                modality.open(
+                    new Sources(List.of(plan.validation()), List.of(), plan.columns()), recipe));
+    start =
+        folder
+            .design()
+            .map(design -> design.start(recipe.training().seed(), Plan.card(recipe, plan.from())))
+            .orElseGet(() -> Plan.start(recipe, plan.from(), Optional.of(split.train())));
     Checkpoint teacher = plan.frozenTeacher();
     trainee = Trainee.of(torch, recipe, start, teacher);
 
-    Holdout<Corpus> split = split(corpus);
-    inputs = split.train().size();
+    inputs = split.train().inputs();
     unreadable =
-        new Unreadable(inputs + split.validation().size(), recipe.training().maxUnreadable());
+        new Unreadable(
+            split.train().size() + split.validation().size(), recipe.training().maxUnreadable());
     List<Preprocessing> renderings =
         Stream.concat(Stream.of(start), Stream.ofNullable(teacher))
             .map(Checkpoint::preprocessing)
             .toList();
-    BiFunction<Corpus, Integer, Validation.Data> data =
-        (part, batchSize) ->
-            new Validation.Data(
-                part,
-                ImageViews.of(part, recipe, batchSize, renderings, torch.ranks(), unreadable),
-                batchSize);
-    train = data.apply(split.train(), recipe.training().batchSize());
-    int each = split.validation().size() / torch.ranks().size();
+    int batchSize = recipe.training().batchSize();
+    Feed feed =
+        new Feed(
+            recipe,
+            batchSize,
+            renderings,
+            torch.ranks(),
+            unreadable,
+            Optional.of(folder.file("stream.json")));
+    train = new Validation.Data(split.train(), split.train().views(feed), batchSize);
+    int each = Math.min(batchSize, split.validation().size() / torch.ranks().size());
     held =
         each < 2
             ? null
-            : data.apply(split.validation(), Math.min(each, recipe.training().batchSize()));
+            : new Validation.Data(
+                split.validation(),
+                split
+                    .validation()
+                    .views(
+                        new Feed(
+                            recipe, each, renderings, torch.ranks(), unreadable, Optional.empty())),
+                each);
   }
 
   /**
@@ -101,6 +121,7 @@ public final class Run {
    * @return where it ended, if it reached the end
    */
   public Optional<Position> train(Duration setUp, BooleanSupplier stop) {
+    folder.keepDesign(start);
     Loop<?> loop =
         new Loop<>(
             torch, trainee.variables(), trainee.objective().on(train.views()), recipe, folder);
@@ -153,6 +174,19 @@ public final class Run {
                         + ".");
               }
             });
+    trainee
+        .objective()
+        .companions()
+        .forEach(
+            (name, variableOf) ->
+                export(
+                    trainee.weights(variableOf),
+                    new Card(
+                        "The " + name + " that was trained beside this: " + card.description(),
+                        card.licence(),
+                        card.provenance(),
+                        Map.of()),
+                    folder.file(name)));
     Specimens specimens = specimens(end);
     List<String> skipped = unreadable.lines();
     if (!skipped.isEmpty()) {
@@ -169,24 +203,13 @@ public final class Run {
     Staged.write(
         folder.file("report.html"),
         PretrainingReport.render(
-            card, metrics, findings, specimens, skipped, Recipes.toYaml(recipe)));
+            card,
+            metrics,
+            findings,
+            page -> modality.illustrate(page, specimens),
+            skipped,
+            Recipes.toYaml(recipe)));
     return bundle;
-  }
-
-  private Holdout<Corpus> split(Corpus corpus) {
-    if (plan.validation() != null) {
-      return new Holdout<>(corpus, Corpus.of(Path.of(plan.validation())));
-    }
-    int wanted = (int) Math.min(MOST_HELD, recipe.training().validation() * corpus.size());
-    int count = wanted < LEAST_HELD ? 0 : wanted;
-    List<Integer> order =
-        Arrays.stream(
-                Seeds.permutation(
-                    corpus.size(), new Seeds(recipe.training().seed()).stream("holdout", 0)))
-            .boxed()
-            .toList();
-    return new Holdout<>(
-        corpus.select(order.subList(count, order.size())), corpus.select(order.subList(0, count)));
   }
 
   private Bundle export(Weights weights, Card card, Path out) {
@@ -202,14 +225,8 @@ public final class Run {
             .corpus()
             .sample(
                 (int) Math.min(MAPPED, Math.max(8, (long) end.step() * train.batchSize() / 20)));
-    ImagePreprocessing pixels = start.preprocessing().pixels();
-    List<Picture> pictures =
-        Arrays.stream(sample)
-            .mapToObj(
-                i ->
-                    pixels.picture(
-                        train.views().plain(new int[] {i}, pixels), pixels.frameCount() / 2))
-            .toList();
+    IntFunction<Tensor> plain =
+        i -> train.views().plain(new int[] {sample[i]}, start.preprocessing());
     Tensor embeddings =
         trainee.embed(
             Arithmetics.ops(torch, trainee.variables(), recipe),
@@ -217,11 +234,12 @@ public final class Run {
             sample,
             train.batchSize());
     return new Specimens(
-        pictures,
+        start,
+        Arrays.stream(sample).mapToObj(train.corpus()::caption).toList(),
+        plain,
         embeddings,
         Specimens.principalPlane(torch, embeddings),
-        start.network().encoder().grid(),
-        i -> trainee.student().drawMasks(i, 1, 1));
+        i -> trainee.student().drawMasks(i, 1, plain.apply(i)));
   }
 
   private Length length(Duration setUp) {
@@ -245,7 +263,11 @@ public final class Run {
         "data",
         data.isEmpty()
             ? plan.data().stream()
-                .map(source -> String.valueOf(Path.of(source).getFileName()))
+                .map(
+                    source ->
+                        source.startsWith(Sources.HUB)
+                            ? source
+                            : String.valueOf(Path.of(source).getFileName()))
                 .collect(Collectors.joining(", "))
             : data);
     provenance.put("inputs", inputs);

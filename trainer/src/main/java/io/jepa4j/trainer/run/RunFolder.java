@@ -7,7 +7,10 @@ import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.jepa4j.core.bundle.Bundle;
+import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.input.Preprocessing;
+import io.jepa4j.core.network.Architecture;
 import io.jepa4j.core.storage.FolderLock;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.storage.Staged;
@@ -15,6 +18,7 @@ import io.jepa4j.core.storage.TextFile;
 import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.trainer.loop.Journal;
 import io.jepa4j.trainer.loop.Position;
+import io.jepa4j.trainer.modality.Design;
 import io.jepa4j.trainer.recipe.Recipes;
 import io.jepa4j.trainer.torch.Variables;
 import java.io.IOException;
@@ -35,6 +39,7 @@ public final class RunFolder implements Journal, AutoCloseable {
 
   private static final String PLAN = "run.json";
 
+  private static final String DESIGN = "design.json";
   private static final String METRICS = "metrics.jsonl";
 
   private final Path folder;
@@ -100,10 +105,7 @@ public final class RunFolder implements Journal, AutoCloseable {
     try {
       return Optional.of(Json.MAPPER.treeToValue(tree, Plan.class));
     } catch (JsonProcessingException e) {
-      throw UNREADABLE
-          .because(
-              "%s: %s. Restore the file, or start a new run.", file(PLAN), e.getOriginalMessage())
-          .from(e);
+      throw damaged(PLAN, e);
     }
   }
 
@@ -114,6 +116,40 @@ public final class RunFolder implements Journal, AutoCloseable {
     ObjectNode tree = Json.MAPPER.createObjectNode().put("format_version", FORMAT_VERSION);
     tree.setAll(Json.MAPPER.<ObjectNode>valueToTree(plan));
     Staged.write(file(PLAN), tree.toPrettyString() + "\n");
+  }
+
+  /** What a resumed run must not derive from the data a second time, such as a tokenizer. */
+  record Shape(Architecture architecture, Preprocessing preprocessing) {}
+
+  /**
+   * The model that the checkpoint belongs to, if there is one. Its weights are the checkpoint's.
+   */
+  Optional<Design> design() {
+    if (!checkpoints.exist() || !Files.exists(file(DESIGN))) {
+      return Optional.empty();
+    }
+    try {
+      Shape shape = Json.readerIn(folder).treeToValue(Json.read(file(DESIGN)), Shape.class);
+      return Optional.of(
+          new Design(shape.architecture(), shape.preprocessing(), Weights.of(Map.of())));
+    } catch (JsonProcessingException e) {
+      throw damaged(DESIGN, e);
+    }
+  }
+
+  void keepDesign(Checkpoint start) {
+    if (lock != null) {
+      start.preprocessing().attachments().forEach(attachment -> attachment.writeInto(folder));
+      Staged.write(
+          file(DESIGN), Json.write(new Shape(start.architecture(), start.preprocessing())) + "\n");
+    }
+  }
+
+  private Jepa4jException damaged(String name, JsonProcessingException cause) {
+    return UNREADABLE
+        .because(
+            "%s: %s. Restore the file, or start a new run.", file(name), cause.getOriginalMessage())
+        .from(cause);
   }
 
   /** Loads the checkpoint if there is one, and forgets the measurements made after it. */

@@ -7,15 +7,14 @@ import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.trainer.data.Views;
 import io.jepa4j.trainer.objective.Distillation;
-import io.jepa4j.trainer.objective.IJepa;
 import io.jepa4j.trainer.objective.Pretraining;
 import io.jepa4j.trainer.objective.Student;
-import io.jepa4j.trainer.objective.ViewMatching;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
 import io.jepa4j.trainer.torch.Variables;
 import java.util.Arrays;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** The networks of a run and their objective, and the model that they are at this moment. */
@@ -26,20 +25,21 @@ record Trainee(Torch torch, Student student, Variables variables, Pretraining<?>
     Pretraining<?> objective =
         teacher != null
             ? new Distillation(student, teacher, variables)
-            : switch (recipe.objective()) {
-              case IJEPA, VJEPA -> new IJepa(student, variables);
-              case LEJEPA, VICREG -> new ViewMatching(student, variables);
-            };
+            : Modalities.named(recipe.modality()).objective(student, variables);
     return new Trainee(torch, student, variables, objective);
   }
 
   /** A live view of the weights that would be exported. */
   Weights weights() {
+    return weights(objective::variableOf);
+  }
+
+  Weights weights(UnaryOperator<String> variableOf) {
     Weights state = variables.weights();
     return student
         .network()
         .parameters()
-        .valued(parameter -> state.read(objective.variableOf(parameter.name())));
+        .valued(parameter -> state.read(variableOf.apply(parameter.name())));
   }
 
   /** The embeddings that the exported encoder would give: [inputs, width]. */
@@ -54,12 +54,7 @@ record Trainee(Torch torch, Student student, Variables variables, Pretraining<?>
                 views.plain(
                     Arrays.copyOfRange(inputs, from, Math.min(inputs.length, from + batchSize)),
                     student.start().preprocessing()));
-        float[] rows =
-            torch
-                .download(
-                    encoder.pool(
-                        exported, encoder.apply(exported, batch), encoder.spec().poolings().get(0)))
-                .data();
+        float[] rows = torch.download(encoder.vectors(exported, batch)).data();
         System.arraycopy(rows, 0, all.data(), from * all.size(1), rows.length);
       }
     }

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.tensor.Tensor;
-import io.jepa4j.trainer.data.Corpus;
+import io.jepa4j.trainer.data.Dataset;
 import io.jepa4j.trainer.data.Views;
 import io.jepa4j.trainer.evaluate.Probes;
 import io.jepa4j.trainer.loop.Loop;
@@ -28,7 +28,7 @@ final class Validation implements Loop.Watcher {
   private static final int MOST_BATCHES = 4;
 
   /** Inputs with their views, and how many a rank takes at once. */
-  record Data(Corpus corpus, Views views, int batchSize) {}
+  record Data(Dataset corpus, Views views, int batchSize) {}
 
   private final Trainee trainee;
   private final Objective<?> objective;
@@ -138,6 +138,6 @@ final class Validation implements Loop.Watcher {
   }
 
   private static List<String> labels(Data data, int[] indices) {
-    return Arrays.stream(indices).mapToObj(index -> data.corpus().get(index).label()).toList();
+    return Arrays.stream(indices).mapToObj(data.corpus()::label).toList();
   }
 }

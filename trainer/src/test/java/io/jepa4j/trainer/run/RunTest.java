@@ -38,7 +38,8 @@ class RunTest {
                 "training.accumulate=2",
                 "mask.size_curriculum=[0.5, 1]"));
     Plan plan =
-        new Plan(recipe, List.of(data.toString()), List.of(), "", null, null, null, null, 1);
+        new Plan(
+            recipe, List.of(data.toString()), List.of(), "", null, null, null, null, 1, null, null);
 
     assertThat(train(plan, "unbroken", 99)).isPresent();
     assertThat(train(plan, "broken", 3)).isEmpty();
@@ -47,7 +48,7 @@ class RunTest {
     assertThat(resumed)
         .hasSameBinaryContentAs(folder.resolve("unbroken/model").resolve(Bundle.WEIGHTS));
     assertThat(Bundle.open(folder.resolve("broken")).manifest().fingerprint())
-        .isNotEqualTo(Plan.start(recipe, null).fingerprint());
+        .isNotEqualTo(Plan.start(recipe, null, Optional.empty()).fingerprint());
   }
 
   private Optional<Bundle> train(Plan plan, String name, int stopAfter) {

@@ -1,7 +1,6 @@
-package io.jepa4j.trainer.fit;
+package io.jepa4j.trainer.data;
 
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.recipe.Recipe;
 import java.util.ArrayList;
 import java.util.List;
@@ -13,7 +12,7 @@ import java.util.function.Function;
 
 /** Training data, and the validation data that was given or kept back from it. */
 public record Holdout<D>(D train, D validation) {
-  <E> Holdout<E> map(Function<D, E> function) {
+  public <E> Holdout<E> map(Function<D, E> function) {
     return new Holdout<>(function.apply(train), function.apply(validation));
   }
 
