@@ -173,6 +173,44 @@ paths:
                     finish_reason: {type: string, enum: [eos_token, length]}
                     token_ids: {type: array, items: {type: integer}}
         default: {$ref: "#/components/responses/Error"}
+  /forecast:
+    post:
+      operationId: forecast
+      summary: The next steps of a time series, in its own units
+      parameters:
+        - $ref: "#/components/parameters/model"
+        - $ref: "#/components/parameters/head"
+      requestBody: {$ref: "#/components/requestBodies/Inputs"}
+      responses:
+        "200":
+          description: "[input][step][channel]"
+          headers: {X-Model: {$ref: "#/components/headers/X-Model"}}
+          content:
+            application/json:
+              schema: {type: array, items: {type: array, items: {type: array, items: {type: number}}}}
+        default: {$ref: "#/components/responses/Error"}
+  /series:
+    post:
+      operationId: series
+      summary: What a series model reads in a file
+      parameters:
+        - $ref: "#/components/parameters/model"
+      requestBody: {$ref: "#/components/requestBodies/Inputs"}
+      responses:
+        "200":
+          description: One entry per input. Its steps are those of the map of /surprise.
+          headers: {X-Model: {$ref: "#/components/headers/X-Model"}}
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  type: object
+                  required: [channels, series]
+                  properties:
+                    channels: {type: array, items: {type: string}, description: "Their names, or none."}
+                    series: {type: array, items: {type: array, items: {type: [number, "null"]}}}
+        default: {$ref: "#/components/responses/Error"}
   /segment:
     post:
       operationId: segment
@@ -535,6 +573,13 @@ components:
         - {type: object, required: [text], properties: {text: {type: string, minLength: 1}}}
         - {type: object, required: [image], properties: {image: {type: string, minLength: 1}}}
         - {type: object, required: [video], properties: {video: {type: string, minLength: 1}}}
+        - type: object
+          required: [series]
+          properties:
+            series:
+              description: "[step] or [step][channel], with null for a missing value; or the text of a table."
+              type: [array, string]
+              items: {type: [number, "null", array], items: {type: [number, "null"]}}
         - {type: object, required: [url], properties: {url: {type: string, minLength: 1, description: Only from the hosts in --url-hosts.}}}
     OpenAiModel:
       type: object
@@ -571,7 +616,7 @@ components:
             type: object
             properties:
               name: {type: string}
-              task: {type: string, enum: [classify, segment, generate]}
+              task: {type: string, enum: [classify, segment, forecast, generate]}
               colours: {type: array, items: {type: string}, description: "A segmenter's overlay colours."}
               labels: {type: array, items: {type: string}}
         precision: {type: string, enum: [fp32, fp16, int8]}

@@ -13,6 +13,8 @@ import io.jepa4j.core.tensor.Tensor;
   @JsonSubTypes.Type(value = ImagePreprocessing.class, name = "pixels"),
   @JsonSubTypes.Type(value = TextPreprocessing.class, name = "text"),
   @JsonSubTypes.Type(value = LogPreprocessing.class, name = "logs"),
+@JsonSubTypes.Type(value = CasePreprocessing.class, name = "cases"),
+@JsonSubTypes.Type(value = RecordingPreprocessing.class, name = "recording"),
 })
 public interface Preprocessing {
   /** How well some bytes suit a model, worst first. */

@@ -16,6 +16,7 @@ public interface Head {
   enum Task {
     CLASSIFY("Add one with `jepa4j fit classify`."),
     SEGMENT("Add one with `jepa4j fit segment`."),
+FORECAST("Add one with `jepa4j fit forecast`."),
     GENERATE("Use one such as distilbert/distilgpt2, or pretrain with the recipe llm-jepa-tiny.");
 
     private final String remedy;
@@ -39,6 +40,7 @@ public interface Head {
     @JsonSubTypes.Type(value = DecoderSegmenter.Spec.class, name = "decoder"),
 @JsonSubTypes.Type(value = LanguageHead.Spec.class, name = "language"),
     @JsonSubTypes.Type(value = NearestCentre.Spec.class, name = "centres"),
+@JsonSubTypes.Type(value = Forecaster.Spec.class, name = "forecast"),
   })
   interface Spec {
     default List<String> labels() {

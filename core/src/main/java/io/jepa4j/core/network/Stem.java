@@ -15,6 +15,7 @@ public interface Stem {
     @JsonSubTypes.Type(value = ConvolutionStem.Spec.class, name = "convolutions"),
 @JsonSubTypes.Type(value = TokenStem.Spec.class, name = "tokens"),
     @JsonSubTypes.Type(value = EventStem.Spec.class, name = "events"),
+@JsonSubTypes.Type(value = DilatedStem.Spec.class, name = "dilated"),
   })
   interface Spec {
     Grid grid(int[] input);

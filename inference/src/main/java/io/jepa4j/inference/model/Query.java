@@ -1,4 +1,8 @@
 package io.jepa4j.inference.model;
+
+import io.jepa4j.core.input.SeriesPreprocessing;
+import io.jepa4j.core.network.Forecaster;
+import io.jepa4j.core.series.Series;
 import io.jepa4j.core.network.LanguageHead;
 import io.jepa4j.core.bundle.Manifest;
 import io.jepa4j.core.input.Opened;
@@ -202,6 +206,26 @@ pass.reserve((pass.engine.tokensOf(input) + (encoder.classToken() ? 1L : 0))
   public static Query<Generated> generation(int maxNewTokens) {
     Checks.range("max_new_tokens", maxNewTokens, 1, 1 << 17);
     return new Query<>(manifest -> Generation.plan(manifest.architecture(), choose(manifest.architecture(), Head.Task.GENERATE, null), maxNewTokens));
+  }
+
+  /** How a recording goes on: [step][channel], in its own units. A null head is the model's first forecaster. */
+  public static Query<double[][]> forecast(@Nullable String head) {
+    return new Query<>(manifest -> {
+      String name = choose(manifest.architecture(), Head.Task.FORECAST, head);
+      return new Forecasting(name, (Forecaster.Spec) requireNonNull(manifest.architecture().heads().get(name)))::apply;
+    });
+  }
+
+  /** What a series model reads in a file, before gaps are filled. */
+  public static Query<Series> series() {
+    return new Query<>(manifest -> {
+      var unused = SeriesPreprocessing.of(manifest.preprocessing());
+      return (pass, opened) -> {
+        Series series = ((SeriesPreprocessing.Reading) opened).series();
+        pass.reserve((long) series.channels() * series.steps());
+        return CompletableFuture.completedFuture(series);
+      };
+    });
   }
 
   Plan<R> plan(Manifest manifest) {

@@ -36,7 +36,7 @@ export function lackingCard({ picker }, { title, needs, heldBy, remedy }) {
 /**
  * The answer of one head, with a choice if the model has several for the task.
  * @param {Subject} subject
- * @param {{title: string, needs: string, task: "classify" | "segment"}} kind
+ * @param {{title: string, needs: string, task: "classify" | "segment" | "forecast"}} kind
  * @param {(send: Send, head: Head) => Promise<Child[]>} answer
  */
 export function headCard(subject, { title, needs, task }, answer) {

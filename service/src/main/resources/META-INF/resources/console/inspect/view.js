@@ -6,6 +6,7 @@ import { fill, h } from "../ui/dom.js";
 import { pickButton } from "../ui/files.js";
 import { typingForm } from "../ui/typing.js";
 import { imagePanel } from "./image.js";
+import { seriesPanel } from "./series.js";
 import { textPanel } from "./text.js";
 import { videoPanel } from "./video.js";
 
@@ -35,7 +36,7 @@ import { videoPanel } from "./video.js";
  * The first that accepts a file shows it.
  * @type {Panel[]}
  */
-const PANELS = [textPanel, videoPanel, imagePanel];
+const PANELS = [seriesPanel, textPanel, videoPanel, imagePanel];
 
 /**
  * @param {ModelPicker} picker

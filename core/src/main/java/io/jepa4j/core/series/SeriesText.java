@@ -1,0 +1,124 @@
+package io.jepa4j.core.series;
+
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.json.JsonReadFeature;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectReader;
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.storage.Json;
+import io.jepa4j.core.storage.Table;
+import java.util.List;
+import java.util.Optional;
+import java.util.regex.Pattern;
+
+/** Tells what kind of series a text holds, and reads a single one. */
+public final class SeriesText {
+  /** How a file is laid out. */
+  public enum Layout {
+    /** An {@link Archive} of short series. */
+    CASES,
+    /** One series, with a step per row. */
+    RECORDING
+  }
+
+  private static final Pattern JSON_LIST =
+      Pattern.compile("\\s*+\\[[\\s\\[]*+([-\\d\\]\"]|null|NaN)");
+  private static final ObjectReader JSON =
+      Json.MAPPER.reader().with(JsonReadFeature.ALLOW_NON_NUMERIC_NUMBERS);
+
+  private SeriesText() {}
+
+  /** Judges a text by its start, whose last line may be cut off. Empty if it holds no series. */
+  public static Optional<Layout> layout(String start) {
+    if (Archive.isTs(start)) {
+      return Optional.of(Layout.CASES);
+    }
+    Sheet sheet = Sheet.of(start);
+    StepTable table = new StepTable(sheet);
+    if (!table.dated() && Archive.suits(sheet)) {
+      return Optional.of(Layout.CASES);
+    }
+    return table.mostlyNumbers() ? Optional.of(Layout.RECORDING) : Optional.empty();
+  }
+
+  /**
+   * Reads a JSON list of steps, a table with a step per row, one line of numbers, or an archive of
+   * one case.
+   */
+  public static Series parse(String text) {
+    if (JSON_LIST.matcher(text).lookingAt()) {
+      return json(text);
+    }
+    if (Archive.isTs(text)) {
+      return only(Archive.parse(text));
+    }
+    Sheet sheet = Sheet.of(text);
+    StepTable table = new StepTable(sheet);
+    return sheet.rows().size() == 1 && !table.dated() && table.mostlyNumbers()
+        ? line(sheet)
+        : table.read();
+  }
+
+  private static Series line(Sheet sheet) {
+    Table.Row row = sheet.rows().get(0);
+    Numerals numerals = Numerals.of(row.cells().stream(), sheet.delimiter());
+    return Series.of(
+        row.cells().stream().mapToDouble(cell -> numerals.read(cell, row.line())).toArray());
+  }
+
+  private static Series only(Archive archive) {
+    if (archive.cases().size() > 1) {
+      throw Jepa4jException.Kind.UNSUITABLE.because(
+          "the file holds %d cases, and an input is one. Send each as an input of its own.",
+          archive.cases().size());
+    }
+    return archive.cases().get(0);
+  }
+
+  private static Series json(String text) {
+    JsonNode steps;
+    try {
+      steps = JSON.readTree(text);
+    } catch (JsonProcessingException e) {
+      throw INVALID
+          .because(
+              "the series is not valid JSON. Give a list of numbers, or of lists with a number per"
+                  + " channel.")
+          .from(e);
+    }
+    int channels = Math.max(1, steps.path(0).size());
+    for (int step = 0; step < steps.size(); step++) {
+      JsonNode row = steps.get(step);
+      if ((row.isArray() ? row.size() : 1) != channels) {
+        throw INVALID.because(
+            "step %d does not have %d channels, as the first has. Give null for a missing value.",
+            step, channels);
+      }
+    }
+    double[][] values = new double[channels][steps.size()];
+    for (int step = 0; step < steps.size(); step++) {
+      for (int channel = 0; channel < channels; channel++) {
+        values[channel][step] =
+            number(
+                steps.get(step).isArray() ? steps.get(step).get(channel) : steps.get(step), step);
+      }
+    }
+    return new Series(List.of(), values);
+  }
+
+  /** Jackson writes a NaN that it has read as the text "NaN". */
+  private static double number(JsonNode value, int step) {
+    if (value.isNumber()) {
+      return Double.isFinite(value.doubleValue()) ? value.doubleValue() : Double.NaN;
+    }
+    if (value.isNull() || (value.isTextual() && Numerals.isMissing(value.textValue()))) {
+      return Double.NaN;
+    }
+    throw INVALID.because(
+        "step %d holds %.40s, which is not a number. Give numbers without quotes, and null for a"
+            + " missing one.",
+        step, value);
+  }
+}
