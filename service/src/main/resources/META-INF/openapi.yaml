@@ -211,6 +211,55 @@ paths:
                     channels: {type: array, items: {type: string}, description: "Their names, or none."}
                     series: {type: array, items: {type: array, items: {type: [number, "null"]}}}
         default: {$ref: "#/components/responses/Error"}
+  /perturb:
+    post:
+      operationId: perturb
+      summary: What a perturbation is expected to do to control cells
+      description: >-
+        An input is one cell: {"expression": {gene: count}}, or a table of one. Genes are matched by
+        name, and those that are missing count as 0. Every route says how many each cell lacked in
+        X-Missing-Genes.
+      parameters:
+        - $ref: "#/components/parameters/model"
+        - name: perturbation
+          in: query
+          description: Required, here or as a field of the JSON body. Type and dose default to those of training.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [genes]
+                properties:
+                  genes: {type: array, minItems: 1, maxItems: 32, items: {type: string}}
+                  type: {type: string, enum: [knockout, knockdown, overexpression]}
+                  dose: {type: number, minimum: 0}
+              example: {genes: [STAT1], type: knockout, dose: 1}
+        - {name: top_k, in: query, description: Keep only the genes that move most., schema: {type: integer, minimum: 1}}
+        - {name: normalize, in: query, schema: {type: boolean, default: true}}
+      requestBody: {$ref: "#/components/requestBodies/Inputs"}
+      responses:
+        "200":
+          description: One entry per cell.
+          headers: {X-Model: {$ref: "#/components/headers/X-Model"}}
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  type: object
+                  required: [embedding, change, missing_genes, unseen]
+                  properties:
+                    embedding: {type: array, items: {type: number}}
+                    change:
+                      description: Of each gene's log-normalised expression, the largest first.
+                      type: object
+                      additionalProperties: {type: number}
+                    missing_genes: {type: array, items: {type: string}}
+                    unseen:
+                      description: The genes, the type or the dose that training did not cover.
+                      type: array
+                      items: {type: string}
+        default: {$ref: "#/components/responses/Error"}
   /segment:
     post:
       operationId: segment
@@ -571,6 +620,7 @@ components:
       oneOf:
         - {type: string, minLength: 1, description: "Text, a data URI, or base64 of an image or a video."}
         - {type: object, required: [text], properties: {text: {type: string, minLength: 1}}}
+        - {type: object, required: [expression], properties: {expression: {type: object, minProperties: 1, additionalProperties: {type: number, minimum: 0}, description: "One cell, from gene to count."}}}
         - {type: object, required: [image], properties: {image: {type: string, minLength: 1}}}
         - {type: object, required: [video], properties: {video: {type: string, minLength: 1}}}
         - type: object
@@ -616,7 +666,7 @@ components:
             type: object
             properties:
               name: {type: string}
-              task: {type: string, enum: [classify, segment, forecast, generate]}
+              task: {type: string, enum: [classify, segment, perturb, forecast, generate]}
               colours: {type: array, items: {type: string}, description: "A segmenter's overlay colours."}
               labels: {type: array, items: {type: string}}
         precision: {type: string, enum: [fp32, fp16, int8]}

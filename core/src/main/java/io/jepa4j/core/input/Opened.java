@@ -19,6 +19,11 @@ public interface Opened extends AutoCloseable {
   /** What to hide from the predictor, on an encoder's grid, to map the input's surprise. */
   Quiz quiz(Grid grid);
 
+  /** What the model reads and the input lacks, such as genes, by name. */
+  default List<String> missing() {
+    return List.of();
+  }
+
   /** If the model takes only a part of the input, the words that say so. */
   default Optional<String> overflow() {
     return Optional.empty();

@@ -12,6 +12,7 @@ import io.jepa4j.core.tensor.Tensor;
 @JsonSubTypes({
   @JsonSubTypes.Type(value = ImagePreprocessing.class, name = "pixels"),
   @JsonSubTypes.Type(value = TextPreprocessing.class, name = "text"),
+  @JsonSubTypes.Type(value = ExpressionPreprocessing.class, name = "expression"),
   @JsonSubTypes.Type(value = LogPreprocessing.class, name = "logs"),
 @JsonSubTypes.Type(value = CasePreprocessing.class, name = "cases"),
 @JsonSubTypes.Type(value = RecordingPreprocessing.class, name = "recording"),

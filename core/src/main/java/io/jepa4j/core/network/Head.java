@@ -15,6 +15,7 @@ public interface Head {
   /** What a head is for. */
   enum Task {
     CLASSIFY("Add one with `jepa4j fit classify`."),
+    PERTURB("Pretrain one on a screen, whose cells are labelled with their perturbations."),
     SEGMENT("Add one with `jepa4j fit segment`."),
 FORECAST("Add one with `jepa4j fit forecast`."),
     GENERATE("Use one such as distilbert/distilgpt2, or pretrain with the recipe llm-jepa-tiny.");
@@ -35,6 +36,7 @@ FORECAST("Add one with `jepa4j fit forecast`."),
   @JsonTypeInfo(use = JsonTypeInfo.Id.NAME, property = "type")
   @JsonSubTypes({
     @JsonSubTypes.Type(value = LinearProbe.Spec.class, name = "linear"),
+    @JsonSubTypes.Type(value = PerturbationHead.Spec.class, name = "perturbation"),
     @JsonSubTypes.Type(value = AttentiveProbe.Spec.class, name = "attentive"),
     @JsonSubTypes.Type(value = ConvolutionSegmenter.Spec.class, name = "convolution"),
     @JsonSubTypes.Type(value = DecoderSegmenter.Spec.class, name = "decoder"),

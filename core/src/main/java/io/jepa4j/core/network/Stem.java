@@ -12,6 +12,7 @@ public interface Stem {
   @JsonTypeInfo(use = JsonTypeInfo.Id.NAME, property = "type")
   @JsonSubTypes({
     @JsonSubTypes.Type(value = PatchStem.Spec.class, name = "patches"),
+    @JsonSubTypes.Type(value = ExpressionStem.Spec.class, name = "expression"),
     @JsonSubTypes.Type(value = ConvolutionStem.Spec.class, name = "convolutions"),
 @JsonSubTypes.Type(value = TokenStem.Spec.class, name = "tokens"),
     @JsonSubTypes.Type(value = EventStem.Spec.class, name = "events"),

@@ -121,10 +121,10 @@ Opened open() {
   }
 
   /** Adds what has been queued so far to a result. */
-  <R> CompletableFuture<Metered<R>> metered(CompletableFuture<R> result) {
+  <R> CompletableFuture<Metered<R>> metered(CompletableFuture<R> result, List<String> missing) {
     long count = tokens;
     boolean cut = truncated;
-    return result.thenApply(value -> new Metered<>(value, count, cut));
+    return result.thenApply(value -> new Metered<>(value, count, cut, missing));
   }
 
   /** Goes on after other inputs have had a turn, unless nobody waits any more. */

@@ -1,5 +1,7 @@
 package io.jepa4j.inference.model;
 
+import io.jepa4j.core.cells.Perturbation;
+
 import io.jepa4j.core.input.SeriesPreprocessing;
 import io.jepa4j.core.network.Forecaster;
 import io.jepa4j.core.series.Series;
@@ -65,7 +67,7 @@ public final class Query<R> {
   public Query<Metered<R>> metered() {
     return new Query<>(manifest -> {
       Plan<R> plan = plan(manifest);
-      return (pass, opened) -> pass.metered(plan.start(pass, opened));
+      return (pass, opened) -> pass.metered(plan.start(pass, opened), opened.missing());
     }, truncates);
   }
 
@@ -226,6 +228,11 @@ pass.reserve((pass.engine.tokensOf(input) + (encoder.classToken() ? 1L : 0))
         return CompletableFuture.completedFuture(series);
       };
     });
+  }
+
+  /** What a perturbation is expected to do to a control cell. */
+  public static Query<Perturbed> perturbed(Perturbation perturbation, boolean normalize) {
+    return new Query<>(manifest -> Perturbing.of(manifest, choose(manifest.architecture(), Head.Task.PERTURB, null), perturbation, normalize));
   }
 
   Plan<R> plan(Manifest manifest) {

@@ -71,9 +71,12 @@ public ServedModel model(Query<?> query) {
     return meters.stream().mapToLong(Metered::tokens).sum();
   }
 
-  /** Says in a reply which inputs were cut short, by their places in the request. */
+  /** Says in a reply which inputs were cut short, by their places in the request, and how many genes each lacked. */
   public Response.ResponseBuilder noting(Response.ResponseBuilder reply) {
     String cut = IntStream.range(0, meters.size()).filter(i -> meters.get(i).truncated()).mapToObj(Integer::toString).collect(Collectors.joining(","));
+    if (meters.stream().anyMatch(meter -> !meter.missing().isEmpty())) {
+      reply.header("X-Missing-Genes", meters.stream().map(meter -> Integer.toString(meter.missing().size())).collect(Collectors.joining(",")));
+    }
     return cut.isEmpty() ? reply : reply.header("X-Truncated", cut);
   }
 

@@ -5,6 +5,7 @@ import { Typed } from "../service/typed.js";
 import { fill, h } from "../ui/dom.js";
 import { pickButton } from "../ui/files.js";
 import { typingForm } from "../ui/typing.js";
+import { cellsPanel } from "./cells.js";
 import { imagePanel } from "./image.js";
 import { seriesPanel } from "./series.js";
 import { textPanel } from "./text.js";
@@ -36,7 +37,7 @@ import { videoPanel } from "./video.js";
  * The first that accepts a file shows it.
  * @type {Panel[]}
  */
-const PANELS = [seriesPanel, textPanel, videoPanel, imagePanel];
+const PANELS = [cellsPanel, seriesPanel, textPanel, videoPanel, imagePanel];
 
 /**
  * @param {ModelPicker} picker

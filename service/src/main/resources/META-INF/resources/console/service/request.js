@@ -80,7 +80,7 @@ export function curlLine(request, withKey) {
  * @returns {Part[] | undefined}
  */
 function fields({ file, texts }) {
-  if (!file || !(texts || file instanceof Typed)) return undefined;
+  if (!file || !(texts || file instanceof Typed || file.type === "application/json")) return undefined;
   const files = [file, ...(texts ?? []).map((text) => new Typed(text))];
   return files.map((file) => ({ file, path: file.name, name: file.name }));
 }
