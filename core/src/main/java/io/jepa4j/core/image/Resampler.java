@@ -10,6 +10,11 @@ public final class Resampler {
   private static final int PRECISION_BITS = 22;
   private static final int HALF = 1 << (PRECISION_BITS - 1);
 
+  /**
+   * So many rows are resized together: enough to fill vectors, and few enough to stay in the cache.
+   */
+  private static final int STRIP = 128;
+
   /** The kernels, with their radius in pixels. */
   public enum Filter {
     BILINEAR(1),
@@ -56,9 +61,40 @@ public final class Resampler {
       return first[first.length - 1] + weights[first.length - 1].length - start();
     }
 
+    int most() {
+      return Arrays.stream(weights).mapToInt(each -> each.length).max().orElseThrow();
+    }
+
     /** For an input that has been cut down to the span. */
     Taps fromZero() {
       return new Taps(Arrays.stream(first).map(pixel -> pixel - start()).toArray(), weights);
+    }
+  }
+
+  /** The rows or the columns of a picture, from one pixel on. Steps are in bytes. */
+  private record Lines(byte[] rgb, int start, int lineStep, int pixelStep) {
+    static Lines rows(Picture picture, int left) {
+      return new Lines(picture.rgb(), 3 * left, 3 * picture.width(), 3);
+    }
+
+    static Lines columns(Picture picture, int top) {
+      return new Lines(picture.rgb(), 3 * top * picture.width(), 3, 3 * picture.width());
+    }
+
+    void read(int line, int[] levels) {
+      for (int i = 0, at = start + line * lineStep; i < levels.length; i += 3, at += pixelStep) {
+        levels[i] = rgb[at] & 255;
+        levels[i + 1] = rgb[at + 1] & 255;
+        levels[i + 2] = rgb[at + 2] & 255;
+      }
+    }
+
+    void write(int line, int[] sums) {
+      for (int i = 0, at = start + line * lineStep; i < sums.length; i += 3, at += pixelStep) {
+        rgb[at] = clamp(sums[i] >> PRECISION_BITS);
+        rgb[at + 1] = clamp(sums[i + 1] >> PRECISION_BITS);
+        rgb[at + 2] = clamp(sums[i + 2] >> PRECISION_BITS);
+      }
     }
   }
 
@@ -84,45 +120,49 @@ public final class Resampler {
 
   private static Picture resizeRows(Picture source, int top, int rows, Taps taps) {
     Picture result = Picture.blank(taps.first().length, rows);
-    byte[] in = source.rgb();
-    byte[] out = result.rgb();
-    for (int y = 0, to = 0; y < rows; y++) {
-      for (int x = 0; x < result.width(); x++) {
-        int from = 3 * ((top + y) * source.width() + taps.first()[x]);
-        int red = HALF;
-        int green = HALF;
-        int blue = HALF;
-        for (int weight : taps.weights()[x]) {
-          red += (in[from++] & 255) * weight;
-          green += (in[from++] & 255) * weight;
-          blue += (in[from++] & 255) * weight;
-        }
-        out[to++] = clamp(red >> PRECISION_BITS);
-        out[to++] = clamp(green >> PRECISION_BITS);
-        out[to++] = clamp(blue >> PRECISION_BITS);
-      }
+    for (int y = 0; y < rows; y += STRIP) {
+      blend(
+          Lines.columns(source, top + y),
+          Lines.columns(result, y),
+          Math.min(STRIP, rows - y),
+          taps);
     }
     return result;
   }
 
   private static Picture resizeColumns(Picture source, int left, int columns, Taps taps) {
     Picture result = Picture.blank(columns, taps.first().length);
-    byte[] in = source.rgb();
-    int[] sums = new int[3 * columns];
-    for (int y = 0; y < result.height(); y++) {
-      Arrays.fill(sums, HALF);
-      int from = 3 * (taps.first()[y] * source.width() + left);
-      for (int weight : taps.weights()[y]) {
-        for (int i = 0; i < sums.length; i++) {
-          sums[i] += (in[from + i] & 255) * weight;
-        }
-        from += 3 * source.width();
-      }
-      for (int i = 0; i < sums.length; i++) {
-        result.rgb()[y * sums.length + i] = clamp(sums[i] >> PRECISION_BITS);
-      }
-    }
+    blend(Lines.rows(source, left), Lines.rows(result, 0), columns, taps);
     return result;
+  }
+
+  /**
+   * Makes each output line a weighted sum of input lines. Each of those is widened once, into an
+   * array of its own: that is the one form of this loop that Java 17 vectorises.
+   */
+  private static void blend(Lines in, Lines out, int pixels, Taps taps) {
+    int[][] recent = new int[taps.most()][3 * pixels];
+    int[] sums = new int[3 * pixels];
+    for (int line = 0, unread = 0; line < taps.first().length; line++) {
+      Arrays.fill(sums, HALF);
+      int from = taps.first()[line];
+      for (int weight : taps.weights()[line]) {
+        int[] levels = recent[from % recent.length];
+        if (from >= unread) {
+          in.read(from, levels);
+          unread = from + 1;
+        }
+        addTo(sums, levels, weight);
+        from++;
+      }
+      out.write(line, sums);
+    }
+  }
+
+  private static void addTo(int[] sums, int[] levels, int weight) {
+    for (int i = 0; i < sums.length; i++) {
+      sums[i] += levels[i] * weight;
+    }
   }
 
   private static Taps taps(int available, double start, double length, int outputs, Filter filter) {
