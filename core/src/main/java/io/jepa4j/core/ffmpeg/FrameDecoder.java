@@ -24,6 +24,12 @@ public final class FrameDecoder implements AutoCloseable {
 
   /** A strict decoder fails on damage that a player would paint over. */
   public FrameDecoder(AVCodecParameters stream, long maxPixels, boolean strict) throws IOException {
+    this(stream, maxPixels, strict, 0);
+  }
+
+  /** The same, for a codec that can halve its frames so many times while it decodes them. */
+  public FrameDecoder(AVCodecParameters stream, long maxPixels, boolean strict, int halvings)
+      throws IOException {
     // FFmpeg's own AV1 decoder needs a graphics card.
     AVCodec codec =
         stream.codec_id() == AV_CODEC_ID_AV1
@@ -36,7 +42,11 @@ public final class FrameDecoder implements AutoCloseable {
     converter = sws_alloc_context().flags(SWS_BILINEAR | SWS_ACCURATE_RND | SWS_FULL_CHR_H_INT);
     try {
       Ffmpeg.check(avcodec_parameters_to_context(context, stream));
-      context.max_pixels(maxPixels).thread_count(1).err_recognition(strict ? AV_EF_EXPLODE : 0);
+      context
+          .max_pixels(maxPixels)
+          .thread_count(1)
+          .lowres(halvings)
+          .err_recognition(strict ? AV_EF_EXPLODE : 0);
       Ffmpeg.check(avcodec_open2(context, codec, (AVDictionary) null));
     } catch (IOException e) {
       close();

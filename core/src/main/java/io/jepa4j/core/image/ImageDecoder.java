@@ -10,6 +10,7 @@ import io.jepa4j.core.storage.Content;
 import java.io.EOFException;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.Optional;
 
 /**
  * Decodes an image by its content. The result is upright, has the samples that the file stores with
@@ -51,6 +52,19 @@ public final class ImageDecoder {
 
   public Picture decode(byte[] content) {
     return read(content, this::picture);
+  }
+
+  /**
+   * A large JPEG with fewer pixels, which is sooner done. Its proportions are kept, and no side is
+   * under {@code leastSide}. Empty for any other picture.
+   */
+  public Optional<Picture> decodeReduced(byte[] content, int leastSide) {
+    return read(
+        content,
+        (format, bytes) ->
+            format == ImageFormat.JPEG
+                ? new JpegDecoder(bytes).decodeReduced(limit, leastSide)
+                : Optional.empty());
   }
 
   /** Decodes a mask, whose palette indices or deep greys may mean more than its colours. */

@@ -6,6 +6,7 @@ import java.io.ByteArrayOutputStream;
 import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.Optional;
 import javax.imageio.ImageReader;
 import javax.imageio.event.IIOReadWarningListener;
 import javax.imageio.stream.ImageInputStream;
@@ -15,6 +16,7 @@ import javax.imageio.stream.ImageInputStream;
  * itself it applies colour profiles, refuses CMYK, and fills a cut-off file with grey.
  */
 final class JpegDecoder {
+  private static final int BASELINE_FRAME = 0xC0;
   private static final int START_OF_SCAN = 0xDA;
   private static final int APP0 = 0xE0;
   private static final int APP1 = 0xE1;
@@ -27,9 +29,20 @@ final class JpegDecoder {
   private int orientation;
   private boolean namedRgb;
   private boolean cutOff;
+  private boolean baselineColour;
+  private int width;
+  private int height;
 
   JpegDecoder(byte[] content) {
     this.content = content;
+  }
+
+  Optional<Picture> decodeReduced(PixelLimit limit, int leastSide) throws IOException {
+    byte[] bare = withoutMetadata(limit);
+    int halvings = baselineColour && isYcc(3) ? ReducedJpeg.halvings(width, height, leastSide) : 0;
+    return halvings == 0
+        ? Optional.empty()
+        : ReducedJpeg.decode(bare, halvings, limit).map(picture -> picture.upright(orientation));
   }
 
   Picture decode(PixelLimit limit) throws IOException {
@@ -77,7 +90,10 @@ final class JpegDecoder {
       } else if (marker == APP14 && Exif.holds(content, data, "Adobe") && end >= data + 12) {
         adobeTransform = content[data + 11];
       } else if (startsFrame(marker)) {
-        limit.check(in.getChar(data + 3), in.getChar(data + 1));
+        width = in.getChar(data + 3);
+        height = in.getChar(data + 1);
+        limit.check(width, height);
+        baselineColour = marker == BASELINE_FRAME && content[data + 5] == 3;
         namedRgb = content[data + 6] == 'R';
       }
       if (marker < APP0 || marker > APP15) {
@@ -92,17 +108,20 @@ final class JpegDecoder {
     return (marker & 0xF0) == 0xC0 && marker != 0xC4 && marker != 0xC8 && marker != 0xCC;
   }
 
+  /** libjpeg's rules for what the components mean. */
+  private boolean isYcc(int bands) {
+    return bands == 4
+        ? adobeTransform > 0
+        : bands == 3 && (jfif || (adobeTransform < 0 ? !namedRgb : adobeTransform > 0));
+  }
+
   private Picture toPicture(Raster raster) throws IOException {
     byte[] samples = ((DataBufferByte) raster.getDataBuffer()).getData();
     int bands = raster.getNumBands();
     if (bands == 2) {
       throw new IOException("two colour components");
     }
-    // libjpeg's rules for what the components mean.
-    boolean ycc =
-        bands == 4
-            ? adobeTransform > 0
-            : bands == 3 && (jfif || (adobeTransform < 0 ? !namedRgb : adobeTransform > 0));
+    boolean ycc = isYcc(bands);
     if (ycc) {
       yccToRgb(samples, bands);
     }

@@ -1,10 +1,10 @@
 package io.jepa4j.core.input;
-import io.jepa4j.core.network.Grid;
-import io.jepa4j.core.video.Sampling;
 
 import io.jepa4j.core.image.Picture;
+import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.video.Footage;
+import io.jepa4j.core.video.Sampling;
 import java.util.List;
 import java.util.function.Function;
 import java.util.stream.IntStream;
@@ -48,6 +48,11 @@ public final class Clips implements Opened {
   /** The picture that stands for the footage: its middle frame. */
   public Picture cover() {
     return footage.frameAt(footage.seconds() / 2);
+  }
+
+  /** The same, but a large photo may have fewer pixels. */
+  public Picture reducedCover() {
+    return footage.reducedFrameAt(seconds() / 2);
   }
 
   /** A window in the middle of each of so many equal parts; for 0, as many as fit, up to a few. */
@@ -104,7 +109,7 @@ public final class Clips implements Opened {
    */
   public <F> List<F> frames(Window window, Function<Picture, F> change) {
     if (isStill()) {
-      return List.of(change.apply(cover()));
+      return List.of(change.apply(reducedCover()));
     }
     // The middle of a frame's time is safe from rounded timestamps.
     double first = window.start() + Math.min(step, footage.frameSeconds()) / 2;
@@ -124,13 +129,14 @@ public final class Clips implements Opened {
 
   /** The central view of the central window. */
   @Override
-public Tensor input() {
+  public Tensor input() {
     return inputs(spread(1).get(0), 1).get(0);
   }
 
   @Override
   public Stream<List<Tensor>> segments(Sampling sampling) {
-    return spread(sampling.segments()).stream().map(window -> inputs(window, isStill() ? 1 : sampling.views()));
+    return spread(sampling.segments()).stream()
+        .map(window -> inputs(window, isStill() ? 1 : sampling.views()));
   }
 
   @Override
@@ -138,7 +144,8 @@ public Tensor input() {
     return new ClipQuiz(this, grid, frames).make();
   }
 
-  @Override public void close() {
+  @Override
+  public void close() {
     footage.close();
   }
 

@@ -1,5 +1,4 @@
 package io.jepa4j.core.input;
-import io.jepa4j.core.storage.TextFile;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.TOO_LARGE;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNKNOWN_FORMAT;
@@ -8,6 +7,7 @@ import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.image.ImageDecoder;
 import io.jepa4j.core.image.ImageFormat;
 import io.jepa4j.core.storage.Content;
+import io.jepa4j.core.storage.TextFile;
 import io.jepa4j.core.video.Footage;
 import io.jepa4j.core.video.Video;
 import io.jepa4j.core.video.VideoFormat;
@@ -21,7 +21,8 @@ import java.util.function.BooleanSupplier;
  *
  * @param abandoned says that nobody waits for the result any more, which ends a long decoding
  */
-public record Decoders(long maxPixels, double maxVideoSeconds, int maxTokens, BooleanSupplier abandoned) {
+public record Decoders(
+    long maxPixels, double maxVideoSeconds, int maxTokens, BooleanSupplier abandoned) {
   public static final double DEFAULT_MAX_VIDEO_SECONDS = 4 * 3600;
 
   /** For the user's own files: videos may be of any length. */
@@ -38,10 +39,15 @@ public record Decoders(long maxPixels, double maxVideoSeconds, int maxTokens, Bo
     try {
       byte[] start = content.start(VideoFormat.SIGNATURE_BYTES);
       if (recognises(start) && !TextFile.looksLikeOne(start)) {
-        throw Jepa4jException.Kind.UNSUITABLE.because("this is an image or a video, and the model's modality is %s. Choose another model.", modality);
+        throw Jepa4jException.Kind.UNSUITABLE.because(
+            "this is an image or a video, and the model's modality is %s. Choose another model.",
+            modality);
       }
       if (!TextFile.looksLikeOne(start)) {
-        throw UNKNOWN_FORMAT.because("the content is not text, which the model's modality, %s, is written in. Give it uncompressed, in UTF-8.", modality);
+        throw UNKNOWN_FORMAT.because(
+            "the content is not text, which the model's modality, %s, is written in. Give it"
+                + " uncompressed, in UTF-8.",
+            modality);
       }
       return TextFile.decode(content.bytes());
     } catch (IOException e) {
@@ -73,12 +79,20 @@ public record Decoders(long maxPixels, double maxVideoSeconds, int maxTokens, Bo
 
   /** Opens an image or a video. A GIF is its first frame, unless it is wanted {@code animated}. */
   public Footage open(Content content, boolean animated) {
+    return open(content, animated, Integer.MAX_VALUE);
+  }
+
+  /**
+   * The same, for a reader whose {@link Footage#reducedFrameAt} needs no more than {@code
+   * leastSide} pixels a side.
+   */
+  Footage open(Content content, boolean animated, int leastSide) {
     try {
       byte[] start = content.start(VideoFormat.SIGNATURE_BYTES);
       Optional<ImageFormat> image = ImageFormat.of(start);
       if (start.length == 0
           || image.filter(format -> !animated || format != ImageFormat.GIF).isPresent()) {
-        return Footage.of(new ImageDecoder(maxPixels).decode(content.bytes()));
+        return still(content.bytes(), leastSide);
       }
       VideoFormat format =
           VideoFormat.of(start)
@@ -87,6 +101,14 @@ public record Decoders(long maxPixels, double maxVideoSeconds, int maxTokens, Bo
     } catch (IOException e) {
       throw Jepa4jException.of(e);
     }
+  }
+
+  private Footage still(byte[] bytes, int leastSide) {
+    ImageDecoder decoder = new ImageDecoder(maxPixels);
+    return decoder
+        .decodeReduced(bytes, leastSide)
+        .<Footage>map(reduced -> new Still(reduced, () -> decoder.decode(bytes)))
+        .orElseGet(() -> Footage.of(decoder.decode(bytes)));
   }
 
   private Video withinLimit(Video video) {

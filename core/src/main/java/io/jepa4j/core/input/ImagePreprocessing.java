@@ -102,13 +102,16 @@ public record ImagePreprocessing(
     return Decoders.recognises(start) ? Claim.STRONG : Claim.NONE;
   }
 
-  @Override public int[] shape() {
+  @Override
+  public int[] shape() {
     return frames == null ? new int[] {3, height, width} : new int[] {3, frames, height, width};
   }
 
   @Override
   public Clips open(Content content, Decoders decoders) {
-    return new Clips(this, decoders.open(content, frames != null));
+    // With twice the pixels left, the result is still shaped by the encoder's own filter.
+    int leastSide = 2 * (shortSide != null ? shortSide : Math.max(height, width));
+    return new Clips(this, decoders.open(content, frames != null, leastSide));
   }
 
   @Override

@@ -17,6 +17,11 @@ public interface Footage extends AutoCloseable {
    */
   Picture frameAt(double time);
 
+  /** The same, where it is going to be scaled down to an encoder's size. */
+  default Picture reducedFrameAt(double time) {
+    return frameAt(time);
+  }
+
   default boolean isStill() {
     return seconds() == 0;
   }

@@ -12,6 +12,7 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
 import java.util.Random;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -126,6 +127,30 @@ class ImageDecoderTest {
         "\0\0\0\30ftypheic\0\0\0\0mif1heic".getBytes(US_ASCII),
         Jepa4jException.Kind.UNREADABLE,
         "HEIC");
+  }
+
+  @Test
+  void aLargeJpegIsDecodedNoLargerThanNeededAndLooksTheSame() {
+    byte[] jpeg = ImageEncoder.jpeg(PHOTO.scaledTo(1664));
+    Picture reduced = decoder.decodeReduced(jpeg, 300).orElseThrow();
+
+    assertThat(List.of(reduced.width(), reduced.height())).containsExactly(416, 312);
+    byte[] actual = reduced.scaledTo(128).rgb();
+    byte[] expected = decoder.decode(jpeg).scaledTo(128).rgb();
+    assertThat(
+            IntStream.range(0, actual.length)
+                .map(i -> Math.abs((actual[i] & 255) - (expected[i] & 255)))
+                .average()
+                .orElseThrow())
+        .isLessThan(1);
+    assertThat(decoder.decodeReduced(jpeg, 625)).isEmpty();
+  }
+
+  @Test
+  void aLargeJpegThatIsCutOffIsNotPaintedOver() {
+    byte[] cutOff = Pictures.half(ImageEncoder.jpeg(PHOTO.scaledTo(1664)));
+    assertThat(decoder.decodeReduced(cutOff, 300)).isEmpty();
+    assertThatThrownBy(() -> decoder.decode(cutOff)).hasMessageContaining("cut off");
   }
 
   @Test

@@ -1,6 +1,4 @@
 package io.jepa4j.inference.model;
-import io.jepa4j.core.input.Opened;
-import java.util.stream.Stream;
 
 import static java.util.Objects.requireNonNullElse;
 
@@ -8,6 +6,7 @@ import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.image.ImageEncoder;
 import io.jepa4j.core.image.Picture;
 import io.jepa4j.core.input.Clips;
+import io.jepa4j.core.input.Opened;
 import io.jepa4j.core.network.Architecture;
 import io.jepa4j.core.network.Pooling;
 import io.jepa4j.core.tensor.Tensor;
@@ -15,6 +14,7 @@ import io.jepa4j.core.tensor.Vectors;
 import io.jepa4j.core.video.Sampling;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The plans that pool an input into vectors. */
@@ -24,13 +24,14 @@ record Embeddings(String output, int width, boolean normalize) {
     Pooling chosen = requireNonNullElse(pooling, offered.get(0));
     if (!offered.contains(chosen)) {
       throw Jepa4jException.Kind.UNSUITABLE.because(
-          "this model has no %s. Use the pooling \"mean\".", chosen == Pooling.CLS ? "class token" : "last token to pool by");
+          "this model has no %s. Use the pooling \"mean\".",
+          chosen == Pooling.CLS ? "class token" : "last token to pool by");
     }
     return new Embeddings(chosen.key(), architecture.encoder().width(), normalize);
   }
 
   /** The mean over the segments and views of a video. */
-CompletableFuture<float[]> whole(Pass pass, Opened opened, Sampling sampling) {
+  CompletableFuture<float[]> whole(Pass pass, Opened opened, Sampling sampling) {
     return of(pass, opened.segments(sampling).flatMap(List::stream));
   }
 
@@ -40,8 +41,11 @@ CompletableFuture<float[]> whole(Pass pass, Opened opened, Sampling sampling) {
   }
 
   CompletableFuture<Thumbnailed> thumbnailed(Pass pass, Opened opened, int side) {
-CompletableFuture<float[]> vector = whole(pass, opened, Sampling.AUTO);
-    byte[] jpeg = side > 0 && opened instanceof Clips clips ? thumbnail(clips.cover(), side) : new byte[0];
+    CompletableFuture<float[]> vector = whole(pass, opened, Sampling.AUTO);
+    byte[] jpeg =
+        side > 0 && opened instanceof Clips clips
+            ? thumbnail(clips.reducedCover(), side)
+            : new byte[0];
     return vector.thenApply(done -> new Thumbnailed(done, jpeg));
   }
 
