@@ -16,6 +16,18 @@ public final class Graphs {
    */
   public static final String PREDICTOR = "predictor.onnx";
 
+  /**
+   * {@link #ENCODER} with one more input, {@link #KEPT}. Where a bundle has it, it is run in its
+   * place.
+   */
+  public static final String TRIMMED_ENCODER = "encoder-trimmed.onnx";
+
+  /**
+   * Its length is how many tokens the last block computes, from the first on. Its values do not
+   * matter.
+   */
+  public static final String KEPT = "kept";
+
   /** Tensors that the graphs need beyond the weights file, such as quantised ones. */
   public static final String DATA = "graphs.data";
 
@@ -27,7 +39,10 @@ public final class Graphs {
   public static final String ACTUAL = "actual";
   public static final String LOGITS = "logits";
 
-  /** A {@link LanguageHead} takes {@link #INPUT}, where it lies, and the keys and values before it. It gives those of the input too. */
+  /**
+   * A {@link LanguageHead} takes {@link #INPUT}, where it lies, and the keys and values before it.
+   * It gives those of the input too.
+   */
   public static final String POSITIONS = "positions";
 
   public static final String PAST = "past";

@@ -1,6 +1,7 @@
 package io.jepa4j.core.layer;
 
 import java.util.List;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** One transformer block. */
@@ -35,12 +36,24 @@ final class Block {
     T apply(T query, T key, T value);
   }
 
-  <T> T apply(Ops<T> ops, T x, Attention<T> attention) { // [batch, tokens, width]
+  <T> T apply(Ops<T> ops, T x, Attention<T> attention) {
+    return apply(ops, x, attention, UnaryOperator.identity());
+  }
+
+  /** Gives only the tokens that {@code keep} picks. They still attend to all. */
+  <T> T apply(Ops<T> ops, T x, Attention<T> all, UnaryOperator<T> keep) { // [batch, tokens, width]
+    Attention<T> attention = (query, key, value) -> all.apply(keep.apply(query), key, value);
     if (spec.postNorm()) {
-      x = ops.layerNorm(ops.add(x, scale(ops, attend(ops, x, attention), attentionScale)), attentionNorm);
+      x =
+          ops.layerNorm(
+              ops.add(keep.apply(x), scale(ops, attend(ops, x, attention), attentionScale)),
+              attentionNorm);
       return ops.layerNorm(ops.add(x, scale(ops, mlp.apply(ops, x), mlpScale)), mlpNorm);
     }
-    x = ops.add(x, scale(ops, attend(ops, ops.layerNorm(x, attentionNorm), attention), attentionScale));
+    x =
+        ops.add(
+            keep.apply(x),
+            scale(ops, attend(ops, ops.layerNorm(x, attentionNorm), attention), attentionScale));
     return ops.add(x, scale(ops, mlp.apply(ops, ops.layerNorm(x, mlpNorm)), mlpScale));
   }
 
@@ -50,7 +63,7 @@ final class Block {
     return ops.linear(attention.apply(parts.get(0), parts.get(1), parts.get(2)), projection);
   }
 
-private <T> T scale(Ops<T> ops, T x, @Nullable Parameter scale) {
+  private <T> T scale(Ops<T> ops, T x, @Nullable Parameter scale) {
     return ops.branch(scale == null ? x : ops.multiply(x, ops.parameter(scale)), depth);
   }
 }

@@ -12,6 +12,7 @@ import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** A stem, positions and a transformer: from an input to one latent per token. */
@@ -22,12 +23,20 @@ public final class Encoder {
    * @param offers its poolings, the default first; null for the usual ones
    */
   public record Spec(
-      Stem.Spec stem, Positions.Spec positions, boolean classToken, Transformer.Spec transformer, @Nullable List<Pooling> offers) {
- public Spec(Stem.Spec stem, Positions.Spec positions, boolean classToken, Transformer.Spec transformer) {
-   this(stem, positions, classToken, transformer, null);
- }
+      Stem.Spec stem,
+      Positions.Spec positions,
+      boolean classToken,
+      Transformer.Spec transformer,
+      @Nullable List<Pooling> offers) {
+    public Spec(
+        Stem.Spec stem,
+        Positions.Spec positions,
+        boolean classToken,
+        Transformer.Spec transformer) {
+      this(stem, positions, classToken, transformer, null);
+    }
 
- public Spec {
+    public Spec {
       if (classToken && positions.scheme() == Positions.Scheme.ROTARY) {
         throw Jepa4jException.Kind.INVALID.because(
             "a class token has no rotary position. Use a table.");
@@ -38,16 +47,30 @@ public final class Encoder {
       return transformer.width();
     }
 
+    /**
+     * Whether the last block may leave out all tokens but the class token, when only that is
+     * wanted.
+     */
+    public boolean canTrim() {
+      return poolings().contains(Pooling.CLS)
+          && classToken
+          && !stem.padded()
+          && !transformer.causal()
+          && transformer.depth() > 0;
+    }
+
     /** The poolings that this encoder offers; the first is its default. */
     public List<Pooling> poolings() {
-      return offers != null ? offers : classToken ? List.of(Pooling.CLS, Pooling.MEAN) : List.of(Pooling.MEAN);
+      return offers != null
+          ? offers
+          : classToken ? List.of(Pooling.CLS, Pooling.MEAN) : List.of(Pooling.MEAN);
     }
   }
 
   private static final Tensor ONE_TOKEN = Tensor.zeros(1, 1);
-private static final Tensor MINUS_ONE = Tensor.of(new float[] {-1}, 1);
+  private static final Tensor MINUS_ONE = Tensor.of(new float[] {-1}, 1);
 
-private final Spec spec;
+  private final Spec spec;
   private final int[] input;
   private final Grid grid;
   private final Stem stem;
@@ -55,7 +78,6 @@ private final Spec spec;
   private final @Nullable Parameter classToken;
   private final Transformer transformer;
   private final LayerNorm norm;
-  
 
   /** An encoder for inputs of one shape, [channels, ...axes]. */
   public Encoder(Parameters parameters, Spec spec, int[] input) {
@@ -69,17 +91,17 @@ private final Spec spec;
         spec.classToken() ? parameters.weight("class_token", Linear.DEVIATION, 1, 1, width) : null;
     transformer = new Transformer(parameters, spec.transformer());
     norm = LayerNorm.create(parameters.child("norm"), width, spec.transformer().normEpsilon());
-    }
+  }
 
   public Spec spec() {
     return spec;
   }
 
   Stem stem() {
-return stem;
-}
+    return stem;
+  }
 
-/** The size of the input along an axis, counted from the last, which is -1. */
+  /** The size of the input along an axis, counted from the last, which is -1. */
   int inputSize(int axis) {
     return input[input.length + axis];
   }
@@ -95,7 +117,16 @@ return stem;
 
   /** Encodes whole inputs to the named {@link Features}, and always to the tokens. */
   public <T> Map<String, T> features(Ops<T> ops, T input, Collection<String> names) {
-    List<T> states = states(ops, input, null);
+    return features(ops, input, names, UnaryOperator.identity());
+  }
+
+  /**
+   * The same, with only the tokens that {@code keep} picks, which spares most of the last block.
+   * See {@link Spec#canTrim}.
+   */
+  public <T> Map<String, T> features(
+      Ops<T> ops, T input, Collection<String> names, UnaryOperator<T> keep) {
+    List<T> states = states(ops, input, null, keep);
     int depth = states.size() - 1;
     Map<String, T> features = new HashMap<>(Map.of(Features.INPUT, input));
     features.put(Features.TOKENS, finish(ops, states.get(depth)));
@@ -138,20 +169,28 @@ return stem;
     return switch (pooling) {
       case MEAN -> stem.mean(ops, patches(ops, tokens), present);
       case CLS -> ops.reshape(ops.leading(tokens, ops.constant(ONE_TOKEN)), spec.width());
-      case LAST -> ops.reshape(present == null ? ops.tail(tokens, ops.constant(ONE_TOKEN))
-          : ops.gather(tokens, ops.add(ops.reshape(ops.sum(present, 1), 1), ops.constant(MINUS_ONE))), spec.width());
+      case LAST ->
+          ops.reshape(
+              present == null
+                  ? ops.tail(tokens, ops.constant(ONE_TOKEN))
+                  : ops.gather(
+                      tokens,
+                      ops.add(ops.reshape(ops.sum(present, 1), 1), ops.constant(MINUS_ONE))),
+              spec.width());
     };
   }
 
   /** See {@link Transformer#extend}. The new tokens lie at {@code indices}. */
   public <T> Transformer.Extension<T> extend(Ops<T> ops, T input, T indices, T past) {
     T x = positions.add(ops, stem.apply(ops, input, null), indices);
-    Transformer.Extension<T> extension = transformer.extend(ops, x, positions.rotation(ops, indices), past);
+    Transformer.Extension<T> extension =
+        transformer.extend(ops, x, positions.rotation(ops, indices), past);
     return new Transformer.Extension<>(finish(ops, extension.output()), extension.fresh());
   }
 
   private <T> T encode(Ops<T> ops, T input, @Nullable T visible) {
-    return finish(ops, states(ops, input, visible).get(spec.transformer().depth()));
+    return finish(
+        ops, states(ops, input, visible, UnaryOperator.identity()).get(spec.transformer().depth()));
   }
 
   /** With post-norm blocks the encoder's own norm comes first, and not last. */
@@ -159,13 +198,17 @@ return stem;
     return spec.transformer().postNorm() ? state : ops.layerNorm(state, norm);
   }
 
-  private <T> List<T> states(Ops<T> ops, T input, @Nullable T visible) {
+  private <T> List<T> states(Ops<T> ops, T input, @Nullable T visible, UnaryOperator<T> keep) {
     T x = ops.scoped(() -> embed(ops, input, visible));
-    return transformer.states(ops, spec.transformer().postNorm() ? ops.layerNorm(x, norm) : x, positions.rotation(ops, visible),
-        visible == null && !spec.transformer().causal() ? present(ops, input) : null);
+    return transformer.states(
+        ops,
+        spec.transformer().postNorm() ? ops.layerNorm(x, norm) : x,
+        positions.rotation(ops, visible),
+        visible == null && !spec.transformer().causal() ? present(ops, input) : null,
+        keep);
   }
 
-private <T> T embed(Ops<T> ops, T input, @Nullable T visible) {
+  private <T> T embed(Ops<T> ops, T input, @Nullable T visible) {
     T x = positions.add(ops, stem.apply(ops, input, visible), null);
     if (visible != null) {
       x = ops.gather(x, visible);

@@ -1,5 +1,4 @@
 package io.jepa4j.export.freeze;
-import io.jepa4j.core.layer.Parameter;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
 import static java.util.Objects.requireNonNull;
@@ -8,7 +7,9 @@ import io.jepa4j.core.bundle.Graphs;
 import io.jepa4j.core.bundle.Precision;
 import io.jepa4j.core.device.Device;
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.layer.Parameter;
 import io.jepa4j.core.network.Encoder;
+import io.jepa4j.core.network.Pooling;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Vectors;
 import io.jepa4j.core.tensor.Weights;
@@ -61,9 +62,18 @@ final class SelfCheck {
         inputs.put(Graphs.INPUT, Tensor.stack(List.of(examples.get(0).first(1))));
         inputs.put(Graphs.POSITIONS, indices(IntStream.of(2)));
       }
-      program.inputs().forEach((name, shape) -> inputs.computeIfAbsent(name, unused -> madeUp(name, shape)));
+      program
+          .inputs()
+          .forEach((name, shape) -> inputs.computeIfAbsent(name, unused -> madeUp(name, shape)));
       inputs.keySet().retainAll(program.inputs().keySet());
-      Trial trial = new Trial(program, inputs, source.run(program, weights, inputs));
+      // Trimming must leave the class token as the whole encoder gave it.
+      Map<String, Tensor> expected =
+          new HashMap<>(
+              program.file().equals(Graphs.TRIMMED_ENCODER)
+                  ? Map.of(Pooling.CLS.key(), requireNonNull(known.get(Pooling.CLS.key())))
+                  : source.run(program, weights, inputs));
+      expected.keySet().retainAll(program.outputs().keySet());
+      Trial trial = new Trial(program, inputs, expected);
       trials.add(trial);
       known.putAll(trial.outputs());
       compare(trial, SelfCheck::requireEqual);
@@ -107,7 +117,7 @@ final class SelfCheck {
   private void compare(Trial trial, Comparison comparison) {
     try (Session session = open(trial.program())) {
       session
-          .run(trial.inputs(), trial.program().outputs().keySet())
+          .run(trial.inputs(), trial.outputs().keySet())
           .forEach(
               (name, actual) ->
                   comparison.check(
@@ -176,7 +186,8 @@ final class SelfCheck {
   }
 
   private static Tensor madeUp(String name, int[] shape) {
-    int[] sizes = Tensor.prepend(1, Arrays.stream(shape).map(size -> size < 0 ? 2 : size).toArray());
+    int[] sizes =
+        Tensor.prepend(1, Arrays.stream(shape).map(size -> size < 0 ? 2 : size).toArray());
     return new Parameter(name, sizes, Parameter.Role.STATISTIC, 0, 0.1).initial(0);
   }
 }

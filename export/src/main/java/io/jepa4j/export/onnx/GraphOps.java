@@ -1,8 +1,6 @@
 package io.jepa4j.export.onnx;
-import java.util.ArrayList;
-import org.jspecify.annotations.Nullable;
-import ai.onnx.proto.OnnxMl.TensorProto.DataType;
 
+import ai.onnx.proto.OnnxMl.TensorProto.DataType;
 import io.jepa4j.core.layer.Activation;
 import io.jepa4j.core.layer.Convolution;
 import io.jepa4j.core.layer.LayerNorm;
@@ -10,11 +8,16 @@ import io.jepa4j.core.layer.Linear;
 import io.jepa4j.core.layer.Ops;
 import io.jepa4j.core.layer.Parameter;
 import io.jepa4j.core.tensor.Tensor;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Interprets a network by writing each operation into an ONNX graph. */
 final class GraphOps implements Ops<Value> {
+  /** The last axis of [batch, tokens, width], which is what a block's layers give. */
+  private static final int CHANNELS = 2;
+
   private final Graph graph;
   private final TensorStore store;
   private final Products products;
@@ -27,7 +30,10 @@ final class GraphOps implements Ops<Value> {
 
   @Override
   public Value parameter(Parameter parameter) {
-    return Value.full(graph.initializer(store.parameter(parameter)));
+    return new Value(
+        graph.initializer(store.parameter(parameter)),
+        false,
+        parameter.shape().length == 1 ? new Value.PerChannel() : null);
   }
 
   @Override
@@ -37,16 +43,18 @@ final class GraphOps implements Ops<Value> {
 
   @Override
   public Value linear(Value x, Linear layer) {
-    Value rows = new Value(graph.apply("Reshape", x.name(), graph.longs(-1, layer.inputs())), x.half(), x.norm());
-    Value product = products.apply(graph, store, rows, layer);
-    String leading = graph.node("Shape", x.shapeLike()).with("end", -1).output();
-    String shape =
-        graph.node("Concat", leading, graph.longs(layer.outputs())).with("axis", 0).output();
-    return like(product, graph.apply("Reshape", product.name(), shape));
+    Value rows =
+        new Value(
+            graph.apply("Reshape", x.name(), graph.longs(-1, layer.inputs())),
+            x.half(),
+            x.origin());
+    return unflatten(products.apply(graph, store, rows, layer), x.shapeLike(), layer.outputs());
   }
 
   @Override
-public Value layerNorm(Value x, LayerNorm layer) { return products.layerNorm(graph, store, full(x), layer); }
+  public Value layerNorm(Value x, LayerNorm layer) {
+    return products.layerNorm(graph, store, full(x), layer);
+  }
 
   @Override
   public Value standardize(Value x, double epsilon) {
@@ -73,37 +81,54 @@ public Value layerNorm(Value x, LayerNorm layer) { return products.layerNorm(gra
   }
 
   @Override
-public Value attention(Value query, Value key, Value value, int heads, @Nullable Value present, boolean causal) {
-    List<String> inputs = new ArrayList<>(List.of(Products.cast(graph, query, value.half()), Products.cast(graph, key, value.half()), value.name()));
+  public Value attention(
+      Value query, Value key, Value value, int heads, @Nullable Value present, boolean causal) {
+    List<String> inputs =
+        new ArrayList<>(
+            List.of(
+                Products.cast(graph, query, value.half()),
+                Products.cast(graph, key, value.half()),
+                value.name()));
     if (present != null) {
-      inputs.addAll(List.of("", cast(present.name(), DataType.INT32))); // No bias, then the keys' mask.
+      inputs.addAll(
+          List.of("", cast(present.name(), DataType.INT32))); // No bias, then the keys' mask.
     }
-    Graph.Node attention = graph.node(Graph.CONTRIB + ".MultiHeadAttention", inputs.toArray(String[]::new)).with("num_heads", heads);
+    Graph.Node attention =
+        graph
+            .node(Graph.CONTRIB + ".MultiHeadAttention", inputs.toArray(String[]::new))
+            .with("num_heads", heads);
     return like(value, (causal ? attention.with("unidirectional", 1) : attention).output());
   }
 
   @Override
   public Value lookup(Value table, Value numbers) {
-    return like(table, graph.apply("Gather", table.name(), cast(graph.apply("Relu", numbers.name()), DataType.INT64)));
+    return like(
+        table,
+        graph.apply(
+            "Gather", table.name(), cast(graph.apply("Relu", numbers.name()), DataType.INT64)));
   }
 
   @Override
   public Value present(Value x) {
-    return Value.full(cast(graph.apply("GreaterOrEqual", full(x), graph.scalar(0)), DataType.FLOAT));
+    return Value.full(
+        cast(graph.apply("GreaterOrEqual", full(x), graph.scalar(0)), DataType.FLOAT));
   }
 
   @Override
   public Value mean(Value x, @Nullable Value present) {
     if (present == null) {
-      return Value.full(graph.node("ReduceMean", full(x), graph.longs(1)).with("keepdims", 0).output());
+      return Value.full(
+          graph.node("ReduceMean", full(x), graph.longs(1)).with("keepdims", 0).output());
     }
     Value weights = reshape(present, -1, 1);
-    return Value.full(graph.apply("Div", sum(multiply(x, weights), 1).name(), sum(weights, 1).name()));
+    return Value.full(
+        graph.apply("Div", sum(multiply(x, weights), 1).name(), sum(weights, 1).name()));
   }
 
   @Override
   public Value leading(Value x, Value lengthLike) {
-    return like(x, graph.apply("Slice", x.name(), graph.longs(0), size(lengthLike, 1), graph.longs(1)));
+    return like(
+        x, graph.apply("Slice", x.name(), graph.longs(0), size(lengthLike, 1), graph.longs(1)));
   }
 
   @Override
@@ -125,6 +150,9 @@ public Value attention(Value query, Value key, Value value, int heads, @Nullable
 
   @Override
   public Value multiply(Value a, Value b) {
+    if (a.origin() instanceof Value.Product origin && b.origin() instanceof Value.PerChannel) {
+      return restate(origin, origin.product().times(graph, b.name()));
+    }
     return Value.full(graph.apply("Mul", full(a), full(b)));
   }
 
@@ -159,6 +187,13 @@ public Value attention(Value query, Value key, Value value, int heads, @Nullable
 
   @Override
   public List<Value> split(Value x, int axis, int... sizes) {
+    if (x.origin() instanceof Value.Product origin && axis == CHANNELS) {
+      List<Value> parts = new ArrayList<>();
+      for (int i = 0, start = 0; i < sizes.length; start += sizes[i++]) {
+        parts.add(restate(origin, origin.product().part(graph, start, sizes[i])));
+      }
+      return parts;
+    }
     List<String> pieces =
         graph.node("Split", x.name(), longs(sizes)).with("axis", axis).outputs(sizes.length);
     return pieces.stream().map(piece -> like(x, piece)).toList();
@@ -187,7 +222,8 @@ public Value attention(Value query, Value key, Value value, int heads, @Nullable
 
   @Override
   public Value gather(Value x, Value indices) {
-    String coordinates = graph.apply("Unsqueeze", cast(indices.name(), DataType.INT64), graph.longs(2));
+    String coordinates =
+        graph.apply("Unsqueeze", cast(indices.name(), DataType.INT64), graph.longs(2));
     return like(
         x,
         graph
@@ -205,6 +241,22 @@ public Value attention(Value query, Value key, Value value, int heads, @Nullable
 
   String full(Value x) {
     return Products.cast(graph, x, false);
+  }
+
+  private Value restate(Value.Product origin, Int8Product product) {
+    return unflatten(product.write(graph), origin.rowsLike(), product.outputs());
+  }
+
+  /** Gives [rows, width] the leading sizes of another tensor. */
+  private Value unflatten(Value rows, String rowsLike, int width) {
+    String leading = graph.node("Shape", rowsLike).with("end", -1).output();
+    String shape = graph.node("Concat", leading, graph.longs(width)).with("axis", 0).output();
+    return new Value(
+        graph.apply("Reshape", rows.name(), shape),
+        rows.half(),
+        rows.origin() instanceof Value.Product origin
+            ? new Value.Product(origin.product(), rowsLike)
+            : null);
   }
 
   private String cast(String name, DataType type) {

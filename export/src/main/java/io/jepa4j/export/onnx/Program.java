@@ -1,25 +1,26 @@
 package io.jepa4j.export.onnx;
-import java.util.Arrays;
-import io.jepa4j.core.network.LanguageHead;
-import io.jepa4j.core.network.Pooling;
-import io.jepa4j.core.tensor.Tensor;
-import io.jepa4j.core.layer.Transformer;
 
 import static java.util.Objects.requireNonNull;
 
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.bundle.Graphs;
 import io.jepa4j.core.layer.Ops;
+import io.jepa4j.core.layer.Transformer;
 import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.network.Head;
+import io.jepa4j.core.network.LanguageHead;
 import io.jepa4j.core.network.Network;
+import io.jepa4j.core.network.Pooling;
 import io.jepa4j.core.network.Predictor;
+import io.jepa4j.core.tensor.Tensor;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 
 /**
  * One graph of a bundle: its file, its inputs and outputs, and the computation between them. The
@@ -40,51 +41,87 @@ public record Program(
     Encoder encoder = network.encoder();
     boolean padded = encoder.spec().stem().padded();
     int[] input = open(checkpoint.preprocessing().shape(), padded);
-    int[] tokens = open(new int[] {encoder.grid().tokens() + (encoder.spec().classToken() ? 1 : 0), encoder.spec().width()}, padded);
+    int[] tokens =
+        open(
+            new int[] {
+              encoder.grid().tokens() + (encoder.spec().classToken() ? 1 : 0),
+              encoder.spec().width()
+            },
+            padded);
     Map<String, int[]> features = new TreeMap<>(Map.of(Graphs.TOKENS, tokens));
     List<Program> programs = new ArrayList<>();
-    network.predictor().ifPresent(predictor -> programs.add(predictor(encoder, predictor, input, tokens)));
-    checkpoint.architecture().heads().forEach((name, spec) -> {
-      Head head = requireNonNull(network.heads().get(name));
-      if (spec.task() == Head.Task.GENERATE) {
-        programs.add(generator(name, encoder, head));
-        return;
-      }
-      Map<String, int[]> reads = new TreeMap<>();
-      spec.reads(encoder.spec()).forEach(feature -> reads.put(feature, feature.equals(Graphs.INPUT) ? input : tokens));
-      features.putAll(reads);
-      boolean anyLength = spec.attendsAcrossSegments() || (spec.task() == Head.Task.CLASSIFY && encoder.grid().axes() == 1);
-      reads.replaceAll((feature, shape) -> open(shape, anyLength));
-      reads.putAll(spec.conditions());
-      programs.add(head(name, head, reads, spec.output(input, encoder.spec())));
-    });
-features.remove(Graphs.INPUT);
-    programs.add(0, encoder(encoder, input, features));
+    network
+        .predictor()
+        .ifPresent(predictor -> programs.add(predictor(encoder, predictor, input, tokens)));
+    checkpoint
+        .architecture()
+        .heads()
+        .forEach(
+            (name, spec) -> {
+              Head head = requireNonNull(network.heads().get(name));
+              if (spec.task() == Head.Task.GENERATE) {
+                programs.add(generator(name, encoder, head));
+                return;
+              }
+              Map<String, int[]> reads = new TreeMap<>();
+              spec.reads(encoder.spec())
+                  .forEach(
+                      feature -> reads.put(feature, feature.equals(Graphs.INPUT) ? input : tokens));
+              features.putAll(reads);
+              boolean anyLength =
+                  spec.attendsAcrossSegments()
+                      || (spec.task() == Head.Task.CLASSIFY && encoder.grid().axes() == 1);
+              reads.replaceAll((feature, shape) -> open(shape, anyLength));
+              reads.putAll(spec.conditions());
+              programs.add(head(name, head, reads, spec.output(input, encoder.spec())));
+            });
+    features.remove(Graphs.INPUT);
+    programs.add(0, encoder(encoder, input, features, false));
+    if (encoder.spec().canTrim()) {
+      programs.add(encoder(encoder, input, features, true));
+    }
     return programs;
   }
 
-  private static Program encoder(Encoder encoder, int[] input, Map<String, int[]> features) {
+  private static Program encoder(
+      Encoder encoder, int[] input, Map<String, int[]> features, boolean trimmed) {
     Map<String, int[]> outputs = new LinkedHashMap<>();
     encoder
         .spec()
         .poolings()
         .forEach(pooling -> outputs.put(pooling.key(), new int[] {encoder.spec().width()}));
     outputs.putAll(features);
+    outputs.computeIfPresent(Graphs.TOKENS, (name, shape) -> open(shape, trimmed));
     Body body =
         new Body() {
           @Override
           public <T> Map<String, T> apply(Ops<T> ops, Function<String, T> inputs) {
+            UnaryOperator<T> keep = x -> trimmed ? ops.leading(x, inputs.apply(Graphs.KEPT)) : x;
             Map<String, T> results =
-                encoder.features(ops, inputs.apply(Graphs.INPUT), features.keySet());
+                encoder.features(ops, inputs.apply(Graphs.INPUT), features.keySet(), keep);
             T tokens = requireNonNull(results.get(Graphs.TOKENS));
             encoder
                 .spec()
                 .poolings()
-                .forEach(pooling -> results.put(pooling.key(), encoder.pool(ops, tokens, pooling, encoder.present(ops, inputs.apply(Graphs.INPUT)))));
+                .forEach(
+                    pooling ->
+                        results.put(
+                            pooling.key(),
+                            encoder.pool(
+                                ops,
+                                tokens,
+                                pooling,
+                                encoder.present(ops, inputs.apply(Graphs.INPUT)))));
             return results;
           }
         };
-    return new Program(Graphs.ENCODER, Map.of(Graphs.INPUT, input), outputs, body);
+    return trimmed
+        ? new Program(
+            Graphs.TRIMMED_ENCODER,
+            new TreeMap<>(Map.of(Graphs.INPUT, input, Graphs.KEPT, new int[] {-1})),
+            outputs,
+            body)
+        : new Program(Graphs.ENCODER, Map.of(Graphs.INPUT, input), outputs, body);
   }
 
   private static Program predictor(
@@ -135,16 +172,31 @@ features.remove(Graphs.INPUT);
   private static Program generator(String name, Encoder encoder, Head head) {
     int[] each = {-1};
     int[] cache = {-1, encoder.spec().transformer().cacheWidth()};
-    Body body = new Body() {
-      @Override
-      public <T> Map<String, T> apply(Ops<T> ops, Function<String, T> inputs) {
-        Transformer.Extension<T> step = encoder.extend(ops, inputs.apply(Graphs.INPUT), inputs.apply(Graphs.POSITIONS), inputs.apply(Graphs.PAST));
-        T last = encoder.pool(ops, step.output(), Pooling.LAST);
-        return Map.of(Graphs.LOGITS, head.apply(ops, unused -> last), Graphs.FRESH, step.fresh());
-      }
-    };
-    return new Program(Graphs.head(name), new TreeMap<>(Map.of(Graphs.INPUT, each, Graphs.POSITIONS, each, Graphs.PAST, cache)),
-        new TreeMap<>(Map.of(Graphs.LOGITS, new int[] {LanguageHead.predictToken(encoder.spec()) + 1}, Graphs.FRESH, cache)), body);
+    Body body =
+        new Body() {
+          @Override
+          public <T> Map<String, T> apply(Ops<T> ops, Function<String, T> inputs) {
+            Transformer.Extension<T> step =
+                encoder.extend(
+                    ops,
+                    inputs.apply(Graphs.INPUT),
+                    inputs.apply(Graphs.POSITIONS),
+                    inputs.apply(Graphs.PAST));
+            T last = encoder.pool(ops, step.output(), Pooling.LAST);
+            return Map.of(
+                Graphs.LOGITS, head.apply(ops, unused -> last), Graphs.FRESH, step.fresh());
+          }
+        };
+    return new Program(
+        Graphs.head(name),
+        new TreeMap<>(Map.of(Graphs.INPUT, each, Graphs.POSITIONS, each, Graphs.PAST, cache)),
+        new TreeMap<>(
+            Map.of(
+                Graphs.LOGITS,
+                new int[] {LanguageHead.predictToken(encoder.spec()) + 1},
+                Graphs.FRESH,
+                cache)),
+        body);
   }
 
   /** The shape, with its first size free if so wanted. */

@@ -6,9 +6,11 @@ import static org.assertj.core.api.Assertions.within;
 
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Checkpoint;
+import io.jepa4j.core.bundle.Graphs;
 import io.jepa4j.core.bundle.Precision;
 import io.jepa4j.core.image.ImageDecoder;
 import io.jepa4j.core.network.Encoder;
+import io.jepa4j.core.network.Pooling;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Vectors;
 import io.jepa4j.core.tensor.Weights;
@@ -58,6 +60,20 @@ class ExporterTest {
             .containsExactly(alone, within(1e-5f));
         assertThat(model.fingerprint()).isEqualTo(checkpoint.fingerprint());
       }
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource(Precision.class)
+  void aClassTokenComputedAloneIsTheOneThatAllTokensGive(Precision precision) {
+    Bundle bundle = Exporter.of(precision).export(TinyModels.TABLE.checkpoint(), folder);
+    assertThat(bundle.file(Graphs.TRIMMED_ENCODER)).exists();
+    try (Model model = Model.load(folder)) {
+      float[][] tokens = model.run(Pictures.png(1), Query.tokens());
+      assertThat(tokens)
+          .hasNumberOfRows(1 + TinyModels.TABLE.checkpoint().network().encoder().grid().tokens());
+      assertThat(model.run(Pictures.png(1), Query.embedding(Pooling.CLS, false)))
+          .containsExactly(tokens[0], within(5e-3f));
     }
   }
 

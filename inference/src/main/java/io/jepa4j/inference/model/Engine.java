@@ -1,6 +1,4 @@
 package io.jepa4j.inference.model;
-import io.jepa4j.inference.runtime.DualSession;
-import java.util.function.IntSupplier;
 
 import static java.util.Objects.requireNonNull;
 
@@ -11,23 +9,27 @@ import io.jepa4j.core.device.Device;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.network.Grid;
+import io.jepa4j.core.network.Pooling;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.inference.runtime.DualSession;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.IntSupplier;
 
 /** The sessions of one bundle. Any thread may use them. */
 final class Engine implements AutoCloseable {
   private final Bundle bundle;
   private final Device device;
   private final int threads;
-private final IntSupplier demand;
+  private final IntSupplier demand;
   private final Grid grid;
   private final Map<String, DualSession> sessions = new ConcurrentHashMap<>();
 
-  Engine(Bundle bundle, Device device, int threads, IntSupplier demand) { this.demand = demand;
+  Engine(Bundle bundle, Device device, int threads, IntSupplier demand) {
+    this.demand = demand;
     this.bundle = bundle;
     this.device = device;
     this.threads = threads;
@@ -55,10 +57,16 @@ private final IntSupplier demand;
   }
 
   Map<String, Tensor> encode(List<Tensor> inputs, Set<String> outputs) {
-    return session(Graphs.ENCODER).run(Map.of(Graphs.INPUT, Tensor.stackPadded(inputs)), outputs);
+    Tensor batch = Tensor.stackPadded(inputs);
+    if (!bundle.manifest().files().containsKey(Graphs.TRIMMED_ENCODER)) {
+      return session(Graphs.ENCODER).run(Map.of(Graphs.INPUT, batch), outputs);
+    }
+    int kept = outputs.equals(Set.of(Pooling.CLS.key())) ? 1 : 1 + grid.tokens();
+    return session(Graphs.TRIMMED_ENCODER)
+        .run(Map.of(Graphs.INPUT, batch, Graphs.KEPT, Tensor.zeros(inputs.size(), kept)), outputs);
   }
 
-Tensor head(String name, Map<String, Tensor> features) {
+  Tensor head(String name, Map<String, Tensor> features) {
     return requireNonNull(head(name, features, Set.of(Graphs.LOGITS)).get(Graphs.LOGITS));
   }
 
@@ -79,7 +87,10 @@ Tensor head(String name, Map<String, Tensor> features) {
 
   /** One input's part of a batch's output, without its padding. */
   Tensor own(Tensor output, int row, Tensor input) {
-    return finite(pads() && output.shape().length == 3 ? output.row(row).first(input.size(0)) : output.row(row));
+    return finite(
+        pads() && output.shape().length == 3
+            ? output.row(row).first(input.size(0))
+            : output.row(row));
   }
 
   /** The predictor's graph holds a second copy of the encoder, so it is loaded on first use. */
