@@ -1,8 +1,4 @@
 package io.jepa4j.inference.runtime;
-import java.util.Deque;
-import java.util.Objects;
-import java.util.concurrent.ConcurrentLinkedDeque;
-import java.util.concurrent.Semaphore;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
@@ -16,6 +12,7 @@ import ai.onnxruntime.OrtException;
 import ai.onnxruntime.OrtLoggingLevel;
 import ai.onnxruntime.OrtSession;
 import ai.onnxruntime.TensorInfo;
+import ai.onnxruntime.providers.OrtCUDAProviderOptions;
 import io.jepa4j.core.device.Device;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.tensor.Tensor;
@@ -24,12 +21,19 @@ import java.nio.ByteOrder;
 import java.nio.LongBuffer;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.Deque;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.ConcurrentLinkedDeque;
+import java.util.concurrent.Semaphore;
 
-/** One ONNX graph, loaded on one device. Runs take turns, unless each stays on its caller's thread. Not part of the public API. */
+/**
+ * One ONNX graph, loaded on one device. Runs take turns, unless each stays on its caller's thread.
+ * Not part of the public API.
+ */
 public final class Session implements AutoCloseable {
   private static final OrtEnvironment ENVIRONMENT = environment();
 
@@ -38,12 +42,18 @@ public final class Session implements AutoCloseable {
   private final Set<String> openInputs = new HashSet<>();
 
   private final int places;
-private final Semaphore running;
+  private final Semaphore running;
 
-/** For each run at once, a direct buffer per input. They are kept: only a collection would free a dropped one. */
-private final Deque<Map<String, ByteBuffer>> spareBuffers = new ConcurrentLinkedDeque<>();
+  /**
+   * For each run at once, a direct buffer per input. They are kept: only a collection would free a
+   * dropped one.
+   */
+  private final Deque<Map<String, ByteBuffer>> spareBuffers = new ConcurrentLinkedDeque<>();
 
-  private Session(OrtSession session, int places) throws OrtException { this.session = session; this.places = places; running = new Semaphore(places, true);
+  private Session(OrtSession session, int places) throws OrtException {
+    this.session = session;
+    this.places = places;
+    running = new Semaphore(places, true);
     for (NodeInfo input : session.getInputInfo().values()) {
       TensorInfo info = (TensorInfo) input.getInfo();
       if (info.getShape()[1] < 0) {
@@ -80,10 +90,11 @@ private final Deque<Map<String, ByteBuffer>> spareBuffers = new ConcurrentLinked
       // Threads spin between operators, but not between runs, when the decoders need the cores.
       options.addConfigEntry("session.force_spinning_stop", "1");
       if (device.type() == Device.Type.CUDA) {
-        options.addCUDA(device.index());
+        addGpu(options, device);
       }
       boolean onCaller = threads == 1 && device.type() != Device.Type.CUDA;
-return new Session(ENVIRONMENT.createSession(graph.toString(), options), onCaller ? Integer.MAX_VALUE : 1);
+      return new Session(
+          ENVIRONMENT.createSession(graph.toString(), options), onCaller ? Integer.MAX_VALUE : 1);
     } catch (OrtException e) {
       throw device.type() == Device.Type.CUDA
           ? noGpu(device, e).at(graph)
@@ -102,8 +113,9 @@ return new Session(ENVIRONMENT.createSession(graph.toString(), options), onCalle
 
   /** Computes the named outputs. Inputs that the graph takes as indices are converted. */
   public Map<String, Tensor> run(Map<String, Tensor> inputs, Set<String> outputs) {
-running.acquireUninterruptibly();
-Map<String, ByteBuffer> buffers = Objects.requireNonNullElseGet(spareBuffers.poll(), HashMap::new);
+    running.acquireUninterruptibly();
+    Map<String, ByteBuffer> buffers =
+        Objects.requireNonNullElseGet(spareBuffers.poll(), HashMap::new);
     Map<String, OnnxTensor> fed = new HashMap<>();
     try {
       for (Map.Entry<String, Tensor> input : inputs.entrySet()) {
@@ -118,19 +130,37 @@ Map<String, ByteBuffer> buffers = Objects.requireNonNullElseGet(spareBuffers.pol
     } catch (OrtException e) {
       throw new IllegalStateException("ONNX Runtime failed: " + e.getMessage(), e);
     } finally {
-      OnnxValue.close(fed); spareBuffers.push(buffers); running.release();
+      OnnxValue.close(fed);
+      spareBuffers.push(buffers);
+      running.release();
     }
   }
 
   @Override
-  public void close() { running.acquireUninterruptibly(places);
+  public void close() {
+    running.acquireUninterruptibly(places);
     try {
       session.close();
     } catch (OrtException e) {
-      throw new IllegalStateException("ONNX Runtime failed to close a session", e); } finally { running.release(places); }
+      throw new IllegalStateException("ONNX Runtime failed to close a session", e);
+    } finally {
+      running.release(places);
+    }
   }
 
-  private OnnxTensor feed(String name, Tensor tensor, Map<String, ByteBuffer> buffers) throws OrtException {
+  private static void addGpu(OrtSession.SessionOptions options, Device device) throws OrtException {
+    try (OrtCUDAProviderOptions cuda = new OrtCUDAProviderOptions(device.index())) {
+      // Batches come in every size, and by default cuDNN times all its convolutions for each new
+      // one.
+      cuda.add("cudnn_conv_algo_search", "HEURISTIC");
+      // By default each graph's arena doubles as it grows, at the cost of the card's other graphs.
+      cuda.add("arena_extend_strategy", "kSameAsRequested");
+      options.addCUDA(cuda);
+    }
+  }
+
+  private OnnxTensor feed(String name, Tensor tensor, Map<String, ByteBuffer> buffers)
+      throws OrtException {
     boolean indices = indexInputs.contains(name);
     int bytes = Math.multiplyExact(tensor.data().length, indices ? Long.BYTES : Float.BYTES);
     ByteBuffer buffer = buffers.get(name);

@@ -87,6 +87,12 @@ final class ModelLoader {
             model.device(),
             manifest.card().licence(),
             manifest.card().description()));
+    PrecisionHint.of(
+            name,
+            manifest.precision(),
+            bundle.file(Bundle.WEIGHTS).toFile().length(),
+            model.device())
+        .ifPresent(LOG::info);
     return new ServedModel(name, manifest, model, Instant.now());
   }
 
