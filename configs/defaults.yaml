@@ -70,6 +70,16 @@ vicreg:
   covariance: 1.0
   regulariser: 0.0                # the weight of the last two terms beside I-JEPA's or V-JEPA's loss
 
+cells:
+  genes: 2000                     # the most variable ones are read, and any that were perturbed
+  controls: []                    # their labels; empty knows ctrl, control, non-targeting, NT and the like
+  type: ""                        # knockout, knockdown or overexpression; empty is the column perturbation_type, or knockout
+  batch_column: ""                # cells are compared with the controls of their batch; empty looks for one, or none
+  group: 8                        # the cells of a step that share a perturbation
+  change_weight: 10.0             # of the error in the change per gene, beside reconstruction
+  latent_weight: 0.02             # of the error in the predicted latents
+  forget: 0.1                     # how often a perturbed gene is known by its co-expression alone
+
 teacher:                          # --teacher replaces the objective with distillation
   image_size: 0                   # the size that the teacher sees; 0 is its own. Smaller is much faster
 

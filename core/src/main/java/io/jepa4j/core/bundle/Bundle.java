@@ -75,7 +75,7 @@ public record Bundle(Path folder, Manifest manifest) {
   public static Bundle seal(Path folder, Checkpoint checkpoint, Precision precision)
       throws IOException {
     checkpoint.preprocessing().attachments().forEach(attachment -> attachment.writeInto(folder));
-Map<String, String> files = new TreeMap<>();
+    Map<String, String> files = new TreeMap<>();
     try (Stream<Path> all = Files.list(folder)) {
       all.forEach(file -> files.put(file.getFileName().toString(), Sha256.of(file)));
     }

@@ -4,6 +4,7 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
 
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 
 /** Cells by genes, kept sparse, with what is known about each cell. */
 public final class CellMatrix {
@@ -16,6 +17,7 @@ public final class CellMatrix {
   private final List<Profile> profiles;
   private final Map<String, List<String>> annotations;
   private final boolean logarithmic;
+  private final Map<GeneIndex, GeneIndex.Match> matches = new ConcurrentHashMap<>();
 
   /** The {@code geneIds} are second names, such as Ensembl's, or the same ones again. */
   CellMatrix(
@@ -72,6 +74,11 @@ public final class CellMatrix {
   /** A value of a profile as a count, up to a factor for the whole cell. */
   public double count(float value) {
     return logarithmic ? Math.expm1(value) : value;
+  }
+
+  /** How the columns line up with a model's genes. It is worked out once. */
+  public GeneIndex.Match matchedTo(GeneIndex wanted) {
+    return matches.computeIfAbsent(wanted, index -> index.match(this));
   }
 
   private boolean inspect() {

@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
 /** Finds genes in a list by name: as written, or else whatever the case. */
 public final class GeneIndex {
   private final List<String> genes;
+  private final int hash;
   private final Map<String, Integer> exact = new HashMap<>();
   private final Map<String, Integer> folded = new HashMap<>();
 
@@ -30,6 +31,7 @@ public final class GeneIndex {
   @JsonCreator(mode = JsonCreator.Mode.DELEGATING)
   public GeneIndex(List<String> genes) {
     this.genes = List.copyOf(genes);
+    hash = genes.hashCode();
     for (int place = 0; place < genes.size(); place++) {
       exact.putIfAbsent(genes.get(place), place);
       folded.putIfAbsent(fold(genes.get(place)), place);
@@ -52,7 +54,7 @@ public final class GeneIndex {
         .map(name -> genes.get(find(name)));
   }
 
-  public Match match(CellMatrix matrix) {
+  Match match(CellMatrix matrix) {
     int[] places = new int[matrix.genes().size()];
     BitSet found = new BitSet();
     for (int column = 0; column < places.length; column++) {
@@ -92,6 +94,6 @@ public final class GeneIndex {
 
   @Override
   public int hashCode() {
-    return genes.hashCode();
+    return hash;
   }
 }

@@ -2,6 +2,7 @@ package io.jepa4j.core.input;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.jepa4j.core.cells.Cell;
 import io.jepa4j.core.cells.CellFiles;
 import io.jepa4j.core.cells.CellMatrix;
 import io.jepa4j.core.cells.GeneIndex;
@@ -61,20 +62,23 @@ public record ExpressionPreprocessing(GeneIndex genes, double total) implements 
 
   @Override
   public Opened open(Content content, Decoders decoders) {
-    CellMatrix matrix = CellFiles.parse(text(content), genes);
+    Cell cell = content instanceof Cell read ? read : only(CellFiles.parse(text(content), genes));
+    return new Expression(apply(cell), match(cell.matrix()).missing());
+  }
+
+  private static Cell only(CellMatrix matrix) {
     if (matrix.size() > 1) {
       throw Jepa4jException.Kind.UNSUITABLE.because(
           "the table holds %d cells, and an input is one. Send a list of inputs, or use `jepa4j"
               + " embed` on the file.",
           matrix.size());
     }
-    GeneIndex.Match match = match(matrix);
-    return new Cell(apply(matrix, match, 0), match.missing());
+    return new Cell(matrix, 0);
   }
 
   /** Refuses a matrix that has none of the genes. */
   public GeneIndex.Match match(CellMatrix matrix) {
-    GeneIndex.Match match = genes.match(matrix);
+    GeneIndex.Match match = matrix.matchedTo(genes);
     if (match.missing().size() == genes.genes().size()) {
       throw Jepa4jException.Kind.UNSUITABLE.because(
           "none of the genes, such as \"%.60s\", is among the model's %,d, such as \"%s\". Name"
@@ -85,14 +89,16 @@ public record ExpressionPreprocessing(GeneIndex genes, double total) implements 
   }
 
   /** The input for one cell of a matrix. */
-  public Tensor apply(CellMatrix matrix, GeneIndex.Match match, int cell) {
-    return normalise(counts(matrix, match, cell));
+  public Tensor apply(Cell cell) {
+    return normalise(counts(cell));
   }
 
   /** One cell's counts of the model's genes. */
-  public double[] counts(CellMatrix matrix, GeneIndex.Match match, int cell) {
+  public double[] counts(Cell cell) {
+    CellMatrix matrix = cell.matrix();
+    GeneIndex.Match match = match(matrix);
     double[] counts = new double[genes.genes().size()];
-    Profile profile = matrix.profile(cell);
+    Profile profile = cell.profile();
     for (int i = 0; i < profile.genes().length; i++) {
       int place = match.places()[profile.genes()[i]];
       if (place >= 0) {
@@ -137,7 +143,7 @@ public record ExpressionPreprocessing(GeneIndex genes, double total) implements 
     return Decoders.text(content, MODALITY);
   }
 
-  private record Cell(Tensor input, List<String> missing) implements Opened {
+  private record Expression(Tensor input, List<String> missing) implements Opened {
     @Override
     public Quiz quiz(Grid grid) {
       throw Jepa4jException.Kind.UNSUITABLE.because(

@@ -1,11 +1,12 @@
 package io.jepa4j.core.input;
-import io.jepa4j.core.storage.Attachment;
-import io.jepa4j.core.storage.Content;
-import io.jepa4j.core.error.Jepa4jException;
+
 import com.fasterxml.jackson.annotation.JsonSubTypes;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
-import java.util.List;
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.storage.Attachment;
+import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.tensor.Tensor;
+import java.util.List;
 
 /** Turns the bytes of one input into an encoder's input tensors. Each modality has one. */
 @JsonTypeInfo(use = JsonTypeInfo.Id.NAME, property = "type")
@@ -14,8 +15,8 @@ import io.jepa4j.core.tensor.Tensor;
   @JsonSubTypes.Type(value = TextPreprocessing.class, name = "text"),
   @JsonSubTypes.Type(value = ExpressionPreprocessing.class, name = "expression"),
   @JsonSubTypes.Type(value = LogPreprocessing.class, name = "logs"),
-@JsonSubTypes.Type(value = CasePreprocessing.class, name = "cases"),
-@JsonSubTypes.Type(value = RecordingPreprocessing.class, name = "recording"),
+  @JsonSubTypes.Type(value = CasePreprocessing.class, name = "cases"),
+  @JsonSubTypes.Type(value = RecordingPreprocessing.class, name = "recording"),
 })
 public interface Preprocessing {
   /** How well some bytes suit a model, worst first. */
@@ -37,7 +38,10 @@ public interface Preprocessing {
   /** Judges a file by its first few thousand bytes. */
   Claim claim(byte[] start);
 
-  /** The shape of one input, without the batch axis. With a {@link Stem.Spec#padded} stem, that of the longest. */
+  /**
+   * The shape of one input, without the batch axis. With a {@link Stem.Spec#padded} stem, that of
+   * the longest.
+   */
   int[] shape();
 
   /** Opens an input, to be cut into one or more tensors. */
@@ -45,7 +49,9 @@ public interface Preprocessing {
 
   /** This preprocessing, for what works on pictures alone, such as segmenting. */
   default ImagePreprocessing pixels() {
-    throw Jepa4jException.Kind.UNSUITABLE.because("this works on pictures, and the model's modality is %s. Choose an image or a video model.", modality());
+    throw Jepa4jException.Kind.UNSUITABLE.because(
+        "this works on pictures, and the model's modality is %s. Choose an image or a video model.",
+        modality());
   }
 
   /** The files that go into the bundle beside the manifest. */
@@ -53,6 +59,8 @@ public interface Preprocessing {
     return List.of();
   }
 
-  /** A made-up but lifelike input, for warming up and for checking exports where there is no data. */
+  /**
+   * A made-up but lifelike input, for warming up and for checking exports where there is no data.
+   */
   Tensor example(int seed);
 }

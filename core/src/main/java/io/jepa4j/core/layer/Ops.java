@@ -1,9 +1,9 @@
 package io.jepa4j.core.layer;
-import org.jspecify.annotations.Nullable;
 
 import io.jepa4j.core.tensor.Tensor;
 import java.util.List;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The tensor operations that networks are written in. The trainer interprets them eagerly with
@@ -44,17 +44,24 @@ public interface Ops<T> {
    * The same, blind to some keys.
    *
    * @param present [batch, keys] of 1, and 0 for padding; null if there is none
-   * @param causal whether a query sees no later key. There are then as many queries as keys, or one, which is the last.
+   * @param causal whether a query sees no later key. There are then as many queries as keys, or
+   *     one, which is the last.
    */
   T attention(T query, T key, T value, int heads, @Nullable T present, boolean causal);
 
-  /** The rows of a [rows, width] table for numbers of any shape. A negative number, which is padding, gets row 0. */
+  /**
+   * The rows of a [rows, width] table for numbers of any shape. A negative number, which is
+   * padding, gets row 0.
+   */
   T lookup(T table, T numbers);
 
   /** 1 where {@code x} is not negative, and else 0. */
   T present(T x);
 
-  /** The mean of [batch, tokens, width] over the tokens that are {@code present} [batch, tokens], or for null over all. */
+  /**
+   * The mean of [batch, tokens, width] over the tokens that are {@code present} [batch, tokens], or
+   * for null over all.
+   */
   T mean(T x, @Nullable T present);
 
   /** The first tokens of {@code x}: as many as {@code lengthLike} has. */

@@ -13,8 +13,8 @@ public record Parameter(String name, int[] shape, Role role, double mean, double
     /** Learned, without weight decay: biases, scales and shifts. */
     OFFSET,
     /** Learned a few rows at a time, without weight decay. */
-TABLE,
-/** Measured during training rather than learned. */
+    TABLE,
+    /** Measured during training rather than learned. */
     STATISTIC
   }
 

@@ -37,7 +37,8 @@ public final class Parameters {
 
   /** Rows that are looked up, drawn like a weight. */
   public Parameter table(String name, double deviation, int rows, int width) {
-    return add(new Parameter(prefix + name, new int[] {rows, width}, Parameter.Role.TABLE, 0, deviation));
+    return add(
+        new Parameter(prefix + name, new int[] {rows, width}, Parameter.Role.TABLE, 0, deviation));
   }
 
   public Parameter offset(String name, double value, int size) {

@@ -50,7 +50,7 @@ public final class AttentiveProbe implements Head {
   }
 
   private final Encoder encoder;
-private final List<String> reads;
+  private final List<String> reads;
   private final Transformer.Spec shape;
   private final Transformer blocks;
   private final Parameter query;
@@ -62,8 +62,8 @@ private final List<String> reads;
   private final Linear linear;
 
   private AttentiveProbe(Parameters parameters, Spec spec, Encoder encoder) {
-this.encoder = encoder;
-reads = Features.ofBlocks(spec.blocks(), encoder.spec());
+    this.encoder = encoder;
+    reads = Features.ofBlocks(spec.blocks(), encoder.spec());
     shape = spec.transformer();
     int width = shape.width();
     blocks = new Transformer(parameters, shape);
@@ -80,7 +80,10 @@ reads = Features.ofBlocks(spec.blocks(), encoder.spec());
   public <T> T apply(Ops<T> ops, Function<String, T> features) {
     T tokens = reads.stream().map(features).reduce((a, b) -> ops.concat(1, a, b)).orElseThrow();
     T present = Features.present(ops, encoder, features);
-T x = ops.layerNorm(blocks.states(ops, tokens, UnaryOperator.identity(), present).get(shape.depth()), tokenNorm);
+    T x =
+        ops.layerNorm(
+            blocks.states(ops, tokens, UnaryOperator.identity(), present).get(shape.depth()),
+            tokenNorm);
     List<T> kv = ops.split(ops.linear(x, keyValue), 2, shape.width(), shape.width());
     T pooled = ops.repeat(ops.parameter(query), x); // [batch, 1, width]
     T q = ops.linear(pooled, queryProjection);

@@ -47,13 +47,8 @@ public final class ExpressionStem implements Stem {
     projection = Linear.create(parameters, means.size(), width);
   }
 
-  /** Expression less its mean: [..., genes]. */
-  public <T> T centre(Ops<T> ops, T input) {
-    return ops.add(input, ops.constant(offsets));
-  }
-
   @Override
   public <T> T apply(Ops<T> ops, T input, @Nullable T visible) {
-    return ops.linear(ops.reshape(centre(ops, input), 1, -1), projection);
+    return ops.linear(ops.reshape(ops.add(input, ops.constant(offsets)), 1, -1), projection);
   }
 }

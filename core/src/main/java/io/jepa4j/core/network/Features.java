@@ -1,11 +1,11 @@
 package io.jepa4j.core.network;
-import java.util.function.Function;
-import org.jspecify.annotations.Nullable;
-import io.jepa4j.core.layer.Ops;
-import java.util.stream.Stream;
 
 import io.jepa4j.core.error.Checks;
+import io.jepa4j.core.layer.Ops;
 import java.util.List;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The names of what heads read, which are also the names of inputs and outputs in a bundle's
@@ -35,7 +35,9 @@ public final class Features {
 
   /** Some features, and the input too if that is what tells their padding. */
   static List<String> withPadding(List<String> names, Encoder.Spec encoder) {
-    return encoder.stem().padded() ? Stream.concat(names.stream(), Stream.of(INPUT)).toList() : names;
+    return encoder.stem().padded()
+        ? Stream.concat(names.stream(), Stream.of(INPUT)).toList()
+        : names;
   }
 
   /** See {@link Stem#present}. */

@@ -1,5 +1,4 @@
 package io.jepa4j.core.network;
-import java.util.Map;
 
 import com.fasterxml.jackson.annotation.JsonSubTypes;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
@@ -7,17 +6,21 @@ import io.jepa4j.core.layer.Ops;
 import io.jepa4j.core.layer.Parameters;
 import io.jepa4j.core.video.Sampling;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Reads a frozen encoder's tokens and answers one kind of question, most often with a logit per label. */
+/**
+ * Reads a frozen encoder's tokens and answers one kind of question, most often with a logit per
+ * label.
+ */
 public interface Head {
   /** What a head is for. */
   enum Task {
     CLASSIFY("Add one with `jepa4j fit classify`."),
     PERTURB("Pretrain one on a screen, whose cells are labelled with their perturbations."),
     SEGMENT("Add one with `jepa4j fit segment`."),
-FORECAST("Add one with `jepa4j fit forecast`."),
+    FORECAST("Add one with `jepa4j fit forecast`."),
     GENERATE("Use one such as distilbert/distilgpt2, or pretrain with the recipe llm-jepa-tiny.");
 
     private final String remedy;
@@ -32,7 +35,7 @@ FORECAST("Add one with `jepa4j fit forecast`."),
     }
   }
 
-/** Describes a head. */
+  /** Describes a head. */
   @JsonTypeInfo(use = JsonTypeInfo.Id.NAME, property = "type")
   @JsonSubTypes({
     @JsonSubTypes.Type(value = LinearProbe.Spec.class, name = "linear"),
@@ -40,9 +43,9 @@ FORECAST("Add one with `jepa4j fit forecast`."),
     @JsonSubTypes.Type(value = AttentiveProbe.Spec.class, name = "attentive"),
     @JsonSubTypes.Type(value = ConvolutionSegmenter.Spec.class, name = "convolution"),
     @JsonSubTypes.Type(value = DecoderSegmenter.Spec.class, name = "decoder"),
-@JsonSubTypes.Type(value = LanguageHead.Spec.class, name = "language"),
+    @JsonSubTypes.Type(value = LanguageHead.Spec.class, name = "language"),
     @JsonSubTypes.Type(value = NearestCentre.Spec.class, name = "centres"),
-@JsonSubTypes.Type(value = Forecaster.Spec.class, name = "forecast"),
+    @JsonSubTypes.Type(value = Forecaster.Spec.class, name = "forecast"),
   })
   interface Spec {
     default List<String> labels() {
@@ -58,7 +61,6 @@ FORECAST("Add one with `jepa4j fit forecast`."),
     default Map<String, int[]> conditions() {
       return Map.of();
     }
-
 
     default Task task() {
       return Task.CLASSIFY;

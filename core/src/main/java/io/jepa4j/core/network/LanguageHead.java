@@ -1,10 +1,11 @@
 package io.jepa4j.core.network;
-import java.util.function.Function;
+
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.layer.Linear;
-import java.util.List;
 import io.jepa4j.core.layer.Ops;
 import io.jepa4j.core.layer.Parameters;
+import java.util.List;
+import java.util.function.Function;
 
 /** Scores each possible next token, with the table that the encoder reads tokens by. */
 public final class LanguageHead implements Head {
@@ -14,10 +15,12 @@ public final class LanguageHead implements Head {
    * Describes the head. The table's last row is {@code [PRED]}, which is never generated.
    *
    * @param endToken ends a text
-   * @param separator the tokens between a question and its answer; none for a model that simply continues a text
+   * @param separator the tokens between a question and its answer; none for a model that simply
+   *     continues a text
    * @param predictsAnswers whether {@code [PRED]} was trained to predict an answer's embedding
    */
-  public record Spec(int endToken, List<Integer> separator, boolean predictsAnswers) implements Head.Spec {
+  public record Spec(int endToken, List<Integer> separator, boolean predictsAnswers)
+      implements Head.Spec {
     @Override
     public Task task() {
       return Task.GENERATE;
@@ -26,9 +29,12 @@ public final class LanguageHead implements Head {
     @Override
     public Head build(Parameters parameters, Encoder encoder) {
       if (!(encoder.stem() instanceof TokenStem stem) || !encoder.spec().transformer().causal()) {
-        throw Jepa4jException.Kind.INVALID.because("only a causal text model can predict the next token. Start from one such as distilbert/distilgpt2, or from none.");
+        throw Jepa4jException.Kind.INVALID.because(
+            "only a causal text model can predict the next token. Start from one such as"
+                + " distilbert/distilgpt2, or from none.");
       }
-      return new LanguageHead(new Linear(stem.table(), parameters.offset("bias", 0, stem.table().shape()[0])));
+      return new LanguageHead(
+          new Linear(stem.table(), parameters.offset("bias", 0, stem.table().shape()[0])));
     }
   }
 

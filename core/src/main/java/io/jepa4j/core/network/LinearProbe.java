@@ -39,7 +39,9 @@ public final class LinearProbe implements Head {
     T tokens = features.apply(Features.TOKENS);
     T pooled =
         spec.poolings().stream()
-            .map(pooling -> encoder.pool(ops, tokens, pooling, Features.present(ops, encoder, features)))
+            .map(
+                pooling ->
+                    encoder.pool(ops, tokens, pooling, Features.present(ops, encoder, features)))
             .reduce((a, b) -> ops.concat(1, a, b))
             .orElseThrow();
     return ops.linear(pooled, linear);

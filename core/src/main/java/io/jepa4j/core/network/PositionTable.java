@@ -12,7 +12,10 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Positions as one row per token, added to it. Other input sizes interpolate the rows; a sequence takes the first ones. */
+/**
+ * Positions as one row per token, added to it. Other input sizes interpolate the rows; a sequence
+ * takes the first ones.
+ */
 final class PositionTable implements Positions {
   private interface Rows {
     <T> T of(Ops<T> ops); // [1, tokens, width]
@@ -29,12 +32,16 @@ final class PositionTable implements Positions {
           "positions on a %s grid do not fit tokens on a %s grid.", trained, actual);
     }
     if (trained.axes() == 1 && actual.tokens() > trained.tokens()) {
-      throw INVALID.because("the model has positions for %d tokens, not %d. Give shorter inputs.", trained.tokens(), actual.tokens());
+      throw INVALID.because(
+          "the model has positions for %d tokens, not %d. Give shorter inputs.",
+          trained.tokens(), actual.tokens());
     }
-this.rows = rows;
+    this.rows = rows;
     this.trained = trained;
     this.width = width;
-    for (int axis = 0; axis < trained.axes() && trained.axes() > 1 && !trained.equals(actual); axis++) {
+    for (int axis = 0;
+        axis < trained.axes() && trained.axes() > 1 && !trained.equals(actual);
+        axis++) {
       int from = trained.size(axis);
       int to = actual.size(axis);
       // As the published models do: bicubic for images, trilinear for video.

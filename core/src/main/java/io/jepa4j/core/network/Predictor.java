@@ -21,7 +21,8 @@ public final class Predictor {
    * Centres the targets at each position and evens out their directions. Without it a short run
    * spends itself on the few directions that vary most: position, brightness and colour.
    *
-   * @param offset minus the mean target of each position, [1, tokens, width]; a sequence has one for all
+   * @param offset minus the mean target of each position, [1, tokens, width]; a sequence has one
+   *     for all
    */
   public record Whitening(Parameter offset, Linear transform) {}
 
@@ -57,7 +58,8 @@ public final class Predictor {
         !spec.whitenedTargets()
             ? null
             : new Whitening(
-                parameters.statistic("whitening.offset", 0, 1, encoder.grid().axes() == 1 ? 1 : tokens, targetWidth),
+                parameters.statistic(
+                    "whitening.offset", 0, 1, encoder.grid().axes() == 1 ? 1 : tokens, targetWidth),
                 new Linear(
                     parameters.statistic("whitening.weight", 0, targetWidth, targetWidth),
                     parameters.statistic("whitening.bias", 0, targetWidth)));

@@ -15,7 +15,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Neighbouring channels are paired, but the list of frequencies is repeated rather than each
  * entry doubled, so the two of a pair turn by different angles. That is not a rotation, and it is
- * what the published weights were trained with. No fused rotary operator can express it. Sequences, which have no published weights, get a true rotation.
+ * what the published weights were trained with. No fused rotary operator can express it. Sequences,
+ * which have no published weights, get a true rotation.
  */
 final class RotaryPositions implements Positions {
   private final Transformer.Spec spec;
@@ -39,7 +40,7 @@ final class RotaryPositions implements Positions {
       for (int channel = 0; channel < 2 * frequencies * grid.axes(); channel++) {
         int position = grid.coordinate(token, channel / (2 * frequencies));
         int frequency = grid.axes() == 1 ? channel / 2 : channel % frequencies;
-double angle = position * Math.pow(10_000, -frequency / (double) frequencies);
+        double angle = position * Math.pow(10_000, -frequency / (double) frequencies);
         int at = token * headWidth + channel;
         cosines.data()[at] = (float) Math.cos(angle);
         signedSines.data()[at] = (float) (channel % 2 == 0 ? -Math.sin(angle) : Math.sin(angle));
@@ -55,7 +56,9 @@ double angle = position * Math.pow(10_000, -frequency / (double) frequencies);
       T pairs = ops.reshape(x, -1, spec.heads(), headWidth / 2, 2);
       List<T> members = ops.split(pairs, 4, 1, 1);
       T swapped = ops.concat(4, members.get(1), members.get(0));
-      T turned = ops.add(ops.multiply(pairs, ops.leading(cos, x)), ops.multiply(swapped, ops.leading(sin, x)));
+      T turned =
+          ops.add(
+              ops.multiply(pairs, ops.leading(cos, x)), ops.multiply(swapped, ops.leading(sin, x)));
       return ops.reshape(turned, -1, spec.width());
     };
   }

@@ -18,10 +18,13 @@ public final class Segmenter {
 
     @Override
     default int[] output(int[] input, Encoder.Spec encoder) {
-      return new int[] {labels().size(), half(input[input.length - 2]), half(input[input.length - 1])};
+      return new int[] {
+        labels().size(), half(input[input.length - 2]), half(input[input.length - 1])
+      };
     }
 
-    @Override default Head.Task task() {
+    @Override
+    default Head.Task task() {
       return Head.Task.SEGMENT;
     }
   }

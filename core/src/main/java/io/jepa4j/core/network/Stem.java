@@ -14,18 +14,20 @@ public interface Stem {
     @JsonSubTypes.Type(value = PatchStem.Spec.class, name = "patches"),
     @JsonSubTypes.Type(value = ExpressionStem.Spec.class, name = "expression"),
     @JsonSubTypes.Type(value = ConvolutionStem.Spec.class, name = "convolutions"),
-@JsonSubTypes.Type(value = TokenStem.Spec.class, name = "tokens"),
+    @JsonSubTypes.Type(value = TokenStem.Spec.class, name = "tokens"),
     @JsonSubTypes.Type(value = EventStem.Spec.class, name = "events"),
-@JsonSubTypes.Type(value = DilatedStem.Spec.class, name = "dilated"),
+    @JsonSubTypes.Type(value = DilatedStem.Spec.class, name = "dilated"),
   })
   interface Spec {
     Grid grid(int[] input);
 
-    /** Whether an input's first axis counts its tokens, and may be shorter than the grid. A batch pads with -1. */
+    /**
+     * Whether an input's first axis counts its tokens, and may be shorter than the grid. A batch
+     * pads with -1.
+     */
     default boolean padded() {
       return false;
     }
-
 
     Stem build(Parameters parameters, int[] input, int width);
   }
@@ -38,7 +40,10 @@ public interface Stem {
    */
   <T> T apply(Ops<T> ops, T input, @Nullable T visible);
 
-  /** Which tokens of a batch are not padding: [batch, tokens] of 0 or 1. Null if inputs are never padded. */
+  /**
+   * Which tokens of a batch are not padding: [batch, tokens] of 0 or 1. Null if inputs are never
+   * padded.
+   */
   default <T> @Nullable T present(Ops<T> ops, T input) {
     return null;
   }

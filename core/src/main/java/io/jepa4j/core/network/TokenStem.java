@@ -1,10 +1,11 @@
 package io.jepa4j.core.network;
+
 import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.layer.Linear;
-import org.jspecify.annotations.Nullable;
 import io.jepa4j.core.layer.Ops;
 import io.jepa4j.core.layer.Parameter;
 import io.jepa4j.core.layer.Parameters;
+import org.jspecify.annotations.Nullable;
 
 /** Looks each token of a text up in a table. */
 public final class TokenStem implements Stem {

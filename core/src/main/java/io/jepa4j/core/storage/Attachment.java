@@ -1,18 +1,18 @@
 package io.jepa4j.core.storage;
-import java.nio.file.Files;
-import java.io.IOException;
-import io.jepa4j.core.error.Jepa4jException;
-import com.fasterxml.jackson.annotation.JsonCreator;
-import com.fasterxml.jackson.annotation.JsonProperty;
-import org.jspecify.annotations.Nullable;
-import java.nio.file.Path;
 
 import com.fasterxml.jackson.annotation.JacksonInject;
+import com.fasterxml.jackson.annotation.JsonCreator;
+import com.fasterxml.jackson.annotation.JsonProperty;
+import io.jepa4j.core.error.Jepa4jException;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.security.MessageDigest;
+import org.jspecify.annotations.Nullable;
 
 /**
- * A file that a model needs beside its weights, such as a tokenizer. The manifest holds its name and checksum, so it
- * counts towards the fingerprint. Its content is read on first use.
+ * A file that a model needs beside its weights, such as a tokenizer. The manifest holds its name
+ * and checksum, so it counts towards the fingerprint. Its content is read on first use.
  */
 public final class Attachment {
   private final String name;
@@ -22,7 +22,10 @@ public final class Attachment {
 
   /** {@link Json#readerIn} supplies the folder. */
   @JsonCreator
-  Attachment(@JsonProperty("name") String name, @JsonProperty("sha256") String sha256, @JacksonInject Path folder) {
+  Attachment(
+      @JsonProperty("name") String name,
+      @JsonProperty("sha256") String sha256,
+      @JacksonInject Path folder) {
     if (!name.matches("\\w[\\w.-]*")) {
       throw Jepa4jException.Kind.UNREADABLE.because("\"%.100s\" is not a plain file name", name);
     }
@@ -54,7 +57,9 @@ public final class Attachment {
       try {
         byte[] read = Files.readAllBytes(file);
         if (!checksum(read).equals(sha256)) {
-          throw Jepa4jException.Kind.UNREADABLE.because("%s: the file does not match its checksum. Copy the bundle again, or export it anew.", file);
+          throw Jepa4jException.Kind.UNREADABLE.because(
+              "%s: the file does not match its checksum. Copy the bundle again, or export it anew.",
+              file);
         }
         content = read;
       } catch (IOException e) {

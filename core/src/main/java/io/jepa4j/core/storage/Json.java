@@ -56,6 +56,7 @@ public final class Json {
 
   /** Reads what was stored in a folder, so that an {@link Attachment} finds its file. */
   public static com.fasterxml.jackson.databind.ObjectReader readerIn(Path folder) {
-    return MAPPER.reader(new com.fasterxml.jackson.databind.InjectableValues.Std().addValue(Path.class, folder));
+    return MAPPER.reader(
+        new com.fasterxml.jackson.databind.InjectableValues.Std().addValue(Path.class, folder));
   }
 }

@@ -1,5 +1,4 @@
 package io.jepa4j.core.storage;
-import org.jspecify.annotations.Nullable;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
@@ -17,6 +16,7 @@ import java.nio.file.Path;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.zip.GZIPInputStream;
+import org.jspecify.annotations.Nullable;
 
 /** Reads a small text file however an editor saved it. */
 public final class TextFile {
@@ -39,7 +39,7 @@ public final class TextFile {
             "over 1 GB, too large for a file of this kind. Check the path.");
       }
       return decode(Files.readAllBytes(file));
-} catch (IOException e) {
+    } catch (IOException e) {
       throw Jepa4jException.of(file, e);
     } catch (Jepa4jException e) {
       throw e.at(file);
@@ -49,16 +49,24 @@ public final class TextFile {
   /** The same for a file's content. */
   public static String decode(byte[] content) throws IOException {
     String text = characters(unzip(content));
-    return (text.startsWith("\uFEFF") ? text.substring(1) : text).replace("\r\n", "\n").replace('\r', '\n');
+    return (text.startsWith("\uFEFF") ? text.substring(1) : text)
+        .replace("\r\n", "\n")
+        .replace('\r', '\n');
   }
 
   /** Whether a file's first bytes are those of a text that is not compressed. */
   public static boolean looksLikeOne(byte[] start) {
     Charset wide = utf16(start);
     String text = new String(start, wide == null ? UTF_8 : wide);
-    long odd = text.chars().filter(c -> c == '\uFFFD' || (c < ' ' && !Character.isWhitespace(c) && c != 27)).count();
+    long odd =
+        text.chars()
+            .filter(c -> c == '\uFFFD' || (c < ' ' && !Character.isWhitespace(c) && c != 27))
+            .count();
     boolean marked = text.startsWith("\uFEFF");
-    return marked || (text.indexOf(0) < 0 && 5 * odd <= text.length() && (wide == null || 2 * text.chars().filter(c -> c < 256).count() > text.length()));
+    return marked
+        || (text.indexOf(0) < 0
+            && 5 * odd <= text.length()
+            && (wide == null || 2 * text.chars().filter(c -> c < 256).count() > text.length()));
   }
 
   /** The byte order of UTF-16, if that is what a text starts like. */
@@ -69,7 +77,9 @@ public final class TextFile {
     if ((start[0] == (byte) 0xFF && start[1] == (byte) 0xFE) || (start[0] != 0 && start[1] == 0)) {
       return StandardCharsets.UTF_16LE;
     }
-    return (start[0] == (byte) 0xFE && start[1] == (byte) 0xFF) || (start[0] == 0 && start[1] != 0) ? StandardCharsets.UTF_16BE : null;
+    return (start[0] == (byte) 0xFE && start[1] == (byte) 0xFF) || (start[0] == 0 && start[1] != 0)
+        ? StandardCharsets.UTF_16BE
+        : null;
   }
 
   private static byte[] unzip(byte[] bytes) throws IOException {
@@ -90,7 +100,7 @@ public final class TextFile {
     if (wide != null) {
       return new String(bytes, wide);
     }
-try {
+    try {
       return UTF_8.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
     } catch (CharacterCodingException notUtf8) {
       return western(new String(bytes, Charset.forName("windows-1252")), bytes);

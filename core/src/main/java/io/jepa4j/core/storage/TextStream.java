@@ -1,29 +1,32 @@
 package io.jepa4j.core.storage;
-import java.nio.charset.Charset;
-import java.nio.file.Files;
-import java.util.zip.GZIPInputStream;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.jepa4j.core.error.Jepa4jException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
-import io.jepa4j.core.error.Jepa4jException;
-import org.jspecify.annotations.Nullable;
+import java.io.PushbackInputStream;
+import java.io.Reader;
+import java.nio.charset.Charset;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.regex.Pattern;
-import java.io.Reader;
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import java.io.PushbackInputStream;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import java.util.zip.GZIPInputStream;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Reads text of any size however it was saved: gzipped or not, in UTF-8, UTF-16 or Windows-1252, with or without a
- * byte-order mark, and with any line ends. A stream cannot be judged as a whole, so each line that is not UTF-8 is
- * taken as Windows-1252. Wrap it in a {@link BufferedReader} for lines.
+ * Reads text of any size however it was saved: gzipped or not, in UTF-8, UTF-16 or Windows-1252,
+ * with or without a byte-order mark, and with any line ends. A stream cannot be judged as a whole,
+ * so each line that is not UTF-8 is taken as Windows-1252. Wrap it in a {@link BufferedReader} for
+ * lines.
  */
 public final class TextStream extends Reader {
   private static final Charset WESTERN = Charset.forName("windows-1252");
   private static final Pattern OTHER_SCRIPT = Pattern.compile("[\\xA1-\\xFF]{5}");
-  private static final Pattern SOME_UTF_8 = Pattern.compile("[\\xC2-\\xDF][\\x80-\\xBF]|[\\xE0-\\xEF][\\x80-\\xBF]{2}");
+  private static final Pattern SOME_UTF_8 =
+      Pattern.compile("[\\xC2-\\xDF][\\x80-\\xBF]|[\\xE0-\\xEF][\\x80-\\xBF]{2}");
 
   /** Lines that are longer come in pieces. */
   private static final int BUFFER = 1 << 20;
@@ -131,11 +134,17 @@ public final class TextStream extends Reader {
       return text;
     }
     String raw = new String(bytes, from, length, ISO_8859_1);
-    if (!forgiving && !raw.contains("\u00EF\u00BF\u00BD") && OTHER_SCRIPT.matcher(SOME_UTF_8.matcher(raw).replaceAll(" ")).find()) {
-      throw Jepa4jException.Kind.UNREADABLE.because("the text is neither UTF-8, UTF-16 nor Windows-1252. Save it as UTF-8.");
+    if (!forgiving
+        && !raw.contains("\u00EF\u00BF\u00BD")
+        && OTHER_SCRIPT.matcher(SOME_UTF_8.matcher(raw).replaceAll(" ")).find()) {
+      throw Jepa4jException.Kind.UNREADABLE.because(
+          "the text is neither UTF-8, UTF-16 nor Windows-1252. Save it as UTF-8.");
     }
     // Damaged UTF-8 still has more whole characters than broken ones.
-    return SOME_UTF_8.matcher(raw).results().count() >= text.chars().filter(c -> c == '\uFFFD').count() ? text : new String(bytes, from, length, WESTERN);
+    return SOME_UTF_8.matcher(raw).results().count()
+            >= text.chars().filter(c -> c == '\uFFFD').count()
+        ? text
+        : new String(bytes, from, length, WESTERN);
   }
 
   private static byte[] peek(PushbackInputStream in) throws IOException {

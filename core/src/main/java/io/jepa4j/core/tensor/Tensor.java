@@ -1,8 +1,8 @@
 package io.jepa4j.core.tensor;
-import java.util.Collections;
-import java.util.Comparator;
 
 import java.util.Arrays;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
 
@@ -52,7 +52,10 @@ public record Tensor(int[] shape, float[] data) {
     return all;
   }
 
-  /** The same, where some are shorter along their first axis that is not 1. Their ends are filled with -1. */
+  /**
+   * The same, where some are shorter along their first axis that is not 1. Their ends are filled
+   * with -1.
+   */
   public static Tensor stackPadded(List<Tensor> rows) {
     Tensor longest = Collections.max(rows, Comparator.comparingInt(row -> row.data.length));
     int length = longest.data.length;
@@ -67,7 +70,9 @@ public record Tensor(int[] shape, float[] data) {
 
   /** A copy of the first entries of the first axis. */
   public Tensor first(int count) {
-    return new Tensor(prepend(count, Arrays.copyOfRange(shape, 1, shape.length)), Arrays.copyOf(data, data.length / shape[0] * count));
+    return new Tensor(
+        prepend(count, Arrays.copyOfRange(shape, 1, shape.length)),
+        Arrays.copyOf(data, data.length / shape[0] * count));
   }
 
   /** A shape with one more axis in front. */

@@ -1,4 +1,5 @@
 package io.jepa4j.core.text;
+
 import io.jepa4j.core.tensor.Tensor;
 
 /**

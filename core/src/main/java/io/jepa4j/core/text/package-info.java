@@ -1,2 +1,5 @@
-/** Turns text into tokens and back, with Hugging Face's tokenizers library. It knows nothing of models. */
+/**
+ * Turns text into tokens and back, with Hugging Face's tokenizers library. It knows nothing of
+ * models.
+ */
 package io.jepa4j.core.text;

@@ -125,10 +125,7 @@ class CellFilesTest {
     ExpressionPreprocessing preprocessing = new ExpressionPreprocessing(KNOWN, 100);
     return IntStream.range(0, matrix.size())
         .mapToObj(
-            cell ->
-                Arrays.stream(preprocessing.counts(matrix, KNOWN.match(matrix), cell))
-                    .boxed()
-                    .toList())
+            cell -> Arrays.stream(preprocessing.counts(new Cell(matrix, cell))).boxed().toList())
         .toList();
   }
 }

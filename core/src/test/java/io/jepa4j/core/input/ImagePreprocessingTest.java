@@ -59,7 +59,7 @@ class ImagePreprocessingTest {
   @Test
   void aVideoModelSeesAStillPictureInEveryFrame() {
     Picture still = DeadLeaves.paint(8, 8, 1);
-Tensor clip = ImagePreprocessing.square(8).withFrames(4).apply(still);
+    Tensor clip = ImagePreprocessing.square(8).withFrames(4).apply(still);
     assertThat(clip.row(2).row(3).data())
         .isEqualTo(ImagePreprocessing.square(8).apply(still).row(2).data());
   }

@@ -14,7 +14,8 @@ import java.util.Map;
  */
 public final class ArchitectureRules {
   /** All of DJL but its tokenizers, which need no engine. */
-private static final String DJL = "ai.djl.(engine|ndarray|pytorch|nn|training)..";
+  private static final String DJL = "ai.djl.(engine|ndarray|pytorch|nn|training)..";
+
   private static final String RUNTIME = "ai.onnxruntime..";
   private static final String QUARKUS = "io.quarkus..";
   private static final String HTTP = "jakarta.ws..";

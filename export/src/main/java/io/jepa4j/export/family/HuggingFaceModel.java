@@ -1,5 +1,4 @@
 package io.jepa4j.export.family;
-import java.util.stream.Stream;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
 
@@ -28,6 +27,7 @@ import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** A model folder as {@code transformers} saves it. */
 public final class HuggingFaceModel {
@@ -38,11 +38,14 @@ public final class HuggingFaceModel {
 
   /** Files that are read if they are there. */
   public static final List<String> OPTIONAL_FILES =
-      Stream.concat(Stream.of(IMAGE_PROCESSOR, VIDEO_PROCESSOR, README), HuggingFaceText.FILES.stream()).toList();
+      Stream.concat(
+              Stream.of(IMAGE_PROCESSOR, VIDEO_PROCESSOR, README), HuggingFaceText.FILES.stream())
+          .toList();
 
   static final String HEAD = "classifier";
 
-  private static final List<String> FAMILIES = List.of("ijepa", "vjepa2", "dinov2", "vit", "bert", "gpt2");
+  private static final List<String> FAMILIES =
+      List.of("ijepa", "vjepa2", "dinov2", "vit", "bert", "gpt2");
   private static final Pattern LICENCE = Pattern.compile("(?m)^license: *[\"']?([\\w.+-]+)");
 
   private final Path folder;
@@ -79,7 +82,7 @@ public final class HuggingFaceModel {
         case "gpt2" -> new HuggingFaceText(this, folder, all).gpt2(card);
         default -> readImageModel(all, base, card);
       };
-} catch (Jepa4jException e) {
+    } catch (Jepa4jException e) {
       throw e.at(name);
     }
   }
@@ -89,8 +92,14 @@ public final class HuggingFaceModel {
   }
 
   Activation activation() {
-    String name = config.path("hidden_act").asText(config.path("activation_function").asText(family.equals("gpt2") ? "gelu_new" : "gelu"));
-return switch (name) {
+    String name =
+        config
+            .path("hidden_act")
+            .asText(
+                config
+                    .path("activation_function")
+                    .asText(family.equals("gpt2") ? "gelu_new" : "gelu"));
+    return switch (name) {
       case "gelu" -> Activation.GELU;
       case "gelu_new", "gelu_pytorch_tanh", "gelu_fast" -> Activation.GELU_TANH;
       case "relu" -> Activation.RELU;

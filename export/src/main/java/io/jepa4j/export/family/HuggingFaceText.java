@@ -1,61 +1,89 @@
 package io.jepa4j.export.family;
-import io.jepa4j.core.network.Architecture;
-import java.util.Arrays;
-import io.jepa4j.core.storage.Attachment;
-import io.jepa4j.core.bundle.Card;
-import io.jepa4j.core.bundle.Checkpoint;
-import io.jepa4j.core.network.Encoder;
-import java.nio.file.Files;
-import io.jepa4j.core.network.Grid;
-import java.util.HashMap;
-import io.jepa4j.core.network.Head;
-import java.io.IOException;
-import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.network.LanguageHead;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Map;
-import io.jepa4j.core.network.Network;
-import java.nio.file.Path;
-import io.jepa4j.core.network.Pooling;
-import io.jepa4j.core.network.Positions;
-import java.util.stream.Stream;
-import io.jepa4j.core.tensor.Strides;
-import io.jepa4j.core.tensor.Tensor;
-import io.jepa4j.core.storage.TextFile;
-import io.jepa4j.core.input.TextPreprocessing;
-import io.jepa4j.core.network.TokenStem;
-import io.jepa4j.core.text.Tokenizer;
-import io.jepa4j.core.layer.Transformer;
-import io.jepa4j.core.tensor.Vectors;
-import io.jepa4j.core.tensor.Weights;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.NOT_FOUND;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
 
-/** The {@code bert} and {@code gpt2} families, with what {@code sentence-transformers} adds to a folder. */
+import io.jepa4j.core.bundle.Card;
+import io.jepa4j.core.bundle.Checkpoint;
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.input.TextPreprocessing;
+import io.jepa4j.core.layer.Transformer;
+import io.jepa4j.core.network.Architecture;
+import io.jepa4j.core.network.Encoder;
+import io.jepa4j.core.network.Grid;
+import io.jepa4j.core.network.Head;
+import io.jepa4j.core.network.LanguageHead;
+import io.jepa4j.core.network.Network;
+import io.jepa4j.core.network.Pooling;
+import io.jepa4j.core.network.Positions;
+import io.jepa4j.core.network.TokenStem;
+import io.jepa4j.core.storage.Attachment;
+import io.jepa4j.core.storage.TextFile;
+import io.jepa4j.core.tensor.Strides;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.tensor.Vectors;
+import io.jepa4j.core.tensor.Weights;
+import io.jepa4j.core.text.Tokenizer;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+
+/**
+ * The {@code bert} and {@code gpt2} families, with what {@code sentence-transformers} adds to a
+ * folder.
+ */
 record HuggingFaceText(HuggingFaceModel model, Path folder, Renaming all) {
   private static final String MODULES = "modules.json";
   private static final String SENTENCE_CONFIG = "sentence_bert_config.json";
   private static final String POOLING_CONFIG = "1_Pooling/config.json";
-  static final List<String> FILES = List.of(Tokenizer.FILE, MODULES, SENTENCE_CONFIG, POOLING_CONFIG);
+  static final List<String> FILES =
+      List.of(Tokenizer.FILE, MODULES, SENTENCE_CONFIG, POOLING_CONFIG);
 
-  private static final BlockLayout BERT = new BlockLayout("attention.output.LayerNorm", BlockLayout.three("attention.self.", "query", "key", "value"), "attention.output.dense", "output.LayerNorm", List.of("intermediate.dense"), "output.dense");
-  private static final BlockLayout GPT2 = new BlockLayout("ln_1", List.of("attn.c_attn"), "attn.c_proj", "ln_2", List.of("mlp.c_fc"), "mlp.c_proj");
+  private static final BlockLayout BERT =
+      new BlockLayout(
+          "attention.output.LayerNorm",
+          BlockLayout.three("attention.self.", "query", "key", "value"),
+          "attention.output.dense",
+          "output.LayerNorm",
+          List.of("intermediate.dense"),
+          "output.dense");
+  private static final BlockLayout GPT2 =
+      new BlockLayout(
+          "ln_1", List.of("attn.c_attn"), "attn.c_proj", "ln_2", List.of("mlp.c_fc"), "mlp.c_proj");
 
   /** The weights under the names and in the orientation that other families use. */
   static Weights respelt(Weights stored) {
     Map<String, String> names = new HashMap<>();
     Map<String, int[]> shapes = new LinkedHashMap<>();
-    stored.shapes().forEach((theirs, shape) -> {
-      String name = theirs.replace("LayerNorm.gamma", "LayerNorm.weight").replace("LayerNorm.beta", "LayerNorm.bias");
-      names.put(name, theirs);
-      shapes.put(name, isTransposed(name, shape) ? new int[] {shape[1], shape[0]} : shape);
-    });
-    return Weights.of(shapes, name -> {
-      Tensor tensor = stored.read(names.getOrDefault(name, name));
-      return isTransposed(name, tensor.shape()) ? Strides.view(tensor, new int[] {tensor.size(1), tensor.size(0)}, new int[] {1, tensor.size(1)}, 0) : tensor;
-    });
+    stored
+        .shapes()
+        .forEach(
+            (theirs, shape) -> {
+              String name =
+                  theirs
+                      .replace("LayerNorm.gamma", "LayerNorm.weight")
+                      .replace("LayerNorm.beta", "LayerNorm.bias");
+              names.put(name, theirs);
+              shapes.put(name, isTransposed(name, shape) ? new int[] {shape[1], shape[0]} : shape);
+            });
+    return Weights.of(
+        shapes,
+        name -> {
+          Tensor tensor = stored.read(names.getOrDefault(name, name));
+          return isTransposed(name, tensor.shape())
+              ? Strides.view(
+                  tensor,
+                  new int[] {tensor.size(1), tensor.size(0)},
+                  new int[] {1, tensor.size(1)},
+                  0)
+              : tensor;
+        });
   }
 
   Checkpoint bert(Renaming base, Card card) {
@@ -67,35 +95,86 @@ record HuggingFaceText(HuggingFaceModel model, Path folder, Renaming all) {
     int[] shape = encoder.shape(positions, 2);
     encoder.copy("stem.table", table);
     // Every token is of the first sentence, so that row is added to the positions once and for all.
-    encoder.define("positions", Tensor.prepend(1, shape), () -> Strides.combine(encoder.read(positions), encoder.read("embeddings.token_type_embeddings.weight").row(0), Double::sum));
+    encoder.define(
+        "positions",
+        Tensor.prepend(1, shape),
+        () ->
+            Strides.combine(
+                encoder.read(positions),
+                encoder.read("embeddings.token_type_embeddings.weight").row(0),
+                Double::sum));
     encoder.norm("norm", "embeddings.LayerNorm");
-    Transformer.Spec blocks = BERT.rename(encoder, "encoder.layer.", model.config().path("num_attention_heads").asInt(12), model.activation(), model.config().path("layer_norm_eps").asDouble(1e-12));
-    Encoder.Spec spec = new Encoder.Spec(new TokenStem.Spec(encoder.shape(table, 2)[0]), new Positions.Spec(Positions.Scheme.TABLE, Grid.of(shape[0])), false, model.ofConfiguredDepth(blocks).withPostNorm(), poolings(List.of(Pooling.MEAN, Pooling.CLS)));
-    return new Checkpoint(new Architecture(spec, null, Map.of()), preprocessing(shape[0]), all.weights(), card);
+    Transformer.Spec blocks =
+        BERT.rename(
+            encoder,
+            "encoder.layer.",
+            model.config().path("num_attention_heads").asInt(12),
+            model.activation(),
+            model.config().path("layer_norm_eps").asDouble(1e-12));
+    Encoder.Spec spec =
+        new Encoder.Spec(
+            new TokenStem.Spec(encoder.shape(table, 2)[0]),
+            new Positions.Spec(Positions.Scheme.TABLE, Grid.of(shape[0])),
+            false,
+            model.ofConfiguredDepth(blocks).withPostNorm(),
+            poolings(List.of(Pooling.MEAN, Pooling.CLS)));
+    return new Checkpoint(
+        new Architecture(spec, null, Map.of()), preprocessing(shape[0]), all.weights(), card);
   }
 
   Checkpoint gpt2(Card card) {
     require("scale_attn_weights", "true");
     require("scale_attn_by_inverse_layer_idx", "false");
     require("tie_word_embeddings", "true");
-    Renaming encoder = all.within(Network.ENCODER + ".", all.weightsStartWith("transformer.") ? "transformer." : "");
+    Renaming encoder =
+        all.within(
+            Network.ENCODER + ".", all.weightsStartWith("transformer.") ? "transformer." : "");
     int[] words = encoder.shape("wte.weight", 2);
     int[] positions = encoder.shape("wpe.weight", 2);
     // One more row, for [PRED]. It starts as the mean token.
     int rows = words[0] + 1;
-    encoder.define("stem.table", new int[] {rows, words[1]}, () -> {
-      Tensor table = encoder.read("wte.weight");
-      float[] longer = Arrays.copyOf(table.data(), rows * words[1]);
-      System.arraycopy(Vectors.mean(Arrays.asList(table.vectors())), 0, longer, table.data().length, words[1]);
-      return Tensor.of(longer, longer.length);
-    });
+    encoder.define(
+        "stem.table",
+        new int[] {rows, words[1]},
+        () -> {
+          Tensor table = encoder.read("wte.weight");
+          float[] longer = Arrays.copyOf(table.data(), rows * words[1]);
+          System.arraycopy(
+              Vectors.mean(Arrays.asList(table.vectors())),
+              0,
+              longer,
+              table.data().length,
+              words[1]);
+          return Tensor.of(longer, longer.length);
+        });
     encoder.define("positions", Tensor.prepend(1, positions), () -> encoder.read("wpe.weight"));
     encoder.norm("norm", "ln_f");
-    all.define(Network.headPrefix(LanguageHead.NAME) + ".bias", new int[] {rows}, () -> Tensor.zeros(rows));
-    Transformer.Spec blocks = GPT2.rename(encoder, "h.", model.config().path("n_head").asInt(12), model.activation(), model.config().path("layer_norm_epsilon").asDouble(1e-5));
-    Encoder.Spec spec = new Encoder.Spec(new TokenStem.Spec(rows), new Positions.Spec(Positions.Scheme.TABLE, Grid.of(positions[0])), false, model.ofConfiguredDepth(blocks).withCausalAttention(), poolings(List.of(Pooling.LAST, Pooling.MEAN)));
-    Head.Spec head = new LanguageHead.Spec(model.config().path("eos_token_id").asInt(words[0] - 1), List.of(), false);
-    return new Checkpoint(new Architecture(spec, null, Map.of(LanguageHead.NAME, head)), preprocessing(positions[0]), all.weights(), card);
+    all.define(
+        Network.headPrefix(LanguageHead.NAME) + ".bias",
+        new int[] {rows},
+        () -> Tensor.zeros(rows));
+    Transformer.Spec blocks =
+        GPT2.rename(
+            encoder,
+            "h.",
+            model.config().path("n_head").asInt(12),
+            model.activation(),
+            model.config().path("layer_norm_epsilon").asDouble(1e-5));
+    Encoder.Spec spec =
+        new Encoder.Spec(
+            new TokenStem.Spec(rows),
+            new Positions.Spec(Positions.Scheme.TABLE, Grid.of(positions[0])),
+            false,
+            model.ofConfiguredDepth(blocks).withCausalAttention(),
+            poolings(List.of(Pooling.LAST, Pooling.MEAN)));
+    Head.Spec head =
+        new LanguageHead.Spec(
+            model.config().path("eos_token_id").asInt(words[0] - 1), List.of(), false);
+    return new Checkpoint(
+        new Architecture(spec, null, Map.of(LanguageHead.NAME, head)),
+        preprocessing(positions[0]),
+        all.weights(),
+        card);
   }
 
   private static boolean isTransposed(String name, int[] shape) {
@@ -104,19 +183,40 @@ record HuggingFaceText(HuggingFaceModel model, Path folder, Renaming all) {
 
   private void require(String key, String value) {
     if (!model.config().path(key).asText(value).equals(value)) {
-      throw UNSUITABLE.because("config.json has %s: %.60s, which is not implemented. Choose a model with %s.", key, model.config().get(key), value);
+      throw UNSUITABLE.because(
+          "config.json has %s: %.60s, which is not implemented. Choose a model with %s.",
+          key, model.config().get(key), value);
     }
   }
 
   /** The usual ones, after any that the folder chooses. */
   private List<Pooling> poolings(List<Pooling> usual) {
-    if (Files.exists(folder.resolve(MODULES)) && TextFile.read(folder.resolve(MODULES)).contains(".Dense")) {
-      throw UNSUITABLE.because("it passes its pooled vector through a dense layer, which is not implemented. Choose a model without one.");
+    if (Files.exists(folder.resolve(MODULES))
+        && TextFile.read(folder.resolve(MODULES)).contains(".Dense")) {
+      throw UNSUITABLE.because(
+          "it passes its pooled vector through a dense layer, which is not implemented. Choose a"
+              + " model without one.");
     }
-    Map<String, Pooling> known = Map.of("pooling_mode_mean_tokens", Pooling.MEAN, "pooling_mode_cls_token", Pooling.CLS, "pooling_mode_lasttoken", Pooling.LAST);
-    List<String> chosen = Processors.read(folder, POOLING_CONFIG).propertyStream().filter(mode -> mode.getKey().startsWith("pooling_mode_") && mode.getValue().asBoolean()).map(Map.Entry::getKey).toList();
+    Map<String, Pooling> known =
+        Map.of(
+            "pooling_mode_mean_tokens",
+            Pooling.MEAN,
+            "pooling_mode_cls_token",
+            Pooling.CLS,
+            "pooling_mode_lasttoken",
+            Pooling.LAST);
+    List<String> chosen =
+        Processors.read(folder, POOLING_CONFIG)
+            .propertyStream()
+            .filter(
+                mode -> mode.getKey().startsWith("pooling_mode_") && mode.getValue().asBoolean())
+            .map(Map.Entry::getKey)
+            .toList();
     if (chosen.size() > 1 || !known.keySet().containsAll(chosen)) {
-      throw UNSUITABLE.because("it pools by %s, which is not implemented. Choose a model that takes the mean, the first or the last token.", chosen);
+      throw UNSUITABLE.because(
+          "it pools by %s, which is not implemented. Choose a model that takes the mean, the first"
+              + " or the last token.",
+          chosen);
     }
     return Stream.concat(chosen.stream().map(known::get), usual.stream()).distinct().toList();
   }
@@ -124,10 +224,16 @@ record HuggingFaceText(HuggingFaceModel model, Path folder, Renaming all) {
   private TextPreprocessing preprocessing(int positions) {
     Path file = folder.resolve(Tokenizer.FILE);
     if (!Files.exists(file)) {
-      throw NOT_FOUND.because("it has no %s. Load its tokenizer with transformers and save it again, which writes one.", Tokenizer.FILE);
+      throw NOT_FOUND.because(
+          "it has no %s. Load its tokenizer with transformers and save it again, which writes one.",
+          Tokenizer.FILE);
     }
     try {
-      return new TextPreprocessing(Attachment.of(Tokenizer.FILE, Files.readAllBytes(file)), Math.min(positions, Processors.read(folder, SENTENCE_CONFIG).path("max_seq_length").asInt(positions)));
+      return new TextPreprocessing(
+          Attachment.of(Tokenizer.FILE, Files.readAllBytes(file)),
+          Math.min(
+              positions,
+              Processors.read(folder, SENTENCE_CONFIG).path("max_seq_length").asInt(positions)));
     } catch (IOException e) {
       throw Jepa4jException.of(file, e);
     }

@@ -111,9 +111,9 @@ public final class ImportOptions {
   /** The same model at the size and length that were asked for. */
   public Checkpoint resize(Checkpoint checkpoint) {
     if (!changesInput()) {
-return checkpoint;
-}
-ImagePreprocessing input = checkpoint.preprocessing().pixels();
+      return checkpoint;
+    }
+    ImagePreprocessing input = checkpoint.preprocessing().pixels();
     if (frames != null && input.frames() == null) {
       throw Jepa4jException.Kind.INVALID.because(
           "%d frames were asked for, and this model takes images. Leave out --frames, or start"

@@ -1,7 +1,4 @@
 package io.jepa4j.export.freeze;
-import io.jepa4j.export.onnx.Calibration;
-import io.jepa4j.export.progress.Progress;
-import io.jepa4j.export.onnx.Calibration.Caution;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static java.util.Objects.requireNonNull;
@@ -15,8 +12,11 @@ import io.jepa4j.core.storage.Staged;
 import io.jepa4j.core.tensor.Safetensors;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Weights;
+import io.jepa4j.export.onnx.Calibration;
+import io.jepa4j.export.onnx.Calibration.Caution;
 import io.jepa4j.export.onnx.GraphWriter;
 import io.jepa4j.export.onnx.Program;
+import io.jepa4j.export.progress.Progress;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -130,19 +130,22 @@ public record Exporter(Precision precision, List<Tensor> samples, Source source)
     check.rememberEmbeddings();
     if (precision == Precision.FP16) {
       writer.writeFloat16();
-return check.againstFloat32(precision);
-}
-Calibration calibration = writer.calibrate(calibrating.isEmpty() ? checking : calibrating);
-// Made-up inputs say too little about real ones to fix a step by.
-for (Caution caution : samples.isEmpty() ? List.of(Caution.TOKEN_STEPS) : List.of(Caution.FIXED_STEPS, Caution.TOKEN_STEPS)) {
-  writer.writeInt8(calibration, caution);
-  try {
+      return check.againstFloat32(precision);
+    }
+    Calibration calibration = writer.calibrate(calibrating.isEmpty() ? checking : calibrating);
+    // Made-up inputs say too little about real ones to fix a step by.
+    for (Caution caution :
+        samples.isEmpty()
+            ? List.of(Caution.TOKEN_STEPS)
+            : List.of(Caution.FIXED_STEPS, Caution.TOKEN_STEPS)) {
+      writer.writeInt8(calibration, caution);
+      try {
+        return check.againstFloat32(precision);
+      } catch (Jepa4jException tooCoarse) {
+        Progress.say("The check of int8 failed. Trying a slower, more exact form.");
+      }
+    }
+    writer.writeInt8(calibration, Caution.FLOAT_START);
     return check.againstFloat32(precision);
-  } catch (Jepa4jException tooCoarse) {
-    Progress.say("The check of int8 failed. Trying a slower, more exact form.");
-  }
-}
-writer.writeInt8(calibration, Caution.FLOAT_START);
-return check.againstFloat32(precision);
   }
 }

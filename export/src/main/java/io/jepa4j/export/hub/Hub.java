@@ -1,8 +1,8 @@
 package io.jepa4j.export.hub;
-import static java.util.Objects.requireNonNull;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.NOT_FOUND;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import io.jepa4j.core.error.Jepa4jException;
@@ -136,7 +136,7 @@ public final class Hub {
     Path link = parent.resolve("." + UUID.randomUUID());
     try {
       Files.createSymbolicLink(link, parent.relativize(blob));
-} catch (FileSystemException | UnsupportedOperationException noLinks) {
+    } catch (FileSystemException | UnsupportedOperationException noLinks) {
       Files.copy(blob, link);
     }
     Files.move(link, target, StandardCopyOption.ATOMIC_MOVE);

@@ -1,4 +1,5 @@
 package io.jepa4j.export.onnx;
+
 import java.util.HashMap;
 import java.util.Map;
 import java.util.regex.Pattern;
@@ -26,15 +27,20 @@ public final class Calibration {
   Products products(Caution caution) {
     long depth = byWeight.keySet().stream().map(Calibration::blockOf).distinct().count();
     Map<String, Int8Products.Plan> plans = new HashMap<>();
-    byWeight.forEach((name, seen) -> {
-      // A deep ViT turns a few dull patches into scratch space. Noise in its first blocks can tip
-      // which ones, and those tokens later leave an MLP's activation far larger than the rest.
-      boolean early = 4L * blockOf(name) < depth;
-      boolean fixed = caution == Caution.FIXED_STEPS && !early && !name.endsWith(".fc2.weight");
-      if (!early || caution != Caution.FLOAT_START) {
-        plans.put(name, new Int8Products.Plan(seen, fixed ? Int8Products.Step.FIXED : Int8Products.Step.PER_TOKEN));
-      }
-    });
+    byWeight.forEach(
+        (name, seen) -> {
+          // A deep ViT turns a few dull patches into scratch space. Noise in its first blocks can
+          // tip
+          // which ones, and those tokens later leave an MLP's activation far larger than the rest.
+          boolean early = 4L * blockOf(name) < depth;
+          boolean fixed = caution == Caution.FIXED_STEPS && !early && !name.endsWith(".fc2.weight");
+          if (!early || caution != Caution.FLOAT_START) {
+            plans.put(
+                name,
+                new Int8Products.Plan(
+                    seen, fixed ? Int8Products.Step.FIXED : Int8Products.Step.PER_TOKEN));
+          }
+        });
     return new Int8Products(plans);
   }
 

@@ -1,7 +1,8 @@
 package io.jepa4j.export.onnx;
-import java.util.stream.IntStream;
-import java.util.function.IntToDoubleFunction;
+
 import io.jepa4j.core.tensor.Tensor;
+import java.util.function.IntToDoubleFunction;
+import java.util.stream.IntStream;
 
 /** What calibration saw in each input channel of one layer. */
 record Channels(float[] least, float[] most, float[] mean, float[] meanSquare) {
@@ -11,18 +12,22 @@ record Channels(float[] least, float[] most, float[] mean, float[] meanSquare) {
   static void tap(Graph graph, String output, String rows, int width) {
     String down = graph.longs(0);
     String all =
-        graph.node("Concat",
+        graph
+            .node(
+                "Concat",
                 graph.apply("ReduceMin", rows, down),
                 graph.apply("ReduceMax", rows, down),
                 graph.apply("ReduceMean", rows, down),
                 graph.apply("ReduceMean", graph.apply("Mul", rows, rows), down))
-            .with("axis", 1).output();
+            .with("axis", 1)
+            .output();
     graph.output(output, all, new int[] {STATISTICS * width});
   }
 
   static Channels of(Tensor tapped) {
     Tensor rows = tapped.reshape(STATISTICS, tapped.data().length / STATISTICS);
-    return new Channels(rows.row(0).data(), rows.row(1).data(), rows.row(2).data(), rows.row(3).data());
+    return new Channels(
+        rows.row(0).data(), rows.row(1).data(), rows.row(2).data(), rows.row(3).data());
   }
 
   int width() {

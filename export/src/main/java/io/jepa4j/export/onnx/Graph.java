@@ -1,5 +1,4 @@
 package io.jepa4j.export.onnx;
-import java.util.Collections;
 
 import ai.onnx.proto.OnnxMl.AttributeProto;
 import ai.onnx.proto.OnnxMl.GraphProto;
@@ -16,6 +15,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -121,11 +121,11 @@ final class Graph {
   }
 
   String signedByte(int value) {
- return initializer(small(value + "s", DataType.INT8).addInt32Data(value).build());
-}
+    return initializer(small(value + "s", DataType.INT8).addInt32Data(value).build());
+  }
 
-void write(Path file) throws IOException {
- prune();
+  void write(Path file) throws IOException {
+    prune();
     ModelProto model =
         ModelProto.newBuilder()
             .setIrVersion(IR_VERSION)
@@ -138,17 +138,24 @@ void write(Path file) throws IOException {
   }
 
   /** Drops what no output depends on, such as a norm's shift that a product has taken over. */
-private void prune() {
- Set<String> needed = new HashSet<>();
- graph.getOutputList().forEach(output -> needed.add(output.getName()));
- for (int i = graph.getNodeCount() - 1; i >= 0; i--) {
-  if (Collections.disjoint(needed, graph.getNode(i).getOutputList())) { graph.removeNode(i); } else { needed.addAll(graph.getNode(i).getInputList()); }
- }
- List<TensorProto> used = graph.getInitializerList().stream().filter(tensor -> needed.contains(tensor.getName())).toList();
- graph.clearInitializer().addAllInitializer(used);
-}
+  private void prune() {
+    Set<String> needed = new HashSet<>();
+    graph.getOutputList().forEach(output -> needed.add(output.getName()));
+    for (int i = graph.getNodeCount() - 1; i >= 0; i--) {
+      if (Collections.disjoint(needed, graph.getNode(i).getOutputList())) {
+        graph.removeNode(i);
+      } else {
+        needed.addAll(graph.getNode(i).getInputList());
+      }
+    }
+    List<TensorProto> used =
+        graph.getInitializerList().stream()
+            .filter(tensor -> needed.contains(tensor.getName()))
+            .toList();
+    graph.clearInitializer().addAllInitializer(used);
+  }
 
-private static TensorProto.Builder small(String name, DataType type) {
+  private static TensorProto.Builder small(String name, DataType type) {
     return TensorProto.newBuilder().setName(name).setDataType(type.getNumber());
   }
 

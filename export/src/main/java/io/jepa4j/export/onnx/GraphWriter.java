@@ -17,7 +17,8 @@ import java.util.Set;
 
 /** Writes the graphs of a bundle beside its weights file, replacing any that are there. */
 public final class GraphWriter {
-  private static final Set<String> INDEX_INPUTS = Set.of(Graphs.VISIBLE, Graphs.HIDDEN, Graphs.POSITIONS);
+  private static final Set<String> INDEX_INPUTS =
+      Set.of(Graphs.VISIBLE, Graphs.HIDDEN, Graphs.POSITIONS);
 
   private final Safetensors weights;
   private final List<Program> programs;
@@ -35,35 +36,44 @@ public final class GraphWriter {
     write(programs, Products::float16);
   }
 
-  
-public void writeInt8(Calibration calibration, Calibration.Caution caution) throws IOException { write(programs, calibration.products(caution)); }
-
-
+  public void writeInt8(Calibration calibration, Calibration.Caution caution) throws IOException {
+    write(programs, calibration.products(caution));
+  }
 
   /** Runs the encoder with a tap on the input of each reducible layer, named after its weight. */
-public Calibration calibrate(List<Tensor> inputs) throws IOException {
- Map<String, String> layerOfTap = new HashMap<>();
- Products tapped = (graph, store, rows, layer) -> {
-   if (Products.reducible(layer)) {
-     String tap = layer.weight().name() + ".inputs";
-     Channels.tap(graph, tap, rows.name(), layer.inputs());
-     layerOfTap.put(tap, layer.weight().name());
-   }
-   return Products.float32(graph, store, rows, layer);
- };
- write(programs.subList(0, 1), tapped);
- Map<String, Channels> seen = new HashMap<>();
- if (layerOfTap.isEmpty()) { return new Calibration(seen); }
- int threads = Runtime.getRuntime().availableProcessors();
- try (Session session = Session.open(weights.file().resolveSibling(Graphs.ENCODER), Device.CPU, threads)) {
-   for (int i = 0; i < inputs.size(); i++) {
-     int before = i;
-     session.run(Map.of(Graphs.INPUT, Tensor.stack(List.of(inputs.get(i)))), layerOfTap.keySet())
-       .forEach((tap, values) -> seen.merge(requireNonNull(layerOfTap.get(tap)), Channels.of(values), (old, now) -> old.and(now, before)));
-   }
- }
- return new Calibration(seen);
-}
+  public Calibration calibrate(List<Tensor> inputs) throws IOException {
+    Map<String, String> layerOfTap = new HashMap<>();
+    Products tapped =
+        (graph, store, rows, layer) -> {
+          if (Products.reducible(layer)) {
+            String tap = layer.weight().name() + ".inputs";
+            Channels.tap(graph, tap, rows.name(), layer.inputs());
+            layerOfTap.put(tap, layer.weight().name());
+          }
+          return Products.float32(graph, store, rows, layer);
+        };
+    write(programs.subList(0, 1), tapped);
+    Map<String, Channels> seen = new HashMap<>();
+    if (layerOfTap.isEmpty()) {
+      return new Calibration(seen);
+    }
+    int threads = Runtime.getRuntime().availableProcessors();
+    try (Session session =
+        Session.open(weights.file().resolveSibling(Graphs.ENCODER), Device.CPU, threads)) {
+      for (int i = 0; i < inputs.size(); i++) {
+        int before = i;
+        session
+            .run(Map.of(Graphs.INPUT, Tensor.stack(List.of(inputs.get(i)))), layerOfTap.keySet())
+            .forEach(
+                (tap, values) ->
+                    seen.merge(
+                        requireNonNull(layerOfTap.get(tap)),
+                        Channels.of(values),
+                        (old, now) -> old.and(now, before)));
+      }
+    }
+    return new Calibration(seen);
+  }
 
   private void write(List<Program> chosen, Products products) throws IOException {
     try (TensorStore store = new TensorStore(weights)) {

@@ -1,9 +1,9 @@
 package io.jepa4j.export.onnx;
-import io.jepa4j.core.layer.Activation;
-import io.jepa4j.core.layer.LayerNorm;
 
 import ai.onnx.proto.OnnxMl.TensorProto.DataType;
 import ai.onnxruntime.platform.Fp16Conversions;
+import io.jepa4j.core.layer.Activation;
+import io.jepa4j.core.layer.LayerNorm;
 import io.jepa4j.core.layer.Linear;
 import io.jepa4j.core.layer.Parameter;
 import io.jepa4j.core.network.Network;
@@ -20,14 +20,21 @@ interface Products {
   Value apply(Graph graph, TensorStore store, Value rows, Linear layer);
 
   default Value layerNorm(Graph graph, TensorStore store, String x, LayerNorm layer) {
- Graph.Node norm = graph.node("LayerNormalization", x, graph.initializer(store.parameter(layer.scale())), graph.initializer(store.parameter(layer.shift())));
- return Value.full(norm.with("epsilon", layer.epsilon()).output());
-}
+    Graph.Node norm =
+        graph.node(
+            "LayerNormalization",
+            x,
+            graph.initializer(store.parameter(layer.scale())),
+            graph.initializer(store.parameter(layer.shift())));
+    return Value.full(norm.with("epsilon", layer.epsilon()).output());
+  }
 
-/** The activation to compute in place of the network's. */
-default Activation activation(Activation exact) { return exact; }
+  /** The activation to compute in place of the network's. */
+  default Activation activation(Activation exact) {
+    return exact;
+  }
 
-/** Whether a layer may leave float32. Stems and heads are cheap and sensitive, so they do not. */
+  /** Whether a layer may leave float32. Stems and heads are cheap and sensitive, so they do not. */
   static boolean reducible(Linear layer) {
     return layer.weight().name().startsWith(Network.ENCODER + ".blocks.");
   }

@@ -1,5 +1,4 @@
 package io.jepa4j.export.reference;
-import org.jspecify.annotations.Nullable;
 
 import io.jepa4j.core.layer.Activation;
 import io.jepa4j.core.layer.Convolution;
@@ -19,6 +18,7 @@ import java.util.function.Consumer;
 import java.util.function.DoubleUnaryOperator;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** Interprets a network in plain Java. Weights are read as they are needed and not kept. */
 public final class ReferenceOps implements Ops<Tensor> {
@@ -87,30 +87,38 @@ public final class ReferenceOps implements Ops<Tensor> {
   }
 
   @Override
-public Tensor attention(Tensor query, Tensor key, Tensor value, int heads, @Nullable Tensor present, boolean causal) {
+  public Tensor attention(
+      Tensor query, Tensor key, Tensor value, int heads, @Nullable Tensor present, boolean causal) {
     int headWidth = query.size(2) / heads;
     int keys = key.size(1);
     Tensor scale = Tensor.of(new float[] {(float) (1 / Math.sqrt(headWidth))}, 1);
     Tensor q = byHead(multiply(query, scale), heads);
     Tensor k = byHead(key, heads);
     Tensor v = byHead(value, heads);
-    Tensor mixed = perItem(q, head -> {
-      Tensor scores = Matrices.product(q.row(head), Matrices.transpose(k.row(head)));
-      for (int i = 0; (causal || present != null) && i < scores.data().length; i++) {
-        if ((causal && i % keys > i / keys + keys - query.size(1)) || (present != null && present.data()[head / heads * keys + i % keys] == 0)) {
-          scores.data()[i] = Float.NEGATIVE_INFINITY;
-        }
-      }
-      return Matrices.product(perVector(scores, Vectors::softmax), v.row(head));
-    });
-    return permute(mixed.reshape(query.size(0), heads, query.size(1), headWidth), 0, 2, 1, 3).reshape(query.shape());
+    Tensor mixed =
+        perItem(
+            q,
+            head -> {
+              Tensor scores = Matrices.product(q.row(head), Matrices.transpose(k.row(head)));
+              for (int i = 0; (causal || present != null) && i < scores.data().length; i++) {
+                if ((causal && i % keys > i / keys + keys - query.size(1))
+                    || (present != null && present.data()[head / heads * keys + i % keys] == 0)) {
+                  scores.data()[i] = Float.NEGATIVE_INFINITY;
+                }
+              }
+              return Matrices.product(perVector(scores, Vectors::softmax), v.row(head));
+            });
+    return permute(mixed.reshape(query.size(0), heads, query.size(1), headWidth), 0, 2, 1, 3)
+        .reshape(query.shape());
   }
 
   @Override
   public Tensor lookup(Tensor table, Tensor numbers) {
     float[] all = numbers.data();
     return perItem(numbers.reshape(all.length), i -> table.row(Math.max(0, (int) all[i])))
-        .reshape(IntStream.concat(Arrays.stream(numbers.shape()), IntStream.of(table.size(1))).toArray());
+        .reshape(
+            IntStream.concat(Arrays.stream(numbers.shape()), IntStream.of(table.size(1)))
+                .toArray());
   }
 
   @Override
@@ -120,8 +128,10 @@ public Tensor attention(Tensor query, Tensor key, Tensor value, int heads, @Null
 
   @Override
   public Tensor mean(Tensor x, @Nullable Tensor present) {
-    Tensor weights = reshape(present == null ? present(Tensor.zeros(x.size(0), x.size(1))) : present, -1, 1);
-    return Strides.combine(sum(multiply(x, weights), 1), sum(weights, 1), (total, count) -> total / count);
+    Tensor weights =
+        reshape(present == null ? present(Tensor.zeros(x.size(0), x.size(1))) : present, -1, 1);
+    return Strides.combine(
+        sum(multiply(x, weights), 1), sum(weights, 1), (total, count) -> total / count);
   }
 
   @Override

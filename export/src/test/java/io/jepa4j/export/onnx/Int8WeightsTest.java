@@ -1,9 +1,11 @@
 package io.jepa4j.export.onnx;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
 import java.util.Arrays;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.within;
 
 class Int8WeightsTest {
   @Test
@@ -22,9 +24,12 @@ class Int8WeightsTest {
 
     for (int output = 0; output < outputs; output++) {
       for (int input = 0; input + 1 < inputs; input += 2) {
-        int pair = rounded.levels()[input * outputs + output] + rounded.levels()[(input + 1) * outputs + output];
+        int pair =
+            rounded.levels()[input * outputs + output]
+                + rounded.levels()[(input + 1) * outputs + output];
         assertThat(255 * pair).isBetween((int) Short.MIN_VALUE, (int) Short.MAX_VALUE);
-        assertThat(2 * rounded.at(output, input)).isCloseTo(weight[output * inputs + input], within(0.03f));
+        assertThat(2 * rounded.at(output, input))
+            .isCloseTo(weight[output * inputs + input], within(0.03f));
       }
     }
   }

@@ -1,21 +1,21 @@
 package io.jepa4j.inference.model;
-import java.util.concurrent.atomic.AtomicInteger;
-import java.util.stream.Stream;
-import java.util.Comparator;
 
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 
 /**
  * Runs jobs in batches on a few threads, without a timer. An idle batcher starts on a lone job at
  * once; whatever arrives meanwhile forms the next batch.
  *
- * <p>The queue is short. Producers block beyond that, so that waiting work stays in its
- * small encoded form instead of piling up as tensors.
+ * <p>The queue is short. Producers block beyond that, so that waiting work stays in its small
+ * encoded form instead of piling up as tensors.
  */
 final class Batcher<J extends Batcher.Job> implements AutoCloseable {
   interface Job {
@@ -31,23 +31,26 @@ final class Batcher<J extends Batcher.Job> implements AutoCloseable {
   }
 
   /** A job may be padded by a quarter of its length, and this much more. */
-private static final int SLACK = 4;
+  private static final int SLACK = 4;
 
-private final int budget;
+  private final int budget;
   private final Consumer<List<J>> runner;
   private final BlockingQueue<J> queue;
   private final List<Thread> workers;
-private final AtomicInteger busy = new AtomicInteger();
+  private final AtomicInteger busy = new AtomicInteger();
 
   Batcher(int budget, int capacity, int lanes, Consumer<List<J>> runner, ThreadFactory threads) {
     this.budget = budget;
     this.runner = runner;
     queue = new ArrayBlockingQueue<>(capacity, true);
     workers = Stream.generate(() -> threads.newThread(this::loop)).limit(lanes).toList();
-workers.forEach(Thread::start); }
+    workers.forEach(Thread::start);
+  }
 
-/** How many batches are running. */
-int busy() { return busy.get(); }
+  /** How many batches are running. */
+  int busy() {
+    return busy.get();
+  }
 
   void put(J job) throws InterruptedException {
     queue.put(job);
@@ -56,7 +59,8 @@ int busy() { return busy.get(); }
   /** Finishes what is queued. Nothing may be put afterwards. */
   @Override
   public void close() {
-    workers.forEach(Thread::interrupt); workers.forEach(worker -> Threads.uninterruptibly(worker::join));
+    workers.forEach(Thread::interrupt);
+    workers.forEach(worker -> Threads.uninterruptibly(worker::join));
   }
 
   private void loop() {
@@ -64,19 +68,25 @@ int busy() { return busy.get(); }
       List<J> batch = new ArrayList<>();
       try {
         J oldest = open ? queue.take() : queue.poll();
-if (oldest != null) {
-batch.add(oldest);
-addSimilar(batch);
-}
+        if (oldest != null) {
+          batch.add(oldest);
+          addSimilar(batch);
+        }
       } catch (InterruptedException closing) {
         open = false;
       }
-      
-      batch.removeIf(Job::done); busy.incrementAndGet(); run(batch); busy.decrementAndGet();
+
+      batch.removeIf(Job::done);
+      busy.incrementAndGet();
+      run(batch);
+      busy.decrementAndGet();
     }
   }
 
-  /** The oldest job always goes, with the waiting ones that are nearest in length, since all are padded to the longest. */
+  /**
+   * The oldest job always goes, with the waiting ones that are nearest in length, since all are
+   * padded to the longest.
+   */
   private void addSimilar(List<J> batch) {
     int first = batch.get(0).length();
     int longest = first;
@@ -84,7 +94,8 @@ addSimilar(batch);
     waiting.sort(Comparator.comparingInt(job -> Math.abs(job.length() - first)));
     for (J job : waiting) {
       longest = Math.max(longest, job.length());
-      if (Math.abs(job.length() - first) > first / 4 + SLACK || (batch.size() + 1L) * longest > budget) {
+      if (Math.abs(job.length() - first) > first / 4 + SLACK
+          || (batch.size() + 1L) * longest > budget) {
         return;
       }
       if (queue.remove(job)) {

@@ -1,4 +1,5 @@
 package io.jepa4j.inference.model;
+
 import java.util.List;
 
 /**

@@ -1,6 +1,6 @@
 package io.jepa4j.inference.model;
-import io.jepa4j.core.input.Opened;
 
+import io.jepa4j.core.input.Opened;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Vectors;
 import io.jepa4j.core.video.Sampling;
@@ -21,14 +21,20 @@ import java.util.stream.IntStream;
 record Labelling(String head, List<String> labels, List<String> reads, Sampling sampling) {
   CompletableFuture<List<Label>> apply(Pass pass, Opened opened) {
     boolean acrossSegments = pass.engine.takesAnyNumberOfTokens(head, reads.get(0));
-    
+
     Map<Integer, List<CompletableFuture<Map<String, Tensor>>>> groups = new TreeMap<>();
-    opened.segments(sampling).forEach(views -> {
-      for (int view = 0; view < views.size(); view++) {
-        groups.computeIfAbsent(acrossSegments ? view : groups.size(), unused -> new ArrayList<>()).add(pass.encode(views.get(view), reads, Function.identity()));
-      }
-    });
-return Pass.all(
+    opened
+        .segments(sampling)
+        .forEach(
+            views -> {
+              for (int view = 0; view < views.size(); view++) {
+                groups
+                    .computeIfAbsent(
+                        acrossSegments ? view : groups.size(), unused -> new ArrayList<>())
+                    .add(pass.encode(views.get(view), reads, Function.identity()));
+              }
+            });
+    return Pass.all(
             groups.values().stream()
                 .map(
                     group ->

@@ -1,7 +1,4 @@
 package io.jepa4j.inference.model;
-import io.jepa4j.inference.runtime.DualSession;
-import io.jepa4j.core.input.Opened;
-import io.jepa4j.core.input.TextPreprocessing;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.BUSY;
 import static io.jepa4j.core.error.Jepa4jException.Kind.TOO_LARGE;
@@ -14,8 +11,11 @@ import io.jepa4j.core.bundle.Manifest;
 import io.jepa4j.core.device.Device;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.Decoders;
+import io.jepa4j.core.input.Opened;
+import io.jepa4j.core.input.TextPreprocessing;
 import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.inference.runtime.DualSession;
 import io.jepa4j.inference.runtime.Session;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -44,12 +44,14 @@ import org.jspecify.annotations.Nullable;
 public final class Model implements AutoCloseable {
   private static final int CPU_BATCH_TOKENS = 1024;
   private static final int LANE_BATCH_TOKENS = 256;
-private static final int GPU_BATCH_TOKENS = 16_384;
+  private static final int GPU_BATCH_TOKENS = 16_384;
 
-  /** Tokenised texts are small, and the more of them wait, the better their lengths can be matched. */
-private static final int WAITING_TEXTS = 256;
+  /**
+   * Tokenised texts are small, and the more of them wait, the better their lengths can be matched.
+   */
+  private static final int WAITING_TEXTS = 256;
 
-private final Manifest manifest;
+  private final Manifest manifest;
   private final Device device;
   private final ModelOptions options;
   private final Semaphore admission;
@@ -72,13 +74,16 @@ private final Manifest manifest;
       throw e;
     }
     int lanes = DualSession.lanes(bundle, device, options.threads);
-int onCpu = lanes > 1 ? LANE_BATCH_TOKENS : CPU_BATCH_TOKENS;
-int suited = device.type() == Device.Type.CUDA ? GPU_BATCH_TOKENS : onCpu;
+    int onCpu = lanes > 1 ? LANE_BATCH_TOKENS : CPU_BATCH_TOKENS;
+    int suited = device.type() == Device.Type.CUDA ? GPU_BATCH_TOKENS : onCpu;
     int budget = options.batchTokens > 0 ? options.batchTokens : suited;
     decoders = new Turns(options.threads, Threads.daemons("jepa4j-decode"));
     batcher =
         new Batcher<>(
-            budget, engine.pads() ? WAITING_TEXTS : Math.max(1, budget / engine.grid().tokens()), lanes, this::runBatch,
+            budget,
+            engine.pads() ? WAITING_TEXTS : Math.max(1, budget / engine.grid().tokens()),
+            lanes,
+            this::runBatch,
             Threads.daemons("jepa4j-batch"));
   }
 
@@ -178,9 +183,11 @@ int suited = device.type() == Device.Type.CUDA ? GPU_BATCH_TOKENS : onCpu;
   }
 
   /** One video may keep several lanes busy. While the model warms up, there is no batcher yet. */
-private int demand() { return waiting() == 0 ? 0 : Math.max(waiting(), batcher.busy()); }
+  private int demand() {
+    return waiting() == 0 ? 0 : Math.max(waiting(), batcher.busy());
+  }
 
-private static <R> R await(CompletableFuture<R> answer) {
+  private static <R> R await(CompletableFuture<R> answer) {
     try {
       return answer.join();
     } catch (CompletionException e) {
@@ -205,8 +212,11 @@ private static <R> R await(CompletableFuture<R> answer) {
     List<Runnable> tasks = new ArrayList<>();
     for (Content input : inputs) {
       CompletableFuture<R> answer = new CompletableFuture<>();
-      Decoders limits = new Decoders(options.maxPixels, options.maxVideoSeconds, options.maxTokens, answer::isDone);
-      Pass pass = new Pass(engine, input, limits, batcher, decoders, allowance, query.truncates(), answer);
+      Decoders limits =
+          new Decoders(
+              options.maxPixels, options.maxVideoSeconds, options.maxTokens, answer::isDone);
+      Pass pass =
+          new Pass(engine, input, limits, batcher, decoders, allowance, query.truncates(), answer);
       // Cancelled, a FutureTask lets go of the input's bytes at once, not when its turn comes.
       FutureTask<?> task = new FutureTask<>(() -> prepare(pass, plan, answer, admitted), null);
       var unused = answer.whenComplete((result, failure) -> task.cancel(false));
@@ -239,7 +249,7 @@ private static <R> R await(CompletableFuture<R> answer) {
       Pass pass, Query.Plan<R> plan, CompletableFuture<R> answer, long admitted) {
     long start = System.nanoTime();
     try (Opened opened = pass.open()) {
-opened.overflow().ifPresent(pass::truncate);
+      opened.overflow().ifPresent(pass::truncate);
       var unused =
           plan.start(pass, opened)
               .whenComplete((result, failure) -> settle(answer, result, failure));

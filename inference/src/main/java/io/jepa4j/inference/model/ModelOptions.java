@@ -14,7 +14,7 @@ public final class ModelOptions {
   long maxPixels = ImageDecoder.DEFAULT_MAX_PIXELS;
   double maxVideoSeconds = Double.MAX_VALUE;
   int maxTokens = Integer.MAX_VALUE;
-long maxAnswerNumbers = Long.MAX_VALUE;
+  long maxAnswerNumbers = Long.MAX_VALUE;
   Observer observer = (stage, inputs, nanos) -> {};
 
   private ModelOptions() {}
@@ -85,8 +85,8 @@ long maxAnswerNumbers = Long.MAX_VALUE;
     copy.maxWaiting = maxWaiting;
     copy.maxPixels = maxPixels;
     copy.maxVideoSeconds = maxVideoSeconds;
-copy.maxTokens = maxTokens;
-copy.maxAnswerNumbers = maxAnswerNumbers;
+    copy.maxTokens = maxTokens;
+    copy.maxAnswerNumbers = maxAnswerNumbers;
     copy.observer = observer;
     change.accept(copy);
     return copy;

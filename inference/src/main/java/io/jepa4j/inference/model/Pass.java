@@ -1,11 +1,11 @@
 package io.jepa4j.inference.model;
-import io.jepa4j.core.input.Opened;
 
 import static java.util.Objects.requireNonNull;
 
 import io.jepa4j.core.bundle.Graphs;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.Decoders;
+import io.jepa4j.core.input.Opened;
 import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.tensor.Tensor;
 import java.util.HashMap;
@@ -23,7 +23,9 @@ import java.util.function.LongConsumer;
  */
 final class Pass {
   /** One run of the encoder, and what to make of the outputs that it needs. */
-  record Job<P>(Tensor input, int length,
+  record Job<P>(
+      Tensor input,
+      int length,
       List<String> needs,
       Function<Map<String, Tensor>, P> finish,
       CompletableFuture<P> result,
@@ -87,19 +89,22 @@ final class Pass {
   private final Allowance allowance;
   private final CompletableFuture<?> answer;
   private final Turns turns;
-private final boolean mayTruncate;
-private long blockedNanos;
-private long tokens;
-private boolean truncated;
+  private final boolean mayTruncate;
+  private long blockedNanos;
+  private long tokens;
+  private boolean truncated;
 
   Pass(
       Engine engine,
       Content content,
       Decoders decoders,
       Batcher<Job<?>> batcher,
-      Turns turns, Allowance allowance, boolean mayTruncate, CompletableFuture<?> answer) {
-this.turns = turns;
-this.mayTruncate = mayTruncate;
+      Turns turns,
+      Allowance allowance,
+      boolean mayTruncate,
+      CompletableFuture<?> answer) {
+    this.turns = turns;
+    this.mayTruncate = mayTruncate;
     this.engine = engine;
     this.content = content;
     this.decoders = decoders;
@@ -108,14 +113,15 @@ this.mayTruncate = mayTruncate;
     this.answer = answer;
   }
 
-Opened open() {
+  Opened open() {
     return engine.preprocessing().open(content, decoders);
   }
 
   /** Leaves out the end of the input, for the given reason, if the query allows that. */
   void truncate(String reason) {
     if (!mayTruncate) {
-      throw Jepa4jException.Kind.TOO_LARGE.because("%s. Shorten it, or set \"truncate\" to true.", reason);
+      throw Jepa4jException.Kind.TOO_LARGE.because(
+          "%s. Shorten it, or set \"truncate\" to true.", reason);
     }
     truncated = true;
   }
@@ -129,15 +135,16 @@ Opened open() {
 
   /** Goes on after other inputs have had a turn, unless nobody waits any more. */
   void later(Runnable step) {
-    Runnable guarded = () -> {
-      try {
-        if (!answer.isDone()) {
-          step.run();
-        }
-      } catch (RuntimeException | Error e) {
-        answer.completeExceptionally(e);
-      }
-    };
+    Runnable guarded =
+        () -> {
+          try {
+            if (!answer.isDone()) {
+              step.run();
+            }
+          } catch (RuntimeException | Error e) {
+            answer.completeExceptionally(e);
+          }
+        };
     if (!turns.offer(List.of(guarded))) {
       guarded.run(); // The model is closing, and waits for this thread.
     }
@@ -158,7 +165,15 @@ Opened open() {
       throw new CancellationException();
     }
     tokens += engine.tokensOf(input);
-Job<P> job = new Job<>(input, engine.tokensOf(input), needs, finish, new CompletableFuture<>(), answer, System.nanoTime());
+    Job<P> job =
+        new Job<>(
+            input,
+            engine.tokensOf(input),
+            needs,
+            finish,
+            new CompletableFuture<>(),
+            answer,
+            System.nanoTime());
     Threads.uninterruptibly(() -> batcher.put(job));
     blockedNanos += System.nanoTime() - job.decoded();
     return job.result();

@@ -1,30 +1,27 @@
 package io.jepa4j.inference.model;
 
-import io.jepa4j.core.cells.Perturbation;
-
-import io.jepa4j.core.input.SeriesPreprocessing;
-import io.jepa4j.core.network.Forecaster;
-import io.jepa4j.core.series.Series;
-import io.jepa4j.core.network.LanguageHead;
-import io.jepa4j.core.bundle.Manifest;
-import io.jepa4j.core.input.Opened;
-import java.util.stream.Stream;
-
 import static io.jepa4j.core.error.Jepa4jException.Kind.NOT_FOUND;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import io.jepa4j.core.bundle.Graphs;
+import io.jepa4j.core.bundle.Manifest;
+import io.jepa4j.core.cells.Perturbation;
 import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.image.Picture;
 import io.jepa4j.core.input.Clips;
 import io.jepa4j.core.input.ImagePreprocessing;
+import io.jepa4j.core.input.Opened;
+import io.jepa4j.core.input.SeriesPreprocessing;
 import io.jepa4j.core.network.Architecture;
 import io.jepa4j.core.network.Encoder;
+import io.jepa4j.core.network.Forecaster;
 import io.jepa4j.core.network.Head;
+import io.jepa4j.core.network.LanguageHead;
 import io.jepa4j.core.network.Pooling;
 import io.jepa4j.core.network.Segmenter;
+import io.jepa4j.core.series.Series;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.video.Sampling;
 import java.util.List;
@@ -32,11 +29,11 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What to compute for an input. Different queries share a batch, and so one pass of the
- * encoder.
+ * What to compute for an input. Different queries share a batch, and so one pass of the encoder.
  *
  * @param <R> the answer for one input
  */
@@ -58,20 +55,25 @@ public final class Query<R> {
     this.truncates = truncates;
   }
 
-  /** The same query, leaving out the end of a text that is too long. Otherwise such a text is refused. */
+  /**
+   * The same query, leaving out the end of a text that is too long. Otherwise such a text is
+   * refused.
+   */
   public Query<R> truncating() {
     return new Query<>(planner, true);
   }
 
   /** The same query, with what each answer took. */
   public Query<Metered<R>> metered() {
-    return new Query<>(manifest -> {
-      Plan<R> plan = plan(manifest);
-      return (pass, opened) -> pass.metered(plan.start(pass, opened), opened.missing());
-    }, truncates);
+    return new Query<>(
+        manifest -> {
+          Plan<R> plan = plan(manifest);
+          return (pass, opened) -> pass.metered(plan.start(pass, opened), opened.missing());
+        },
+        truncates);
   }
 
-/** One vector of length 1, pooled in the model's own way. */
+  /** One vector of length 1, pooled in the model's own way. */
   public static Query<float[]> embedding() {
     return embedding(null, true);
   }
@@ -87,8 +89,7 @@ public final class Query<R> {
     return new Query<>(
         manifest -> {
           Embeddings embeddings = Embeddings.of(manifest.architecture(), pooling, normalize);
-          return (pass, opened) ->
-              embeddings.whole(pass, opened, sampling);
+          return (pass, opened) -> embeddings.whole(pass, opened, sampling);
         });
   }
 
@@ -102,7 +103,7 @@ public final class Query<R> {
         manifest -> {
           Embeddings embeddings = Embeddings.of(manifest.architecture(), pooling, normalize);
           var unused = manifest.preprocessing().pixels();
-return (pass, opened) -> embeddings.windows(pass, (Clips) opened, stride);
+          return (pass, opened) -> embeddings.windows(pass, (Clips) opened, stride);
         });
   }
 
@@ -126,7 +127,8 @@ return (pass, opened) -> embeddings.windows(pass, (Clips) opened, stride);
             (pass, opened) -> {
               Encoder.Spec encoder = manifest.architecture().encoder();
               Tensor input = opened.input();
-pass.reserve((pass.engine.tokensOf(input) + (encoder.classToken() ? 1L : 0))
+              pass.reserve(
+                  (pass.engine.tokensOf(input) + (encoder.classToken() ? 1L : 0))
                       * encoder.width());
               return pass.encode(input, Graphs.TOKENS).thenApply(Tensor::vectors);
             });
@@ -158,7 +160,8 @@ pass.reserve((pass.engine.tokensOf(input) + (encoder.classToken() ? 1L : 0))
           Head.Spec spec = requireNonNull(manifest.architecture().heads().get(name));
           Sampling chosen =
               requireNonNullElse(sampling, requireNonNullElse(spec.sampling(), Sampling.AUTO));
-          return new Labelling(name, spec.labels(), spec.reads(manifest.architecture().encoder()), chosen)
+          return new Labelling(
+                  name, spec.labels(), spec.reads(manifest.architecture().encoder()), chosen)
               ::apply;
         });
   }
@@ -171,7 +174,8 @@ pass.reserve((pass.engine.tokensOf(input) + (encoder.classToken() ? 1L : 0))
     return new Query<>(
         manifest -> {
           String name = choose(manifest.architecture(), Head.Task.SEGMENT, head);
-          Segmenter.Spec spec = (Segmenter.Spec) requireNonNull(manifest.architecture().heads().get(name));
+          Segmenter.Spec spec =
+              (Segmenter.Spec) requireNonNull(manifest.architecture().heads().get(name));
           return (pass, opened) -> {
             Picture picture = ((Clips) opened).cover();
             int width = picture.width();
@@ -191,48 +195,77 @@ pass.reserve((pass.engine.tokensOf(input) + (encoder.classToken() ? 1L : 0))
         });
   }
 
-/** For a model that LLM-JEPA trained: the vector that it expects of a question's answer. */
+  /** For a model that LLM-JEPA trained: the vector that it expects of a question's answer. */
   public static Query<float[]> predictedAnswer(boolean normalize) {
-    return new Query<>(manifest -> {
-      Architecture architecture = manifest.architecture();
-      if (architecture.heads().values().stream().noneMatch(head -> head instanceof LanguageHead.Spec language && language.predictsAnswers())) {
-        throw UNSUITABLE.because("this model does not predict answers. Pretrain one on questions and answers, with the recipe llm-jepa-tiny.");
-      }
-      List<Integer> predict = List.of(LanguageHead.predictToken(architecture.encoder()));
-      Embeddings embeddings = Embeddings.of(architecture, Pooling.LAST, normalize);
-      return (pass, opened) -> embeddings.of(pass, Stream.of(Tensor.indices(Generation.followedBy(pass, opened, predict, 0))));
-    });
+    return new Query<>(
+        manifest -> {
+          Architecture architecture = manifest.architecture();
+          if (architecture.heads().values().stream()
+              .noneMatch(
+                  head ->
+                      head instanceof LanguageHead.Spec language && language.predictsAnswers())) {
+            throw UNSUITABLE.because(
+                "this model does not predict answers. Pretrain one on questions and answers, with"
+                    + " the recipe llm-jepa-tiny.");
+          }
+          List<Integer> predict = List.of(LanguageHead.predictToken(architecture.encoder()));
+          Embeddings embeddings = Embeddings.of(architecture, Pooling.LAST, normalize);
+          return (pass, opened) ->
+              embeddings.of(
+                  pass, Stream.of(Tensor.indices(Generation.followedBy(pass, opened, predict, 0))));
+        });
   }
 
-  /** The likeliest next token, again and again: until the model ends the text, has no more room, or has given so many. */
+  /**
+   * The likeliest next token, again and again: until the model ends the text, has no more room, or
+   * has given so many.
+   */
   public static Query<Generated> generation(int maxNewTokens) {
     Checks.range("max_new_tokens", maxNewTokens, 1, 1 << 17);
-    return new Query<>(manifest -> Generation.plan(manifest.architecture(), choose(manifest.architecture(), Head.Task.GENERATE, null), maxNewTokens));
+    return new Query<>(
+        manifest ->
+            Generation.plan(
+                manifest.architecture(),
+                choose(manifest.architecture(), Head.Task.GENERATE, null),
+                maxNewTokens));
   }
 
-  /** How a recording goes on: [step][channel], in its own units. A null head is the model's first forecaster. */
+  /**
+   * How a recording goes on: [step][channel], in its own units. A null head is the model's first
+   * forecaster.
+   */
   public static Query<double[][]> forecast(@Nullable String head) {
-    return new Query<>(manifest -> {
-      String name = choose(manifest.architecture(), Head.Task.FORECAST, head);
-      return new Forecasting(name, (Forecaster.Spec) requireNonNull(manifest.architecture().heads().get(name)))::apply;
-    });
+    return new Query<>(
+        manifest -> {
+          String name = choose(manifest.architecture(), Head.Task.FORECAST, head);
+          return new Forecasting(
+                  name, (Forecaster.Spec) requireNonNull(manifest.architecture().heads().get(name)))
+              ::apply;
+        });
   }
 
   /** What a series model reads in a file, before gaps are filled. */
   public static Query<Series> series() {
-    return new Query<>(manifest -> {
-      var unused = SeriesPreprocessing.of(manifest.preprocessing());
-      return (pass, opened) -> {
-        Series series = ((SeriesPreprocessing.Reading) opened).series();
-        pass.reserve((long) series.channels() * series.steps());
-        return CompletableFuture.completedFuture(series);
-      };
-    });
+    return new Query<>(
+        manifest -> {
+          var unused = SeriesPreprocessing.of(manifest.preprocessing());
+          return (pass, opened) -> {
+            Series series = ((SeriesPreprocessing.Reading) opened).series();
+            pass.reserve((long) series.channels() * series.steps());
+            return CompletableFuture.completedFuture(series);
+          };
+        });
   }
 
   /** What a perturbation is expected to do to a control cell. */
   public static Query<Perturbed> perturbed(Perturbation perturbation, boolean normalize) {
-    return new Query<>(manifest -> Perturbing.of(manifest, choose(manifest.architecture(), Head.Task.PERTURB, null), perturbation, normalize));
+    return new Query<>(
+        manifest ->
+            Perturbing.of(
+                manifest,
+                choose(manifest.architecture(), Head.Task.PERTURB, null),
+                perturbation,
+                normalize));
   }
 
   Plan<R> plan(Manifest manifest) {
@@ -252,7 +285,7 @@ pass.reserve((pass.engine.tokensOf(input) + (encoder.classToken() ? 1L : 0))
     if (names.isEmpty()) {
       String verb = task.name().toLowerCase(Locale.ROOT);
       throw UNSUITABLE.because("this model has no head to %s with. %s", verb, task.remedy());
-}
+    }
     if (wanted != null && !names.contains(wanted)) {
       throw NOT_FOUND.because(
           "this model has no head \"%.100s\" for that. Choose from %s.", wanted, names);

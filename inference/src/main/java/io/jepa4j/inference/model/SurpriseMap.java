@@ -1,14 +1,15 @@
 package io.jepa4j.inference.model;
-import java.util.concurrent.CompletableFuture;
+
+import static java.util.Objects.requireNonNull;
+
 import io.jepa4j.core.bundle.Graphs;
-import java.util.stream.IntStream;
-import java.util.List;
-import java.util.Map;
 import io.jepa4j.core.input.Opened;
 import io.jepa4j.core.input.Quiz;
 import io.jepa4j.core.tensor.Tensor;
-
-import static java.util.Objects.requireNonNull;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
 
 /** Puts a quiz to the predictor, and measures how far its guesses are off. */
 final class SurpriseMap {
@@ -30,18 +31,27 @@ final class SurpriseMap {
     Quiz quiz = opened.quiz(pass.engine.grid());
     pass.reserve((long) quiz.layers() * quiz.cells());
     SurpriseMap map = new SurpriseMap(pass.engine, quiz);
-    return Pass.all(quiz.sheets().map(sheet -> {
-          List<Quiz.Question> questions = sheet.questions();
-          return pass.encode(sheet.input(), NEEDS, features -> {
-            questions.forEach(question -> map.ask(features, question));
-            return true;
-          });
-        }).toList())
+    return Pass.all(
+            quiz.sheets()
+                .map(
+                    sheet -> {
+                      List<Quiz.Question> questions = sheet.questions();
+                      return pass.encode(
+                          sheet.input(),
+                          NEEDS,
+                          features -> {
+                            questions.forEach(question -> map.ask(features, question));
+                            return true;
+                          });
+                    })
+                .toList())
         .thenApply(done -> map.summary());
   }
 
   private void ask(Map<String, Tensor> features, Quiz.Question question) {
-    Map<String, Tensor> result = engine.predict(features, Tensor.indices(question.visible()), Tensor.indices(question.hidden()));
+    Map<String, Tensor> result =
+        engine.predict(
+            features, Tensor.indices(question.visible()), Tensor.indices(question.hidden()));
     float[][] predicted = requireNonNull(result.get(Graphs.PREDICTED)).vectors();
     float[][] actual = requireNonNull(result.get(Graphs.ACTUAL)).vectors();
     for (int token = 0; token < actual.length; token++) {
@@ -54,18 +64,25 @@ final class SurpriseMap {
   }
 
   private synchronized void count(IntStream cells, double error) {
-    cells.forEach(cell -> {
-      sums[cell] += error;
-      counts[cell]++;
-    });
+    cells.forEach(
+        cell -> {
+          sums[cell] += error;
+          counts[cell]++;
+        });
   }
 
   private synchronized Surprise summary() {
     float[] map = new float[quiz.cells()];
     for (int i = 0; i < sums.length; i++) {
-      map[i % map.length] = Math.max(map[i % map.length], (float) (sums[i] / Math.max(1, counts[i])));
+      map[i % map.length] =
+          Math.max(map[i % map.length], (float) (sums[i] / Math.max(1, counts[i])));
     }
     double score = IntStream.range(0, map.length).mapToDouble(i -> map[i]).average().orElseThrow();
-    return new Surprise(score, quiz.sizes(), map, quiz.times().stream().map(Embeddings::rounded).toList(), quiz.pieces());
+    return new Surprise(
+        score,
+        quiz.sizes(),
+        map,
+        quiz.times().stream().map(Embeddings::rounded).toList(),
+        quiz.pieces());
   }
 }

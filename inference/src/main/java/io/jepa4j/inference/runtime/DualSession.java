@@ -1,20 +1,24 @@
 package io.jepa4j.inference.runtime;
-import java.util.function.IntSupplier;
+
 import io.jepa4j.core.bundle.Bundle;
-import io.jepa4j.core.device.Device;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import io.jepa4j.core.bundle.Precision;
-import java.util.Set;
+import io.jepa4j.core.device.Device;
 import io.jepa4j.core.tensor.Tensor;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.IntSupplier;
+import org.jspecify.annotations.Nullable;
 
 /**
- * One graph, run in whichever of two ways suits the load. A lone run gets every thread, for latency.
- * In a crowd each run stays on its caller's thread, so that no core waits for another between
- * operators. The second way holds a second copy of the packed weights. Not part of the public API.
+ * One graph, run in whichever of two ways suits the load. A lone run gets every thread, for
+ * latency. In a crowd each run stays on its caller's thread, so that no core waits for another
+ * between operators. The second way holds a second copy of the packed weights. Not part of the
+ * public API.
  */
 public final class DualSession implements AutoCloseable {
-  /** Larger models gain little, since their products keep all threads busy, and pay most in memory. */
+  /**
+   * Larger models gain little, since their products keep all threads busy, and pay most in memory.
+   */
   private static final long MOST_COPIED_BYTES = 256L << 20;
 
   private final Session wide;
@@ -28,7 +32,8 @@ public final class DualSession implements AutoCloseable {
     crowd = Math.max(2, threads / 2);
     wide = Session.open(bundle.file(graph), device, threads);
     try {
-      narrow = lanes(bundle, device, threads) > 1 ? Session.open(bundle.file(graph), device, 1) : null;
+      narrow =
+          lanes(bundle, device, threads) > 1 ? Session.open(bundle.file(graph), device, 1) : null;
     } catch (RuntimeException e) {
       wide.close();
       throw e;

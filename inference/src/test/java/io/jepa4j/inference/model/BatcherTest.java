@@ -1,5 +1,4 @@
 package io.jepa4j.inference.model;
-import java.util.stream.Stream;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -7,6 +6,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Semaphore;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class BatcherTest {
@@ -16,11 +16,12 @@ class BatcherTest {
     }
 
     @Override
-public int length() {
-return name.startsWith("long") ? 100 : 1;
-}
+    public int length() {
+      return name.startsWith("long") ? 100 : 1;
+    }
 
-@Override public boolean done() {
+    @Override
+    public boolean done() {
       return answer.isDone();
     }
 
@@ -44,10 +45,12 @@ return name.startsWith("long") ? 100 : 1;
   @Test
   void similarLengthsShareABatchAndTheOldestGoesFirst() throws InterruptedException {
     whileBusy(new Job("long a"), new Job("b"), new Job("long c"));
-    assertThat(batches).containsExactly(List.of("first"), List.of("long a", "long c"), List.of("b"));
+    assertThat(batches)
+        .containsExactly(List.of("first"), List.of("long a", "long c"), List.of("b"));
   }
 
-  @Test void aJobThatNobodyWaitsForIsDropped() throws InterruptedException {
+  @Test
+  void aJobThatNobodyWaitsForIsDropped() throws InterruptedException {
     Job gone = new Job("gone");
     gone.answer().cancel(false);
     whileBusy(new Job("a"), gone);
@@ -64,20 +67,22 @@ return name.startsWith("long") ? 100 : 1;
   }
 
   @Test
-void lanesRunSideBySideAndAllFinishOnClosing() throws InterruptedException {
- List<Job> jobs = Stream.of("a", "b", "c").map(Job::new).toList();
- batcher.close();
- try (Batcher<Job> two = new Batcher<>(1, 1, 2, this::run, Threads.daemons("test"))) {
-  for (Job job : jobs) { two.put(job); }
-  started.acquire(2);
-  int busy = two.busy();
-  gate.complete(null);
-  assertThat(busy).isEqualTo(2);
- }
- assertThat(jobs).allSatisfy(job -> assertThat(job.answer()).isCompletedWithValue(job.name()));
-}
+  void lanesRunSideBySideAndAllFinishOnClosing() throws InterruptedException {
+    List<Job> jobs = Stream.of("a", "b", "c").map(Job::new).toList();
+    batcher.close();
+    try (Batcher<Job> two = new Batcher<>(1, 1, 2, this::run, Threads.daemons("test"))) {
+      for (Job job : jobs) {
+        two.put(job);
+      }
+      started.acquire(2);
+      int busy = two.busy();
+      gate.complete(null);
+      assertThat(busy).isEqualTo(2);
+    }
+    assertThat(jobs).allSatisfy(job -> assertThat(job.answer()).isCompletedWithValue(job.name()));
+  }
 
-private void whileBusy(Job... jobs) throws InterruptedException {
+  private void whileBusy(Job... jobs) throws InterruptedException {
     batcher.put(new Job("first"));
     started.acquire();
     for (Job job : jobs) {

@@ -1,16 +1,16 @@
 package io.jepa4j.service.model;
-import java.util.Comparator;
-import java.util.function.Function;
-import io.jepa4j.core.input.Preprocessing;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.NOT_FOUND;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
 
+import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.inference.model.Query;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Function;
 
 /** The models of one moment. None of them is closed while anybody holds the roster. */
 public final class Roster {
@@ -40,12 +40,20 @@ public final class Roster {
                 NOT_FOUND.because("no model is called \"%.100s\". Choose from %s.", name, names()));
   }
 
-  /** The named model, or else the first of those that suit best: by the input, and then by the query. It will say what it lacks. */
-  public ServedModel choose(Optional<String> name, Query<?> query, Function<Preprocessing, Preprocessing.Claim> claim) {
-    Comparator<ServedModel> suitability = Comparator.comparing((ServedModel served) -> claim.apply(served.manifest().preprocessing()))
-        .thenComparing(served -> served.model().answers(query));
+  /**
+   * The named model, or else the first of those that suit best: by the input, and then by the
+   * query. It will say what it lacks.
+   */
+  public ServedModel choose(
+      Optional<String> name, Query<?> query, Function<Preprocessing, Preprocessing.Claim> claim) {
+    Comparator<ServedModel> suitability =
+        Comparator.comparing((ServedModel served) -> claim.apply(served.manifest().preprocessing()))
+            .thenComparing(served -> served.model().answers(query));
     return name.map(this::named)
-        .or(() -> models.stream().reduce((best, next) -> suitability.compare(next, best) > 0 ? next : best))
+        .or(
+            () ->
+                models.stream()
+                    .reduce((best, next) -> suitability.compare(next, best) > 0 ? next : best))
         .orElseThrow(() -> UNAVAILABLE.because("the service is shutting down. Try again."));
   }
 

@@ -1,5 +1,4 @@
 package io.jepa4j.service.openai;
-import io.jepa4j.service.request.Input;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
 
@@ -9,6 +8,7 @@ import io.jepa4j.service.model.Models;
 import io.jepa4j.service.model.ServedModel;
 import io.jepa4j.service.request.Call;
 import io.jepa4j.service.request.Calls;
+import io.jepa4j.service.request.Input;
 import io.jepa4j.service.request.Replies;
 import io.vertx.ext.web.RoutingContext;
 import jakarta.ws.rs.GET;
@@ -69,7 +69,9 @@ public final class OpenAiRoutes {
   @Path("embeddings")
   public CompletionStage<Response> embeddings(RoutingContext http) {
     return calls.answer(
-        http, Set.of("input", "encoding_format", "dimensions", "user", "truncate"), OpenAiRoutes::embed);
+        http,
+        Set.of("input", "encoding_format", "dimensions", "user", "truncate"),
+        OpenAiRoutes::embed);
   }
 
   @GET
@@ -91,7 +93,7 @@ public final class OpenAiRoutes {
     Encoding encoding =
         call.options().choice("encoding_format", Encoding.class).orElse(Encoding.FLOAT);
     List<Input> inputs = call.payload().inputs("input");
-ServedModel served = call.model(Query.embedding(), inputs);
+    ServedModel served = call.model(Query.embedding(), inputs);
     int dimension = served.model().dimension();
     if (call.options().count("dimensions", dimension) != dimension) {
       throw UNSUITABLE.because(
@@ -99,7 +101,8 @@ ServedModel served = call.model(Query.embedding(), inputs);
               + " \"dimensions\".",
           dimension);
     }
-    return call.run(inputs,
+    return call.run(
+        inputs,
         Query.embedding(),
         vectors -> {
           List<Embedding> data =

@@ -1,11 +1,9 @@
 package io.jepa4j.service.request;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
-import io.jepa4j.inference.model.Metered;
-import io.jepa4j.core.input.Preprocessing;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.jepa4j.core.input.Preprocessing;
+import io.jepa4j.inference.model.Metered;
 import io.jepa4j.inference.model.Query;
 import io.jepa4j.service.exchange.Exchange;
 import io.jepa4j.service.model.Roster;
@@ -15,6 +13,8 @@ import java.net.URLEncoder;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /** One request to a model route, parsed and on a worker thread. */
 public final class Call {
@@ -26,7 +26,7 @@ public final class Call {
   private final Roster models;
   private final Contents contents;
   private final Lanes lanes;
-private volatile List<? extends Metered<?>> meters = List.of();
+  private volatile List<? extends Metered<?>> meters = List.of();
 
   Call(
       Exchange exchange,
@@ -57,7 +57,7 @@ private volatile List<? extends Metered<?>> meters = List.of();
   }
 
   /** The model that will answer a query. */
-public ServedModel model(Query<?> query) {
+  public ServedModel model(Query<?> query) {
     return models.choose(options.text(MODEL), query, unused -> Preprocessing.Claim.NONE);
   }
 
@@ -71,11 +71,22 @@ public ServedModel model(Query<?> query) {
     return meters.stream().mapToLong(Metered::tokens).sum();
   }
 
-  /** Says in a reply which inputs were cut short, by their places in the request, and how many genes each lacked. */
+  /**
+   * Says in a reply which inputs were cut short, by their places in the request, and how many genes
+   * each lacked.
+   */
   public Response.ResponseBuilder noting(Response.ResponseBuilder reply) {
-    String cut = IntStream.range(0, meters.size()).filter(i -> meters.get(i).truncated()).mapToObj(Integer::toString).collect(Collectors.joining(","));
+    String cut =
+        IntStream.range(0, meters.size())
+            .filter(i -> meters.get(i).truncated())
+            .mapToObj(Integer::toString)
+            .collect(Collectors.joining(","));
     if (meters.stream().anyMatch(meter -> !meter.missing().isEmpty())) {
-      reply.header("X-Missing-Genes", meters.stream().map(meter -> Integer.toString(meter.missing().size())).collect(Collectors.joining(",")));
+      reply.header(
+          "X-Missing-Genes",
+          meters.stream()
+              .map(meter -> Integer.toString(meter.missing().size()))
+              .collect(Collectors.joining(",")));
     }
     return cut.isEmpty() ? reply : reply.header("X-Truncated", cut);
   }
@@ -112,17 +123,20 @@ public ServedModel model(Query<?> query) {
     exchange.note(Exchange.Fact.MODEL, served.name());
     exchange.note(Exchange.Fact.INPUTS, inputs.size());
     inputs.forEach(input -> input.requireTakenBy(served));
-    Query<Metered<R>> asked = (options.flag("truncate", false) ? query.truncating() : query).metered();
-    return contents.gather(inputs)
+    Query<Metered<R>> asked =
+        (options.flag("truncate", false) ? query.truncating() : query).metered();
+    return contents
+        .gather(inputs)
         .thenCompose(files -> Answers.allOrFirstFailure(inputs, submit(served, files, asked)))
-        .thenApply(all -> {
-          exchange.completed("model");
-          meters = all;
-          return all.stream().map(Metered::answer).toList();
-        });
+        .thenApply(
+            all -> {
+              exchange.completed("model");
+              meters = all;
+              return all.stream().map(Metered::answer).toList();
+            });
   }
 
-private <R> List<CompletableFuture<R>> submit(
+  private <R> List<CompletableFuture<R>> submit(
       ServedModel served, List<byte[]> files, Query<R> query) {
     Lanes.Lane lane = lanes.of(served.name());
     long bytes = files.stream().mapToLong(file -> file.length).sum();

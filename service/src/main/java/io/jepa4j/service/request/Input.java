@@ -1,8 +1,4 @@
 package io.jepa4j.service.request;
-import java.util.regex.Pattern;
-import io.jepa4j.core.input.Preprocessing;
-import io.jepa4j.service.model.ServedModel;
-import io.jepa4j.core.input.TextPreprocessing;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
@@ -10,10 +6,14 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.Decoders;
+import io.jepa4j.core.input.Preprocessing;
+import io.jepa4j.core.input.TextPreprocessing;
+import io.jepa4j.service.model.ServedModel;
 import java.util.Arrays;
 import java.util.Base64;
 import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Pattern;
 
 /**
  * One input of a request.
@@ -21,13 +21,15 @@ import java.util.Set;
  * @param place how errors name it, such as {@code inputs[2] (cat.jpg)}
  * @param fileName that of a multipart file; else empty
  * @param url where to fetch the content from, which is empty then; else empty
- * @param key the modality that the request gave it, such as {@code text}; empty for a file, which its content decides
+ * @param key the modality that the request gave it, such as {@code text}; empty for a file, which
+ *     its content decides
  */
 public record Input(String place, String fileName, byte[] content, String url, String key) {
   private static final String TEXT = "text";
   private static final Set<String> FILE_KEYS = Set.of("image", "video");
   private static final Set<String> DATA_KEYS = Set.of("series", "logs", "expression");
-  private static final Pattern DATA_URI = Pattern.compile("(?i)data:[^,\\s]{0,200}(; ?[^,\\s]{1,200})?,");
+  private static final Pattern DATA_URI =
+      Pattern.compile("(?i)data:[^,\\s]{0,200}(; ?[^,\\s]{1,200})?,");
 
   /** Shorter than any image or video, in base64. */
   private static final int SHORTEST_FILE = 32;
@@ -50,15 +52,22 @@ public record Input(String place, String fileName, byte[] content, String url, S
   /** How well it suits a model. What lies at a URL is not known yet. */
   Preprocessing.Claim claimBy(Preprocessing preprocessing) {
     if (!key.isEmpty()) {
-      return key.equals(preprocessing.key()) ? Preprocessing.Claim.STRONG : Preprocessing.Claim.NONE;
+      return key.equals(preprocessing.key())
+          ? Preprocessing.Claim.STRONG
+          : Preprocessing.Claim.NONE;
     }
-    return url.isEmpty() ? preprocessing.claim(Arrays.copyOf(content, Math.min(content.length, SIGNATURE_BYTES))) : Preprocessing.Claim.NONE;
+    return url.isEmpty()
+        ? preprocessing.claim(Arrays.copyOf(content, Math.min(content.length, SIGNATURE_BYTES)))
+        : Preprocessing.Claim.NONE;
   }
 
   /** A file is left to the model's reader, which can say what is wrong with it. */
   void requireTakenBy(ServedModel served) {
     if (!key.isEmpty() && claimBy(served.manifest().preprocessing()) == Preprocessing.Claim.NONE) {
-      throw UNSUITABLE.because("%s: the model \"%s\" takes %s inputs, not %s. Send what it takes, or load and name another model.", place, served.name(), served.manifest().modality(), key);
+      throw UNSUITABLE.because(
+          "%s: the model \"%s\" takes %s inputs, not %s. Send what it takes, or load and name"
+              + " another model.",
+          place, served.name(), served.manifest().modality(), key);
     }
   }
 
@@ -67,8 +76,16 @@ public record Input(String place, String fileName, byte[] content, String url, S
       return new Input(place, "", file(text));
     }
     // Base64 may be broken into lines, but not into words.
-    return Optional.of(text).filter(letters -> letters.length() >= SHORTEST_FILE && !letters.strip().substring(0, Math.min(SHORTEST_FILE, letters.strip().length())).contains(" "))
-        .flatMap(letters -> base64(letters, 0)).filter(Decoders::recognises)
+    return Optional.of(text)
+        .filter(
+            letters ->
+                letters.length() >= SHORTEST_FILE
+                    && !letters
+                        .strip()
+                        .substring(0, Math.min(SHORTEST_FILE, letters.strip().length()))
+                        .contains(" "))
+        .flatMap(letters -> base64(letters, 0))
+        .filter(Decoders::recognises)
         .map(file -> new Input(place, "", file))
         .orElseGet(() -> new Input(place, "", TextPreprocessing.bytesOf(text), "", TEXT));
   }
@@ -82,13 +99,21 @@ public record Input(String place, String fileName, byte[] content, String url, S
     if (FILE_KEYS.contains(key) && value.isTextual()) {
       return new Input(place, "", file(value.textValue()));
     }
-    if ((key.equals(TEXT) && value.isTextual()) || (DATA_KEYS.contains(key) && (value.isTextual() || value.isContainerNode()))) {
-      return new Input(place, "", TextPreprocessing.bytesOf(value.isTextual() ? value.textValue() : value.toString()), "", key);
+    if ((key.equals(TEXT) && value.isTextual())
+        || (DATA_KEYS.contains(key) && (value.isTextual() || value.isContainerNode()))) {
+      return new Input(
+          place,
+          "",
+          TextPreprocessing.bytesOf(value.isTextual() ? value.textValue() : value.toString()),
+          "",
+          key);
     }
-    throw INVALID.because("this is not an input. Give a text, a data URI, or an object with one of text, image, video, url, series, logs and expression.");
+    throw INVALID.because(
+        "this is not an input. Give a text, a data URI, or an object with one of text, image,"
+            + " video, url, series, logs and expression.");
   }
 
-private static byte[] file(String text) {
+  private static byte[] file(String text) {
     if (text.isBlank()) {
       throw INVALID.because("the input is empty. Give base64 or a data URI.");
     }

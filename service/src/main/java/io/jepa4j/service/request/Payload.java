@@ -88,7 +88,8 @@ public final class Payload {
   /** The same, where the JSON has them under another key. */
   public List<Input> inputs(String key) {
     if (!key.equals(INPUTS) && json.isObject() && !json.hasNonNull(key)) {
-      throw INVALID.because("\"%s\" is missing. Give a text or a data URI, or a list of them.", key);
+      throw INVALID.because(
+          "\"%s\" is missing. Give a text or a data URI, or a list of them.", key);
     }
     return withinLimit(json.hasNonNull(key) ? items(key, json.get(key)) : files);
   }
@@ -125,9 +126,11 @@ public final class Payload {
 
   private static boolean isJson(byte[] body, String contentType) {
     String start = new String(body, 0, Math.min(body.length, 256), ISO_8859_1);
-    // A text file may well start with a quote or a bracket. Said to be one, only an object is still JSON.
-boolean plain = contentType.startsWith("text/") && !start.contains("{");
-return (!plain && JSON_START.matcher(start).lookingAt()) || (contentType.contains("json") && !Decoders.recognises(body));
+    // A text file may well start with a quote or a bracket. Said to be one, only an object is still
+    // JSON.
+    boolean plain = contentType.startsWith("text/") && !start.contains("{");
+    return (!plain && JSON_START.matcher(start).lookingAt())
+        || (contentType.contains("json") && !Decoders.recognises(body));
   }
 
   private void readJson(byte[] body, ObjectMapper mapper) {

@@ -1,5 +1,4 @@
 package io.jepa4j.service.route;
-import io.jepa4j.inference.model.Generated;
 
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.image.Picture;
@@ -11,6 +10,7 @@ import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Vectors;
 import io.jepa4j.core.video.Sampling;
+import io.jepa4j.inference.model.Generated;
 import io.jepa4j.inference.model.Label;
 import io.jepa4j.inference.model.Query;
 import io.jepa4j.inference.model.Segmentation;
@@ -39,9 +39,10 @@ import org.jspecify.annotations.Nullable;
 @ReadOnly
 public final class InferenceRoutes {
   private static final int DEFAULT_TOP_K = 5;
-private static final int DEFAULT_NEW_TOKENS = 100;
+  private static final int DEFAULT_NEW_TOKENS = 100;
   private static final Set<String> EMBEDDING_OPTIONS =
-      Set.of("normalize", "pooling", "truncate", "segments", "views", "windows", "stride", "predict");
+      Set.of(
+          "normalize", "pooling", "truncate", "segments", "views", "windows", "stride", "predict");
 
   private final Calls calls;
   private final Limits limits;
@@ -52,22 +53,27 @@ private static final int DEFAULT_NEW_TOKENS = 100;
   }
 
   /** A map as nested lists, one level per axis of the grid. */
-  private record SurpriseReply(double score, Object map, @Nullable List<Double> times, @Nullable List<String> tokens) {
+  private record SurpriseReply(
+      double score, Object map, @Nullable List<Double> times, @Nullable List<String> tokens) {
     static SurpriseReply of(Surprise surprise) {
       return new SurpriseReply(
           surprise.score(),
           nest(surprise.map(), surprise.grid()),
-          surprise.times().isEmpty() ? null : surprise.times(), surprise.tokens().isEmpty() ? null : surprise.tokens());
+          surprise.times().isEmpty() ? null : surprise.times(),
+          surprise.tokens().isEmpty() ? null : surprise.tokens());
     }
   }
 
-  private record GenerationReply(String generatedText, String finishReason, List<Integer> tokenIds) {
+  private record GenerationReply(
+      String generatedText, String finishReason, List<Integer> tokenIds) {
     static GenerationReply of(Generated generated) {
-      return new GenerationReply(generated.text(), generated.finished() ? "eos_token" : "length", generated.tokens());
+      return new GenerationReply(
+          generated.text(), generated.finished() ? "eos_token" : "length", generated.tokens());
     }
   }
 
-  @POST @Path("embed")
+  @POST
+  @Path("embed")
   public CompletionStage<Response> embed(RoutingContext http) {
     boolean binary = Replies.wantsNpy(http);
     return calls.answer(
@@ -84,7 +90,10 @@ private static final int DEFAULT_NEW_TOKENS = 100;
           }
           return call.run(
               call.payload().inputs(),
-              call.options().flag("predict", false) ? Query.predictedAnswer(normalize) : Query.embedding(pooling(call), normalize, call.options().sampling().orElse(Sampling.AUTO)),
+              call.options().flag("predict", false)
+                  ? Query.predictedAnswer(normalize)
+                  : Query.embedding(
+                      pooling(call), normalize, call.options().sampling().orElse(Sampling.AUTO)),
               vectors -> binary ? Replies.npy(vectors, vectors.size()) : Replies.json(vectors));
         });
   }
@@ -102,7 +111,10 @@ private static final int DEFAULT_NEW_TOKENS = 100;
                 Query.tokens(),
                 all ->
                     binary
-                        ? Replies.npy(all.stream().flatMap(Arrays::stream).toList(), all.size(), commonLength(all))
+                        ? Replies.npy(
+                            all.stream().flatMap(Arrays::stream).toList(),
+                            all.size(),
+                            commonLength(all))
                         : Replies.json(all)));
   }
 
@@ -184,14 +196,21 @@ private static final int DEFAULT_NEW_TOKENS = 100;
   @POST
   @Path("generate")
   public CompletionStage<Response> generate(RoutingContext http) {
-    return calls.answer(http, Set.of("max_new_tokens", "truncate"), call -> call.run(call.payload().inputs(),
-        Query.generation(call.options().count("max_new_tokens", DEFAULT_NEW_TOKENS)),
-        all -> Replies.json(all.stream().map(GenerationReply::of).toList())));
+    return calls.answer(
+        http,
+        Set.of("max_new_tokens", "truncate"),
+        call ->
+            call.run(
+                call.payload().inputs(),
+                Query.generation(call.options().count("max_new_tokens", DEFAULT_NEW_TOKENS)),
+                all -> Replies.json(all.stream().map(GenerationReply::of).toList())));
   }
 
   private static int commonLength(List<float[][]> all) {
     if (all.stream().anyMatch(tokens -> tokens.length != all.get(0).length)) {
-      throw Jepa4jException.Kind.UNSUITABLE.because("the inputs differ in length, so their tokens are not one array. Ask for JSON, or send one at a time.");
+      throw Jepa4jException.Kind.UNSUITABLE.because(
+          "the inputs differ in length, so their tokens are not one array. Ask for JSON, or send"
+              + " one at a time.");
     }
     return all.get(0).length;
   }
@@ -223,11 +242,15 @@ private static final int DEFAULT_NEW_TOKENS = 100;
   /** The picture that was segmented. The model has already held it against the other limits. */
   private Picture cover(Call call, Input input) {
     Preprocessing preprocessing =
-        call.model(Query.segmentation(call.options().text("head").orElse(null)), List.of(input)).manifest().preprocessing();
+        call.model(Query.segmentation(call.options().text("head").orElse(null)), List.of(input))
+            .manifest()
+            .preprocessing();
     try (Clips clips =
-        preprocessing.pixels().open(
-            Content.of(call.contentOf(input)),
-            new Decoders(limits.pixels(), Double.MAX_VALUE, () -> false))) {
+        preprocessing
+            .pixels()
+            .open(
+                Content.of(call.contentOf(input)),
+                new Decoders(limits.pixels(), Double.MAX_VALUE, () -> false))) {
       return clips.cover();
     }
   }

@@ -1,5 +1,4 @@
 package io.jepa4j.service.route;
-import io.jepa4j.inference.model.Query;
 
 import io.jepa4j.core.bundle.Manifest;
 import io.jepa4j.core.bundle.Precision;
@@ -11,6 +10,7 @@ import io.jepa4j.core.network.Legend;
 import io.jepa4j.core.network.Network;
 import io.jepa4j.core.network.Pooling;
 import io.jepa4j.core.network.Segmenter;
+import io.jepa4j.inference.model.Query;
 import io.jepa4j.service.model.Models;
 import io.jepa4j.service.model.ServedModel;
 import io.jepa4j.service.request.Replies;
@@ -37,7 +37,8 @@ public final class ModelRoutes {
       @Nullable Integer shortSide,
       Grid grid,
       List<Pooling> poolings,
-      boolean surprise, boolean predictsAnswers,
+      boolean surprise,
+      boolean predictsAnswers,
       List<HeadInfo> heads,
       Precision precision,
       String device,
@@ -78,7 +79,8 @@ public final class ModelRoutes {
         manifest.preprocessing() instanceof ImagePreprocessing pixels ? pixels.shortSide() : null,
         served.grid(),
         architecture.encoder().poolings(),
-        architecture.predictor() != null, served.model().answers(Query.predictedAnswer(true)),
+        architecture.predictor() != null,
+        served.model().answers(Query.predictedAnswer(true)),
         architecture.heads().entrySet().stream()
             .map(head -> describe(head.getKey(), head.getValue()))
             .toList(),

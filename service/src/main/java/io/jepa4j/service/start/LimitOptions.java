@@ -46,10 +46,14 @@ final class LimitOptions {
       description = "The longest video. Default: four hours.")
   double videoSeconds = Decoders.DEFAULT_MAX_VIDEO_SECONDS;
 
-  @Option(names = "--max-tokens", paramLabel = "N", description = "The longest text. Default: each model's own limit.")
-int tokens = Integer.MAX_VALUE;
+  @Option(
+      names = "--max-tokens",
+      paramLabel = "N",
+      description = "The longest text. Default: each model's own limit.")
+  int tokens = Integer.MAX_VALUE;
 
-@Option(names = "--max-reply-numbers",
+  @Option(
+      names = "--max-reply-numbers",
       paramLabel = "N",
       description =
           "Numbers per reply of tokens, windows, timelines or masks. Default: 16 million.")
@@ -107,6 +111,7 @@ int tokens = Integer.MAX_VALUE;
         .withMaxWaiting(waiting)
         .withMaxPixels(pixels)
         .withMaxVideoSeconds(videoSeconds)
-        .withMaxTokens(tokens).withMaxAnswerNumbers(replyNumbers);
+        .withMaxTokens(tokens)
+        .withMaxAnswerNumbers(replyNumbers);
   }
 }

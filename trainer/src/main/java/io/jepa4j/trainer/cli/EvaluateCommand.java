@@ -141,6 +141,7 @@ final class EvaluateCommand implements Runnable {
   private Map<String, HeadScores> scoreHeads(Bundle bundle, @Nullable LabelledFiles labelled) {
     Map<String, Head.Spec> chosen = new TreeMap<>(bundle.manifest().architecture().heads());
     chosen.keySet().removeIf(name -> head != null && !head.equals(name));
+    chosen.values().removeIf(spec -> spec.task() == Head.Task.PERTURB); // Its modality scores it.
     chosen
         .values()
         .removeIf(

@@ -2,6 +2,7 @@ package io.jepa4j.trainer.data;
 
 import io.jepa4j.export.progress.Progress;
 import java.nio.file.Path;
+import java.util.List;
 
 /**
  * Says, once, that inputs are too long for a model. A command over many inputs goes on, where the
@@ -9,6 +10,7 @@ import java.nio.file.Path;
  */
 public final class Truncations {
   private boolean said;
+  private boolean saidMissing;
 
   public synchronized void note(Path input) {
     if (!said) {
@@ -17,6 +19,20 @@ public final class Truncations {
           input
               + " is longer than the model takes. Its end is left out, and so is that of any other"
               + " such input.");
+    }
+  }
+
+  /** The same for an input that lacks some of what the model reads, such as genes. */
+  public synchronized void noteMissing(Path input, List<String> missing) {
+    if (!saidMissing && !missing.isEmpty()) {
+      saidMissing = true;
+      Progress.say(
+          input
+              + " lacks "
+              + missing.size()
+              + " of the model's genes, which count as 0: "
+              + String.join(", ", missing.subList(0, Math.min(10, missing.size())))
+              + (missing.size() > 10 ? " and more." : "."));
     }
   }
 }

@@ -60,6 +60,7 @@ public final class Answers {
                     if (result.truncated()) {
                       truncations.note(files.get(index));
                     }
+                    truncations.noteMissing(files.get(index), result.missing());
                     use.accept(index, result.answer());
                   });
         }

@@ -27,6 +27,7 @@ public record Recipe(
     IJepaSettings ijepa,
     LeJepaSettings lejepa,
     VicRegSettings vicreg,
+    CellSettings cells,
     TeacherSettings teacher,
     HeadSettings head,
     DecoderSettings decoder,

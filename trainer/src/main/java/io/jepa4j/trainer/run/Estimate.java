@@ -51,13 +51,13 @@ public final class Estimate {
       stem(2, true);
       return;
     }
-    Transformer.Spec predictor = requireNonNull(model.architecture().predictor()).transformer();
-    List<Masks.Sampler> samplers = Masks.samplers(recipe, grid, 1);
     if (recipe.objective().matchesViews()) {
       pass(encoder, grid.tokens(), recipe.lejepa().views(), true);
       stem(recipe.lejepa().views(), true);
       return;
     }
+    Transformer.Spec predictor = requireNonNull(model.architecture().predictor()).transformer();
+    List<Masks.Sampler> samplers = Masks.samplers(recipe, grid, 1);
     pass(encoder, grid.tokens(), 1, false);
     stem(1, false);
     for (Masks.Sampler sampler : samplers) {

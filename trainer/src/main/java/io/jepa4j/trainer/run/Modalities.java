@@ -2,6 +2,7 @@ package io.jepa4j.trainer.run;
 
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.Preprocessing;
+import io.jepa4j.trainer.cells.CellModality;
 import io.jepa4j.trainer.data.Sources;
 import io.jepa4j.trainer.modality.ImageModality;
 import io.jepa4j.trainer.modality.Modality;
@@ -16,7 +17,7 @@ public final class Modalities {
   private static final List<Modality> ALL =
       List.of(
           // Each has a line of its own.
-          new ImageModality());
+          new ImageModality(), new CellModality());
 
   private Modalities() {}
 

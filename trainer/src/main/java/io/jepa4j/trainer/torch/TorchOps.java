@@ -1,5 +1,4 @@
 package io.jepa4j.trainer.torch;
-import org.jspecify.annotations.Nullable;
 
 import static io.jepa4j.trainer.torch.Torch.FLOAT32;
 import static io.jepa4j.trainer.torch.Torch.INT64;
@@ -15,6 +14,7 @@ import io.jepa4j.core.tensor.Tensor;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Interprets a network eagerly on libtorch. In bf16 or fp16 it does what PyTorch's autocast does:
@@ -147,15 +147,32 @@ public final class TorchOps implements Ops<NDArray> {
   }
 
   @Override
-public NDArray attention(NDArray query, NDArray key, NDArray value, int heads, @Nullable NDArray present, boolean causal) {
+  public NDArray attention(
+      NDArray query,
+      NDArray key,
+      NDArray value,
+      int heads,
+      @Nullable NDArray present,
+      boolean causal) {
     // Padding comes last, so a causal query never sees it.
-    String mask = causal ? ", None, 0., q.size(2) > 1" : present == null ? "" : ", ($5 > 0).unsqueeze(1).unsqueeze(1)";
-    return torch.call("""
+    String mask =
+        causal
+            ? ", None, 0., q.size(2) > 1"
+            : present == null ? "" : ", ($5 > 0).unsqueeze(1).unsqueeze(1)";
+    return torch.call(
+        """
         q = $0.to($4).unflatten(2, [$3, -1]).transpose(1, 2)
         k = $1.to($4).unflatten(2, [$3, -1]).transpose(1, 2)
         v = $2.to($4).unflatten(2, [$3, -1]).transpose(1, 2)
         torch.scaled_dot_product_attention(q, k, vMASK).transpose(1, 2).flatten(2)
-        """.replace("MASK", mask), query, key, value, heads, productType, present == null ? "" : present);
+        """
+            .replace("MASK", mask),
+        query,
+        key,
+        value,
+        heads,
+        productType,
+        present == null ? "" : present);
   }
 
   @Override
@@ -170,7 +187,9 @@ public NDArray attention(NDArray query, NDArray key, NDArray value, int heads, @
 
   @Override
   public NDArray mean(NDArray x, @Nullable NDArray present) {
-    return present == null ? torch.call("$0.mean([1])", x) : torch.call("($0 * $1.unsqueeze(2)).sum([1]) / $1.sum([1], True)", x, present);
+    return present == null
+        ? torch.call("$0.mean([1])", x)
+        : torch.call("($0 * $1.unsqueeze(2)).sum([1]) / $1.sum([1], True)", x, present);
   }
 
   @Override
