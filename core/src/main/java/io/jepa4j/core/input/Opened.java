@@ -1,5 +1,6 @@
 package io.jepa4j.core.input;
 
+import io.jepa4j.core.text.Truncation;
 import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.video.Sampling;
@@ -32,6 +33,10 @@ public interface Opened extends AutoCloseable {
     return Optional.empty();
   }
 
-  @Override
-  default void close() {}
+  /** Of a text, a view of at most so many tokens, which loses any others on this side. */
+  default Opened limited(int tokens, Truncation side) {
+    return this;
+  }
+
+  @Override default void close() {}
 }

@@ -1,8 +1,13 @@
 package io.jepa4j.core.input;
 
-import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
-import static java.nio.charset.StandardCharsets.UTF_8;
-
+import io.jepa4j.core.error.Jepa4jException;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.stream.IntStream;
+import java.nio.IntBuffer;
+import java.util.ArrayList;
+import io.jepa4j.core.storage.Attachment;
 import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.storage.Attachment;
@@ -26,21 +31,18 @@ import java.util.stream.Stream;
  * @param maxTokens the most that the encoder takes, special ones included
  */
 public record TextPreprocessing(Attachment tokenizer, int maxTokens) implements Preprocessing {
-  /** No token is longer than this, so the rest of a huge text need not be looked at. */
-  private static final int MOST_CHARACTERS_PER_TOKEN = 100;
+  /** What the numbers of tokens start with. No text does. */
+  private static final byte[] NUMBERED = {0, 0, 'i', 'd'};
 
-  private static final int SURPRISE_PERIOD = 4;
-
-  private static final List<String> CLAUSES =
-      List.of(
-          "The night train to Lisbon left 20 minutes late",
-          "shares of the bank fell by 3.5% on Monday",
-          "how do I reset a forgotten password?",
-          "she scored twice in the second half, and the visitors never recovered",
-          "Mix the flour, the butter and two eggs",
-          "a new telescope has found water on a distant planet",
-          "ministers will meet in Geneva to discuss the treaty",
-          "Thanks! That was really helpful");
+private static final List<String> CLAUSES = List.of(
+      "The night train to Lisbon left 20 minutes late",
+      "shares of the bank fell by 3.5% on Monday",
+      "how do I reset a forgotten password?",
+      "she scored twice in the second half, and the visitors never recovered",
+      "Mix the flour, the butter and two eggs",
+      "a new telescope has found water on a distant planet",
+      "ministers will meet in Geneva to discuss the treaty",
+      "Thanks! That was really helpful");
 
   public TextPreprocessing {
     Checks.range("the most tokens of a text", maxTokens, 4, 1 << 17);
@@ -51,8 +53,14 @@ public record TextPreprocessing(Attachment tokenizer, int maxTokens) implements 
     return ("\uFEFF" + text).getBytes(UTF_8);
   }
 
-  @Override
-  public String modality() {
+  /** A text that is already the numbers of this tokenizer's tokens, as bytes that {@link #open} reads. */
+  public static byte[] bytesOf(int[] tokens) {
+    ByteBuffer bytes = ByteBuffer.allocate(NUMBERED.length + Integer.BYTES * tokens.length).put(NUMBERED);
+    bytes.asIntBuffer().put(tokens);
+    return bytes.array();
+  }
+
+  @Override public String modality() {
     return "text";
   }
 
@@ -76,18 +84,19 @@ public record TextPreprocessing(Attachment tokenizer, int maxTokens) implements 
   }
 
   @Override
-  public Opened open(Content content, Decoders decoders) {
-    String whole = Decoders.text(content, modality());
+public Opened open(Content content, Decoders decoders) {
     int most = Math.min(maxTokens, decoders.maxTokens());
-    int end = Math.min(whole.length(), MOST_CHARACTERS_PER_TOKEN * most);
-    String text =
-        whole.substring(
-            0, end > 0 && Character.isHighSurrogate(whole.charAt(end - 1)) ? end - 1 : end);
-    Tokens tokens = loaded().encode(text);
-    if (whole.isBlank() || tokens.length() == 0) {
-      throw INVALID.because("the text is empty. Give some words.");
+    try {
+      if (Arrays.equals(content.start(NUMBERED.length), NUMBERED)) {
+        IntBuffer numbers = ByteBuffer.wrap(content.bytes()).position(NUMBERED.length).asIntBuffer();
+        if (numbers.hasRemaining()) {
+          return OpenedText.of(loaded(), IntStream.range(0, numbers.limit()).map(numbers::get).toArray(), most);
+        }
+      }
+    } catch (IOException e) {
+      throw Jepa4jException.of(e);
     }
-    return new Text(loaded(), text, tokens, most, end < whole.length());
+    return OpenedText.of(loaded(), Decoders.text(content, modality()), most);
   }
 
   @Override
@@ -100,46 +109,4 @@ public record TextPreprocessing(Attachment tokenizer, int maxTokens) implements 
     return loaded().encode(text).window(0, maxTokens);
   }
 
-  private record Text(Tokenizer tokenizer, String text, Tokens tokens, int most, boolean abridged)
-      implements Opened {
-    @Override
-    public Tensor input() {
-      return tokens.window(0, most);
-    }
-
-    @Override
-    public Optional<String> overflow() {
-      return abridged || tokens.length() > most
-          ? Optional.of(
-              String.format(
-                  Locale.ROOT,
-                  "the text has %s%,d tokens, and the limit is %,d",
-                  abridged ? "over " : "",
-                  tokens.length(),
-                  most))
-          : Optional.empty();
-    }
-
-    /** Every fourth token is hidden in turn. */
-    @Override
-    public Quiz quiz(Grid grid) {
-      Tensor input = input();
-      int length = input.size(0);
-      if (length < 2) {
-        throw INVALID.because(
-            "the text is a single token, and surprise needs others to predict it from. Give a"
-                + " longer one.");
-      }
-      List<String> pieces =
-          new ArrayList<>(tokenizer.pieces(text).subList(0, length - tokens.after()));
-      pieces.addAll(Collections.nCopies(tokens.after(), ""));
-      return new Quiz(
-          List.of(length),
-          1,
-          List.of(),
-          pieces,
-          Stream.of(
-              new Quiz.Sheet(input, Quiz.inTurns(length, token -> token % SURPRISE_PERIOD, 0))));
-    }
-  }
 }

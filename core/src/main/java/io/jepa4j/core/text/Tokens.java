@@ -1,5 +1,6 @@
 package io.jepa4j.core.text;
 
+import java.util.stream.IntStream;
 import io.jepa4j.core.tensor.Tensor;
 
 /**
@@ -14,14 +15,15 @@ public record Tokens(int[] ids, int before, int after) {
   }
 
   /** At most so many tokens, the special ones among them, skipping some of the text's own. */
-  public Tensor window(int skipped, int most) {
+public Tensor window(int skipped, int most) {
+    return Tensor.indices(places(skipped, most).map(place -> ids[place]).toArray());
+  }
+
+  /** Where the tokens of that window lie among all. */
+  public IntStream places(int skipped, int most) {
     if (ids.length <= most) {
-      return Tensor.indices(ids);
+      return IntStream.range(0, ids.length);
     }
-    int[] kept = new int[most];
-    System.arraycopy(ids, 0, kept, 0, before);
-    System.arraycopy(ids, before + skipped, kept, before, most - before - after);
-    System.arraycopy(ids, ids.length - after, kept, most - after, after);
-    return Tensor.indices(kept);
+    return IntStream.range(0, most).map(i -> i < before ? i : i < most - after ? i + skipped : ids.length - most + i);
   }
 }

@@ -1,5 +1,4 @@
 /**
- * Turns text into tokens and back, with Hugging Face's tokenizers library. It knows nothing of
- * models.
+ * Turns text into tokens and back, with Hugging Face's tokenizers library. Nothing else in the project knows that library.
  */
 package io.jepa4j.core.text;

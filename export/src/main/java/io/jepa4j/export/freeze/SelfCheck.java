@@ -57,16 +57,8 @@ final class SelfCheck {
         Graphs.HIDDEN,
         indices(IntStream.range(0, tokens).filter(token -> token % 4 == 1 || tokens == 1)));
     for (Program program : programs) {
-      Map<String, Tensor> inputs = new HashMap<>(known);
-      if (program.inputs().containsKey(Graphs.PAST)) { // One token, after two others.
-        inputs.put(Graphs.INPUT, Tensor.stack(List.of(examples.get(0).first(1))));
-        inputs.put(Graphs.POSITIONS, indices(IntStream.of(2)));
-      }
-      program
-          .inputs()
-          .forEach((name, shape) -> inputs.computeIfAbsent(name, unused -> madeUp(name, shape)));
-      inputs.keySet().retainAll(program.inputs().keySet());
-      // Trimming must leave the class token as the whole encoder gave it.
+      Map<String, Tensor> inputs = program.trialInputs(known);
+// Trimming must leave the class token as the whole encoder gave it.
       Map<String, Tensor> expected =
           new HashMap<>(
               program.file().equals(Graphs.TRIMMED_ENCODER)
@@ -185,9 +177,4 @@ final class SelfCheck {
     return Tensor.stack(List.of(Tensor.indices(tokens.toArray())));
   }
 
-  private static Tensor madeUp(String name, int[] shape) {
-    int[] sizes =
-        Tensor.prepend(1, Arrays.stream(shape).map(size -> size < 0 ? 2 : size).toArray());
-    return new Parameter(name, sizes, Parameter.Role.STATISTIC, 0, 0.1).initial(0);
-  }
 }

@@ -1,5 +1,8 @@
 package io.jepa4j.export.onnx;
 
+import io.jepa4j.core.layer.Parameter;
+import java.util.HashMap;
+
 import static java.util.Objects.requireNonNull;
 
 import io.jepa4j.core.bundle.Checkpoint;
@@ -33,6 +36,23 @@ public record Program(
   /** Computes the outputs from the inputs, each by name. */
   public interface Body {
     <T> Map<String, T> apply(Ops<T> ops, Function<String, T> inputs);
+  }
+
+  /** Inputs to try this graph on, as a batch of one: those that are known, and made-up ones for the rest. */
+  public Map<String, Tensor> trialInputs(Map<String, Tensor> known) {
+    Map<String, Tensor> chosen = new HashMap<>(known);
+    if (inputs.containsKey(Graphs.PAST)) { // One token, after two others.
+      chosen.put(Graphs.INPUT, Tensor.stack(List.of(requireNonNull(known.get(Graphs.INPUT)).row(0).first(1))));
+      chosen.put(Graphs.POSITIONS, Tensor.stack(List.of(Tensor.indices(new int[] {2}))));
+    }
+    inputs.forEach((name, shape) -> chosen.computeIfAbsent(name, unused -> madeUp(name, shape)));
+    chosen.keySet().retainAll(inputs.keySet());
+    return chosen;
+  }
+
+  private static Tensor madeUp(String name, int[] shape) {
+    int[] sizes = Tensor.prepend(1, Arrays.stream(shape).map(size -> size < 0 ? 2 : size).toArray());
+    return new Parameter(name, sizes, Parameter.Role.STATISTIC, 0, 0.1).initial(0);
   }
 
   /** Every graph of a model, the encoder's first. */

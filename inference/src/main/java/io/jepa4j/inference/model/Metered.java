@@ -6,7 +6,7 @@ import java.util.List;
  * An answer, and what it took.
  *
  * @param tokens how many the encoder was given
- * @param truncated whether the end of the input was left out
+ * @param truncated whether a part of the input was left out
  * @param missing what the model reads and the input lacked, such as genes
  */
 public record Metered<R>(R answer, long tokens, boolean truncated, List<String> missing) {}

@@ -51,13 +51,17 @@ public final class Model implements AutoCloseable {
    */
   private static final int WAITING_TEXTS = 256;
 
-  private final Manifest manifest;
+/** So that one long text does not hold up the next, even on one core. */
+private static final int LEAST_GENERATORS = 4;
+
+private final Manifest manifest;
   private final Device device;
   private final ModelOptions options;
   private final Semaphore admission;
 
   private final Engine engine;
   private final Turns decoders;
+private final Turns generators;
   private final Batcher<Pass.Job<?>> batcher;
 
   private Model(Bundle bundle, ModelOptions options) {
@@ -78,12 +82,9 @@ public final class Model implements AutoCloseable {
     int suited = device.type() == Device.Type.CUDA ? GPU_BATCH_TOKENS : onCpu;
     int budget = options.batchTokens > 0 ? options.batchTokens : suited;
     decoders = new Turns(options.threads, Threads.daemons("jepa4j-decode"));
-    batcher =
-        new Batcher<>(
-            budget,
-            engine.pads() ? WAITING_TEXTS : Math.max(1, budget / engine.grid().tokens()),
-            lanes,
-            this::runBatch,
+    generators = new Turns(Math.max(LEAST_GENERATORS, options.threads), Threads.daemons("jepa4j-generate"));
+batcher = new Batcher<>(
+            budget, engine.pads() ? WAITING_TEXTS : Math.max(1, budget / engine.grid().tokens()), lanes, this::runBatch,
             Threads.daemons("jepa4j-batch"));
   }
 
@@ -177,7 +178,8 @@ public final class Model implements AutoCloseable {
   /** Answers what was admitted, then frees the native memory. */
   @Override
   public void close() {
-    decoders.close();
+    generators.close();
+decoders.close();
     batcher.close();
     engine.close();
   }
@@ -212,18 +214,15 @@ public final class Model implements AutoCloseable {
     List<Runnable> tasks = new ArrayList<>();
     for (Content input : inputs) {
       CompletableFuture<R> answer = new CompletableFuture<>();
-      Decoders limits =
-          new Decoders(
-              options.maxPixels, options.maxVideoSeconds, options.maxTokens, answer::isDone);
-      Pass pass =
-          new Pass(engine, input, limits, batcher, decoders, allowance, query.truncates(), answer);
+      Decoders limits = new Decoders(options.maxPixels, options.maxVideoSeconds, options.maxTokens, answer::isDone);
+      Pass pass = new Pass(engine, input, limits, batcher, allowance, query.manner(), answer);
       // Cancelled, a FutureTask lets go of the input's bytes at once, not when its turn comes.
       FutureTask<?> task = new FutureTask<>(() -> prepare(pass, plan, answer, admitted), null);
       var unused = answer.whenComplete((result, failure) -> task.cancel(false));
       tasks.add(task);
       answers.add(afterLeaving(answer));
     }
-    if (!decoders.offer(tasks)) {
+    if (!(query.manner().generates() ? generators : decoders).offer(tasks)) {
       answers.forEach(
           answer ->
               answer.completeExceptionally(
@@ -258,7 +257,7 @@ public final class Model implements AutoCloseable {
     }
     options.observer.completed(Observer.Stage.QUEUE, 1, start - admitted);
     options.observer.completed(
-        Observer.Stage.DECODE, 1, System.nanoTime() - start - pass.blockedNanos());
+        pass.stage(), 1, System.nanoTime() - start - pass.blockedNanos());
   }
 
   private static <R> void settle(

@@ -1,5 +1,7 @@
 package io.jepa4j.inference.model;
 
+import io.jepa4j.core.input.Opened;
+
 import static java.util.Objects.requireNonNull;
 
 import io.jepa4j.core.bundle.Graphs;
@@ -88,23 +90,20 @@ final class Pass {
   private final Batcher<Job<?>> batcher;
   private final Allowance allowance;
   private final CompletableFuture<?> answer;
-  private final Turns turns;
-  private final boolean mayTruncate;
-  private long blockedNanos;
-  private long tokens;
-  private boolean truncated;
+  
+private final Query.Manner manner;
+private long blockedNanos;
+private long tokens;
+private boolean truncated;
 
   Pass(
       Engine engine,
       Content content,
       Decoders decoders,
       Batcher<Job<?>> batcher,
-      Turns turns,
-      Allowance allowance,
-      boolean mayTruncate,
-      CompletableFuture<?> answer) {
-    this.turns = turns;
-    this.mayTruncate = mayTruncate;
+       Allowance allowance, Query.Manner manner, CompletableFuture<?> answer) {
+
+this.manner = manner;
     this.engine = engine;
     this.content = content;
     this.decoders = decoders;
@@ -113,15 +112,19 @@ final class Pass {
     this.answer = answer;
   }
 
-  Opened open() {
-    return engine.preprocessing().open(content, decoders);
-  }
+Opened open() {
+    return limited(engine.preprocessing().open(content, decoders), Integer.MAX_VALUE); }
 
-  /** Leaves out the end of the input, for the given reason, if the query allows that. */
+  /** See {@link Opened#limited}. */
+  Opened limited(Opened opened, int tokens) { return opened.limited(tokens, manner.side()); }
+
+  /** What the time on the input's own thread counts as. */
+  Observer.Stage stage() { return manner.generates() ? Observer.Stage.INFERENCE : Observer.Stage.DECODE; }
+
+  /** Leaves out a part of the input, for the given reason, if the query allows that. */
   void truncate(String reason) {
-    if (!mayTruncate) {
-      throw Jepa4jException.Kind.TOO_LARGE.because(
-          "%s. Shorten it, or set \"truncate\" to true.", reason);
+    if (!manner.truncates()) {
+      throw Jepa4jException.Kind.TOO_LARGE.because("%s. Shorten it, or set \"truncate\" to true.", reason);
     }
     truncated = true;
   }
@@ -133,20 +136,10 @@ final class Pass {
     return result.thenApply(value -> new Metered<>(value, count, cut, missing));
   }
 
-  /** Goes on after other inputs have had a turn, unless nobody waits any more. */
-  void later(Runnable step) {
-    Runnable guarded =
-        () -> {
-          try {
-            if (!answer.isDone()) {
-              step.run();
-            }
-          } catch (RuntimeException | Error e) {
-            answer.completeExceptionally(e);
-          }
-        };
-    if (!turns.offer(List.of(guarded))) {
-      guarded.run(); // The model is closing, and waits for this thread.
+/** Ends the work on an input that nobody waits for. */
+  void requireWanted() {
+    if (answer.isDone()) {
+      throw new CancellationException();
     }
   }
 
@@ -160,10 +153,7 @@ final class Pass {
    * faster than it is encoded. If the run fails, the whole answer does.
    */
   <P> CompletableFuture<P> encode(
-      Tensor input, List<String> needs, Function<Map<String, Tensor>, P> finish) {
-    if (answer.isDone()) {
-      throw new CancellationException();
-    }
+      Tensor input, List<String> needs, Function<Map<String, Tensor>, P> finish) { requireWanted();
     tokens += engine.tokensOf(input);
     Job<P> job =
         new Job<>(

@@ -1,5 +1,17 @@
 package io.jepa4j.inference.model;
 
+import io.jepa4j.core.text.Truncation;
+
+import io.jepa4j.core.cells.Perturbation;
+
+import io.jepa4j.core.input.SeriesPreprocessing;
+import io.jepa4j.core.network.Forecaster;
+import io.jepa4j.core.series.Series;
+import io.jepa4j.core.network.LanguageHead;
+import io.jepa4j.core.bundle.Manifest;
+import io.jepa4j.core.input.Opened;
+import java.util.stream.Stream;
+
 import static io.jepa4j.core.error.Jepa4jException.Kind.NOT_FOUND;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
 import static java.util.Objects.requireNonNull;
@@ -43,34 +55,37 @@ public final class Query<R> {
     CompletableFuture<R> start(Pass pass, Opened opened);
   }
 
+  /** Whether and where a long text is cut, and whether the plan runs the network itself, for as long as it takes. */
+  record Manner(boolean truncates, Truncation side, boolean generates) {}
+
   private final Function<Manifest, Plan<R>> planner;
-  private final boolean truncates;
+  private final Manner manner;
 
   private Query(Function<Manifest, Plan<R>> planner) {
-    this(planner, false);
+    this(planner, new Manner(false, Truncation.RIGHT, false));
   }
 
-  private Query(Function<Manifest, Plan<R>> planner, boolean truncates) {
+  private Query(Function<Manifest, Plan<R>> planner, Manner manner) {
     this.planner = planner;
-    this.truncates = truncates;
+    this.manner = manner;
   }
 
-  /**
-   * The same query, leaving out the end of a text that is too long. Otherwise such a text is
-   * refused.
-   */
+  /** The same query, but a text that is too long is cut instead of refused. A prompt loses its start, and any other text its end. */
   public Query<R> truncating() {
-    return new Query<>(planner, true);
+    return truncating(manner.side());
   }
 
-  /** The same query, with what each answer took. */
+  /** The same, on the given side. */
+  public Query<R> truncating(Truncation side) {
+    return new Query<>(planner, new Manner(true, side, manner.generates()));
+  }
+
+/** The same query, with what each answer took. */
   public Query<Metered<R>> metered() {
-    return new Query<>(
-        manifest -> {
-          Plan<R> plan = plan(manifest);
-          return (pass, opened) -> pass.metered(plan.start(pass, opened), opened.missing());
-        },
-        truncates);
+    return new Query<>(manifest -> {
+      Plan<R> plan = plan(manifest);
+      return (pass, opened) -> pass.metered(plan.start(pass, opened), opened.missing());
+    }, manner);
   }
 
   /** One vector of length 1, pooled in the model's own way. */
@@ -197,23 +212,15 @@ public final class Query<R> {
 
   /** For a model that LLM-JEPA trained: the vector that it expects of a question's answer. */
   public static Query<float[]> predictedAnswer(boolean normalize) {
-    return new Query<>(
-        manifest -> {
-          Architecture architecture = manifest.architecture();
-          if (architecture.heads().values().stream()
-              .noneMatch(
-                  head ->
-                      head instanceof LanguageHead.Spec language && language.predictsAnswers())) {
-            throw UNSUITABLE.because(
-                "this model does not predict answers. Pretrain one on questions and answers, with"
-                    + " the recipe llm-jepa-tiny.");
-          }
-          List<Integer> predict = List.of(LanguageHead.predictToken(architecture.encoder()));
-          Embeddings embeddings = Embeddings.of(architecture, Pooling.LAST, normalize);
-          return (pass, opened) ->
-              embeddings.of(
-                  pass, Stream.of(Tensor.indices(Generation.followedBy(pass, opened, predict, 0))));
-        });
+    return new Query<>(manifest -> {
+      Architecture architecture = manifest.architecture();
+      if (architecture.heads().values().stream().noneMatch(head -> head instanceof LanguageHead.Spec language && language.predictsAnswers())) {
+        throw UNSUITABLE.because("this model does not predict answers. Pretrain one on questions and answers, with the recipe llm-jepa-tiny.");
+      }
+      List<Integer> predict = List.of(LanguageHead.predictToken(architecture.encoder()));
+      Embeddings embeddings = Embeddings.of(architecture, Pooling.LAST, normalize);
+      return (pass, opened) -> embeddings.of(pass, Stream.of(Tensor.indices(Generation.followedBy(pass, opened, predict, 0, 0))));
+    });
   }
 
   /**
@@ -222,12 +229,7 @@ public final class Query<R> {
    */
   public static Query<Generated> generation(int maxNewTokens) {
     Checks.range("max_new_tokens", maxNewTokens, 1, 1 << 17);
-    return new Query<>(
-        manifest ->
-            Generation.plan(
-                manifest.architecture(),
-                choose(manifest.architecture(), Head.Task.GENERATE, null),
-                maxNewTokens));
+    return new Query<>(manifest -> Generation.of(manifest.architecture(), choose(manifest.architecture(), Head.Task.GENERATE, null), maxNewTokens), new Manner(false, Truncation.LEFT, true));
   }
 
   /**
@@ -272,9 +274,7 @@ public final class Query<R> {
     return planner.apply(manifest);
   }
 
-  boolean truncates() {
-    return truncates;
-  }
+  Manner manner() { return manner; }
 
   private static String choose(Architecture architecture, Head.Task task, @Nullable String wanted) {
     List<String> names =

@@ -1,5 +1,7 @@
 package io.jepa4j.service.collection;
 
+import io.jepa4j.core.input.ImagePreprocessing;
+
 import static io.jepa4j.core.error.Jepa4jException.Kind.CONFLICT;
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
@@ -80,8 +82,7 @@ final class Catalogue {
               Definition.FORMAT_VERSION,
               served.model().dimension(),
               served.name(),
-              served.model().fingerprint(),
-              thumbnails);
+              served.model().fingerprint(), thumbnails && served.manifest().preprocessing() instanceof ImagePreprocessing);
     }
     Checks.range("the dimension", wanted.dimension(), 1, Definition.MAX_DIMENSION);
     if (dimension > 0 && dimension != wanted.dimension()) {
@@ -184,6 +185,7 @@ final class Catalogue {
     CompletableFuture<List<Thumbnailed>> answers = CompletableFuture.completedFuture(List.of());
     if (!inputs.isEmpty() || call.options().text("model").isPresent()) {
       ServedModel served = modelOf(definition, call);
+call.numberInputs(IntStream.range(0, entries.size()).filter(i -> entries.get(i).input() != null).toArray());
       answers =
           inputs.isEmpty()
               ? answers

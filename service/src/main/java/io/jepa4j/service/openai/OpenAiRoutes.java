@@ -93,16 +93,9 @@ public final class OpenAiRoutes {
     Encoding encoding =
         call.options().choice("encoding_format", Encoding.class).orElse(Encoding.FLOAT);
     List<Input> inputs = call.payload().inputs("input");
-    ServedModel served = call.model(Query.embedding(), inputs);
-    int dimension = served.model().dimension();
-    if (call.options().count("dimensions", dimension) != dimension) {
-      throw UNSUITABLE.because(
-          "this model's vectors have %d numbers, and cannot be shortened. Leave out"
-              + " \"dimensions\".",
-          dimension);
-    }
-    return call.run(
-        inputs,
+ServedModel served = call.model(Query.embedding(), inputs);
+    call.requireWholeVectors(inputs);
+return call.run(inputs,
         Query.embedding(),
         vectors -> {
           List<Embedding> data =

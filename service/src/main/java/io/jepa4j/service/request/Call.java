@@ -1,5 +1,13 @@
 package io.jepa4j.service.request;
 
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.text.Truncation;
+import java.util.function.IntUnaryOperator;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import io.jepa4j.inference.model.Metered;
+import io.jepa4j.core.input.Preprocessing;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.jepa4j.core.input.Preprocessing;
@@ -19,6 +27,8 @@ import java.util.stream.IntStream;
 /** One request to a model route, parsed and on a worker thread. */
 public final class Call {
   static final String MODEL = "model";
+static final String TRUNCATE = "truncate";
+static final String SIDE = "truncation_direction";
 
   private final Exchange exchange;
   private final Payload payload;
@@ -26,7 +36,8 @@ public final class Call {
   private final Roster models;
   private final Contents contents;
   private final Lanes lanes;
-  private volatile List<? extends Metered<?>> meters = List.of();
+private volatile List<? extends Metered<?>> meters = List.of();
+private volatile IntUnaryOperator placeOf = IntUnaryOperator.identity();
 
   Call(
       Exchange exchange,
@@ -66,6 +77,22 @@ public final class Call {
     return models.choose(options.text(MODEL), query, inputs.get(0)::claimBy);
   }
 
+  /** OpenAI's and TEI's clients may ask for shorter vectors. */
+  public void requireWholeVectors(List<Input> inputs) {
+    int wanted = options.count("dimensions", 0);
+    if (wanted > 0) {
+      int dimension = model(Query.embedding(), inputs).model().dimension();
+      if (wanted != dimension) {
+        throw Jepa4jException.Kind.UNSUITABLE.because("this model's vectors have %d numbers, and cannot be shortened. Leave out \"dimensions\".", dimension);
+      }
+    }
+  }
+
+  /** Where the inputs lie among the request's items, if some of those are not inputs. */
+  public void numberInputs(int[] places) {
+    placeOf = input -> places[input];
+  }
+
   /** How many tokens the inputs came to, once they are answered. */
   public long tokens() {
     return meters.stream().mapToLong(Metered::tokens).sum();
@@ -76,11 +103,7 @@ public final class Call {
    * each lacked.
    */
   public Response.ResponseBuilder noting(Response.ResponseBuilder reply) {
-    String cut =
-        IntStream.range(0, meters.size())
-            .filter(i -> meters.get(i).truncated())
-            .mapToObj(Integer::toString)
-            .collect(Collectors.joining(","));
+    String cut = IntStream.range(0, meters.size()).filter(i -> meters.get(i).truncated()).map(placeOf).mapToObj(Integer::toString).collect(Collectors.joining(","));
     if (meters.stream().anyMatch(meter -> !meter.missing().isEmpty())) {
       reply.header(
           "X-Missing-Genes",
@@ -123,10 +146,10 @@ public final class Call {
     exchange.note(Exchange.Fact.MODEL, served.name());
     exchange.note(Exchange.Fact.INPUTS, inputs.size());
     inputs.forEach(input -> input.requireTakenBy(served));
-    Query<Metered<R>> asked =
-        (options.flag("truncate", false) ? query.truncating() : query).metered();
-    return contents
-        .gather(inputs)
+    options.refuse("prompt_name", "a model's stored prompts are not imported, so start the text with the prompt yourself");
+Query<R> cutting = options.choice(SIDE, Truncation.class).map(query::truncating).orElseGet(query::truncating);
+Query<Metered<R>> asked = (options.flag(TRUNCATE, false) ? cutting : query).metered();
+    return contents.gather(inputs)
         .thenCompose(files -> Answers.allOrFirstFailure(inputs, submit(served, files, asked)))
         .thenApply(
             all -> {

@@ -28,8 +28,7 @@ public record Input(String place, String fileName, byte[] content, String url, S
   private static final String TEXT = "text";
   private static final Set<String> FILE_KEYS = Set.of("image", "video");
   private static final Set<String> DATA_KEYS = Set.of("series", "logs", "expression");
-  private static final Pattern DATA_URI =
-      Pattern.compile("(?i)data:[^,\\s]{0,200}(; ?[^,\\s]{1,200})?,");
+  private static final Pattern DATA_URI = Pattern.compile("(?i)data:(?=[\\w.+-]+/|[;,])[^,\\s]{0,200}(; ?[^,\\s]{1,200})?,");
 
   /** Shorter than any image or video, in base64. */
   private static final int SHORTEST_FILE = 32;
@@ -43,10 +42,18 @@ public record Input(String place, String fileName, byte[] content, String url, S
   /** Reads an item of a JSON request. */
   public static Input of(String place, JsonNode item) {
     try {
-      return item.isTextual() ? ofString(place, item.textValue()) : ofObject(place, item);
+if (isTokens(item)) {
+return new Input(place, "", TextPreprocessing.bytesOf(item.valueStream().mapToInt(JsonNode::intValue).toArray()), "", TEXT);
+}
+return item.isTextual() ? ofString(place, item.textValue()) : ofObject(place, item);
     } catch (Jepa4jException e) {
       throw e.at(place);
     }
+  }
+
+  /** Whether this is one text as the numbers of its tokens, as OpenAI's and TEI's clients may send it. */
+  static boolean isTokens(JsonNode item) {
+    return item.isArray() && !item.isEmpty() && item.valueStream().allMatch(JsonNode::isInt);
   }
 
   /** How well it suits a model. What lies at a URL is not known yet. */
@@ -115,7 +122,7 @@ public record Input(String place, String fileName, byte[] content, String url, S
 
   private static byte[] file(String text) {
     if (text.isBlank()) {
-      throw INVALID.because("the input is empty. Give base64 or a data URI.");
+      throw INVALID.because("the input is empty. Give a text, base64 or a data URI.");
     }
     int start = isDataUri(text) ? text.indexOf(',') + 1 : 0;
     return base64(text, start)

@@ -1,5 +1,7 @@
 package io.jepa4j.service.request;
 
+import io.jepa4j.core.error.Jepa4jException;
+
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
@@ -56,6 +58,14 @@ public final class Options {
           throw INVALID.because("unknown option \"%s\". Did you mean \"%s\"?", name, meant.get());
         }
       }
+    }
+  }
+
+  /** Refuses an option of other servers that would change the answer, unless it is false or empty. */
+  public void refuse(String name, String reason) {
+    JsonNode value = values.get(name);
+    if (value != null && !(value.isContainerNode() ? value.isEmpty() : value.asText().matches("(?i)false|0|"))) {
+      throw Jepa4jException.Kind.UNSUITABLE.because("\"%s\" is not offered: %s. Leave it out.", name, reason);
     }
   }
 

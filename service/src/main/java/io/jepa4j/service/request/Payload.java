@@ -1,4 +1,7 @@
 package io.jepa4j.service.request;
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonToken;
+import com.fasterxml.jackson.core.exc.StreamConstraintsException;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static io.jepa4j.core.error.Jepa4jException.Kind.TOO_LARGE;
@@ -47,7 +50,7 @@ public final class Payload {
     this.options = options;
     if (Multipart.holds(contentType, body)) {
       readParts(Multipart.split(contentType, body), known);
-    } else if (body.length > 0 && isJson(body, contentType)) {
+    } else if (body.length > 0 && isJson(body, contentType, mapper)) {
       readJson(body, mapper);
     } else if (body.length > 0 || contentType.matches("(image|video)/.*")) {
       files.add(new Input(INPUTS + "[0]", "", body));
@@ -77,7 +80,7 @@ public final class Payload {
 
   /** Whether the caller sent a list, even of one, rather than one input. */
   public boolean isList() {
-    return files.size() > 1 || json.path(INPUTS).isArray();
+    return files.size() > 1 || (json.path(INPUTS).isArray() && !Input.isTokens(json.get(INPUTS)));
   }
 
   /** The one input or the many. */
@@ -123,21 +126,31 @@ public final class Payload {
     }
     return withinLimit(inputs);
   }
-
-  private static boolean isJson(byte[] body, String contentType) {
-    String start = new String(body, 0, Math.min(body.length, 256), ISO_8859_1);
-    // A text file may well start with a quote or a bracket. Said to be one, only an object is still
-    // JSON.
-    boolean plain = contentType.startsWith("text/") && !start.contains("{");
-    return (!plain && JSON_START.matcher(start).lookingAt())
-        || (contentType.contains("json") && !Decoders.recognises(body));
+/** A text file may well start with a quote or a bracket, or hold lines of JSON. It is a file unless the header says otherwise. */
+  private static boolean isJson(byte[] body, String contentType, ObjectMapper mapper) {
+    boolean startsSo = JSON_START.matcher(new String(body, 0, Math.min(body.length, 256), ISO_8859_1)).lookingAt();
+    if (contentType.contains("json") && !contentType.matches(".*(ndjson|jsonl).*")) {
+      return startsSo || !Decoders.recognises(body);
+    }
+    if (!startsSo) {
+      return false;
+    }
+    boolean object = false;
+    try (JsonParser parser = mapper.createParser(body)) {
+      object = parser.nextToken() == JsonToken.START_OBJECT;
+      JsonToken second = parser.skipChildren().nextToken();
+      return object ? second != JsonToken.START_OBJECT : second == null && !contentType.startsWith("text/");
+    } catch (IOException notJson) {
+      // A broken object is a broken request, and gets that error.
+      return object || notJson instanceof StreamConstraintsException;
+    }
   }
 
   private void readJson(byte[] body, ObjectMapper mapper) {
     JsonNode root;
     try {
       root = mapper.readTree(body);
-    } catch (com.fasterxml.jackson.core.exc.StreamConstraintsException e) {
+    } catch (StreamConstraintsException e) {
       throw TOO_LARGE
           .because(
               "the JSON is nested too deeply (over %d levels), or has over %,d values, or a very"
@@ -184,7 +197,7 @@ public final class Payload {
   }
 
   private List<Input> items(String place, JsonNode node) {
-    if (!node.isArray()) {
+    if (!node.isArray() || Input.isTokens(node)) {
       return List.of(Input.of(place + "[0]", node));
     }
     checkCount(node.size());

@@ -39,7 +39,7 @@ import org.jspecify.annotations.Nullable;
 @ReadOnly
 public final class InferenceRoutes {
   private static final int DEFAULT_TOP_K = 5;
-  private static final int DEFAULT_NEW_TOKENS = 100;
+
   private static final Set<String> EMBEDDING_OPTIONS =
       Set.of(
           "normalize", "pooling", "truncate", "segments", "views", "windows", "stride", "predict");
@@ -64,13 +64,6 @@ public final class InferenceRoutes {
     }
   }
 
-  private record GenerationReply(
-      String generatedText, String finishReason, List<Integer> tokenIds) {
-    static GenerationReply of(Generated generated) {
-      return new GenerationReply(
-          generated.text(), generated.finished() ? "eos_token" : "length", generated.tokens());
-    }
-  }
 
   @POST
   @Path("embed")
@@ -81,7 +74,8 @@ public final class InferenceRoutes {
         EMBEDDING_OPTIONS,
         call -> {
           boolean normalize = call.options().flag("normalize", true);
-          double stride = call.options().seconds("stride", 0);
+          call.requireWholeVectors(call.payload().inputs());
+double stride = call.options().seconds("stride", 0);
           if (call.options().flag("windows", stride > 0)) {
             return call.run(
                 call.payload().inputs(),
@@ -193,18 +187,7 @@ public final class InferenceRoutes {
         });
   }
 
-  @POST
-  @Path("generate")
-  public CompletionStage<Response> generate(RoutingContext http) {
-    return calls.answer(
-        http,
-        Set.of("max_new_tokens", "truncate"),
-        call ->
-            call.run(
-                call.payload().inputs(),
-                Query.generation(call.options().count("max_new_tokens", DEFAULT_NEW_TOKENS)),
-                all -> Replies.json(all.stream().map(GenerationReply::of).toList())));
-  }
+
 
   private static int commonLength(List<float[][]> all) {
     if (all.stream().anyMatch(tokens -> tokens.length != all.get(0).length)) {

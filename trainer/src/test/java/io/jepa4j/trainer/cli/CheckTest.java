@@ -1,4 +1,5 @@
 package io.jepa4j.trainer.cli;
+import io.jepa4j.core.testing.TinyText;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -34,5 +35,14 @@ class CheckTest {
   @Test
   void aMissingGpuIsAnErrorAndNotAPass() {
     Cli.run("check", "--model", folder, "--device", "cuda:99").failedWith("cuda:99 cannot be used");
+  }
+
+  @Test
+  void paddedBatchesAndTheCacheOfAGeneratorAreCheckedToo() {
+    for (TinyText kind : TinyText.values()) {
+      Bundle bundle = Exporter.of(Precision.FP32).export(kind.checkpoint(), folder.resolve(kind.name()));
+      assertThat(Cli.run("check", "--device", "cpu", "--model", bundle.folder()).succeeded())
+          .contains("encoder.onnx", kind == TinyText.WORDS ? "predictor.onnx" : "head-generate.onnx", "gradient");
+    }
   }
 }
