@@ -69,6 +69,11 @@ class Console:
         )
         self.page.keyboard.press("ControlOrMeta+V")
 
+    def paste_text(self, text: str) -> None:
+        self.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+        self.page.evaluate("text => navigator.clipboard.writeText(text)", text)
+        self.page.keyboard.press("ControlOrMeta+V")
+
     def _logged(self, message: ConsoleMessage) -> None:
         failure = re.match(r"Failed to load resource: (?:the server responded with a status of )?(\S+)", message.text)
         if message.type == "error" and not (failure and failure[1] in map(str, self.provoked)):
