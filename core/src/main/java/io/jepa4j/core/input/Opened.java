@@ -1,8 +1,8 @@
 package io.jepa4j.core.input;
 
-import io.jepa4j.core.text.Truncation;
 import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.text.Truncation;
 import io.jepa4j.core.video.Sampling;
 import java.util.List;
 import java.util.Optional;
@@ -38,5 +38,6 @@ public interface Opened extends AutoCloseable {
     return this;
   }
 
-  @Override default void close() {}
+  @Override
+  default void close() {}
 }

@@ -17,7 +17,9 @@ import java.util.stream.Stream;
  *
  * @param text what the tokens stand for; empty if they were given as numbers
  */
-record OpenedText(Tokenizer tokenizer, String text, Tokens tokens, int most, Truncation side, int examined) implements Opened {
+record OpenedText(
+    Tokenizer tokenizer, String text, Tokens tokens, int most, Truncation side, int examined)
+    implements Opened {
   /** No token is longer than this, so the rest of a huge text need not be looked at. */
   private static final int MOST_CHARACTERS_PER_TOKEN = 100;
 
@@ -43,16 +45,30 @@ record OpenedText(Tokenizer tokenizer, String text, Tokens tokens, int most, Tru
 
   @Override
   public Opened limited(int fewer, Truncation wanted) {
-    Tokens found = abridged() && wanted != side ? tokenizer.encode(part(text, examined, wanted)) : tokens;
+    Tokens found =
+        abridged() && wanted != side ? tokenizer.encode(part(text, examined, wanted)) : tokens;
     return new OpenedText(tokenizer, text, found, Math.min(most, fewer), wanted, examined);
   }
 
   @Override
   public Optional<String> overflow() {
     if (tokens.length() > most) {
-      return Optional.of(String.format(Locale.ROOT, "the text has %s%,d tokens, and the limit is %,d", abridged() ? "over " : "", tokens.length(), most));
+      return Optional.of(
+          String.format(
+              Locale.ROOT,
+              "the text has %s%,d tokens, and the limit is %,d",
+              abridged() ? "over " : "",
+              tokens.length(),
+              most));
     }
-    return abridged() ? Optional.of(String.format(Locale.ROOT, "the text has %,d characters, and the limit is %,d", text.length(), examined)) : Optional.empty();
+    return abridged()
+        ? Optional.of(
+            String.format(
+                Locale.ROOT,
+                "the text has %,d characters, and the limit is %,d",
+                text.length(),
+                examined))
+        : Optional.empty();
   }
 
   /** Every fourth token is hidden in turn. */
@@ -61,11 +77,22 @@ record OpenedText(Tokenizer tokenizer, String text, Tokens tokens, int most, Tru
     Tensor input = input();
     int length = input.size(0);
     if (length < 2) {
-      throw Jepa4jException.Kind.INVALID.because("the text is a single token, and surprise needs others to predict it from. Give a longer one.");
+      throw Jepa4jException.Kind.INVALID.because(
+          "the text is a single token, and surprise needs others to predict it from. Give a longer"
+              + " one.");
     }
-    List<String> all = text.isEmpty() ? Arrays.stream(tokens.ids()).mapToObj(tokenizer::decode).toList() : tokenizer.pieces(part(text, examined, side));
+    List<String> all =
+        text.isEmpty()
+            ? Arrays.stream(tokens.ids()).mapToObj(tokenizer::decode).toList()
+            : tokenizer.pieces(part(text, examined, side));
     List<String> pieces = tokens.places(skipped(), most).mapToObj(all::get).toList();
-    return new Quiz(List.of(length), 1, List.of(), pieces, Stream.of(new Quiz.Sheet(input, Quiz.inTurns(length, token -> token % SURPRISE_PERIOD, 0))));
+    return new Quiz(
+        List.of(length),
+        1,
+        List.of(),
+        pieces,
+        Stream.of(
+            new Quiz.Sheet(input, Quiz.inTurns(length, token -> token % SURPRISE_PERIOD, 0))));
   }
 
   private boolean abridged() {

@@ -1,29 +1,22 @@
 package io.jepa4j.core.input;
 
-import io.jepa4j.core.error.Jepa4jException;
-import java.io.IOException;
-import java.nio.ByteBuffer;
-import java.util.Arrays;
-import java.util.stream.IntStream;
-import java.nio.IntBuffer;
-import java.util.ArrayList;
-import io.jepa4j.core.storage.Attachment;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.jepa4j.core.error.Checks;
-import io.jepa4j.core.network.Grid;
+import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.Attachment;
 import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.storage.TextFile;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.text.Tokenizer;
-import io.jepa4j.core.text.Tokens;
-import java.util.ArrayList;
-import java.util.Collections;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.IntBuffer;
+import java.util.Arrays;
 import java.util.List;
-import java.util.Locale;
-import java.util.Optional;
 import java.util.Random;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
+import java.util.stream.IntStream;
 
 /**
  * Turns a text into the numbers of its tokens.
@@ -34,15 +27,16 @@ public record TextPreprocessing(Attachment tokenizer, int maxTokens) implements 
   /** What the numbers of tokens start with. No text does. */
   private static final byte[] NUMBERED = {0, 0, 'i', 'd'};
 
-private static final List<String> CLAUSES = List.of(
-      "The night train to Lisbon left 20 minutes late",
-      "shares of the bank fell by 3.5% on Monday",
-      "how do I reset a forgotten password?",
-      "she scored twice in the second half, and the visitors never recovered",
-      "Mix the flour, the butter and two eggs",
-      "a new telescope has found water on a distant planet",
-      "ministers will meet in Geneva to discuss the treaty",
-      "Thanks! That was really helpful");
+  private static final List<String> CLAUSES =
+      List.of(
+          "The night train to Lisbon left 20 minutes late",
+          "shares of the bank fell by 3.5% on Monday",
+          "how do I reset a forgotten password?",
+          "she scored twice in the second half, and the visitors never recovered",
+          "Mix the flour, the butter and two eggs",
+          "a new telescope has found water on a distant planet",
+          "ministers will meet in Geneva to discuss the treaty",
+          "Thanks! That was really helpful");
 
   public TextPreprocessing {
     Checks.range("the most tokens of a text", maxTokens, 4, 1 << 17);
@@ -53,14 +47,19 @@ private static final List<String> CLAUSES = List.of(
     return ("\uFEFF" + text).getBytes(UTF_8);
   }
 
-  /** A text that is already the numbers of this tokenizer's tokens, as bytes that {@link #open} reads. */
+  /**
+   * A text that is already the numbers of this tokenizer's tokens, as bytes that {@link #open}
+   * reads.
+   */
   public static byte[] bytesOf(int[] tokens) {
-    ByteBuffer bytes = ByteBuffer.allocate(NUMBERED.length + Integer.BYTES * tokens.length).put(NUMBERED);
+    ByteBuffer bytes =
+        ByteBuffer.allocate(NUMBERED.length + Integer.BYTES * tokens.length).put(NUMBERED);
     bytes.asIntBuffer().put(tokens);
     return bytes.array();
   }
 
-  @Override public String modality() {
+  @Override
+  public String modality() {
     return "text";
   }
 
@@ -84,13 +83,15 @@ private static final List<String> CLAUSES = List.of(
   }
 
   @Override
-public Opened open(Content content, Decoders decoders) {
+  public Opened open(Content content, Decoders decoders) {
     int most = Math.min(maxTokens, decoders.maxTokens());
     try {
       if (Arrays.equals(content.start(NUMBERED.length), NUMBERED)) {
-        IntBuffer numbers = ByteBuffer.wrap(content.bytes()).position(NUMBERED.length).asIntBuffer();
+        IntBuffer numbers =
+            ByteBuffer.wrap(content.bytes()).position(NUMBERED.length).asIntBuffer();
         if (numbers.hasRemaining()) {
-          return OpenedText.of(loaded(), IntStream.range(0, numbers.limit()).map(numbers::get).toArray(), most);
+          return OpenedText.of(
+              loaded(), IntStream.range(0, numbers.limit()).map(numbers::get).toArray(), most);
         }
       }
     } catch (IOException e) {
@@ -108,5 +109,4 @@ public Opened open(Content content, Decoders decoders) {
             .collect(Collectors.joining(". "));
     return loaded().encode(text).window(0, maxTokens);
   }
-
 }

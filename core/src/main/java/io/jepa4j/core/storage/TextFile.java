@@ -59,9 +59,15 @@ public final class TextFile {
     Charset wide = utf16(start);
     String text = new String(start, wide == null ? UTF_8 : wide);
     // An accent of Windows-1252 is a stray byte in UTF-8, and half as suspect as a control code.
-    long odd = text.chars().map(c -> c == '\uFFFD' ? 1 : c < ' ' && !Character.isWhitespace(c) && c != 27 ? 2 : 0).sum();
+    long odd =
+        text.chars()
+            .map(c -> c == '\uFFFD' ? 1 : c < ' ' && !Character.isWhitespace(c) && c != 27 ? 2 : 0)
+            .sum();
     boolean marked = text.startsWith("\uFEFF");
-    return marked || (text.indexOf(0) < 0 && 5 * odd <= 2L * text.length() && (wide == null || 2 * text.chars().filter(c -> c < 256).count() > text.length()));
+    return marked
+        || (text.indexOf(0) < 0
+            && 5 * odd <= 2L * text.length()
+            && (wide == null || 2 * text.chars().filter(c -> c < 256).count() > text.length()));
   }
 
   /** The byte order of UTF-16, if that is what a text starts like. */

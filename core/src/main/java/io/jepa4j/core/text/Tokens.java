@@ -1,7 +1,7 @@
 package io.jepa4j.core.text;
 
-import java.util.stream.IntStream;
 import io.jepa4j.core.tensor.Tensor;
+import java.util.stream.IntStream;
 
 /**
  * A text as a tokenizer sees it.
@@ -15,7 +15,7 @@ public record Tokens(int[] ids, int before, int after) {
   }
 
   /** At most so many tokens, the special ones among them, skipping some of the text's own. */
-public Tensor window(int skipped, int most) {
+  public Tensor window(int skipped, int most) {
     return Tensor.indices(places(skipped, most).map(place -> ids[place]).toArray());
   }
 
@@ -24,6 +24,7 @@ public Tensor window(int skipped, int most) {
     if (ids.length <= most) {
       return IntStream.range(0, ids.length);
     }
-    return IntStream.range(0, most).map(i -> i < before ? i : i < most - after ? i + skipped : ids.length - most + i);
+    return IntStream.range(0, most)
+        .map(i -> i < before ? i : i < most - after ? i + skipped : ids.length - most + i);
   }
 }

@@ -1,5 +1,9 @@
 package io.jepa4j.core.input;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.storage.Attachment;
 import io.jepa4j.core.storage.Content;
@@ -14,9 +18,6 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 class TextPreprocessingTest {
   private static final TextPreprocessing WORDS = TinyText.WORDS.preprocessing();
@@ -24,7 +25,8 @@ class TextPreprocessingTest {
 
   @Test
   void theFilesOwnPaddingAndTruncationAreIgnored() {
-    assertThat(words(open(WORDS, "Café 猫 😀"))).containsExactly("[CLS]", "cafe", "猫", "[UNK]", "[SEP]");
+    assertThat(words(open(WORDS, "Café 猫 😀")))
+        .containsExactly("[CLS]", "cafe", "猫", "[UNK]", "[SEP]");
     assertThat(words(open(WORDS, "cat ".repeat(20)))).hasSize(22);
   }
 
@@ -41,15 +43,18 @@ class TextPreprocessingTest {
     int[] ids = ids(open(BYTES, text));
     assertThat(ids).hasSize(text.getBytes(UTF_8).length);
     assertThat(BYTES.loaded().decode(ids)).isEqualTo(text);
-    assertThat(String.join("", open(BYTES, text).quiz(Grid.of(TinyText.MAX_TOKENS)).pieces())).isEqualTo(text);
+    assertThat(String.join("", open(BYTES, text).quiz(Grid.of(TinyText.MAX_TOKENS)).pieces()))
+        .isEqualTo(text);
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"UTF-8", "UTF-16", "UTF-16LE", "UTF-16BE", "x-UTF-16LE-BOM", "windows-1252"})
+  @ValueSource(
+      strings = {"UTF-8", "UTF-16", "UTF-16LE", "UTF-16BE", "x-UTF-16LE-BOM", "windows-1252"})
   void aFileGivesTheSameTokensHoweverItWasSaved(String charset) {
     String text = "Café – “naïve”\n5 € a cup";
     byte[] saved = text.replace("\n", "\r\n").getBytes(Charset.forName(charset));
-    assertThat(ids(BYTES.open(Content.of(saved), Decoders.LOCAL))).isEqualTo(ids(open(BYTES, text)));
+    assertThat(ids(BYTES.open(Content.of(saved), Decoders.LOCAL)))
+        .isEqualTo(ids(open(BYTES, text)));
   }
 
   @Test
@@ -70,7 +75,8 @@ class TextPreprocessingTest {
     assertThat(huge.overflow()).get().asString().contains("has over");
     assertThat(words(huge)).startsWith("[CLS]", "the");
     assertThat(words(huge.limited(9, Truncation.LEFT))).endsWith("dog", "[SEP]");
-    assertThat(open(WORDS, "the" + " ".repeat(5000) + "dog").overflow()).contains("the text has 5,006 characters, and the limit is 4,800");
+    assertThat(open(WORDS, "the" + " ".repeat(5000) + "dog").overflow())
+        .contains("the text has 5,006 characters, and the limit is 4,800");
   }
 
   @Test
@@ -78,15 +84,18 @@ class TextPreprocessingTest {
     assertThat(words(open(WORDS, 3, 4))).containsExactly("[CLS]", "the", "cat", "[SEP]");
     assertThat(ids(open(WORDS, 1, 3, 4, 2))).containsExactly(1, 3, 4, 2);
     assertThat(ids(open(BYTES, TinyText.END_TOKEN))).containsExactly(TinyText.END_TOKEN);
-    assertThatThrownBy(() -> open(BYTES, TinyText.END_TOKEN + 1)).hasMessageContaining("the token 257 is not among");
+    assertThatThrownBy(() -> open(BYTES, TinyText.END_TOKEN + 1))
+        .hasMessageContaining("the token 257 is not among");
     assertThatThrownBy(() -> open(WORDS, -1)).hasMessageContaining("the token -1");
   }
 
   @Test
   void whatIsNoTextIsNamed() {
     assertThatThrownBy(() -> open(WORDS, " \n")).hasMessageContaining("empty");
-    assertThatThrownBy(() -> WORDS.open(Content.of(Pictures.png(1)), Decoders.LOCAL)).hasMessageContaining("an image or a video");
-    assertThatThrownBy(() -> Tokenizer.of(Attachment.of(Tokenizer.FILE, "{}".getBytes(UTF_8)))).hasMessageContaining("tokenizer.json cannot be loaded");
+    assertThatThrownBy(() -> WORDS.open(Content.of(Pictures.png(1)), Decoders.LOCAL))
+        .hasMessageContaining("an image or a video");
+    assertThatThrownBy(() -> Tokenizer.of(Attachment.of(Tokenizer.FILE, "{}".getBytes(UTF_8))))
+        .hasMessageContaining("tokenizer.json cannot be loaded");
   }
 
   private static Opened open(TextPreprocessing preprocessing, String text) {

@@ -1,40 +1,9 @@
 package io.jepa4j.export.family;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import io.jepa4j.core.network.Architecture;
-import java.util.Arrays;
-import io.jepa4j.core.storage.Attachment;
-import io.jepa4j.core.bundle.Card;
-import io.jepa4j.core.bundle.Checkpoint;
-import io.jepa4j.core.network.Encoder;
-import java.nio.file.Files;
-import io.jepa4j.core.network.Grid;
-import java.util.HashMap;
-import io.jepa4j.core.network.Head;
-import java.io.IOException;
-import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.network.LanguageHead;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Map;
-import io.jepa4j.core.network.Network;
-import java.nio.file.Path;
-import io.jepa4j.core.network.Pooling;
-import io.jepa4j.core.network.Positions;
-import java.util.stream.Stream;
-import io.jepa4j.core.tensor.Strides;
-import io.jepa4j.core.tensor.Tensor;
-import io.jepa4j.core.storage.TextFile;
-import io.jepa4j.core.input.TextPreprocessing;
-import io.jepa4j.core.network.TokenStem;
-import io.jepa4j.core.text.Tokenizer;
-import io.jepa4j.core.layer.Transformer;
-import io.jepa4j.core.tensor.Vectors;
-import io.jepa4j.core.tensor.Weights;
-
 import static io.jepa4j.core.error.Jepa4jException.Kind.NOT_FOUND;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.bundle.Card;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.error.Jepa4jException;
@@ -75,13 +44,36 @@ record HuggingFaceText(HuggingFaceModel model, Path folder, Renaming all) {
   private static final String SENTENCE_CONFIG = "sentence_bert_config.json";
   private static final String POOLING_CONFIG = "1_Pooling/config.json";
   private static final String TOKENIZER_CONFIG = "tokenizer_config.json";
-static final List<String> FILES = List.of(Tokenizer.FILE, TOKENIZER_CONFIG, MODULES, SENTENCE_CONFIG, POOLING_CONFIG);
+  static final List<String> FILES =
+      List.of(Tokenizer.FILE, TOKENIZER_CONFIG, MODULES, SENTENCE_CONFIG, POOLING_CONFIG);
 
   /** As sentence-transformers names them now, and as the flags that it used to write. */
-private static final Map<String, Pooling> POOLINGS = Map.of("mean", Pooling.MEAN, "cls", Pooling.CLS, "lasttoken", Pooling.LAST, "pooling_mode_mean_tokens", Pooling.MEAN, "pooling_mode_cls_token", Pooling.CLS, "pooling_mode_lasttoken", Pooling.LAST);
+  private static final Map<String, Pooling> POOLINGS =
+      Map.of(
+          "mean",
+          Pooling.MEAN,
+          "cls",
+          Pooling.CLS,
+          "lasttoken",
+          Pooling.LAST,
+          "pooling_mode_mean_tokens",
+          Pooling.MEAN,
+          "pooling_mode_cls_token",
+          Pooling.CLS,
+          "pooling_mode_lasttoken",
+          Pooling.LAST);
 
-private static final BlockLayout BERT = new BlockLayout("attention.output.LayerNorm", BlockLayout.three("attention.self.", "query", "key", "value"), "attention.output.dense", "output.LayerNorm", List.of("intermediate.dense"), "output.dense");
-  private static final BlockLayout GPT2 = new BlockLayout("ln_1", List.of("attn.c_attn"), "attn.c_proj", "ln_2", List.of("mlp.c_fc"), "mlp.c_proj");
+  private static final BlockLayout BERT =
+      new BlockLayout(
+          "attention.output.LayerNorm",
+          BlockLayout.three("attention.self.", "query", "key", "value"),
+          "attention.output.dense",
+          "output.LayerNorm",
+          List.of("intermediate.dense"),
+          "output.dense");
+  private static final BlockLayout GPT2 =
+      new BlockLayout(
+          "ln_1", List.of("attn.c_attn"), "attn.c_proj", "ln_2", List.of("mlp.c_fc"), "mlp.c_proj");
 
   /** The weights under the names and in the orientation that other families use. */
   static Weights respelt(Weights stored) {
@@ -130,9 +122,25 @@ private static final BlockLayout BERT = new BlockLayout("attention.output.LayerN
                 encoder.read("embeddings.token_type_embeddings.weight").row(0),
                 Double::sum));
     encoder.norm("norm", "embeddings.LayerNorm");
-    Transformer.Spec blocks = BERT.rename(encoder, "encoder.layer.", model.config().path("num_attention_heads").asInt(12), model.activation(), model.config().path("layer_norm_eps").asDouble(1e-12));
-    Encoder.Spec spec = new Encoder.Spec(new TokenStem.Spec(encoder.shape(table, 2)[0]), new Positions.Spec(Positions.Scheme.TABLE, Grid.of(shape[0])), false, model.ofConfiguredDepth(blocks).withPostNorm(), poolings(List.of(Pooling.MEAN, Pooling.CLS)));
-    return new Checkpoint(new Architecture(spec, null, Map.of()), preprocessing(shape[0], encoder.shape(table, 2)[0]), all.weights(), card);
+    Transformer.Spec blocks =
+        BERT.rename(
+            encoder,
+            "encoder.layer.",
+            model.config().path("num_attention_heads").asInt(12),
+            model.activation(),
+            model.config().path("layer_norm_eps").asDouble(1e-12));
+    Encoder.Spec spec =
+        new Encoder.Spec(
+            new TokenStem.Spec(encoder.shape(table, 2)[0]),
+            new Positions.Spec(Positions.Scheme.TABLE, Grid.of(shape[0])),
+            false,
+            model.ofConfiguredDepth(blocks).withPostNorm(),
+            poolings(List.of(Pooling.MEAN, Pooling.CLS)));
+    return new Checkpoint(
+        new Architecture(spec, null, Map.of()),
+        preprocessing(shape[0], encoder.shape(table, 2)[0]),
+        all.weights(),
+        card);
   }
 
   Checkpoint gpt2(Card card) {
@@ -162,11 +170,32 @@ private static final BlockLayout BERT = new BlockLayout("attention.output.LayerN
         });
     encoder.define("positions", Tensor.prepend(1, positions), () -> encoder.read("wpe.weight"));
     encoder.norm("norm", "ln_f");
-    all.define(Network.headPrefix(LanguageHead.NAME) + ".bias", new int[] {rows}, () -> Tensor.zeros(rows));
-    Transformer.Spec blocks = GPT2.rename(encoder, "h.", model.config().path("n_head").asInt(12), model.activation(), model.config().path("layer_norm_epsilon").asDouble(1e-5));
-    Encoder.Spec spec = new Encoder.Spec(new TokenStem.Spec(rows), new Positions.Spec(Positions.Scheme.TABLE, Grid.of(positions[0])), false, model.ofConfiguredDepth(blocks).withCausalAttention(), poolings(List.of(Pooling.LAST, Pooling.MEAN)));
-    Head.Spec head = new LanguageHead.Spec(model.config().path("eos_token_id").asInt(words[0] - 1), List.of(), false);
-    return new Checkpoint(new Architecture(spec, null, Map.of(LanguageHead.NAME, head)), preprocessing(positions[0], words[0]), all.weights(), card);
+    all.define(
+        Network.headPrefix(LanguageHead.NAME) + ".bias",
+        new int[] {rows},
+        () -> Tensor.zeros(rows));
+    Transformer.Spec blocks =
+        GPT2.rename(
+            encoder,
+            "h.",
+            model.config().path("n_head").asInt(12),
+            model.activation(),
+            model.config().path("layer_norm_epsilon").asDouble(1e-5));
+    Encoder.Spec spec =
+        new Encoder.Spec(
+            new TokenStem.Spec(rows),
+            new Positions.Spec(Positions.Scheme.TABLE, Grid.of(positions[0])),
+            false,
+            model.ofConfiguredDepth(blocks).withCausalAttention(),
+            poolings(List.of(Pooling.LAST, Pooling.MEAN)));
+    Head.Spec head =
+        new LanguageHead.Spec(
+            model.config().path("eos_token_id").asInt(words[0] - 1), List.of(), false);
+    return new Checkpoint(
+        new Architecture(spec, null, Map.of(LanguageHead.NAME, head)),
+        preprocessing(positions[0], words[0]),
+        all.weights(),
+        card);
   }
 
   private static boolean isTransposed(String name, int[] shape) {
@@ -190,12 +219,23 @@ private static final BlockLayout BERT = new BlockLayout("attention.output.LayerN
               + " model without one.");
     }
     JsonNode config = Processors.read(folder, POOLING_CONFIG);
-JsonNode modes = config.path("pooling_mode");
-List<String> chosen = Stream.concat(
-  (modes.isTextual() ? Stream.of(modes) : modes.valueStream()).map(JsonNode::asText),
-  config.propertyStream().filter(flag -> flag.getKey().startsWith("pooling_mode_") && flag.getValue().asBoolean()).map(Map.Entry::getKey)).toList();
-if (chosen.size() > 1 || !POOLINGS.keySet().containsAll(chosen)) {
-      throw UNSUITABLE.because("it pools by %s, which is not implemented. Choose a model that takes the mean, the first or the last token.", chosen);
+    JsonNode modes = config.path("pooling_mode");
+    List<String> chosen =
+        Stream.concat(
+                (modes.isTextual() ? Stream.of(modes) : modes.valueStream()).map(JsonNode::asText),
+                config
+                    .propertyStream()
+                    .filter(
+                        flag ->
+                            flag.getKey().startsWith("pooling_mode_")
+                                && flag.getValue().asBoolean())
+                    .map(Map.Entry::getKey))
+            .toList();
+    if (chosen.size() > 1 || !POOLINGS.keySet().containsAll(chosen)) {
+      throw UNSUITABLE.because(
+          "it pools by %s, which is not implemented. Choose a model that takes the mean, the first"
+              + " or the last token.",
+          chosen);
     }
     return Stream.concat(chosen.stream().map(POOLINGS::get), usual.stream()).distinct().toList();
   }
@@ -207,14 +247,26 @@ if (chosen.size() > 1 || !POOLINGS.keySet().containsAll(chosen)) {
           "it has no %s. Load its tokenizer with transformers and save it again, which writes one.",
           Tokenizer.FILE);
     }
-    double stated = Processors.read(folder, SENTENCE_CONFIG).path("max_seq_length").asDouble(Processors.read(folder, TOKENIZER_CONFIG).path("model_max_length").asDouble(positions));
-try {
-TextPreprocessing text = new TextPreprocessing(Attachment.of(Tokenizer.FILE, Files.readAllBytes(file)), (int) Math.min(positions, stated));
-if (text.loaded().size() > vocabulary) {
-  throw UNSUITABLE.because("its tokenizer has %,d tokens, and its weights have %,d. Give the tokenizer that it was trained with.", text.loaded().size(), vocabulary);
-}
-return text;
-} catch (IOException e) {
+    double stated =
+        Processors.read(folder, SENTENCE_CONFIG)
+            .path("max_seq_length")
+            .asDouble(
+                Processors.read(folder, TOKENIZER_CONFIG)
+                    .path("model_max_length")
+                    .asDouble(positions));
+    try {
+      TextPreprocessing text =
+          new TextPreprocessing(
+              Attachment.of(Tokenizer.FILE, Files.readAllBytes(file)),
+              (int) Math.min(positions, stated));
+      if (text.loaded().size() > vocabulary) {
+        throw UNSUITABLE.because(
+            "its tokenizer has %,d tokens, and its weights have %,d. Give the tokenizer that it was"
+                + " trained with.",
+            text.loaded().size(), vocabulary);
+      }
+      return text;
+    } catch (IOException e) {
       throw Jepa4jException.of(file, e);
     }
   }

@@ -7,7 +7,6 @@ import io.jepa4j.core.bundle.Graphs;
 import io.jepa4j.core.bundle.Precision;
 import io.jepa4j.core.device.Device;
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.layer.Parameter;
 import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.network.Pooling;
 import io.jepa4j.core.tensor.Tensor;
@@ -58,7 +57,7 @@ final class SelfCheck {
         indices(IntStream.range(0, tokens).filter(token -> token % 4 == 1 || tokens == 1)));
     for (Program program : programs) {
       Map<String, Tensor> inputs = program.trialInputs(known);
-// Trimming must leave the class token as the whole encoder gave it.
+      // Trimming must leave the class token as the whole encoder gave it.
       Map<String, Tensor> expected =
           new HashMap<>(
               program.file().equals(Graphs.TRIMMED_ENCODER)
@@ -176,5 +175,4 @@ final class SelfCheck {
   private static Tensor indices(IntStream tokens) {
     return Tensor.stack(List.of(Tensor.indices(tokens.toArray())));
   }
-
 }

@@ -1,13 +1,11 @@
 package io.jepa4j.export.onnx;
 
-import io.jepa4j.core.layer.Parameter;
-import java.util.HashMap;
-
 import static java.util.Objects.requireNonNull;
 
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.bundle.Graphs;
 import io.jepa4j.core.layer.Ops;
+import io.jepa4j.core.layer.Parameter;
 import io.jepa4j.core.layer.Transformer;
 import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.network.Head;
@@ -18,6 +16,7 @@ import io.jepa4j.core.network.Predictor;
 import io.jepa4j.core.tensor.Tensor;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -38,11 +37,16 @@ public record Program(
     <T> Map<String, T> apply(Ops<T> ops, Function<String, T> inputs);
   }
 
-  /** Inputs to try this graph on, as a batch of one: those that are known, and made-up ones for the rest. */
+  /**
+   * Inputs to try this graph on, as a batch of one: those that are known, and made-up ones for the
+   * rest.
+   */
   public Map<String, Tensor> trialInputs(Map<String, Tensor> known) {
     Map<String, Tensor> chosen = new HashMap<>(known);
     if (inputs.containsKey(Graphs.PAST)) { // One token, after two others.
-      chosen.put(Graphs.INPUT, Tensor.stack(List.of(requireNonNull(known.get(Graphs.INPUT)).row(0).first(1))));
+      chosen.put(
+          Graphs.INPUT,
+          Tensor.stack(List.of(requireNonNull(known.get(Graphs.INPUT)).row(0).first(1))));
       chosen.put(Graphs.POSITIONS, Tensor.stack(List.of(Tensor.indices(new int[] {2}))));
     }
     inputs.forEach((name, shape) -> chosen.computeIfAbsent(name, unused -> madeUp(name, shape)));
@@ -51,7 +55,8 @@ public record Program(
   }
 
   private static Tensor madeUp(String name, int[] shape) {
-    int[] sizes = Tensor.prepend(1, Arrays.stream(shape).map(size -> size < 0 ? 2 : size).toArray());
+    int[] sizes =
+        Tensor.prepend(1, Arrays.stream(shape).map(size -> size < 0 ? 2 : size).toArray());
     return new Parameter(name, sizes, Parameter.Role.STATISTIC, 0, 0.1).initial(0);
   }
 

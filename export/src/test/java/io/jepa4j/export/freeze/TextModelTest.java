@@ -1,5 +1,10 @@
 package io.jepa4j.export.freeze;
 
+import static java.util.Objects.requireNonNull;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.within;
+
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.bundle.Graphs;
@@ -35,11 +40,6 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.assertj.core.api.Assertions.within;
-
-import static java.util.Objects.requireNonNull;
 
 class TextModelTest {
   @TempDir Path folder;
@@ -49,14 +49,26 @@ class TextModelTest {
   void paddingNeverChangesAVector(TinyText kind, Precision precision) {
     Bundle bundle = Exporter.of(precision).export(kind.checkpoint(), folder);
     Tokenizer tokenizer = kind.preprocessing().loaded();
-    List<Tensor> texts = Stream.of("a", "the dog", "the cat sat on a very long and soft mat").map(text -> Tensor.indices(tokenizer.encode(text).ids())).toList();
+    List<Tensor> texts =
+        Stream.of("a", "the dog", "the cat sat on a very long and soft mat")
+            .map(text -> Tensor.indices(tokenizer.encode(text).ids()))
+            .toList();
     try (Session session = Session.open(bundle.file(Graphs.ENCODER), Device.CPU, 1)) {
       for (Pooling pooling : bundle.manifest().architecture().encoder().poolings()) {
-        Function<List<Tensor>, float[][]> embed = batch -> requireNonNull(session.run(Map.of(Graphs.INPUT, Tensor.stackPadded(batch)), Set.of(pooling.key())).get(pooling.key())).vectors();
+        Function<List<Tensor>, float[][]> embed =
+            batch ->
+                requireNonNull(
+                        session
+                            .run(
+                                Map.of(Graphs.INPUT, Tensor.stackPadded(batch)),
+                                Set.of(pooling.key()))
+                            .get(pooling.key()))
+                    .vectors();
         float[][] together = embed.apply(texts);
         assertThat(together[0]).isNotEqualTo(together[1]);
         for (int i = 0; i < texts.size(); i++) {
-          assertThat(together[i]).containsExactly(embed.apply(texts.subList(i, i + 1))[0], within(1e-5f));
+          assertThat(together[i])
+              .containsExactly(embed.apply(texts.subList(i, i + 1))[0], within(1e-5f));
         }
       }
     }
@@ -64,10 +76,18 @@ class TextModelTest {
 
   @Test
   void batchMatesChangeNeitherTokensNorLabelsNorSurprise() {
-    List<byte[]> texts = IntStream.range(0, 60).mapToObj(i -> TextPreprocessing.bytesOf("the " + "cat ".repeat(i % 7))).toList();
+    List<byte[]> texts =
+        IntStream.range(0, 60)
+            .mapToObj(i -> TextPreprocessing.bytesOf("the " + "cat ".repeat(i % 7)))
+            .toList();
     AtomicInteger largest = new AtomicInteger();
     Exporter.of(Precision.FP32).export(TinyText.WORDS.checkpoint(), folder);
-    try (Model model = Model.load(folder, ModelOptions.defaults().withObserver((stage, inputs, nanos) -> largest.accumulateAndGet(inputs, Math::max)))) {
+    try (Model model =
+        Model.load(
+            folder,
+            ModelOptions.defaults()
+                .withObserver(
+                    (stage, inputs, nanos) -> largest.accumulateAndGet(inputs, Math::max)))) {
       var surprises = model.submit(texts, Query.surprise());
       var tokens = model.submit(texts, Query.tokens());
       var labels = model.submit(texts, Query.labels("pooler"));
@@ -75,8 +95,11 @@ class TextModelTest {
       assertThat(largest).hasValueGreaterThan(1);
       for (int i = 0; i < texts.size(); i++) {
         assertThat(tokens.get(i).join()).hasNumberOfRows(3 + i % 7);
-        assertThat(labels.get(i).join().get(0).score()).isCloseTo(model.run(texts.get(i), Query.labels("pooler")).get(0).score(), within(1e-5));
-        assertThat(surprises.get(i).join().map()).containsExactly(model.run(texts.get(i), Query.surprise()).map(), within(1e-4f));
+        assertThat(labels.get(i).join().get(0).score())
+            .isCloseTo(
+                model.run(texts.get(i), Query.labels("pooler")).get(0).score(), within(1e-5));
+        assertThat(surprises.get(i).join().map())
+            .containsExactly(model.run(texts.get(i), Query.surprise()).map(), within(1e-4f));
       }
     }
   }
@@ -85,20 +108,30 @@ class TextModelTest {
   void theCacheGivesTheTokensOfDecodingEverythingAgain() {
     Checkpoint checkpoint = TinyText.BYTES.checkpoint();
     float[][] table = checkpoint.weights().read("encoder.stem.table").vectors();
-    float[] bias = checkpoint.weights().read(Network.headPrefix(LanguageHead.NAME) + ".bias").data();
+    float[] bias =
+        checkpoint.weights().read(Network.headPrefix(LanguageHead.NAME) + ".bias").data();
     Exporter.of(Precision.FP32).export(checkpoint, folder);
     try (Model model = Model.load(folder)) {
       for (String prompt : List.of("x", "The cat sat")) {
         List<Integer> all = new ArrayList<>(prompt.chars().boxed().toList());
         for (int step = 0; step < 20; step++) {
-          float[] last = model.run(TextPreprocessing.bytesOf(all.stream().mapToInt(id -> id).toArray()), Query.embedding(Pooling.LAST, false));
-          all.add(IntStream.rangeClosed(0, TinyText.END_TOKEN).boxed().max(Comparator.comparingDouble(id -> Vectors.dot(table[id], last) + bias[id])).orElseThrow());
+          float[] last =
+              model.run(
+                  TextPreprocessing.bytesOf(all.stream().mapToInt(id -> id).toArray()),
+                  Query.embedding(Pooling.LAST, false));
+          all.add(
+              IntStream.rangeClosed(0, TinyText.END_TOKEN)
+                  .boxed()
+                  .max(Comparator.comparingDouble(id -> Vectors.dot(table[id], last) + bias[id]))
+                  .orElseThrow());
         }
         List<Integer> generated = model.run(prompt, Query.generation(20)).tokens();
         assertThat(generated).isEqualTo(all.subList(prompt.length(), all.size()));
-        assertThat(Set.copyOf(generated)).hasSizeGreaterThan(3); }
-// So the cache is read: only the distant past differs.
-assertThat(model.run("The cat sat", Query.generation(20))).isNotEqualTo(model.run("One dog sat", Query.generation(20)));
+        assertThat(Set.copyOf(generated)).hasSizeGreaterThan(3);
+      }
+      // So the cache is read: only the distant past differs.
+      assertThat(model.run("The cat sat", Query.generation(20)))
+          .isNotEqualTo(model.run("One dog sat", Query.generation(20)));
     }
   }
 
@@ -112,19 +145,32 @@ assertThat(model.run("The cat sat", Query.generation(20))).isNotEqualTo(model.ru
       Generated full = model.run("a".repeat(TinyText.MAX_TOKENS - 1), Query.generation(20));
       assertThat(full.tokens()).hasSize(1);
       assertThat(full.finished()).isFalse();
-      assertThatThrownBy(() -> model.run("a".repeat(TinyText.MAX_TOKENS), Query.generation(20))).hasMessageContaining("48 tokens, and the limit is 47");
+      assertThatThrownBy(() -> model.run("a".repeat(TinyText.MAX_TOKENS), Query.generation(20)))
+          .hasMessageContaining("48 tokens, and the limit is 47");
 
       String end = "and so this is where it ends";
-      Metered<Generated> cut = model.run("Once. ".repeat(50) + end, Query.generation(TinyText.MAX_TOKENS - end.length()).truncating().metered());
+      Metered<Generated> cut =
+          model.run(
+              "Once. ".repeat(50) + end,
+              Query.generation(TinyText.MAX_TOKENS - end.length()).truncating().metered());
       assertThat(cut.truncated()).isTrue();
       assertThat(cut.answer()).isEqualTo(model.run(end, Query.generation(99)));
     }
 
     int end = tokens.get(5);
-    Architecture ending = new Architecture(plain.architecture().encoder(), null, Map.of(LanguageHead.NAME, new LanguageHead.Spec(end, List.of((int) 'a', (int) 't'), false)));
-    Exporter.of(Precision.FP32).export(new Checkpoint(ending, plain.preprocessing(), plain.weights(), plain.card()), folder);
+    Architecture ending =
+        new Architecture(
+            plain.architecture().encoder(),
+            null,
+            Map.of(
+                LanguageHead.NAME,
+                new LanguageHead.Spec(end, List.of((int) 'a', (int) 't'), false)));
+    Exporter.of(Precision.FP32)
+        .export(
+            new Checkpoint(ending, plain.preprocessing(), plain.weights(), plain.card()), folder);
     try (Model model = Model.load(folder)) {
-      Generated ended = model.run("The cat s", Query.generation(20)); // The separator completes the prompt.
+      Generated ended =
+          model.run("The cat s", Query.generation(20)); // The separator completes the prompt.
       assertThat(ended.tokens()).isEqualTo(tokens.subList(0, tokens.indexOf(end)));
       assertThat(ended.finished()).isTrue();
     }
@@ -135,7 +181,8 @@ assertThat(model.run("The cat sat", Query.generation(20))).isNotEqualTo(model.ru
     Exporter.of(Precision.FP32).export(TinyText.WORDS.checkpoint(), folder);
     try (Model model = Model.load(folder, ModelOptions.defaults().withMaxTokens(5))) {
       float[] fitting = model.run("the cat sat", Query.embedding());
-      assertThatThrownBy(() -> model.run("the cat sat a", Query.embedding())).hasMessageContaining("6 tokens, and the limit is 5");
+      assertThatThrownBy(() -> model.run("the cat sat a", Query.embedding()))
+          .hasMessageContaining("6 tokens, and the limit is 5");
       assertThat(model.run("the cat sat a", Query.embedding().truncating())).isEqualTo(fitting);
     }
   }

@@ -51,17 +51,17 @@ public final class Model implements AutoCloseable {
    */
   private static final int WAITING_TEXTS = 256;
 
-/** So that one long text does not hold up the next, even on one core. */
-private static final int LEAST_GENERATORS = 4;
+  /** So that one long text does not hold up the next, even on one core. */
+  private static final int LEAST_GENERATORS = 4;
 
-private final Manifest manifest;
+  private final Manifest manifest;
   private final Device device;
   private final ModelOptions options;
   private final Semaphore admission;
 
   private final Engine engine;
   private final Turns decoders;
-private final Turns generators;
+  private final Turns generators;
   private final Batcher<Pass.Job<?>> batcher;
 
   private Model(Bundle bundle, ModelOptions options) {
@@ -82,9 +82,14 @@ private final Turns generators;
     int suited = device.type() == Device.Type.CUDA ? GPU_BATCH_TOKENS : onCpu;
     int budget = options.batchTokens > 0 ? options.batchTokens : suited;
     decoders = new Turns(options.threads, Threads.daemons("jepa4j-decode"));
-    generators = new Turns(Math.max(LEAST_GENERATORS, options.threads), Threads.daemons("jepa4j-generate"));
-batcher = new Batcher<>(
-            budget, engine.pads() ? WAITING_TEXTS : Math.max(1, budget / engine.grid().tokens()), lanes, this::runBatch,
+    generators =
+        new Turns(Math.max(LEAST_GENERATORS, options.threads), Threads.daemons("jepa4j-generate"));
+    batcher =
+        new Batcher<>(
+            budget,
+            engine.pads() ? WAITING_TEXTS : Math.max(1, budget / engine.grid().tokens()),
+            lanes,
+            this::runBatch,
             Threads.daemons("jepa4j-batch"));
   }
 
@@ -179,7 +184,7 @@ batcher = new Batcher<>(
   @Override
   public void close() {
     generators.close();
-decoders.close();
+    decoders.close();
     batcher.close();
     engine.close();
   }
@@ -214,7 +219,9 @@ decoders.close();
     List<Runnable> tasks = new ArrayList<>();
     for (Content input : inputs) {
       CompletableFuture<R> answer = new CompletableFuture<>();
-      Decoders limits = new Decoders(options.maxPixels, options.maxVideoSeconds, options.maxTokens, answer::isDone);
+      Decoders limits =
+          new Decoders(
+              options.maxPixels, options.maxVideoSeconds, options.maxTokens, answer::isDone);
       Pass pass = new Pass(engine, input, limits, batcher, allowance, query.manner(), answer);
       // Cancelled, a FutureTask lets go of the input's bytes at once, not when its turn comes.
       FutureTask<?> task = new FutureTask<>(() -> prepare(pass, plan, answer, admitted), null);
@@ -256,8 +263,7 @@ decoders.close();
       answer.completeExceptionally(e);
     }
     options.observer.completed(Observer.Stage.QUEUE, 1, start - admitted);
-    options.observer.completed(
-        pass.stage(), 1, System.nanoTime() - start - pass.blockedNanos());
+    options.observer.completed(pass.stage(), 1, System.nanoTime() - start - pass.blockedNanos());
   }
 
   private static <R> void settle(

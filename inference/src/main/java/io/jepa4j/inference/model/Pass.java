@@ -1,7 +1,5 @@
 package io.jepa4j.inference.model;
 
-import io.jepa4j.core.input.Opened;
-
 import static java.util.Objects.requireNonNull;
 
 import io.jepa4j.core.bundle.Graphs;
@@ -90,20 +88,22 @@ final class Pass {
   private final Batcher<Job<?>> batcher;
   private final Allowance allowance;
   private final CompletableFuture<?> answer;
-  
-private final Query.Manner manner;
-private long blockedNanos;
-private long tokens;
-private boolean truncated;
+
+  private final Query.Manner manner;
+  private long blockedNanos;
+  private long tokens;
+  private boolean truncated;
 
   Pass(
       Engine engine,
       Content content,
       Decoders decoders,
       Batcher<Job<?>> batcher,
-       Allowance allowance, Query.Manner manner, CompletableFuture<?> answer) {
+      Allowance allowance,
+      Query.Manner manner,
+      CompletableFuture<?> answer) {
 
-this.manner = manner;
+    this.manner = manner;
     this.engine = engine;
     this.content = content;
     this.decoders = decoders;
@@ -112,19 +112,25 @@ this.manner = manner;
     this.answer = answer;
   }
 
-Opened open() {
-    return limited(engine.preprocessing().open(content, decoders), Integer.MAX_VALUE); }
+  Opened open() {
+    return limited(engine.preprocessing().open(content, decoders), Integer.MAX_VALUE);
+  }
 
   /** See {@link Opened#limited}. */
-  Opened limited(Opened opened, int tokens) { return opened.limited(tokens, manner.side()); }
+  Opened limited(Opened opened, int tokens) {
+    return opened.limited(tokens, manner.side());
+  }
 
   /** What the time on the input's own thread counts as. */
-  Observer.Stage stage() { return manner.generates() ? Observer.Stage.INFERENCE : Observer.Stage.DECODE; }
+  Observer.Stage stage() {
+    return manner.generates() ? Observer.Stage.INFERENCE : Observer.Stage.DECODE;
+  }
 
   /** Leaves out a part of the input, for the given reason, if the query allows that. */
   void truncate(String reason) {
     if (!manner.truncates()) {
-      throw Jepa4jException.Kind.TOO_LARGE.because("%s. Shorten it, or set \"truncate\" to true.", reason);
+      throw Jepa4jException.Kind.TOO_LARGE.because(
+          "%s. Shorten it, or set \"truncate\" to true.", reason);
     }
     truncated = true;
   }
@@ -136,7 +142,7 @@ Opened open() {
     return result.thenApply(value -> new Metered<>(value, count, cut, missing));
   }
 
-/** Ends the work on an input that nobody waits for. */
+  /** Ends the work on an input that nobody waits for. */
   void requireWanted() {
     if (answer.isDone()) {
       throw new CancellationException();
@@ -153,7 +159,8 @@ Opened open() {
    * faster than it is encoded. If the run fails, the whole answer does.
    */
   <P> CompletableFuture<P> encode(
-      Tensor input, List<String> needs, Function<Map<String, Tensor>, P> finish) { requireWanted();
+      Tensor input, List<String> needs, Function<Map<String, Tensor>, P> finish) {
+    requireWanted();
     tokens += engine.tokensOf(input);
     Job<P> job =
         new Job<>(

@@ -1,17 +1,5 @@
 package io.jepa4j.inference.model;
 
-import io.jepa4j.core.text.Truncation;
-
-import io.jepa4j.core.cells.Perturbation;
-
-import io.jepa4j.core.input.SeriesPreprocessing;
-import io.jepa4j.core.network.Forecaster;
-import io.jepa4j.core.series.Series;
-import io.jepa4j.core.network.LanguageHead;
-import io.jepa4j.core.bundle.Manifest;
-import io.jepa4j.core.input.Opened;
-import java.util.stream.Stream;
-
 import static io.jepa4j.core.error.Jepa4jException.Kind.NOT_FOUND;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
 import static java.util.Objects.requireNonNull;
@@ -35,6 +23,7 @@ import io.jepa4j.core.network.Pooling;
 import io.jepa4j.core.network.Segmenter;
 import io.jepa4j.core.series.Series;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.text.Truncation;
 import io.jepa4j.core.video.Sampling;
 import java.util.List;
 import java.util.Locale;
@@ -55,7 +44,10 @@ public final class Query<R> {
     CompletableFuture<R> start(Pass pass, Opened opened);
   }
 
-  /** Whether and where a long text is cut, and whether the plan runs the network itself, for as long as it takes. */
+  /**
+   * Whether and where a long text is cut, and whether the plan runs the network itself, for as long
+   * as it takes.
+   */
   record Manner(boolean truncates, Truncation side, boolean generates) {}
 
   private final Function<Manifest, Plan<R>> planner;
@@ -70,7 +62,10 @@ public final class Query<R> {
     this.manner = manner;
   }
 
-  /** The same query, but a text that is too long is cut instead of refused. A prompt loses its start, and any other text its end. */
+  /**
+   * The same query, but a text that is too long is cut instead of refused. A prompt loses its
+   * start, and any other text its end.
+   */
   public Query<R> truncating() {
     return truncating(manner.side());
   }
@@ -80,12 +75,14 @@ public final class Query<R> {
     return new Query<>(planner, new Manner(true, side, manner.generates()));
   }
 
-/** The same query, with what each answer took. */
+  /** The same query, with what each answer took. */
   public Query<Metered<R>> metered() {
-    return new Query<>(manifest -> {
-      Plan<R> plan = plan(manifest);
-      return (pass, opened) -> pass.metered(plan.start(pass, opened), opened.missing());
-    }, manner);
+    return new Query<>(
+        manifest -> {
+          Plan<R> plan = plan(manifest);
+          return (pass, opened) -> pass.metered(plan.start(pass, opened), opened.missing());
+        },
+        manner);
   }
 
   /** One vector of length 1, pooled in the model's own way. */
@@ -212,15 +209,24 @@ public final class Query<R> {
 
   /** For a model that LLM-JEPA trained: the vector that it expects of a question's answer. */
   public static Query<float[]> predictedAnswer(boolean normalize) {
-    return new Query<>(manifest -> {
-      Architecture architecture = manifest.architecture();
-      if (architecture.heads().values().stream().noneMatch(head -> head instanceof LanguageHead.Spec language && language.predictsAnswers())) {
-        throw UNSUITABLE.because("this model does not predict answers. Pretrain one on questions and answers, with the recipe llm-jepa-tiny.");
-      }
-      List<Integer> predict = List.of(LanguageHead.predictToken(architecture.encoder()));
-      Embeddings embeddings = Embeddings.of(architecture, Pooling.LAST, normalize);
-      return (pass, opened) -> embeddings.of(pass, Stream.of(Tensor.indices(Generation.followedBy(pass, opened, predict, 0, 0))));
-    });
+    return new Query<>(
+        manifest -> {
+          Architecture architecture = manifest.architecture();
+          if (architecture.heads().values().stream()
+              .noneMatch(
+                  head ->
+                      head instanceof LanguageHead.Spec language && language.predictsAnswers())) {
+            throw UNSUITABLE.because(
+                "this model does not predict answers. Pretrain one on questions and answers, with"
+                    + " the recipe llm-jepa-tiny.");
+          }
+          List<Integer> predict = List.of(LanguageHead.predictToken(architecture.encoder()));
+          Embeddings embeddings = Embeddings.of(architecture, Pooling.LAST, normalize);
+          return (pass, opened) ->
+              embeddings.of(
+                  pass,
+                  Stream.of(Tensor.indices(Generation.followedBy(pass, opened, predict, 0, 0))));
+        });
   }
 
   /**
@@ -229,7 +235,13 @@ public final class Query<R> {
    */
   public static Query<Generated> generation(int maxNewTokens) {
     Checks.range("max_new_tokens", maxNewTokens, 1, 1 << 17);
-    return new Query<>(manifest -> Generation.of(manifest.architecture(), choose(manifest.architecture(), Head.Task.GENERATE, null), maxNewTokens), new Manner(false, Truncation.LEFT, true));
+    return new Query<>(
+        manifest ->
+            Generation.of(
+                manifest.architecture(),
+                choose(manifest.architecture(), Head.Task.GENERATE, null),
+                maxNewTokens),
+        new Manner(false, Truncation.LEFT, true));
   }
 
   /**
@@ -274,7 +286,9 @@ public final class Query<R> {
     return planner.apply(manifest);
   }
 
-  Manner manner() { return manner; }
+  Manner manner() {
+    return manner;
+  }
 
   private static String choose(Architecture architecture, Head.Task task, @Nullable String wanted) {
     List<String> names =

@@ -1,13 +1,12 @@
 package io.jepa4j.service.collection;
 
-import io.jepa4j.core.input.ImagePreprocessing;
-
 import static io.jepa4j.core.error.Jepa4jException.Kind.CONFLICT;
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.input.ImagePreprocessing;
 import io.jepa4j.inference.model.Query;
 import io.jepa4j.inference.model.Thumbnailed;
 import io.jepa4j.service.exchange.Limits;
@@ -82,7 +81,8 @@ final class Catalogue {
               Definition.FORMAT_VERSION,
               served.model().dimension(),
               served.name(),
-              served.model().fingerprint(), thumbnails && served.manifest().preprocessing() instanceof ImagePreprocessing);
+              served.model().fingerprint(),
+              thumbnails && served.manifest().preprocessing() instanceof ImagePreprocessing);
     }
     Checks.range("the dimension", wanted.dimension(), 1, Definition.MAX_DIMENSION);
     if (dimension > 0 && dimension != wanted.dimension()) {
@@ -185,7 +185,8 @@ final class Catalogue {
     CompletableFuture<List<Thumbnailed>> answers = CompletableFuture.completedFuture(List.of());
     if (!inputs.isEmpty() || call.options().text("model").isPresent()) {
       ServedModel served = modelOf(definition, call);
-call.numberInputs(IntStream.range(0, entries.size()).filter(i -> entries.get(i).input() != null).toArray());
+      call.numberInputs(
+          IntStream.range(0, entries.size()).filter(i -> entries.get(i).input() != null).toArray());
       answers =
           inputs.isEmpty()
               ? answers

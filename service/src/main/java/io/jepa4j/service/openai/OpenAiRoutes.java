@@ -1,7 +1,5 @@
 package io.jepa4j.service.openai;
 
-import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
-
 import io.jepa4j.inference.model.Query;
 import io.jepa4j.service.access.ReadOnly;
 import io.jepa4j.service.model.Models;
@@ -93,9 +91,10 @@ public final class OpenAiRoutes {
     Encoding encoding =
         call.options().choice("encoding_format", Encoding.class).orElse(Encoding.FLOAT);
     List<Input> inputs = call.payload().inputs("input");
-ServedModel served = call.model(Query.embedding(), inputs);
+    ServedModel served = call.model(Query.embedding(), inputs);
     call.requireWholeVectors(inputs);
-return call.run(inputs,
+    return call.run(
+        inputs,
         Query.embedding(),
         vectors -> {
           List<Embedding> data =

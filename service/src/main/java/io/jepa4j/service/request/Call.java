@@ -1,16 +1,10 @@
 package io.jepa4j.service.request;
 
-import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.text.Truncation;
-import java.util.function.IntUnaryOperator;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
-import io.jepa4j.inference.model.Metered;
-import io.jepa4j.core.input.Preprocessing;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.Preprocessing;
+import io.jepa4j.core.text.Truncation;
 import io.jepa4j.inference.model.Metered;
 import io.jepa4j.inference.model.Query;
 import io.jepa4j.service.exchange.Exchange;
@@ -21,14 +15,15 @@ import java.net.URLEncoder;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
+import java.util.function.IntUnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** One request to a model route, parsed and on a worker thread. */
 public final class Call {
   static final String MODEL = "model";
-static final String TRUNCATE = "truncate";
-static final String SIDE = "truncation_direction";
+  static final String TRUNCATE = "truncate";
+  static final String SIDE = "truncation_direction";
 
   private final Exchange exchange;
   private final Payload payload;
@@ -36,8 +31,8 @@ static final String SIDE = "truncation_direction";
   private final Roster models;
   private final Contents contents;
   private final Lanes lanes;
-private volatile List<? extends Metered<?>> meters = List.of();
-private volatile IntUnaryOperator placeOf = IntUnaryOperator.identity();
+  private volatile List<? extends Metered<?>> meters = List.of();
+  private volatile IntUnaryOperator placeOf = IntUnaryOperator.identity();
 
   Call(
       Exchange exchange,
@@ -83,7 +78,10 @@ private volatile IntUnaryOperator placeOf = IntUnaryOperator.identity();
     if (wanted > 0) {
       int dimension = model(Query.embedding(), inputs).model().dimension();
       if (wanted != dimension) {
-        throw Jepa4jException.Kind.UNSUITABLE.because("this model's vectors have %d numbers, and cannot be shortened. Leave out \"dimensions\".", dimension);
+        throw Jepa4jException.Kind.UNSUITABLE.because(
+            "this model's vectors have %d numbers, and cannot be shortened. Leave out"
+                + " \"dimensions\".",
+            dimension);
       }
     }
   }
@@ -103,7 +101,12 @@ private volatile IntUnaryOperator placeOf = IntUnaryOperator.identity();
    * each lacked.
    */
   public Response.ResponseBuilder noting(Response.ResponseBuilder reply) {
-    String cut = IntStream.range(0, meters.size()).filter(i -> meters.get(i).truncated()).map(placeOf).mapToObj(Integer::toString).collect(Collectors.joining(","));
+    String cut =
+        IntStream.range(0, meters.size())
+            .filter(i -> meters.get(i).truncated())
+            .map(placeOf)
+            .mapToObj(Integer::toString)
+            .collect(Collectors.joining(","));
     if (meters.stream().anyMatch(meter -> !meter.missing().isEmpty())) {
       reply.header(
           "X-Missing-Genes",
@@ -146,10 +149,14 @@ private volatile IntUnaryOperator placeOf = IntUnaryOperator.identity();
     exchange.note(Exchange.Fact.MODEL, served.name());
     exchange.note(Exchange.Fact.INPUTS, inputs.size());
     inputs.forEach(input -> input.requireTakenBy(served));
-    options.refuse("prompt_name", "a model's stored prompts are not imported, so start the text with the prompt yourself");
-Query<R> cutting = options.choice(SIDE, Truncation.class).map(query::truncating).orElseGet(query::truncating);
-Query<Metered<R>> asked = (options.flag(TRUNCATE, false) ? cutting : query).metered();
-    return contents.gather(inputs)
+    options.refuse(
+        "prompt_name",
+        "a model's stored prompts are not imported, so start the text with the prompt yourself");
+    Query<R> cutting =
+        options.choice(SIDE, Truncation.class).map(query::truncating).orElseGet(query::truncating);
+    Query<Metered<R>> asked = (options.flag(TRUNCATE, false) ? cutting : query).metered();
+    return contents
+        .gather(inputs)
         .thenCompose(files -> Answers.allOrFirstFailure(inputs, submit(served, files, asked)))
         .thenApply(
             all -> {

@@ -49,9 +49,9 @@ public final class Calls {
     String contentType = requireNonNullElse(http.request().getHeader(HttpHeaders.CONTENT_TYPE), "");
     Set<String> known = new TreeSet<>(routeOptions);
     known.add(Call.MODEL);
-if (known.contains(Call.TRUNCATE)) {
-known.add(Call.SIDE);
-}
+    if (known.contains(Call.TRUNCATE)) {
+      known.add(Call.SIDE);
+    }
     Options options = Options.ofQuery(http);
     Function<byte[], CompletableFuture<Response>> work =
         body -> {

@@ -28,7 +28,8 @@ public record Input(String place, String fileName, byte[] content, String url, S
   private static final String TEXT = "text";
   private static final Set<String> FILE_KEYS = Set.of("image", "video");
   private static final Set<String> DATA_KEYS = Set.of("series", "logs", "expression");
-  private static final Pattern DATA_URI = Pattern.compile("(?i)data:(?=[\\w.+-]+/|[;,])[^,\\s]{0,200}(; ?[^,\\s]{1,200})?,");
+  private static final Pattern DATA_URI =
+      Pattern.compile("(?i)data:(?=[\\w.+-]+/|[;,])[^,\\s]{0,200}(; ?[^,\\s]{1,200})?,");
 
   /** Shorter than any image or video, in base64. */
   private static final int SHORTEST_FILE = 32;
@@ -42,16 +43,24 @@ public record Input(String place, String fileName, byte[] content, String url, S
   /** Reads an item of a JSON request. */
   public static Input of(String place, JsonNode item) {
     try {
-if (isTokens(item)) {
-return new Input(place, "", TextPreprocessing.bytesOf(item.valueStream().mapToInt(JsonNode::intValue).toArray()), "", TEXT);
-}
-return item.isTextual() ? ofString(place, item.textValue()) : ofObject(place, item);
+      if (isTokens(item)) {
+        return new Input(
+            place,
+            "",
+            TextPreprocessing.bytesOf(item.valueStream().mapToInt(JsonNode::intValue).toArray()),
+            "",
+            TEXT);
+      }
+      return item.isTextual() ? ofString(place, item.textValue()) : ofObject(place, item);
     } catch (Jepa4jException e) {
       throw e.at(place);
     }
   }
 
-  /** Whether this is one text as the numbers of its tokens, as OpenAI's and TEI's clients may send it. */
+  /**
+   * Whether this is one text as the numbers of its tokens, as OpenAI's and TEI's clients may send
+   * it.
+   */
   static boolean isTokens(JsonNode item) {
     return item.isArray() && !item.isEmpty() && item.valueStream().allMatch(JsonNode::isInt);
   }

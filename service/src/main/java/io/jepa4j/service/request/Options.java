@@ -1,11 +1,10 @@
 package io.jepa4j.service.request;
 
-import io.jepa4j.core.error.Jepa4jException;
-
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
+import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.error.Spelling;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.video.Sampling;
@@ -61,11 +60,15 @@ public final class Options {
     }
   }
 
-  /** Refuses an option of other servers that would change the answer, unless it is false or empty. */
+  /**
+   * Refuses an option of other servers that would change the answer, unless it is false or empty.
+   */
   public void refuse(String name, String reason) {
     JsonNode value = values.get(name);
-    if (value != null && !(value.isContainerNode() ? value.isEmpty() : value.asText().matches("(?i)false|0|"))) {
-      throw Jepa4jException.Kind.UNSUITABLE.because("\"%s\" is not offered: %s. Leave it out.", name, reason);
+    if (value != null
+        && !(value.isContainerNode() ? value.isEmpty() : value.asText().matches("(?i)false|0|"))) {
+      throw Jepa4jException.Kind.UNSUITABLE.because(
+          "\"%s\" is not offered: %s. Leave it out.", name, reason);
     }
   }
 

@@ -1,7 +1,4 @@
 package io.jepa4j.service.request;
-import com.fasterxml.jackson.core.JsonParser;
-import com.fasterxml.jackson.core.JsonToken;
-import com.fasterxml.jackson.core.exc.StreamConstraintsException;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static io.jepa4j.core.error.Jepa4jException.Kind.TOO_LARGE;
@@ -9,8 +6,11 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.StreamReadConstraints;
+import com.fasterxml.jackson.core.exc.StreamConstraintsException;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
@@ -126,9 +126,14 @@ public final class Payload {
     }
     return withinLimit(inputs);
   }
-/** A text file may well start with a quote or a bracket, or hold lines of JSON. It is a file unless the header says otherwise. */
+
+  /**
+   * A text file may well start with a quote or a bracket, or hold lines of JSON. It is a file
+   * unless the header says otherwise.
+   */
   private static boolean isJson(byte[] body, String contentType, ObjectMapper mapper) {
-    boolean startsSo = JSON_START.matcher(new String(body, 0, Math.min(body.length, 256), ISO_8859_1)).lookingAt();
+    boolean startsSo =
+        JSON_START.matcher(new String(body, 0, Math.min(body.length, 256), ISO_8859_1)).lookingAt();
     if (contentType.contains("json") && !contentType.matches(".*(ndjson|jsonl).*")) {
       return startsSo || !Decoders.recognises(body);
     }
@@ -139,7 +144,9 @@ public final class Payload {
     try (JsonParser parser = mapper.createParser(body)) {
       object = parser.nextToken() == JsonToken.START_OBJECT;
       JsonToken second = parser.skipChildren().nextToken();
-      return object ? second != JsonToken.START_OBJECT : second == null && !contentType.startsWith("text/");
+      return object
+          ? second != JsonToken.START_OBJECT
+          : second == null && !contentType.startsWith("text/");
     } catch (IOException notJson) {
       // A broken object is a broken request, and gets that error.
       return object || notJson instanceof StreamConstraintsException;

@@ -10,7 +10,6 @@ import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Vectors;
 import io.jepa4j.core.video.Sampling;
-import io.jepa4j.inference.model.Generated;
 import io.jepa4j.inference.model.Label;
 import io.jepa4j.inference.model.Query;
 import io.jepa4j.inference.model.Segmentation;
@@ -64,7 +63,6 @@ public final class InferenceRoutes {
     }
   }
 
-
   @POST
   @Path("embed")
   public CompletionStage<Response> embed(RoutingContext http) {
@@ -75,7 +73,7 @@ public final class InferenceRoutes {
         call -> {
           boolean normalize = call.options().flag("normalize", true);
           call.requireWholeVectors(call.payload().inputs());
-double stride = call.options().seconds("stride", 0);
+          double stride = call.options().seconds("stride", 0);
           if (call.options().flag("windows", stride > 0)) {
             return call.run(
                 call.payload().inputs(),
@@ -186,8 +184,6 @@ double stride = call.options().seconds("stride", 0);
                       withinLimit(all), call.payload().isList(), () -> cover(call, inputs.get(0))));
         });
   }
-
-
 
   private static int commonLength(List<float[][]> all) {
     if (all.stream().anyMatch(tokens -> tokens.length != all.get(0).length)) {

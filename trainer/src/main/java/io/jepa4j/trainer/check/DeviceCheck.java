@@ -66,10 +66,11 @@ public final class DeviceCheck {
     this.bundle = bundle;
     checkpoint = bundle.checkpoint();
     limit = bundle.manifest().precision() == Precision.FP32 ? FLOAT32_ERROR : REDUCED_ERROR;
-    List<Tensor> each = IntStream.range(0, EXAMPLES).mapToObj(checkpoint.preprocessing()::example).toList();
-examples = Tensor.stackPadded(each);
-int tokens = checkpoint.architecture().encoder().stem().grid(each.get(0).shape()).tokens();
-Map<String, Tensor> known = new HashMap<>();
+    List<Tensor> each =
+        IntStream.range(0, EXAMPLES).mapToObj(checkpoint.preprocessing()::example).toList();
+    examples = Tensor.stackPadded(each);
+    int tokens = checkpoint.architecture().encoder().stem().grid(each.get(0).shape()).tokens();
+    Map<String, Tensor> known = new HashMap<>();
     known.put(Graphs.INPUT, Tensor.stack(List.of(each.get(0))));
     known.put(Graphs.VISIBLE, indices(0, Math.max(1, tokens / 2)));
     known.put(Graphs.HIDDEN, indices(tokens / 2, tokens));
@@ -77,13 +78,14 @@ Map<String, Tensor> known = new HashMap<>();
       Map<String, Tensor> inputs = program.trialInputs(known);
       Map<String, Tensor> expected = serve(program, inputs, Device.CPU);
       trials.add(new Trial(program, inputs, expected));
-      known.putAll(expected); }
-if (checkpoint.architecture().encoder().stem().padded()) {
-  // A mask of padding takes attention to other kernels.
-  Program encoder = trials.get(0).program();
-  Map<String, Tensor> batch = Map.of(Graphs.INPUT, examples);
-  trials.set(0, new Trial(encoder, batch, serve(encoder, batch, Device.CPU)));
-}
+      known.putAll(expected);
+    }
+    if (checkpoint.architecture().encoder().stem().padded()) {
+      // A mask of padding takes attention to other kernels.
+      Program encoder = trials.get(0).program();
+      Map<String, Tensor> batch = Map.of(Graphs.INPUT, examples);
+      trials.set(0, new Trial(encoder, batch, serve(encoder, batch, Device.CPU)));
+    }
   }
 
   /** Every graph, in ONNX Runtime. */
@@ -124,7 +126,10 @@ if (checkpoint.architecture().encoder().stem().padded()) {
     }
   }
 
-  /** With respect to the first parameter of the stem, so that it has passed through every layer of the encoder. */
+  /**
+   * With respect to the first parameter of the stem, so that it has passed through every layer of
+   * the encoder.
+   */
   private Tensor gradient(Torch torch, boolean bfloat16) {
     try (Torch.Scope unused = torch.scope()) {
       Network network = checkpoint.network();
@@ -132,7 +137,7 @@ if (checkpoint.architecture().encoder().stem().padded()) {
       variables.addFrozen(network.parameters().child(Network.ENCODER), checkpoint.weights());
       NDArray input = torch.upload(examples);
       NDArray first = variables.get(network.parameters().child(Network.ENCODER).list().get(0));
-first.setRequiresGradient(true);
+      first.setRequiresGradient(true);
       TorchOps ops =
           TorchOps.training(
                   torch,

@@ -1,5 +1,4 @@
 package io.jepa4j.trainer.cli;
-import io.jepa4j.core.testing.TinyText;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -7,6 +6,7 @@ import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.bundle.Precision;
 import io.jepa4j.core.testing.TinyModels;
+import io.jepa4j.core.testing.TinyText;
 import io.jepa4j.export.freeze.Exporter;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -40,9 +40,13 @@ class CheckTest {
   @Test
   void paddedBatchesAndTheCacheOfAGeneratorAreCheckedToo() {
     for (TinyText kind : TinyText.values()) {
-      Bundle bundle = Exporter.of(Precision.FP32).export(kind.checkpoint(), folder.resolve(kind.name()));
+      Bundle bundle =
+          Exporter.of(Precision.FP32).export(kind.checkpoint(), folder.resolve(kind.name()));
       assertThat(Cli.run("check", "--device", "cpu", "--model", bundle.folder()).succeeded())
-          .contains("encoder.onnx", kind == TinyText.WORDS ? "predictor.onnx" : "head-generate.onnx", "gradient");
+          .contains(
+              "encoder.onnx",
+              kind == TinyText.WORDS ? "predictor.onnx" : "head-generate.onnx",
+              "gradient");
     }
   }
 }
