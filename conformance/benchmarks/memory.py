@@ -24,7 +24,7 @@ from harness import product
 FIXED_HEAP = "-Xms256m -Xmx256m -XX:+AlwaysPreTouch"
 STEPS = 2000
 REQUESTS = 20_000
-CLIPS = 2000
+CLIPS = 1250
 READINGS = 10
 CLIENTS = 8
 

@@ -90,18 +90,21 @@ def directions(work: Path, settings: list[str]) -> None:
 def splices(run: Path, folder: Path) -> None:
     """Each clip is cut after 0.8 to 1 s, and goes on with one of another class."""
     files = sorted(folder.rglob("*.mp4"))
-    hits, steps = [], []
+    hits, plain_hits, steps = [], [], []
     with product.serve("--model", run) as service:
         for index, file in enumerate(files):
             other = files[(index + len(files) // 3) % len(files)]
             cut = 20 + index % 6
-            spliced = clips.encode(clips.decode(file.read_bytes())[:cut] + clips.decode(other.read_bytes()), crf="10")
-            reply = service.post("/surprise", [spliced]).json()[0]
+            frames = clips.decode(file.read_bytes())[:cut] + clips.decode(other.read_bytes())
+            changes = np.abs(np.diff(np.array(frames, np.float32), axis=0)).mean((1, 2, 3))
+            plain_hits.append(changes.argmax() + 1 == cut)
+            reply = service.post("/surprise", [clips.encode(frames, crf="10")]).json()[0]
             times = reply["times"]
             peak = times[int(np.mean(reply["map"], (1, 2)).argmax())]
             hits.append(abs(peak - cut / 25) <= times[1] - times[0])
             steps.append(len(times))
     print(f"highest within a step of the splice in {sum(hits)} of {len(hits)} clips of {np.mean(steps):.1f} steps")
+    print(f"the largest change of pixels is at the splice in {sum(plain_hits)}")
 
 
 if __name__ == "__main__":
