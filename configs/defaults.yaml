@@ -3,7 +3,7 @@
 # Where two numbers are wanted, one stands for both.
 
 modality: image                   # image, which includes video; text; series; cells; or logs
-objective: ijepa                  # ijepa, vjepa, lejepa or vicreg
+objective: ijepa                  # ijepa, vjepa, llm_jepa, lejepa or vicreg
 
 model:                            # the encoder; --from replaces this section
   image_size: 224
@@ -82,6 +82,20 @@ cells:
 
 teacher:                          # --teacher replaces the objective with distillation
   image_size: 0                   # the size that the teacher sees; 0 is its own. Smaller is much faster
+
+text:                             # --from replaces all of this but the buffer
+  tokenizer: ""                   # the path of a tokenizer.json; empty learns one from the data
+  vocabulary: 8192                # the most tokens of a learned one
+  lowercase: false
+  max_tokens: 512                 # of one input. Pretraining takes a random stretch of a longer text
+  shuffle_buffer: 100000          # texts; a corpus with more is streamed
+
+llm_jepa:
+  gamma: 1.0                      # the weight of the next-token loss
+  lambda: 0.1                     # and of the JEPA term
+  loss: cosine                    # l2, mse, or infonce
+  temperature: 0.07               # of infonce
+  baseline: true                  # also train a twin without the JEPA term, into RUN/baseline
 
 head:                             # what `fit` trains
   type: attentive                 # attentive or linear to classify; decoder or convolution to segment

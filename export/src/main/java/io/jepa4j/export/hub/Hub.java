@@ -21,7 +21,7 @@ import java.util.UUID;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** One model on the hub, and its place in the cache. */
+/** One model or data set on the hub, and its place in the cache. */
 public final class Hub {
   private static final String NAME = "\\w(?:[\\w.-]*\\w)?";
   private static final Pattern ID =
@@ -33,12 +33,10 @@ public final class Hub {
   private final String revision;
   private final Path folder;
 
-  private Hub(HubSettings settings, String id, String revision) {
-    this.settings = settings;
-    this.id = id;
+  private Hub(HubSettings settings, boolean data, String id, String revision) { this.settings = settings; this.id = (data ? "datasets/" : "") + id;
     this.revision = revision;
     client = new HubClient(settings);
-    folder = settings.cache().resolve("models--" + id.replace("/", "--"));
+    folder = settings.cache().resolve((data ? "datasets--" : "models--") + id.replace("/", "--"));
   }
 
   /** Whether a text has the form {@code owner/name} or {@code owner/name@revision}. */
@@ -48,11 +46,7 @@ public final class Hub {
 
   /** Fetches what an import needs, and returns its folder. The cache answers if the hub cannot. */
   public static Path fetch(String source, HubSettings settings) {
-    Matcher parts = ID.matcher(source);
-    if (!parts.matches()) {
-      throw new IllegalArgumentException(source + " is not a hub id");
-    }
-    Hub hub = new Hub(settings, parts.group(1), requireNonNullElse(parts.group(2), "main"));
+    Hub hub = at(source, false, settings);
     if (settings.offline()) {
       return hub.cached()
           .orElseThrow(
@@ -71,18 +65,25 @@ public final class Hub {
             "The hub cannot be reached (" + e.getMessage() + "). Using the cached " + source + ".");
         return cached.get();
       }
-      throw e instanceof FileSystemException
-          ? Jepa4jException.of(hub.folder, e)
-          : UNAVAILABLE
-              .because(
-                  "%s cannot be fetched from %s (%s). Check the network and try again: the download"
-                      + " will resume.",
-                  source, settings.endpoint(), e)
-              .from(e);
-    }
+      throw hub.failure(source, e);}
   }
 
-  private Path download() throws IOException {
+  /** Fetches one file of a data set. All its files come from the commit that the cache first saw, so that a long run reads one version. */
+public static Path fetchData(String source, String name, HubSettings settings) {
+if (!name.matches("\\w[\\w.=-]*(/\\w[\\w.=-]*)*")) { throw Jepa4jException.Kind.INVALID.because("\"%s\" is not the path of a file in a data set. Write it as the hub lists it, with a range such as {000..127} for many.", name); }
+Hub hub = at(source, true, settings); Optional<Path> known = hub.snapshot(); Optional<Path> cached = known.map(snapshot -> snapshot.resolve(name)).filter(Files::exists);
+if (cached.isPresent() || settings.offline()) { return cached.orElseThrow(() -> NOT_FOUND.because("%s of %s is not in %s. Unset HF_HUB_OFFLINE to download it.", name, source, settings.cache())); }
+try { HubClient.Remote remote = hub.client.describe(hub.id, known.map(snapshot -> snapshot.getFileName().toString()).orElse(hub.revision), name).orElseThrow(() -> NOT_FOUND.because("the data set %s has no file %s. Check the path.", source, name));
+Path snapshot = hub.folder.resolve("snapshots").resolve(remote.commit()); hub.place(snapshot, name, remote); hub.remember(remote.commit()); return snapshot.resolve(name);
+} catch (IOException e) { throw hub.failure(source, e); } }
+
+private static Hub at(String source, boolean data, HubSettings settings) { Matcher parts = ID.matcher(source); if (!parts.matches()) { throw new IllegalArgumentException(source + " is not a hub id"); } return new Hub(settings, data, parts.group(1), requireNonNullElse(parts.group(2), "main")); }
+
+private Jepa4jException failure(String source, IOException e) { return e instanceof FileSystemException ? Jepa4jException.of(folder, e) : UNAVAILABLE.because("%s cannot be fetched from %s (%s). Check the network and try again: the download will resume.", source, settings.endpoint(), e).from(e); }
+
+private void remember(String commit) { if (!revision.equals(commit)) { Staged.write(folder.resolve("refs").resolve(revision), commit); } }
+
+private Path download() throws IOException {
     HubClient.Remote config =
         client
             .describe(id, revision, HuggingFaceModel.CONFIG)
@@ -108,9 +109,7 @@ public final class Hub {
         break;
       }
     }
-    if (!revision.equals(config.commit())) {
-      Staged.write(folder.resolve("refs").resolve(revision), config.commit());
-    }
+    remember(config.commit());
     return snapshot;
   }
 
@@ -142,12 +141,13 @@ public final class Hub {
     Files.move(link, target, StandardCopyOption.ATOMIC_MOVE);
   }
 
-  private Optional<Path> cached() {
+  private Optional<Path> cached() { return snapshot().filter(snapshot -> Files.exists(snapshot.resolve(HuggingFaceModel.CONFIG))); }
+
+private Optional<Path> snapshot() {
     Path reference = folder.resolve("refs").resolve(revision);
     String commit = Files.exists(reference) ? TextFile.read(reference).strip() : revision;
     return Optional.of(commit)
         .filter(name -> name.matches("\\p{XDigit}{40}"))
-        .map(folder.resolve("snapshots")::resolve)
-        .filter(snapshot -> Files.exists(snapshot.resolve(HuggingFaceModel.CONFIG)));
+        .map(folder.resolve("snapshots")::resolve);
   }
 }

@@ -20,7 +20,7 @@ import java.util.function.Function;
  * weights throughout.
  */
 public final class Loop<B> {
-  private static final int LOG_EVERY = 20;
+  public static final int LOG_EVERY = 20;
 
   /** Looks at the weights after a step, and changes nothing. */
   public interface Watcher {

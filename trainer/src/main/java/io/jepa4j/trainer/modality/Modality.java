@@ -1,5 +1,8 @@
 package io.jepa4j.trainer.modality;
 
+import io.jepa4j.core.error.Jepa4jException;
+import java.util.Locale;
+
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.bundle.Manifest;
 import io.jepa4j.core.device.Device;
@@ -69,9 +72,8 @@ public interface Modality {
 
   /** The recipe's objective. It adds what it learns to the variables. */
   default Pretraining<?> objective(Student student, Variables variables) {
-    return student.recipe().objective().matchesViews()
-        ? new ViewMatching(student, variables)
-        : new IJepa(student, variables);
+    return switch (student.recipe().objective()) { case IJEPA, VJEPA -> new IJepa(student, variables); case LEJEPA, VICREG -> new ViewMatching(student, variables);
+default -> throw Jepa4jException.Kind.INVALID.because("the objective %s is not one for the modality %s. Choose another, or set modality.", student.recipe().objective().name().toLowerCase(Locale.ROOT), name()); };
   }
 
   /** Shows some training inputs in a run's report. */

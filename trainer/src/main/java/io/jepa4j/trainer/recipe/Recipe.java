@@ -28,7 +28,7 @@ public record Recipe(
     LeJepaSettings lejepa,
     VicRegSettings vicreg,
     CellSettings cells,
-    TeacherSettings teacher,
+    TextSettings text, LlmJepaSettings llmJepa, TeacherSettings teacher,
     HeadSettings head,
     DecoderSettings decoder,
     OptimiserSettings optimiser,
@@ -75,8 +75,7 @@ public record Recipe(
   public enum Method {
     IJEPA,
     VJEPA,
-    LEJEPA,
-    VICREG;
+    LEJEPA, LLM_JEPA, VICREG;
 
     /** Whether it compares views, rather than predicting what is hidden. */
     public boolean matchesViews() {

@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.run;
 
+import io.jepa4j.trainer.text.TextModality;
+
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.trainer.cells.CellModality;
@@ -17,7 +19,7 @@ public final class Modalities {
   private static final List<Modality> ALL =
       List.of(
           // Each has a line of its own.
-          new ImageModality(), new CellModality());
+          new ImageModality(), new CellModality(), new TextModality());
 
   private Modalities() {}
 

@@ -1,5 +1,8 @@
 package io.jepa4j.trainer.run;
 
+import io.jepa4j.core.input.Preprocessing;
+import java.util.stream.Stream;
+
 import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.network.Encoder;
@@ -20,7 +23,9 @@ import org.jspecify.annotations.Nullable;
 /** The networks of a run and their objective, and the model that they are at this moment. */
 record Trainee(Torch torch, Student student, Variables variables, Pretraining<?> objective) {
   static Trainee of(Torch torch, Recipe recipe, Checkpoint start, @Nullable Checkpoint teacher) {
-    Student student = new Student(start, start.network(), recipe, torch.ranks());
+    if (teacher != null) { // Distillation compares grids of patches.
+ Stream.of(start, teacher).map(Checkpoint::preprocessing).forEach(Preprocessing::pixels); }
+Student student = new Student(start, start.network(), recipe, torch.ranks());
     Variables variables = new Variables(torch);
     Pretraining<?> objective =
         teacher != null
