@@ -21,6 +21,11 @@ video:                            # --from replaces this section too
   tubelet: 2                      # frames per token
   fps: 7.5                        # the rate at which frames are taken
 
+series:                           # --from replaces this section too, but for the layout
+  layout: recording               # recording: windows of long series; cases: short ones, each whole
+  steps: 336                      # the length of a window, or what a case is stretched to
+  dilations: []                   # of kernels in place of plain patches; they share the width
+
 predictor:                        # LeJEPA trains one on the side, for /surprise
   width: 384
   depth: 6

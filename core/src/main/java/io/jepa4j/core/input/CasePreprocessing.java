@@ -7,7 +7,6 @@ import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.series.Scale;
 import io.jepa4j.core.series.Series;
 import io.jepa4j.core.tensor.Tensor;
-import java.util.HashSet;
 import java.util.List;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
@@ -38,22 +37,17 @@ public record CasePreprocessing(int steps, List<Scale> channels) implements Seri
   }
 
   /** [channels, steps] for a part of a case, whose start and length are shares of the whole. */
-  public Tensor stretch(Series series, double start, double length) {
+  public Tensor stretch(Series given, double start, double length) {
+    Series series = given.inOrderOf(channels.stream().map(Scale::name).toList());
     if (series.channels() != channels.size()) {
       throw UNSUITABLE.because(
           "the series has %d channels of %d steps, and the model takes %d channels. Give a step per"
               + " row, and a channel per column.",
           series.channels(), series.steps(), channels.size());
     }
-    List<String> known = channels.stream().map(Scale::name).toList();
-    boolean byName =
-        new HashSet<>(known).size() == known.size() && series.names().containsAll(known);
     Tensor input = Tensor.zeros(shape());
-    for (int channel = 0; channel < known.size(); channel++) {
-      double[] line =
-          channels
-              .get(channel)
-              .standardise(series, byName ? series.names().indexOf(known.get(channel)) : channel);
+    for (int channel = 0; channel < channels.size(); channel++) {
+      double[] line = channels.get(channel).standardise(series, channel);
       double ratio = length * line.length / steps;
       for (int step = 0; step < steps; step++) {
         input.data()[channel * steps + step] =

@@ -61,9 +61,9 @@ public final class SeriesWindows implements SeriesPreprocessing.Reading {
     return scales.get(channel);
   }
 
-  /** One value, in standard deviations. */
-  public double at(int channel, int step) {
-    return lines[channel][step];
+  /** One value in standard deviations, or NaN where a gap was filled. */
+  public double recorded(int channel, int step) {
+    return Double.isNaN(series.values()[channel][step]) ? Double.NaN : lines[channel][step];
   }
 
   /** So many steps, up to but without {@code end}. */

@@ -54,6 +54,7 @@ public final class Forecaster implements Head {
   private final Encoder encoder;
   private final int latest;
   private final Linear linear;
+  private final Linear ridge;
 
   private Forecaster(Parameters parameters, Spec spec, Encoder encoder) {
     this.encoder = encoder;
@@ -63,6 +64,15 @@ public final class Forecaster implements Head {
             parameters.child("linear"),
             spec.context() + (latest + 1) * encoder.spec().width(),
             spec.horizon());
+    ridge = Linear.create(parameters.child("ridge"), spec.context(), spec.horizon());
+  }
+
+  /**
+   * A map of the history alone. No forecast uses it: it is kept so that every score has its
+   * baseline.
+   */
+  public Linear ridge() {
+    return ridge;
   }
 
   /** What maps the {@link #regressors} to the forecast. */

@@ -9,6 +9,7 @@ import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import java.util.function.Function;
+import java.util.function.ToIntFunction;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -39,7 +40,15 @@ public record Archive(List<Series> cases, List<String> labels) {
   }
 
   public static Archive parse(String text) {
-    return isTs(text) ? ts(text) : table(Sheet.of(text));
+    return parse(text, first -> first.column(LABEL_NAMES));
+  }
+
+  /**
+   * The same, where a table's first row tells which column holds the labels; -1 stands for the
+   * first.
+   */
+  public static Archive parse(String text, ToIntFunction<Row> labelColumn) {
+    return isTs(text) ? ts(text) : table(Sheet.of(text), labelColumn);
   }
 
   static boolean isTs(String text) {
@@ -73,11 +82,20 @@ public record Archive(List<Series> cases, List<String> labels) {
         .toList();
   }
 
-  private static Archive table(Sheet sheet) {
+  private static Archive table(Sheet sheet, ToIntFunction<Row> labelColumn) {
     List<Row> all = withoutTitles(sheet);
-    int named = all.isEmpty() ? -1 : all.get(0).column(LABEL_NAMES);
+    if (all.isEmpty()) {
+      return new Archive(List.of(), List.of());
+    }
+    int named = labelColumn.applyAsInt(all.get(0));
     int column = Math.max(0, named);
-    List<Row> rows = all.subList(named < 0 ? 0 : 1, all.size());
+    // A header's name for the labels is the label of no case.
+    String first = all.get(0).cell(column);
+    boolean header =
+        named >= 0
+            && !Numerals.isNumber(first)
+            && all.stream().skip(1).noneMatch(row -> row.cell(column).equals(first));
+    List<Row> rows = all.subList(header ? 1 : 0, all.size());
     Function<Row, Stream<String>> values =
         row -> IntStream.range(0, row.cells().size()).filter(i -> i != column).mapToObj(row::cell);
     Numerals numerals = Numerals.of(rows.stream().flatMap(values), sheet.delimiter());

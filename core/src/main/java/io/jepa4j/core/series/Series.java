@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.jepa4j.core.error.Jepa4jException;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.IntStream;
 
 /**
@@ -51,6 +52,25 @@ public record Series(List<String> names, double[][] values) {
     return values[0].length;
   }
 
+  /** These channels, in this order. */
+  public Series select(int... channels) {
+    return new Series(
+        names.isEmpty() ? names : Arrays.stream(channels).mapToObj(names::get).toList(),
+        Arrays.stream(channels).mapToObj(channel -> values[channel]).toArray(double[][]::new));
+  }
+
+  /**
+   * The channels of these names, if it has them all and they differ. Otherwise this series as it
+   * is.
+   */
+  public Series inOrderOf(List<String> wanted) {
+    boolean named =
+        !wanted.isEmpty()
+            && Set.copyOf(wanted).size() == wanted.size()
+            && names.containsAll(wanted);
+    return named ? select(wanted.stream().mapToInt(names::indexOf).toArray()) : this;
+  }
+
   /** The steps from one up to, but without, another. */
   public Series slice(int from, int to) {
     return new Series(
@@ -91,8 +111,20 @@ public record Series(List<String> names, double[][] values) {
         .toArray(double[][]::new);
   }
 
-  /** This series as an input of a model: JSON, without the names. */
+  /** This series as an input of a model: a table if its channels have names, and else JSON. */
   public byte[] bytes() {
-    return Arrays.deepToString(rows()).replace("NaN", "null").getBytes(UTF_8);
+    if (names.isEmpty()
+        || steps() == 1
+        || names.stream().anyMatch(name -> Numerals.isNumber(name) || Numerals.isMissing(name))) {
+      return Arrays.deepToString(rows()).replace("NaN", "null").getBytes(UTF_8);
+    }
+    StringBuilder table = new StringBuilder("step");
+    names.forEach(name -> table.append("\t\"").append(name.replace("\"", "\"\"")).append('"'));
+    double[][] rows = rows();
+    for (int step = 0; step < rows.length; step++) {
+      table.append('\n').append(step);
+      Arrays.stream(rows[step]).forEach(value -> table.append('\t').append(value));
+    }
+    return table.toString().getBytes(UTF_8);
   }
 }

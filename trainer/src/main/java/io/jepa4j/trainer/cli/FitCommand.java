@@ -6,7 +6,9 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.error.Checks;
+import io.jepa4j.core.input.SeriesPreprocessing;
 import io.jepa4j.core.network.Architecture;
+import io.jepa4j.core.network.Forecaster;
 import io.jepa4j.core.network.Legend;
 import io.jepa4j.export.family.ImportOptions;
 import io.jepa4j.export.freeze.Exporter;
@@ -25,11 +27,14 @@ import io.jepa4j.trainer.labels.MaskCensus;
 import io.jepa4j.trainer.labels.MaskReader;
 import io.jepa4j.trainer.labels.MaskSet;
 import io.jepa4j.trainer.labels.MaskedImages;
+import io.jepa4j.trainer.modality.Measurement;
 import io.jepa4j.trainer.modality.Modality;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.recipe.Recipes;
 import io.jepa4j.trainer.run.Modalities;
+import io.jepa4j.trainer.series.ForecastFit;
 import io.jepa4j.trainer.torch.Torch;
+import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -44,17 +49,20 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
-@Command(name = "fit", description = "Add a classifier, a segmenter or a decoder to a model.")
+@Command(
+    name = "fit",
+    description = "Add a classifier, a segmenter, a forecaster or a decoder to a model.")
 final class FitCommand implements Runnable {
   enum Kind {
     CLASSIFY,
     SEGMENT,
+    FORECAST,
     DECODER
   }
 
   @picocli.CommandLine.Parameters(
       index = "0",
-      paramLabel = "classify|segment|decoder",
+      paramLabel = "classify|segment|forecast|decoder",
       description = "The kind of head.")
   Kind kind;
 
@@ -74,7 +82,7 @@ final class FitCommand implements Runnable {
       paramLabel = "DATA",
       description =
           "<class>/<file> folders, a list or a table; for segment, a folder with images/ and"
-              + " masks/; for decoder, any.")
+              + " masks/; for forecast, recordings; for decoder, any.")
   Path train;
 
   @Option(
@@ -101,6 +109,18 @@ final class FitCommand implements Runnable {
       paramLabel = "N",
       description = "Fit everything into this time, if the data can be encoded once in it.")
   @Nullable Double minutes;
+
+  @Option(
+      names = "--context",
+      paramLabel = "STEPS",
+      description = "How many steps a forecast reads. Default: the model's window.")
+  @Nullable Integer context;
+
+  @Option(
+      names = "--horizon",
+      paramLabel = "STEPS",
+      description = "How many steps it predicts. Default: 2/7 of the context, such as 96 of 336.")
+  @Nullable Integer horizon;
 
   @Option(names = "--fine-tune", description = "Then train the encoder too.")
   boolean fineTune;
@@ -145,11 +165,20 @@ final class FitCommand implements Runnable {
     }
     String head = requireNonNullElse(name, kindName());
     Architecture.requireHeadName(head);
+    if (kind == Kind.FORECAST ? fineTune : context != null || horizon != null) {
+      throw INVALID.because(
+          "fit %s takes no %s. Leave it out.",
+          kindName(), kind == Kind.FORECAST ? "--fine-tune" : "--context or --horizon");
+    }
     Exporter.requireReplaceable(out);
     Checkpoint model = model();
     Recipe recipe = recipe(Modalities.of(model.preprocessing()));
     if (kind == Kind.DECODER) {
       fitDecoder(recipe, model, deadline);
+      return;
+    }
+    if (kind == Kind.FORECAST) {
+      fitForecaster(recipe, model, head, deadline);
       return;
     }
     Task task = task(recipe, model);
@@ -178,6 +207,24 @@ final class FitCommand implements Runnable {
       fit.run(deadline, out)
           .ifPresent(gallery -> Tables.print(command.commandLine().getOut(), gallery.table()));
       command.commandLine().getOut().println(out);
+    }
+  }
+
+  private void fitForecaster(
+      Recipe recipe, Checkpoint model, String head, Optional<Instant> deadline) {
+    int past = requireNonNullElse(context, SeriesPreprocessing.of(model.preprocessing()).steps());
+    Forecaster.Spec spec =
+        new Forecaster.Spec(past, requireNonNullElse(horizon, Math.max(1, 2 * past / 7)));
+    try (Torch torch = device.torch()) {
+      if (torch.ranks().isLeader()) { // It takes seconds, so ranks do not share the work.
+        Measurement scores =
+            new ForecastFit(torch, model, head, spec)
+                .run(recipe, train, Optional.ofNullable(validation), data.columns, deadline, out);
+        PrintWriter printer = command.commandLine().getOut();
+        printer.println("Validation. " + scores.title());
+        Tables.print(printer, scores.table());
+        printer.println(out);
+      }
     }
   }
 

@@ -73,7 +73,33 @@ public record HeadBundle(Torch torch, Recipe recipe, Checkpoint model, String na
   }
 
   private Card card(Fit.Outcome outcome, boolean encoderChanged) {
-    Card old = model.card();
+    return card(
+        model.card(),
+        recipe.card(),
+        name,
+        encoderChanged,
+        Map.of(
+            "data", recipe.card().data(),
+            "training_images", task.splits().train().files().size(),
+            "validation_images", task.splits().validation().files().size(),
+            "steps", outcome.steps(),
+            "best_step", outcome.bestStep(),
+            "fine_tuned", encoderChanged,
+            "recipe",
+                Map.of(
+                    "head", recipe.head(),
+                    "augment", recipe.augment(),
+                    "optimiser", recipe.optimiser(),
+                    "training", recipe.training())));
+  }
+
+  /** A model's card once it has a new head: with that head's origin, and no stale scores. */
+  public static Card card(
+      Card old,
+      Recipe.CardSettings given,
+      String name,
+      boolean encoderChanged,
+      Map<String, Object> origin) {
     Map<String, Double> scores = new HashMap<>(old.scores());
     scores
         .keySet()
@@ -85,26 +111,7 @@ public record HeadBundle(Torch torch, Recipe recipe, Checkpoint model, String na
                     || key.equals(Exporter.LEAST_COSINE));
     Map<String, Object> provenance = new TreeMap<>(old.provenance());
     provenance.keySet().removeIf(key -> encoderChanged && key.startsWith(Network.headPrefix("")));
-    provenance.put(
-        Network.headPrefix(name),
-        Map.of(
-            "data", recipe.card().data(),
-            "training_images", task.splits().train().files().size(),
-            "validation_images", task.splits().validation().files().size(),
-            "steps", outcome.steps(),
-            "best_step", outcome.bestStep(),
-            "fine_tuned", encoderChanged,
-            "recipe",
-                Map.of(
-                    "head",
-                    recipe.head(),
-                    "augment",
-                    recipe.augment(),
-                    "optimiser",
-                    recipe.optimiser(),
-                    "training",
-                    recipe.training())));
-    Recipe.CardSettings given = recipe.card();
+    provenance.put(Network.headPrefix(name), origin);
     return new Card(
         given.description().isEmpty() ? old.description() : given.description(),
         given.licence().equals(Card.UNSTATED_LICENCE) ? old.licence() : given.licence(),

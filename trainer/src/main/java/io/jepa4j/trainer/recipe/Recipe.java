@@ -11,6 +11,7 @@ import io.jepa4j.core.network.PatchStem;
 import io.jepa4j.core.network.Positions;
 import io.jepa4j.core.network.Predictor;
 import io.jepa4j.core.network.Stem;
+import io.jepa4j.core.series.SeriesText;
 import java.util.List;
 import java.util.function.IntUnaryOperator;
 import java.util.function.UnaryOperator;
@@ -21,6 +22,7 @@ public record Recipe(
     Method objective,
     ModelSettings model,
     VideoSettings video,
+    SeriesSettings series,
     PredictorSettings predictor,
     MaskSettings mask,
     AugmentSettings augment,
@@ -109,6 +111,13 @@ public record Recipe(
         throw Jepa4jException.Kind.INVALID.because(
             "video.frames is %d. Give a multiple of the tubelet, %d.", frames, tubelet);
       }
+    }
+  }
+
+  /** How a new model reads time series. Without dilations it cuts plain patches. */
+  public record SeriesSettings(SeriesText.Layout layout, int steps, List<Integer> dilations) {
+    public SeriesSettings {
+      Checks.range("series.steps", steps, 8, 1 << 14);
     }
   }
 

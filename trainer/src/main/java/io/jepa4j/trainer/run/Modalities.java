@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.run;
 
+import io.jepa4j.trainer.series.SeriesModality;
+
 import io.jepa4j.trainer.text.TextModality;
 
 import io.jepa4j.core.error.Jepa4jException;
@@ -19,7 +21,8 @@ public final class Modalities {
   private static final List<Modality> ALL =
       List.of(
           // Each has a line of its own.
-          new ImageModality(), new CellModality(), new TextModality());
+          new ImageModality(), new CellModality(),
+          new SeriesModality(), new TextModality());
 
   private Modalities() {}
 

@@ -1,0 +1,249 @@
+package io.jepa4j.trainer.series;
+
+import ai.djl.ndarray.NDArray;
+import io.jepa4j.core.bundle.Manifest;
+import io.jepa4j.core.device.Device;
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.input.CasePreprocessing;
+import io.jepa4j.core.input.Preprocessing;
+import io.jepa4j.core.input.RecordingPreprocessing;
+import io.jepa4j.core.input.SeriesPreprocessing;
+import io.jepa4j.core.network.DilatedStem;
+import io.jepa4j.core.network.Forecaster;
+import io.jepa4j.core.network.PatchStem;
+import io.jepa4j.core.network.Stem;
+import io.jepa4j.core.series.Scale;
+import io.jepa4j.core.series.SeriesText.Layout;
+import io.jepa4j.core.storage.Content;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.export.progress.Progress;
+import io.jepa4j.trainer.data.Dataset;
+import io.jepa4j.trainer.data.NamedFile;
+import io.jepa4j.trainer.data.Sources;
+import io.jepa4j.trainer.evaluate.Baseline;
+import io.jepa4j.trainer.labels.Columns;
+import io.jepa4j.trainer.labels.LabelledFiles;
+import io.jepa4j.trainer.modality.Design;
+import io.jepa4j.trainer.modality.Exam;
+import io.jepa4j.trainer.modality.Measurement;
+import io.jepa4j.trainer.modality.Modality;
+import io.jepa4j.trainer.modality.RecipeChoice;
+import io.jepa4j.trainer.recipe.Recipe;
+import io.jepa4j.trainer.series.SeriesFiles.Entry;
+import io.jepa4j.trainer.torch.Torch;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+
+/** Time series: sets of short cases, and long recordings. */
+public final class SeriesModality implements Modality {
+  private static final int FILES_LOOKED_AT = 20;
+  private static final int MOST_SCORED_WINDOWS = 1 << 20;
+
+  @Override
+  public String name() {
+    return SeriesPreprocessing.MODALITY;
+  }
+
+  @Override
+  public boolean recognises(Sources sources) {
+    List<Path> files = sources.firstFiles().stream().limit(FILES_LOOKED_AT).toList();
+    long series =
+        files.stream()
+            .filter(file -> SeriesFiles.layout(file, sources.columns()).isPresent())
+            .count();
+    return series > 0 && 3 * series >= files.size();
+  }
+
+  @Override
+  public RecipeChoice choose(Sources sources, Device device, Optional<Manifest> from) {
+    if (from.isPresent()) {
+      return RecipeChoice.continuing(
+          from.get().preprocessing() instanceof CasePreprocessing
+              ? "series-cases"
+              : "series-recording");
+    }
+    Path data = sources.paths().get(0);
+    List<Path> files = SeriesFiles.list(data);
+    if (SeriesFiles.layout(files.get(0), sources.columns()).equals(Optional.of(Layout.CASES))) {
+      return new RecipeChoice("series-cases", "the data has a short series on each line");
+    }
+    long folders = files.stream().map(Path::getParent).distinct().count();
+    return folders > 1 && files.size() >= 4 * folders
+        ? new RecipeChoice(
+            "series-cases", "the data has folders of series, which look like classes")
+        : new RecipeChoice(
+            "series-recording", "the data is a table of numbers with a step on each line");
+  }
+
+  @Override
+  public Dataset open(Sources sources, Recipe recipe) {
+    if (!sources.weights().isEmpty()) {
+      throw Jepa4jException.Kind.INVALID.because(
+          "time series are drawn in proportion to their size. Leave the weights out.");
+    }
+    List<Entry> entries = new ArrayList<>();
+    for (Path data : sources.paths()) {
+      List<Path> all = SeriesFiles.list(data);
+      List<Path> tests = all.stream().filter(file -> SeriesFiles.isTestSplit(file, all)).toList();
+      tests.forEach(file -> Progress.say("Leaving out " + file + ", which is a test split."));
+      entries.addAll(
+          SeriesFiles.read(
+              data,
+              all.stream().filter(file -> !tests.contains(file)).toList(),
+              sources.columns()));
+    }
+    return recipe.series().layout() == Layout.CASES
+        ? CaseSet.of(entries)
+        : Recordings.of(entries, recipe.series().steps());
+  }
+
+  @Override
+  public Design design(Recipe recipe, Optional<Dataset> train) {
+    Recipe.SeriesSettings settings = recipe.series();
+    int patch = recipe.model().patchSize();
+    List<Scale> unknown = List.of(new Scale("", 0, 1));
+    Preprocessing preprocessing =
+        settings.layout() == Layout.CASES
+            ? new CasePreprocessing(
+                settings.steps(), train.map(data -> ((CaseSet) data).scales()).orElse(unknown))
+            : train
+                .map(data -> fitting((Recordings) data, settings.steps(), patch))
+                .orElse(new RecordingPreprocessing(settings.steps(), unknown));
+    Stem.Spec stem =
+        settings.dilations().isEmpty()
+            ? new PatchStem.Spec(List.of(patch))
+            : new DilatedStem.Spec(patch, settings.dilations());
+    return Design.of(recipe, recipe.encoder(stem, preprocessing.shape()), preprocessing);
+  }
+
+  /** A window is at most half of the longest recording, so that there are many. */
+  private static RecordingPreprocessing fitting(Recordings data, int steps, int patch) {
+    int room = data.longest() / 2 / patch * patch;
+    if (room < 3 * patch) {
+      throw Jepa4jException.Kind.INVALID.because(
+          "the longest recording has %d steps to train on, and patches of %d need %d. Give more, or"
+              + " lower model.patch_size.",
+          data.longest(), patch, 6 * patch);
+    }
+    if (room < steps) {
+      Progress.say("The data is short, so a window has " + room + " steps, not " + steps + ".");
+    }
+    return new RecordingPreprocessing(Math.min(room, steps), data.scales());
+  }
+
+  @Override
+  public Optional<LabelledFiles> labelled(Path data, Columns columns) {
+    List<Entry> entries = SeriesFiles.read(data, columns);
+    if (entries.stream().allMatch(entry -> entry.label().isEmpty())) {
+      return Optional.empty();
+    }
+    for (Entry entry : entries) {
+      if (entry.label().isEmpty()) {
+        throw Jepa4jException.Kind.INVALID.because(
+            "%s has no class. Put each file in a folder named after its class.", entry.place());
+      }
+    }
+    return Optional.of(
+        new LabelledFiles(
+            entries.stream().map(Entry::place).toList(),
+            entries.stream().map(SeriesModality::content).toList(),
+            entries.stream().map(Entry::label).toList()));
+  }
+
+  @Override
+  public String classifierRecipe(LabelledFiles train) {
+    return "fit-classify-series";
+  }
+
+  @Override
+  public List<NamedFile> inputs(Path data, Columns columns) {
+    return SeriesFiles.read(data, SeriesFiles.list(data), columns).stream()
+        .map(
+            entry ->
+                new NamedFile(
+                    entry.place(),
+                    NamedFile.under(data, entry.place()).id(),
+                    content(entry),
+                    entry.label().isEmpty() ? Map.of() : Map.of("label", entry.label())))
+        .toList();
+  }
+
+  @Override
+  public Baseline baseline() {
+    return new Baseline.OfInputs("values", "the values", "$0.flatten(1)");
+  }
+
+  @Override
+  public List<Measurement> measure(Exam exam) {
+    Manifest manifest = exam.bundle().manifest();
+    if (manifest.preprocessing() instanceof CasePreprocessing cases) {
+      return exam.train().stream()
+          .flatMap(train -> nearestNeighbour(exam, train, cases).stream())
+          .toList();
+    }
+    List<Measurement> measured = new ArrayList<>();
+    manifest
+        .architecture()
+        .heads()
+        .forEach(
+            (name, head) -> {
+              if (head instanceof Forecaster.Spec spec) {
+                Futures futures =
+                    new Futures(
+                        Futures.places(exam.test(), exam.columns(), spec),
+                        manifest.preprocessing(),
+                        spec);
+                measured.add(ForecastScores.of(exam.bundle(), name, futures, MOST_SCORED_WINDOWS));
+              }
+            });
+    return measured;
+  }
+
+  /** The archives' own yardstick: the class of the training case that is closest, step for step. */
+  private static Optional<Measurement> nearestNeighbour(
+      Exam exam, Path train, CasePreprocessing cases) {
+    List<Entry> known = SeriesFiles.read(train, exam.columns());
+    List<Entry> asked = SeriesFiles.read(exam.test(), exam.columns());
+    if (asked.get(0).label().isEmpty()) {
+      return Optional.empty();
+    }
+    Torch torch = exam.torch();
+    Function<List<Entry>, NDArray> upload =
+        entries ->
+            torch.upload(
+                Tensor.stack(
+                    entries.stream().map(entry -> cases.open(entry.series()).input()).toList()));
+    float[] nearest =
+        torch
+            .download(
+                torch.call(
+                    "torch.cat([torch.cdist(part, $1.flatten(1)).argmin(1) for part in"
+                        + " $0.flatten(1).split(256)])",
+                    upload.apply(asked),
+                    upload.apply(known)))
+            .data();
+    double accuracy =
+        IntStream.range(0, nearest.length)
+                .filter(i -> known.get((int) nearest[i]).label().equals(asked.get(i).label()))
+                .count()
+            / (double) nearest.length;
+    return Optional.of(
+        new Measurement(
+            "nearest_neighbour",
+            "Without a model:",
+            List.of(
+                List.of("method", "accuracy"),
+                List.of("1-NN, Euclidean", String.format(Locale.ROOT, "%.1f%%", 100 * accuracy))),
+            Map.of("accuracy", accuracy)));
+  }
+
+  private static Content content(Entry entry) {
+    return Content.of(entry.series().bytes());
+  }
+}
