@@ -17,6 +17,7 @@ paths:
       parameters:
         - $ref: "#/components/parameters/model"
         - $ref: "#/components/parameters/truncate"
+        - $ref: "#/components/parameters/truncation_direction"
         - $ref: "#/components/parameters/pooling"
         - {name: normalize, in: query, description: Scale each vector to length 1., schema: {type: boolean, default: true}}
         - $ref: "#/components/parameters/segments"
@@ -28,7 +29,7 @@ paths:
       responses:
         "200":
           description: "[input][dimension], nested even for one input. With windows, [input][window], always as JSON."
-          headers: {X-Model: {$ref: "#/components/headers/X-Model"}}
+          headers: {X-Model: {$ref: "#/components/headers/X-Model"}, X-Truncated: {$ref: "#/components/headers/X-Truncated"}}
           content:
             application/json:
               schema:
@@ -51,11 +52,12 @@ paths:
       parameters:
         - $ref: "#/components/parameters/model"
         - $ref: "#/components/parameters/truncate"
+        - $ref: "#/components/parameters/truncation_direction"
       requestBody: {$ref: "#/components/requestBodies/Inputs"}
       responses:
         "200":
-          description: "[input][token][dimension]. Tokens run row by row, after the class token if there is one."
-          headers: {X-Model: {$ref: "#/components/headers/X-Model"}}
+          description: "[input][token][dimension]. Tokens run row by row, after the class token if there is one. A text has its special tokens and no padding; texts of unequal length come as JSON only."
+          headers: {X-Model: {$ref: "#/components/headers/X-Model"}, X-Truncated: {$ref: "#/components/headers/X-Truncated"}}
           content:
             application/json:
               schema: {type: array, items: {type: array, items: {$ref: "#/components/schemas/Vector"}}}
@@ -69,6 +71,7 @@ paths:
       parameters:
         - $ref: "#/components/parameters/model"
         - $ref: "#/components/parameters/truncate"
+        - $ref: "#/components/parameters/truncation_direction"
         - $ref: "#/components/parameters/pooling"
       requestBody:
         required: true
@@ -83,11 +86,18 @@ paths:
               properties:
                 model: {type: string}
                 inputs:
-                  type: object
-                  required: [source, candidates]
-                  properties:
-                    source: {$ref: "#/components/schemas/Item"}
-                    candidates: {type: array, minItems: 1, items: {$ref: "#/components/schemas/Item"}}
+                  anyOf:
+                    - type: object
+                      required: [source, candidates]
+                      properties:
+                        source: {$ref: "#/components/schemas/Item"}
+                        candidates: {type: array, minItems: 1, items: {$ref: "#/components/schemas/Item"}}
+                    - type: object
+                      description: As Text Embeddings Inference names them.
+                      required: [source_sentence, sentences]
+                      properties:
+                        source_sentence: {$ref: "#/components/schemas/Item"}
+                        sentences: {type: array, minItems: 1, items: {$ref: "#/components/schemas/Item"}}
             example:
               inputs:
                 source: "data:image/gif;base64,R0lGODlhAQABAIAAAP8AAAAAACwAAAAAAQABAAACAkQBADs="
@@ -95,7 +105,7 @@ paths:
       responses:
         "200":
           description: One cosine per candidate.
-          headers: {X-Model: {$ref: "#/components/headers/X-Model"}}
+          headers: {X-Model: {$ref: "#/components/headers/X-Model"}, X-Truncated: {$ref: "#/components/headers/X-Truncated"}}
           content:
             application/json:
               schema: {$ref: "#/components/schemas/Vector"}
@@ -103,15 +113,16 @@ paths:
   /surprise:
     post:
       operationId: surprise
-      summary: The predictor's error, overall and per patch
+      summary: The predictor's error, overall and per patch, token, step or line
       parameters:
         - $ref: "#/components/parameters/model"
         - $ref: "#/components/parameters/truncate"
+        - $ref: "#/components/parameters/truncation_direction"
       requestBody: {$ref: "#/components/requestBodies/Inputs"}
       responses:
         "200":
           description: One entry per input. Compare scores of one model only.
-          headers: {X-Model: {$ref: "#/components/headers/X-Model"}}
+          headers: {X-Model: {$ref: "#/components/headers/X-Model"}, X-Truncated: {$ref: "#/components/headers/X-Truncated"}}
           content:
             application/json:
               schema:
@@ -122,7 +133,7 @@ paths:
                   properties:
                     score: {type: number}
                     map: {type: array, description: "[row][column], or [time][row][column] for a video or a video model; one number per token, step or line for the rest.", items: {type: [array, number]}}
-                    tokens: {type: array, description: "For a text, the characters of each token.", items: {type: string}}
+                    tokens: {type: array, description: "For a text, the characters of each token; empty for a special one.", items: {type: string}}
                     times: {type: array, description: "For a video, when each step of the map starts, in seconds.", items: {type: number}}
         default: {$ref: "#/components/responses/Error"}
   /classify:
@@ -132,6 +143,7 @@ paths:
       parameters:
         - $ref: "#/components/parameters/model"
         - $ref: "#/components/parameters/truncate"
+        - $ref: "#/components/parameters/truncation_direction"
         - $ref: "#/components/parameters/head"
         - $ref: "#/components/parameters/segments"
         - $ref: "#/components/parameters/views"
@@ -140,7 +152,7 @@ paths:
       responses:
         "200":
           description: Labels, best first; a list of those for a list of inputs.
-          headers: {X-Model: {$ref: "#/components/headers/X-Model"}}
+          headers: {X-Model: {$ref: "#/components/headers/X-Model"}, X-Truncated: {$ref: "#/components/headers/X-Truncated"}}
           content:
             application/json:
               schema:
@@ -152,15 +164,17 @@ paths:
     post:
       operationId: generate
       summary: Answer or continue a text, greedily
+      description: do_sample, stream, stop and return_full_text are refused unless they are false or empty.
       parameters:
         - $ref: "#/components/parameters/model"
         - $ref: "#/components/parameters/truncate"
+        - $ref: "#/components/parameters/truncation_direction"
         - {name: max_new_tokens, in: query, schema: {type: integer, minimum: 1, maximum: 131072, default: 100}}
       requestBody: {$ref: "#/components/requestBodies/Inputs"}
       responses:
         "200":
           description: One entry per input, without the prompt.
-          headers: {X-Model: {$ref: "#/components/headers/X-Model"}}
+          headers: {X-Model: {$ref: "#/components/headers/X-Model"}, X-Truncated: {$ref: "#/components/headers/X-Truncated"}}
           content:
             application/json:
               schema:
@@ -302,6 +316,9 @@ paths:
     post:
       operationId: createEmbeddings
       summary: /embed, for OpenAI's SDKs
+      parameters:
+        - $ref: "#/components/parameters/truncate"
+        - $ref: "#/components/parameters/truncation_direction"
       requestBody:
         required: true
         content:
@@ -322,7 +339,7 @@ paths:
       responses:
         "200":
           description: One vector of length 1 per input.
-          headers: {X-Model: {$ref: "#/components/headers/X-Model"}}
+          headers: {X-Model: {$ref: "#/components/headers/X-Model"}, X-Truncated: {$ref: "#/components/headers/X-Truncated"}}
           content:
             application/json:
               schema:
@@ -391,7 +408,7 @@ paths:
               properties:
                 model: {type: string}
                 dimension: {type: integer, minimum: 1, maximum: 4096}
-                thumbnails: {type: boolean, default: true}
+                thumbnails: {type: boolean, default: true, description: Only a model for pictures keeps them.}
             example: {model: starter-photos}
       responses:
         "200": {description: Done., content: {application/json: {schema: {$ref: "#/components/schemas/Collection"}}}}
@@ -413,6 +430,9 @@ paths:
     post:
       operationId: upsertItems
       summary: Add or replace items; a file's id is its name
+      parameters:
+        - $ref: "#/components/parameters/truncate"
+        - $ref: "#/components/parameters/truncation_direction"
       requestBody:
         content:
           application/json:
@@ -436,7 +456,7 @@ paths:
                   metadata: {kind: cat, year: 2024}
           multipart/form-data: {schema: {$ref: "#/components/schemas/Files"}}
       responses:
-        "200": {description: Done., content: {application/json: {schema: {type: object, required: [ids], properties: {ids: {type: array, items: {type: string}}}}}}}
+        "200": {description: Done., headers: {X-Truncated: {$ref: "#/components/headers/X-Truncated"}}, content: {application/json: {schema: {type: object, required: [ids], properties: {ids: {type: array, items: {type: string}}}}}}}
         default: {$ref: "#/components/responses/Error"}
     get:
       operationId: listItems
@@ -475,6 +495,9 @@ paths:
     post:
       operationId: search
       summary: The items most like an input, a vector or an item
+      parameters:
+        - $ref: "#/components/parameters/truncate"
+        - $ref: "#/components/parameters/truncation_direction"
       requestBody:
         content:
           application/json:
@@ -489,7 +512,7 @@ paths:
             example: {id: red, k: 5, filter: {kind: [cat, dog], year: {gte: 2020}}}
           multipart/form-data: {schema: {$ref: "#/components/schemas/Files"}}
       responses:
-        "200": {description: Done., content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Hit"}}}}}
+        "200": {description: Done., headers: {X-Truncated: {$ref: "#/components/headers/X-Truncated"}}, content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Hit"}}}}}
         default: {$ref: "#/components/responses/Error"}
   /collections/{name}/backup:
     parameters: [{$ref: "#/components/parameters/name"}]
@@ -511,7 +534,9 @@ components:
     head: {name: head, in: query, description: "Default: the model's first head for this task.", schema: {type: string}}
     pooling: {name: pooling, in: query, description: "Default: the model's own.", schema: {type: string, enum: [mean, cls, last]}}
     truncate: {name: truncate, in: query, description: Cut a text that is too long instead of refusing it. X-Truncated then lists the inputs that were cut., schema: {type: boolean, default: false}}
+    truncation_direction: {name: truncation_direction, in: query, description: "The side on which a text is cut, in any case. Default: right, and left for /generate.", schema: {type: string, enum: [left, right]}}
   headers:
+    X-Truncated: {description: "The places of the inputs that were cut, from 0 and with commas. In /similarity the source is 0. Absent if none was.", schema: {type: string}}
     X-Model: {description: The model that answered., schema: {type: string}}
   requestBodies:
     Inputs:
@@ -619,6 +644,7 @@ components:
     Item:
       oneOf:
         - {type: string, minLength: 1, description: "Text, a data URI, or base64 of an image or a video."}
+        - {type: array, minItems: 1, items: {type: integer, minimum: 0}, description: "A text as the numbers of the model's own tokens."}
         - {type: object, required: [text], properties: {text: {type: string, minLength: 1}}}
         - {type: object, required: [expression], properties: {expression: {type: object, minProperties: 1, additionalProperties: {type: number, minimum: 0}, description: "One cell, from gene to count."}}}
         - {type: object, required: [image], properties: {image: {type: string, minLength: 1}}}
