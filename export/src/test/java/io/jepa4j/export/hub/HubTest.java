@@ -129,7 +129,18 @@ class HubTest {
         .hasMessageNotContaining("secret");
   }
 
-  private Path fetch(String id, String... variable) {
+  @Test
+void aFileOfADataSetIsFetchedOnceAndOneThatIsMissingIsNamed() {
+HubSettings settings = HubSettings.of(Map.of("HF_HOME", home.toString(), "HF_ENDPOINT", address(hub)));
+assertThat(Hub.fetchData("acme/corpus", "en/00.json.gz", settings)).startsWithRaw(home.resolve("hub/datasets--acme--corpus/snapshots/" + COMMIT)).hasBinaryContent(weights);
+requests.clear();
+assertThat(Hub.fetchData("acme/corpus", "en/00.json.gz", settings)).exists();
+assertThat(requests).isEmpty();
+assertThatThrownBy(() -> Hub.fetchData("acme/corpus", "en/01.json.gz", settings)).hasMessageContaining("has no file en/01.json.gz");
+assertThatThrownBy(() -> Hub.fetchData("acme/corpus", "../00.json.gz", settings)).hasMessageContaining("is not the path of a file");
+}
+
+private Path fetch(String id, String... variable) {
     Map<String, String> environment =
         new HashMap<>(
             Map.of(
@@ -152,12 +163,12 @@ class HubTest {
     if (path.equals("/small/config.json")) {
       headers.set("ETag", "W/\"" + CONFIG_GIT_HASH + "\"");
       reply(exchange, 200, CONFIG.getBytes(UTF_8));
-    } else if (!path.startsWith("/acme/model/resolve/")) {
+    } else if (!path.matches("/(acme/model|datasets/acme/corpus)/resolve/.*")) {
       reply(exchange, 401, new byte[0]);
     } else if (path.endsWith("/config.json")) {
       headers.set("Location", "/small/config.json");
       reply(exchange, 307, new byte[0]);
-    } else if (path.endsWith("/model.safetensors")) {
+    } else if (path.endsWith("/model.safetensors") || path.endsWith("/en/00.json.gz")) {
       headers.set("Location", address(storage) + "/weights");
       headers.set("X-Linked-Etag", '"' + checksum + '"');
       headers.set("X-Linked-Size", Integer.toString(weights.length));

@@ -88,7 +88,7 @@ public final class Estimate {
         """
         # %s tokens; encoder %,d parameters; predictor %,d
         # Estimated memory per rank: %.1f GB
-        # Estimated time on %s: %.2g s a step%s
+        # Estimated time on %s: %,.2f s a step%s
         """,
         grid,
         encoder,
