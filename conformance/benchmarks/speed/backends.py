@@ -1,9 +1,10 @@
-"""The ways in which a Python team would run a model. `python -m benchmarks.speed.backends MODEL FOLDER` exports it.
+"""The ways in which a Python team would run a model. `python -m benchmarks.speed.backends MODEL FOLDER` prepares them.
 
 A peer that does not need PyTorch does not import it, so that its start-up time and its memory are its own.
 """
 
 import json
+import os
 import sys
 from collections.abc import Callable
 from io import BytesIO
@@ -17,6 +18,7 @@ from PIL import Image
 
 from harness.product import Floats
 
+CORES = len(os.sched_getaffinity(0))
 SIZE = 224
 MOST_TOKENS = 256
 
@@ -146,8 +148,8 @@ def session(graph: Path, threads: int, profile: Path | None = None) -> Any:
     return onnxruntime.InferenceSession(graph, options)
 
 
-def onnx_runtime(model: str, graph: Path, cores: int) -> Backend:
-    sessions, collate = {threads: session(graph, threads) for threads in {1, cores}}, collator(model)
+def onnx_runtime(model: str, graph: Path) -> Backend:
+    sessions, collate = {threads: session(graph, threads) for threads in {1, CORES}}, collator(model)
 
     def run(inputs: list[Any], threads: int) -> Floats:
         vectors: Floats = sessions[threads].run(None, collate(inputs))[0]
@@ -156,13 +158,16 @@ def onnx_runtime(model: str, graph: Path, cores: int) -> Backend:
     return run
 
 
+def examples(model: str) -> list[Any]:
+    return ["a text", "a longer text"] if reads_text(model) else [np.zeros((3, SIZE, SIZE), np.float32)] * 2
+
+
 def export(model: str, folder: Path) -> None:
     """PyTorch's own export, and ONNX Runtime's own quantisation of it."""
     import torch
     from onnxruntime import quantization
 
-    samples = ["a text", "a longer text"] if reads_text(model) else [np.zeros((3, SIZE, SIZE), np.float32)] * 2
-    example = collator(model)(list(samples))
+    example = collator(model)(examples(model))
     axes = {0: "batch", 1: "tokens"} if reads_text(model) else {0: "batch"}
     torch.onnx.export(
         network(model, "eager"),
@@ -183,5 +188,13 @@ def export(model: str, folder: Path) -> None:
     )
 
 
+def fill_compile_cache(model: str) -> None:
+    """A server that has run before finds its kernels on disk."""
+    run = pytorch(model, "compile")
+    for threads in {1, CORES}:
+        run(examples(model), threads)
+
+
 if __name__ == "__main__":
+    fill_compile_cache(sys.argv[1])
     export(sys.argv[1], Path(sys.argv[2]))

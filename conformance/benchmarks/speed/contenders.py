@@ -18,7 +18,6 @@ from benchmarks.speed import backends
 from benchmarks.speed.load import Endpoint, Input, burst
 from harness import product
 
-CORES = len(os.sched_getaffinity(0))
 REFERENCE = "PyTorch fp32"
 # glibc keeps the memory that is freed, instead of asking for it again for each large tensor.
 KEEP_MEMORY = {
@@ -84,7 +83,7 @@ def all_for(model: str, folder: Path, infinity: Path | None) -> list[Contender]:
         print("This processor has no bf16, so PyTorch is not run in it.", file=sys.stderr)
     if text:
         peers.append("sentence-transformers")
-    arrangements = [(1, 16), (CORES, 1), *([(CORES, 4)] if text else [])]
+    arrangements = [(1, 16), (backends.CORES, 1), *([(backends.CORES, 4)] if text else [])]
     paths = tuple(f"/embed?lanes={lanes}&batch={batch}" for lanes, batch in arrangements)
     contenders = [
         *(

@@ -20,7 +20,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.speed import backends
-from benchmarks.speed.contenders import CORES
+from benchmarks.speed.backends import CORES
 
 RUNS = 12
 INT8_PRODUCTS = "int8 products"

@@ -5,7 +5,6 @@ several arrangements and keeps the best.
 """
 
 import asyncio
-import os
 import sys
 import threading
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -21,9 +20,8 @@ import orjson
 import uvicorn
 
 from benchmarks.speed import backends
+from benchmarks.speed.backends import CORES
 from harness.product import Floats
-
-CORES = len(os.sched_getaffinity(0))
 
 
 class Batcher:
@@ -77,7 +75,7 @@ def application(model: str, backend: backends.Backend) -> Any:
 
 def choose(model: str, name: str, folder: Path) -> backends.Backend:
     if name.startswith("ONNX Runtime"):
-        return backends.onnx_runtime(model, folder / f"{name.split()[-1]}.onnx", CORES)
+        return backends.onnx_runtime(model, folder / f"{name.split()[-1]}.onnx")
     return backends.sentence_transformer(model) if name == "sentence-transformers" else backends.pytorch(model, name)
 
 
