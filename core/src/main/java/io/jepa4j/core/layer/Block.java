@@ -40,9 +40,12 @@ final class Block {
     return apply(ops, x, attention, UnaryOperator.identity());
   }
 
-  /** Gives only the tokens that {@code keep} picks. They still attend to all. */
-  <T> T apply(Ops<T> ops, T x, Attention<T> all, UnaryOperator<T> keep) { // [batch, tokens, width]
-    Attention<T> attention = (query, key, value) -> all.apply(keep.apply(query), key, value);
+  /**
+   * Gives only the tokens that {@code keep} picks. The attention must pick the same of its queries.
+   */
+  <T> T apply(
+      Ops<T> ops, T x, Attention<T> attention, UnaryOperator<T> keep) { // [batch, tokens, width]
+
     if (spec.postNorm()) {
       x =
           ops.layerNorm(

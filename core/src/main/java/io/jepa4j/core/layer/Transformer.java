@@ -115,24 +115,24 @@ public final class Transformer {
   }
 
   /**
-   * The same, where the last block computes only the tokens that {@code keep} picks. That needs
-   * attention without a rotation or an order.
+   * The same, where the last block computes only the tokens that {@code keep} picks. They still
+   * attend to all, so the transformer must not be causal.
    */
   public <T> List<T> states(
       Ops<T> ops, T x, UnaryOperator<T> rotate, @Nullable T present, UnaryOperator<T> keep) {
-    Block.Attention<T> attention =
-        (query, key, value) ->
-            ops.attention(
-                rotate.apply(query),
-                rotate.apply(key),
-                value,
-                spec.heads(),
-                present,
-                spec.causal());
     List<T> states = new ArrayList<>(List.of(x));
     for (Block block : blocks) {
       T input = states.get(states.size() - 1);
       UnaryOperator<T> kept = states.size() == blocks.size() ? keep : UnaryOperator.identity();
+      Block.Attention<T> attention =
+          (query, key, value) ->
+              ops.attention(
+                  kept.apply(rotate.apply(query)),
+                  rotate.apply(key),
+                  value,
+                  spec.heads(),
+                  present,
+                  spec.causal());
       states.add(ops.scoped(() -> block.apply(ops, input, attention, kept)));
     }
     return states;

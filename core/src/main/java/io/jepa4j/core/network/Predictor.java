@@ -7,6 +7,7 @@ import io.jepa4j.core.layer.Parameter;
 import io.jepa4j.core.layer.Parameters;
 import io.jepa4j.core.layer.Transformer;
 import io.jepa4j.core.tensor.Tensor;
+import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -93,7 +94,11 @@ public final class Predictor {
     T wanted = ops.add(ops.gather(ops.constant(zeros), hidden), ops.parameter(maskToken));
     T indices = ops.concat(1, visible, hidden);
     T x = positions.add(ops, ops.concat(1, known, wanted), indices);
-    x = transformer.apply(ops, x, positions.rotation(ops, indices));
-    return ops.linear(ops.layerNorm(ops.tail(x, wanted), norm), projection);
+    // Nothing reads what the last block makes of the context.
+    List<T> states =
+        transformer.states(
+            ops, x, positions.rotation(ops, indices), null, all -> ops.tail(all, wanted));
+    return ops.linear(
+        ops.layerNorm(ops.tail(states.get(states.size() - 1), wanted), norm), projection);
   }
 }
