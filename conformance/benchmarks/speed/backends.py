@@ -108,7 +108,9 @@ def pytorch(model: str, variant: str) -> Backend:
         quantize: Any = torch.ao.quantization.quantize_dynamic
         module = quantize(module, config, inplace=True)
     if "compile" in variant:
-        module = torch.compile(module, dynamic=reads_text(model), options={"freezing": True})
+        # The same kernels then serve any number of threads.
+        options = {"freezing": True, "cpp.threads": CORES, "cpp.dynamic_threads": True}
+        module = torch.compile(module, dynamic=reads_text(model), options=options)
 
     def forward(inputs: list[Any]) -> Floats:
         tensors = map(torch.from_numpy, collate(inputs).values())
