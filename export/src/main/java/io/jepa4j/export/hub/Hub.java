@@ -33,7 +33,9 @@ public final class Hub {
   private final String revision;
   private final Path folder;
 
-  private Hub(HubSettings settings, boolean data, String id, String revision) { this.settings = settings; this.id = (data ? "datasets/" : "") + id;
+  private Hub(HubSettings settings, boolean data, String id, String revision) {
+    this.settings = settings;
+    this.id = (data ? "datasets/" : "") + id;
     this.revision = revision;
     client = new HubClient(settings);
     folder = settings.cache().resolve((data ? "datasets--" : "models--") + id.replace("/", "--"));
@@ -65,25 +67,77 @@ public final class Hub {
             "The hub cannot be reached (" + e.getMessage() + "). Using the cached " + source + ".");
         return cached.get();
       }
-      throw hub.failure(source, e);}
+      throw hub.failure(source, e);
+    }
   }
 
-  /** Fetches one file of a data set. All its files come from the commit that the cache first saw, so that a long run reads one version. */
-public static Path fetchData(String source, String name, HubSettings settings) {
-if (!name.matches("\\w[\\w.=-]*(/\\w[\\w.=-]*)*")) { throw Jepa4jException.Kind.INVALID.because("\"%s\" is not the path of a file in a data set. Write it as the hub lists it, with a range such as {000..127} for many.", name); }
-Hub hub = at(source, true, settings); Optional<Path> known = hub.snapshot(); Optional<Path> cached = known.map(snapshot -> snapshot.resolve(name)).filter(Files::exists);
-if (cached.isPresent() || settings.offline()) { return cached.orElseThrow(() -> NOT_FOUND.because("%s of %s is not in %s. Unset HF_HUB_OFFLINE to download it.", name, source, settings.cache())); }
-try { HubClient.Remote remote = hub.client.describe(hub.id, known.map(snapshot -> snapshot.getFileName().toString()).orElse(hub.revision), name).orElseThrow(() -> NOT_FOUND.because("the data set %s has no file %s. Check the path.", source, name));
-Path snapshot = hub.folder.resolve("snapshots").resolve(remote.commit()); hub.place(snapshot, name, remote); hub.remember(remote.commit()); return snapshot.resolve(name);
-} catch (IOException e) { throw hub.failure(source, e); } }
+  /**
+   * Fetches one file of a data set. All its files come from the commit that the cache first saw, so
+   * that a long run reads one version.
+   */
+  public static Path fetchData(String source, String name, HubSettings settings) {
+    if (!name.matches("\\w[\\w.=-]*(/\\w[\\w.=-]*)*")) {
+      throw Jepa4jException.Kind.INVALID.because(
+          "\"%s\" is not the path of a file in a data set. Write it as the hub lists it, with a"
+              + " range such as {000..127} for many.",
+          name);
+    }
+    Hub hub = at(source, true, settings);
+    Optional<Path> known = hub.snapshot();
+    Optional<Path> cached = known.map(snapshot -> snapshot.resolve(name)).filter(Files::exists);
+    if (cached.isPresent() || settings.offline()) {
+      return cached.orElseThrow(
+          () ->
+              NOT_FOUND.because(
+                  "%s of %s is not in %s. Unset HF_HUB_OFFLINE to download it.",
+                  name, source, settings.cache()));
+    }
+    try {
+      HubClient.Remote remote =
+          hub.client
+              .describe(
+                  hub.id,
+                  known.map(snapshot -> snapshot.getFileName().toString()).orElse(hub.revision),
+                  name)
+              .orElseThrow(
+                  () ->
+                      NOT_FOUND.because(
+                          "the data set %s has no file %s. Check the path.", source, name));
+      Path snapshot = hub.folder.resolve("snapshots").resolve(remote.commit());
+      hub.place(snapshot, name, remote);
+      hub.remember(remote.commit());
+      return snapshot.resolve(name);
+    } catch (IOException e) {
+      throw hub.failure(source, e);
+    }
+  }
 
-private static Hub at(String source, boolean data, HubSettings settings) { Matcher parts = ID.matcher(source); if (!parts.matches()) { throw new IllegalArgumentException(source + " is not a hub id"); } return new Hub(settings, data, parts.group(1), requireNonNullElse(parts.group(2), "main")); }
+  private static Hub at(String source, boolean data, HubSettings settings) {
+    Matcher parts = ID.matcher(source);
+    if (!parts.matches()) {
+      throw new IllegalArgumentException(source + " is not a hub id");
+    }
+    return new Hub(settings, data, parts.group(1), requireNonNullElse(parts.group(2), "main"));
+  }
 
-private Jepa4jException failure(String source, IOException e) { return e instanceof FileSystemException ? Jepa4jException.of(folder, e) : UNAVAILABLE.because("%s cannot be fetched from %s (%s). Check the network and try again: the download will resume.", source, settings.endpoint(), e).from(e); }
+  private Jepa4jException failure(String source, IOException e) {
+    return e instanceof FileSystemException
+        ? Jepa4jException.of(folder, e)
+        : UNAVAILABLE
+            .because(
+                "%s cannot be fetched from %s (%s). Check the network and try again: the download"
+                    + " will resume.",
+                source, settings.endpoint(), e)
+            .from(e);
+  }
 
-private void remember(String commit) { if (!revision.equals(commit)) { Staged.write(folder.resolve("refs").resolve(revision), commit); } }
+  private void remember(String commit) {
+    if (!revision.equals(commit)) {
+      Staged.write(folder.resolve("refs").resolve(revision), commit);
+    }
+  }
 
-private Path download() throws IOException {
+  private Path download() throws IOException {
     HubClient.Remote config =
         client
             .describe(id, revision, HuggingFaceModel.CONFIG)
@@ -141,9 +195,11 @@ private Path download() throws IOException {
     Files.move(link, target, StandardCopyOption.ATOMIC_MOVE);
   }
 
-  private Optional<Path> cached() { return snapshot().filter(snapshot -> Files.exists(snapshot.resolve(HuggingFaceModel.CONFIG))); }
+  private Optional<Path> cached() {
+    return snapshot().filter(snapshot -> Files.exists(snapshot.resolve(HuggingFaceModel.CONFIG)));
+  }
 
-private Optional<Path> snapshot() {
+  private Optional<Path> snapshot() {
     Path reference = folder.resolve("refs").resolve(revision);
     String commit = Files.exists(reference) ? TextFile.read(reference).strip() : revision;
     return Optional.of(commit)

@@ -130,17 +130,22 @@ class HubTest {
   }
 
   @Test
-void aFileOfADataSetIsFetchedOnceAndOneThatIsMissingIsNamed() {
-HubSettings settings = HubSettings.of(Map.of("HF_HOME", home.toString(), "HF_ENDPOINT", address(hub)));
-assertThat(Hub.fetchData("acme/corpus", "en/00.json.gz", settings)).startsWithRaw(home.resolve("hub/datasets--acme--corpus/snapshots/" + COMMIT)).hasBinaryContent(weights);
-requests.clear();
-assertThat(Hub.fetchData("acme/corpus", "en/00.json.gz", settings)).exists();
-assertThat(requests).isEmpty();
-assertThatThrownBy(() -> Hub.fetchData("acme/corpus", "en/01.json.gz", settings)).hasMessageContaining("has no file en/01.json.gz");
-assertThatThrownBy(() -> Hub.fetchData("acme/corpus", "../00.json.gz", settings)).hasMessageContaining("is not the path of a file");
-}
+  void aFileOfADataSetIsFetchedOnceAndOneThatIsMissingIsNamed() {
+    HubSettings settings =
+        HubSettings.of(Map.of("HF_HOME", home.toString(), "HF_ENDPOINT", address(hub)));
+    assertThat(Hub.fetchData("acme/corpus", "en/00.json.gz", settings))
+        .startsWithRaw(home.resolve("hub/datasets--acme--corpus/snapshots/" + COMMIT))
+        .hasBinaryContent(weights);
+    requests.clear();
+    assertThat(Hub.fetchData("acme/corpus", "en/00.json.gz", settings)).exists();
+    assertThat(requests).isEmpty();
+    assertThatThrownBy(() -> Hub.fetchData("acme/corpus", "en/01.json.gz", settings))
+        .hasMessageContaining("has no file en/01.json.gz");
+    assertThatThrownBy(() -> Hub.fetchData("acme/corpus", "../00.json.gz", settings))
+        .hasMessageContaining("is not the path of a file");
+  }
 
-private Path fetch(String id, String... variable) {
+  private Path fetch(String id, String... variable) {
     Map<String, String> environment =
         new HashMap<>(
             Map.of(

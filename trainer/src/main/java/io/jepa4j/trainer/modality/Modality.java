@@ -1,11 +1,9 @@
 package io.jepa4j.trainer.modality;
 
-import io.jepa4j.core.error.Jepa4jException;
-import java.util.Locale;
-
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.bundle.Manifest;
 import io.jepa4j.core.device.Device;
+import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.network.Architecture;
 import io.jepa4j.core.network.Predictor;
 import io.jepa4j.trainer.data.Dataset;
@@ -24,6 +22,7 @@ import io.jepa4j.trainer.report.Specimens;
 import io.jepa4j.trainer.torch.Variables;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
@@ -72,8 +71,14 @@ public interface Modality {
 
   /** The recipe's objective. It adds what it learns to the variables. */
   default Pretraining<?> objective(Student student, Variables variables) {
-    return switch (student.recipe().objective()) { case IJEPA, VJEPA -> new IJepa(student, variables); case LEJEPA, VICREG -> new ViewMatching(student, variables);
-default -> throw Jepa4jException.Kind.INVALID.because("the objective %s is not one for the modality %s. Choose another, or set modality.", student.recipe().objective().name().toLowerCase(Locale.ROOT), name()); };
+    return switch (student.recipe().objective()) {
+      case IJEPA, VJEPA -> new IJepa(student, variables);
+      case LEJEPA, VICREG -> new ViewMatching(student, variables);
+      default ->
+          throw Jepa4jException.Kind.INVALID.because(
+              "the objective %s is not one for the modality %s. Choose another, or set modality.",
+              student.recipe().objective().name().toLowerCase(Locale.ROOT), name());
+    };
   }
 
   /** Shows some training inputs in a run's report. */

@@ -3,9 +3,15 @@ package io.jepa4j.trainer.recipe;
 import io.jepa4j.core.error.Checks;
 
 /** The weights of LLM-JEPA's two terms, and the form of the second. */
-public record LlmJepaSettings(double gamma, double lambda, Loss loss, double temperature, boolean baseline) {
+public record LlmJepaSettings(
+    double gamma, double lambda, Loss loss, double temperature, boolean baseline) {
   /** How a predicted answer is compared with the true one. */
-  public enum Loss { COSINE, L2, MSE, INFONCE }
+  public enum Loss {
+    COSINE,
+    L2,
+    MSE,
+    INFONCE
+  }
 
   public LlmJepaSettings {
     Checks.range("llm_jepa.gamma", gamma, 0, 1e6);

@@ -30,7 +30,9 @@ public record Recipe(
     LeJepaSettings lejepa,
     VicRegSettings vicreg,
     CellSettings cells,
-    TextSettings text, LlmJepaSettings llmJepa, TeacherSettings teacher,
+    TextSettings text,
+    LlmJepaSettings llmJepa,
+    TeacherSettings teacher,
     HeadSettings head,
     DecoderSettings decoder,
     OptimiserSettings optimiser,
@@ -77,7 +79,9 @@ public record Recipe(
   public enum Method {
     IJEPA,
     VJEPA,
-    LEJEPA, LLM_JEPA, VICREG;
+    LEJEPA,
+    LLM_JEPA,
+    VICREG;
 
     /** Whether it compares views, rather than predicting what is hidden. */
     public boolean matchesViews() {

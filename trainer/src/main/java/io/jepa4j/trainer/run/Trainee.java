@@ -1,10 +1,8 @@
 package io.jepa4j.trainer.run;
 
-import io.jepa4j.core.input.Preprocessing;
-import java.util.stream.Stream;
-
 import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.bundle.Checkpoint;
+import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Weights;
@@ -18,14 +16,16 @@ import io.jepa4j.trainer.torch.TorchOps;
 import io.jepa4j.trainer.torch.Variables;
 import java.util.Arrays;
 import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The networks of a run and their objective, and the model that they are at this moment. */
 record Trainee(Torch torch, Student student, Variables variables, Pretraining<?> objective) {
   static Trainee of(Torch torch, Recipe recipe, Checkpoint start, @Nullable Checkpoint teacher) {
     if (teacher != null) { // Distillation compares grids of patches.
- Stream.of(start, teacher).map(Checkpoint::preprocessing).forEach(Preprocessing::pixels); }
-Student student = new Student(start, start.network(), recipe, torch.ranks());
+      Stream.of(start, teacher).map(Checkpoint::preprocessing).forEach(Preprocessing::pixels);
+    }
+    Student student = new Student(start, start.network(), recipe, torch.ranks());
     Variables variables = new Variables(torch);
     Pretraining<?> objective =
         teacher != null

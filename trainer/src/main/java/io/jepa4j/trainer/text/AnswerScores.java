@@ -28,7 +28,10 @@ import java.util.function.Function;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 
-/** A language model on questions and answers: whether it finds the right answer among all, and whether it writes it. */
+/**
+ * A language model on questions and answers: whether it finds the right answer among all, and
+ * whether it writes it.
+ */
 record AnswerScores(Exam exam, List<Passage> pairs) {
   private static final int BATCH = 16;
 
@@ -42,24 +45,50 @@ record AnswerScores(Exam exam, List<Passage> pairs) {
         retrieval(model, scores);
       }
       TfIdf words = new TfIdf(pairs.stream().map(Passage::answer).toList());
-      scores.put("tf_idf_recall_at_1", share(i -> isRight(i, TfIdf.best(words.cosines(pairs.get(i).text())))));
+      scores.put(
+          "tf_idf_recall_at_1",
+          share(i -> isRight(i, TfIdf.best(words.cosines(pairs.get(i).text())))));
       scores.put("chance_recall_at_1", 1.0 / pairs.size());
       scores.put("token_loss", tokenLoss());
       int longest = exam.bundle().manifest().preprocessing().shape()[0];
       List<Generated> written = ask(model, Passage::text, Query.generation(longest));
-      scores.put("exact_match", share(i -> result(written.get(i).text()).equals(result(pairs.get(i).answer()))));
+      scores.put(
+          "exact_match",
+          share(i -> result(written.get(i).text()).equals(result(pairs.get(i).answer()))));
     }
     List<List<String>> table = new ArrayList<>(List.of(List.of("measure", "value")));
-    scores.forEach((name, value) -> table.add(List.of(name.replace("tf_idf", "TF-IDF").replace("_at_", "@").replace('_', ' '), String.format(Locale.ROOT, "%.4f", value))));
-    return new Measurement("answers", String.format(Locale.ROOT, "%,d questions and their answers", pairs.size()), table, scores);
+    scores.forEach(
+        (name, value) ->
+            table.add(
+                List.of(
+                    name.replace("tf_idf", "TF-IDF").replace("_at_", "@").replace('_', ' '),
+                    String.format(Locale.ROOT, "%.4f", value))));
+    return new Measurement(
+        "answers",
+        String.format(Locale.ROOT, "%,d questions and their answers", pairs.size()),
+        table,
+        scores);
   }
 
   private void retrieval(Model model, Map<String, Double> scores) {
     List<float[]> predicted = ask(model, Passage::text, Query.predictedAnswer(true));
     List<float[]> answers = ask(model, Passage::answer, Query.embedding(Pooling.LAST, true));
     int count = pairs.size();
-    scores.put("recall_at_1", share(i -> isRight(i, TfIdf.best(answers.stream().mapToDouble(answer -> Vectors.dot(predicted.get(i), answer)).toArray()))));
-    double right = IntStream.range(0, count).mapToDouble(i -> Vectors.dot(predicted.get(i), answers.get(i))).average().orElseThrow();
+    scores.put(
+        "recall_at_1",
+        share(
+            i ->
+                isRight(
+                    i,
+                    TfIdf.best(
+                        answers.stream()
+                            .mapToDouble(answer -> Vectors.dot(predicted.get(i), answer))
+                            .toArray()))));
+    double right =
+        IntStream.range(0, count)
+            .mapToDouble(i -> Vectors.dot(predicted.get(i), answers.get(i)))
+            .average()
+            .orElseThrow();
     double all = Vectors.dot(Vectors.mean(predicted), Vectors.mean(answers));
     scores.put("answer_cosine", right);
     scores.put("wrong_answer_cosine", (count * all - right) / Math.max(1, count - 1));
@@ -77,8 +106,17 @@ record AnswerScores(Exam exam, List<Passage> pairs) {
       variables.addFrozen(network.parameters(), model.weights());
       TorchOps ops = TorchOps.exact(torch, variables);
       for (int from = 0; from < pairs.size(); from += BATCH) {
-        Pairs batch = Pairs.of(pairs.subList(from, Math.min(pairs.size(), from + BATCH)), model, truncations);
-        sum += batch.scored() * torch.number(torch.withoutGradients(() -> batch.tokenLoss(ops, network.encoder(), Objects.requireNonNull(network.heads().get(LanguageHead.NAME)))));
+        Pairs batch =
+            Pairs.of(pairs.subList(from, Math.min(pairs.size(), from + BATCH)), model, truncations);
+        sum +=
+            batch.scored()
+                * torch.number(
+                    torch.withoutGradients(
+                        () ->
+                            batch.tokenLoss(
+                                ops,
+                                network.encoder(),
+                                Objects.requireNonNull(network.heads().get(LanguageHead.NAME)))));
         tokens += batch.scored();
       }
     }
@@ -87,7 +125,13 @@ record AnswerScores(Exam exam, List<Passage> pairs) {
 
   private <R> List<R> ask(Model model, Function<Passage, String> side, Query<R> query) {
     List<R> answers = new ArrayList<>();
-    Answers.forEach(model, pairs.stream().map(Passage::name).toList(), pairs.stream().map(side).map(TextPreprocessing::bytesOf).map(Content::of).toList(), query, new Unreadable(pairs.size(), 0), (index, answer) -> answers.add(answer));
+    Answers.forEach(
+        model,
+        pairs.stream().map(Passage::name).toList(),
+        pairs.stream().map(side).map(TextPreprocessing::bytesOf).map(Content::of).toList(),
+        query,
+        new Unreadable(pairs.size(), 0),
+        (index, answer) -> answers.add(answer));
     return answers;
   }
 
@@ -96,7 +140,8 @@ record AnswerScores(Exam exam, List<Passage> pairs) {
   }
 
   private double share(IntPredicate right) {
-    return IntStream.range(0, pairs.size()).parallel().filter(right).count() / (double) pairs.size();
+    return IntStream.range(0, pairs.size()).parallel().filter(right).count()
+        / (double) pairs.size();
   }
 
   private static String result(String answer) {

@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.text;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.jepa4j.core.storage.Attachment;
@@ -17,17 +19,20 @@ import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 /**
- * Learns a byte-level BPE vocabulary, as GPT-2's, and writes it as a {@code tokenizer.json}. The tokenizers library applies such a file, but its Java binding cannot train one.
+ * Learns a byte-level BPE vocabulary, as GPT-2's, and writes it as a {@code tokenizer.json}. The
+ * tokenizers library applies such a file, but its Java binding cannot train one.
  */
 final class BytePairs {
   private static final int BYTES = 256;
   private static final int LONGEST_WORD = 48;
 
   /** How the library's ByteLevel pre-tokeniser cuts a text into words. */
-  private static final Pattern WORD = Pattern.compile("'s|'t|'re|'ve|'m|'ll|'d| ?\\p{L}+| ?\\p{N}+| ?[^\\s\\p{L}\\p{N}]+|\\s+(?!\\S)|\\s+", Pattern.UNICODE_CHARACTER_CLASS);
+  private static final Pattern WORD =
+      Pattern.compile(
+          "'s|'t|'re|'ve|'m|'ll|'d| ?\\p{L}+| ?\\p{N}+| ?[^\\s\\p{L}\\p{N}]+|\\s+(?!\\S)|\\s+",
+          Pattern.UNICODE_CHARACTER_CLASS);
 
   private record Pair(int left, int right) {}
 
@@ -41,8 +46,11 @@ final class BytePairs {
   private final List<Long> frequencies = new ArrayList<>();
   private final Map<Pair, Long> counts = new HashMap<>();
   private final Map<Pair, Set<Integer>> holders = new HashMap<>();
-  private final PriorityQueue<Candidate> queue = new PriorityQueue<>(
-      Comparator.comparingLong((Candidate one) -> -one.count()).thenComparingInt(one -> one.pair().left()).thenComparingInt(one -> one.pair().right()));
+  private final PriorityQueue<Candidate> queue =
+      new PriorityQueue<>(
+          Comparator.comparingLong((Candidate one) -> -one.count())
+              .thenComparingInt(one -> one.pair().left())
+              .thenComparingInt(one -> one.pair().right()));
 
   /** Learns up to {@code size} tokens; fewer if the texts repeat no more pairs. */
   BytePairs(Stream<String> texts, int size, boolean lowercase) {
@@ -52,19 +60,28 @@ final class BytePairs {
       vocabulary.add(Character.toString(printable ? value : BYTES + shifted++));
     }
     Map<String, Long> seen = new HashMap<>();
-    texts.forEach(text -> WORD.matcher(normalised(text)).results().forEach(word -> seen.merge(word.group(), 1L, Long::sum)));
+    texts.forEach(
+        text ->
+            WORD.matcher(normalised(text))
+                .results()
+                .forEach(word -> seen.merge(word.group(), 1L, Long::sum)));
     Set<Pair> changed = new HashSet<>();
-    seen.forEach((word, frequency) -> {
-      byte[] bytes = word.getBytes(UTF_8);
-      words.add(IntStream.range(0, Math.min(LONGEST_WORD, bytes.length)).map(i -> bytes[i] & 255).toArray());
-      frequencies.add(frequency);
-      count(words.size() - 1, 1, changed);
-    });
+    seen.forEach(
+        (word, frequency) -> {
+          byte[] bytes = word.getBytes(UTF_8);
+          words.add(
+              IntStream.range(0, Math.min(LONGEST_WORD, bytes.length))
+                  .map(i -> bytes[i] & 255)
+                  .toArray());
+          frequencies.add(frequency);
+          count(words.size() - 1, 1, changed);
+        });
     enqueue(changed);
     Set<String> known = new HashSet<>();
     while (vocabulary.size() < size && !queue.isEmpty()) {
       Candidate best = queue.remove();
-      if (best.count() == counts.getOrDefault(best.pair(), 0L) && known.add(spelt(best.pair(), ""))) {
+      if (best.count() == counts.getOrDefault(best.pair(), 0L)
+          && known.add(spelt(best.pair(), ""))) {
         merge(best.pair());
       }
     }
@@ -78,10 +95,16 @@ final class BytePairs {
   Attachment file() {
     ObjectNode file = Json.MAPPER.createObjectNode().put("version", "1.0");
     file.putArray("added_tokens");
-    ArrayNode normalisers = file.putObject("normalizer").put("type", "Sequence").putArray("normalizers");
-    (lowercase ? List.of("NFC", "Lowercase") : List.of("NFC")).forEach(type -> normalisers.addObject().put("type", type));
+    ArrayNode normalisers =
+        file.putObject("normalizer").put("type", "Sequence").putArray("normalizers");
+    (lowercase ? List.of("NFC", "Lowercase") : List.of("NFC"))
+        .forEach(type -> normalisers.addObject().put("type", type));
     for (String stage : List.of("pre_tokenizer", "decoder")) {
-      file.putObject(stage).put("type", "ByteLevel").put("add_prefix_space", lowercase).put("trim_offsets", false).put("use_regex", true);
+      file.putObject(stage)
+          .put("type", "ByteLevel")
+          .put("add_prefix_space", lowercase)
+          .put("trim_offsets", false)
+          .put("use_regex", true);
     }
     ObjectNode model = file.putObject("model").put("type", "BPE");
     ObjectNode numbers = model.putObject("vocab");
@@ -105,7 +128,8 @@ final class BytePairs {
       int[] word = words.get(index);
       IntStream.Builder merged = IntStream.builder();
       for (int at = 0; at < word.length; at++) {
-        boolean here = at + 1 < word.length && word[at] == pair.left() && word[at + 1] == pair.right();
+        boolean here =
+            at + 1 < word.length && word[at] == pair.left() && word[at + 1] == pair.right();
         merged.add(here ? vocabulary.size() - 1 : word[at]);
         at += here ? 1 : 0;
       }
@@ -127,7 +151,10 @@ final class BytePairs {
   }
 
   private void enqueue(Set<Pair> pairs) {
-    pairs.stream().map(pair -> new Candidate(pair, counts.getOrDefault(pair, 0L))).filter(one -> one.count() > 1).forEach(queue::add);
+    pairs.stream()
+        .map(pair -> new Candidate(pair, counts.getOrDefault(pair, 0L)))
+        .filter(one -> one.count() > 1)
+        .forEach(queue::add);
   }
 
   private String spelt(Pair pair, String between) {

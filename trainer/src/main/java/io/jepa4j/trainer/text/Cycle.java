@@ -10,7 +10,9 @@ import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
 /**
- * A part's passages as an endless sequence that can be read from any position: each epoch takes its files in a new order. To get to a position, it passes over the files whose lengths it knows without opening them.
+ * A part's passages as an endless sequence that can be read from any position: each epoch takes its
+ * files in a new order. To get to a position, it passes over the files whose lengths it knows
+ * without opening them.
  */
 final class Cycle {
   private final Part part;
@@ -33,7 +35,9 @@ final class Cycle {
 
   List<Passage> read(long from, int count) {
     if (part.shards().isEmpty()) {
-      return LongStream.range(from, from + count).mapToObj(at -> part.head().get((int) (at % part.head().size()))).toList();
+      return LongStream.range(from, from + count)
+          .mapToObj(at -> part.head().get((int) (at % part.head().size())))
+          .toList();
     }
     if (from < position) {
       begun = position = 0;
@@ -78,6 +82,9 @@ final class Cycle {
 
   private Shard shard(long number) {
     int count = part.shards().size();
-    return part.shards().get(Seeds.permutation(count, seeds.stream("shards", number / count))[(int) (number % count)]);
+    return part.shards()
+        .get(
+            Seeds.permutation(count, seeds.stream("shards", number / count))[
+                (int) (number % count)]);
   }
 }

@@ -1,5 +1,6 @@
 package io.jepa4j.trainer.text;
 
+import de.siegmar.fastcsv.reader.CsvReader;
 import io.jepa4j.core.storage.Table;
 import java.io.Reader;
 import java.util.Collections;
@@ -14,15 +15,28 @@ import java.util.stream.Stream;
 final class DelimitedRows {
   private DelimitedRows() {}
 
-  /** Sentences hold commas, so the delimiter is the one that gives most of the {@code start} the same number of cells. */
+  /**
+   * Sentences hold commas, so the delimiter is the one that gives most of the {@code start} the
+   * same number of cells.
+   */
   static Iterator<Table.Row> of(Reader text, List<String> start) {
     String sample = String.join("\n", start);
-    char delimiter = Stream.of('\t', ',', ';', '|').max(Comparator.comparingDouble(each -> regularity(Table.parse(sample, each)))).orElseThrow();
+    char delimiter =
+        Stream.of('\t', ',', ';', '|')
+            .max(Comparator.comparingDouble(each -> regularity(Table.parse(sample, each))))
+            .orElseThrow();
     List<Table.Row> rows = Table.parse(sample, delimiter);
     // One column of sentences that nobody quoted is not cut at all.
     boolean cut = regularity(rows) > 0.6;
-    return de.siegmar.fastcsv.reader.CsvReader.builder().fieldSeparator(cut ? delimiter : '\u001F').ofCsvRecord(text).stream()
-        .map(row -> new Table.Row(row.getStartingLineNumber(), row.getFields().stream().map(Table::clean).toList()))
+    return CsvReader.builder()
+        .fieldSeparator(cut ? delimiter : '\u001F')
+        .ofCsvRecord(text)
+        .stream()
+        .map(
+            row ->
+                new Table.Row(
+                    row.getStartingLineNumber(),
+                    row.getFields().stream().map(Table::clean).toList()))
         .filter(row -> filled(row) > 0)
         .dropWhile(row -> cut && (filled(row) < 2 || row.cell(0).startsWith("#")))
         .iterator();
@@ -30,7 +44,10 @@ final class DelimitedRows {
 
   /** The share of the rows that have the commonest number of cells, where that is two or more. */
   private static double regularity(List<Table.Row> rows) {
-    Map<Integer, Long> widths = rows.stream().filter(row -> filled(row) > 1).collect(Collectors.groupingBy(row -> row.cells().size(), Collectors.counting()));
+    Map<Integer, Long> widths =
+        rows.stream()
+            .filter(row -> filled(row) > 1)
+            .collect(Collectors.groupingBy(row -> row.cells().size(), Collectors.counting()));
     return widths.isEmpty() ? 0 : (double) Collections.max(widths.values()) / rows.size();
   }
 

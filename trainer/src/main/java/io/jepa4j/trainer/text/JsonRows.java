@@ -1,5 +1,6 @@
 package io.jepa4j.trainer.text;
 
+import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.jepa4j.core.error.Jepa4jException;
@@ -18,7 +19,10 @@ import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.stream.Stream;
 
-/** JSON Lines, or one array of objects, as a table. Its header is row 0, and holds the keys of the first objects. */
+/**
+ * JSON Lines, or one array of objects, as a table. Its header is row 0, and holds the keys of the
+ * first objects.
+ */
 final class JsonRows {
   private static final int SAMPLE = 50;
 
@@ -41,9 +45,18 @@ final class JsonRows {
       first.add(objects.next());
       first.get(first.size() - 1).object().fieldNames().forEachRemaining(keys::add);
     }
-    Stream<Table.Row> body = Stream.concat(first.stream(), streamOf(objects))
-        .map(row -> new Table.Row(row.line(), keys.stream().map(key -> row.object().path(key).asText("").strip()).toList()));
-    return Stream.concat(Stream.of(new Table.Row(0, List.copyOf(keys))).filter(unused -> !keys.isEmpty()), body).iterator();
+    Stream<Table.Row> body =
+        Stream.concat(first.stream(), streamOf(objects))
+            .map(
+                row ->
+                    new Table.Row(
+                        row.line(),
+                        keys.stream()
+                            .map(key -> row.object().path(key).asText("").strip())
+                            .toList()));
+    return Stream.concat(
+            Stream.of(new Table.Row(0, List.copyOf(keys))).filter(unused -> !keys.isEmpty()), body)
+        .iterator();
   }
 
   private Stream<Numbered> objects() {
@@ -52,7 +65,8 @@ final class JsonRows {
       boolean array = text.read() == '[';
       text.reset();
       return array
-          ? streamOf(Json.MAPPER.readerFor(JsonNode.class).<JsonNode>readValues(text)).map(node -> new Numbered(++number, flat(node)))
+          ? streamOf(Json.MAPPER.readerFor(JsonNode.class).<JsonNode>readValues(text))
+              .map(node -> new Numbered(++number, flat(node)))
           : text.lines().map(this::parse).filter(Optional::isPresent).map(Optional::orElseThrow);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
@@ -62,8 +76,10 @@ final class JsonRows {
   private Optional<Numbered> parse(String line) {
     number++;
     try {
-      return line.isBlank() ? Optional.empty() : Optional.of(new Numbered(number, flat(Json.MAPPER.readTree(line))));
-    } catch (com.fasterxml.jackson.core.JsonProcessingException e) {
+      return line.isBlank()
+          ? Optional.empty()
+          : Optional.of(new Numbered(number, flat(Json.MAPPER.readTree(line))));
+    } catch (JsonProcessingException e) {
       skip.accept(number, "it is not JSON");
       return Optional.empty();
     }
@@ -71,22 +87,37 @@ final class JsonRows {
 
   /** A bare string is a text, and a chat is its last question and answer. */
   private static JsonNode flat(JsonNode node) {
-    ObjectNode row = node instanceof ObjectNode object ? object : Json.MAPPER.createObjectNode().put("text", node.asText(""));
+    ObjectNode row =
+        node instanceof ObjectNode object
+            ? object
+            : Json.MAPPER.createObjectNode().put("text", node.asText(""));
     for (JsonNode message : node.path("messages")) {
-      row.set(message.path("role").asText().equals("assistant") ? "answer" : "question", message.get("content"));
+      row.set(
+          message.path("role").asText().equals("assistant") ? "answer" : "question",
+          message.get("content"));
     }
     return row;
   }
 
   /** Jackson's iterator wraps what is wrong with an array in a bare RuntimeException. */
   private <T> Stream<T> streamOf(Iterator<T> items) {
-    return Stream.generate(() -> {
-      try {
-        return items.hasNext() ? Optional.of(items.next()) : Optional.<T>empty();
-      } catch (RuntimeException e) {
-        throw e.getCause() instanceof com.fasterxml.jackson.core.JsonProcessingException cause
-            ? Jepa4jException.Kind.UNREADABLE.because("the JSON breaks off after %d objects (%s). Mend it, or fetch it again.", number, cause.getOriginalMessage()).from(e) : e;
-      }
-    }).takeWhile(Optional::isPresent).map(Optional::orElseThrow);
+    return Stream.generate(
+            () -> {
+              try {
+                return items.hasNext() ? Optional.of(items.next()) : Optional.<T>empty();
+              } catch (RuntimeException e) {
+                throw e.getCause()
+                        instanceof JsonProcessingException cause
+                    ? Jepa4jException.Kind.UNREADABLE
+                        .because(
+                            "the JSON breaks off after %d objects (%s). Mend it, or fetch it"
+                                + " again.",
+                            number, cause.getOriginalMessage())
+                        .from(e)
+                    : e;
+              }
+            })
+        .takeWhile(Optional::isPresent)
+        .map(Optional::orElseThrow);
   }
 }

@@ -23,7 +23,10 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.stream.IntStream;
 
-/** How well a model's predictor does on texts that it has not seen, with the hidden tokens that {@code /surprise} uses. */
+/**
+ * How well a model's predictor does on texts that it has not seen, with the hidden tokens that
+ * {@code /surprise} uses.
+ */
 final class LatentScores {
   private static final int MOST_TEXTS = 1000;
   private static final List<String> KEYS = List.of("", "other_text_");
@@ -35,22 +38,36 @@ final class LatentScores {
   static Measurement of(Exam exam, List<Passage> passages) {
     Torch torch = exam.torch();
     Checkpoint model = exam.bundle().checkpoint();
-    List<Tensor> texts = IntStream.range(0, Math.min(MOST_TEXTS, passages.size()))
-        .mapToObj(i -> passages.get((int) ((long) i * passages.size() / Math.min(MOST_TEXTS, passages.size()))))
-        .map(passage -> model.preprocessing().open(passage.content(), Decoders.LOCAL).input())
-        .filter(text -> text.size(0) > 1).sorted(Comparator.comparingInt(text -> text.size(0))).toList();
+    List<Tensor> texts =
+        IntStream.range(0, Math.min(MOST_TEXTS, passages.size()))
+            .mapToObj(
+                i ->
+                    passages.get(
+                        (int) ((long) i * passages.size() / Math.min(MOST_TEXTS, passages.size()))))
+            .map(passage -> model.preprocessing().open(passage.content(), Decoders.LOCAL).input())
+            .filter(text -> text.size(0) > 1)
+            .sorted(Comparator.comparingInt(text -> text.size(0)))
+            .toList();
     if (texts.size() < 2) {
-      throw Jepa4jException.Kind.INVALID.because("%s has fewer than two texts of two tokens. Give more.", exam.test());
+      throw Jepa4jException.Kind.INVALID.because(
+          "%s has fewer than two texts of two tokens. Give more.", exam.test());
     }
     double[] sums = new double[4];
+int pairs = texts.size() / 2;
     try (Torch.Scope unused = torch.scope()) {
       Network network = model.network();
       Variables variables = new Variables(torch);
       variables.addFrozen(network.parameters(), model.weights());
       TorchOps ops = TorchOps.exact(torch, variables);
       for (int i = 1; i < texts.size(); i += 2) {
-        float[] errors = errors(ops, network, Tensor.stack(List.of(texts.get(i - 1), texts.get(i).first(texts.get(i - 1).size(0)))), i / 2);
-        Arrays.setAll(sums, at -> sums[at] + errors[at] / (texts.size() / 2));
+        float[] errors =
+            errors(
+                ops,
+                network,
+                Tensor.stack(
+                    List.of(texts.get(i - 1), texts.get(i).first(texts.get(i - 1).size(0)))),
+                i / 2);
+        Arrays.setAll(sums, at -> sums[at] + errors[at] / pairs);
       }
     }
     Map<String, Double> scores = new LinkedHashMap<>();
@@ -58,12 +75,22 @@ final class LatentScores {
     for (int row = 0; row < 2; row++) {
       scores.put(KEYS.get(row) + "l2", sums[2 * row]);
       scores.put(KEYS.get(row) + "cosine", sums[2 * row + 1]);
-      table.add(List.of(TITLES.get(row), String.format(Locale.ROOT, "%.4f", sums[2 * row]), String.format(Locale.ROOT, "%.4f", sums[2 * row + 1])));
+      table.add(
+          List.of(
+              TITLES.get(row),
+              String.format(Locale.ROOT, "%.4f", sums[2 * row]),
+              String.format(Locale.ROOT, "%.4f", sums[2 * row + 1])));
     }
-    return new Measurement("latents", String.format(Locale.ROOT, "Hidden latents of %,d texts", texts.size()), table, scores);
+    return new Measurement(
+        "latents",
+        String.format(Locale.ROOT, "Hidden latents of %,d texts", texts.size()),
+        table,
+        scores);
   }
 
-  /** For two texts of one length: L2 and cosine, and then the same with their predictions exchanged. */
+  /**
+   * For two texts of one length: L2 and cosine, and then the same with their predictions exchanged.
+   */
   private static float[] errors(TorchOps ops, Network network, Tensor pair, int turn) {
     Torch torch = ops.torch();
     Predictor predictor = network.predictor().orElseThrow();
@@ -71,14 +98,26 @@ final class LatentScores {
     Quiz.Question question = questions.get(turn % questions.size());
     try (Torch.Scope unused = torch.scope()) {
       NDArray input = torch.upload(pair);
-      NDArray visible = torch.upload(Tensor.stack(Collections.nCopies(2, Tensor.indices(question.visible()))));
-      NDArray hidden = torch.upload(Tensor.stack(Collections.nCopies(2, Tensor.indices(question.hidden()))));
-      NDArray predicted = predictor.apply(ops, network.encoder().context(ops, input, visible), visible, hidden);
-      NDArray wanted = ops.gather(predictor.targets(ops, predictor.latents(ops, network.encoder().apply(ops, input))), hidden);
-      return torch.download(torch.call("""
-          other = $0.flip([0])
-          torch.stack([torch.mse_loss($0, $1), torch.cosine_similarity($0, $1, 2).mean(), torch.mse_loss(other, $1), torch.cosine_similarity(other, $1, 2).mean()])
-          """, predicted, wanted)).data();
+      NDArray visible =
+          torch.upload(Tensor.stack(Collections.nCopies(2, Tensor.indices(question.visible()))));
+      NDArray hidden =
+          torch.upload(Tensor.stack(Collections.nCopies(2, Tensor.indices(question.hidden()))));
+      NDArray predicted =
+          predictor.apply(ops, network.encoder().context(ops, input, visible), visible, hidden);
+      NDArray wanted =
+          ops.gather(
+              predictor.targets(ops, predictor.latents(ops, network.encoder().apply(ops, input))),
+              hidden);
+      return torch
+          .download(
+              torch.call(
+                  """
+                  other = $0.flip([0])
+                  torch.stack([torch.mse_loss($0, $1), torch.cosine_similarity($0, $1, 2).mean(), torch.mse_loss(other, $1), torch.cosine_similarity(other, $1, 2).mean()])
+                  """,
+                  predicted,
+                  wanted))
+          .data();
     }
   }
 }

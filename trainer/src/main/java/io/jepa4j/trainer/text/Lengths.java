@@ -9,7 +9,10 @@ import java.nio.file.Path;
 import java.util.Optional;
 import java.util.OptionalLong;
 
-/** How many passages each file that was read to its end holds. A run keeps this so that resuming is quick; without it, resuming is only slower. */
+/**
+ * How many passages each file that was read to its end holds. A run keeps this so that resuming is
+ * quick; without it, resuming is only slower.
+ */
 final class Lengths {
   private final Optional<Path> file;
   private final boolean writer;
@@ -21,11 +24,16 @@ final class Lengths {
     file = feed.notes();
     writer = feed.ranks().isLeader();
     prefix = digest.substring(0, 8) + "/";
-    counts = file.filter(Files::exists).map(notes -> (ObjectNode) Json.read(notes)).orElseGet(Json.MAPPER::createObjectNode);
+    counts =
+        file.filter(Files::exists)
+            .map(notes -> (ObjectNode) Json.read(notes))
+            .orElseGet(Json.MAPPER::createObjectNode);
   }
 
   OptionalLong of(Shard shard) {
-    return counts.has(key(shard)) ? OptionalLong.of(counts.path(key(shard)).asLong()) : OptionalLong.empty();
+    return counts.has(key(shard))
+        ? OptionalLong.of(counts.path(key(shard)).asLong())
+        : OptionalLong.empty();
   }
 
   void put(Shard shard, long count) {
@@ -37,6 +45,9 @@ final class Lengths {
 
   /** Two sources may each have a file of one name. */
   private String key(Shard shard) {
-    return prefix + shard.skipped() + "/" + (shard.isLocal() ? shard.file().get().toAbsolutePath() : shard.name());
+    return prefix
+        + shard.skipped()
+        + "/"
+        + (shard.isLocal() ? shard.file().get().toAbsolutePath() : shard.name());
   }
 }

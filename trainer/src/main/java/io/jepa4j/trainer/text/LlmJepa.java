@@ -27,7 +27,9 @@ import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One decoder learns the next token of an answer, and to predict at {@code [PRED]} what it makes of that answer alone. Gradients flow through both views. A twin with the same start and the same batches may learn without the second term, as the baseline.
+ * One decoder learns the next token of an answer, and to predict at {@code [PRED]} what it makes of
+ * that answer alone. Gradients flow through both views. A twin with the same start and the same
+ * batches may learn without the second term, as the baseline.
  */
 final class LlmJepa implements Pretraining<LlmJepa.Batch> {
   private static final String BASELINE = "baseline";
@@ -45,7 +47,8 @@ final class LlmJepa implements Pretraining<LlmJepa.Batch> {
 
     private NDArray last(TorchOps ops, Tensor tokens) {
       NDArray input = ops.torch().upload(tokens);
-      return encoder.pool(ops, encoder.apply(ops, input), Pooling.LAST, encoder.present(ops, input));
+      return encoder.pool(
+          ops, encoder.apply(ops, input), Pooling.LAST, encoder.present(ops, input));
     }
   }
 
@@ -58,14 +61,19 @@ final class LlmJepa implements Pretraining<LlmJepa.Batch> {
   LlmJepa(Student student, Variables variables) {
     this.student = student;
     settings = student.recipe().llmJepa();
-    own = new Decoder(student.encoder(), Objects.requireNonNull(student.network().heads().get(LanguageHead.NAME)));
+    own =
+        new Decoder(
+            student.encoder(),
+            Objects.requireNonNull(student.network().heads().get(LanguageHead.NAME)));
     variables.addLearned(student.network().parameters(), student.start().weights());
     twin = settings.baseline() ? twin(student.start(), variables) : null;
   }
 
   @Override
   public Batch batch(Views views, int index, double progress) {
-    return new Batch(Pairs.of(((TextViews) views).passages(index), student.start(), truncations), index % Loop.LOG_EVERY == 0);
+    return new Batch(
+        Pairs.of(((TextViews) views).passages(index), student.start(), truncations),
+        index % Loop.LOG_EVERY == 0);
   }
 
   @Override
@@ -73,18 +81,25 @@ final class LlmJepa implements Pretraining<LlmJepa.Batch> {
     Torch torch = ops.torch();
     NDArray tokens = batch.pairs().tokenLoss(ops, own.encoder(), own.head());
     Latents latents = own.latents(ops, batch.pairs());
-    NDArray jepa = torch.call(switch (settings.loss()) {
-          case COSINE -> "1. - torch.cosine_similarity($0, $1).mean()";
-          case L2 -> "torch.linalg_vector_norm($0 - $1, 2, [1]).mean()";
-          case MSE -> "torch.mse_loss($0, $1)";
-          case INFONCE -> """
-              logits = torch.cosine_similarity($0.unsqueeze(1), $1.unsqueeze(0), 2) / $2
-              -(torch.log_softmax(logits, 1).diagonal().mean() + torch.log_softmax(logits, 0).diagonal().mean()) / 2.
-              """;
-        }, latents.predicted(), latents.answers(), settings.temperature());
+    NDArray jepa =
+        torch.call(
+            switch (settings.loss()) {
+              case COSINE -> "1. - torch.cosine_similarity($0, $1).mean()";
+              case L2 -> "torch.linalg_vector_norm($0 - $1, 2, [1]).mean()";
+              case MSE -> "torch.mse_loss($0, $1)";
+              case INFONCE ->
+                  """
+                  logits = torch.cosine_similarity($0.unsqueeze(1), $1.unsqueeze(0), 2) / $2
+                  -(torch.log_softmax(logits, 1).diagonal().mean() + torch.log_softmax(logits, 0).diagonal().mean()) / 2.
+                  """;
+            },
+            latents.predicted(),
+            latents.answers(),
+            settings.temperature());
     Map<String, NDArray> terms = new TreeMap<>(Map.of("token_loss", tokens, "jepa", jepa));
     describe(torch, latents, "", terms);
-    NDArray total = torch.call("$2 * $0 + $3 * $1", tokens, jepa, settings.gamma(), settings.lambda());
+    NDArray total =
+        torch.call("$2 * $0 + $3 * $1", tokens, jepa, settings.gamma(), settings.lambda());
     if (twin != null) {
       NDArray plain = batch.pairs().tokenLoss(ops, twin.encoder(), twin.head());
       terms.put(BASELINE + "_token_loss", plain);
@@ -103,13 +118,19 @@ final class LlmJepa implements Pretraining<LlmJepa.Batch> {
   }
 
   /** The cosine with the right answer means little unless that with wrong ones stays low. */
-  private static void describe(Torch torch, Latents latents, String prefix, Map<String, NDArray> terms) {
-    List<NDArray> figures = torch.callForList("""
-        cosines = torch.cosine_similarity($0.detach().unsqueeze(1), $1.detach().unsqueeze(0), 2)
-        right = cosines.diagonal()
-        count = float(right.size(0))
-        [right.mean(), (cosines.sum() - right.sum()) / (count * (count - 1.)), (right >= cosines.amax([1])).to($2).mean()]
-        """, latents.predicted(), latents.answers(), Torch.FLOAT32);
+  private static void describe(
+      Torch torch, Latents latents, String prefix, Map<String, NDArray> terms) {
+    List<NDArray> figures =
+        torch.callForList(
+            """
+            cosines = torch.cosine_similarity($0.detach().unsqueeze(1), $1.detach().unsqueeze(0), 2)
+            right = cosines.diagonal()
+            count = float(right.size(0))
+            [right.mean(), (cosines.sum() - right.sum()) / (count * (count - 1.)), (right >= cosines.amax([1])).to($2).mean()]
+            """,
+            latents.predicted(),
+            latents.answers(),
+            Torch.FLOAT32);
     terms.put(prefix + "answer_cosine", figures.get(0));
     terms.put(prefix + "wrong_answer_cosine", figures.get(1));
     terms.put(prefix + "recall_in_batch", figures.get(2));
@@ -117,9 +138,17 @@ final class LlmJepa implements Pretraining<LlmJepa.Batch> {
 
   private static Decoder twin(Checkpoint start, Variables variables) {
     Parameters copies = new Parameters().child(BASELINE);
-    Encoder encoder = new Encoder(copies.child(Network.ENCODER), start.architecture().encoder(), start.preprocessing().shape());
-    Head head = Objects.requireNonNull(start.architecture().heads().get(LanguageHead.NAME)).build(copies.child(Network.headPrefix(LanguageHead.NAME)), encoder);
-    variables.addLearned(copies, copies.valued(copy -> start.weights().read(copy.name().substring(BASELINE.length() + 1))));
+    Encoder encoder =
+        new Encoder(
+            copies.child(Network.ENCODER),
+            start.architecture().encoder(),
+            start.preprocessing().shape());
+    Head head =
+        Objects.requireNonNull(start.architecture().heads().get(LanguageHead.NAME))
+            .build(copies.child(Network.headPrefix(LanguageHead.NAME)), encoder);
+    variables.addLearned(
+        copies,
+        copies.valued(copy -> start.weights().read(copy.name().substring(BASELINE.length() + 1))));
     return new Decoder(encoder, head);
   }
 }

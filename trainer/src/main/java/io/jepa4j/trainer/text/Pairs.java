@@ -19,16 +19,20 @@ import java.util.function.Function;
 import java.util.stream.IntStream;
 
 /**
- * Questions and answers as LLM-JEPA's sequences, each [pairs, tokens] and padded. The question and the answer are rows of their own, so neither can attend to the other.
+ * Questions and answers as LLM-JEPA's sequences, each [pairs, tokens] and padded. The question and
+ * the answer are rows of their own, so neither can attend to the other.
  *
  * @param joined the question, the separator and the answer
- * @param next for each token of that, the one after it if that is part of the answer or ends it; else -1
+ * @param next for each token of that, the one after it if that is part of the answer or ends it;
+ *     else -1
  * @param questions the question and {@code [PRED]}
  */
 record Pairs(Tensor joined, Tensor next, Tensor questions, Tensor answers) {
   static Pairs of(List<Passage> passages, Checkpoint model, Truncations truncations) {
     TextPreprocessing reading = (TextPreprocessing) model.preprocessing();
-    LanguageHead.Spec head = (LanguageHead.Spec) Objects.requireNonNull(model.architecture().heads().get(LanguageHead.NAME));
+    LanguageHead.Spec head =
+        (LanguageHead.Spec)
+            Objects.requireNonNull(model.architecture().heads().get(LanguageHead.NAME));
     int[] separator = head.separator().stream().mapToInt(id -> id).toArray();
     int room = reading.maxTokens() - Math.max(1, separator.length);
     List<Pairs> rows = new ArrayList<>();
@@ -36,19 +40,34 @@ record Pairs(Tensor joined, Tensor next, Tensor questions, Tensor answers) {
       int[] asked = reading.loaded().encode(passage.text()).ids();
       int[] said = reading.loaded().encode(passage.answer()).ids();
       if (said.length == 0) {
-        throw Jepa4jException.Kind.INVALID.because("%s has no answer, and LLM-JEPA takes pairs. Call the columns question and answer, or name them with --input-column and --label-column.", passage.name());
+        throw Jepa4jException.Kind.INVALID.because(
+            "%s has no answer, and LLM-JEPA takes pairs. Call the columns question and answer, or"
+                + " name them with --input-column and --label-column.",
+            passage.name());
       }
-      int[] question = Arrays.copyOf(asked, Math.min(asked.length, Math.max(room / 2, room - said.length)));
+      int[] question =
+          Arrays.copyOf(asked, Math.min(asked.length, Math.max(room / 2, room - said.length)));
       int[] answer = Arrays.copyOf(said, Math.min(said.length, room - question.length));
       if (asked.length + said.length > room) {
         truncations.note(passage.name());
       }
-      int[] unscored = IntStream.range(1, question.length + separator.length).map(unused -> -1).toArray();
+      int[] unscored =
+          IntStream.range(1, question.length + separator.length).map(unused -> -1).toArray();
       int[] end = {answer.length == said.length ? head.endToken() : said[answer.length]};
-      rows.add(new Pairs(join(question, separator, answer), join(unscored, answer, end), join(question, new int[] {LanguageHead.predictToken(model.architecture().encoder())}), join(answer)));
+      rows.add(
+          new Pairs(
+              join(question, separator, answer),
+              join(unscored, answer, end),
+              join(question, new int[] {LanguageHead.predictToken(model.architecture().encoder())}),
+              join(answer)));
     }
-    Function<Function<Pairs, Tensor>, Tensor> stack = part -> Tensor.stackPadded(rows.stream().map(part).toList());
-    return new Pairs(stack.apply(Pairs::joined), stack.apply(Pairs::next), stack.apply(Pairs::questions), stack.apply(Pairs::answers));
+    Function<Function<Pairs, Tensor>, Tensor> stack =
+        part -> Tensor.stackPadded(rows.stream().map(part).toList());
+    return new Pairs(
+        stack.apply(Pairs::joined),
+        stack.apply(Pairs::next),
+        stack.apply(Pairs::questions),
+        stack.apply(Pairs::answers));
   }
 
   /** How many tokens {@link #tokenLoss} is the mean of. */
@@ -59,9 +78,18 @@ record Pairs(Tensor joined, Tensor next, Tensor questions, Tensor answers) {
   /** The cross-entropy of the answers' tokens. The vocabulary is scored only at their positions. */
   NDArray tokenLoss(TorchOps ops, Encoder encoder, Head head) {
     Torch torch = ops.torch();
-    List<NDArray> kept = torch.callForList("at = torch.nonzero($1.flatten() >= 0).squeeze(1)\n[$0.flatten(0, 1).index_select(0, at), $1.flatten().index_select(0, at).to($2)]",
-        encoder.apply(ops, torch.upload(joined)), torch.upload(next), Torch.INT64);
-    return torch.call("torch.cross_entropy_loss($0.to($2), $1)", head.apply(ops, unused -> kept.get(0)), kept.get(1), Torch.FLOAT32);
+    List<NDArray> kept =
+        torch.callForList(
+            "at = torch.nonzero($1.flatten() >= 0).squeeze(1)\n"
+                + "[$0.flatten(0, 1).index_select(0, at), $1.flatten().index_select(0, at).to($2)]",
+            encoder.apply(ops, torch.upload(joined)),
+            torch.upload(next),
+            Torch.INT64);
+    return torch.call(
+        "torch.cross_entropy_loss($0.to($2), $1)",
+        head.apply(ops, unused -> kept.get(0)),
+        kept.get(1),
+        Torch.FLOAT32);
   }
 
   private static Tensor join(int[]... parts) {

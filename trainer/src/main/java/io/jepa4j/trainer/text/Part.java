@@ -27,12 +27,16 @@ record Part(List<Passage> head, List<Shard> shards, long size, double weight) {
       }
       if (head.size() > buffer) {
         double mean = head.stream().mapToInt(Passage::length).average().orElseThrow();
-        double characters = shards.stream().mapToDouble(each -> characters(each.isLocal() ? each : shards.get(0))).sum();
+        double characters =
+            shards.stream()
+                .mapToDouble(each -> characters(each.isLocal() ? each : shards.get(0)))
+                .sum();
         return new Part(head, shards, Math.max(head.size(), (long) (characters / mean)), weight);
       }
     }
     if (head.isEmpty()) {
-      throw Jepa4jException.Kind.INVALID.because("%s holds no text. Check the path, and --input-column.", shards.get(0).name());
+      throw Jepa4jException.Kind.INVALID.because(
+          "%s holds no text. Check the path, and --input-column.", shards.get(0).name());
     }
     return new Part(head, List.of(), head.size(), weight);
   }
@@ -41,13 +45,21 @@ record Part(List<Passage> head, List<Shard> shards, long size, double weight) {
   Holdout<Part> split(Recipe recipe) {
     Holdout<List<Integer>> indices = Dataset.splitAtRandom(head.size(), recipe);
     if (shards.isEmpty()) {
-      return indices.map(own -> new Part(own.stream().map(head::get).toList(), List.of(), own.size(), weight));
+      return indices.map(
+          own -> new Part(own.stream().map(head::get).toList(), List.of(), own.size(), weight));
     }
     Path first = shards.get(0).file().get();
-    int held = (int) head.stream().limit(indices.validation().size()).filter(passage -> passage.file().equals(first)).count();
+    int held =
+        (int)
+            head.stream()
+                .limit(indices.validation().size())
+                .filter(passage -> passage.file().equals(first))
+                .count();
     List<Shard> rest = new ArrayList<>(shards);
     rest.set(0, shards.get(0).skipping(held));
-    return new Holdout<>(new Part(head.subList(held, head.size()), rest, size - held, weight), new Part(head.subList(0, held), List.of(), held, weight));
+    return new Holdout<>(
+        new Part(head.subList(held, head.size()), rest, size - held, weight),
+        new Part(head.subList(0, held), List.of(), held, weight));
   }
 
   private static double characters(Shard shard) {

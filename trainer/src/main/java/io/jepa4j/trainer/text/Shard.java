@@ -28,31 +28,55 @@ record Shard(String name, Supplier<Path> file, Columns columns, int skipped) {
   private static final Pattern ON_HUB = Pattern.compile("hf://datasets/([^/]+/[^/]+)/(.+)");
   private static final Pattern RANGE = Pattern.compile("(.*)\\{(\\d{1,6})\\.\\.(\\d{1,6})}(.*)");
 
-  /** A file, the text files of a folder, or a range such as {@code part-{000..127}.json.gz}, here or on the hub. */
+  /**
+   * A file, the text files of a folder, or a range such as {@code part-{000..127}.json.gz}, here or
+   * on the hub.
+   */
   static List<Shard> of(String source, Columns columns) {
     Matcher range = RANGE.matcher(source);
     if (range.matches()) {
       String digits = "%0" + range.group(2).length() + "d";
-      return IntStream.rangeClosed(Integer.parseInt(range.group(2)), Integer.parseInt(range.group(3)))
-          .mapToObj(i -> range.group(1) + String.format(Locale.ROOT, digits, i) + range.group(4)).flatMap(one -> of(one, columns).stream()).toList();
+      return IntStream.rangeClosed(
+              Integer.parseInt(range.group(2)), Integer.parseInt(range.group(3)))
+          .mapToObj(i -> range.group(1) + String.format(Locale.ROOT, digits, i) + range.group(4))
+          .flatMap(one -> of(one, columns).stream())
+          .toList();
     }
     if (source.startsWith(Sources.HUB)) {
       Matcher parts = ON_HUB.matcher(source);
       if (!parts.matches() || !Hub.isId(parts.group(1))) {
-        throw Jepa4jException.Kind.INVALID.because("%s names no file on the hub. Write hf://datasets/OWNER/NAME/FILE, with a range such as {00000..01023} for many.", source);
+        throw Jepa4jException.Kind.INVALID.because(
+            "%s names no file on the hub. Write hf://datasets/OWNER/NAME/FILE, with a range such as"
+                + " {00000..01023} for many.",
+            source);
       }
-      return List.of(new Shard(source, () -> Hub.fetchData(parts.group(1), parts.group(2), HubSettings.of(System.getenv())), columns, 0));
+      return List.of(
+          new Shard(
+              source,
+              () -> Hub.fetchData(parts.group(1), parts.group(2), HubSettings.of(System.getenv())),
+              columns,
+              0));
     }
     Path data = Path.of(source);
-    return files(data).stream().map(file -> new Shard(NamedFile.under(data, file).id(), () -> file, columns, 0)).toList();
+    return files(data).stream()
+        .map(file -> new Shard(NamedFile.under(data, file).id(), () -> file, columns, 0))
+        .toList();
   }
 
   /** What describes a data set is not part of it. */
   static List<Path> files(Path data) {
-    List<Path> files = Files.isRegularFile(data) ? List.of(data)
-        : InputFolder.list(data, file -> TextRows.suggestedBy(file) && !String.valueOf(file.getFileName()).matches("(?i)(readme|licen[cs]e|classes|dataset_infos?)\\..*"));
+    List<Path> files =
+        Files.isRegularFile(data)
+            ? List.of(data)
+            : InputFolder.list(
+                data,
+                file ->
+                    TextRows.suggestedBy(file)
+                        && !String.valueOf(file.getFileName())
+                            .matches("(?i)(readme|licen[cs]e|classes|dataset_infos?)\\..*"));
     if (files.isEmpty()) {
-      throw Jepa4jException.Kind.INVALID.because("%s: no text here. Give .txt, .csv, .tsv or .jsonl files, gzipped if you like.", data);
+      throw Jepa4jException.Kind.INVALID.because(
+          "%s: no text here. Give .txt, .csv, .tsv or .jsonl files, gzipped if you like.", data);
     }
     return files;
   }

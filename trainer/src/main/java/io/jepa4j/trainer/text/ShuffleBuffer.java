@@ -9,10 +9,15 @@ import java.util.List;
 import java.util.random.RandomGenerator;
 
 /**
- * Makes batches of texts of similar length. The stream is cut into blocks of one buffer, and each is shuffled by its number, so that a batch depends on nothing but its own: the step is the whole position.
+ * Makes batches of texts of similar length. The stream is cut into blocks of one buffer, and each
+ * is shuffled by its number, so that a batch depends on nothing but its own: the step is the whole
+ * position.
  */
 final class ShuffleBuffer {
-  /** So many batches are sorted by length together. More would waste less, and keep the same company more often. */
+  /**
+   * So many batches are sorted by length together. More would waste less, and keep the same company
+   * more often.
+   */
   private static final int SORTED = 32;
 
   private final List<Part> parts;
@@ -55,10 +60,19 @@ final class ShuffleBuffer {
 
   private List<List<Passage>> cut(List<Passage> passages) {
     RandomGenerator random = seeds.stream("buffer", block);
-    Passage[] shuffled = Arrays.stream(Seeds.permutation(passages.size(), random)).mapToObj(passages::get).toArray(Passage[]::new);
+    Passage[] shuffled =
+        Arrays.stream(Seeds.permutation(passages.size(), random))
+            .mapToObj(passages::get)
+            .toArray(Passage[]::new);
     for (int from = 0; from < shuffled.length; from += SORTED * rows) {
-      Arrays.sort(shuffled, from, Math.min(shuffled.length, from + SORTED * rows), Comparator.comparingInt(Passage::length));
+      Arrays.sort(
+          shuffled,
+          from,
+          Math.min(shuffled.length, from + SORTED * rows),
+          Comparator.comparingInt(Passage::length));
     }
-    return Arrays.stream(Seeds.permutation(batchesPerBlock, random)).mapToObj(batch -> Arrays.asList(shuffled).subList(batch * rows, (batch + 1) * rows)).toList();
+    return Arrays.stream(Seeds.permutation(batchesPerBlock, random))
+        .mapToObj(batch -> Arrays.asList(shuffled).subList(batch * rows, (batch + 1) * rows))
+        .toList();
   }
 }

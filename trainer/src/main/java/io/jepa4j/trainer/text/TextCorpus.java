@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.text;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.jepa4j.core.storage.Sha256;
 import io.jepa4j.trainer.data.Dataset;
 import io.jepa4j.trainer.data.Feed;
@@ -10,9 +12,11 @@ import io.jepa4j.trainer.recipe.Recipe;
 import java.security.MessageDigest;
 import java.util.List;
 import java.util.stream.IntStream;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
-/** Texts to pretrain on. Whatever their size, no more than two shuffle buffers of them are in memory. */
+/**
+ * Texts to pretrain on. Whatever their size, no more than two shuffle buffers of them are in
+ * memory.
+ */
 final class TextCorpus implements Dataset {
   private final List<Part> parts;
   private final List<Passage> heads;
@@ -25,13 +29,27 @@ final class TextCorpus implements Dataset {
   }
 
   static TextCorpus open(Sources sources, int buffer) {
-    List<List<Shard>> shards = sources.names().stream().map(name -> Shard.of(name, sources.columns())).toList();
+    List<List<Shard>> shards =
+        sources.names().stream().map(name -> Shard.of(name, sources.columns())).toList();
     List<Shard> all = shards.stream().flatMap(List::stream).toList();
-    List<Part> parts = sources.weights().isEmpty() ? List.of(Part.read(all, buffer, 1))
-        : IntStream.range(0, shards.size()).mapToObj(i -> Part.read(shards.get(i), buffer / shards.size() + 1, sources.weights().get(i))).toList();
+    List<Part> parts =
+        sources.weights().isEmpty()
+            ? List.of(Part.read(all, buffer, 1))
+            : IntStream.range(0, shards.size())
+                .mapToObj(
+                    i ->
+                        Part.read(
+                            shards.get(i), buffer / shards.size() + 1, sources.weights().get(i)))
+                .toList();
     MessageDigest digest = Sha256.start();
     all.forEach(shard -> digest.update((shard.name() + "\n").getBytes(UTF_8)));
-    parts.forEach(part -> part.head().forEach(passage -> digest.update((passage.text() + "\n" + passage.answer() + "\n").getBytes(UTF_8))));
+    parts.forEach(
+        part ->
+            part.head()
+                .forEach(
+                    passage ->
+                        digest.update(
+                            (passage.text() + "\n" + passage.answer() + "\n").getBytes(UTF_8))));
     return new TextCorpus(parts, Sha256.finish(digest));
   }
 
@@ -69,7 +87,9 @@ final class TextCorpus implements Dataset {
     List<Holdout<Part>> splits = parts.stream().map(part -> part.split(recipe)).toList();
     return new Holdout<>(
         new TextCorpus(splits.stream().map(Holdout::train).toList(), digest),
-        new TextCorpus(splits.stream().map(Holdout::validation).filter(part -> part.size() > 0).toList(), digest));
+        new TextCorpus(
+            splits.stream().map(Holdout::validation).filter(part -> part.size() > 0).toList(),
+            digest));
   }
 
   @Override

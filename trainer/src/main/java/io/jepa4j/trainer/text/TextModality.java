@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.text;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.bundle.Manifest;
@@ -45,7 +47,6 @@ import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 /** Text-JEPA on any text, and LLM-JEPA on questions with answers. */
 public final class TextModality implements Modality {
@@ -62,25 +63,45 @@ public final class TextModality implements Modality {
   @Override
   public boolean recognises(Sources sources) {
     List<Path> files = sources.firstFiles();
-    return sources.names().stream().anyMatch(name -> name.startsWith(Sources.HUB) || (name.contains("{") && TextRows.suggestedBy(Path.of(name))))
-        || files.stream().anyMatch(file -> (files.size() == 1 || TextRows.suggestedBy(file)) && !Sources.firstLines(file).isEmpty());
+    return sources.names().stream()
+            .anyMatch(
+                name ->
+                    name.startsWith(Sources.HUB)
+                        || (name.contains("{") && TextRows.suggestedBy(Path.of(name))))
+        || files.stream()
+            .anyMatch(
+                file ->
+                    (files.size() == 1 || TextRows.suggestedBy(file))
+                        && !Sources.firstLines(file).isEmpty());
   }
 
   @Override
   public RecipeChoice choose(Sources sources, Device device, Optional<Manifest> from) {
-    boolean pairs = !sources.names().isEmpty() && sources.columns().label().isEmpty() && !TextCorpus.open(sources, 1).heads().get(0).answer().isEmpty();
+    boolean pairs =
+        !sources.names().isEmpty()
+            && sources.columns().label().isEmpty()
+            && !TextCorpus.open(sources, 1).heads().get(0).answer().isEmpty();
     if (from.isPresent()) {
-      return RecipeChoice.continuing(pairs && from.get().architecture().encoder().transformer().causal() ? "continue-llm-jepa" : "continue-text");
+      return RecipeChoice.continuing(
+          pairs && from.get().architecture().encoder().transformer().causal()
+              ? "continue-llm-jepa"
+              : "continue-text");
     }
     boolean cpu = device.type() == Device.Type.CPU;
-    return new RecipeChoice((pairs ? "llm-jepa" : "text-jepa") + (cpu ? "-tiny" : ""), (pairs ? "the data is questions with answers" : "the data is text") + (cpu ? ", and it learns in minutes on a CPU" : ", and there is a GPU"));
+    return new RecipeChoice(
+        (pairs ? "llm-jepa" : "text-jepa") + (cpu ? "-tiny" : ""),
+        (pairs ? "the data is questions with answers" : "the data is text")
+            + (cpu ? ", and it learns in minutes on a CPU" : ", and there is a GPU"));
   }
 
   @Override
   public Dataset open(Sources sources, Recipe recipe) {
     TextCorpus corpus = TextCorpus.open(sources, recipe.text().shuffleBuffer());
     if (corpus.size() < 2) {
-      throw Jepa4jException.Kind.INVALID.because("%s holds one text, and a JEPA learns by telling texts apart. Put each paragraph on a line of its own.", sources.names().get(0));
+      throw Jepa4jException.Kind.INVALID.because(
+          "%s holds one text, and a JEPA learns by telling texts apart. Put each paragraph on a"
+              + " line of its own.",
+          sources.names().get(0));
     }
     return corpus;
   }
@@ -92,9 +113,15 @@ public final class TextModality implements Modality {
     int size;
     if (settings.tokenizer().isEmpty()) {
       AtomicLong characters = new AtomicLong();
-      BytePairs learned = new BytePairs(
-          train.stream().flatMap(corpus -> ((TextCorpus) corpus).heads().stream()).takeWhile(passage -> characters.addAndGet(passage.length()) < TOKENIZER_CHARACTERS).flatMap(passage -> Stream.of(passage.text(), passage.answer())),
-          settings.vocabulary(), settings.lowercase());
+      BytePairs learned =
+          new BytePairs(
+              train.stream()
+                  .flatMap(corpus -> ((TextCorpus) corpus).heads().stream())
+                  .takeWhile(
+                      passage -> characters.addAndGet(passage.length()) < TOKENIZER_CHARACTERS)
+                  .flatMap(passage -> Stream.of(passage.text(), passage.answer())),
+              settings.vocabulary(),
+              settings.lowercase());
       file = learned.file();
       size = train.isPresent() ? learned.size() : settings.vocabulary();
     } else {
@@ -108,7 +135,13 @@ public final class TextModality implements Modality {
     }
     // Two more rows: the end of an answer, and [PRED].
     Encoder.Spec plain = recipe.encoder(new TokenStem.Spec(size + 2), reading.shape());
-    Encoder.Spec decoder = new Encoder.Spec(plain.stem(), plain.positions(), false, plain.transformer().withCausalAttention(), List.of(Pooling.LAST, Pooling.MEAN));
+    Encoder.Spec decoder =
+        new Encoder.Spec(
+            plain.stem(),
+            plain.positions(),
+            false,
+            plain.transformer().withCausalAttention(),
+            List.of(Pooling.LAST, Pooling.MEAN));
     return answering(decoder, reading, size, Weights.of(Map.of()));
   }
 
@@ -118,14 +151,22 @@ public final class TextModality implements Modality {
       return Modality.super.adapt(recipe, given, train);
     }
     if (!(given.architecture().heads().get(LanguageHead.NAME) instanceof LanguageHead.Spec head)) {
-      throw Jepa4jException.Kind.INVALID.because("LLM-JEPA trains a model that generates, and that of --from does not. Start from one such as distilbert/distilgpt2, or use the recipe continue-text.");
+      throw Jepa4jException.Kind.INVALID.because(
+          "LLM-JEPA trains a model that generates, and that of --from does not. Start from one such"
+              + " as distilbert/distilgpt2, or use the recipe continue-text.");
     }
-    return answering(given.architecture().encoder(), (TextPreprocessing) given.preprocessing(), head.endToken(), given.weights());
+    return answering(
+        given.architecture().encoder(),
+        (TextPreprocessing) given.preprocessing(),
+        head.endToken(),
+        given.weights());
   }
 
   @Override
   public Pretraining<?> objective(Student student, Variables variables) {
-    return student.recipe().objective() == Recipe.Method.LLM_JEPA ? new LlmJepa(student, variables) : Modality.super.objective(student, variables);
+    return student.recipe().objective() == Recipe.Method.LLM_JEPA
+        ? new LlmJepa(student, variables)
+        : Modality.super.objective(student, variables);
   }
 
   @Override
@@ -133,11 +174,27 @@ public final class TextModality implements Modality {
     if (specimens.model().architecture().predictor() != null) {
       Tokenizer tokenizer = ((TextPreprocessing) specimens.model().preprocessing()).loaded();
       page.heading("Masks").paragraph("What is marked is hidden, and its latents are predicted.");
-      specimens.shown().filter(i -> specimens.inputs().apply(i).size(1) > 1).forEach(i -> {
-        BitSet hidden = new BitSet();
-        specimens.masks().apply(i).get(0).hidden().forEach(span -> IntStream.range(0, span.size(1)).forEach(at -> hidden.set((int) span.data()[at])));
-        page.marked(tokenizer.pieces(specimens.captions().get(i)).subList(0, specimens.inputs().apply(i).size(1)), hidden::get);
-      });
+      specimens
+          .shown()
+          .filter(i -> specimens.inputs().apply(i).size(1) > 1)
+          .forEach(
+              i -> {
+                BitSet hidden = new BitSet();
+                specimens
+                    .masks()
+                    .apply(i)
+                    .get(0)
+                    .hidden()
+                    .forEach(
+                        span ->
+                            IntStream.range(0, span.size(1))
+                                .forEach(at -> hidden.set((int) span.data()[at])));
+                page.marked(
+                    tokenizer
+                        .pieces(specimens.captions().get(i))
+                        .subList(0, specimens.inputs().apply(i).size(1)),
+                    hidden::get);
+              });
     }
     specimens.addCaptionsTo(page);
   }
@@ -147,7 +204,9 @@ public final class TextModality implements Modality {
   public Optional<LabelledFiles> labelled(Path data, Columns columns) {
     List<Path> files = Shard.files(data);
     if (areDocuments(data, files)) {
-      return files.stream().allMatch(file -> data.relativize(file).getNameCount() > 1) ? Optional.of(LabelledFiles.byFolder(data, files)) : Optional.empty();
+      return files.stream().allMatch(file -> data.relativize(file).getNameCount() > 1)
+          ? Optional.of(LabelledFiles.byFolder(data, files))
+          : Optional.empty();
     }
     if (read(data, columns, MOST_MEASURED).stream().allMatch(row -> row.label().isEmpty())) {
       return Optional.empty();
@@ -155,10 +214,15 @@ public final class TextModality implements Modality {
     List<Passage> rows = read(data, columns, Integer.MAX_VALUE);
     for (Passage row : rows) {
       if (row.label().isEmpty()) {
-        throw Jepa4jException.Kind.INVALID.because("%s: line %d has no label. Complete or remove it.", row.file(), row.line());
+        throw Jepa4jException.Kind.INVALID.because(
+            "%s: line %d has no label. Complete or remove it.", row.file(), row.line());
       }
     }
-    return Optional.of(new LabelledFiles(rows.stream().map(Passage::name).toList(), rows.stream().map(Passage::content).toList(), rows.stream().map(Passage::label).toList()));
+    return Optional.of(
+        new LabelledFiles(
+            rows.stream().map(Passage::name).toList(),
+            rows.stream().map(Passage::content).toList(),
+            rows.stream().map(Passage::label).toList()));
   }
 
   /** In a folder of plain files each is one input. Otherwise each row or line is. */
@@ -168,13 +232,30 @@ public final class TextModality implements Modality {
     if (areDocuments(data, files)) {
       return files.stream().map(file -> NamedFile.under(data, file)).toList();
     }
-    return read(data, columns, Integer.MAX_VALUE).stream().map(row -> {
-      Map<String, Object> kept = new TreeMap<>(Map.of("text", row.text().substring(0, row.text().offsetByCodePoints(0, Math.min(LONGEST_KEPT, row.text().codePointCount(0, row.text().length()))))));
-      if (!row.label().isEmpty()) {
-        kept.put("label", row.label());
-      }
-      return new NamedFile(row.name(), NamedFile.under(data, row.name()).id(), row.content(), kept);
-    }).toList();
+    return read(data, columns, Integer.MAX_VALUE).stream()
+        .map(
+            row -> {
+              Map<String, Object> kept =
+                  new TreeMap<>(
+                      Map.of(
+                          "text",
+                          row.text()
+                              .substring(
+                                  0,
+                                  row.text()
+                                      .offsetByCodePoints(
+                                          0,
+                                          Math.min(
+                                              LONGEST_KEPT,
+                                              row.text()
+                                                  .codePointCount(0, row.text().length()))))));
+              if (!row.label().isEmpty()) {
+                kept.put("label", row.label());
+              }
+              return new NamedFile(
+                  row.name(), NamedFile.under(data, row.name()).id(), row.content(), kept);
+            })
+        .toList();
   }
 
   @Override
@@ -189,19 +270,34 @@ public final class TextModality implements Modality {
     if (architecture.predictor() != null) {
       return List.of(LatentScores.of(exam, passages));
     }
-    boolean asked = architecture.heads().containsKey(LanguageHead.NAME) && !passages.isEmpty() && !passages.get(0).answer().isEmpty();
+    boolean asked =
+        architecture.heads().containsKey(LanguageHead.NAME)
+            && !passages.isEmpty()
+            && !passages.get(0).answer().isEmpty();
     return asked ? List.of(new AnswerScores(exam, passages).measure()) : List.of();
   }
 
-  private static Design answering(Encoder.Spec decoder, TextPreprocessing reading, int endToken, Weights known) {
-    List<Integer> separator = Arrays.stream(reading.loaded().encode(SEPARATOR).ids()).boxed().toList();
-    return new Design(new Architecture(decoder, null, Map.of(LanguageHead.NAME, new LanguageHead.Spec(endToken, separator, true))), reading, known);
+  private static Design answering(
+      Encoder.Spec decoder, TextPreprocessing reading, int endToken, Weights known) {
+    List<Integer> separator =
+        Arrays.stream(reading.loaded().encode(SEPARATOR).ids()).boxed().toList();
+    return new Design(
+        new Architecture(
+            decoder,
+            null,
+            Map.of(LanguageHead.NAME, new LanguageHead.Spec(endToken, separator, true))),
+        reading,
+        known);
   }
 
   /** A Unigram model lists its tokens, and the others number them. */
   private static int vocabulary(JsonNode tokenizer) {
     JsonNode tokens = tokenizer.at("/model/vocab");
-    IntStream numbers = Stream.concat(tokens.valueStream(), tokenizer.path("added_tokens").valueStream().map(token -> token.path("id"))).mapToInt(JsonNode::asInt);
+    IntStream numbers =
+        Stream.concat(
+                tokens.valueStream(),
+                tokenizer.path("added_tokens").valueStream().map(token -> token.path("id")))
+            .mapToInt(JsonNode::asInt);
     return Math.max(tokens.size(), 1 + numbers.max().orElse(1));
   }
 
@@ -210,6 +306,9 @@ public final class TextModality implements Modality {
   }
 
   private static List<Passage> read(Path data, Columns columns, int most) {
-    return Shard.files(data).stream().flatMap(file -> TextRows.open(file, columns)).limit(most).toList();
+    return Shard.files(data).stream()
+        .flatMap(file -> TextRows.open(file, columns))
+        .limit(most)
+        .toList();
   }
 }

@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.text;
 
+import de.siegmar.fastcsv.reader.CsvParseException;
+import java.util.Objects;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.Table;
 import io.jepa4j.core.storage.TextStream;
@@ -20,7 +22,10 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Streams the passages of one file: the rows of a table, the objects of JSON Lines, or the lines of anything else. Any may be gzipped. */
+/**
+ * Streams the passages of one file: the rows of a table, the objects of JSON Lines, or the lines of
+ * anything else. Any may be gzipped.
+ */
 final class TextRows {
   private static final Pattern TABLE = Pattern.compile("(?i).*\\.[ct]sv(\\.gz)?");
   private static final Pattern JSON = Pattern.compile("(?i).*\\.(jsonl?|ndjson)(\\.gz)?");
@@ -41,7 +46,8 @@ final class TextRows {
   }
 
   static boolean suggestedBy(Path file) {
-    return isPlain(file) || Stream.of(TABLE, JSON).anyMatch(kind -> kind.matcher(file.toString()).matches());
+    return isPlain(file)
+        || Stream.of(TABLE, JSON).anyMatch(kind -> kind.matcher(file.toString()).matches());
   }
 
   static boolean isPlain(Path file) {
@@ -55,7 +61,8 @@ final class TextRows {
       try {
         TextRows rows = new TextRows(file, columns);
         Iterator<Passage> passages = rows.named(() -> rows.passages(text));
-        return lazily(() -> rows.named(() -> passages.hasNext() ? passages.next() : null)).onClose(() -> close(text));
+        return lazily(() -> rows.named(() -> passages.hasNext() ? passages.next() : null))
+            .onClose(() -> close(text));
       } catch (RuntimeException e) {
         close(text);
         throw e;
@@ -68,17 +75,22 @@ final class TextRows {
   private Iterator<Passage> passages(BufferedReader text) {
     List<String> start = Sources.firstLines(file);
     if (start.isEmpty() && text.lines().anyMatch(line -> !line.isBlank())) {
-      throw Jepa4jException.Kind.UNKNOWN_FORMAT.because("this is not text. Give plain text, CSV or JSON Lines, gzipped if you like.");
+      throw Jepa4jException.Kind.UNKNOWN_FORMAT.because(
+          "this is not text. Give plain text, CSV or JSON Lines, gzipped if you like.");
     }
     boolean chosen = columns.input().isPresent() || columns.label().isPresent();
     Stream<Passage> all;
-    if (JSON.matcher(file.toString()).matches() || (!start.isEmpty() && start.get(0).matches("\\s*\\{\\s*\".*}\\s*"))) {
+    if (JSON.matcher(file.toString()).matches()
+        || (!start.isEmpty() && start.get(0).matches("\\s*\\{\\s*\".*}\\s*"))) {
       all = laidOut(new JsonRows(text, this::skip).rows());
     } else if (chosen || TABLE.matcher(file.toString()).matches()) {
       all = laidOut(DelimitedRows.of(text, start));
     } else {
       AtomicLong number = new AtomicLong();
-      all = text.lines().map(line -> new Passage(file, number.incrementAndGet(), line.strip(), "", "")).filter(line -> !line.text().isEmpty());
+      all =
+          text.lines()
+              .map(line -> new Passage(file, number.incrementAndGet(), line.strip(), "", ""))
+              .filter(line -> !line.text().isEmpty());
     }
     return all.filter(this::hasText).iterator();
   }
@@ -89,11 +101,15 @@ final class TextRows {
     if (sample.isEmpty()) {
       return Stream.empty();
     }
-    boolean headed = sample.get(0).line() == 0 || Layout.isHeader(sample.get(0), sample.subList(1, sample.size()), columns);
+    boolean headed =
+        sample.get(0).line() == 0
+            || Layout.isHeader(sample.get(0), sample.subList(1, sample.size()), columns);
     Table.Row header = headed ? sample.get(0) : new Table.Row(0, List.of());
     List<Table.Row> body = sample.subList(headed ? 1 : 0, sample.size());
     Layout layout = Layout.of(header, body, columns);
-    return Stream.concat(body.stream(), lazily(next)).filter(row -> !row.cells().equals(header.cells())).map(row -> layout.read(file, row));
+    return Stream.concat(body.stream(), lazily(next))
+        .filter(row -> !row.cells().equals(header.cells()))
+        .map(row -> layout.read(file, row));
   }
 
   private boolean hasText(Passage passage) {
@@ -106,10 +122,19 @@ final class TextRows {
 
   private void skip(long line, String reason) {
     if (++skipped > MAX_SKIPPED * Math.max(LEAST_JUDGED, seen)) {
-      throw Jepa4jException.Kind.UNREADABLE.because("%d rows cannot be read, the last on line %d: %s. Check the file, and --input-column.", skipped, line, reason);
+      throw Jepa4jException.Kind.UNREADABLE.because(
+          "%d rows cannot be read, the last on line %d: %s. Check the file, and --input-column.",
+          skipped, line, reason);
     }
     if (skipped <= SHOWN) {
-      Progress.say("Skipped line " + line + " of " + file + ": " + reason + (skipped == SHOWN ? ". Any others go unmentioned." : "."));
+      Progress.say(
+          "Skipped line "
+              + line
+              + " of "
+              + file
+              + ": "
+              + reason
+              + (skipped == SHOWN ? ". Any others go unmentioned." : "."));
     }
   }
 
@@ -118,16 +143,26 @@ final class TextRows {
     try {
       return reading.get();
     } catch (UncheckedIOException e) {
-      throw Jepa4jException.of(file, e.getCause());
-    } catch (de.siegmar.fastcsv.reader.CsvParseException e) {
-      throw (e.getCause() instanceof Jepa4jException refusal ? refusal : Jepa4jException.Kind.UNREADABLE.because("the table cannot be read after row %d. Look there for a quote that is not closed.", seen).from(e)).at(file);
+      throw Jepa4jException.of(file, Objects.requireNonNull(e.getCause()));
+    } catch (CsvParseException e) {
+      throw (e.getCause() instanceof Jepa4jException refusal
+              ? refusal
+              : Jepa4jException.Kind.UNREADABLE
+                  .because(
+                      "the table cannot be read after row %d. Look there for a quote that is not"
+                          + " closed.",
+                      seen)
+                  .from(e))
+          .at(file);
     } catch (Jepa4jException e) {
       throw e.at(file);
     }
   }
 
   private static <T> Stream<T> lazily(Supplier<@Nullable T> next) {
-    return Stream.generate(() -> Optional.<T>ofNullable(next.get())).takeWhile(Optional::isPresent).map(Optional::orElseThrow);
+    return Stream.generate(() -> Optional.<T>ofNullable(next.get()))
+        .takeWhile(Optional::isPresent)
+        .map(Optional::orElseThrow);
   }
 
   private static void close(Reader text) {

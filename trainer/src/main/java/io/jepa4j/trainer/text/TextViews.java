@@ -15,7 +15,10 @@ import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
 import java.util.stream.Stream;
 
-/** Random stretches of texts. All are as long as the batch's shortest text allows, so training computes no padding. */
+/**
+ * Random stretches of texts. All are as long as the batch's shortest text allows, so training
+ * computes no padding.
+ */
 record TextViews(List<Passage> heads, ShuffleBuffer buffer, Feed feed) implements Views {
   /** Nothing beyond this many characters to a token is tokenised. */
   private static final int CHARACTERS_PER_TOKEN = 12;
@@ -25,18 +28,39 @@ record TextViews(List<Passage> heads, ShuffleBuffer buffer, Feed feed) implement
     TextPreprocessing reading = (TextPreprocessing) renderings.get(0);
     RandomGenerator random = feed.seeds().stream("crops", index);
     // Every rank tokenises the whole batch, so that all agree on its length.
-    List<Tokens> texts = buffer.batch(index).stream().map(passage -> stretch(passage.text(), reading, random)).toList()
-        .parallelStream().map(text -> atLeastTwo(text, reading.loaded())).toList();
-    int shortest = Math.min(reading.maxTokens(), texts.stream().mapToInt(Tokens::length).min().orElseThrow());
+    List<Tokens> texts =
+        buffer.batch(index).stream()
+            .map(passage -> stretch(passage.text(), reading, random))
+            .toList()
+            .parallelStream()
+            .map(text -> atLeastTwo(text, reading.loaded()))
+            .toList();
+    int shortest =
+        Math.min(reading.maxTokens(), texts.stream().mapToInt(Tokens::length).min().orElseThrow());
     int least = Math.min(shortest, 2 + texts.get(0).before() + texts.get(0).after());
-    int length = (int) Math.max(least, feed.recipe().augment().cropScale().uniform(random) * shortest);
-    Supplier<Tensor> crop = () -> feed.ranks().share(Tensor.stack(texts.stream().map(text -> text.window(random.nextInt(text.length() - length + 1), length)).toList()));
-    return aligned ? Collections.nCopies(renderings.size(), crop.get()) : Stream.generate(crop).limit(renderings.size()).toList();
+    int length =
+        (int) Math.max(least, feed.recipe().augment().cropScale().uniform(random) * shortest);
+    Supplier<Tensor> crop =
+        () ->
+            feed.ranks()
+                .share(
+                    Tensor.stack(
+                        texts.stream()
+                            .map(
+                                text ->
+                                    text.window(random.nextInt(text.length() - length + 1), length))
+                            .toList()));
+    return aligned
+        ? Collections.nCopies(renderings.size(), crop.get())
+        : Stream.generate(crop).limit(renderings.size()).toList();
   }
 
   @Override
   public Tensor plain(int[] inputs, Preprocessing rendering) {
-    return Tensor.stackPadded(Arrays.stream(inputs).mapToObj(input -> rendering.open(heads.get(input).content(), Decoders.LOCAL).input()).toList());
+    return Tensor.stackPadded(
+        Arrays.stream(inputs)
+            .mapToObj(input -> rendering.open(heads.get(input).content(), Decoders.LOCAL).input())
+            .toList());
   }
 
   /** This rank's passages of a batch, whole. */

@@ -20,9 +20,13 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
-/** Texts as weighted counts of their words: the baseline that an encoder has to beat to be worth its cost. */
+/**
+ * Texts as weighted counts of their words: the baseline that an encoder has to beat to be worth its
+ * cost.
+ */
 final class TfIdf {
-  private static final Pattern WORD = Pattern.compile("\\p{IsIdeographic}|[\\p{L}\\p{N}&&[^\\p{IsIdeographic}]]+");
+  private static final Pattern WORD =
+      Pattern.compile("\\p{IsIdeographic}|[\\p{L}\\p{N}&&[^\\p{IsIdeographic}]]+");
   private static final int NEIGHBOURS = 20;
   private static final int EPOCHS = 15;
 
@@ -38,12 +42,14 @@ final class TfIdf {
 
   TfIdf(List<String> texts) {
     Map<String, Integer> holders = new TreeMap<>();
-    texts.forEach(text -> counts(text).keySet().forEach(word -> holders.merge(word, 1, Integer::sum)));
-    holders.forEach((word, count) -> {
-      numbers.put(word, numbers.size());
-      rarities.add(1 + Math.log((1.0 + texts.size()) / (1 + count)));
-      postings.add(new ArrayList<>());
-    });
+    texts.forEach(
+        text -> counts(text).keySet().forEach(word -> holders.merge(word, 1, Integer::sum)));
+    holders.forEach(
+        (word, count) -> {
+          numbers.put(word, numbers.size());
+          rarities.add(1 + Math.log((1.0 + texts.size()) / (1 + count)));
+          postings.add(new ArrayList<>());
+        });
     bags = texts.stream().map(this::bag).toList();
     for (int text = 0; text < bags.size(); text++) {
       Bag bag = bags.get(text);
@@ -59,9 +65,20 @@ final class TfIdf {
     TfIdf index = new TfIdf(texts(train));
     double[][] weights = index.regress(labels, classes.size());
     List<String> asked = texts(test);
-    ToDoubleFunction<Function<String, double[]>> accuracy = scores ->
-        IntStream.range(0, asked.size()).parallel().filter(i -> classes.get(best(scores.apply(asked.get(i)))).equals(test.labels().get(i))).count() / (double) asked.size();
-    return new Evaluation.Accuracy(accuracy.applyAsDouble(text -> index.votes(text, labels, classes.size())), accuracy.applyAsDouble(text -> chances(weights, index.bag(text))));
+    ToDoubleFunction<Function<String, double[]>> accuracy =
+        scores ->
+            IntStream.range(0, asked.size())
+                    .parallel()
+                    .filter(
+                        i ->
+                            classes
+                                .get(best(scores.apply(asked.get(i))))
+                                .equals(test.labels().get(i)))
+                    .count()
+                / (double) asked.size();
+    return new Evaluation.Accuracy(
+        accuracy.applyAsDouble(text -> index.votes(text, labels, classes.size())),
+        accuracy.applyAsDouble(text -> chances(weights, index.bag(text))));
   }
 
   /** The cosine of a text with each of those that this was made from. */
@@ -78,7 +95,9 @@ final class TfIdf {
 
   /** The first of the highest. */
   static int best(double[] scores) {
-    return IntStream.range(0, scores.length).reduce((a, b) -> scores[b] > scores[a] ? b : a).orElseThrow();
+    return IntStream.range(0, scores.length)
+        .reduce((a, b) -> scores[b] > scores[a] ? b : a)
+        .orElseThrow();
   }
 
   private double[] votes(String text, int[] labels, int classes) {
@@ -112,30 +131,52 @@ final class TfIdf {
   }
 
   private static double[] chances(double[][] weights, Bag bag) {
-    double[] odds = Arrays.stream(weights).mapToDouble(own -> Math.exp(IntStream.range(0, bag.words().length).mapToDouble(i -> own[bag.words()[i]] * bag.weights()[i]).sum())).toArray();
+    double[] odds =
+        Arrays.stream(weights)
+            .mapToDouble(
+                own ->
+                    Math.exp(
+                        IntStream.range(0, bag.words().length)
+                            .mapToDouble(i -> own[bag.words()[i]] * bag.weights()[i])
+                            .sum()))
+            .toArray();
     double total = Arrays.stream(odds).sum();
     return Arrays.stream(odds).map(each -> each / total).toArray();
   }
 
   private Bag bag(String text) {
     Map<Integer, Double> known = new TreeMap<>();
-    counts(text).forEach((word, count) -> Optional.ofNullable(numbers.get(word)).ifPresent(number -> known.put(number, (1 + Math.log((double) count)) * rarities.get(number))));
+    counts(text)
+        .forEach(
+            (word, count) ->
+                Optional.ofNullable(numbers.get(word))
+                    .ifPresent(
+                        number ->
+                            known.put(
+                                number, (1 + Math.log((double) count)) * rarities.get(number))));
     double length = Math.sqrt(known.values().stream().mapToDouble(weight -> weight * weight).sum());
-    return new Bag(known.keySet().stream().mapToInt(number -> number).toArray(), known.values().stream().mapToDouble(weight -> weight / length).toArray());
+    return new Bag(
+        known.keySet().stream().mapToInt(number -> number).toArray(),
+        known.values().stream().mapToDouble(weight -> weight / length).toArray());
   }
 
   private static Map<String, Long> counts(String text) {
-    return WORD.matcher(text.toLowerCase(Locale.ROOT)).results().collect(Collectors.groupingBy(java.util.regex.MatchResult::group, Collectors.counting()));
+    return WORD.matcher(text.toLowerCase(Locale.ROOT))
+        .results()
+        .collect(Collectors.groupingBy(java.util.regex.MatchResult::group, Collectors.counting()));
   }
 
   /** What cannot be read was reported when the encoder met it, and counts as an empty text. */
   private static List<String> texts(LabelledFiles data) {
-    return data.contents().stream().map(content -> {
-      try {
-        return Decoders.text(content, "text");
-      } catch (Jepa4jException unreadable) {
-        return "";
-      }
-    }).toList();
+    return data.contents().stream()
+        .map(
+            content -> {
+              try {
+                return Decoders.text(content, "text");
+              } catch (Jepa4jException unreadable) {
+                return "";
+              }
+            })
+        .toList();
   }
 }
