@@ -1,15 +1,13 @@
 package io.jepa4j.trainer.run;
 
-import io.jepa4j.trainer.series.SeriesModality;
-
-import io.jepa4j.trainer.text.TextModality;
-
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.trainer.cells.CellModality;
 import io.jepa4j.trainer.data.Sources;
 import io.jepa4j.trainer.modality.ImageModality;
 import io.jepa4j.trainer.modality.Modality;
+import io.jepa4j.trainer.series.SeriesModality;
+import io.jepa4j.trainer.text.TextModality;
 import java.util.List;
 
 /** Every modality that the trainer knows. */

@@ -28,10 +28,7 @@ final class DelimitedRows {
     List<Table.Row> rows = Table.parse(sample, delimiter);
     // One column of sentences that nobody quoted is not cut at all.
     boolean cut = regularity(rows) > 0.6;
-    return CsvReader.builder()
-        .fieldSeparator(cut ? delimiter : '\u001F')
-        .ofCsvRecord(text)
-        .stream()
+    return CsvReader.builder().fieldSeparator(cut ? delimiter : '\u001F').ofCsvRecord(text).stream()
         .map(
             row ->
                 new Table.Row(

@@ -106,8 +106,7 @@ final class JsonRows {
               try {
                 return items.hasNext() ? Optional.of(items.next()) : Optional.<T>empty();
               } catch (RuntimeException e) {
-                throw e.getCause()
-                        instanceof JsonProcessingException cause
+                throw e.getCause() instanceof JsonProcessingException cause
                     ? Jepa4jException.Kind.UNREADABLE
                         .because(
                             "the JSON breaks off after %d objects (%s). Mend it, or fetch it"

@@ -53,7 +53,7 @@ final class LatentScores {
           "%s has fewer than two texts of two tokens. Give more.", exam.test());
     }
     double[] sums = new double[4];
-int pairs = texts.size() / 2;
+    int pairs = texts.size() / 2;
     try (Torch.Scope unused = torch.scope()) {
       Network network = model.network();
       Variables variables = new Variables(torch);

@@ -1,7 +1,6 @@
 package io.jepa4j.trainer.text;
 
 import de.siegmar.fastcsv.reader.CsvParseException;
-import java.util.Objects;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.Table;
 import io.jepa4j.core.storage.TextStream;
@@ -15,6 +14,7 @@ import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
