@@ -14,7 +14,7 @@ from pathlib import Path
 
 from benchmarks.memory import megabytes
 from harness.load import Load
-from harness.soak import soak
+from harness.soak import OVERLOAD, soak
 from harness.watching import metric
 
 FILES = 60
@@ -44,3 +44,5 @@ if __name__ == "__main__":
     print(replace(report, log=""))
     if report.faults() or report.exit_code != 0:
         raise SystemExit(f"{report.log}\nFailed: {report.faults()}")
+    if report.offered < 0.95 * OVERLOAD * report.capacity:
+        raise SystemExit("The clients could not keep up. Give them more of the machine, or the service less.")

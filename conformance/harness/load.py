@@ -34,7 +34,8 @@ class Request:
 @dataclass(frozen=True)
 class Result:
     outcome: str
-    """A status; or "wrong" for another's reply, "dropped" if the client left, and "lost" if the service did."""
+    """A status; or "wrong" for another's reply, "dropped" if the client left, "lost" if the service did, and "late"
+    if the client's patience ran out."""
     sent: float
     ended: float
 
@@ -147,8 +148,8 @@ class Load:
                 first, *lines = (await reader.readuntil(b"\r\n\r\n")).decode().lower().strip().split("\r\n")
                 headers = dict(line.split(": ", 1) for line in lines)
                 reply = json.loads(await reader.readexactly(int(headers["content-length"])))
-        except (OSError, asyncio.IncompleteReadError):
-            return Result("lost", sent, time.monotonic())
+        except (OSError, asyncio.IncompleteReadError) as failure:
+            return Result("late" if isinstance(failure, TimeoutError) else "lost", sent, time.monotonic())
         finally:
             if writer:
                 writer.transport.abort()

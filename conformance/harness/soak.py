@@ -4,6 +4,7 @@ import asyncio
 import json
 import re
 import shutil
+import statistics
 import time
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -29,6 +30,8 @@ class Report:
     """Sent before the signal, and ended after it. A 503 had not been accepted yet."""
     open_at_sigterm: int = 0
     slowest_probe: float = 0
+    median_wait: float = 0
+    longest_wait: float = 0
     exit_code: int | None = None
     log: str = ""
 
@@ -98,6 +101,8 @@ def soak(
         await running
         early = [result for result in load.results if result.sent < signalled or result.ended < signalled]
         report.offered = len(early) / (signalled - start)
+        waits = [result.ended - result.sent for result in early if result.outcome == "200"]
+        report.median_wait, report.longest_wait = statistics.median(waits), max(waits)
         report.before_sigterm.update(result.outcome for result in early if result.ended < signalled)
         report.across_sigterm.update(result.outcome for result in early if result.ended >= signalled)
 

@@ -7,6 +7,7 @@ import java.time.Duration;
  *
  * @param queuedBytes of all unanswered requests and unsent replies
  * @param waiting inputs per model, and calls to the store
+ * @param queue about how long a request waits for a model under lasting overload
  * @param request from a request's headers to the last byte of its reply
  * @param stall how long a client may go without sending, or without reading
  */
@@ -18,5 +19,6 @@ public record Limits(
     long pixels,
     int jsonDepth,
     int jsonValues,
+    Duration queue,
     Duration request,
     Duration stall) {}

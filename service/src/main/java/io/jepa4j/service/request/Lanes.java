@@ -6,6 +6,7 @@ import io.jepa4j.service.exchange.Limits;
 import io.jepa4j.service.model.Models;
 import jakarta.annotation.PreDestroy;
 import jakarta.inject.Singleton;
+import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
@@ -19,6 +20,7 @@ import java.util.concurrent.Executors;
 final class Lanes {
   final class Lane {
     final ExecutorService writers = workers("jepa4j-reply");
+    private final Backlog backlog = new Backlog(longestWait, System::nanoTime);
     private long waitingBytes;
 
     /** An idle model takes any request that the service has let in. */
@@ -26,19 +28,25 @@ final class Lanes {
       if (waitingBytes > 0 && waitingBytes + bytes > share) {
         throw BUSY.because("the model has too many bytes waiting. Try again shortly.");
       }
+      if (!backlog.tryEnter()) {
+        throw BUSY.because("the model is more than --queue-seconds behind. Try again shortly.");
+      }
       waitingBytes += bytes;
     }
 
     synchronized void leave(long bytes) {
+      backlog.leave();
       waitingBytes -= bytes;
     }
   }
 
   private final long share;
+  private final Duration longestWait;
   private final Map<String, Lane> byModel = new ConcurrentHashMap<>();
 
   Lanes(Limits limits, Models models) {
     share = models.all().size() > 1 ? limits.queuedBytes() / 2 : Long.MAX_VALUE;
+    longestWait = limits.queue();
   }
 
   static ExecutorService workers(String name) {

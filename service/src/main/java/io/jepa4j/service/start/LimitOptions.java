@@ -72,6 +72,12 @@ final class LimitOptions {
   int jsonValues = 5_000_000;
 
   @Option(
+      names = "--queue-seconds",
+      paramLabel = "N",
+      description = "How far a model may stay behind before it refuses more. Default: 15.")
+  double queueSeconds = 15;
+
+  @Option(
       names = "--request-seconds",
       paramLabel = "N",
       description = "The time for one request, sending and reading included. Default: 600.")
@@ -102,6 +108,7 @@ final class LimitOptions {
         pixels,
         jsonDepth,
         jsonValues,
+        duration("--queue-seconds", queueSeconds),
         duration("--request-seconds", requestSeconds),
         duration("--stall-seconds", stallSeconds));
   }
