@@ -132,6 +132,14 @@ class Builder:
                 raise NotImplementedError(f"{keyword} {rest} cannot be replayed")
 
 
+def with_built_jars(folder: Path) -> Builder:
+    """A builder that takes what the checkout has built in place of the Maven build for a CPU."""
+    builder = Builder(folder)
+    stage = builder.built["build-cpu"] = Image(folder / "build-cpu")
+    shutil.copytree(CHECKOUT / "service/target/quarkus-app", stage.path("src/service/target/quarkus-app"))
+    return builder
+
+
 @contextmanager
 def replay(folder: Path) -> Iterator[Builder]:
     """A builder that has run both Maven builds, side by side."""

@@ -1,16 +1,16 @@
-"""The Dockerfile, the manifests and the library, as far as a machine without an engine or a cluster can take them."""
+"""The Dockerfile, the manifests and the library, without an engine or a cluster.
+
+The images here hold the checkout's jars. `drills/test_builds.py` replays the Maven builds too.
+"""
 
 import json
 import os
-import re
-import shutil
 import subprocess
-import zipfile
 
 import kubernetes_validate
 import pytest
 
-from harness import images, pods, product
+from harness import example, images, pods, product
 from harness.pictures import encode, picture
 
 pytestmark = pytest.mark.skipif(os.geteuid() != 0, reason="namespaces need root")
@@ -20,8 +20,7 @@ FOLDERS = ["base", *(f"overlays/{path.name}" for path in sorted((product.CHECKOU
 
 @pytest.fixture(scope="module")
 def builder(tmp_path_factory):
-    with images.replay(tmp_path_factory.mktemp("images")) as builder:
-        yield builder
+    return images.with_built_jars(tmp_path_factory.mktemp("images"))
 
 
 def test_the_dockerfile_passes_its_linter():
@@ -69,42 +68,7 @@ def test_the_base_serves_with_a_read_only_root_and_its_own_probes(builder, tmp_p
     assert {json.loads(line)["level"] for line in (tmp_path / "log").open()} == {"INFO"}
 
 
-@pytest.mark.parametrize("target", ["service", "service-cuda", "trainer", "trainer-cuda"])
-def test_each_image_holds_exactly_one_onnx_runtime(builder, target):
-    jars = {jar.name: zipfile.ZipFile(jar).namelist() for jar in builder.build(target).root.rglob("*.jar")}
-    (runtime,) = (name for name, entries in jars.items() if "ai/onnxruntime/OrtSession.class" in entries)
-    assert ("onnxruntime_gpu" in runtime) == target.endswith("-cuda")
-    assert any("pytorch-native" in name for name in jars) == (target == "trainer")
-
-
-def test_the_cuda_images_match_what_their_libraries_were_built_with(builder):
-    major, minor = re.search(r"cuda:(\d+)\.(\d+)", images.stages()["cuda"][0][1]).groups()
-    image = builder.build("trainer-cuda")
-    assert image.variables["PYTORCH_FLAVOR"] == f"cu{major}{minor}"
-    glue = zipfile.ZipFile(next(image.root.rglob("pytorch-jni-*.jar")))
-    assert f"jnilib/linux-x86_64/cu{major}{minor}/libdjl_torch.so" in glue.namelist()
-    runtime = zipfile.ZipFile(next(image.root.rglob("onnxruntime_gpu-*.jar")))
-    with runtime.open("ai/onnxruntime/native/linux-x64/libonnxruntime_providers_cuda.so") as provider:
-        assert f"libcudart.so.{major}".encode() in provider.read(16 << 20)
-
-
-def test_another_maven_project_runs_a_bundle_through_the_library(builder, tmp_path):
-    # One reactor stands in for `mvn install`, which would change the user's repository.
-    sources = builder.build("build-cpu").path(".")
-    shutil.copytree(product.CHECKOUT / "examples/library", tmp_path / "library")
-    modules = "".join(f"<module>{os.path.relpath(path, tmp_path)}</module>" for path in (sources, tmp_path / "library"))
-    (tmp_path / "pom.xml").write_text(
-        "<project><modelVersion>4.0.0</modelVersion><groupId>test</groupId><artifactId>all</artifactId>"
-        f"<version>1</version><packaging>pom</packaging><modules>{modules}</modules></project>"
-    )
-    maven = ["mvn", "-B", "-q", "-Dquick", "-DskipTests", "-pl", "library", "-am", "package"]
-    subprocess.run(maven, cwd=tmp_path, env=os.environ | builder.build("source").variables, check=True)
-    picture(1).save(tmp_path / "a.png")
-    picture(1).save(tmp_path / "same.jpg", quality=95)
-    picture(2).save(tmp_path / "other.png")
-    java = ["java", "-cp", "library/target/photos-1.jar:library/target/dependency/*", "com.example.photos.Nearest"]
-    files = ["a.png", "same.jpg", "pom.xml", "other.png"]
-    result = subprocess.run([*java, product.STARTER, *files], cwd=tmp_path, capture_output=True, text=True, check=True)
-    same, other = (float(line.split()[0]) for line in result.stdout.splitlines())
-    assert same > 0.99 > other
-    assert result.stderr.startswith("pom.xml: the content is not an image")
+def test_the_librarys_example_runs_without_quarkus_or_libtorch(tmp_path):
+    jars = [str(jar) for jar in product.CHECKOUT.glob("trainer/target/lib/*") if "pytorch" not in jar.name]
+    (source,) = product.CHECKOUT.glob("examples/library/**/Nearest.java")
+    example.check(["java", "-cp", os.pathsep.join(jars), source], tmp_path)
