@@ -25,6 +25,7 @@ import picocli.CommandLine.Option;
     name = "jepa4j",
     description = "From unlabelled data to an embedding service.",
     subcommands = {
+      ServeCommand.class,
       PretrainCommand.class,
       ExportCommand.class,
       FitCommand.class,
@@ -32,9 +33,9 @@ import picocli.CommandLine.Option;
       EmbedCommand.class,
       IndexCommand.class,
       SegmentCommand.class,
-      CheckCommand.class
+      CheckCommand.class,
+      CompletionCommand.class
     },
-    footer = "  serve     Serve models over HTTP (the service; see `jepa4j serve --help`).",
     scope = CommandLine.ScopeType.INHERIT,
     sortOptions = false)
 public final class Main {
@@ -94,10 +95,6 @@ public final class Main {
   static CommandLine commandLine() {
     Main main = new Main();
     CommandLine commandLine = new CommandLine(main);
-    commandLine
-        .getSubcommands()
-        .values()
-        .forEach(command -> command.getCommandSpec().usageMessage().footer(new String[0]));
     CommandLine.IExecutionStrategy here =
         Commands.configure(commandLine, () -> main.verbose).getExecutionStrategy();
     return commandLine.setExecutionStrategy(
