@@ -13,6 +13,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from benchmarks.memory import megabytes
+from harness import product, zoo
 from harness.load import Load
 from harness.soak import OVERLOAD, soak
 from harness.watching import metric
@@ -40,7 +41,8 @@ if __name__ == "__main__":
     files = [path.read_bytes() for path in sorted(options.images.rglob("*.jpg"))[:FILES]]
     with tempfile.TemporaryDirectory() as folder:
         swaps = max(1, round(SWAPS * options.seconds / 600))
-        report = soak(Path(folder), files, options.seconds, swaps, watch=show_memory)
+        others = product.models(**zoo.train(Path(folder)))
+        report = soak(Path(folder), files, options.seconds, swaps, *others, watch=show_memory)
     print(replace(report, log=""))
     if report.faults() or report.exit_code != 0:
         raise SystemExit(f"{report.log}\nFailed: {report.faults()}")

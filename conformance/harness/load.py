@@ -10,11 +10,12 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import quote, urlsplit
 
 import numpy as np
 import requests
 
+from harness import zoo
 from harness.product import Service
 
 BAD_SHARE = 0.2
@@ -56,8 +57,29 @@ def having(key: str, expected: Any) -> Callable[[Any], bool]:
     return lambda reply: bool((reply[0] if isinstance(reply, list) else reply)[key] == expected)
 
 
+def alike(key: str | None, expected: Any) -> Callable[[Any], bool]:
+    if key is None:
+        return close_to(expected)
+    return lambda reply: close_to(expected[0][key])(reply[0][key])
+
+
+def beyond_pictures(i: int) -> list[tuple[str, object, str | None]]:
+    """Routes, inputs that differ with i, and the field of the reply to compare. Unequal texts share padded batches."""
+    text = {"text": f"{i} {zoo.TEXT}" + " cat" * (i % 9)}
+    return [
+        ("/embed?model=text", text, None),
+        ("/generate?max_new_tokens=4", text, "token_ids"),
+        ("/forecast", {"series": zoo.SERIES[i : i + 40]}, None),
+        ("/perturb?perturbation=" + quote('{"genes": ["STAT1"]}'), {"expression": zoo.CELL | {"JAK2": i}}, "embedding"),
+        ("/embed?model=logs", {"logs": zoo.LOG + zoo.LOG[:1] * i}, None),
+    ]
+
+
 def traffic(service: Service, files: Sequence[bytes]) -> tuple[list[Request], list[Request]]:
-    """Good requests and bad ones, for the starters under the names photos and mri. It asks the idle service first."""
+    """Good requests and bad ones. It asks the idle service first.
+
+    The service has the starters under the names photos and mri, and may have the models of `zoo` too.
+    """
 
     def ask(path: str, body: bytes) -> Any:
         reply = requests.post(service.url + path, data=body, timeout=60)
@@ -65,6 +87,7 @@ def traffic(service: Service, files: Sequence[bytes]) -> tuple[list[Request], li
         return reply.json()
 
     requests.put(service.url + "/collections/load", timeout=60).raise_for_status()
+    has_zoo = len(requests.get(service.url + "/models", timeout=60).json()) > 2
     good, bad = [], []
     for i, file in enumerate(files):
         trio = [base64.b64encode(files[(i + step) % len(files)]).decode() for step in range(3)]
@@ -76,6 +99,9 @@ def traffic(service: Service, files: Sequence[bytes]) -> tuple[list[Request], li
         upsert = f"/collections/load/items?id={i}"
         good.append(Request(upsert, file, is_own=having("ids", ask(upsert, file)["ids"])))
         good.append(Request("/collections/load/search?k=1", file, is_own=having("id", str(i))))
+        for path, item, field_name in beyond_pictures(i) if has_zoo else []:
+            body = json.dumps({"inputs": item}).encode()
+            good.append(Request(path, body, is_own=alike(field_name, ask(path, body))))
 
         trio[i % 3] = base64.b64encode(file[: len(file) // 2]).decode()
         bad += [

@@ -19,6 +19,8 @@ CHECKOUT = Path(__file__).resolve().parents[2]
 LAUNCHER = CHECKOUT / "jepa4j"
 STARTER = CHECKOUT / "models" / "starter-photos"
 START_SECONDS = 600
+# For a process that ends before the optimising compiler would pay for itself.
+BRIEF_JVM = "-XX:TieredStopAtLevel=1"
 
 Floats = NDArray[np.float32]
 

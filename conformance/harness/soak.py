@@ -2,12 +2,14 @@
 
 import asyncio
 import json
+import os
 import re
 import shutil
 import statistics
 import time
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -52,6 +54,13 @@ def replace(service: product.Service, bundle: Path, edition: int) -> None:
     served = requests.get(service.url + "/models", timeout=60).json()[0]["description"]
     if served != f"Edition {edition}.":
         raise RuntimeError(f"after swap {edition}, the service has: {served}")
+
+
+def give_way(service: product.Service) -> None:
+    """On a shared core, the service's many threads would otherwise keep the clients from sending on time."""
+    for thread in Path(f"/proc/{service.process.pid}/task").iterdir():
+        with suppress(ProcessLookupError):
+            os.setpriority(os.PRIO_PROCESS, int(thread.name), 19)
 
 
 def soak(
@@ -107,6 +116,7 @@ def soak(
         report.across_sigterm.update(result.outcome for result in early if result.ended >= signalled)
 
     with product.serve(*sources, "--data-dir", folder / "data", *options, JAVA_OPTS=heap) as service:
+        give_way(service)
         asyncio.run(drive(Load(service, *traffic(service, files))))
         report.log = service.log.read_text()
     report.open_at_sigterm = int(re.findall(r"still to answer: (\d+)", report.log)[0])

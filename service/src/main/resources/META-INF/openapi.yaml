@@ -170,7 +170,14 @@ paths:
         - $ref: "#/components/parameters/truncate"
         - $ref: "#/components/parameters/truncation_direction"
         - {name: max_new_tokens, in: query, schema: {type: integer, minimum: 1, maximum: 131072, default: 100}}
-      requestBody: {$ref: "#/components/requestBodies/Inputs"}
+      requestBody:
+        required: true
+        content:
+          application/octet-stream: {schema: {$ref: "#/components/schemas/File"}}
+          multipart/form-data: {schema: {$ref: "#/components/schemas/Files"}}
+          application/json:
+            schema: {$ref: "#/components/schemas/Inputs"}
+            example: {inputs: Once upon a time, max_new_tokens: 20}
       responses:
         "200":
           description: One entry per input, without the prompt.
@@ -194,7 +201,14 @@ paths:
       parameters:
         - $ref: "#/components/parameters/model"
         - $ref: "#/components/parameters/head"
-      requestBody: {$ref: "#/components/requestBodies/Inputs"}
+      requestBody:
+        required: true
+        content:
+          application/octet-stream: {schema: {$ref: "#/components/schemas/File"}}
+          multipart/form-data: {schema: {$ref: "#/components/schemas/Files"}}
+          application/json:
+            schema: {$ref: "#/components/schemas/Inputs"}
+            example: {inputs: {series: [[5.8, 30.5], [5.7, 27.8], [5.2, null], [5.1, 25.0], [5.4, 21.9], [5.6, 21.2], [7.2, 22.8], [7.4, 23.1]]}}
       responses:
         "200":
           description: "[input][step][channel]"
@@ -209,7 +223,14 @@ paths:
       summary: What a series model reads in a file
       parameters:
         - $ref: "#/components/parameters/model"
-      requestBody: {$ref: "#/components/requestBodies/Inputs"}
+      requestBody:
+        required: true
+        content:
+          application/octet-stream: {schema: {$ref: "#/components/schemas/File"}}
+          multipart/form-data: {schema: {$ref: "#/components/schemas/Files"}}
+          application/json:
+            schema: {$ref: "#/components/schemas/Inputs"}
+            example: {inputs: {series: [[5.8, 30.5], [5.7, 27.8], [5.2, null], [5.1, 25.0], [5.4, 21.9], [5.6, 21.2], [7.2, 22.8], [7.4, 23.1]]}}
       responses:
         "200":
           description: One entry per input. Its steps are those of the map of /surprise.
@@ -240,17 +261,21 @@ paths:
           description: Required, here or as a field of the JSON body. Type and dose default to those of training.
           content:
             application/json:
-              schema:
-                type: object
-                required: [genes]
-                properties:
-                  genes: {type: array, minItems: 1, maxItems: 32, items: {type: string}}
-                  type: {type: string, enum: [knockout, knockdown, overexpression]}
-                  dose: {type: number, minimum: 0}
+              schema: {$ref: "#/components/schemas/Perturbation"}
               example: {genes: [STAT1], type: knockout, dose: 1}
         - {name: top_k, in: query, description: Keep only the genes that move most., schema: {type: integer, minimum: 1}}
         - {name: normalize, in: query, schema: {type: boolean, default: true}}
-      requestBody: {$ref: "#/components/requestBodies/Inputs"}
+      requestBody:
+        required: true
+        content:
+          application/octet-stream: {schema: {$ref: "#/components/schemas/File"}}
+          multipart/form-data: {schema: {$ref: "#/components/schemas/Files"}}
+          application/json:
+            schema:
+              allOf:
+                - $ref: "#/components/schemas/Inputs"
+                - {type: object, properties: {perturbation: {$ref: "#/components/schemas/Perturbation"}}}
+            example: {inputs: {expression: {STAT1: 3, JAK2: 1, CD74: 7}}, perturbation: {genes: [STAT1]}}
       responses:
         "200":
           description: One entry per cell.
@@ -547,16 +572,7 @@ components:
         multipart/form-data:
           schema: {$ref: "#/components/schemas/Files"}
         application/json:
-          schema:
-            type: object
-            description: The route's query parameters may be given here instead.
-            required: [inputs]
-            properties:
-              model: {type: string}
-              inputs:
-                oneOf:
-                  - $ref: "#/components/schemas/Item"
-                  - {type: array, minItems: 1, items: {$ref: "#/components/schemas/Item"}}
+          schema: {$ref: "#/components/schemas/Inputs"}
           example:
             inputs: data:image/gif;base64,R0lGODlhAQABAIAAAP8AAAAAACwAAAAAAQABAAACAkQBADs=
   responses:
@@ -641,6 +657,24 @@ components:
       type: object
       properties:
         inputs: {type: array, items: {$ref: "#/components/schemas/File"}}
+    Inputs:
+      type: object
+      description: The route's query parameters may be given here instead.
+      required: [inputs]
+      properties:
+        model: {type: string}
+        inputs:
+          anyOf:
+            - $ref: "#/components/schemas/Item"
+            - {type: array, minItems: 1, items: {$ref: "#/components/schemas/Item"}}
+    Perturbation:
+      type: object
+      required: [genes]
+      additionalProperties: false
+      properties:
+        genes: {type: array, minItems: 1, maxItems: 32, items: {type: string}}
+        type: {type: string, enum: [knockout, knockdown, overexpression]}
+        dose: {type: number, minimum: 0}
     Item:
       oneOf:
         - {type: string, minLength: 1, description: "Text, a data URI, or base64 of an image or a video."}
@@ -656,6 +690,7 @@ components:
               description: "[step] or [step][channel], with null for a missing value; or the text of a table."
               type: [array, string]
               items: {type: [number, "null", array], items: {type: [number, "null"]}}
+        - {type: object, required: [logs], properties: {logs: {type: [array, string], items: {type: string}, description: "Lines of a log, in order."}}}
         - {type: object, required: [url], properties: {url: {type: string, minLength: 1, description: Only from the hosts in --url-hosts.}}}
     OpenAiModel:
       type: object
