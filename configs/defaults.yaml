@@ -26,6 +26,17 @@ series:                           # --from replaces this section too, but for th
   steps: 336                      # the length of a window, or what a case is stretched to
   dilations: []                   # of kernels in place of plain patches; they share the width
 
+logs:
+  streams: []                     # the values that tie lines together, or [none]; empty discovers them
+  gap_seconds: 300.0              # the silence after which a source or a reusable value starts a new stream
+  window: 8                       # distinct events of history for each line
+  ahead: 2                        # events after it
+  vocabulary: 4096                # the values that words are hashed to
+  rarity: 0.5                     # 0 draws transitions as often as they occur, and 1 draws all equally
+  min_cluster_size: 5             # in lines
+  resolution: 0.5                 # gaps below this share of a message's widest are closed; lower splits more
+  umap_dimensions: 0              # cluster on so many UMAP coordinates; 0 uses the embeddings
+
 predictor:                        # LeJEPA trains one on the side, for /surprise
   width: 384
   depth: 6

@@ -3,6 +3,7 @@ package io.jepa4j.core.logs;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -23,6 +24,10 @@ public record Event(String template, String level, String detail) {
       Pattern.compile("\\b[A-Z]\\w{0,60}(?:Exception|Error)\\b");
   private static final Pattern WORD =
       Pattern.compile("\\p{IsIdeographic}|\\p{Lu}?\\p{Ll}+|\\p{Lu}+(?!\\p{Ll})|\\p{L}+");
+
+  boolean isAlarming() {
+    return Set.of("WARN", "ERROR", "FATAL").contains(level);
+  }
 
   /** The status code among a record's values, and the exception that its later lines name. */
   static String detail(String record, List<NamedValue> values) {

@@ -40,7 +40,7 @@ public final class Grammar {
   }
 
   /** Knows nothing yet. */
-  static Grammar empty() {
+  public static Grammar empty() {
     return new Grammar(new Headers(List.of()), new Templates(List.of()), List.of(), Set.of());
   }
 

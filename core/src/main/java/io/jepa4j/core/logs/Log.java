@@ -82,7 +82,7 @@ public final class Log {
         IntStream.range(0, streams.size())
             .mapToObj(stream -> Arrays.stream(streams.records(stream)).map(eventOf::get).toArray())
             .toList();
-    return Routine.among(sequences, events.size()).stream()
+    return Routine.among(sequences, events.size(), event -> events.get(event).isAlarming()).stream()
         .mapToObj(events::get)
         .collect(Collectors.toUnmodifiableSet());
   }

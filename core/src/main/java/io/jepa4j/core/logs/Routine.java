@@ -1,11 +1,14 @@
 package io.jepa4j.core.logs;
 
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
+import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 
 /**
@@ -19,28 +22,35 @@ final class Routine {
   private static final int LEAST_LINES = 20;
 
   /** Neighbours that differ from chance by more nats than this give a line a place in a story. */
-  private static final double PLACED = 0.7;
+  private static final double PLACED = 0.35;
 
   private static final int ROUNDS = 8;
 
   private Routine() {}
 
   /** Of streams of events, which are numbered below {@code events}. */
-  static BitSet among(List<int[]> streams, int events) {
+  static BitSet among(List<int[]> streams, int events, IntPredicate alarming) {
+    List<int[]> shuffled = shuffled(streams);
     BitSet candidates = recurring(streams, events);
     BitSet routine = new BitSet();
-    for (int round = 0; round < ROUNDS && !candidates.isEmpty(); round++) {
-      double[] placement = placement(streams, events, routine);
-      double least = candidates.stream().mapToDouble(e -> placement[e]).min().orElseThrow();
-      if (least > PLACED) {
-        break;
+    // A warning is judged last, when there is least left to hide its place.
+    for (IntPredicate judged : List.of(alarming.negate(), alarming)) {
+      for (int round = 0; round < ROUNDS && candidates.stream().anyMatch(judged); round++) {
+        double[] placement = placement(streams, shuffled, events, routine);
+        double least =
+            candidates.stream().filter(judged).mapToDouble(e -> placement[e]).min().orElseThrow();
+        if (least > PLACED) {
+          break;
+        }
+        double limit = Math.min(PLACED, 2 * Math.max(0, least) + 0.03);
+        candidates.stream()
+            .filter(e -> judged.test(e) && placement[e] <= limit)
+            .forEach(routine::set);
+        candidates.andNot(routine);
       }
-      double limit = Math.min(PLACED, 2 * Math.max(0, least) + 0.1);
-      candidates.stream().filter(e -> placement[e] <= limit).forEach(routine::set);
-      candidates.andNot(routine);
     }
     // Where no story is left either, the lines are jumbled rather than routine.
-    double[] placement = placement(streams, events, routine);
+    double[] placement = placement(streams, shuffled, events, routine);
     long placed =
         streams.stream()
             .flatMapToInt(Arrays::stream)
@@ -51,7 +61,7 @@ final class Routine {
         : new BitSet();
   }
 
-  /** Templates that come again within streams, and not a set number of times. */
+  /** Events that come again within streams, and not a set number of times. */
   private static BitSet recurring(List<int[]> streams, int events) {
     Map<Integer, Map<Integer, Integer>> histograms = new HashMap<>();
     for (int[] stream : streams) {
@@ -76,10 +86,35 @@ final class Routine {
   }
 
   /**
-   * For each event, how far the lines before or after it differ from chance, passing over those set
-   * aside.
+   * What order adds to the {@link #divergence} that an event has from the streams that it is in.
    */
-  private static double[] placement(List<int[]> streams, int events, BitSet aside) {
+  private static double[] placement(
+      List<int[]> streams, List<int[]> shuffled, int events, BitSet aside) {
+    double[] actual = divergence(streams, events, aside);
+    double[] byChance = divergence(shuffled, events, aside);
+    return IntStream.range(0, events).mapToDouble(e -> actual[e] - byChance[e]).toArray();
+  }
+
+  private static List<int[]> shuffled(List<int[]> streams) {
+    Random random = new Random(0);
+    List<int[]> shuffled = new ArrayList<>();
+    for (int[] stream : streams) {
+      int[] mixed = new int[stream.length];
+      for (int i = 0; i < stream.length; i++) {
+        int other = random.nextInt(i + 1);
+        mixed[i] = mixed[other];
+        mixed[other] = stream[i];
+      }
+      shuffled.add(mixed);
+    }
+    return shuffled;
+  }
+
+  /**
+   * For each event, how far the lines before or after it differ from lines at large, passing over
+   * those set aside.
+   */
+  private static double[] divergence(List<int[]> streams, int events, BitSet aside) {
     Map<Long, Integer> pairs = new HashMap<>();
     double[] counts = new double[events + 1];
     for (int[] stream : streams) {
@@ -100,8 +135,8 @@ final class Routine {
         (pair, count) -> {
           int first = (int) (pair / (events + 1));
           int second = (int) (pair % (events + 1));
-          // Half a nat for each pair is what a finite sample adds by chance.
-          double nats = count * Math.log(count * total / counts[first] / counts[second]) - 0.5;
+
+          double nats = count * Math.log(count * total / counts[first] / counts[second]);
           after[first] += nats / counts[first];
           before[second] += nats / counts[second];
         });

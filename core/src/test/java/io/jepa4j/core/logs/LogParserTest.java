@@ -134,7 +134,8 @@ class LogParserTest {
 
   @Test
   void routineLinesAreInNobodysHistory() {
-    Log log = learn(Sessions.text(120));
+    Log log =
+        learn(Sessions.text(120) + "2025-03-01 10:00:00 INFO Belongs to no session\n".repeat(3000));
     Windows windows = new Windows(log, new Windows.Shape(4, 1, 256));
 
     assertThat(

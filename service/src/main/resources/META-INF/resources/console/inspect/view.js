@@ -7,6 +7,7 @@ import { pickButton } from "../ui/files.js";
 import { typingForm } from "../ui/typing.js";
 import { cellsPanel } from "./cells.js";
 import { imagePanel } from "./image.js";
+import { logsPanel } from "./logs.js";
 import { seriesPanel } from "./series.js";
 import { textPanel } from "./text.js";
 import { videoPanel } from "./video.js";
@@ -37,7 +38,7 @@ import { videoPanel } from "./video.js";
  * The first that accepts a file shows it.
  * @type {Panel[]}
  */
-const PANELS = [cellsPanel, seriesPanel, textPanel, videoPanel, imagePanel];
+const PANELS = [logsPanel, cellsPanel, seriesPanel, textPanel, videoPanel, imagePanel];
 
 /**
  * @param {ModelPicker} picker

@@ -33,6 +33,7 @@ import picocli.CommandLine.Option;
       EmbedCommand.class,
       IndexCommand.class,
       SegmentCommand.class,
+      ClusterCommand.class,
       CheckCommand.class,
       CompletionCommand.class
     },

@@ -23,6 +23,7 @@ public record Recipe(
     ModelSettings model,
     VideoSettings video,
     SeriesSettings series,
+    LogSettings logs,
     PredictorSettings predictor,
     MaskSettings mask,
     AugmentSettings augment,

@@ -157,12 +157,12 @@ public final class Page {
     return markup("<" + tag + ">" + escape(text) + "</" + tag + ">");
   }
 
-  private Page markup(String html) {
+  Page markup(String html) {
     body.append(html).append('\n');
     return this;
   }
 
-  private static String style(String file) {
+  static String style(String file) {
     try (InputStream in = requireNonNull(Page.class.getResourceAsStream(file), file)) {
       return new String(in.readAllBytes(), UTF_8);
     } catch (IOException e) {

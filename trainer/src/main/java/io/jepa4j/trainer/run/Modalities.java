@@ -4,6 +4,7 @@ import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.trainer.cells.CellModality;
 import io.jepa4j.trainer.data.Sources;
+import io.jepa4j.trainer.logs.LogModality;
 import io.jepa4j.trainer.modality.ImageModality;
 import io.jepa4j.trainer.modality.Modality;
 import io.jepa4j.trainer.series.SeriesModality;
@@ -20,6 +21,7 @@ public final class Modalities {
       List.of(
           // Each has a line of its own.
           new ImageModality(), new CellModality(),
+          new LogModality(),
           new SeriesModality(), new TextModality());
 
   private Modalities() {}
