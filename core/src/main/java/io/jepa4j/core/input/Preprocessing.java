@@ -19,6 +19,9 @@ import java.util.List;
   @JsonSubTypes.Type(value = RecordingPreprocessing.class, name = "recording"),
 })
 public interface Preprocessing {
+  /** The {@link #key}s whose value in a request may be any JSON. It is read as a file would be. */
+  List<String> DATA_KEYS = List.of("series", "logs", "expression");
+
   /** How well some bytes suit a model, worst first. */
   enum Claim {
     NONE,

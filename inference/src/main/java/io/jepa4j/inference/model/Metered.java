@@ -9,4 +9,5 @@ import java.util.List;
  * @param truncated whether a part of the input was left out
  * @param missing what the model reads and the input lacked, such as genes
  */
+@Internal
 public record Metered<R>(R answer, long tokens, boolean truncated, List<String> missing) {}

@@ -148,6 +148,7 @@ public final class Model implements AutoCloseable {
   }
 
   /** The same, for bytes that lie anywhere. */
+  @Internal
   public <R> CompletableFuture<R> submit(Content content, Query<R> query) {
     return admit(List.of(content), query, numbers -> {}).get(0);
   }
@@ -170,6 +171,7 @@ public final class Model implements AutoCloseable {
    * The same, for a caller that budgets its memory. Before a large answer is computed, {@code room}
    * hears how many numbers all of this call's will then hold. What it throws fails that input.
    */
+  @Internal
   public <R> List<CompletableFuture<R>> submit(
       List<byte[]> inputs, Query<R> query, LongConsumer room) {
     return admit(inputs.stream().map(Content::of).toList(), query, room);

@@ -62,6 +62,7 @@ public final class ModelOptions {
    * The most numbers in the answers to one call, of the kinds that grow with the model or the
    * input: tokens, windows, timelines and class maps. By default there is no limit.
    */
+  @Internal
   public ModelOptions withMaxAnswerNumbers(long maxAnswerNumbers) {
     Checks.range("max-reply-numbers", (double) maxAnswerNumbers, 1, 1e18);
     return with(copy -> copy.maxAnswerNumbers = maxAnswerNumbers);
@@ -73,6 +74,7 @@ public final class ModelOptions {
     return with(copy -> copy.maxTokens = maxTokens);
   }
 
+  @Internal
   public ModelOptions withObserver(Observer observer) {
     return with(copy -> copy.observer = observer);
   }

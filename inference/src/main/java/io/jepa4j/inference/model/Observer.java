@@ -4,6 +4,7 @@ package io.jepa4j.inference.model;
  * Hears where a model's time goes, for metrics. It is called on the model's threads, so be quick.
  */
 @FunctionalInterface
+@Internal
 public interface Observer {
   /** The stages of an input, in order. */
   enum Stage {

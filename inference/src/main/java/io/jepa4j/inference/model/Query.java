@@ -76,6 +76,7 @@ public final class Query<R> {
   }
 
   /** The same query, with what each answer took. */
+  @Internal
   public Query<Metered<R>> metered() {
     return new Query<>(
         manifest -> {
@@ -123,6 +124,7 @@ public final class Query<R> {
    * The vector of {@link #embedding()}, and a JPEG of at most {@code side} pixels from the same
    * decoding; none for 0.
    */
+  @Internal
   public static Query<Thumbnailed> thumbnailed(int side) {
     return new Query<>(
         manifest ->
@@ -259,6 +261,7 @@ public final class Query<R> {
   }
 
   /** What a series model reads in a file, before gaps are filled. */
+  @Internal
   public static Query<Series> series() {
     return new Query<>(
         manifest -> {

@@ -5,4 +5,5 @@ package io.jepa4j.inference.model;
  *
  * @param jpeg no bytes if none was asked for
  */
+@Internal
 public record Thumbnailed(float[] vector, byte[] jpeg) {}

@@ -27,7 +27,7 @@ import java.util.regex.Pattern;
 public record Input(String place, String fileName, byte[] content, String url, String key) {
   private static final String TEXT = "text";
   private static final Set<String> FILE_KEYS = Set.of("image", "video");
-  private static final Set<String> DATA_KEYS = Set.of("series", "logs", "expression");
+
   private static final Pattern DATA_URI =
       Pattern.compile("(?i)data:(?=[\\w.+-]+/|[;,])[^,\\s]{0,200}(; ?[^,\\s]{1,200})?,");
 
@@ -116,7 +116,8 @@ public record Input(String place, String fileName, byte[] content, String url, S
       return new Input(place, "", file(value.textValue()));
     }
     if ((key.equals(TEXT) && value.isTextual())
-        || (DATA_KEYS.contains(key) && (value.isTextual() || value.isContainerNode()))) {
+        || (Preprocessing.DATA_KEYS.contains(key)
+            && (value.isTextual() || value.isContainerNode()))) {
       return new Input(
           place,
           "",
@@ -126,7 +127,8 @@ public record Input(String place, String fileName, byte[] content, String url, S
     }
     throw INVALID.because(
         "this is not an input. Give a text, a data URI, or an object with one of text, image,"
-            + " video, url, series, logs and expression.");
+            + " video, url, %s.",
+        String.join(", ", Preprocessing.DATA_KEYS));
   }
 
   private static byte[] file(String text) {

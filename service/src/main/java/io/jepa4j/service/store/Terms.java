@@ -14,7 +14,7 @@ import java.util.TreeSet;
  * Metadata as plain terms of one field, each a hashed path, a kind and a value. No store needs a
  * schema then, no key can clash with another's type, and a filter means the same everywhere.
  */
-public final class Terms {
+final class Terms {
   private static final int MAX_TERMS = 2000;
   private static final int LONGEST_TEXT = 200;
 

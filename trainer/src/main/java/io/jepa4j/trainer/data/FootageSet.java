@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * Pictures and videos, decoded on demand and scaled down to what training can use. They are kept in
  * memory while they fit; the rest are read from disk each time.
  */
-public final class FootageSet {
+final class FootageSet {
   /** A video is decoded whole only if it takes less than this share of the cache. */
   private static final double LARGEST_SHARE = 1 / 32.0;
 

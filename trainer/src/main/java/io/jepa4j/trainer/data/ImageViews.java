@@ -17,7 +17,7 @@ import java.util.stream.IntStream;
  * Views of pictures and clips: a random crop and random colours each, the same for all frames of a
  * clip.
  */
-public final class ImageViews implements Views {
+final class ImageViews implements Views {
   /** The share of the heap that decoded pictures may take. */
   private static final double CACHE_SHARE = 0.4;
 

@@ -20,7 +20,7 @@ import java.util.stream.Stream;
  * column. Lists are cut to one length at random, not by dropping the bottom of the image. A target
  * never leaks into the context, and settings that cannot be met are refused instead of looping.
  */
-public final class MultiBlock implements Masks.Sampler {
+final class MultiBlock implements Masks.Sampler {
   private static final int ATTEMPTS = 100;
 
   private final Recipe.MaskSettings settings;

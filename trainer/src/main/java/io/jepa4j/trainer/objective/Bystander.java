@@ -16,7 +16,7 @@ import java.util.stream.IntStream;
  * Trains a predictor beside an objective that has none of its own, so that every model can be asked
  * for surprise. It sees a part of every fourth batch, and no gradient of it reaches the encoder.
  */
-public final class Bystander {
+final class Bystander {
   private static final int EVERY = 4;
   private static final int INPUTS = 48;
 

@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.function.UnaryOperator;
 
 /** The JEPA loss: predict the latents of hidden tokens from those of the visible ones. */
-public final class MaskedPrediction {
+final class MaskedPrediction {
   /** Added to each variance, as a share of their mean, so that whitening does not blow up noise. */
   private static final String RIDGE = "0.1";
 
