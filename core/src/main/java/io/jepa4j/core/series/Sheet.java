@@ -59,7 +59,7 @@ record Sheet(List<Row> rows, char delimiter) {
             : text;
     return new Sheet(
         Table.parse(even, delimiter).stream()
-            .filter(row -> !row.cell(0).matches("(?s)#(?![A-Z/0]+[!A]$).*"))
+            .filter(row -> !row.cell(0).matches("(?s)```.*|#(?![A-Z/0]+[!A]$).*"))
             .toList(),
         delimiter);
   }

@@ -23,7 +23,7 @@ final class StepTable {
    */
   private static final Pattern AXIS =
       Pattern.compile(
-          "(?i)(|t|ds|date|datum|time|date.?time|time.?stamp|epoch|year|step|index|unnamed: 0)(["
+          "(?i)(|t|ds|date|datum|time|date.?time|time.?stamp|epoch|year|month|week|day|hour|period|step|index|unnamed: 0)(["
               + " _]?\\(.*\\)|_m?s)?");
 
   private final Sheet sheet;
@@ -151,11 +151,7 @@ final class StepTable {
     Comparator<Row> names =
         Comparator.comparingLong(
             row ->
-                row.cells().stream()
-                    .limit(width)
-                    .filter(cell -> !cell.isEmpty())
-                    .distinct()
-                    .count());
+                row.cells().stream().limit(width).filter(cell -> !Numerals.isMissing(cell)).distinct().count());
     return above.stream()
         .filter(
             row ->
@@ -164,27 +160,16 @@ final class StepTable {
         .reduce((a, b) -> names.compare(b, a) >= 0 ? b : a);
   }
 
-  private boolean isStep(Row row) {
+private boolean isStep(Row row) {
+    List<String> cells = numeric.stream().map(row::cell).toList();
+    long numbers = cells.stream().filter(Numerals::isNumber).count();
+    long missing = cells.stream().filter(Numerals::isMissing).count();
     if (dated()) {
-      return Dates.isDate(row.cell(date))
-          && numeric.stream()
-              .map(row::cell)
-              .anyMatch(cell -> Numerals.isNumber(cell) || Numerals.isMissing(cell));
+      return Dates.isDate(row.cell(date)) && numbers + missing > 0;
     }
-    boolean frameHeader =
-        row.cells().size() > 1
-            && IntStream.range(0, row.cells().size())
-                .allMatch(i -> row.cell(i).equals(i == 0 ? "" : Integer.toString(i - 1)));
-    return !frameHeader
-        && 2
-                * numeric.stream()
-                    .map(row::cell)
-                    .filter(
-                        cell ->
-                            Numerals.isNumber(cell)
-                                || (!cell.isEmpty() && Numerals.isMissing(cell)))
-                    .count()
-            >= numeric.size();
+    boolean frameHeader = row.cells().size() > 1 && IntStream.range(0, row.cells().size()).allMatch(i -> row.cell(i).equals(i == 0 ? "" : Integer.toString(i - 1)));
+    boolean wordless = numbers + missing == cells.size() && !String.join("", cells).isEmpty();
+    return !frameHeader && (2 * numbers >= cells.size() || wordless);
   }
 
   /** A total or a remark. A last row with a mistyped date or number is neither. */
