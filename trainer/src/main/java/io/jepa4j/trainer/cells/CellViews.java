@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.cells;
 
+import org.jspecify.annotations.Nullable;
+
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.ExpressionPreprocessing;
 import io.jepa4j.core.input.Preprocessing;
@@ -26,8 +28,7 @@ final class CellViews implements Views {
   private final Screen screen;
   private final Feed feed;
   private final Order order;
-  private final List<Effects.Contrast> contrasts = new ArrayList<>();
-  private double[] cumulative = {};
+  private @Nullable Lessons lessons;
 
   CellViews(Screen screen, Feed feed) {
     this.screen = screen;
@@ -83,34 +84,12 @@ final class CellViews implements Views {
     return feed.batchSize();
   }
 
-  /**
-   * One of the {@code known} perturbations, by the root of its number of cells, in the batch of a
-   * random one of them.
-   */
-  synchronized Effects.Contrast draw(RandomGenerator random, Predicate<String> known) {
-    if (contrasts.isEmpty()) {
-      Effects effects = new Effects(screen, (ExpressionPreprocessing) feed.renderings().get(0));
-      effects.perturbations().stream()
-          .filter(perturbation -> perturbation.genes().stream().allMatch(known))
-          .map(effects::contrasts)
-          .forEach(contrasts::addAll);
-      if (contrasts.isEmpty()) {
-        throw Jepa4jException.Kind.INVALID.because(
-            "the model knows none of the genes that these cells had perturbed. Validate on another"
-                + " replicate of the same screen.");
-      }
-      cumulative =
-          contrasts.stream()
-              .mapToDouble(
-                  contrast -> contrast.size() / Math.sqrt(effects.cells(contrast.perturbation())))
-              .toArray();
-      for (int i = 1; i < cumulative.length; i++) {
-        cumulative[i] += cumulative[i - 1];
-      }
+  /** They are worked out on first use. */
+  synchronized Lessons lessons(Predicate<String> known) {
+    if (lessons == null) {
+      lessons = new Lessons(screen, (ExpressionPreprocessing) feed.renderings().get(0), known);
     }
-    int found =
-        Arrays.binarySearch(cumulative, random.nextDouble(cumulative[cumulative.length - 1]));
-    return contrasts.get(found < 0 ? -found - 1 : found);
+    return lessons;
   }
 
   private static double half(double count, RandomGenerator random) {

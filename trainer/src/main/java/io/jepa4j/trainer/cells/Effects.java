@@ -1,4 +1,5 @@
 package io.jepa4j.trainer.cells;
+import java.util.function.IntToDoubleFunction;
 
 import io.jepa4j.core.cells.Cell;
 import io.jepa4j.core.cells.Perturbation;
@@ -23,7 +24,7 @@ final class Effects {
    * The means of smaller groups are computed anew, so that those kept stay far smaller than the
    * matrix.
    */
-  private static final int LEAST_KEPT = 32;
+  static final int LEAST_KEPT = 32;
 
   private final ExpressionPreprocessing preprocessing;
   private final Group controls;
@@ -102,7 +103,19 @@ final class Effects {
     return floats(sums.length, gene -> sums[gene] / cells.size());
   }
 
-  static float[] floats(int length, java.util.function.IntToDoubleFunction value) {
+  static float[] varianceOf(List<Cell> cells, ExpressionPreprocessing preprocessing) {
+    float[] means = meanOf(cells, preprocessing);
+    double[] squares = new double[means.length];
+    for (Cell cell : cells) {
+      float[] deviations = difference(preprocessing.apply(cell).data(), means);
+      for (int gene = 0; gene < means.length; gene++) {
+        squares[gene] += deviations[gene] * deviations[gene];
+      }
+    }
+    return floats(means.length, gene -> squares[gene] / cells.size());
+  }
+
+  static float[] floats(int length, IntToDoubleFunction value) {
     float[] floats = new float[length];
     for (int i = 0; i < length; i++) {
       floats[i] = (float) value.applyAsDouble(i);

@@ -31,7 +31,7 @@ final class GenePanel {
           "the data has %d genes in every file. Give more, named in the same way.", shared.size());
     }
     GeneIndex all = new GeneIndex(List.copyOf(shared));
-    double[] variances = variances(sample, new ExpressionPreprocessing(all, PROVISIONAL_TOTAL));
+    float[] variances = Effects.varianceOf(sample, new ExpressionPreprocessing(all, PROVISIONAL_TOTAL));
     IntStream variable =
         IntStream.range(0, variances.length)
             .boxed()
@@ -65,16 +65,4 @@ final class GenePanel {
         panel, Math.max(1, (double) Math.round(totals[totals.length / 2])));
   }
 
-  private static double[] variances(List<Cell> cells, ExpressionPreprocessing preprocessing) {
-    float[] means = Effects.meanOf(cells, preprocessing);
-    double[] squares = new double[means.length];
-    for (Cell cell : cells) {
-      float[] expression = preprocessing.apply(cell).data();
-      for (int gene = 0; gene < means.length; gene++) {
-        double deviation = expression[gene] - means[gene];
-        squares[gene] += deviation * deviation;
-      }
-    }
-    return squares;
-  }
 }
