@@ -11,6 +11,7 @@ import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.Reader;
 import java.io.UncheckedIOException;
+import java.nio.CharBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Iterator;
@@ -20,6 +21,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.IntPredicate;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -59,9 +61,13 @@ final class CountTable {
    * Whether the header names cells, genes or perturbations, over a good many columns of numbers.
    */
   static boolean announcesCells(Reader text) throws IOException {
-    char[] start = new char[1 << 20];
-    int length = Math.max(0, new BufferedReader(text).read(start));
-    String lines = new String(start, 0, length);
+    CharBuffer start = CharBuffer.allocate(1 << 22);
+    int read = 0;
+    while (start.hasRemaining() && read >= 0) {
+      read = text.read(start);
+    }
+    String lines =
+        start.flip().toString().lines().limit(SAMPLE_LINES).collect(Collectors.joining("\n"));
     List<Table.Row> rows =
         TableLayout.of(lines).map(layout -> layout.rows(lines)).orElse(List.of());
     if (rows.size() < 2 || rows.get(1).cells().stream().filter(Counts::isOne).count() < 4) {

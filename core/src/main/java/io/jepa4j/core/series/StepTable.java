@@ -23,8 +23,8 @@ final class StepTable {
    */
   private static final Pattern AXIS =
       Pattern.compile(
-          "(?i)(|t|ds|date|datum|time|date.?time|time.?stamp|epoch|year|month|week|day|hour|period|step|index|unnamed: 0)(["
-              + " _]?\\(.*\\)|_m?s)?");
+          "(?i)(|t|ds|date|datum|time|date.?time|time.?stamp|epoch|year|month|week|day|hour|period|step|index|unnamed:"
+              + " 0)([ _]?\\(.*\\)|_m?s)?");
 
   private final Sheet sheet;
   private final int width;
@@ -151,7 +151,11 @@ final class StepTable {
     Comparator<Row> names =
         Comparator.comparingLong(
             row ->
-                row.cells().stream().limit(width).filter(cell -> !Numerals.isMissing(cell)).distinct().count());
+                row.cells().stream()
+                    .limit(width)
+                    .filter(cell -> !Numerals.isMissing(cell))
+                    .distinct()
+                    .count());
     return above.stream()
         .filter(
             row ->
@@ -160,14 +164,17 @@ final class StepTable {
         .reduce((a, b) -> names.compare(b, a) >= 0 ? b : a);
   }
 
-private boolean isStep(Row row) {
+  private boolean isStep(Row row) {
     List<String> cells = numeric.stream().map(row::cell).toList();
     long numbers = cells.stream().filter(Numerals::isNumber).count();
     long missing = cells.stream().filter(Numerals::isMissing).count();
     if (dated()) {
       return Dates.isDate(row.cell(date)) && numbers + missing > 0;
     }
-    boolean frameHeader = row.cells().size() > 1 && IntStream.range(0, row.cells().size()).allMatch(i -> row.cell(i).equals(i == 0 ? "" : Integer.toString(i - 1)));
+    boolean frameHeader =
+        row.cells().size() > 1
+            && IntStream.range(0, row.cells().size())
+                .allMatch(i -> row.cell(i).equals(i == 0 ? "" : Integer.toString(i - 1)));
     boolean wordless = numbers + missing == cells.size() && !String.join("", cells).isEmpty();
     return !frameHeader && (2 * numbers >= cells.size() || wordless);
   }

@@ -46,7 +46,7 @@ class SeriesTextTest {
             + "2024-03-31T02:00Z,1234.5,30\n",
         "month,load,heat\n2024-01,1.5,10\n2024-02,-2.25,20\n2024-03,1234.5,30\n",
         "day,load,heat\n45352,1.5,10\n45353,-2.25,20\n45354,1234.5,30\n",
-"```csv\nload,heat\nkW,-\n1.5,10\n-2.25,20\n1234.5,30\n```\n",
+        "```csv\nload,heat\nkW,-\n1.5,10\n-2.25,20\n1234.5,30\n```\n",
         "load heat\n 1.5   10\n-2.25  20\n1234.5 30\n"
       })
   void readsATableHoweverItWasSaved(String text) {

@@ -1,8 +1,5 @@
 package io.jepa4j.trainer.cells;
 
-import org.jspecify.annotations.Nullable;
-
-import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.ExpressionPreprocessing;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.tensor.Tensor;
@@ -10,12 +7,12 @@ import io.jepa4j.trainer.data.Feed;
 import io.jepa4j.trainer.data.Order;
 import io.jepa4j.trainer.data.Shuffle;
 import io.jepa4j.trainer.data.Views;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Predicate;
 import java.util.random.RandomGenerator;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Cells for the objectives: split into halves of their molecules, or drawn in contrasts of

@@ -1,5 +1,4 @@
 package io.jepa4j.trainer.cells;
-import java.util.function.IntToDoubleFunction;
 
 import io.jepa4j.core.cells.Cell;
 import io.jepa4j.core.cells.Perturbation;
@@ -10,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 

@@ -31,7 +31,8 @@ final class GenePanel {
           "the data has %d genes in every file. Give more, named in the same way.", shared.size());
     }
     GeneIndex all = new GeneIndex(List.copyOf(shared));
-    float[] variances = Effects.varianceOf(sample, new ExpressionPreprocessing(all, PROVISIONAL_TOTAL));
+    float[] variances =
+        Effects.varianceOf(sample, new ExpressionPreprocessing(all, PROVISIONAL_TOTAL));
     IntStream variable =
         IntStream.range(0, variances.length)
             .boxed()
@@ -64,5 +65,4 @@ final class GenePanel {
     return new ExpressionPreprocessing(
         panel, Math.max(1, (double) Math.round(totals[totals.length / 2])));
   }
-
 }

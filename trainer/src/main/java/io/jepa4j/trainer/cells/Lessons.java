@@ -24,9 +24,15 @@ final class Lessons {
   /** Leaves out perturbations of genes that are not {@code known}. */
   Lessons(Screen screen, ExpressionPreprocessing preprocessing, Predicate<String> known) {
     effects = new Effects(screen, preprocessing);
-    contrasts = effects.perturbations().stream().filter(perturbation -> perturbation.genes().stream().allMatch(known)).flatMap(perturbation -> effects.contrasts(perturbation).stream()).toList();
+    contrasts =
+        effects.perturbations().stream()
+            .filter(perturbation -> perturbation.genes().stream().allMatch(known))
+            .flatMap(perturbation -> effects.contrasts(perturbation).stream())
+            .toList();
     if (contrasts.isEmpty()) {
-      throw Jepa4jException.Kind.INVALID.because("the model knows none of the genes that these cells had perturbed. Validate on another replicate of the same screen.");
+      throw Jepa4jException.Kind.INVALID.because(
+          "the model knows none of the genes that these cells had perturbed. Validate on another"
+              + " replicate of the same screen.");
     }
     cumulative = new double[contrasts.size()];
     double sum = 0;
@@ -39,14 +45,18 @@ final class Lessons {
 
   /** A perturbation by the root of its number of cells, in the batch of a random one of them. */
   Effects.Contrast draw(RandomGenerator random) {
-    int found = Arrays.binarySearch(cumulative, random.nextDouble(cumulative[cumulative.length - 1]));
+    int found =
+        Arrays.binarySearch(cumulative, random.nextDouble(cumulative[cumulative.length - 1]));
     return contrasts.get(found < 0 ? -found - 1 : found);
   }
 
   /** How much of it is real is judged on all batches together. */
   float[] change(Effects.Contrast contrast) {
     Perturbation perturbation = contrast.perturbation();
-    float[] real = effects.cells(perturbation) < Effects.LEAST_KEPT ? shrink(perturbation) : factors.computeIfAbsent(perturbation, this::shrink);
+    float[] real =
+        effects.cells(perturbation) < Effects.LEAST_KEPT
+            ? shrink(perturbation)
+            : factors.computeIfAbsent(perturbation, this::shrink);
     float[] change = contrast.change();
     return Effects.floats(change.length, gene -> real[gene] * change[gene]);
   }
@@ -54,6 +64,9 @@ final class Lessons {
   private float[] shrink(Perturbation perturbation) {
     float[] change = effects.change(perturbation);
     double noise = 1.0 / effects.cells(perturbation) + 1.0 / effects.controls().cells().size();
-    return Shrinkage.factors(Effects.floats(change.length, gene -> change[gene] / Math.sqrt((variances[gene] + LEAST_VARIANCE) * noise)));
+    return Shrinkage.factors(
+        Effects.floats(
+            change.length,
+            gene -> change[gene] / Math.sqrt((variances[gene] + LEAST_VARIANCE) * noise)));
   }
 }

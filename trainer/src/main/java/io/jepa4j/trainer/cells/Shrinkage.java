@@ -3,8 +3,8 @@ package io.jepa4j.trainer.cells;
 import java.util.Arrays;
 
 /**
- * Empirical Bayes for the measured change of one perturbation. Most move few genes or none, and a predictor that is
- * trained on their raw means learns the noise of those means as effects.
+ * Empirical Bayes for the measured change of one perturbation. Most move few genes or none, and a
+ * predictor that is trained on their raw means learns the noise of those means as effects.
  */
 final class Shrinkage {
   /** The prior is a mixture of normals around 0 with these variances, in units of the noise's. */
@@ -18,7 +18,15 @@ final class Shrinkage {
   static float[] factors(float[] scores) {
     double[][] likelihoods = new double[scores.length][];
     // Further out, only the widest component is left, and its density would underflow.
-    Arrays.setAll(likelihoods, gene -> Arrays.stream(VARIANCES).map(variance -> Math.exp(-Math.min(1e4, scores[gene] * scores[gene]) / 2 / (1 + variance)) / Math.sqrt(1 + variance)).toArray());
+    Arrays.setAll(
+        likelihoods,
+        gene ->
+            Arrays.stream(VARIANCES)
+                .map(
+                    variance ->
+                        Math.exp(-Math.min(1e4, scores[gene] * scores[gene]) / 2 / (1 + variance))
+                            / Math.sqrt(1 + variance))
+                .toArray());
     double[] weights = new double[VARIANCES.length];
     Arrays.fill(weights, 1);
     float[] factors = new float[scores.length];

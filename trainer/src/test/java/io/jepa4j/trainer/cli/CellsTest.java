@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.cli;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.storage.Json;
@@ -14,9 +16,11 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import static org.assertj.core.api.Assertions.assertThat;
 
-/** A made-up screen: genes G0 to G9 and G10 to G19 form two programmes, and knocking one out halves its programme. */
+/**
+ * A made-up screen: genes G0 to G9 and G10 to G19 form two programmes, and knocking one out halves
+ * its programme.
+ */
 class CellsTest {
   private static final int GENES = 30;
 
@@ -28,18 +32,46 @@ class CellsTest {
   static void pretrain() throws IOException {
     train = screen("train.csv", 1, "ctrl", "G0", "G1+ctrl", "G2", "G10", "G11", "G12", "INERT");
     test = screen("test.csv", 2, "ctrl", "G0", "G10", "INERT", "G0+G10", "G3", "ELSEWHERE");
-    Cli.run("pretrain", "--data", train, "--out", folder.resolve("run"), "--set", "training.steps=250", "--set", "model.width=16", "--set", "training.batch_size=64", "--set", "optimiser.learning_rate=0.01").succeeded();
+    Cli.run(
+            "pretrain",
+            "--data",
+            train,
+            "--out",
+            folder.resolve("run"),
+            "--set",
+            "training.steps=250",
+            "--set",
+            "model.width=16",
+            "--set",
+            "training.batch_size=64",
+            "--set",
+            "optimiser.learning_rate=0.01")
+        .succeeded();
   }
 
   @Test
   void predictionsBeatTheBaselinesAndCarryOver() throws IOException {
-    JsonNode scores = Json.MAPPER.readTree(Cli.run("evaluate", "--model", folder.resolve("run"), "--train", train, "--test", test, "--json").succeeded());
+    JsonNode scores =
+        Json.MAPPER.readTree(
+            Cli.run(
+                    "evaluate",
+                    "--model",
+                    folder.resolve("run"),
+                    "--train",
+                    train,
+                    "--test",
+                    test,
+                    "--json")
+                .succeeded());
     JsonNode seen = scores.required("seen");
     JsonNode unseen = scores.required("unseen");
     for (String target : List.of("G0", "G10")) {
-      assertThat(seen.required(target + ".model.l2").asDouble()).isLessThan(0.6 * seen.required(target + ".no_change.l2").asDouble()).isLessThan(seen.required(target + ".mean.l2").asDouble());
+      assertThat(seen.required(target + ".model.l2").asDouble())
+          .isLessThan(0.6 * seen.required(target + ".no_change.l2").asDouble())
+          .isLessThan(seen.required(target + ".mean.l2").asDouble());
     }
-    assertThat(seen.required("INERT.model.l2").asDouble()).isLessThan(seen.required("INERT.own_mean.l2").asDouble());
+    assertThat(seen.required("INERT.model.l2").asDouble())
+        .isLessThan(seen.required("INERT.own_mean.l2").asDouble());
     assertThat(unseen.required("G3.model.correlation").asDouble()).isGreaterThan(0.8);
     assertThat(unseen.required("G3.linear.correlation").asDouble()).isGreaterThan(0.8);
     assertThat(unseen.required("G0+G10.additive.correlation").asDouble()).isGreaterThan(0.8);
@@ -48,26 +80,57 @@ class CellsTest {
 
   @Test
   void aScreenWithoutControlsSaysHowToNameThem() throws IOException {
-    Cli.run("pretrain", "cells-small", "--data", screen("odd.csv", 3, "scramble", "G0"), "--out", folder.resolve("odd")).failedWith("cells.controls=[NAME]");
+    Cli.run(
+            "pretrain",
+            "cells-small",
+            "--data",
+            screen("odd.csv", 3, "scramble", "G0"),
+            "--out",
+            folder.resolve("odd"))
+        .failedWith("cells.controls=[NAME]");
   }
 
   @Test
   void cellsWithoutPerturbationsTrainAnEncoderAlone() throws IOException {
-    Path atlas = Files.writeString(folder.resolve("atlas.csv"), Files.readString(train).replace("perturbation", "tissue"));
-    Cli.run("pretrain", "--data", atlas, "--from", folder.resolve("run"), "--out", folder.resolve("atlas"), "--set", "training.steps=3").succeeded();
+    Path atlas =
+        Files.writeString(
+            folder.resolve("atlas.csv"), Files.readString(train).replace("perturbation", "tissue"));
+    Cli.run(
+            "pretrain",
+            "--data",
+            atlas,
+            "--from",
+            folder.resolve("run"),
+            "--out",
+            folder.resolve("atlas"),
+            "--set",
+            "training.steps=3")
+        .succeeded();
     assertThat(Bundle.open(folder.resolve("atlas")).manifest().architecture().heads()).isEmpty();
   }
 
   private static Path screen(String name, long seed, String... labels) throws IOException {
     Random random = new Random(seed);
-    StringBuilder table = new StringBuilder("cell,perturbation" + IntStream.range(0, GENES).mapToObj(gene -> ",G" + gene).collect(Collectors.joining()));
+    StringBuilder table =
+        new StringBuilder(
+            "cell,perturbation"
+                + IntStream.range(0, GENES)
+                    .mapToObj(gene -> ",G" + gene)
+                    .collect(Collectors.joining()));
     for (int cell = 0; cell < 100 * labels.length; cell++) {
       String label = labels[cell % labels.length];
-      double[] activity = {Math.exp(0.4 * random.nextGaussian()), Math.exp(0.4 * random.nextGaussian()), 1};
-      Pattern.compile("G(\\d+)").matcher(label).results().forEach(gene -> activity[Integer.parseInt(gene.group(1)) / 10] /= 2);
+      double[] activity = {
+        Math.exp(0.4 * random.nextGaussian()), Math.exp(0.4 * random.nextGaussian()), 1
+      };
+      Pattern.compile("G(\\d+)")
+          .matcher(label)
+          .results()
+          .forEach(gene -> activity[Integer.parseInt(gene.group(1)) / 10] /= 2);
       table.append("\nc").append(cell).append(',').append(label);
       for (int gene = 0; gene < GENES; gene++) {
-        table.append(',').append(Math.round(20 * activity[gene / 10] * Math.exp(0.3 * random.nextGaussian())));
+        table
+            .append(',')
+            .append(Math.round(20 * activity[gene / 10] * Math.exp(0.3 * random.nextGaussian())));
       }
     }
     return Files.writeString(folder.resolve(name), table);
