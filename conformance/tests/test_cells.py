@@ -1,5 +1,6 @@
 """Single cells: files that the real anndata writes, /perturb, and the console."""
 
+import gzip
 import json
 
 import anndata
@@ -9,7 +10,7 @@ import pandas as pd
 import pytest
 import requests
 from playwright.sync_api import expect
-from scipy import sparse
+from scipy import io, sparse
 
 from harness import browser, product
 
@@ -70,6 +71,15 @@ def test_what_anndata_writes_is_read(model, expected, form, tmp_path):
     make, compression = FORMS[form]
     make().write_h5ad(tmp_path / "cells.h5ad", compression=compression)
     product.run("embed", "--model", model, tmp_path / "cells.h5ad", "--out", tmp_path / "out.npy", **BRIEF_JVM)
+    np.testing.assert_allclose(np.load(tmp_path / "out.npy"), expected, atol=1e-5)
+
+
+def test_a_10x_folder_gives_the_same(model, expected, tmp_path):
+    with gzip.open(tmp_path / "matrix.mtx.gz", "wb") as matrix:
+        io.mmwrite(matrix, sparse.coo_matrix(COUNTS.T))
+    (tmp_path / "features.tsv").write_text("".join(f"E{gene}\t{gene}\tGene Expression\n" for gene in GENES))
+    (tmp_path / "barcodes.tsv").write_text("".join(f"c{index}\n" for index in range(len(LABELS))))
+    product.run("embed", "--model", model, tmp_path, "--out", tmp_path / "out.npy", **BRIEF_JVM)
     np.testing.assert_allclose(np.load(tmp_path / "out.npy"), expected, atol=1e-5)
 
 

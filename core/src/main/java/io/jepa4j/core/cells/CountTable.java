@@ -41,8 +41,12 @@ final class CountTable {
   private static final Pattern ANNOTATION =
       Pattern.compile(
           "(?i)|id|index|dose(_val)?|batch|replicate|sample|donor|lane|gem_?group|control|label|class|time|day|cluster|leiden|louvain"
+              + "|perturbation(_type)?|condition|target|guide|total"
               + "|(n|total|pct|percent|guide)[_.].*|n(count|feature)_.*|"
               + CELL.pattern());
+
+  /** What starts a row that is neither a cell nor a gene: a sum, or the fence of a pasted table. */
+  private static final Pattern ASIDE = Pattern.compile("(?i)totals?|sum|```.*");
 
   private final List<String> header;
   private final List<Table.Row> sample;
@@ -119,7 +123,7 @@ final class CountTable {
           new CountTable(
               headless ? List.of("gene", "the cell") : header,
               sample,
-              Stream.concat((headless ? first : sample).stream(), later).iterator(),
+              Stream.concat((headless ? first : sample).stream(), later).filter(row -> !ASIDE.matcher(row.cell(0)).matches()).iterator(),
               Counts.judgedBy(sample, layout.delimiter()));
       return table.hasRowPerGene(known) ? table.byGene() : table.byCell();
     } catch (CsvParseException e) {
@@ -147,12 +151,13 @@ final class CountTable {
     int[] others =
         columns(
             column ->
-                column > 0
+                column != name
                     && Arrays.binarySearch(numeric, column) < 0
                     && !header.get(column).isEmpty());
-    boolean named = Arrays.binarySearch(numeric, 0) < 0;
+    int name = Arrays.stream(columns(column -> CELL.matcher(header.get(column)).matches())).findFirst().orElse(0);
+    boolean named = Arrays.binarySearch(numeric, name) < 0;
     List<Table.Row> notes = new ArrayList<>();
-    List<String> firsts = new ArrayList<>();
+    List<String> names = new ArrayList<>();
     List<Profile> profiles = new ArrayList<>();
     while (rows.hasNext()) {
       Table.Row row = next();
@@ -161,7 +166,7 @@ final class CountTable {
         profile.add(gene, count(row, numeric[gene]));
       }
       profiles.add(profile.build());
-      firsts.add(row.cell(0));
+      names.add(row.cell(name));
       notes.add(new Table.Row(row.line(), Arrays.stream(others).mapToObj(row::cell).toList()));
     }
     Map<String, List<String>> annotations = new TreeMap<>();
@@ -170,13 +175,13 @@ final class CountTable {
             i ->
                 annotations.put(
                     header.get(others[i]), notes.stream().map(row -> row.cell(i)).toList()));
-    if (named && !header.get(0).isEmpty()) {
-      annotations.put(header.get(0), firsts);
+    if (named && !header.get(name).isEmpty()) {
+      annotations.put(header.get(name), names);
     }
     List<String> cells =
-        named && Set.copyOf(firsts).size() == firsts.size()
-            ? firsts
-            : IntStream.rangeClosed(1, firsts.size()).mapToObj(i -> "cell " + i).toList();
+        named && Set.copyOf(names).size() == names.size()
+            ? names
+            : IntStream.rangeClosed(1, names.size()).mapToObj(i -> "cell " + i).toList();
     List<String> genes = Arrays.stream(numeric).mapToObj(header::get).toList();
     return new CellMatrix(genes, genes, cells, profiles, annotations);
   }
@@ -184,7 +189,7 @@ final class CountTable {
   private CellMatrix byGene() {
     // Of two columns of names, the first is an id such as Ensembl's.
     int symbol = holdsWords(1) ? 1 : 0;
-    int[] numeric = columns(column -> column > symbol && !header.get(column).isEmpty());
+    int[] numeric = columns(column -> column > symbol && !header.get(column).isEmpty() && !ASIDE.matcher(header.get(column)).matches() && !holdsWords(column));
     List<Profile.Builder> profiles = Profile.builders(numeric.length);
     List<String> genes = new ArrayList<>();
     List<String> ids = new ArrayList<>();

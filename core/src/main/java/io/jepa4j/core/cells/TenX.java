@@ -75,7 +75,7 @@ final class TenX {
       Map<String, List<String>> annotations) {
     int[] kept =
         IntStream.range(0, names.size())
-            .filter(i -> types.get(i).equals(GENE_EXPRESSION))
+            .filter(i -> types.get(i).equalsIgnoreCase(GENE_EXPRESSION))
             .toArray();
     if (kept.length == 0 || kept.length == names.size()) {
       return new CellMatrix(names, ids, cells, profiles, annotations);

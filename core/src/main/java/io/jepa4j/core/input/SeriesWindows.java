@@ -61,7 +61,12 @@ public final class SeriesWindows implements SeriesPreprocessing.Reading {
     return scales.get(channel);
   }
 
-  /** One value in standard deviations, or NaN where a gap was filled. */
+  /** One value in standard deviations. */
+  public double filled(int channel, int step) {
+    return lines[channel][step];
+  }
+
+  /** The same, or NaN where a gap was filled. */
   public double recorded(int channel, int step) {
     return Double.isNaN(series.values()[channel][step]) ? Double.NaN : lines[channel][step];
   }

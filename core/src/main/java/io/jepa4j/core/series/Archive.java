@@ -6,6 +6,8 @@ import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.Table.Row;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashSet;
+import java.util.Set;
 import java.util.Iterator;
 import java.util.List;
 import java.util.function.Function;
@@ -25,6 +27,8 @@ public record Archive(List<Series> cases, List<String> labels) {
   private static final Pattern TS_START =
       Pattern.compile("(?im)^\\h*@(problemName|classLabel|data)\\b");
   private static final Pattern STAMPED = Pattern.compile("\\([^()]*,([^(),]*)\\)");
+  private static final Pattern ID = Pattern.compile("(?i)(\\w+[ _])?id|index|unnamed: 0");
+  private static final Pattern TOTAL = Pattern.compile("(?i)totals?|sum");
   private static final String[] LABEL_NAMES = {"label", "class", "target"};
 
   /** A narrower table is more likely a recording. */
@@ -61,11 +65,14 @@ public record Archive(List<Series> cases, List<String> labels) {
    */
   static boolean suits(Sheet sheet) {
     List<Row> rows = withoutTitles(sheet);
-    if (sheet.width() <= LEAST_STEPS || rows.size() < 2 || !sheet.mostly(1, Numerals::isNumber)) {
+    if (sheet.width() <= LEAST_STEPS || rows.size() < 2 || !sheet.mostly(sheet.width() / 2, Numerals::isNumber)) {
       return false;
     }
-    if (!Numerals.isNumber(rows.get(0).cell(1)) || rows.get(0).column(LABEL_NAMES) >= 0) {
-      return rows.get(0).column(LABEL_NAMES) >= 0;
+    if (rows.get(0).column(LABEL_NAMES) >= 0) {
+      return true;
+    }
+    if (!Numerals.isNumber(rows.get(0).cell(1)) && !Numerals.isMissing(rows.get(0).cell(1))) {
+      return false;
     }
     List<String> labels = rows.stream().map(row -> label(row.cell(0))).distinct().toList();
     return labels.size() < rows.size()
@@ -95,9 +102,12 @@ public record Archive(List<Series> cases, List<String> labels) {
         named >= 0
             && !Numerals.isNumber(first)
             && all.stream().skip(1).noneMatch(row -> row.cell(column).equals(first));
-    List<Row> rows = all.subList(header ? 1 : 0, all.size());
+    boolean totalled = header && TOTAL.matcher(all.get(all.size() - 1).cell(0)).matches() && all.stream().filter(row -> TOTAL.matcher(row.cell(0)).matches()).count() == 1;
+    List<Row> rows = all.subList(header ? 1 : 0, all.size() - (totalled ? 1 : 0));
+    Set<Integer> aside = new HashSet<>(header ? remarks(all.get(0), rows) : List.of());
+    aside.add(column);
     Function<Row, Stream<String>> values =
-        row -> IntStream.range(0, row.cells().size()).filter(i -> i != column).mapToObj(row::cell);
+        row -> IntStream.range(0, row.cells().size()).filter(i -> !aside.contains(i)).mapToObj(row::cell);
     Numerals numerals = Numerals.of(rows.stream().flatMap(values), sheet.delimiter());
     List<Series> cases = new ArrayList<>();
     for (Row row : rows) {
@@ -107,6 +117,15 @@ public record Archive(List<Series> cases, List<String> labels) {
       cases.add(series(List.of(values.apply(row).toList()), numerals, row.line()));
     }
     return new Archive(cases, rows.stream().map(row -> label(row.cell(column))).toList());
+  }
+
+  /** The columns that number or describe the cases, and are no steps. */
+  private static List<Integer> remarks(Row header, List<Row> rows) {
+    Sheet body = new Sheet(rows, ',');
+    return IntStream.range(0, header.cells().size())
+        .filter(i -> ID.matcher(header.cell(i)).matches() || (i == 0 && header.cell(i).isEmpty()) || body.mostly(i, cell -> !Numerals.isNumber(cell)))
+        .boxed()
+        .toList();
   }
 
   private static Archive ts(String text) {

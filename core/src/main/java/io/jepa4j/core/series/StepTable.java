@@ -66,6 +66,10 @@ final class StepTable {
           "there is no column of numbers. Give a table with a step per row, or a JSON list of"
               + " numbers.");
     }
+    // A dated row under the header is a step whose value is mistyped, not a second header.
+    while (dated() && first > 1 && Dates.isDate(rows.get(first - 1).cell(date))) {
+      first--;
+    }
     int end = rows.size();
     while (isFooter(rows.get(end - 1)) && end > first + 1) {
       end--;
@@ -175,7 +179,7 @@ final class StepTable {
         row.cells().size() > 1
             && IntStream.range(0, row.cells().size())
                 .allMatch(i -> row.cell(i).equals(i == 0 ? "" : Integer.toString(i - 1)));
-    boolean wordless = numbers + missing == cells.size() && !String.join("", cells).isEmpty();
+    boolean wordless = numbers + missing == cells.size() && !String.join("", cells).matches("-*");
     return !frameHeader && (2 * numbers >= cells.size() || wordless);
   }
 

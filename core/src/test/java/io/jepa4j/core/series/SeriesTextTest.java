@@ -47,6 +47,7 @@ class SeriesTextTest {
         "month,load,heat\n2024-01,1.5,10\n2024-02,-2.25,20\n2024-03,1234.5,30\n",
         "day,load,heat\n45352,1.5,10\n45353,-2.25,20\n45354,1234.5,30\n",
         "```csv\nload,heat\nkW,-\n1.5,10\n-2.25,20\n1234.5,30\n```\n",
+        "load,heat\n-,-\n1.5,10\n-2.25,20\n1234.5,30\n",
         "load heat\n 1.5   10\n-2.25  20\n1234.5 30\n"
       })
   void readsATableHoweverItWasSaved(String text) {
@@ -92,6 +93,7 @@ class SeriesTextTest {
           """
           x,y~1,2~3,four~5,6~7,8 => line 3: "four" is not a number
           date,x~2024-01-01,1~2024-13-45,2~2024-01-03,3~2024-01-04,3 => line 3: "2024-13-45" is not a date
+          day,x~2024-01-01,about 1~2024-01-02,2~2024-01-03,3 => line 2: "about 1" is not a number
           x;y~1.5;2~3,5;4 => line 3: "3,5" is not a number with a decimal point
           x|y~1,500|2~3,250|4 => may mark decimals or thousands
           x,y~1.5,2~3,5,4~5.5,6 => line 3 has 3 cells
@@ -134,6 +136,23 @@ class SeriesTextTest {
     assertThat(SeriesText.layout(text)).contains(SeriesText.Layout.CASES);
     assertThat(Archive.parse(text).labels()).containsExactly("-1", "1", "-1");
     assertThat(Archive.parse(text).cases()).extracting(Series::steps).containsExactly(14, 15, 15);
+  }
+
+  @Test
+  void casesUnderAHeaderLoseTheirIdsRemarksAndTotal() {
+    String values = ",0.5".repeat(14);
+    String text = "id,label" + ",t".repeat(14) + ",remark\n7,walk" + values + ",ok\n8,run" + values + ",late\nTotal," + values;
+
+    assertThat(SeriesText.layout(text)).contains(SeriesText.Layout.CASES);
+    assertThat(Archive.parse(text).labels()).containsExactly("walk", "run");
+    assertThat(Archive.parse(text).cases()).extracting(Series::steps).containsExactly(14, 14);
+  }
+
+  @Test
+  void anArchiveMayStartWithAGap() {
+    String values = "\t0.5".repeat(14) + "\n";
+
+    assertThat(SeriesText.layout("1\tNaN" + values + "2\t0" + values + "1\t0" + values)).contains(SeriesText.Layout.CASES);
   }
 
   @ParameterizedTest

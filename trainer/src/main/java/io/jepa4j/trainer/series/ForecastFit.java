@@ -110,7 +110,7 @@ public final class ForecastFit {
         measure("Encoding validation", data.validation(), MOST_VALIDATION_WINDOWS, deadline);
     if (fitted.rows() == 0 || held.rows() == 0) {
       throw INVALID.because(
-          "%s has too few steps in a row without a gap, for training and for validation. Give more,"
+          "%s has too few stretches that are mostly recorded, for training and for validation. Give more,"
               + " or a lower --context and --horizon.",
           train);
     }
@@ -171,7 +171,7 @@ public final class ForecastFit {
           NDArray tokens = network.encoder().apply(ops, torch.upload(batch.inputs()));
           moments.add(
               head.regressors(ops, torch.upload(batch.history()), tokens),
-              torch.upload(batch.actual()));
+              torch.upload(batch.targets()));
         }
         progress.update(moments.rows(), "");
         if (stop.filter(Instant.now()::isAfter).isPresent()) {

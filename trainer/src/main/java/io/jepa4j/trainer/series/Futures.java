@@ -22,14 +22,17 @@ import java.util.stream.Stream;
  */
 final class Futures {
   private static final int BATCH = 256;
+  private static final double MOST_BRIDGED = 1 / 3.0;
 
   /**
    * Some of them, in training deviations from the mean of each one's history.
    *
    * @param inputs what the encoder sees
    * @param actual [rows, horizon], with NaN where no value was recorded
+   * @param targets the same with its gaps bridged, in the rows that were mostly recorded. Scattered
+   *     gaps would otherwise leave hardly a whole horizon to learn from.
    */
-  record Batch(Tensor inputs, Tensor history, Tensor actual) {}
+  record Batch(Tensor inputs, Tensor history, Tensor actual, Tensor targets) {}
 
   private final Recordings places;
   private final List<SeriesWindows> windows;
@@ -81,17 +84,22 @@ final class Futures {
     List<Tensor> inputs = new ArrayList<>();
     List<Tensor> histories = new ArrayList<>();
     Tensor actual = Tensor.zeros(indices.length, spec.horizon());
+    Tensor targets = Tensor.zeros(indices.length, spec.horizon());
     for (int row = 0; row < indices.length; row++) {
       Recordings.Place place = places.place(indices[row]);
       SeriesWindows own = windows.get(place.recording());
       SeriesWindows.Past past = own.past(place.channel(), place.end(), spec.context());
       inputs.add(own.window(place.channel(), place.end(), spec.context()));
       histories.add(Tensor.of(past.values(), spec.context()));
+      double[] recorded = new double[spec.horizon()];
+      Arrays.setAll(recorded, step -> own.recorded(place.channel(), place.end() + step));
+      boolean sparse = Arrays.stream(recorded).filter(Double::isNaN).count() > MOST_BRIDGED * spec.horizon();
       for (int step = 0; step < spec.horizon(); step++) {
-        actual.data()[row * spec.horizon() + step] =
-            (float) (own.recorded(place.channel(), place.end() + step) - past.level());
+        double target = sparse ? Double.NaN : own.filled(place.channel(), place.end() + step);
+        actual.data()[row * spec.horizon() + step] = (float) (recorded[step] - past.level());
+        targets.data()[row * spec.horizon() + step] = (float) (target - past.level());
       }
     }
-    return new Batch(Tensor.stack(inputs), Tensor.stack(histories), actual);
+    return new Batch(Tensor.stack(inputs), Tensor.stack(histories), actual, targets);
   }
 }
