@@ -123,7 +123,9 @@ final class CountTable {
           new CountTable(
               headless ? List.of("gene", "the cell") : header,
               sample,
-              Stream.concat((headless ? first : sample).stream(), later).filter(row -> !ASIDE.matcher(row.cell(0)).matches()).iterator(),
+              Stream.concat((headless ? first : sample).stream(), later)
+                  .filter(row -> !ASIDE.matcher(row.cell(0)).matches())
+                  .iterator(),
               Counts.judgedBy(sample, layout.delimiter()));
       return table.hasRowPerGene(known) ? table.byGene() : table.byCell();
     } catch (CsvParseException e) {
@@ -148,13 +150,16 @@ final class CountTable {
   private CellMatrix byCell() {
     int[] numeric =
         columns(column -> !ANNOTATION.matcher(header.get(column)).matches() && !holdsWords(column));
+    int name =
+        Arrays.stream(columns(column -> CELL.matcher(header.get(column)).matches()))
+            .findFirst()
+            .orElse(0);
     int[] others =
         columns(
             column ->
                 column != name
                     && Arrays.binarySearch(numeric, column) < 0
                     && !header.get(column).isEmpty());
-    int name = Arrays.stream(columns(column -> CELL.matcher(header.get(column)).matches())).findFirst().orElse(0);
     boolean named = Arrays.binarySearch(numeric, name) < 0;
     List<Table.Row> notes = new ArrayList<>();
     List<String> names = new ArrayList<>();
@@ -189,7 +194,13 @@ final class CountTable {
   private CellMatrix byGene() {
     // Of two columns of names, the first is an id such as Ensembl's.
     int symbol = holdsWords(1) ? 1 : 0;
-    int[] numeric = columns(column -> column > symbol && !header.get(column).isEmpty() && !ASIDE.matcher(header.get(column)).matches() && !holdsWords(column));
+    int[] numeric =
+        columns(
+            column ->
+                column > symbol
+                    && !header.get(column).isEmpty()
+                    && !ASIDE.matcher(header.get(column)).matches()
+                    && !holdsWords(column));
     List<Profile.Builder> profiles = Profile.builders(numeric.length);
     List<String> genes = new ArrayList<>();
     List<String> ids = new ArrayList<>();

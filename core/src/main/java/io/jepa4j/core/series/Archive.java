@@ -7,9 +7,9 @@ import io.jepa4j.core.storage.Table.Row;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
-import java.util.Set;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.function.ToIntFunction;
 import java.util.regex.Pattern;
@@ -65,7 +65,9 @@ public record Archive(List<Series> cases, List<String> labels) {
    */
   static boolean suits(Sheet sheet) {
     List<Row> rows = withoutTitles(sheet);
-    if (sheet.width() <= LEAST_STEPS || rows.size() < 2 || !sheet.mostly(sheet.width() / 2, Numerals::isNumber)) {
+    if (sheet.width() <= LEAST_STEPS
+        || rows.size() < 2
+        || !sheet.mostly(sheet.width() / 2, Numerals::isNumber)) {
       return false;
     }
     if (rows.get(0).column(LABEL_NAMES) >= 0) {
@@ -102,12 +104,18 @@ public record Archive(List<Series> cases, List<String> labels) {
         named >= 0
             && !Numerals.isNumber(first)
             && all.stream().skip(1).noneMatch(row -> row.cell(column).equals(first));
-    boolean totalled = header && TOTAL.matcher(all.get(all.size() - 1).cell(0)).matches() && all.stream().filter(row -> TOTAL.matcher(row.cell(0)).matches()).count() == 1;
+    boolean totalled =
+        header
+            && TOTAL.matcher(all.get(all.size() - 1).cell(0)).matches()
+            && all.stream().filter(row -> TOTAL.matcher(row.cell(0)).matches()).count() == 1;
     List<Row> rows = all.subList(header ? 1 : 0, all.size() - (totalled ? 1 : 0));
     Set<Integer> aside = new HashSet<>(header ? remarks(all.get(0), rows) : List.of());
     aside.add(column);
     Function<Row, Stream<String>> values =
-        row -> IntStream.range(0, row.cells().size()).filter(i -> !aside.contains(i)).mapToObj(row::cell);
+        row ->
+            IntStream.range(0, row.cells().size())
+                .filter(i -> !aside.contains(i))
+                .mapToObj(row::cell);
     Numerals numerals = Numerals.of(rows.stream().flatMap(values), sheet.delimiter());
     List<Series> cases = new ArrayList<>();
     for (Row row : rows) {
@@ -123,7 +131,11 @@ public record Archive(List<Series> cases, List<String> labels) {
   private static List<Integer> remarks(Row header, List<Row> rows) {
     Sheet body = new Sheet(rows, ',');
     return IntStream.range(0, header.cells().size())
-        .filter(i -> ID.matcher(header.cell(i)).matches() || (i == 0 && header.cell(i).isEmpty()) || body.mostly(i, cell -> !Numerals.isNumber(cell)))
+        .filter(
+            i ->
+                ID.matcher(header.cell(i)).matches()
+                    || (i == 0 && header.cell(i).isEmpty())
+                    || body.mostly(i, cell -> !Numerals.isNumber(cell)))
         .boxed()
         .toList();
   }

@@ -36,7 +36,11 @@ class CellFilesTest {
         "\"A1\" \"B2\" \"C3\"\n\"x\" 20.5 0 3\n\"y\" 0 1200 1\n",
         ",C3,other,a1,B2,dose,guide\nx,3,0,20.5,0,1,g1\ny,1,0,0,1200,2,g2\n",
         "```csv\nA1,B2,C3,perturbation,barcode\n20.5,0,3,,x\n0,1200,1,,y\n```\n",
-        "gene,x,y,Total,remark\nA1,20.5,0,20.5,ok\nB2,0,1200,1200,ok\nC3,3,1,4,low\nTotal,23.5,1201,1224.5,\n",
+        "gene,x,y,Total,remark\n"
+            + "A1,20.5,0,20.5,ok\n"
+            + "B2,0,1200,1200,ok\n"
+            + "C3,3,1,4,low\n"
+            + "Total,23.5,1201,1224.5,\n",
         "\tx\ty\nC3\t3\t1\nA1\t20.5\t0\nB2\t0\t1200\n",
         "gene_id,symbol,x,y\nE1,A1,20.5,0\nE2,B2,0,1200\nE3,C3,3,1\n"
       })

@@ -141,7 +141,15 @@ class SeriesTextTest {
   @Test
   void casesUnderAHeaderLoseTheirIdsRemarksAndTotal() {
     String values = ",0.5".repeat(14);
-    String text = "id,label" + ",t".repeat(14) + ",remark\n7,walk" + values + ",ok\n8,run" + values + ",late\nTotal," + values;
+    String text =
+        "id,label"
+            + ",t".repeat(14)
+            + ",remark\n7,walk"
+            + values
+            + ",ok\n8,run"
+            + values
+            + ",late\nTotal,"
+            + values;
 
     assertThat(SeriesText.layout(text)).contains(SeriesText.Layout.CASES);
     assertThat(Archive.parse(text).labels()).containsExactly("walk", "run");
@@ -152,7 +160,8 @@ class SeriesTextTest {
   void anArchiveMayStartWithAGap() {
     String values = "\t0.5".repeat(14) + "\n";
 
-    assertThat(SeriesText.layout("1\tNaN" + values + "2\t0" + values + "1\t0" + values)).contains(SeriesText.Layout.CASES);
+    assertThat(SeriesText.layout("1\tNaN" + values + "2\t0" + values + "1\t0" + values))
+        .contains(SeriesText.Layout.CASES);
   }
 
   @ParameterizedTest

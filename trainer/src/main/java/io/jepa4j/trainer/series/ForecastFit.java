@@ -110,8 +110,8 @@ public final class ForecastFit {
         measure("Encoding validation", data.validation(), MOST_VALIDATION_WINDOWS, deadline);
     if (fitted.rows() == 0 || held.rows() == 0) {
       throw INVALID.because(
-          "%s has too few stretches that are mostly recorded, for training and for validation. Give more,"
-              + " or a lower --context and --horizon.",
+          "%s has too few stretches that are mostly recorded, for training and for validation. Give"
+              + " more, or a lower --context and --horizon.",
           train);
     }
 

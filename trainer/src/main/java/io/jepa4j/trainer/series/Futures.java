@@ -93,7 +93,8 @@ final class Futures {
       histories.add(Tensor.of(past.values(), spec.context()));
       double[] recorded = new double[spec.horizon()];
       Arrays.setAll(recorded, step -> own.recorded(place.channel(), place.end() + step));
-      boolean sparse = Arrays.stream(recorded).filter(Double::isNaN).count() > MOST_BRIDGED * spec.horizon();
+      boolean sparse =
+          Arrays.stream(recorded).filter(Double::isNaN).count() > MOST_BRIDGED * spec.horizon();
       for (int step = 0; step < spec.horizon(); step++) {
         double target = sparse ? Double.NaN : own.filled(place.channel(), place.end() + step);
         actual.data()[row * spec.horizon() + step] = (float) (recorded[step] - past.level());

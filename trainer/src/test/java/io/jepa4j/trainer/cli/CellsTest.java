@@ -10,8 +10,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
-import java.util.TreeMap;
 import java.util.Random;
+import java.util.TreeMap;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -80,23 +80,53 @@ class CellsTest {
     assertThat(scores.toString()).doesNotContain("ELSEWHERE");
   }
 
-  /** Neither is what the model assumes at first: both types lower the genes, and the dose saturates. */
+  /**
+   * Neither is what the model assumes at first: both types lower the genes, and the dose saturates.
+   */
   @Test
   void theTypeAndTheDoseAreLearned() throws IOException {
-    Map<String, Integer> levels = Map.of("ctrl,,", 80, "X,CRISPRi,1", 20, "X,CRISPRi,4", 20, "X,CRISPRa,4", 45);
+    Map<String, Integer> levels =
+        Map.of("ctrl,,", 80, "X,CRISPRi,1", 20, "X,CRISPRi,4", 20, "X,CRISPRa,4", 45);
     Random random = new Random(0);
     StringBuilder table = new StringBuilder("perturbation,perturbation_type,dose,A,B,C,D");
     for (int cell = 0; cell < 60; cell++) {
-      new TreeMap<>(levels).forEach((label, level) -> table.append("\n%s,%d,%d,%d,%d".formatted(label, level + random.nextInt(8), level + random.nextInt(8), 80 + random.nextInt(8), 80 + random.nextInt(8))));
+      new TreeMap<>(levels)
+          .forEach(
+              (label, level) ->
+                  table.append(
+                      "\n%s,%d,%d,%d,%d"
+                          .formatted(
+                              label,
+                              level + random.nextInt(8),
+                              level + random.nextInt(8),
+                              80 + random.nextInt(8),
+                              80 + random.nextInt(8))));
     }
     Path data = Files.writeString(folder.resolve("doses.csv"), table);
     Path run = folder.resolve("doses");
 
-    Cli.run("pretrain", "--data", data, "--out", run, "--set=training.steps=200", "--set=model.width=16", "--set=training.batch_size=32", "--set=optimiser.learning_rate=0.01").succeeded();
+    Cli.run(
+            "pretrain",
+            "--data",
+            data,
+            "--out",
+            run,
+            "--set=training.steps=200",
+            "--set=model.width=16",
+            "--set=training.batch_size=32",
+            "--set=optimiser.learning_rate=0.01")
+        .succeeded();
 
-    JsonNode seen = Json.MAPPER.readTree(Cli.run("evaluate", "--model", run, "--train", data, "--test", data, "--json").succeeded()).required("seen");
+    JsonNode seen =
+        Json.MAPPER
+            .readTree(
+                Cli.run("evaluate", "--model", run, "--train", data, "--test", data, "--json")
+                    .succeeded())
+            .required("seen");
     for (String name : List.of("X", "X at 1.0", "X overexpression")) {
-      assertThat(seen.required(name + ".model.l2").asDouble()).as(name).isLessThan(0.25 * seen.required(name + ".no_change.l2").asDouble());
+      assertThat(seen.required(name + ".model.l2").asDouble())
+          .as(name)
+          .isLessThan(0.25 * seen.required(name + ".no_change.l2").asDouble());
     }
   }
 

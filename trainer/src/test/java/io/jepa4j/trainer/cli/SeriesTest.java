@@ -82,13 +82,30 @@ class SeriesTest {
 
   @Test
   void learnsFromARecordingWithAGapInEveryHorizon() throws IOException {
-    String gappy = IntStream.range(0, 400).mapToObj(step -> step % 5 == 0 ? "NaN" : Double.toString(load(step))).collect(Collectors.joining("\n", "load\n", ""));
+    String gappy =
+        IntStream.range(0, 400)
+            .mapToObj(step -> step % 5 == 0 ? "NaN" : Double.toString(load(step)))
+            .collect(Collectors.joining("\n", "load\n", ""));
     Path data = Files.writeString(folder.resolve("gappy.csv"), gappy);
     Path out = folder.resolve("gappy");
 
-    Cli.run("fit", "forecast", "--model", forecaster, "--train", data, "--context", 60, "--horizon", 6, "--out", out).succeeded();
+    Cli.run(
+            "fit",
+            "forecast",
+            "--model",
+            forecaster,
+            "--train",
+            data,
+            "--context",
+            60,
+            "--horizon",
+            6,
+            "--out",
+            out)
+        .succeeded();
 
-    assertThat(Cli.run("evaluate", "--model", out, "--test", data).succeeded()).containsPattern("model +0.0[01]");
+    assertThat(Cli.run("evaluate", "--model", out, "--test", data).succeeded())
+        .containsPattern("model +0.0[01]");
   }
 
   @Test
