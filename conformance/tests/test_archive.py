@@ -8,6 +8,7 @@ import subprocess
 import zipfile
 
 import pytest
+from PIL import Image
 
 from harness import manual, product
 from harness.isolation import private_network
@@ -25,12 +26,13 @@ def user():
     archives = list(product.CHECKOUT.glob("dist/target/jepa4j-*-linux-x86_64.zip"))
     assert len(archives) == 1, "Run `mvn -Dquick -DskipTests package` first."
     # In a network of its own, port 8080 is free, and nothing can be downloaded.
-    with private_network(), newcomer("-XX:TieredStopAtLevel=1") as user:
+    with private_network(), newcomer(product.BRIEF_JVM) as user:
         # Unpacked by root, as into /opt. The user may add files beside the launcher, and change none.
         subprocess.run(["unzip", "-q", archives[0], "-d", user.home / "opt"], check=True)
         (user.folder,) = (user.home / "opt").iterdir()
         shutil.chown(user.folder, user.home.stat().st_uid)
         user.bring_data()
+        Image.new("RGB", (4000, 4000)).save(user.folder / "big.png")
         yield user
 
 
@@ -67,6 +69,11 @@ def test_a_link_to_the_launcher_tells_the_version_from_any_folder(user):
     assert "${" not in version and version == user.run("./jepa4j serve --version")
 
 
+def test_no_command_and_help_show_the_help(user):
+    assert "Commands:" in user.run("./jepa4j")
+    assert "--max-inputs" in user.run("./jepa4j help serve")
+
+
 def test_tab_completes_the_commands_and_options_of_both_jars(user):
     user.run("./jepa4j completion > ~/completion")
 
@@ -86,7 +93,11 @@ def test_tab_completes_the_commands_and_options_of_both_jars(user):
         ("./jepa4j pretrain --data photos --out run --minuts 1", "Did you mean --minutes?"),
         ("./jepa4j pretrain --data fotos --out run", "fotos: no such"),
         ("./jepa4j embed --model docs/example.png photos --out out.npy", "docs/example.png"),
-        ("JAVA_OPTS=-Xmx8m ./jepa4j export models/starter-photos --out again", "JAVA_OPTS=-Xmx"),
+        ("./jepa4j train --data photos", "Give one of serve, pretrain,"),
+        ("./jepa4j serve models/starter-photos", "follows no option"),
+        ("./jepa4j pretrain --data photos --out run --minutes 0,5", "a number such as 0.5"),
+        ("JEPA4J_PORT=http ./jepa4j serve", "Check the JEPA4J_* variables"),
+        ("JAVA_OPTS=-Xmx32m ./jepa4j embed --model models/starter-photos big.png --out out.npy", "JAVA_OPTS=-Xmx"),
         ("JAVA_HOME=/nowhere ./jepa4j --help", "Install Java 17"),
         ("cp jepa4j ~/copied && ~/copied --help", "link to it"),
     ],

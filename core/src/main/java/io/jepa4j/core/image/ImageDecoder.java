@@ -119,16 +119,27 @@ public final class ImageDecoder {
     } catch (Jepa4jException e) {
       throw e;
     } catch (IOException | RuntimeException e) {
+      // The PNG reader wraps whatever it catches.
+      if (e.getCause() instanceof OutOfMemoryError) {
+        throw outOfMemory(format, e);
+      }
       // Image readers meet damage with whatever exception is nearest, index errors included.
       boolean ended = e instanceof EOFException || e.getCause() instanceof EOFException;
       String detail =
           e instanceof IOException && e.getMessage() != null ? " (" + e.getMessage() + ")" : "";
       throw format.damaged(ended ? "is cut off" : "is damaged or of a rare kind" + detail).from(e);
     } catch (OutOfMemoryError e) {
-      throw TOO_LARGE
-          .because("the %s needs more memory than is free. Scale it down, or raise -Xmx.", format)
-          .from(e);
+      throw outOfMemory(format, e);
     }
+  }
+
+  private static Jepa4jException outOfMemory(ImageFormat format, Throwable cause) {
+    return TOO_LARGE
+        .because(
+            "the %s needs more memory than is free. Scale it down, or raise the heap with"
+                + " JAVA_OPTS=-Xmx8g.",
+            format)
+        .from(cause);
   }
 
   private Picture decodeNatively(ImageFormat format, byte[] content) throws IOException {

@@ -3,6 +3,7 @@ package io.jepa4j.export.command;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.error.Spelling;
 import java.io.PrintWriter;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.BooleanSupplier;
@@ -65,19 +66,40 @@ public final class Commands {
     return failure instanceof Jepa4jException || memory ? MISTAKE : 1;
   }
 
+  /** The parser's complaint, without the names of Java's types. */
+  public static String inPlainWords(CommandLine.ParameterException mistake) {
+    return String.valueOf(mistake.getMessage())
+        .replaceFirst("is not (an int|a long)$", "is not a whole number, or is too large")
+        .replaceFirst("is not a (double|float)$", "is not a number such as 0.5");
+  }
+
   private static int explain(CommandLine.ParameterException mistake) {
-    String remedy =
-        "See `" + mistake.getCommandLine().getCommandSpec().qualifiedName() + " --help`.";
-    if (mistake instanceof CommandLine.UnmatchedArgumentException unmatched) {
-      Set<String> known =
-          new TreeSet<>(mistake.getCommandLine().getCommandSpec().optionsMap().keySet());
-      known.addAll(mistake.getCommandLine().getSubcommands().keySet());
-      remedy =
-          Spelling.nearest(unmatched.getUnmatched().get(0), known)
-              .map(name -> "Did you mean " + name + "?")
-              .orElse(remedy);
-    }
-    mistake.getCommandLine().getErr().println(mistake.getMessage() + ". " + remedy);
+    CommandLine command = mistake.getCommandLine();
+    String help = "See `" + command.getCommandSpec().qualifiedName() + " --help`.";
+    command
+        .getErr()
+        .println(
+            mistake instanceof CommandLine.UnmatchedArgumentException unmatched
+                ? unknown(unmatched.getUnmatched().get(0), command, help)
+                : inPlainWords(mistake) + ". " + help);
     return MISTAKE;
+  }
+
+  private static String unknown(String word, CommandLine command, String help) {
+    Set<String> commands = command.getSubcommands().keySet();
+    Set<String> known = new TreeSet<>(commands);
+    command.getCommandSpec().options().forEach(option -> known.add(option.longestName()));
+    Optional<String> guess =
+        Spelling.nearest(word, known).map(name -> "Did you mean " + name + "?");
+    if (word.startsWith("-")) {
+      return "There is no option " + word + ". " + guess.orElse(help);
+    }
+    if (commands.isEmpty()) {
+      return "\"" + word + "\" follows no option. Name one, or quote a value with spaces. " + help;
+    }
+    return "There is no command \""
+        + word
+        + "\". "
+        + guess.orElse("Give one of " + String.join(", ", commands) + ".");
   }
 }

@@ -12,13 +12,15 @@ import picocli.CommandLine.Option;
 final class LimitOptions {
   @Option(
       names = "--max-body-bytes",
-      paramLabel = "N",
-      description = "The largest request, with what its URLs hold. Default: 96 MiB.")
-  int bodyBytes = 96 << 20;
+      paramLabel = "SIZE",
+      converter = ByteSize.class,
+      description = "The largest request, with what its URLs hold. Default: 96MiB.")
+  long bodyBytes = 96 << 20;
 
   @Option(
       names = "--max-queued-bytes",
-      paramLabel = "N",
+      paramLabel = "SIZE",
+      converter = ByteSize.class,
       description = "All unanswered requests and unsent replies. Default: an eighth of the heap.")
   long queuedBytes = Runtime.getRuntime().maxMemory() / 8;
 
@@ -95,13 +97,13 @@ final class LimitOptions {
   }
 
   Limits ofRequests() {
-    Checks.range("--max-body-bytes", bodyBytes, 1, 1 << 30);
+    Checks.range("--max-body-bytes", (double) bodyBytes, 1, 1 << 30);
     Checks.range("--max-queued-bytes", (double) queuedBytes, 0, 1e15);
     Checks.range("--max-inputs", inputs, 1, 1 << 20);
     Checks.range("--max-json-depth", jsonDepth, 1, 500);
     Checks.range("--max-json-values", jsonValues, 2, 1 << 30);
     return new Limits(
-        bodyBytes,
+        (int) bodyBytes,
         Math.max(queuedBytes, bodyBytes),
         inputs,
         waiting,

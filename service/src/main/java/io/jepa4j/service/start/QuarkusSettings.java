@@ -30,6 +30,10 @@ public final class QuarkusSettings implements ConfigSourceFactory {
   public Iterable<ConfigSource> getConfigSources(ConfigSourceContext context) {
     Map<String, String> settings = new HashMap<>();
 
+    // Startup refuses a port that is no number, in better words than Quarkus has.
+    String port = option(context, "port");
+    settings.put("quarkus.http.port", port.matches("-?\\d{1,9}") ? port : "8080");
+
     boolean tls = !option(context, "tls-cert").isEmpty();
     settings.put(
         "quarkus.http.ssl.certificate.files", option(context, "tls-cert").replace(",", "\\,"));

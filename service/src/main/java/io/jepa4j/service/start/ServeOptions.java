@@ -3,6 +3,7 @@ package io.jepa4j.service.start;
 import io.jepa4j.core.device.Device;
 import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.export.command.Commands;
 import io.jepa4j.inference.model.ModelOptions;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -112,7 +113,8 @@ final class ServeOptions {
       return options;
     } catch (CommandLine.ParameterException e) {
       throw Jepa4jException.Kind.INVALID
-          .because("%s. Check the JEPA4J_* variables and jepa4j.* properties.", e.getMessage())
+          .because(
+              "%s. Check the JEPA4J_* variables and jepa4j.* properties.", Commands.inPlainWords(e))
           .from(e);
     }
   }

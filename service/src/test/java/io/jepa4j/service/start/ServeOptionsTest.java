@@ -30,12 +30,20 @@ class ServeOptionsTest {
   }
 
   @ParameterizedTest
+  @CsvSource({"123, 123", "10MB, 10000000", "64Mi, 67108864", "0.5 GiB, 536870912", "2k, 2000"})
+  void aSizeMayHaveAUnit(String size, int bytes) {
+    assertThat(parse(Map.of("jepa4j.max-body-bytes", size)).limits.ofRequests().bodyBytes())
+        .isEqualTo(bytes);
+  }
+
+  @ParameterizedTest
   @CsvSource({
     "--api-key=, a key is empty",
     "--log-format=xml, text or json",
     "--otlp-endpoint=localhost:4318, http://collector",
     "--request-seconds=0, --request-seconds is 0",
     "--reload-seconds=-1, --reload-seconds is -1",
+    "--max-body-bytes=4GiB, --max-body-bytes is",
     "--max-json-depth=0, --max-json-depth is 0",
     "--tls-key=key.pem, go together",
     "--url-hosts=*, NAME:PORT"
