@@ -2,13 +2,15 @@
 
 The heap is fixed and touched at start, so whatever else grows in the resident size is native memory.
 
-    taskset -c 1 python -m benchmarks.soak IMAGES [--seconds 600]
+    taskset -c 0 python -m benchmarks.soak IMAGES [--seconds 600]
 """
 
 import argparse
+import os
 import resource
 import subprocess
 import tempfile
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -20,6 +22,13 @@ from harness.watching import metric
 
 FILES = 60
 SWAPS = 3
+
+
+def give_way(service: product.Service) -> None:
+    """On a shared core, the service's many threads would otherwise keep the clients from sending on time."""
+    for thread in Path(f"/proc/{service.process.pid}/task").iterdir():
+        with suppress(ProcessLookupError):
+            os.setpriority(os.PRIO_PROCESS, int(thread.name), 19)
 
 
 def show_memory(load: Load) -> None:
@@ -41,8 +50,8 @@ if __name__ == "__main__":
     files = [path.read_bytes() for path in sorted(options.images.rglob("*.jpg"))[:FILES]]
     with tempfile.TemporaryDirectory() as folder:
         swaps = max(1, round(SWAPS * options.seconds / 600))
-        others = product.models(**zoo.train(Path(folder)))
-        report = soak(Path(folder), files, options.seconds, swaps, *others, watch=show_memory)
+        others = product.models(**zoo.BUNDLES)
+        report = soak(Path(folder), files, options.seconds, swaps, *others, prepare=give_way, watch=show_memory)
     print(replace(report, log=""))
     if report.faults() or report.exit_code != 0:
         raise SystemExit(f"{report.log}\nFailed: {report.faults()}")

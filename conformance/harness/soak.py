@@ -2,14 +2,12 @@
 
 import asyncio
 import json
-import os
 import re
 import shutil
 import statistics
 import time
 from collections import Counter
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -56,19 +54,13 @@ def replace(service: product.Service, bundle: Path, edition: int) -> None:
         raise RuntimeError(f"after swap {edition}, the service has: {served}")
 
 
-def give_way(service: product.Service) -> None:
-    """On a shared core, the service's many threads would otherwise keep the clients from sending on time."""
-    for thread in Path(f"/proc/{service.process.pid}/task").iterdir():
-        with suppress(ProcessLookupError):
-            os.setpriority(os.PRIO_PROCESS, int(thread.name), 19)
-
-
 def soak(
     folder: Path,
     files: Sequence[bytes],
     seconds: float,
     swaps: int,
     *options: str,
+    prepare: Callable[[product.Service], None] = lambda service: None,
     watch: Callable[[Load], None] = lambda load: None,
 ) -> Report:
     """The load lasts for `seconds`, or as long as the swaps take. `watch` is called at every tenth of that time."""
@@ -116,7 +108,7 @@ def soak(
         report.across_sigterm.update(result.outcome for result in early if result.ended >= signalled)
 
     with product.serve(*sources, "--data-dir", folder / "data", *options, JAVA_OPTS=heap) as service:
-        give_way(service)
+        prepare(service)
         asyncio.run(drive(Load(service, *traffic(service, files))))
         report.log = service.log.read_text()
     report.open_at_sigterm = int(re.findall(r"still to answer: (\d+)", report.log)[0])

@@ -1,7 +1,13 @@
-"""A barely trained model of each modality that has no starter, and an input for each."""
+"""A barely trained model of each modality that has no starter, and an input for each.
+
+The bundles are committed, so they are also the fixtures of their format. `python -m harness.zoo [NAME...]` makes them.
+"""
 
 import json
-from concurrent.futures import ThreadPoolExecutor
+import shutil
+import sys
+import tempfile
+from contextlib import chdir
 from pathlib import Path
 
 import numpy as np
@@ -12,8 +18,20 @@ TEXT = "the cat sat on the mat"
 SERIES = np.sin(np.arange(200)[:, None] / [2, 3]).round(3).tolist()
 CELL = {"STAT1": 3, "JAK2": 1, "CD74": 7, "IRF1": 2}
 LOG = [f"2025-04-01T00:00:0{i}Z INFO {event} 7" for i, event in enumerate(["Opened", "Read from", "Closed file"])]
-BRIEF = ["--set=training.steps=2", "--set=training.batch_size=8"]
+HORIZON = 8
+
+SIZES = {"width": 16, "depth": 1, "heads": 2, "mlp_width": 16}
+TINY = [f"--set={part}.{key}={size}" for part in ("model", "predictor") for key, size in SIZES.items()]
+TINY += ["--set=training.steps=2", "--set=training.batch_size=8"]
 SHORT_TEXTS = ["--set=text.vocabulary=300", "--set=text.max_tokens=64"]
+RECIPES = {
+    "text": ["text-jepa-tiny", *SHORT_TEXTS],
+    "llm": ["llm-jepa-tiny", *SHORT_TEXTS, "--set=llm_jepa.baseline=false"],
+    "series": ["series-recording", "--set=series.steps=32"],
+    "cells": ["cells-tiny"],
+    "logs": ["logs-tiny", "--set=logs.vocabulary=256"],
+}
+BUNDLES = {name: product.CHECKOUT / f"conformance/formats/{name}-1" for name in RECIPES}
 
 
 def _table(header: list[str], rows: list[list[object]]) -> str:
@@ -33,26 +51,21 @@ def _data() -> dict[str, str]:
     }
 
 
-def train(folder: Path) -> dict[str, Path]:
-    """The bundles, by the names text, llm, series, cells and logs."""
-    recipes = {
-        "series": ["series-recording", "--set=series.steps=32"],
-        "text": ["text-jepa-tiny", *SHORT_TEXTS],
-        "llm": ["llm-jepa-tiny", *SHORT_TEXTS, "--set=llm_jepa.baseline=false"],
-        "cells": ["cells-tiny"],
-        "logs": ["logs-tiny"],
-    }
-    for file, content in _data().items():
-        (folder / file).write_text(content)
+def _train(name: str) -> None:
+    (data,) = Path().glob(f"{name}.*")
+    product.run("pretrain", *RECIPES[name], *TINY, "--data", data, "--out", name, JAVA_OPTS=product.BRIEF_JVM)
+    bundle = Path(name, "model")
+    if name == "series":
+        bundle = Path("forecaster")
+        head = ["--train", data, "--horizon", HORIZON, "--out", bundle]
+        product.run("fit", "forecast", "--model", name, *head, JAVA_OPTS=product.BRIEF_JVM)
+    shutil.rmtree(BUNDLES[name], ignore_errors=True)
+    shutil.copytree(bundle, BUNDLES[name], ignore=shutil.ignore_patterns("report.html"))
 
-    def one(name: str) -> Path:
-        (data,), run = folder.glob(f"{name}.*"), folder / name
-        product.run("pretrain", *recipes[name], *BRIEF, "--data", data, "--out", run, JAVA_OPTS=product.BRIEF_JVM)
-        if name != "series":
-            return run / "model"
-        head = ["--train", data, "--horizon", 8, "--out", folder / "forecaster"]
-        product.run("fit", "forecast", "--model", run, *head, JAVA_OPTS=product.BRIEF_JVM)
-        return folder / "forecaster"
 
-    with ThreadPoolExecutor(2) as processes:
-        return dict(zip(recipes, processes.map(one, recipes), strict=True))
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        for file, content in _data().items():
+            Path(file).write_text(content)
+        for name in sys.argv[1:] or RECIPES:
+            _train(name)

@@ -29,7 +29,7 @@ PERTURBATION = {"genes": ["STAT1"]}
 @pytest.fixture(scope="module")
 def service(tmp_path_factory):
     folder = tmp_path_factory.mktemp("zoo")
-    models = product.models(photos=product.STARTER, mri=product.STARTER.with_name("starter-mri"), **zoo.train(folder))
+    models = product.models(photos=product.STARTER, mri=product.STARTER.with_name("starter-mri"), **zoo.BUNDLES)
     limits = [f"--max-tokens={TOKENS}", f"--max-reply-numbers={NUMBERS}", f"--max-inputs={INPUTS}"]
     with product.serve(*models, *limits, "--data-dir", folder / "data", JAVA_OPTS=product.BRIEF_JVM) as service:
         yield service
@@ -104,8 +104,9 @@ def test_a_text_at_max_tokens_is_answered_and_a_longer_one_refused_or_cut(servic
     ("option", "route", "build", "most"),
     [
         ("--max-reply-numbers", "/series", lambda steps: {"series": [[0.5, 1]] * steps}, NUMBERS // 2),
-        ("--max-reply-numbers", "/forecast", lambda count: [ITEMS["series"]] * count, NUMBERS // (2 * 8)),
-        ("--max-reply-numbers", "/surprise", lambda lines: {"logs": zoo.LOG[:1] * lines}, NUMBERS),
+        ("--max-reply-numbers", "/forecast", lambda count: [ITEMS["series"]] * count, NUMBERS // (2 * zoo.HORIZON)),
+        # A line is scored for itself and as the end of a stream.
+        ("--max-reply-numbers", "/surprise", lambda lines: {"logs": zoo.LOG[:1] * lines}, NUMBERS // 2),
         ("--max-inputs", "/perturb", lambda count: [ITEMS["cells"]] * count, INPUTS),
     ],
 )

@@ -5,12 +5,13 @@ The images here hold the checkout's jars. `drills/test_builds.py` replays the Ma
 
 import json
 import os
+import shutil
 import subprocess
 
 import kubernetes_validate
 import pytest
 
-from harness import example, images, pods, product
+from harness import example, images, pods, product, zoo
 from harness.pictures import encode, picture
 
 pytestmark = pytest.mark.skipif(os.geteuid() != 0, reason="namespaces need root")
@@ -55,6 +56,8 @@ def test_the_base_serves_with_a_read_only_root_and_its_own_probes(builder, tmp_p
     assert subprocess.check_output(pod.command(image, ["sh", "-c", trial])).split() == [b"10001", b"/data", b"/tmp"]
     assert int(pod.variables["JEPA4J_REQUEST_SECONDS"]) + 5 < pod.spec["terminationGracePeriodSeconds"]
 
+    shutil.copytree(zoo.BUNDLES["text"], tmp_path / "jepa4j-models/text")
+    pod.variables["JEPA4J_MODEL"] += ",/models/text"
     with pod.running(image, tmp_path / "log") as client:
         assert client.get(pod.url("readinessProbe")).ok and client.get(pod.url("livenessProbe")).ok
         url = f"http://127.0.0.1:{image.port}/collections/c"
@@ -64,6 +67,8 @@ def test_the_base_serves_with_a_read_only_root_and_its_own_probes(builder, tmp_p
         # AVIF takes FFmpeg, which has to be unpacked somewhere.
         client.post(url + "/items?id=a", data=encode(picture(1), "AVIF")).raise_for_status()
         assert client.post(url + "/search", data=encode(picture(1))).json()[0]["id"] == "a"
+        # So has the tokenizers' library.
+        client.post(f"http://127.0.0.1:{image.port}/embed", data=zoo.TEXT).raise_for_status()
     assert (tmp_path / "jepa4j-data/store/collections/c").is_dir()
     assert {json.loads(line)["level"] for line in (tmp_path / "log").open()} == {"INFO"}
 

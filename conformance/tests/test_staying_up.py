@@ -17,7 +17,7 @@ PHOTO = encode(picture(1))
 
 def test_overload_a_swap_and_sigterm_lose_no_accepted_request(tmp_path):
     files = [encode(picture(seed, 320, 240), "JPEG") for seed in range(4)]
-    report = soak(tmp_path, files, 4, 1, "--reload-seconds=0.1", "--queue-seconds=0.2")
+    report = soak(tmp_path, files, 4, 1, "--reload-seconds=0.1", "--max-waiting=16")
     assert (report.faults(), report.exit_code) == (set(), 0), report
     assert min(report.before_sigterm[outcome] for outcome in ("200", "429", "dropped")) > 0
     assert report.across_sigterm["200"] > 0
