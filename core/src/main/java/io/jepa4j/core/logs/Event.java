@@ -11,7 +11,8 @@ import java.util.stream.Stream;
 /**
  * What a record says, apart from its values.
  *
- * @param detail a status code or an exception's name, which tell events of one template apart
+ * @param detail a status code, a flag such as {@code ok=false} or an exception's name, which tell
+ *     events of one template apart
  */
 public record Event(String template, String level, String detail) {
   /** Fills a window where its stream has nothing more. */
@@ -29,12 +30,18 @@ public record Event(String template, String level, String detail) {
     return Set.of("WARN", "ERROR", "FATAL").contains(level);
   }
 
-  /** The status code among a record's values, and the exception that its later lines name. */
+  /**
+   * The status code or the verdict among a record's values, and the exception that its later lines
+   * name.
+   */
   static String detail(String record, List<NamedValue> values) {
     String detail = "";
     for (NamedValue value : values) {
       if (value.text().length() <= 3 && Lexicon.namesCode(value.name())) {
         detail = "code=" + value.text();
+      } else if (Lexicon.isLiteral(value.text())
+          && (Lexicon.isOutcome(value.name()) || Lexicon.isTopic(value.name()))) {
+        detail = value.name() + "=" + Lexicon.lower(value.text());
       }
     }
     int second = record.indexOf('\n');

@@ -47,7 +47,10 @@ record Layout(String time, List<Kind> columns) {
     List<Kind> columns = anchored(shapes, !time.isEmpty());
     while (!columns.isEmpty() && !columns.contains(Kind.TAG)) {
       int next = columns.size();
-      Optional<Kind> kind = STRUCTURAL.stream().filter(k -> usual(shapes, next, k)).findFirst();
+      Optional<Kind> kind =
+          usuallyTagged(shapes, next)
+              ? Optional.of(Kind.TAG)
+              : STRUCTURAL.stream().filter(k -> usual(shapes, next, k)).findFirst();
       boolean host = !columns.contains(Kind.LEVEL) && usual(shapes, next + 1, Kind.TAG);
       if (kind.isEmpty() && !host && !usual(shapes, next + 1, Kind.MARK)) {
         break;
@@ -77,8 +80,23 @@ record Layout(String time, List<Kind> columns) {
   }
 
   private static boolean usual(Set<List<Kind>> shapes, int index, Kind kind) {
-    return shapes.stream().filter(shape -> index < shape.size() && shape.get(index) == kind).count()
-        >= NEARLY_ALL * shapes.size();
+    return share(shapes, index, List.of(kind)) >= NEARLY_ALL;
+  }
+
+  /** Some of the tags may be two words long. */
+  private static boolean usuallyTagged(Set<List<Kind>> shapes, int index) {
+    double plain = share(shapes, index, List.of(Kind.TAG));
+    return plain >= 0.5 && plain + share(shapes, index, List.of(Kind.WORD, Kind.TAG)) >= NEARLY_ALL;
+  }
+
+  /** Of the shapes that have these kinds from an index on. */
+  private static double share(Set<List<Kind>> shapes, int index, List<Kind> kinds) {
+    int end = index + kinds.size();
+    long having =
+        shapes.stream()
+            .filter(shape -> end <= shape.size() && shape.subList(index, end).equals(kinds))
+            .count();
+    return (double) having / shapes.size();
   }
 
   /**

@@ -59,6 +59,11 @@ final class Lexicon {
           milliseconds min mins minute minutes hour hours\
           """);
 
+  private static final Set<String> LITERALS = words("true false null nil");
+
+  private static final Set<String> DOMAINS =
+      words("com org net edu gov io cn de uk fr jp ru local internal");
+
   private static final Set<String> CALENDAR =
       words(
           """
@@ -105,6 +110,15 @@ final class Lexicon {
 
   static boolean isUnit(String word) {
     return UNITS.contains(lower(word));
+  }
+
+  /** What programs print for a flag, or in place of a missing value. */
+  static boolean isLiteral(String word) {
+    return word.length() <= 5 && LITERALS.contains(lower(word));
+  }
+
+  static boolean endsHostName(String word) {
+    return DOMAINS.contains(word);
   }
 
   static boolean isCalendar(String word) {

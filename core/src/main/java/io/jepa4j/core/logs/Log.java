@@ -81,6 +81,7 @@ public final class Log {
     List<int[]> sequences =
         IntStream.range(0, streams.size())
             .mapToObj(stream -> Arrays.stream(streams.records(stream)).map(eventOf::get).toArray())
+            .filter(stream -> stream.length > 1) // A lone line says nothing of order.
             .toList();
     return Routine.among(sequences, events.size(), event -> events.get(event).isAlarming()).stream()
         .mapToObj(events::get)

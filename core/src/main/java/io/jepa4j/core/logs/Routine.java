@@ -135,7 +135,6 @@ final class Routine {
         (pair, count) -> {
           int first = (int) (pair / (events + 1));
           int second = (int) (pair % (events + 1));
-
           double nats = count * Math.log(count * total / counts[first] / counts[second]);
           after[first] += nats / counts[first];
           before[second] += nats / counts[second];

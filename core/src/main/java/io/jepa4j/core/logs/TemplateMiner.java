@@ -48,6 +48,14 @@ final class TemplateMiner {
           || (index + 1 < pattern.size() && !Phrase.isWord(pattern.get(index + 1)));
     }
 
+    /** Whether it is the front of a value, as the host is in {@code store:8020}. */
+    boolean isCompound() {
+      return index + 1 < draft.pattern.size()
+          && !Phrase.isWord(draft.pattern.get(index + 1))
+          && draft.example.token(index + 1).start() == token().end() + 1
+          && draft.example.token(index + 1).lead() == Token.Lead.COLON;
+    }
+
     String outlineIfOpen() {
       List<String> opened = new ArrayList<>(draft.pattern);
       opened.set(index, Phrase.OPEN);
@@ -130,11 +138,14 @@ final class TemplateMiner {
       return false;
     }
     if (!places.stream().allMatch(Place::announced)) {
-      return words.size() >= (otherWords >= FEW && first.index > 0 ? MANY : 3 * MANY);
+      return words.size() >= (otherWords >= FEW && first.index > 0 ? MANY : 3 * MANY)
+          || (variesElsewhere
+              && otherWords >= 2
+              && places.stream().allMatch(place -> !place.besideVariable() || place.isCompound()));
     }
     boolean assigned = first.token().lead() == Token.Lead.EQUALS;
     return words.size() >= (otherWords >= 2 ? FEW : MANY)
-        || (variesElsewhere && (assigned || !first.besideVariable()))
+        || (variesElsewhere && (assigned || !first.besideVariable() || first.isCompound()))
         || ((variesElsewhere || words.size() > 1) && knownValues.containsAll(words));
   }
 

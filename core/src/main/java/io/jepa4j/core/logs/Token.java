@@ -77,6 +77,7 @@ record Token(String text, int start, boolean variable, Lead lead, String after, 
           || (!Character.isLetterOrDigit(c)
               && DELIMITERS.indexOf(c) >= 0
               && !isApostrophe(message, end))
+          || (c == '.' && isLeader(message, end))
           || (c == ':' && !joins(message, start, end))
           || (c > 0x7F && Character.isIdeographic(c)) != ideographs) {
         break;
@@ -84,6 +85,13 @@ record Token(String text, int start, boolean variable, Lead lead, String after, 
       end++;
     }
     return end;
+  }
+
+  /** Whether a dot is in a row of them, as in {@code retries......3}. */
+  private static boolean isLeader(String message, int dot) {
+    return message.startsWith("...", dot)
+        || message.startsWith("...", dot - 1)
+        || message.startsWith("...", dot - 2);
   }
 
   private static boolean isApostrophe(String message, int at) {
@@ -150,10 +158,15 @@ record Token(String text, int start, boolean variable, Lead lead, String after, 
             || text.startsWith("./")
             || text.startsWith("~/")
             || text.indexOf('\\') >= 0
-            || text.indexOf('/') != text.lastIndexOf('/');
+            || text.indexOf('/') != text.lastIndexOf('/')
+            || (text.indexOf('/') > 0 && text.indexOf('.') > 0);
     int dot = text.lastIndexOf('.');
-    boolean host = dot > text.indexOf('.') && text.equals(Lexicon.lower(text));
+    boolean host =
+        dot > 0
+            && (dot > text.indexOf('.') || Lexicon.endsHostName(text.substring(dot + 1)))
+            && text.equals(Lexicon.lower(text));
     return hasDigit(text)
+        || Lexicon.isLiteral(text)
         || path
         || host
         || text.indexOf('@') > 0

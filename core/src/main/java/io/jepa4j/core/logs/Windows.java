@@ -159,7 +159,7 @@ public final class Windows {
     Arrays.fill(numbers, -1);
     List<String> words = event.features();
     for (int i = 0; i < Math.min(numbers.length, words.size()); i++) {
-      numbers[i] = (words.get(i).hashCode() * 0x9E3779B1 >>> 8) % shape.vocabulary;
+      numbers[i] = ((words.get(i).hashCode() * 0x9E3779B1) >>> 8) % shape.vocabulary;
     }
     return numbers;
   }

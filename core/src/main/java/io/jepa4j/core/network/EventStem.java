@@ -24,7 +24,9 @@ public final class EventStem implements Stem {
   private static final double FADING = 0.5;
 
   private static final double PREVIOUS = 0.5;
-  private static final double NEXT = 0.25;
+
+  /** Well below {@link #PREVIOUS}, since the end of a log cuts sequels off at random. */
+  private static final double NEXT = 0.125;
 
   /**
    * Describes the stem.

@@ -109,6 +109,38 @@ class LogParserTest {
   }
 
   @Test
+  void flagsHostsAndLeadersAreNoPartOfATemplate() {
+    Log log =
+        learn(
+            """
+            Screen dimmed true
+            Screen dimmed null
+            Resolved example.com
+            Resolved 10.0.0.1
+            Moved to rack 7 for good
+            Moved to rack spare for good
+            retries......3
+            drops........0
+            """);
+
+    assertThat(templates(log))
+        .containsExactly(
+            "Screen dimmed <*>",
+            "Resolved <*>",
+            "Moved to rack <*> for good",
+            "retries......<*>",
+            "drops........<*>");
+  }
+
+  @Test
+  void aFlagThatTellsTheOutcomeMakesAnotherEvent() {
+    Log log = learn("Backup ended, success=true\nBackup ended, success=false");
+
+    assertThat(templates(log)).containsExactly("Backup ended, success=<*>");
+    assertThat(log.event(0)).isNotEqualTo(log.event(1));
+  }
+
+  @Test
   void discoversTheValueThatTiesLinesTogether() {
     Log log = learn(Sessions.text(120));
 
