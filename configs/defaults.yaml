@@ -33,7 +33,7 @@ logs:
   ahead: 2                        # events after it
   vocabulary: 4096                # the values that words are hashed to
   rarity: 0.5                     # 0 draws transitions as often as they occur, and 1 draws all equally
-  min_cluster_size: 5             # in lines
+  min_cluster_size: 5             # the fewest lines that a message is split into
   resolution: 0.5                 # gaps below this share of a message's widest are closed; lower splits more
   umap_dimensions: 0              # cluster on so many UMAP coordinates; 0 uses the embeddings
 

@@ -1,10 +1,11 @@
 """What `jepa4j cluster` finds in logs whose truth is known, and what it costs.
 
-python -m benchmarks.logs causes | scale | templates LOGHUB | history LOGHUB | anomalies HDFS_SESSIONS
+python -m benchmarks.logs causes | scale | formats | templates LOGHUB | history LOGHUB | anomalies HDFS_SESSIONS
 """
 
 import argparse
 import csv
+import itertools
 import os
 import random
 import re
@@ -17,12 +18,12 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from harness import logs, product
+from harness import log_systems, logs, product
 
 SCENARIOS = {
     "plain": logs.Scenario(),
-    "distractions": logs.Scenario(distractions=True, seed=1),
-    "json": logs.Scenario(
+    "distant": logs.Scenario(
+        distractions=True,
         form='{{"ts": "{time}", "level": "{level}", "msg": "{message}"{id}}}',
         id_form=', "trace": "{}"',
         routine_in_sessions=1,
@@ -60,16 +61,31 @@ def causes(bench: Bench) -> None:
         print(f"{name}, new logs with --model: ARI {logs.closing_ari(truth, out):.3f}", flush=True)
 
 
-def templates(bench: Bench, loghub: Path) -> None:
+def group(bench: Bench, truths: dict[Path, list[str]]) -> None:
     """Templates are mined before any training, so that is skipped."""
     scores = []
-    for file in sorted(loghub.glob("*/*_2k.log")):
-        with open(f"{file}_structured.csv", newline="") as table:
-            truth = [row["EventId"] for row in csv.DictReader(table)]
+    for file, truth in truths.items():
         found = {int(row["line"]): row["template"] for row in logs.rows(bench.cluster(file, file.stem, "--untrained"))}
         scores.append(logs.grouping_accuracy(truth, [found.get(line + 1, "") for line in range(len(truth))]))
-        print(f"{file.parent.name}: {scores[-1]:.3f}", flush=True)
+        print(f"{file.stem}: {scores[-1]:.3f}", flush=True)
     print(f"mean: {sum(scores) / len(scores):.3f}")
+
+
+def templates(bench: Bench, loghub: Path) -> None:
+    truths = {}
+    for file in sorted(loghub.glob("*/*_2k.log")):
+        with open(f"{file}_structured.csv", newline="") as table:
+            truths[file] = [row["EventId"] for row in csv.DictReader(table)]
+    group(bench, truths)
+
+
+def formats(bench: Bench) -> None:
+    truths = {}
+    for system in log_systems.SYSTEMS:
+        file, lines = bench.folder / f"{system}.log", list(log_systems.generate(system))
+        file.write_text("\n".join(line for line, _ in lines))
+        truths[file] = [message for _, message in lines]
+    group(bench, truths)
 
 
 def history(bench: Bench, loghub: Path) -> None:
@@ -149,11 +165,12 @@ def anomalies(bench: Bench, data: Path, test: bool) -> None:
 
 
 def scale(bench: Bench) -> None:
-    for sessions in (3_600, 36_000):
+    """Without untangling, nearly every line has a window of its own, which is the worst case."""
+    for sessions, options in itertools.product((4_400, 44_000), ([], ["--stream=none"])):
         file, out = bench.folder / f"{sessions}.log", bench.folder / str(sessions)
         truth = logs.write(logs.Scenario(sessions=sessions), file)
         began = time.monotonic()
-        process = subprocess.Popen(product.command("cluster", file, "--out", out, *bench.options))
+        process = subprocess.Popen(product.command("cluster", file, "--out", out, *options, *bench.options))
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.monotonic() - began
         if status != 0:
@@ -161,6 +178,7 @@ def scale(bench: Bench) -> None:
         with file.open() as lines:
             count = sum(1 for _ in lines)
         print(
+            *options,
             f"{count:,} lines, {len(logs.rows(out)):,} rows: {seconds:.0f} s,",
             f"{usage.ru_utime + usage.ru_stime:.0f} s of CPU, {usage.ru_maxrss / 2**20:.2f} GB,",
             f"ARI {logs.closing_ari(truth, out):.3f}",
@@ -169,7 +187,7 @@ def scale(bench: Bench) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("what", choices=["causes", "scale", "templates", "history", "anomalies"])
+    parser.add_argument("what", choices=["causes", "scale", "formats", "templates", "history", "anomalies"])
     parser.add_argument("data", type=Path, nargs="?")
     parser.add_argument("--keep", type=Path, help="a folder for the results, in place of a temporary one")
     parser.add_argument("--set", action="append", default=[], help="a key of the recipe to change")
@@ -183,4 +201,4 @@ if __name__ == "__main__":
         elif arguments.what in ("templates", "history"):
             {"templates": templates, "history": history}[arguments.what](chosen, arguments.data)
         else:
-            {"causes": causes, "scale": scale}[arguments.what](chosen)
+            {"causes": causes, "scale": scale, "formats": formats}[arguments.what](chosen)

@@ -18,6 +18,7 @@ CAUSES = {
     "timeout": ["INFO Transfer started for /srv/{n}.bin", "WARN Read timed out after {n} ms"],
     "quota": ["WARN Quota exceeded for {user}"],
 }
+CLEANING = ["INFO Flushing output", "INFO Releasing buffers", "INFO Writing the audit record"]
 ROUTINE = [
     "DEBUG Heartbeat received, seq {n}",
     "DEBUG Cache hit for key {n}",
@@ -39,7 +40,7 @@ class Scenario:
     routine_in_sessions: float = 0.5
     """The share of routine lines that carry a session's id."""
     distractions: bool = False
-    """Adds a choice of requests before the cause, and one same line between it and the close."""
+    """Adds a choice of requests before the cause, and the same three lines between it and the close."""
     form: str = "{time} {level} gateway: {message}{id}"
     id_form: str = " session={}"
     id_letters: str = "0123456789abcdef"
@@ -50,7 +51,7 @@ def _story(cause: str, scenario: Scenario, rng: random.Random) -> list[str]:
     if not scenario.distractions:
         return [*OPENING, *CAUSES[cause], f"INFO {CLOSED}"]
     request = rng.choice(["Listing the home folder", "Checking free space", "Renewing a lease"])
-    return [*OPENING, f"INFO {request}", *CAUSES[cause], "INFO Releasing buffers", f"INFO {CLOSED}"]
+    return [*OPENING, f"INFO {request}", *CAUSES[cause], *CLEANING, f"INFO {CLOSED}"]
 
 
 def generate(scenario: Scenario) -> Iterator[tuple[str, str | None]]:

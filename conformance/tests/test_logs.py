@@ -11,8 +11,7 @@ from harness import browser, logs, product
 
 SCENARIO = logs.Scenario(sessions=150)
 HTML = "<img src=x onerror=alert(1)>"
-# These processes end before the optimising compiler would pay for itself.
-BRIEF_JVM = {"JAVA_OPTS": "-XX:TieredStopAtLevel=1"}
+BRIEF_JVM = {"JAVA_OPTS": product.BRIEF_JVM}
 
 
 def session(*messages):

@@ -23,7 +23,9 @@ import java.util.stream.IntStream;
  * Finds the clusters of a log, and stores them in a model as a head.
  *
  * <p>HDBSCAN runs on each message's windows alone. Lines of different messages are far apart
- * anyway, and this way the cost grows with the number of messages, not with its square.
+ * anyway, and this way the cost grows with the number of messages, not with its square. A message
+ * that is too rare to split is one cluster: as noise, its lines would go to the nearest centre of
+ * another message.
  */
 public final class Centres {
   public static final String HEAD = "cluster";
@@ -31,8 +33,11 @@ public final class Centres {
   private static final int MOST_MESSAGES = 2000;
   private static final int MOST_WINDOWS_EACH = 1500;
 
-  /** Windows that are nearer than this, on the unit sphere, differ in their distant past alone. */
-  private static final double LEAST_RESOLUTION = 0.12;
+  /**
+   * Windows that are nearer than this, on the unit sphere, differ only some five events back or
+   * more.
+   */
+  private static final double LEAST_RESOLUTION = 0.03;
 
   /**
    * A line is in no cluster if it is farther from every centre than one message is from itself in
@@ -52,14 +57,9 @@ public final class Centres {
   public static Checkpoint addTo(
       Bundle model, Device device, Windows windows, LogSettings settings) {
     List<List<Integer>> messages = messages(windows);
-    long least = Math.min(settings.minClusterSize(), lines(windows, messages.get(0)));
     List<Centre> centres = new ArrayList<>();
     try (WindowRunner runner = new WindowRunner(model, device, windows)) {
-      for (List<Integer> message :
-          messages.stream()
-              .filter(own -> lines(windows, own) >= least)
-              .limit(MOST_MESSAGES)
-              .toList()) {
+      for (List<Integer> message : messages.stream().limit(MOST_MESSAGES).toList()) {
         int[] commonest =
             message.stream()
                 .sorted(Comparator.comparingInt(window -> -windows.count(window)))

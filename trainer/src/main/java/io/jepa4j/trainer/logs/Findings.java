@@ -42,6 +42,29 @@ final class Findings {
     double surprise;
   }
 
+  /** The commonest events around a cluster's lines, from the earliest place to the one after. */
+  private record Setting(
+      int number, String template, boolean routine, List<List<LogReport.Share>> places) {
+    List<LogReport.Share> at(int offset) {
+      return places.get(places.size() - 2 + offset);
+    }
+
+    /** How many events back one must look to tell it from another cluster of its message. */
+    int partsFrom(Setting other) {
+      if (!template.equals(other.template) || differs(other, 1)) {
+        return 1;
+      }
+      return IntStream.rangeClosed(1, places.size() - 2)
+          .filter(back -> differs(other, -back))
+          .findFirst()
+          .orElse(1);
+    }
+
+    private boolean differs(Setting other, int offset) {
+      return !at(offset).get(0).event().equals(other.at(offset).get(0).event());
+    }
+  }
+
   private record Place(String file, int line) {}
 
   private final ClusteredLog clustered;
@@ -103,9 +126,7 @@ final class Findings {
                 strays.values().stream().mapToInt(group -> group.lines).sum()),
         odd.stream().map(this::story).toList(),
         map,
-        shown.stream()
-            .map(cluster -> cluster(cluster, requireNonNull(windowsOf.get(cluster))))
-            .toList(),
+        describe(shown, windowsOf),
         clusters.size() - shown.size(),
         stray.stream()
             .map(group -> new LogReport.Stray(group.lines, line(group.examples.get(0))))
@@ -163,15 +184,37 @@ final class Findings {
         around.stream().map(this::line).toList());
   }
 
-  private LogReport.Cluster cluster(int number, List<Integer> own) {
+  private List<LogReport.Cluster> describe(
+      List<Integer> shown, Map<Integer, List<Integer>> windowsOf) {
+    List<Setting> settings =
+        shown.stream()
+            .map(number -> setting(number, requireNonNull(windowsOf.get(number))))
+            .toList();
+    return settings.stream().map(setting -> cluster(setting, settings)).toList();
+  }
+
+  private Setting setting(int number, List<Integer> own) {
     Group group = requireNonNull(clusters.get(number));
-    return new LogReport.Cluster(
+    return new Setting(
         number,
+        log.template(group.examples.get(0)),
+        own.stream().allMatch(windows::isRoutine),
+        IntStream.rangeClosed(-Math.max(2, windows.shape().before()), 1)
+            .mapToObj(offset -> typical(own, offset, group.lines))
+            .toList());
+  }
+
+  private LogReport.Cluster cluster(Setting setting, List<Setting> all) {
+    Group group = requireNonNull(clusters.get(setting.number));
+    int telling = all.stream().mapToInt(setting::partsFrom).max().orElse(1);
+    return new LogReport.Cluster(
+        setting.number,
         group.lines,
         group.surprise / group.lines,
-        own.stream().allMatch(windows::isRoutine),
-        log.template(group.examples.get(0)),
-        IntStream.rangeClosed(-2, 1).mapToObj(offset -> typical(own, offset, group.lines)).toList(),
+        setting.routine,
+        setting.template,
+        telling,
+        Stream.of(-Math.max(2, telling), -1, 0, 1).map(setting::at).toList(),
         group.examples.stream().map(this::line).toList());
   }
 

@@ -6,7 +6,16 @@ import java.time.Duration;
 import java.util.List;
 
 /** How logs are cut into streams and windows, and how their lines are clustered. */
-public record LogSettings(List<String> streams, double gapSeconds, int window, int ahead, int vocabulary, double rarity, int minClusterSize, double resolution, int umapDimensions) {
+public record LogSettings(
+    List<String> streams,
+    double gapSeconds,
+    int window,
+    int ahead,
+    int vocabulary,
+    double rarity,
+    int minClusterSize,
+    double resolution,
+    int umapDimensions) {
   public LogSettings {
     Checks.range("logs.gap_seconds", gapSeconds, 0, 1e9);
     Checks.range("logs.rarity", rarity, 0, 1);

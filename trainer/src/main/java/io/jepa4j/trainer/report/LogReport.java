@@ -1,11 +1,15 @@
 package io.jepa4j.trainer.report;
 
+import java.awt.geom.Rectangle2D;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.DoubleSummaryStatistics;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
@@ -26,9 +30,13 @@ public record LogReport(
   private static final int MAP_WIDTH = 1000;
   private static final int MAP_HEIGHT = 520;
   private static final int MAP_MARGIN = 24;
+  private static final int MOST_LABELS = 24;
+  private static final int LONGEST_LABEL = 36;
+  private static final int LABEL_HEIGHT = 12;
+  private static final double LETTER_WIDTH = 6;
   private static final double GOLDEN_ANGLE = 137.508;
   private static final List<String> PLACES =
-      List.of("Earlier", "Just before", "These lines", "Next");
+      List.of("%d events before", "Just before", "These lines", "Next");
   private static final int OWN_PLACE = 2;
 
   /** A record as it stands in its file. A negative cluster is none. */
@@ -54,8 +62,11 @@ public record LogReport(
   public record Share(String event, double share) {}
 
   /**
-   * {@code typical} lists the commonest events at each place from two before its lines to one
-   * after.
+   * A cluster, and what is typical of it.
+   *
+   * @param telling how many events back it differs from the other clusters of its message
+   * @param typical the commonest events that far back (at least two), just before its lines, at
+   *     them and next
    */
   public record Cluster(
       int number,
@@ -63,6 +74,7 @@ public record LogReport(
       double surprise,
       boolean routine,
       String template,
+      int telling,
       List<List<Share>> typical,
       List<Line> examples) {}
 
@@ -100,7 +112,9 @@ public record LogReport(
     }
     if (!strays.isEmpty()) {
       page.heading("In no cluster")
-          .paragraph("Rare or new messages, the most surprising first, each with its first line.");
+          .paragraph(
+              "Lines unlike any cluster, by message: the most surprising first, each with its first"
+                  + " line.");
       page.markup(
           strays.stream()
               .map(stray -> row(stray.example, false, format("%,d×", stray.lines)))
@@ -169,6 +183,10 @@ public record LogReport(
     return cluster.routine
         ? event(cluster.typical.get(OWN_PLACE).get(0), OWN_PLACE)
         : "<i>after</i> "
+            + (cluster.telling == 1
+                ? ""
+                : event(cluster.typical.get(0).get(0), 0)
+                    + (cluster.telling == 2 ? " → " : " → … → "))
             + event(cluster.typical.get(OWN_PLACE - 1).get(0), OWN_PLACE - 1)
             + " <i>then</i> "
             + event(cluster.typical.get(OWN_PLACE + 1).get(0), OWN_PLACE + 1);
@@ -178,7 +196,10 @@ public record LogReport(
     return cluster.typical.get(place).stream()
         .map(share -> format("<li><b>%.0f%%</b> %s</li>", 100 * share.share, event(share, place)))
         .collect(
-            Collectors.joining("", "<div><h4>" + PLACES.get(place) + "</h4><ul>", "</ul></div>"));
+            Collectors.joining(
+                "",
+                "<div><h4>" + format(PLACES.get(place), Math.max(2, cluster.telling)) + "</h4><ul>",
+                "</ul></div>"));
   }
 
   private static String event(Share share, int place) {
@@ -221,7 +242,35 @@ public record LogReport(
                 format(
                     "<figure><svg viewBox=\"0 0 %d %d\" role=\"img\" aria-label=\"Map\">",
                     MAP_WIDTH, MAP_HEIGHT),
-                "</svg></figure>"));
+                labels(x, y) + "</svg></figure>"));
+  }
+
+  /** Names the largest dots, as far as the names have room. */
+  private String labels(DoubleSummaryStatistics x, DoubleSummaryStatistics y) {
+    List<Rectangle2D> taken = new ArrayList<>();
+    Set<String> named = new HashSet<>();
+    StringBuilder svg = new StringBuilder();
+    for (Dot dot : map.stream().sorted(Comparator.comparingInt(each -> -each.lines)).toList()) {
+      String name =
+          dot.event.length() > LONGEST_LABEL
+              ? dot.event.substring(0, LONGEST_LABEL) + "…"
+              : dot.event;
+      double width = LETTER_WIDTH * name.length();
+      double left =
+          Math.max(0, Math.min(MAP_WIDTH - width, scaled(dot.x, x, MAP_WIDTH) - width / 2));
+      double base = scaled(dot.y, y, MAP_HEIGHT) - LABEL_HEIGHT;
+      Rectangle2D box = new Rectangle2D.Double(left, base, width, 1.5 * LABEL_HEIGHT);
+      if (taken.size() < MOST_LABELS
+          && taken.stream().noneMatch(box::intersects)
+          && named.add(dot.event)) {
+        taken.add(box);
+        svg.append(
+            format(
+                "<text class=\"label\" x=\"%.0f\" y=\"%.0f\">%s</text>",
+                left, base, Page.escape(name)));
+      }
+    }
+    return svg.toString();
   }
 
   private static double scaled(double value, DoubleSummaryStatistics range, int size) {

@@ -20,9 +20,11 @@ public final class Modalities {
   private static final List<Modality> ALL =
       List.of(
           // Each has a line of its own.
-          new ImageModality(), new CellModality(),
+          new ImageModality(),
+          new CellModality(),
           new LogModality(),
-          new SeriesModality(), new TextModality());
+          new SeriesModality(),
+          new TextModality());
 
   private Modalities() {}
 
