@@ -33,6 +33,9 @@ final class Settings {
 
   private static final YAMLMapper YAML = new YAMLMapper();
 
+  /** Their defaults are empty, and so cannot show that they do not hold numbers. */
+  private static final List<String> LISTS_OF_NAMES = List.of("cells.controls", "logs.streams");
+
   /** One value, and the place that gave it, such as {@code my.yaml:12}. */
   record Setting(String key, JsonNode value, String place) {}
 
@@ -160,6 +163,9 @@ final class Settings {
     } else if (model.path(0).isObject()) {
       wanted = "a list of maps, as in " + model;
       fits = false;
+    } else if (LISTS_OF_NAMES.contains(setting.key())) {
+      wanted = "a list of names, as in [a, b]";
+      fits = value.isArray() && value.valueStream().allMatch(v -> v.isTextual() || v.isNumber());
     } else if (model.isArray()) {
       wanted = "a list of whole numbers, as in [64, 128]";
       fits = value.isArray() && value.valueStream().allMatch(JsonNode::isInt);
