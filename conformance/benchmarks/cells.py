@@ -31,7 +31,9 @@ def train_and_score(data: Path, folder: Path, unseen: Sequence[str] = ()) -> dic
     cells[~later & ~targets.isin(unseen)].copy().write_h5ad(train)
     cells[later & targets.isin([CONTROL, *unseen]) if unseen else later].copy().write_h5ad(test)
     product.run("pretrain", "--data", train, "--out", run, "--resume")
-    scores: dict[str, Scores] = json.loads(product.run("evaluate", "--model", run, "--train", train, "--test", test, "--json"))
+    scores: dict[str, Scores] = json.loads(
+        product.run("evaluate", "--model", run, "--train", train, "--test", test, "--json")
+    )
     return scores
 
 
@@ -42,7 +44,10 @@ def show(scores: Scores, rows: dict[str, list[str]], methods: Sequence[str]) -> 
     for name, targets in rows.items():
         cells = []
         for method in methods:
-            distance, correlation = (np.mean([scores.get(f"{target}.{method}.{score}", np.nan) for target in targets]) for score in ("l2", "correlation"))
+            distance, correlation = (
+                np.mean([scores.get(f"{target}.{method}.{score}", np.nan) for target in targets])
+                for score in ("l2", "correlation")
+            )
             cells.append(f"{distance:.3f}" + ("" if np.isnan(correlation) else f" / {correlation:.2f}"))
         print(f"| {name} |", " | ".join(cells), "|")
 
@@ -51,12 +56,20 @@ def replicate(data: Path, folder: Path) -> None:
     result = train_and_score(data, folder)
     scores = result.pop("seen")
     others = sorted({key.split(".")[0] for key in scores} - {"all", *CLEAR})
-    rows = {target: [target] for target in CLEAR} | {"**the six**": CLEAR} | {target: [target] for target in others} | {"**all 25**": CLEAR + others}
+    rows = (
+        {target: [target] for target in CLEAR}
+        | {"**the six**": CLEAR}
+        | {target: [target] for target in others}
+        | {"**all 25**": CLEAR + others}
+    )
     show(scores, rows, ["model", "no_change", "mean", "own_mean"])
     print("Probes for a cell's perturbation:", result)
     for name, copy in {"h5ad": data / "papalexi2021.h5ad", "10x": data / "mtx"}.items():
         product.run("embed", "--model", folder / "run", copy, "--out", folder / f"{name}.npy")
-    print("Largest difference between the copies' embeddings:", np.abs(np.load(folder / "h5ad.npy") - np.load(folder / "10x.npy")).max())
+    print(
+        "Largest difference between the copies' embeddings:",
+        np.abs(np.load(folder / "h5ad.npy") - np.load(folder / "10x.npy")).max(),
+    )
 
 
 def targets(data: Path, folder: Path) -> None:
@@ -65,7 +78,12 @@ def targets(data: Path, folder: Path) -> None:
         scores |= train_and_score(data, folder / fold[0], fold)["unseen"]
     clear = [fold[0] for fold in FOLDS]
     others = sorted(target for fold in FOLDS for target in fold[1:])
-    rows = {target: [target] for target in clear} | {"**the three**": clear} | {target: [target] for target in others} | {"**all nine**": clear + others}
+    rows = (
+        {target: [target] for target in clear}
+        | {"**the three**": clear}
+        | {target: [target] for target in others}
+        | {"**all nine**": clear + others}
+    )
     show(scores, rows, ["model", "no_change", "mean", "linear"])
 
 

@@ -22,7 +22,7 @@ CELL = dict(zip(GENES, COUNTS[0].tolist(), strict=True))
 
 
 def screen(matrix, genes=GENES, **parts):
-    obs = pd.DataFrame({"perturbation": pd.Categorical(LABELS)}, index=[f"c{index}" for index in range(len(LABELS))])
+    obs = pd.DataFrame({"perturbation": pd.Categorical(LABELS), "donor": "only one"}, index=[f"c{index}" for index in range(len(LABELS))])
     return anndata.AnnData(matrix, obs=obs, var=pd.DataFrame(index=genes), **parts)
 
 
@@ -30,7 +30,9 @@ def screen(matrix, genes=GENES, **parts):
 def model(tmp_path_factory):
     folder = tmp_path_factory.mktemp("cells")
     screen(sparse.csr_matrix(COUNTS.astype(np.float32))).write_h5ad(folder / "screen.h5ad")
-    product.run("pretrain", "--data", folder / "screen.h5ad", "--out", folder / "run", "--set=training.steps=100", **BRIEF_JVM)
+    product.run(
+        "pretrain", "--data", folder / "screen.h5ad", "--out", folder / "run", "--set=training.steps=100", **BRIEF_JVM
+    )
     return folder / "run" / "model"
 
 
@@ -84,7 +86,9 @@ def test_a_10x_folder_gives_the_same(model, expected, tmp_path):
 
 
 def perturb(service, cell=CELL, **perturbation):
-    return requests.post(service.url + "/perturb", json={"inputs": {"expression": cell}, "perturbation": perturbation}, timeout=60)
+    return requests.post(
+        service.url + "/perturb", json={"inputs": {"expression": cell}, "perturbation": perturbation}, timeout=60
+    )
 
 
 def test_a_knockout_moves_its_genes(service, expected):
@@ -98,7 +102,9 @@ def test_a_knockout_moves_its_genes(service, expected):
 
 def test_missing_genes_are_reported(service, expected):
     fewer = {gene: count for gene, count in CELL.items() if gene != "G0"}
-    reply = requests.post(service.url + "/embed", json={"inputs": [{"expression": CELL}, {"expression": fewer}]}, timeout=60)
+    reply = requests.post(
+        service.url + "/embed", json={"inputs": [{"expression": CELL}, {"expression": fewer}]}, timeout=60
+    )
     np.testing.assert_allclose(reply.json()[0], expected[0], atol=1e-5)
     assert reply.headers["X-Missing-Genes"] == "0,1"
     assert perturb(service, fewer, genes=["SMAD4"]).json()[0]["missing_genes"] == ["G0"]

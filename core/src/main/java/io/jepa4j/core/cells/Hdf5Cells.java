@@ -4,6 +4,7 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
 
 import io.jepa4j.core.error.Jepa4jException;
 import io.jhdf.HdfFile;
+import io.jhdf.filter.FilterManager;
 import io.jhdf.api.Attribute;
 import io.jhdf.api.Dataset;
 import io.jhdf.api.Group;
@@ -26,6 +27,10 @@ final class Hdf5Cells {
   private static final List<String> SYMBOLS =
       List.of("gene_symbols", "gene_symbol", "gene_name", "gene_names", "feature_name", "symbol");
   private static final List<String> IDS = List.of("gene_ids", "gene_id", "ensembl_id");
+
+  static {
+    FilterManager.addFilter(new UnsizedLzf());
+  }
 
   private Hdf5Cells() {}
 

@@ -213,12 +213,15 @@ public final class SeriesModality implements Modality {
     if (asked.get(0).label().isEmpty()) {
       return Optional.empty();
     }
+    // At the data's own length, since stretching would smooth it.
+    int longest = known.stream().mapToInt(entry -> entry.series().steps()).max().orElseThrow();
+    CasePreprocessing plain = new CasePreprocessing(Math.max(CasePreprocessing.FEWEST_STEPS, Math.min(CasePreprocessing.MOST_STEPS, longest)), cases.channels());
     Torch torch = exam.torch();
     Function<List<Entry>, NDArray> upload =
         entries ->
             torch.upload(
                 Tensor.stack(
-                    entries.stream().map(entry -> cases.open(entry.series()).input()).toList()));
+                    entries.stream().map(entry -> plain.open(entry.series()).input()).toList()));
     float[] nearest =
         torch
             .download(
