@@ -27,7 +27,7 @@ def train_and_score(data: Path, folder: Path, unseen: Sequence[str] = ()) -> dic
     cells = anndata.read_h5ad(data / "papalexi2021.h5ad")
     later, targets = cells.obs["replicate"] == HELD_OUT, cells.obs["perturbation"]
     train, test, run = folder / "train.h5ad", folder / "test.h5ad", folder / "run"
-    folder.mkdir(exist_ok=True)
+    folder.mkdir(parents=True, exist_ok=True)
     cells[~later & ~targets.isin(unseen)].copy().write_h5ad(train)
     cells[later & targets.isin([CONTROL, *unseen]) if unseen else later].copy().write_h5ad(test)
     product.run("pretrain", "--data", train, "--out", run, "--resume")

@@ -4,12 +4,12 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
 
 import io.jepa4j.core.error.Jepa4jException;
 import io.jhdf.HdfFile;
-import io.jhdf.filter.FilterManager;
 import io.jhdf.api.Attribute;
 import io.jhdf.api.Dataset;
 import io.jhdf.api.Group;
 import io.jhdf.api.Node;
 import io.jhdf.exceptions.HdfException;
+import io.jhdf.filter.FilterManager;
 import java.lang.reflect.Array;
 import java.nio.file.Path;
 import java.util.List;

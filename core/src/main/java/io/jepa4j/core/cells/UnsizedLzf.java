@@ -15,7 +15,9 @@ final class UnsizedLzf extends LzfFilter {
     return super.decode(chunk, settings.length > 2 ? settings : new int[] {0, 0, size(chunk)});
   }
 
-  /** A chunk that would not shrink is stored as it is, and then is no stream of whole references. */
+  /**
+   * A chunk that would not shrink is stored as it is, and then is no stream of whole references.
+   */
   private static int size(byte[] chunk) {
     int size = 0;
     int at = 0;

@@ -215,7 +215,11 @@ public final class SeriesModality implements Modality {
     }
     // At the data's own length, since stretching would smooth it.
     int longest = known.stream().mapToInt(entry -> entry.series().steps()).max().orElseThrow();
-    CasePreprocessing plain = new CasePreprocessing(Math.max(CasePreprocessing.FEWEST_STEPS, Math.min(CasePreprocessing.MOST_STEPS, longest)), cases.channels());
+    CasePreprocessing plain =
+        new CasePreprocessing(
+            Math.max(
+                CasePreprocessing.FEWEST_STEPS, Math.min(CasePreprocessing.MOST_STEPS, longest)),
+            cases.channels());
     Torch torch = exam.torch();
     Function<List<Entry>, NDArray> upload =
         entries ->
