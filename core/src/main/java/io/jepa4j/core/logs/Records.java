@@ -90,8 +90,8 @@ public final class Records {
   private static String clean(String line) {
     for (int i = 0; i < line.length(); i++) {
       char c = line.charAt(i);
-      if (c == 0x1B || c == 0 || c == '\uFEFF' || c == '#' || c == '\\') {
-        return ESCAPES.matcher(line).replaceAll("");
+      if (c == 0x1B || c == 0 || c == '\uFEFF' || c == '\u00A0' || c == '#' || c == '\\') {
+        return ESCAPES.matcher(line).replaceAll("").replace('\u00A0', ' ');
       }
     }
     return line;

@@ -74,7 +74,7 @@ final class Structured {
 
   private static LogEntry entry(Map<String, String> fields) {
     Timestamps.Found time = Timestamps.at(take(fields, TIME), 0);
-    String level = Lexicon.level(take(fields, LEVEL));
+    String level = Lexicon.level(take(fields, LEVEL).strip());
     String source = take(fields, SOURCE);
     String message = LogEntry.firstLine(take(fields, MESSAGE).strip());
     List<NamedValue> values = new ArrayList<>();

@@ -51,6 +51,7 @@ class LogParserTest {
         "\u001B[32m2025/03/01 10:00:%02d\u001B[0m [info] %3$s",
         "{\"ts\":\"2025-03-01T10:00:%02dZ\",\"level\":\"info\",\"pid\":%d,\"msg\":\"%s\"}",
         "time=2025-03-01T10:00:%02dZ level=info pid=%d msg=\"%s\"",
+        "2025-03-01\u00A010:00:%02d\u00A0INFO\u00A0%3$s",
         "%3$s"
       })
   void findsTheHeaderUnaided(String format) {

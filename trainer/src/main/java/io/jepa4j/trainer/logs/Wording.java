@@ -32,9 +32,10 @@ public final class Wording {
                 keyed < log.size() ? "; the rest go by source and time" : "");
     return String.format(
         Locale.ROOT,
-        "%,d records in %,d streams. %s --stream NAME chooses the value.",
+        "%,d records in %,d %s. %s --stream NAME chooses the value.",
         log.size(),
         streams.size(),
+        streams.size() == 1 ? "stream" : "streams",
         how);
   }
 
