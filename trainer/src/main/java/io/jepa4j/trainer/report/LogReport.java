@@ -14,7 +14,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /**
- * The page that {@code cluster} writes, for someone on call: what is odd comes first.
+ * The page that {@code jepa4j cluster} writes, for someone on call: what is odd comes first.
  *
  * @param clusters the largest first
  * @param omitted how many more clusters there are
