@@ -107,6 +107,7 @@ def test_a_text_at_max_tokens_is_answered_and_a_longer_one_refused_or_cut(servic
         ("--max-reply-numbers", "/forecast", lambda count: [ITEMS["series"]] * count, NUMBERS // (2 * zoo.HORIZON)),
         # A line is scored for itself and as the end of a stream.
         ("--max-reply-numbers", "/surprise", lambda lines: {"logs": zoo.LOG[:1] * lines}, NUMBERS // 2),
+        ("50,000 records", "/embed", lambda lines: {"logs": zoo.LOG[:1] * lines}, 50_000),
         ("--max-inputs", "/perturb", lambda count: [ITEMS["cells"]] * count, INPUTS),
     ],
 )

@@ -17,7 +17,6 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
-import java.util.concurrent.ExecutorService;
 import java.util.function.Function;
 
 /** Receives requests on the event loop, and moves their parsing off it. */
@@ -28,7 +27,7 @@ public final class Calls {
   private final Fetcher fetcher;
   private final Lanes lanes;
   private final ObjectMapper mapper;
-  private final ExecutorService parsers = Lanes.workers("jepa4j-parse");
+  private final Parsers parsers;
 
   Calls(Models models, Limits limits, Fetcher fetcher, Lanes lanes) {
     this.models = models;
@@ -36,6 +35,8 @@ public final class Calls {
     this.fetcher = fetcher;
     this.lanes = lanes;
     mapper = Payload.mapper(limits);
+    // Most of the wait is left for the model.
+    parsers = new Parsers(limits.queue().dividedBy(3));
   }
 
   /**
@@ -74,6 +75,6 @@ public final class Calls {
 
   @PreDestroy
   void close() {
-    parsers.shutdown();
+    parsers.close();
   }
 }

@@ -34,6 +34,12 @@ public final class QuarkusSettings implements ConfigSourceFactory {
     String port = option(context, "port");
     settings.put("quarkus.http.port", port.matches("-?\\d{1,9}") ? port : "8080");
 
+    // Under overload, each busy thread gets an equal share of the processors. With few event loops
+    // among many models' threads, refusals and probes would fall behind.
+    String loops = Integer.toString(Math.max(8, Runtime.getRuntime().availableProcessors()));
+    settings.put("quarkus.vertx.event-loops-pool-size", loops);
+    settings.put("quarkus.http.io-threads", loops);
+
     boolean tls = !option(context, "tls-cert").isEmpty();
     settings.put(
         "quarkus.http.ssl.certificate.files", option(context, "tls-cert").replace(",", "\\,"));

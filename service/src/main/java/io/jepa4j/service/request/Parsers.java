@@ -1,0 +1,45 @@
+package io.jepa4j.service.request;
+
+import static io.jepa4j.core.error.Jepa4jException.Kind.BUSY;
+
+import java.time.Duration;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ExecutorService;
+
+/**
+ * The threads that parse requests, before any has a model. The limit in bytes would let tens of
+ * thousands of short texts wait here, each with its connection.
+ */
+final class Parsers implements Executor {
+  private final ExecutorService threads = Lanes.workers("jepa4j-parse");
+  private final Backlog backlog;
+
+  Parsers(Duration longestWait) {
+    backlog = new Backlog(longestWait, System::nanoTime);
+  }
+
+  /** Throws if the threads have fallen behind. */
+  @Override
+  public void execute(Runnable parse) {
+    enter();
+    threads.execute(
+        () -> {
+          leave();
+          parse.run();
+        });
+  }
+
+  void close() {
+    threads.shutdown();
+  }
+
+  private synchronized void enter() {
+    if (!backlog.tryEnter()) {
+      throw BUSY.because("requests arrive faster than they can be read. Try again shortly.");
+    }
+  }
+
+  private synchronized void leave() {
+    backlog.leave();
+  }
+}
