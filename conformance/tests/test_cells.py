@@ -95,9 +95,18 @@ def test_a_knockout_moves_its_genes(service, expected):
     (answer,) = perturb(service, genes=["stat1"], type="knockout", dose=1).json()
     assert set(list(answer["change"])[:3]) == set(GENES[:3])
     assert all(answer["change"][gene] < -0.5 for gene in GENES[:3])
-    towards = expected[LABELS == "STAT1"].mean(0) - expected[LABELS == "non-targeting"].mean(0)
-    assert product.cosines(answer["embedding"] - expected[0], towards) > 0.7
     assert answer["missing_genes"] == answer["unseen"] == []
+
+    controls = [dict(zip(GENES, row.tolist(), strict=True)) for row in COUNTS[LABELS == "non-targeting"]]
+    predicted = np.mean([perturb(service, cell, genes=["STAT1"]).json()[0]["embedding"] for cell in controls], 0)
+    before, after = (expected[LABELS == label].mean(0) for label in ("non-targeting", "STAT1"))
+    assert product.cosines(predicted - before, after - before) > 0.7
+
+
+def test_an_untrained_type_or_gene_is_named(service):
+    (answer,) = perturb(service, genes=["STAT1", "G1"], type="overexpression").json()
+    assert answer["unseen"] == ["G1", "overexpression"]
+    assert answer["change"]["JAK2"] > 0
 
 
 def test_missing_genes_are_reported(service, expected):

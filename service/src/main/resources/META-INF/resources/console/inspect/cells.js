@@ -37,12 +37,12 @@ function perturbationCard(subject) {
     const remedy = "pretrain --data SCREEN.h5ad";
     return lackingCard(subject, { title, needs: "predictor of perturbations", remedy, heldBy: (model) => targetsOf(model).length > 0 });
   }
-  const genes = h("input", { value: kept.genes || targets[0], required: true, spellcheck: false });
+  const genes = h("input", { type: "text", value: kept.genes || targets[0], required: true, spellcheck: false });
   const known = h("datalist", { id: "targets" }, ...targets.map((gene) => new Option(gene)));
   genes.setAttribute("list", known.id);
   const type = h("select", {}, new Option("as trained", ""), ...TYPES.map((name) => new Option(name)));
   type.value = kept.type;
-  const dose = h("input", { type: "number", min: "0", step: "any", value: kept.dose, placeholder: "as trained" });
+  const dose = h("input", { type: "number", min: "0", step: "any", value: kept.dose, placeholder: "usual" });
   const fields = [field("Genes", genes), known, field("Type", type), field("Dose", dose)];
   const form = h("form", { className: "row" }, ...fields, h("button", {}, "Perturb"));
   const card = new Card(title, { signal: subject.signal, wide: true, above: form });
