@@ -43,7 +43,7 @@ public final class Centres {
    * A line is in no cluster if it is farther from every centre than one message is from itself in
    * another setting.
    */
-  private static final double LEAST_COSINE = 0.7;
+  private static final double LEAST_COSINE = 0.8;
 
   private record Centre(float[] direction, double lines) {}
 
