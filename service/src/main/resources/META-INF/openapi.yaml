@@ -133,7 +133,7 @@ paths:
                   properties:
                     score: {type: number}
                     map: {type: array, description: "[row][column], or [time][row][column] for a video or a video model; one number per token, step or line for the rest.", items: {type: [array, number]}}
-                    tokens: {type: array, description: "For a text, the characters of each token; empty for a special one.", items: {type: string}}
+                    tokens: {type: array, description: "For a text, the characters of each token; empty for a special one. For logs, the records.", items: {type: string}}
                     times: {type: array, description: "For a video, when each step of the map starts, in seconds.", items: {type: number}}
         default: {$ref: "#/components/responses/Error"}
   /classify:
@@ -690,7 +690,7 @@ components:
               description: "[step] or [step][channel], with null for a missing value; or the text of a table."
               type: [array, string]
               items: {type: [number, "null", array], items: {type: [number, "null"]}}
-        - {type: object, required: [logs], properties: {logs: {type: [array, string], items: {type: string}, description: "Lines of a log, in order."}}}
+        - {type: object, required: [logs], properties: {logs: {type: [array, string], items: {type: string}, description: "Lines of a log, in order. /embed and /classify answer for the latest, whose label is its cluster or -1."}}}
         - {type: object, required: [url], properties: {url: {type: string, minLength: 1, description: Only from the hosts in --url-hosts.}}}
     OpenAiModel:
       type: object
