@@ -105,7 +105,7 @@ class Builder:
             flags[name] = value
         match keyword:
             case "ENV":
-                image.variables.update(word.split("=", 1) for word in words)
+                image.variables.update(word.partition("=")[::2] for word in words)
             case "USER":
                 image.user = rest
             case "EXPOSE":

@@ -7,6 +7,7 @@ import json
 import shutil
 import sys
 import tempfile
+from collections.abc import Sequence
 from contextlib import chdir
 from pathlib import Path
 
@@ -35,7 +36,8 @@ BUNDLES = {name: product.CHECKOUT / f"conformance/formats/{name}-1" for name in 
 
 
 def _table(header: list[str], rows: list[list[object]]) -> str:
-    return "".join(",".join(map(str, row)) + "\n" for row in [header, *rows])
+    lines: list[Sequence[object]] = [header, *rows]
+    return "".join(",".join(map(str, line)) + "\n" for line in lines)
 
 
 def _data() -> dict[str, str]:
