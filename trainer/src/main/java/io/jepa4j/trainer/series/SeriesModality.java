@@ -37,11 +37,15 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Random;
+import io.jepa4j.core.network.Network;
+import io.jepa4j.core.tensor.Weights;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 
 /** Time series: sets of short cases, and long recordings. */
 public final class SeriesModality implements Modality {
+  private static final double PATCH_OFFSET = 2;
   private static final int FILES_LOOKED_AT = 20;
   private static final int MOST_SCORED_WINDOWS = 1 << 20;
 
@@ -119,7 +123,21 @@ public final class SeriesModality implements Modality {
         settings.dilations().isEmpty()
             ? new PatchStem.Spec(List.of(patch))
             : new DilatedStem.Spec(patch, settings.dilations());
-    return Design.of(recipe, recipe.encoder(stem, preprocessing.shape()), preprocessing);
+    Design design = Design.of(recipe, recipe.encoder(stem, preprocessing.shape()), preprocessing);
+    return settings.dilations().isEmpty() ? withOffsetPatches(design, recipe.training().seed()) : design;
+  }
+
+  /**
+   * Layer norms discard a token's size, so that a spike would look like a ripple of the same shape.
+   * Beside a large constant, a patch's size shows in the token's direction.
+   */
+  private static Design withOffsetPatches(Design design, long seed) {
+    Tensor bias = Tensor.zeros(design.architecture().encoder().width());
+    Random random = new Random(seed);
+    for (int i = 0; i < bias.data().length; i++) {
+      bias.data()[i] = (float) (PATCH_OFFSET * random.nextGaussian());
+    }
+    return new Design(design.architecture(), design.preprocessing(), Weights.of(Map.of(Network.ENCODER + ".stem.bias", bias)));
   }
 
   /** A window is at most half of the longest recording, so that there are many. */
