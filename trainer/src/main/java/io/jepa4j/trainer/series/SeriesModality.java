@@ -10,12 +10,14 @@ import io.jepa4j.core.input.RecordingPreprocessing;
 import io.jepa4j.core.input.SeriesPreprocessing;
 import io.jepa4j.core.network.DilatedStem;
 import io.jepa4j.core.network.Forecaster;
+import io.jepa4j.core.network.Network;
 import io.jepa4j.core.network.PatchStem;
 import io.jepa4j.core.network.Stem;
 import io.jepa4j.core.series.Scale;
 import io.jepa4j.core.series.SeriesText.Layout;
 import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.export.progress.Progress;
 import io.jepa4j.trainer.data.Dataset;
 import io.jepa4j.trainer.data.NamedFile;
@@ -38,8 +40,6 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
-import io.jepa4j.core.network.Network;
-import io.jepa4j.core.tensor.Weights;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 
@@ -124,7 +124,9 @@ public final class SeriesModality implements Modality {
             ? new PatchStem.Spec(List.of(patch))
             : new DilatedStem.Spec(patch, settings.dilations());
     Design design = Design.of(recipe, recipe.encoder(stem, preprocessing.shape()), preprocessing);
-    return settings.dilations().isEmpty() ? withOffsetPatches(design, recipe.training().seed()) : design;
+    return settings.dilations().isEmpty()
+        ? withOffsetPatches(design, recipe.training().seed())
+        : design;
   }
 
   /**
@@ -137,7 +139,10 @@ public final class SeriesModality implements Modality {
     for (int i = 0; i < bias.data().length; i++) {
       bias.data()[i] = (float) (PATCH_OFFSET * random.nextGaussian());
     }
-    return new Design(design.architecture(), design.preprocessing(), Weights.of(Map.of(Network.ENCODER + ".stem.bias", bias)));
+    return new Design(
+        design.architecture(),
+        design.preprocessing(),
+        Weights.of(Map.of(Network.ENCODER + ".stem.bias", bias)));
   }
 
   /** A window is at most half of the longest recording, so that there are many. */
