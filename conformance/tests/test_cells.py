@@ -22,7 +22,10 @@ CELL = dict(zip(GENES, COUNTS[0].tolist(), strict=True))
 
 
 def screen(matrix, genes=GENES, **parts):
-    obs = pd.DataFrame({"perturbation": pd.Categorical(LABELS), "donor": "only one"}, index=[f"c{index}" for index in range(len(LABELS))])
+    obs = pd.DataFrame(
+        {"perturbation": pd.Categorical(LABELS), "donor": "only one"},
+        index=[f"c{index}" for index in range(len(LABELS))],
+    )
     return anndata.AnnData(matrix, obs=obs, var=pd.DataFrame(index=genes), **parts)
 
 
@@ -99,7 +102,7 @@ def test_a_knockout_moves_its_genes(service, expected):
 
     controls = [dict(zip(GENES, row.tolist(), strict=True)) for row in COUNTS[LABELS == "non-targeting"]]
     predicted = np.mean([perturb(service, cell, genes=["STAT1"]).json()[0]["embedding"] for cell in controls], 0)
-    before, after = (expected[LABELS == label].mean(0) for label in ("non-targeting", "STAT1"))
+    before, after = (expected[label == LABELS].mean(0) for label in ("non-targeting", "STAT1"))
     assert product.cosines(predicted - before, after - before) > 0.7
 
 

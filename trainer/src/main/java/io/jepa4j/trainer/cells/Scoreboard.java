@@ -134,12 +134,11 @@ final class Scoreboard {
   }
 
   private static String shown(@Nullable Score score) {
-    return score == null
-        ? ""
-        : String.format(
-            Locale.ROOT,
-            Double.isNaN(score.correlation()) ? "%.3f" : "%.3f / %5.2f",
-            score.distance(),
-            score.correlation());
+    if (score == null) {
+      return "";
+    }
+    return Double.isNaN(score.correlation())
+        ? String.format(Locale.ROOT, "%.3f", score.distance())
+        : String.format(Locale.ROOT, "%.3f / %5.2f", score.distance(), score.correlation());
   }
 }
