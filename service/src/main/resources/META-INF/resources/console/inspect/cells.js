@@ -35,7 +35,12 @@ function perturbationCard(subject) {
   const targets = targetsOf(subject.model);
   if (targets.length === 0) {
     const remedy = "pretrain --data SCREEN.h5ad";
-    return lackingCard(subject, { title, needs: "predictor of perturbations", remedy, heldBy: (model) => targetsOf(model).length > 0 });
+    return lackingCard(subject, {
+      title,
+      needs: "predictor of perturbations",
+      remedy,
+      heldBy: (model) => targetsOf(model).length > 0,
+    });
   }
   const genes = h("input", { type: "text", value: kept.genes || targets[0], required: true, spellcheck: false });
   const known = h("datalist", { id: "targets" }, ...targets.map((gene) => new Option(gene)));
@@ -81,7 +86,8 @@ function movers({ change, missing_genes: missing, unseen }) {
   );
   const some = `${missing.slice(0, MISSING_NAMED).join(", ")}${missing.length > MISSING_NAMED ? ", …" : ""}`;
   return [
-    unseen.length > 0 && h("p", { className: "warning" }, `Training did not cover: ${unseen.join(", ")}. This is a guess by analogy.`),
+    unseen.length > 0 &&
+      h("p", { className: "warning" }, `Training did not cover: ${unseen.join(", ")}. This is a guess by analogy.`),
     h("ol", { className: "bars" }, ...bars),
     note("The genes that move most, in log-normalised expression. Red ones rise and blue ones fall."),
     missing.length > 0 && note(`${counted(missing.length, "gene")} missing from the cell, and taken as 0: ${some}`),
