@@ -3,6 +3,7 @@ package io.jepa4j.core.network;
 import io.jepa4j.core.layer.LayerNorm;
 import io.jepa4j.core.layer.Linear;
 import io.jepa4j.core.layer.Ops;
+import io.jepa4j.core.layer.Parameter;
 import io.jepa4j.core.layer.Parameters;
 import io.jepa4j.core.layer.Transformer;
 import io.jepa4j.core.tensor.Tensor;
@@ -10,7 +11,8 @@ import java.util.function.UnaryOperator;
 
 /**
  * The network of a diffusion decoder: from the noisy pixels of hidden patches, and the predictor's
- * latents for them, to their clean pixels. It never sees a visible patch.
+ * latents for them, to their clean pixels. It never sees a visible patch. Pixels are counted from
+ * the training set's {@link #mean} frame, so that what never changes need not be learned.
  */
 public final class Denoiser {
   /** A noise level is described by the sines and cosines of this many multiples of its angle. */
@@ -22,6 +24,7 @@ public final class Denoiser {
   public record Spec(Transformer.Spec transformer) {}
 
   private final Patches patches;
+  private final Parameter mean;
   private final Linear pixels;
   private final Linear latents;
   private final Linear level;
@@ -33,6 +36,7 @@ public final class Denoiser {
   Denoiser(Parameters parameters, Spec spec, Encoder encoder, int[] input) {
     int width = spec.transformer().width();
     patches = new Patches(input, encoder.grid());
+    mean = parameters.statistic("mean", 0, input);
     pixels = Linear.create(parameters.child("pixels"), patches.size(), width);
     latents =
         Linear.create(
@@ -44,11 +48,16 @@ public final class Denoiser {
     positions = PositionTable.sinCos(encoder.grid(), encoder.grid(), width);
     transformer = new Transformer(parameters, spec.transformer());
     norm = LayerNorm.create(parameters.child("norm"), width, spec.transformer().normEpsilon());
-    output = Linear.create(parameters.child("output"), width, patches.size());
+    output = Linear.create(parameters.child("output"), width, patches.size(), 0);
   }
 
   public Patches patches() {
     return patches;
+  }
+
+  /** Shaped as one input. */
+  public Parameter mean() {
+    return mean;
   }
 
   /** Noisy pixels are cos(angle) · clean + sin(angle) · noise. Gives [angles, 1, LEVEL_WIDTH]. */
@@ -61,7 +70,10 @@ public final class Denoiser {
     return levels;
   }
 
-  /** Gives [batch, hidden, patch size], as {@code noisy} is. */
+  /**
+   * Gives [batch, hidden, patch size], as {@code noisy} is. That comes multiplied by cos(angle), so
+   * that pure noise is no input at all.
+   */
   public <T> T apply(Ops<T> ops, T noisy, T levels, T predicted, T hidden) {
     T x =
         ops.add(

@@ -97,7 +97,11 @@ public final class DecoderFit {
     Variables variables = new Variables(torch);
     variables.addConstant(network.parameters().child(Network.ENCODER), model.weights());
     variables.addConstant(network.parameters().child(Network.PREDICTOR), model.weights());
-    variables.addLearned(learned, learned.initial(seeds.seed()));
+    Weights initial = learned.initial(seeds.seed());
+    String mean = network.decoder().orElseThrow().mean().name();
+    variables.addLearned(
+        learned,
+        learned.valued(each -> each.name().equals(mean) ? meanFrame() : initial.read(each.name())));
 
     Views views =
         train.views(
@@ -140,7 +144,6 @@ public final class DecoderFit {
             diffusion,
             pixels,
             read(held, MOST_HELD),
-            meanFrame(),
             recipe.decoder().samplingSteps());
     Card card = model.card().withMoreScores(Network.DECODER + ".validation_", gallery.scores());
     Checkpoint fitted =

@@ -20,7 +20,7 @@ import java.util.random.RandomGenerator;
  * suits patches that have more numbers than it has channels.
  */
 final class Diffusion implements Objective<Diffusion.Batch> {
-  private static final String NOISED = "torch.cos($2) * $0 + torch.sin($2) * $1";
+  private static final String NOISED = "torch.cos($2) * (torch.cos($2) * $0 + torch.sin($2) * $1)";
 
   /**
    * Inputs, one mask for them, and noise of [batch, hidden, patch size] with an angle per input.
@@ -67,7 +67,7 @@ final class Diffusion implements Objective<Diffusion.Batch> {
   @Override
   public Loss loss(TorchOps ops, Batch batch) {
     Torch torch = ops.torch();
-    NDArray clean = truth(ops, batch.inputs(), batch);
+    NDArray clean = torch.call("$0 - $1", truth(ops, batch.inputs(), batch), mean(ops, batch));
     NDArray noisy =
         torch.call(
             NOISED, clean, torch.upload(batch.noise()), torch.upload(perInput(batch.angles())));
@@ -89,18 +89,36 @@ final class Diffusion implements Objective<Diffusion.Batch> {
         ops.torch().upload(batch.hidden()));
   }
 
-  /** Paints the hidden patches of some inputs, from pure noise, by DDIM. */
-  NDArray sample(TorchOps ops, Tensor pixels, Batch batch, int steps) {
+  /** The mean frame's patches at the hidden places. */
+  NDArray mean(TorchOps ops, Batch batch) {
+    NDArray copies =
+        ops.torch()
+            .call(
+                "$0.expand_as($1)",
+                ops.parameter(denoiser.mean()),
+                ops.torch().upload(batch.inputs()));
+    return ops.gather(denoiser.patches().cut(ops, copies), ops.torch().upload(batch.hidden()));
+  }
+
+  /**
+   * Paints the hidden patches of some inputs by DDIM. At temperature 1 that is a random sample, and
+   * at 0 a typical one.
+   */
+  NDArray sample(TorchOps ops, Tensor pixels, Batch batch, int steps, double temperature) {
     Torch torch = ops.torch();
     NDArray latents = latents(ops, pixels, batch);
     NDArray hidden = torch.upload(batch.hidden());
-    NDArray x = torch.upload(batch.noise());
+    NDArray x = torch.call("$0 * $1", torch.upload(batch.noise()), temperature);
     for (int left = steps; left > 0; left--) {
       double angle = Math.PI / 2 * left / steps;
       double next = Math.PI / 2 * (left - 1) / steps;
       NDArray clean =
           denoiser.apply(
-              ops, x, torch.upload(Denoiser.levels(new double[] {angle})), latents, hidden);
+              ops,
+              torch.call("$0 * $1", x, Math.cos(angle)),
+              torch.upload(Denoiser.levels(new double[] {angle})),
+              latents,
+              hidden);
       double kept = Math.sin(next) / Math.sin(angle);
       x =
           torch.call(
@@ -111,7 +129,7 @@ final class Diffusion implements Objective<Diffusion.Batch> {
               Math.cos(next) - kept * Math.cos(angle),
               Torch.FLOAT32);
     }
-    return x;
+    return torch.call("$0 + $1", x, mean(ops, batch));
   }
 
   /**

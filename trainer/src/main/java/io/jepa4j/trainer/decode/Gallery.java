@@ -9,7 +9,6 @@ import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -36,7 +35,6 @@ public final class Gallery {
       Diffusion diffusion,
       ImagePreprocessing pixels,
       Map<Path, Tensor> held,
-      Tensor meanFrame,
       int steps) {
     List<Path> files = List.copyOf(held.keySet());
     List<Tensor> inputs = List.copyOf(held.values());
@@ -51,7 +49,7 @@ public final class Gallery {
           diffusion.mask(Tensor.stack(own), new Seeds(0).stream("gallery", from));
       try (Torch.Scope unused = ops.torch().scope()) {
         NDArray truth = diffusion.truth(ops, batch.inputs(), batch);
-        NDArray sample = diffusion.sample(ops, batch.inputs(), batch, steps);
+        NDArray sample = diffusion.sample(ops, batch.inputs(), batch, steps, 0);
         BiConsumer<String, NDArray> score =
             (name, guess) ->
                 scores.merge(
@@ -59,11 +57,10 @@ public final class Gallery {
                     error(ops.torch(), pixels, guess, truth) * own.size() / inputs.size(),
                     Double::sum);
         score.accept("mse", sample);
-        score.accept("one_step_mse", diffusion.sample(ops, batch.inputs(), batch, 1));
-        score.accept("other_input_mse", diffusion.sample(ops, others, batch, steps));
-        score.accept(
-            "mean_frame_mse",
-            diffusion.truth(ops, Tensor.stack(Collections.nCopies(own.size(), meanFrame)), batch));
+        score.accept("one_step_mse", diffusion.sample(ops, batch.inputs(), batch, 1, 0));
+        score.accept("random_sample_mse", diffusion.sample(ops, batch.inputs(), batch, steps, 1));
+        score.accept("other_input_mse", diffusion.sample(ops, others, batch, steps, 0));
+        score.accept("mean_frame_mse", diffusion.mean(ops, batch));
         if (from / BATCH % Math.max(1, inputs.size() / BATCH / SHOWN) == 0
             && figures.size() < 3 * SHOWN) {
           String name = String.valueOf(files.get(from).getFileName());
@@ -93,6 +90,7 @@ public final class Gallery {
         List.of("hidden regions painted by", "mean squared error"),
         row.apply("the decoder", "mse"),
         row.apply("the decoder in one step, which gives its blurred mean", "one_step_mse"),
+        row.apply("the decoder from random noise, which invents details", "random_sample_mse"),
         row.apply("the decoder, from another input's latents", "other_input_mse"),
         row.apply("the training set's mean frame", "mean_frame_mse"));
   }
