@@ -109,7 +109,7 @@ def pytorch(model: str, variant: str) -> Backend:
         module = quantize(module, config, inplace=True)
     if "compile" in variant:
         # The same kernels then serve any number of threads.
-        options = {"freezing": True, "cpp.threads": CORES, "cpp.dynamic_threads": True}
+        options: dict[str, Any] = {"freezing": True, "cpp.threads": CORES, "cpp.dynamic_threads": True}
         module = torch.compile(module, dynamic=reads_text(model), options=options)
 
     def forward(inputs: list[Any]) -> Floats:

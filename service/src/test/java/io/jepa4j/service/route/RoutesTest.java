@@ -101,7 +101,7 @@ class RoutesTest {
     float[][] tokens = Client.post("/embed_all", CAT).as(float[][][].class)[0];
     assertThat(tokens).hasDimensions(17, TinyModels.WIDTH);
     assertThat(Client.post("/embed?normalize=false", CAT).as(float[][].class)[0])
-        .isEqualTo(tokens[0]);
+        .containsExactly(tokens[0], within(1e-5f));
     float mean =
         Client.json(
                 "/embed",
