@@ -1,6 +1,6 @@
 """What a video model learns in minutes: actions, directions of motion, and splices.
 
-python -m benchmarks.video actions WEIZMANN | directions | splices RUN CLIPS
+python -m benchmarks.video actions WEIZMANN | directions [--pan] | splices RUN CLIPS
 """
 
 import argparse
@@ -66,13 +66,26 @@ def actions(data: Path, work: Path, settings: list[str]) -> None:
     print(f"nearest neighbour on pixels: {pixel_neighbour(data):.1%}")
 
 
-def directions(work: Path, settings: list[str]) -> None:
+def gliding(count: int, seed: int, step: tuple[int, int], size: tuple[int, int]) -> list[clips.Frame]:
+    """A bright square of any size and colour over a dim, still scene. It wraps around."""
+    random = np.random.default_rng(seed)
+    scene = clips.panning(1, seed, step, size)[0] // 3
+    square = np.zeros_like(scene)
+    side = random.integers(10, 18)
+    square[:side, :side] = random.integers(150, 256, 3)
+    start = random.integers(size)
+    return [np.maximum(scene, np.roll(square, tuple(start - i * np.array(step)), (0, 1))) for i in range(count)]
+
+
+def directions(work: Path, pan: bool, settings: list[str]) -> None:
     """Every scene moves in all four directions, so that no frame tells the class."""
     random = np.random.default_rng(0)
     for split, seeds in (("train", range(40)), ("test", range(100, 150))):
         for seed in seeds:
             for name, step in DIRECTIONS.items():
-                frames = clips.panning(160, seed, step, (64, 64))[int(random.integers(135)) :][:25]
+                frames = (clips.panning if pan else gliding)(160, seed, step, (64, 64))[int(random.integers(135)) :][
+                    :25
+                ]
                 versions = {split: frames}
                 if split == "test":
                     versions["shuffled"] = [frames[i] for i in random.permutation(len(frames))]
@@ -112,6 +125,7 @@ if __name__ == "__main__":
     parser.add_argument("what", choices=["actions", "directions", "splices"])
     parser.add_argument("paths", type=Path, nargs="*")
     parser.add_argument("--keep", type=Path, help="a folder for the runs, which go on from where they are")
+    parser.add_argument("--pan", action="store_true", help="directions of the whole scene, in place of a square")
     parser.add_argument("--steps", type=int, help="of pretraining, in place of the recipe's")
     options = parser.parse_args()
     length = [f"--set=training.steps={options.steps}"] if options.steps else []
@@ -119,6 +133,6 @@ if __name__ == "__main__":
         if options.what == "actions":
             actions(options.paths[0], options.keep or Path(temporary), length)
         elif options.what == "directions":
-            directions(options.keep or Path(temporary), length)
+            directions(options.keep or Path(temporary), options.pan, length)
         else:
             splices(*options.paths)

@@ -18,7 +18,7 @@ import java.util.stream.Stream;
 
 /**
  * Short series, one per line, as the UCR and UEA archives keep them: in a {@code .ts} file, or in a
- * table whose first column is the label. A table with a header may have its {@code label} column
+ * table whose first column is the label. A table with a header may have the column of labels
  * anywhere.
  *
  * @param labels one per case, or none

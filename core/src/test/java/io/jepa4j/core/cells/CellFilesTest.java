@@ -36,11 +36,13 @@ class CellFilesTest {
         "\"A1\" \"B2\" \"C3\"\n\"x\" 20.5 0 3\n\"y\" 0 1200 1\n",
         ",C3,other,a1,B2,dose,guide\nx,3,0,20.5,0,1,g1\ny,1,0,0,1200,2,g2\n",
         "```csv\nA1,B2,C3,perturbation,barcode\n20.5,0,3,,x\n0,1200,1,,y\n```\n",
-        "gene,x,y,Total,remark\n"
-            + "A1,20.5,0,20.5,ok\n"
-            + "B2,0,1200,1200,ok\n"
-            + "C3,3,1,4,low\n"
-            + "Total,23.5,1201,1224.5,\n",
+        """
+        gene,x,y,Total,remark
+        A1,20.5,0,20.5,ok
+        B2,0,1200,1200,ok
+        C3,3,1,4,low
+        Total,23.5,1201,1224.5,
+        """,
         "\tx\ty\nC3\t3\t1\nA1\t20.5\t0\nB2\t0\t1200\n",
         "gene_id,symbol,x,y\nE1,A1,20.5,0\nE2,B2,0,1200\nE3,C3,3,1\n"
       })
@@ -121,10 +123,12 @@ class CellFilesTest {
     Files.writeString(folder.resolve("s1_barcodes.tsv"), "x\ny\n");
     Files.writeString(
         folder.resolve("s1_features.tsv"),
-        "E1\tA1\tGene Expression\n"
-            + "g\tg\tCRISPR Guide Capture\n"
-            + "E2\tB2\tGene Expression\n"
-            + "E3\tC3\tGene Expression\n");
+        """
+        E1\tA1\tGene Expression
+        g\tg\tCRISPR Guide Capture
+        E2\tB2\tGene Expression
+        E3\tC3\tGene Expression
+        """);
   }
 
   private static List<List<Double>> counts(CellMatrix matrix) {

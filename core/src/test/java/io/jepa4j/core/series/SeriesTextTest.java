@@ -17,33 +17,44 @@ class SeriesTextTest {
   @ParameterizedTest
   @ValueSource(
       strings = {
-        "date,load,heat\n"
-            + "2024-01-31 23:00:00,1.5,10\n"
-            + "2024-02-01 00:00:00,-2.25,20\n"
-            + "2024-02-01 01:00:00,1234.5,30\n",
-        "date;load;heat\n"
-            + "31.01.2024 23:00;1,5;10\n"
-            + "01.02.2024 00:00;-2,25;20\n"
-            + "01.02.2024 01:00;1.234,5;30\n",
-        "Plant 7,,\n"
-            + ",,\n"
-            + "date,load,heat\n"
-            + "1/31/24 11:00 PM,1.5,10\n\n"
-            + "2/1/24 12:00 AM,(2.25),20\n"
-            + "2/1/24 1:00 AM,\"1,234.50\",30\n"
-            + "Total,1233.75,60\n",
+        """
+        date,load,heat
+        2024-01-31 23:00:00,1.5,10
+        2024-02-01 00:00:00,-2.25,20
+        2024-02-01 01:00:00,1234.5,30
+        """,
+        """
+        date;load;heat
+        31.01.2024 23:00;1,5;10
+        01.02.2024 00:00;-2,25;20
+        01.02.2024 01:00;1.234,5;30
+        """,
+        """
+        Plant 7,,
+        ,,
+        date,load,heat
+        1/31/24 11:00 PM,1.5,10
+
+        2/1/24 12:00 AM,(2.25),20
+        2/1/24 1:00 AM,\"1,234.50\",30
+        Total,1233.75,60
+        """,
         "sep=;\nload;heat\n1,5;10\n\u22122,25;20\n1 234,5;30\nSource: the plant\n",
-        "day\tclock\tload\theat\n"
-            + "1 Feb 2024\t01:00\t1234.5\t30\n"
-            + "1 Feb 2024\t00:00\t-2.25\t20\n"
-            + "31 Jan 2024\t23:00\t1.5\t10\n",
+        """
+        day\tclock\tload\theat
+        1 Feb 2024\t01:00\t1234.5\t30
+        1 Feb 2024\t00:00\t-2.25\t20
+        31 Jan 2024\t23:00\t1.5\t10
+        """,
         ",load,site,heat\n0,1.5,a,10\n1,-2.25,a,20\n2,1234.5,a,30\n",
         "timestamp,load,heat\n1700000000,1.5,10\n1700000060,-2.25,20\n1700000120,1.2345e3,30\n",
         "date,load,heat\n20240130,1.5,10\n20240131,-2.25,20\n20240201,1234.5,30\n",
-        "time,load,heat\n"
-            + "2024-03-31T01:00+01:00,1.5,10\n"
-            + "2024-03-31T03:00+02:00,-2.25,20\n"
-            + "2024-03-31T02:00Z,1234.5,30\n",
+        """
+        time,load,heat
+        2024-03-31T01:00+01:00,1.5,10
+        2024-03-31T03:00+02:00,-2.25,20
+        2024-03-31T02:00Z,1234.5,30
+        """,
         "month,load,heat\n2024-01,1.5,10\n2024-02,-2.25,20\n2024-03,1234.5,30\n",
         "day,load,heat\n45352,1.5,10\n45353,-2.25,20\n45354,1234.5,30\n",
         "```csv\nload,heat\nkW,-\n1.5,10\n-2.25,20\n1234.5,30\n```\n",
@@ -114,12 +125,14 @@ class SeriesTextTest {
   void readsTsFilesWithChannelsGapsAndUnequalLengths() {
     Archive archive =
         Archive.parse(
-            "# A remark\n"
-                + "@problemName Toy\n"
-                + "@classLabel true up down\n"
-                + "@data\n"
-                + "1,?,3:4,5,6:up\n"
-                + "(0,9),(1,8):(0,7):down\n");
+            """
+            # A remark
+            @problemName Toy
+            @classLabel true up down
+            @data
+            1,?,3:4,5,6:up
+            (0,9),(1,8):(0,7):down
+            """);
 
     assertThat(archive.labels()).containsExactly("up", "down");
     assertThat(archive.cases().get(0).values()).isEqualTo(new double[][] {{1, GAP, 3}, {4, 5, 6}});
@@ -168,8 +181,10 @@ class SeriesTextTest {
   @ValueSource(
       strings = {
         "label,text\n1,Shares fell by 3%\n2,Rain on Monday\n",
-        "081109 203615 148 INFO dfs.DataNode: block 1 terminating\n"
-            + "081109 203807 222 INFO dfs.DataNode: block 2 terminating\n",
+        """
+        081109 203615 148 INFO dfs.DataNode: block 1 terminating
+        081109 203807 222 INFO dfs.DataNode: block 2 terminating
+        """,
         "a.jpg,1\nb.jpg,2\n",
         ""
       })
