@@ -43,7 +43,7 @@ class RecipesTest {
         "training: {batch_size: many} | r.yaml:1: training.batch_size is \"many\". Give a whole"
             + " number.",
         "optimiser: {warmup: 40} | r.yaml:1: optimiser.warmup (a share of the run) is 40",
-        "objective: simclr | Choose from [ijepa, vjepa, lejepa, vicreg]",
+        "objective: simclr | Choose from [ijepa, vjepa, lejepa, llm_jepa, vicreg]",
         "training:~  seed: | training.seed is empty",
         "a: [1 | not valid YAML",
         "extends: r.yaml | in a circle"
