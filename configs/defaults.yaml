@@ -20,6 +20,7 @@ video:                            # --from replaces this section too
   frames: 0                       # per clip; 0 makes an image encoder
   tubelet: 2                      # frames per token
   fps: 7.5                        # the rate at which frames are taken
+  motion_gain: 1.0                # for a convolutional stem: multiplies the differences between the frames of a token
 
 series:                           # --from replaces this section too, but for the layout
   layout: recording               # recording: windows of long series; cases: short ones, each whole

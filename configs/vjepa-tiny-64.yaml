@@ -8,7 +8,7 @@ model:
   depth: 2
   heads: 4
   mlp_width: 256
-video: {frames: 8, tubelet: 2, fps: 8.0}
+video: {frames: 8, tubelet: 2, fps: 8.0, motion_gain: 8.0}
 predictor: {width: 96, depth: 2, heads: 3, mlp_width: 192, whiten_targets: true}
 mask:
   tubes: [{blocks: 3, spatial_scale: 0.25}]

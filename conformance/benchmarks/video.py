@@ -127,12 +127,14 @@ if __name__ == "__main__":
     parser.add_argument("--keep", type=Path, help="a folder for the runs, which go on from where they are")
     parser.add_argument("--pan", action="store_true", help="directions of the whole scene, in place of a square")
     parser.add_argument("--steps", type=int, help="of pretraining, in place of the recipe's")
+    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="changes the recipe")
     options = parser.parse_args()
-    length = [f"--set=training.steps={options.steps}"] if options.steps else []
+    changes = [f"--set=training.steps={options.steps}"] if options.steps else []
+    changes += [f"--set={setting}" for setting in options.set]
     with tempfile.TemporaryDirectory() as temporary:
         if options.what == "actions":
-            actions(options.paths[0], options.keep or Path(temporary), length)
+            actions(options.paths[0], options.keep or Path(temporary), changes)
         elif options.what == "directions":
-            directions(options.keep or Path(temporary), options.pan, length)
+            directions(options.keep or Path(temporary), options.pan, changes)
         else:
             splices(*options.paths)

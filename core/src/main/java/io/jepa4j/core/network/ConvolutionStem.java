@@ -24,11 +24,14 @@ public final class ConvolutionStem implements Stem {
    *
    * @param tubelet for video, how many frames are convolved together, as the channels of one
    *     picture
+   * @param motionGain multiplies each frame's difference from the mean of its tubelet; null is 1.
+   *     Neighbouring frames are nearly equal, and a small encoder otherwise learns little but their
+   *     looks.
    */
-  public record Spec(List<Integer> channels, List<Integer> strides, @Nullable Integer tubelet)
+  public record Spec(List<Integer> channels, List<Integer> strides, @Nullable Integer tubelet, @Nullable Double motionGain)
       implements Stem.Spec {
     public Spec(List<Integer> channels, List<Integer> strides) {
-      this(channels, strides, null);
+      this(channels, strides, null, null);
     }
 
     public Spec {
@@ -64,12 +67,16 @@ public final class ConvolutionStem implements Stem {
   private final Grid grid;
   private final List<Convolution> convolutions = new ArrayList<>();
   private final Linear projection;
+  private final @Nullable Tensor amplifier;
   private @Nullable Tensor identity;
 
   private ConvolutionStem(Parameters parameters, Spec spec, int[] input, int width) {
     this.input = input;
     this.grid = spec.grid(input);
-    int channels = input[0] * requireNonNullElse(spec.tubelet(), 1);
+    int tubelet = requireNonNullElse(spec.tubelet(), 1);
+    double gain = requireNonNullElse(spec.motionGain(), 1.0);
+    amplifier = tubelet == 1 || gain == 1 ? null : amplifier(tubelet, gain);
+    int channels = input[0] * tubelet;
     for (int i = 0; i < spec.channels().size(); i++) {
       int outputs = spec.channels().get(i);
       convolutions.add(
@@ -83,6 +90,9 @@ public final class ConvolutionStem implements Stem {
   @Override
   public <T> T apply(Ops<T> ops, T pixels, @Nullable T visible) {
     T x = visible == null ? pixels : blank(ops, pixels, visible);
+    if (amplifier != null) {
+      x = ops.mix(amplifier, ops.reshape(x, -1, amplifier.size(0), input[2] * input[3]));
+    }
     if (grid.axes() == 3) { // [batch · steps, channels · tubelet, height, width]
       T steps = ops.permute(ops.reshape(x, input[0], grid.size(0), -1), 0, 2, 1, 3);
       x = ops.rebatch(steps, input[0] * input[1] / grid.size(0), input[2], input[3]);
@@ -92,6 +102,15 @@ public final class ConvolutionStem implements Stem {
     }
     T tokens = ops.rebatch(ops.permute(x, 0, 2, 3, 1), grid.tokens(), projection.inputs());
     return ops.linear(tokens, projection);
+  }
+
+  /** The matrix that takes a tubelet's frames to mean + gain · (frame − mean). */
+  private static Tensor amplifier(int frames, double gain) {
+    Tensor matrix = Tensor.zeros(frames, frames);
+    for (int i = 0; i < matrix.data().length; i++) {
+      matrix.data()[i] = (float) ((1 - gain) / frames + (i / frames == i % frames ? gain : 0));
+    }
+    return matrix;
   }
 
   /** Convolutions see past a token's own patch, so hidden patches are erased before they run. */

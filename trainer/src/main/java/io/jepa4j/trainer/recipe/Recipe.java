@@ -54,7 +54,7 @@ public record Recipe(
         model.stemChannels().isEmpty()
             ? new PatchStem.Spec(
                 tubelet == null ? List.of(patch, patch) : List.of(tubelet, patch, patch))
-            : new ConvolutionStem.Spec(model.stemChannels(), model.stemStrides(), tubelet);
+            : new ConvolutionStem.Spec(model.stemChannels(), model.stemStrides(), tubelet, tubelet == null ? null : video.motionGain());
     return encoder(stem, preprocessing().shape());
   }
 
@@ -107,11 +107,12 @@ public record Recipe(
   }
 
   /** The clips of a video encoder. With 0 frames it is an image encoder. */
-  public record VideoSettings(int frames, int tubelet, double fps) {
+  public record VideoSettings(int frames, int tubelet, double fps, double motionGain) {
     public VideoSettings {
       Checks.range("video.frames", frames, 0, 256);
       Checks.range("video.tubelet", tubelet, 1, 256);
       Checks.range("video.fps", fps, 0.01, 1000);
+Checks.range("video.motion_gain", motionGain, 1, 64);
       if (frames % tubelet != 0) {
         throw Jepa4jException.Kind.INVALID.because(
             "video.frames is %d. Give a multiple of the tubelet, %d.", frames, tubelet);
