@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from harness import product
+from harness import browser, product
 
 
 def pytest_addoption(parser):
@@ -24,3 +24,16 @@ def built(tmp_path_factory):
     os.environ["JEPA4J_CACHE"] = str(tmp_path_factory.mktemp("cache"))
     product.run("--help")
     product.run("serve", "--help")
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    with browser.chromium() as running:
+        yield running
+
+
+@pytest.fixture
+def console(chromium, service):
+    """A tab on the service of the test's own module."""
+    with browser.tab(chromium, service.url) as tab:
+        yield tab

@@ -80,18 +80,6 @@ def service(photos_model, odd_model, video_model, tmp_path_factory):
         yield running
 
 
-@pytest.fixture(scope="module")
-def chromium():
-    with browser.chromium() as running:
-        yield running
-
-
-@pytest.fixture
-def console(chromium, service):
-    with browser.tab(chromium, service.url) as tab:
-        yield tab
-
-
 @pytest.fixture
 def photo(tmp_path):
     path = tmp_path / AWKWARD

@@ -15,7 +15,7 @@ from numpy.testing import assert_allclose
 from playwright.sync_api import expect
 from sentence_transformers import SentenceTransformer
 
-from harness import browser, oracles, product
+from harness import oracles, product
 
 MINILM = "sentence-transformers/all-MiniLM-L6-v2"
 GPT2 = "distilbert/distilgpt2"
@@ -133,18 +133,6 @@ def test_a_folder_that_sentence_transformers_saves_keeps_its_pooling_and_length(
     tokens = torch.tensor(reference.tokenizer(TEXTS[:1]).input_ids, dtype=torch.float32)
     found = oracles.run_graph(tmp_path / "out/encoder.onnx", "cls", input=tokens)
     assert_allclose(found, saved.encode(TEXTS[:1]), atol=1e-4)
-
-
-@pytest.fixture(scope="module")
-def chromium():
-    with browser.chromium() as running:
-        yield running
-
-
-@pytest.fixture
-def console(chromium, service):
-    with browser.tab(chromium, service.url) as tab:
-        yield tab
 
 
 def submit(scope, label, words, button):

@@ -2,9 +2,7 @@ package io.jepa4j.core.cells;
 
 import io.jepa4j.core.storage.Table;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import java.util.TreeMap;
 import java.util.stream.Collectors;
 
 /**
@@ -25,17 +23,7 @@ record TableLayout(char delimiter, long header) {
     long most = 0;
     for (char delimiter : List.of('\t', ';', '|', ',', ' ')) {
       List<Table.Row> rows = Table.parse(start, delimiter);
-      int width =
-          rows.stream()
-              .map(row -> row.cells().size())
-              .filter(size -> size > 1)
-              .collect(Collectors.groupingBy(size -> size, TreeMap::new, Collectors.counting()))
-              .descendingMap()
-              .entrySet()
-              .stream()
-              .max(Map.Entry.comparingByValue())
-              .map(Map.Entry::getKey)
-              .orElse(0);
+      int width = Table.commonestWidth(rows.stream().filter(row -> row.cells().size() > 1));
       // R leaves out the header of the row names. A title fills a cell or two, and a spreadsheet
       // pads it with empty ones.
       List<Table.Row> full =

@@ -28,7 +28,11 @@ public final class ConvolutionStem implements Stem {
    *     Neighbouring frames are nearly equal, and a small encoder otherwise learns little but their
    *     looks.
    */
-  public record Spec(List<Integer> channels, List<Integer> strides, @Nullable Integer tubelet, @Nullable Double motionGain)
+  public record Spec(
+      List<Integer> channels,
+      List<Integer> strides,
+      @Nullable Integer tubelet,
+      @Nullable Double motionGain)
       implements Stem.Spec {
     public Spec(List<Integer> channels, List<Integer> strides) {
       this(channels, strides, null, null);

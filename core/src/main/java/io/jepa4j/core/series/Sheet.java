@@ -3,8 +3,6 @@ package io.jepa4j.core.series;
 import io.jepa4j.core.storage.Table;
 import io.jepa4j.core.storage.Table.Row;
 import java.util.List;
-import java.util.Map;
-import java.util.TreeMap;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -90,15 +88,7 @@ record Sheet(List<Row> rows, char delimiter) {
 
   /** The number of cells that most rows have. */
   int width() {
-    return rows.stream()
-        .collect(
-            Collectors.groupingBy(row -> row.cells().size(), TreeMap::new, Collectors.counting()))
-        .descendingMap()
-        .entrySet()
-        .stream()
-        .max(Map.Entry.comparingByValue())
-        .map(Map.Entry::getKey)
-        .orElse(0);
+    return Table.commonestWidth(rows.stream());
   }
 
   /** Whether most of a column's values pass a test, and there are some. */

@@ -4,6 +4,10 @@ import de.siegmar.fastcsv.reader.CsvParseException;
 import de.siegmar.fastcsv.reader.CsvReader;
 import java.io.IOException;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** The rows of a delimited text, with their cells trimmed and blank rows dropped. */
 public final class Table {
@@ -45,6 +49,19 @@ public final class Table {
     } catch (CsvParseException | IOException notThisDelimiter) {
       return List.of();
     }
+  }
+
+  /** The number of cells that most rows have: the larger in a tie, and 0 for no rows. */
+  public static int commonestWidth(Stream<Row> rows) {
+    return rows
+        .collect(
+            Collectors.groupingBy(row -> row.cells().size(), TreeMap::new, Collectors.counting()))
+        .descendingMap()
+        .entrySet()
+        .stream()
+        .max(Map.Entry.comparingByValue())
+        .map(Map.Entry::getKey)
+        .orElse(0);
   }
 
   /** A quote after a space is not one to a CSV parser, but it is to the person who typed it. */

@@ -34,7 +34,9 @@ public enum TinyModels {
   CONVOLUTIONS,
   /** A class token, layer scale, a gated MLP and an interpolated table. */
   TABLE,
-  ROTARY_VIDEO;
+  ROTARY_VIDEO,
+  /** Convolutions over tubelets whose motion is amplified. */
+  MOTION_VIDEO;
 
   public static final int WIDTH = 48;
   public static final List<String> LABELS = List.of("<b>one</b>", "=two", "three");
@@ -71,9 +73,16 @@ public enum TinyModels {
                   new Positions.Spec(Positions.Scheme.ROTARY, Grid.of(2, 4, 4)),
                   false,
                   plain);
+          case MOTION_VIDEO ->
+              new Encoder.Spec(
+                  new ConvolutionStem.Spec(List.of(8, 16), List.of(2, 2), 2, 4.0),
+                  new Positions.Spec(Positions.Scheme.SINCOS, Grid.of(2, 4, 4)),
+                  false,
+                  plain);
         };
     ImagePreprocessing image = ImagePreprocessing.square(16);
-    Preprocessing preprocessing = this == ROTARY_VIDEO ? image.withFrames(4) : image;
+    Preprocessing preprocessing =
+        this == ROTARY_VIDEO || this == MOTION_VIDEO ? image.withFrames(4) : image;
     Transformer.Spec narrow =
         new Transformer.Spec(24, 1, 2, 48, Activation.GELU_TANH, false, false, 1e-6);
     Map<String, Head.Spec> heads =

@@ -1,8 +1,8 @@
 package io.jepa4j.trainer.data;
 
 import io.jepa4j.core.image.Picture;
+import io.jepa4j.trainer.recipe.AugmentSettings;
 import io.jepa4j.trainer.recipe.Range;
-import io.jepa4j.trainer.recipe.Recipe;
 import java.util.random.RandomGenerator;
 
 /** Random changes of brightness, contrast, saturation and hue, in one pass over the pixels. */
@@ -10,7 +10,7 @@ public record ColourJitter(float brightness, float contrast, float along, float 
   private static final double PROBABILITY = 0.8;
   private static final ColourJitter NONE = new ColourJitter(1, 1, 1, 0);
 
-  public static ColourJitter draw(Recipe.AugmentSettings settings, RandomGenerator random) {
+  public static ColourJitter draw(AugmentSettings settings, RandomGenerator random) {
     double strength = random.nextDouble() < PROBABILITY ? settings.colourJitter() : 0;
     boolean grey = random.nextDouble() < settings.grey();
     if (strength == 0 && !grey) {

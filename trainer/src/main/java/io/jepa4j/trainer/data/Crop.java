@@ -2,15 +2,15 @@ package io.jepa4j.trainer.data;
 
 import io.jepa4j.core.image.Picture;
 import io.jepa4j.core.image.Resampler;
+import io.jepa4j.trainer.recipe.AugmentSettings;
 import io.jepa4j.trainer.recipe.Range;
-import io.jepa4j.trainer.recipe.Recipe;
 import java.util.random.RandomGenerator;
 
 /** A random region of a picture, perhaps mirrored. */
 record Crop(Resampler.Box box, boolean mirrored) {
   private static final Range ASPECT_RATIO = new Range(3 / 4.0, 4 / 3.0);
 
-  static Crop draw(Picture picture, Recipe.AugmentSettings settings, RandomGenerator random) {
+  static Crop draw(Picture picture, AugmentSettings settings, RandomGenerator random) {
     double area = settings.cropScale().uniform(random) * picture.width() * picture.height();
     double ratio = ASPECT_RATIO.logUniform(random);
     // In a long picture, a crop that would not fit is cut down to the short side.

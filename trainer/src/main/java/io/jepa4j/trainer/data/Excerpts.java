@@ -10,7 +10,7 @@ import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.video.Sampling;
-import io.jepa4j.trainer.recipe.Recipe;
+import io.jepa4j.trainer.recipe.AugmentSettings;
 import java.nio.file.Path;
 import java.util.Collections;
 import java.util.List;
@@ -103,7 +103,7 @@ public record Excerpts(Preprocessing preprocessing, Sampling sampling, Truncatio
   /**
    * The central view of segments at random times, all under one random warp and change of colours.
    */
-  public Tensor readAltered(Path file, Recipe.AugmentSettings settings, RandomGenerator random) {
+  public Tensor readAltered(Path file, AugmentSettings settings, RandomGenerator random) {
     ImagePreprocessing pixels = preprocessing.pixels();
     Warp warp = Warp.draw(settings, random);
     ColourJitter colours = ColourJitter.draw(settings, random);

@@ -5,6 +5,7 @@ import io.jepa4j.core.input.ImagePreprocessing;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.parallel.Ranks;
+import io.jepa4j.trainer.recipe.AugmentSettings;
 import io.jepa4j.trainer.recipe.Recipe;
 import java.util.Arrays;
 import java.util.Collections;
@@ -22,18 +23,14 @@ final class ImageViews implements Views {
   private static final double CACHE_SHARE = 0.4;
 
   private final FootageSet footage;
-  private final Recipe.AugmentSettings settings;
+  private final AugmentSettings settings;
   private final int batchSize;
   private final Seeds seeds;
   private final Order order;
   private final Ranks ranks;
 
   public ImageViews(
-      FootageSet footage,
-      Recipe.AugmentSettings settings,
-      int batchSize,
-      Seeds seeds,
-      Ranks ranks) {
+      FootageSet footage, AugmentSettings settings, int batchSize, Seeds seeds, Ranks ranks) {
     this.ranks = ranks;
     this.footage = footage;
     this.settings = settings;

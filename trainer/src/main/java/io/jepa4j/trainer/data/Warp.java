@@ -4,8 +4,8 @@ import io.jepa4j.core.image.ClassMap;
 import io.jepa4j.core.image.Picture;
 import io.jepa4j.core.image.Resampler;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.trainer.recipe.AugmentSettings;
 import io.jepa4j.trainer.recipe.Range;
-import io.jepa4j.trainer.recipe.Recipe;
 import java.util.Arrays;
 import java.util.random.RandomGenerator;
 
@@ -13,7 +13,7 @@ import java.util.random.RandomGenerator;
 public record Warp(boolean mirrored, double angle, double zoom, double shiftX, double shiftY) {
   public static final Warp NONE = new Warp(false, 0, 1, 0, 0);
 
-  public static Warp draw(Recipe.AugmentSettings settings, RandomGenerator random) {
+  public static Warp draw(AugmentSettings settings, RandomGenerator random) {
     double zoom = Math.sqrt(settings.cropScale().uniform(random));
     Range slack = new Range(zoom - 1, 1 - zoom);
     return new Warp(

@@ -17,6 +17,7 @@ import io.jepa4j.trainer.evaluate.Confusion;
 import io.jepa4j.trainer.evaluate.HeadScorer;
 import io.jepa4j.trainer.evaluate.HeadScores;
 import io.jepa4j.trainer.labels.LabelledFiles;
+import io.jepa4j.trainer.recipe.HeadSettings;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.report.FitReport;
 import java.nio.file.Path;
@@ -51,7 +52,9 @@ public final class Classification implements Task {
     learned =
         served.with(
             new Sampling(
-                recipe.head().type() == Recipe.HeadType.LINEAR ? 1 : served.sampling().segments(),
+                recipe.head().type() == HeadSettings.HeadType.LINEAR
+                    ? 1
+                    : served.sampling().segments(),
                 1));
   }
 

@@ -6,7 +6,7 @@ import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.data.Unreadable;
 import io.jepa4j.trainer.parallel.Ranks;
-import io.jepa4j.trainer.recipe.Recipe;
+import io.jepa4j.trainer.recipe.TrainingSettings;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -22,7 +22,7 @@ final class Examples {
   private final Seeds seeds;
   private final Unreadable unreadable;
 
-  Examples(Task.Split whole, Recipe.TrainingSettings settings, Ranks ranks) {
+  Examples(Task.Split whole, TrainingSettings settings, Ranks ranks) {
     int[] own = ranks.share(whole.files().size());
     split =
         new Task.Split(

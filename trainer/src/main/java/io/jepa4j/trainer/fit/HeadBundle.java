@@ -15,6 +15,7 @@ import io.jepa4j.inference.model.ModelOptions;
 import io.jepa4j.trainer.evaluate.HeadScorer;
 import io.jepa4j.trainer.evaluate.HeadScores;
 import io.jepa4j.trainer.parallel.Ranks;
+import io.jepa4j.trainer.recipe.CardSettings;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.report.FitReport;
 import io.jepa4j.trainer.torch.Torch;
@@ -96,7 +97,7 @@ public record HeadBundle(Torch torch, Recipe recipe, Checkpoint model, String na
   /** A model's card once it has a new head: with that head's origin, and no stale scores. */
   public static Card card(
       Card old,
-      Recipe.CardSettings given,
+      CardSettings given,
       String name,
       boolean encoderChanged,
       Map<String, Object> origin) {

@@ -3,7 +3,7 @@ package io.jepa4j.trainer.loop;
 import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.layer.Parameter;
 import io.jepa4j.core.tensor.Tensor;
-import io.jepa4j.trainer.recipe.Recipe;
+import io.jepa4j.trainer.recipe.OptimiserSettings;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.Variables;
 import java.util.List;
@@ -12,7 +12,7 @@ import java.util.List;
  * Adam and AdamW, in libtorch's fused kernels. Adam adds the weight decay to the gradient, and
  * AdamW keeps it apart.
  */
-record Adam(Torch torch, Variables variables, Recipe.OptimiserSettings settings)
+record Adam(Torch torch, Variables variables, OptimiserSettings settings)
     implements Optimiser.Rule {
   private static final String STEP =
       """
@@ -37,7 +37,9 @@ record Adam(Torch torch, Variables variables, Recipe.OptimiserSettings settings)
     run(
         STEP.replace(
             "KERNEL",
-            settings.name() == Recipe.OptimiserName.ADAM ? "_fused_adam_" : "_fused_adamw_"),
+            settings.name() == OptimiserSettings.OptimiserName.ADAM
+                ? "_fused_adam_"
+                : "_fused_adamw_"),
         names,
         gradients,
         learningRate,

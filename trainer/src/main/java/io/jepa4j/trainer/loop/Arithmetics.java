@@ -2,6 +2,7 @@ package io.jepa4j.trainer.loop;
 
 import io.jepa4j.core.device.Device;
 import io.jepa4j.trainer.recipe.Recipe;
+import io.jepa4j.trainer.recipe.TrainingSettings;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
 import io.jepa4j.trainer.torch.Variables;
@@ -11,16 +12,16 @@ public final class Arithmetics {
   private Arithmetics() {}
 
   /** Never {@code auto}. A processor without bf16 is slower in fp16 too, and a GPU is not. */
-  public static Recipe.Arithmetic of(Torch torch, Recipe recipe) {
-    if (recipe.training().precision() != Recipe.Arithmetic.AUTO) {
+  public static TrainingSettings.Arithmetic of(Torch torch, Recipe recipe) {
+    if (recipe.training().precision() != TrainingSettings.Arithmetic.AUTO) {
       return recipe.training().precision();
     }
     if (torch.hasBfloat16()) {
-      return Recipe.Arithmetic.BF16;
+      return TrainingSettings.Arithmetic.BF16;
     }
     return torch.device().type() == Device.Type.CUDA
-        ? Recipe.Arithmetic.FP16
-        : Recipe.Arithmetic.FP32;
+        ? TrainingSettings.Arithmetic.FP16
+        : TrainingSettings.Arithmetic.FP32;
   }
 
   public static int productType(Torch torch, Recipe recipe) {

@@ -2,7 +2,7 @@ package io.jepa4j.trainer.loop;
 
 import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.layer.Parameter;
-import io.jepa4j.trainer.recipe.Recipe;
+import io.jepa4j.trainer.recipe.OptimiserSettings;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.Variables;
 import java.util.List;
@@ -30,7 +30,7 @@ final class Lamb implements Optimiser.Rule {
 
   private final Adam adam;
 
-  Lamb(Torch torch, Variables variables, Recipe.OptimiserSettings settings) {
+  Lamb(Torch torch, Variables variables, OptimiserSettings settings) {
     adam = new Adam(torch, variables, settings);
   }
 

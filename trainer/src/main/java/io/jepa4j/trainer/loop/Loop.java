@@ -7,6 +7,7 @@ import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.export.progress.Progress;
 import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.recipe.Recipe;
+import io.jepa4j.trainer.recipe.TrainingSettings;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
 import io.jepa4j.trainer.torch.Variables;
@@ -46,12 +47,13 @@ public final class Loop<B> {
     this.objective = objective;
     this.recipe = recipe;
     this.journal = journal;
-    Recipe.Arithmetic arithmetic = Arithmetics.of(torch, recipe);
+    TrainingSettings.Arithmetic arithmetic = Arithmetics.of(torch, recipe);
     ops = Arithmetics.ops(torch, variables, recipe);
     schedule = new Schedule(recipe.optimiser());
     optimiser =
-        new Optimiser(torch, variables, recipe.optimiser(), arithmetic == Recipe.Arithmetic.BF16);
-    lossScale = new LossScale(torch, variables, arithmetic == Recipe.Arithmetic.FP16);
+        new Optimiser(
+            torch, variables, recipe.optimiser(), arithmetic == TrainingSettings.Arithmetic.BF16);
+    lossScale = new LossScale(torch, variables, arithmetic == TrainingSettings.Arithmetic.FP16);
     logbook =
         new Logbook(
             torch, variables, journal, recipe.training().inputsPerStep(torch.ranks().size()));

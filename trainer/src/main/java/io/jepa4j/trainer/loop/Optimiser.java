@@ -2,7 +2,7 @@ package io.jepa4j.trainer.loop;
 
 import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.layer.Parameter;
-import io.jepa4j.trainer.recipe.Recipe;
+import io.jepa4j.trainer.recipe.OptimiserSettings;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.Variables;
 import java.util.ArrayList;
@@ -27,7 +27,7 @@ final class Optimiser {
 
   private final Map<Group, List<String>> groups = new LinkedHashMap<>();
 
-  Optimiser(Torch torch, Variables variables, Recipe.OptimiserSettings settings, boolean bfloat16) {
+  Optimiser(Torch torch, Variables variables, OptimiserSettings settings, boolean bfloat16) {
     Rule usual =
         switch (settings.name()) {
           case ADAMW, ADAM, MUON -> new Adam(torch, variables, settings);
@@ -37,7 +37,9 @@ final class Optimiser {
     Rule muon = new Muon(torch, variables, bfloat16 ? Torch.BFLOAT16 : Torch.FLOAT32);
     for (Parameter parameter : variables.learned()) {
       Rule rule =
-          settings.name() == Recipe.OptimiserName.MUON && Muon.suits(parameter) ? muon : usual;
+          settings.name() == OptimiserSettings.OptimiserName.MUON && Muon.suits(parameter)
+              ? muon
+              : usual;
       rule.prepare(parameter);
       groups
           .computeIfAbsent(

@@ -1,10 +1,10 @@
 package io.jepa4j.trainer.loop;
 
+import io.jepa4j.trainer.recipe.OptimiserSettings;
 import io.jepa4j.trainer.recipe.Range;
-import io.jepa4j.trainer.recipe.Recipe;
 
 /** The learning rate and weight decay, as pure functions of the share of the run that is done. */
-record Schedule(Recipe.OptimiserSettings settings) {
+record Schedule(OptimiserSettings settings) {
   /** The share of the schedule that is done, which may be longer than the run. */
   double stretched(double progress) {
     return progress / settings.scheduleLength();
@@ -18,7 +18,7 @@ record Schedule(Recipe.OptimiserSettings settings) {
     return progress < warmup
         ? new Range(Math.min(settings.startLearningRate(), peak), peak).at(progress / warmup)
         : new Range(peak, Math.min(settings.finalLearningRate(), peak))
-            .at(settings.decay() == Recipe.Decay.LINEAR ? fallen : ease(fallen));
+            .at(settings.decay() == OptimiserSettings.Decay.LINEAR ? fallen : ease(fallen));
   }
 
   double weightDecay(double progress) {

@@ -3,6 +3,7 @@ package io.jepa4j.trainer.mask;
 import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.data.Seeds;
+import io.jepa4j.trainer.recipe.MaskSettings;
 import io.jepa4j.trainer.recipe.Recipe;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -24,7 +25,7 @@ public record Masks(Tensor visible, List<Tensor> hidden) {
 
   /** The samplers of a recipe at a share of its run. Each is one pass of the context encoder. */
   public static List<Sampler> samplers(Recipe recipe, Grid grid, double progress) {
-    Recipe.MaskSettings settings = recipe.mask().at(progress);
+    MaskSettings settings = recipe.mask().at(progress);
     List<Sampler> samplers = new ArrayList<>();
     if (grid.axes() == 1) {
       if (settings.targets() > 0) {

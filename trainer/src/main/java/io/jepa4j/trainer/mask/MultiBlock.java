@@ -5,7 +5,7 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.tensor.Tensor;
-import io.jepa4j.trainer.recipe.Recipe;
+import io.jepa4j.trainer.recipe.MaskSettings;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
@@ -23,12 +23,12 @@ import java.util.stream.Stream;
 final class MultiBlock implements Masks.Sampler {
   private static final int ATTEMPTS = 100;
 
-  private final Recipe.MaskSettings settings;
+  private final MaskSettings settings;
   private final Grid grid;
   private final int rows;
   private final int columns;
 
-  public MultiBlock(Recipe.MaskSettings settings, Grid grid) {
+  public MultiBlock(MaskSettings settings, Grid grid) {
     Checks.range("mask.targets", settings.targets(), 1, 640);
     this.settings = settings;
     this.grid = grid;

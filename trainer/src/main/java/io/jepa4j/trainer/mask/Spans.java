@@ -4,7 +4,7 @@ import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.data.Seeds;
-import io.jepa4j.trainer.recipe.Recipe;
+import io.jepa4j.trainer.recipe.MaskSettings;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
@@ -18,10 +18,10 @@ import java.util.stream.Stream;
  * many tokens, and at least one stays visible.
  */
 final class Spans implements Masks.Sampler {
-  private final Recipe.MaskSettings settings;
+  private final MaskSettings settings;
   private final int tokens;
 
-  Spans(Recipe.MaskSettings settings, Grid grid) {
+  Spans(MaskSettings settings, Grid grid) {
     this.settings = settings;
     tokens = grid.tokens();
     if (tokens < 2 || settings.targets() * settings.targetScale().most() >= 1) {

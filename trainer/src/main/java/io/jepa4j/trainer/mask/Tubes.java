@@ -4,7 +4,7 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
 import io.jepa4j.core.network.Grid;
 import io.jepa4j.trainer.data.Seeds;
-import io.jepa4j.trainer.recipe.Recipe;
+import io.jepa4j.trainer.recipe.TubeSettings;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
@@ -21,10 +21,10 @@ import java.util.stream.Stream;
 final class Tubes implements Masks.Sampler {
   private static final int ATTEMPTS = 1000;
 
-  private final Recipe.TubeSettings settings;
+  private final TubeSettings settings;
   private final Grid grid;
 
-  Tubes(Recipe.TubeSettings settings, Grid grid) {
+  Tubes(TubeSettings settings, Grid grid) {
     this.settings = settings;
     this.grid = grid;
     // Refuse now what would otherwise end a run at whichever step draws the largest box.

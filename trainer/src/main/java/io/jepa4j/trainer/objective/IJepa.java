@@ -11,8 +11,8 @@ import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.data.Views;
 import io.jepa4j.trainer.loop.Objective;
 import io.jepa4j.trainer.mask.Masks;
+import io.jepa4j.trainer.recipe.AugmentSettings;
 import io.jepa4j.trainer.recipe.Range;
-import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
 import io.jepa4j.trainer.torch.Variables;
@@ -58,7 +58,7 @@ public final class IJepa implements Pretraining<IJepa.Batch> {
 
   @Override
   public Batch batch(Views source, int index, double progress) {
-    Recipe.AugmentSettings augment = student.recipe().augment();
+    AugmentSettings augment = student.recipe().augment();
     int distinct = augment.colourJitter() == 0 && augment.grey() == 0 ? 1 : 2;
     List<Tensor> views =
         source.batch(index, Collections.nCopies(distinct, student.start().preprocessing()), true);

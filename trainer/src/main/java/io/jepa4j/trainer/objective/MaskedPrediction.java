@@ -4,7 +4,7 @@ import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.network.Predictor;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.mask.Masks;
-import io.jepa4j.trainer.recipe.Recipe;
+import io.jepa4j.trainer.recipe.PredictorSettings;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
 import java.util.ArrayList;
@@ -57,7 +57,7 @@ final class MaskedPrediction {
         losses.add(distance(torch, student.recipe().distance(), predicted, wanted));
         cosines.add(
             torch.withoutGradients(
-                () -> distance(torch, Recipe.Distance.COSINE, predicted, wanted)));
+                () -> distance(torch, PredictorSettings.Distance.COSINE, predicted, wanted)));
       }
     }
     return new Errors(
@@ -66,7 +66,7 @@ final class MaskedPrediction {
   }
 
   public static NDArray distance(
-      Torch torch, Recipe.Distance kind, NDArray predicted, NDArray target) {
+      Torch torch, PredictorSettings.Distance kind, NDArray predicted, NDArray target) {
     return torch.call(
         switch (kind) {
           case AUTO, SMOOTH_L1 -> "torch.smooth_l1_loss($0.to($2), $1.to($2))";

@@ -2,7 +2,7 @@ package io.jepa4j.trainer.objective;
 
 import ai.djl.ndarray.NDArray;
 import io.jepa4j.trainer.loop.Objective;
-import io.jepa4j.trainer.recipe.Recipe;
+import io.jepa4j.trainer.recipe.VicRegSettings;
 import io.jepa4j.trainer.torch.Torch;
 import java.util.List;
 import java.util.Map;
@@ -16,8 +16,7 @@ public final class VicReg {
   private VicReg() {}
 
   /** With two views, exactly the loss of the published code. */
-  public static Objective.Loss loss(
-      Torch torch, NDArray projections, Recipe.VicRegSettings weights) {
+  public static Objective.Loss loss(Torch torch, NDArray projections, VicRegSettings weights) {
     // The mean needs no gradient: the covariance is at its least there.
     NDArray centred =
         torch.call(
@@ -54,7 +53,7 @@ public final class VicReg {
 
   /** Adds the variance and covariance terms of some embeddings, [batch, width], to another loss. */
   public static Objective.Loss regularise(
-      Torch torch, Objective.Loss main, NDArray embeddings, Recipe.VicRegSettings weights) {
+      Torch torch, Objective.Loss main, NDArray embeddings, VicRegSettings weights) {
     if (weights.regulariser() == 0) {
       return main;
     }

@@ -9,6 +9,7 @@ import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.data.Views;
 import io.jepa4j.trainer.loop.Objective;
+import io.jepa4j.trainer.recipe.LeJepaSettings;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
@@ -30,7 +31,7 @@ public final class ViewMatching implements Pretraining<ViewMatching.Batch> {
   public record Batch(Tensor views, Tensor directions, Optional<Bystander.Batch> bystander) {}
 
   private final Student student;
-  private final Recipe.LeJepaSettings settings;
+  private final LeJepaSettings settings;
   private final Bystander bystander;
   private final List<Convolution> hidden = new ArrayList<>();
   private final Linear output;

@@ -15,6 +15,7 @@ import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.loop.Arithmetics;
 import io.jepa4j.trainer.mask.Masks;
 import io.jepa4j.trainer.recipe.Recipe;
+import io.jepa4j.trainer.recipe.TrainingSettings;
 import io.jepa4j.trainer.torch.Torch;
 import java.util.List;
 import java.util.Locale;
@@ -74,7 +75,7 @@ public final class Estimate {
   public String describe(Torch torch, int ranks, long inputs) {
     Parameters parameters = model.network().parameters();
     long encoder = parameters.child(Network.ENCODER).count();
-    boolean halves = Arithmetics.of(torch, recipe) != Recipe.Arithmetic.FP32;
+    boolean halves = Arithmetics.of(torch, recipe) != TrainingSettings.Arithmetic.FP32;
     // A weight, its gradient, two moments, and for the encoder a moving average.
     double bytes =
         16.0 * parameters.count()

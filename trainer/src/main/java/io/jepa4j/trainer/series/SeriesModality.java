@@ -31,6 +31,7 @@ import io.jepa4j.trainer.modality.Measurement;
 import io.jepa4j.trainer.modality.Modality;
 import io.jepa4j.trainer.modality.RecipeChoice;
 import io.jepa4j.trainer.recipe.Recipe;
+import io.jepa4j.trainer.recipe.SeriesSettings;
 import io.jepa4j.trainer.series.SeriesFiles.Entry;
 import io.jepa4j.trainer.torch.Torch;
 import java.nio.file.Path;
@@ -109,7 +110,7 @@ public final class SeriesModality implements Modality {
 
   @Override
   public Design design(Recipe recipe, Optional<Dataset> train) {
-    Recipe.SeriesSettings settings = recipe.series();
+    SeriesSettings settings = recipe.series();
     int patch = recipe.model().patchSize();
     List<Scale> unknown = List.of(new Scale("", 0, 1));
     Preprocessing preprocessing =

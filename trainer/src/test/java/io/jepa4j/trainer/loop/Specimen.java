@@ -8,7 +8,7 @@ import io.jepa4j.core.tensor.Safetensors;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.trainer.objective.Formulas;
-import io.jepa4j.trainer.recipe.Recipe;
+import io.jepa4j.trainer.recipe.OptimiserSettings;
 import io.jepa4j.trainer.recipe.Recipes;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
@@ -33,7 +33,7 @@ public final class Specimen {
     Weights given = Safetensors.open(Path.of(args[0]));
     Map<String, Tensor> results = new TreeMap<>();
     try (Torch torch = new Torch(Device.CPU)) {
-      for (Recipe.OptimiserName name : Recipe.OptimiserName.values()) {
+      for (OptimiserSettings.OptimiserName name : OptimiserSettings.OptimiserName.values()) {
         optimise(torch, name.name().toLowerCase(Locale.ROOT), given, results);
       }
       Formulas.all(

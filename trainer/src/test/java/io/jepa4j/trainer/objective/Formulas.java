@@ -1,7 +1,7 @@
 package io.jepa4j.trainer.objective;
 
 import ai.djl.ndarray.NDArray;
-import io.jepa4j.trainer.recipe.Recipe;
+import io.jepa4j.trainer.recipe.PredictorSettings;
 import io.jepa4j.trainer.recipe.Recipes;
 import io.jepa4j.trainer.torch.Torch;
 import java.util.List;
@@ -20,7 +20,7 @@ public final class Formulas {
     all.put("sigreg", x -> SigReg.loss(torch, x, directions));
     all.put(
         "vicreg", x -> VicReg.loss(torch, x, Recipes.load("defaults", List.of()).vicreg()).total());
-    for (Recipe.Distance distance : Recipe.Distance.values()) {
+    for (PredictorSettings.Distance distance : PredictorSettings.Distance.values()) {
       all.put(
           distance.name().toLowerCase(Locale.ROOT),
           x -> MaskedPrediction.distance(torch, distance, x, target));
