@@ -2,7 +2,6 @@ package io.jepa4j.trainer.loop;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
@@ -87,27 +86,31 @@ public final class Diagnosis {
    * not fill.
    */
   private static Optional<String> overfitting(List<JsonNode> log) {
-    List<JsonNode> checks = log.stream().filter(line -> line.has("validation_loss")).toList();
-    if (checks.size() <= WINDOW) {
+    // Early on, both losses dip and rise together, as the targets get richer.
+    List<JsonNode> falling = from(from(log, "validation_loss", 1), "loss", -1);
+    double[] training = smoothed(falling, "loss");
+    double[] validation = smoothed(falling, "validation_loss");
+    if (training.length < 2 || validation.length < 2) {
       return Optional.empty();
     }
-    JsonNode best =
-        Collections.min(
-            checks, Comparator.comparingDouble(line -> line.path("validation_loss").asDouble()));
-    double rise =
-        last(smoothed(checks, "validation_loss")) / best.path("validation_loss").asDouble();
-    double[] since =
-        smoothed(
-            log.stream()
-                .filter(line -> line.path("step").asInt() >= best.path("step").asInt())
-                .toList(),
-            "loss");
+    double rise = last(validation) / Arrays.stream(validation).min().orElseThrow();
     return when(
-        rise > 1.15 && since.length > 1 && last(since) < 0.95 * since[0],
+        rise > 1.15 && last(training) < 0.95 * training[0],
         "The run is overfitting: the validation loss is %.0f%% above its least, while the training"
             + " loss still falls. Add data, lower training.epochs, or raise optimiser.weight_decay"
             + " or training.stochastic_depth.",
         100 * (rise - 1));
+  }
+
+  /** The log from the step at which a measure, times a sign, is least. */
+  private static List<JsonNode> from(List<JsonNode> log, String name, int sign) {
+    int step =
+        log.stream()
+            .filter(line -> line.has(name))
+            .min(Comparator.comparingDouble(line -> sign * line.path(name).asDouble()))
+            .map(line -> line.path("step").asInt())
+            .orElse(0);
+    return log.stream().filter(line -> line.path("step").asInt() >= step).toList();
   }
 
   private static double[] smoothed(List<JsonNode> log, String name) {

@@ -17,6 +17,9 @@ import org.jspecify.annotations.Nullable;
 final class Logbook {
   private static final int READINGS_BEFORE_WARNING = 3;
 
+  /** Some untrained encoders give nearly equal embeddings, and take a while to spread them. */
+  private static final int READINGS_TO_SPREAD_OUT = 50;
+
   private final Torch torch;
   private final Variables variables;
   private final Journal journal;
@@ -24,7 +27,7 @@ final class Logbook {
   private final Map<String, Double> measured = new LinkedHashMap<>();
   private @Nullable Position previous;
   private String status = "";
-  private int collapsedReadings;
+  private int readingsToWarning = READINGS_TO_SPREAD_OUT;
 
   Logbook(Torch torch, Variables variables, Journal journal, int inputsPerStep) {
     this.torch = torch;
@@ -48,10 +51,8 @@ final class Logbook {
       measured.putAll(Geometry.of(torch, embeddings, loss.partners()));
       Optional<String> collapse =
           Diagnosis.collapse(Json.MAPPER.valueToTree(measured), Torch.shape(embeddings)[0]);
-      collapsedReadings = collapse.isPresent() ? collapsedReadings + 1 : 0;
-      collapse
-          .filter(unused -> collapsedReadings == READINGS_BEFORE_WARNING)
-          .ifPresent(Progress::say);
+      readingsToWarning = collapse.isPresent() ? readingsToWarning - 1 : READINGS_BEFORE_WARNING;
+      collapse.filter(unused -> readingsToWarning == 0).ifPresent(Progress::say);
     }
   }
 

@@ -18,6 +18,13 @@ class DiagnosisTest {
   }
 
   @Test
+  void aRiseThatBothLossesShareIsNotOverfitting() {
+    DoubleUnaryOperator loss =
+        t -> t < 0.1 ? 1 - 7 * t : t < 0.25 ? 0.3 + 2 * (t - 0.1) : 0.6 - 0.3 * (t - 0.25);
+    assertThat(diagnose(loss, t -> t < 0.25 ? loss.applyAsDouble(t) : 0.6)).isEmpty();
+  }
+
+  @Test
   void eachFailureIsNamedWithItsSetting() {
     assertThat(diagnose(t -> 1 + 4 * t, t -> 1))
         .singleElement()
