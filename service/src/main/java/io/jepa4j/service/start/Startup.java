@@ -36,6 +36,8 @@ import java.util.Optional;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.IntSupplier;
 import org.eclipse.microprofile.config.Config;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
@@ -108,15 +110,14 @@ final class Startup {
   }
 
   void listening(@ObservesAsync HttpServerStart started, HttpServer server) {
-    announce("http", started.options().getHost(), server.getPort());
+    announce("http", started.options().getHost(), server::getPort);
   }
 
   void listeningSecurely(@ObservesAsync HttpsServerStart started, HttpServer server) {
-    announce("https", started.options().getHost(), server.getSecurePort());
+    announce("https", started.options().getHost(), server::getSecurePort);
   }
 
   void stop(@Observes ShutdownEvent event) {
-
     chores.shutdown();
     reloader.close();
     parts.closeStore();
@@ -129,10 +130,14 @@ final class Startup {
         : config.getOptionalValue(key, String.class);
   }
 
-  private static void announce(String scheme, String host, int port) {
+  private static void announce(String scheme, String host, IntSupplier port) {
+    // One event loop may tell of the start before another has recorded the port.
+    for (int waits = 0; port.getAsInt() <= 0 && waits < 1000; waits++) {
+      LockSupport.parkNanos(Duration.ofMillis(10).toNanos());
+    }
     LOG.infof(
         "Listening on %s://%s:%s (the API reference is at /q/swagger-ui).",
-        scheme, host.contains(":") ? "[" + host + "]" : host, port);
+        scheme, host.contains(":") ? "[" + host + "]" : host, port.getAsInt());
   }
 
   /** An executor would silently stop repeating a task that has thrown once. */
