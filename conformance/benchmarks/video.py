@@ -28,9 +28,21 @@ def probe(run: Path, data: Path, head: Path, seed: int, *options: str) -> Path:
     return head
 
 
-def top1(head: Path, test: Path) -> float:
+def confusion(head: Path, test: Path) -> product.Floats:
     scores = json.loads(product.run("evaluate", "--model", head, "--test", test, "--json"))
-    return float(scores["heads"]["classify"]["scores"]["top1"])
+    return np.array(scores["heads"]["classify"]["confusion"], np.float32)
+
+
+def top1(counts: product.Floats) -> float:
+    return float(counts.trace() / counts.sum())
+
+
+def against_opposite(counts: product.Floats) -> float:
+    """Shuffled frames still show the axis of a motion. Of the answers on the right axis, chance gets half.
+
+    In the order of their names, the directions' opposites lie on the other diagonal.
+    """
+    return float(counts.trace() / (counts.trace() + np.fliplr(counts).trace()))
 
 
 def pixel_neighbour(data: Path) -> float:
@@ -58,7 +70,7 @@ def actions(data: Path, work: Path, settings: list[str]) -> None:
         run = work / f"run{seed}"
         train("pretrain", "--resume", "--data", data / "train", "--out", run, f"--set=training.seed={seed}", *settings)
         heads = [probe(run, data / "train", work / f"head{len(flag)}", seed, *flag) for flag in ([], ["--untrained"])]
-        rows.append([top1(head, data / "test") for head in heads])
+        rows.append([top1(confusion(head, data / "test")) for head in heads])
         seconds = json.loads((run / "model/manifest.json").read_text())["card"]["provenance"]["training_seconds"]
         print(f"seed {seed}, {seconds} s: pretrained {rows[-1][0]:.1%}, untrained {rows[-1][1]:.1%}", flush=True)
     probes = product.run("evaluate", "--model", work / "run0", "--train", data / "train", "--test", data / "test")
@@ -96,7 +108,9 @@ def directions(work: Path, pan: bool, settings: list[str]) -> None:
     train("pretrain", "--resume", "--data", work / "train", "--out", run, *settings)
     for name, flag in (("pretrained", []), ("untrained", ["--untrained"])):
         head = probe(run, work / "train", work / name, 0, *flag)
-        print(f"{name}: {top1(head, work / 'test'):.1%}, shuffled {top1(head, work / 'shuffled'):.1%}", flush=True)
+        for split in ("test", "shuffled"):
+            counts = confusion(head, work / split)
+            print(f"{name}, {split}: {top1(counts):.1%}, {against_opposite(counts):.1%} on the right axis", flush=True)
     print(f"nearest neighbour on pixels: {pixel_neighbour(work):.1%}")
 
 
