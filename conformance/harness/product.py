@@ -21,6 +21,7 @@ STARTER = CHECKOUT / "models" / "starter-photos"
 START_SECONDS = 600
 # For a process that ends before the optimising compiler would pay for itself.
 BRIEF_JVM = "-XX:TieredStopAtLevel=1"
+BRIEF = {"JAVA_OPTS": BRIEF_JVM}
 
 Floats = NDArray[np.float32]
 

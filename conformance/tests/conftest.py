@@ -8,6 +8,7 @@ from harness import browser, product
 
 def pytest_addoption(parser):
     parser.addoption("--data", type=Path, help="the folder that holds camvid/, flowers/ and image_formats/")
+    parser.addoption("--all-photos", action="store_true", help="check published models on 120 photos, not 20")
 
 
 @pytest.fixture(scope="session")

@@ -173,7 +173,8 @@ def test_no_other_host_port_or_file_is_reached_directly_or_by_redirect(service, 
             assert "after a redirect" in redirected.json()["error"]
         assert not other.visits and "/bytes/1" not in [visit.path for visit in origin.visits]
     for item in (f"{tmp_path}/a.png", {"image": f"{tmp_path}/a.png"}, {"url": f"{tmp_path}/a.png"}):
-        assert call(service, "POST", "/embed", json={"inputs": item}).status_code in (400, 415, 422)
+        reply = call(service, "POST", "/embed?model=starter-photos", json={"inputs": item})
+        assert reply.status_code in (400, 415, 422)
 
 
 def test_a_url_is_capped_in_size_and_in_time(service, origin):

@@ -14,7 +14,6 @@ from scipy import io, sparse
 
 from harness import browser, product
 
-BRIEF_JVM = {"JAVA_OPTS": "-XX:TieredStopAtLevel=1"}
 GENES = ["STAT1", "JAK2", "<b>CD74</b>", *(f"G{index}" for index in range(9))]
 LABELS = np.resize(["non-targeting", "STAT1", "SMAD4"], 120)
 COUNTS = np.random.default_rng(0).poisson(np.where(np.outer(LABELS == "STAT1", np.arange(12) < 3), 0.2, 4))
@@ -34,7 +33,13 @@ def model(tmp_path_factory):
     folder = tmp_path_factory.mktemp("cells")
     screen(sparse.csr_matrix(COUNTS.astype(np.float32))).write_h5ad(folder / "screen.h5ad")
     product.run(
-        "pretrain", "--data", folder / "screen.h5ad", "--out", folder / "run", "--set=training.steps=100", **BRIEF_JVM
+        "pretrain",
+        "--data",
+        folder / "screen.h5ad",
+        "--out",
+        folder / "run",
+        "--set=training.steps=100",
+        **product.BRIEF,
     )
     return folder / "run" / "model"
 
@@ -51,7 +56,7 @@ def expected(model):
 
 @pytest.fixture(scope="module")
 def service(model):
-    with product.serve(*product.models(photos=product.STARTER, cells=model), **BRIEF_JVM) as running:
+    with product.serve(*product.models(photos=product.STARTER, cells=model), **product.BRIEF) as running:
         yield running
 
 
@@ -75,7 +80,7 @@ FORMS = {
 def test_what_anndata_writes_is_read(model, expected, form, tmp_path):
     make, compression = FORMS[form]
     make().write_h5ad(tmp_path / "cells.h5ad", compression=compression)
-    product.run("embed", "--model", model, tmp_path / "cells.h5ad", "--out", tmp_path / "out.npy", **BRIEF_JVM)
+    product.run("embed", "--model", model, tmp_path / "cells.h5ad", "--out", tmp_path / "out.npy", **product.BRIEF)
     np.testing.assert_allclose(np.load(tmp_path / "out.npy"), expected, atol=1e-5)
 
 
@@ -84,7 +89,7 @@ def test_a_10x_folder_gives_the_same(model, expected, tmp_path):
         io.mmwrite(matrix, sparse.coo_matrix(COUNTS.T))
     (tmp_path / "features.tsv").write_text("".join(f"E{gene}\t{gene}\tGene Expression\n" for gene in GENES))
     (tmp_path / "barcodes.tsv").write_text("".join(f"c{index}\n" for index in range(len(LABELS))))
-    product.run("embed", "--model", model, tmp_path, "--out", tmp_path / "out.npy", **BRIEF_JVM)
+    product.run("embed", "--model", model, tmp_path, "--out", tmp_path / "out.npy", **product.BRIEF)
     np.testing.assert_allclose(np.load(tmp_path / "out.npy"), expected, atol=1e-5)
 
 

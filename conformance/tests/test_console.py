@@ -21,8 +21,6 @@ from harness.pictures import encode, folder_of, picture
 MRI = product.STARTER.with_name("starter-mri")
 HTML = "<img src=x onerror=alert(1)>"
 AWKWARD = f"-{HTML} 'a' \"b\" $(touch made); 100%é#?&.png"
-# These processes end before the optimising compiler would pay for itself.
-BRIEF_JVM = {"JAVA_OPTS": "-XX:TieredStopAtLevel=1"}
 CARDS = ["Embedding", "Labels", "Segmentation", "Patch features", "Surprise"]
 
 
@@ -47,6 +45,7 @@ def odd_model(tmp_path_factory):
     heads = manifest["architecture"]["heads"]
     heads["words"] = json.loads(json.dumps(heads["tumour"]).replace('"background"', json.dumps(HTML)))
     shutil.copy(bundle / "head-tumour.onnx", bundle / "head-words.onnx")
+    manifest["files"]["head-words.onnx"] = manifest["files"]["head-tumour.onnx"]
     (bundle / "manifest.json").write_text(json.dumps(manifest))
     return bundle
 
@@ -69,14 +68,16 @@ def video_model(tmp_path_factory):
     for index in range(2):
         write_clip(folder / f"clips/{index}.webm")
     brief = ["--set=training.steps=1", "--set=training.batch_size=2", "--set=model.depth=1", "--set=predictor.depth=1"]
-    product.run("pretrain", "vjepa-tiny-64", "--data", folder / "clips", "--out", folder / "run", *brief, **BRIEF_JVM)
+    product.run(
+        "pretrain", "vjepa-tiny-64", "--data", folder / "clips", "--out", folder / "run", *brief, **product.BRIEF
+    )
     return folder / "run"
 
 
 @pytest.fixture(scope="module")
 def service(photos_model, odd_model, video_model, tmp_path_factory):
     models = product.models(photos=photos_model, mri=MRI, video=video_model, odd=odd_model)
-    with product.serve(*models, "--data-dir", tmp_path_factory.mktemp("data"), **BRIEF_JVM) as running:
+    with product.serve(*models, "--data-dir", tmp_path_factory.mktemp("data"), **product.BRIEF) as running:
         yield running
 
 
@@ -350,7 +351,7 @@ def test_a_video_model_shows_the_maps_of_a_still_picture(console, photo):
 
 def test_it_asks_for_the_key_and_keeps_it_out_of_curl_lines(chromium, photo, tmp_path):
     options = ["--api-key", "open-sesame", "--read-key", "only-reads", "--data-dir", tmp_path / "data"]
-    with product.serve(*options, **BRIEF_JVM) as service, browser.tab(chromium, service.url) as console:
+    with product.serve(*options, **product.BRIEF) as service, browser.tab(chromium, service.url) as console:
         console.provoked = {401, 403}
         dialog = console.page.get_by_role("dialog")
 

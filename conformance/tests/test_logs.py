@@ -11,7 +11,6 @@ from harness import browser, logs, product
 
 SCENARIO = logs.Scenario(sessions=150)
 HTML = "<img src=x onerror=alert(1)>"
-BRIEF_JVM = {"JAVA_OPTS": product.BRIEF_JVM}
 
 
 def session(*messages):
@@ -28,7 +27,7 @@ ODD = session(*OPENING, f"ERROR gateway: Disk on fire {HTML}", CLOSING)
 def trained(tmp_path_factory):
     folder = tmp_path_factory.mktemp("logs")
     truth = logs.write(SCENARIO, folder / "app.log")
-    product.run("cluster", folder, "--out", folder / "out", "--set=training.steps=100", **BRIEF_JVM)
+    product.run("cluster", folder, "--out", folder / "out", "--set=training.steps=100", **product.BRIEF)
     return folder / "out", truth
 
 
@@ -39,13 +38,13 @@ def later(trained, tmp_path_factory):
     lines = list(logs.generate(replace(SCENARIO, seed=5)))
     (folder / "app.log.gz").write_bytes(gzip.compress("\n".join(line for line, _ in lines).encode()))
     (folder / "=odd.log").write_text("\n".join(["=cmd|' /C calc'!A0", *ODD, "\tat Main.main(Main.java:1)"]))
-    product.run("cluster", folder, "--model", trained[0], "--out", folder / "out", **BRIEF_JVM)
+    product.run("cluster", folder, "--model", trained[0], "--out", folder / "out", **product.BRIEF)
     return folder / "out", lines
 
 
 @pytest.fixture(scope="module")
 def service(trained):
-    with product.serve("--model", trained[0], **BRIEF_JVM) as service:
+    with product.serve("--model", trained[0], **product.BRIEF) as service:
         yield service
 
 

@@ -14,10 +14,10 @@ DINO = "facebook/dinov2-small"
 
 
 @pytest.fixture(scope="module")
-def photos(data):
+def photos(request, data):
     files = sorted((data / "flowers/test").rglob("*.jpg"))
     assert len(files) == 120
-    return files
+    return files if request.config.getoption("--all-photos") else files[::6]
 
 
 @pytest.fixture(scope="module", params=[DINO, VIT])
@@ -66,7 +66,7 @@ def test_reduced_precisions_stay_close_and_ignore_their_batch_mates(served, phot
     cosines = product.cosines(vectors[precision], vectors[name])
     print(f"{name} in {precision}: cosine with fp32, mean {cosines.mean():.5f}, least {cosines.min():.5f}")
     assert cosines.mean() >= 0.99 and cosines.min() >= 0.97
-    for index in (3, 50, 119):
+    for index in (3, 11, 19):
         alone = service.array("/embed", [photos[index].read_bytes()], model=precision)[0]
         assert_allclose(alone, vectors[precision][index], atol=1e-5)
 

@@ -10,7 +10,6 @@ from playwright.sync_api import expect
 from harness import browser, product
 
 HTML = "<img src=x onerror=alert(1)>"
-BRIEF_JVM = {"JAVA_OPTS": "-XX:TieredStopAtLevel=1"}
 STEPS = np.arange(624)
 WAVES = np.stack([900 + 50 * np.sin(STEPS * np.pi / 12), -3 + np.cos(STEPS * np.pi / 6)], 1)
 VALUES = (WAVES + np.random.default_rng(0).normal(0, [1, 0.02], WAVES.shape)).round(3)[:600]
@@ -39,9 +38,9 @@ def service(tmp_path_factory):
     data, run, bundle = folder / "plant.csv", folder / "run", folder / "plant"
     data.write_bytes(SAVED["semicolons and decimal commas"])
     brief = ["--set=training.steps=30", "--set=series.steps=112", "--set=training.batch_size=16"]
-    product.run("pretrain", "--data", data, "--out", run, *brief, **BRIEF_JVM)
-    product.run("fit", "forecast", "--model", run, "--train", data, "--horizon", 24, "--out", bundle, **BRIEF_JVM)
-    with product.serve("--model", bundle, **BRIEF_JVM) as running:
+    product.run("pretrain", "--data", data, "--out", run, *brief, **product.BRIEF)
+    product.run("fit", "forecast", "--model", run, "--train", data, "--horizon", 24, "--out", bundle, **product.BRIEF)
+    with product.serve("--model", bundle, **product.BRIEF) as running:
         yield running
 
 

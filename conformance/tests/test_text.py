@@ -19,7 +19,6 @@ from harness import oracles, product
 
 MINILM = "sentence-transformers/all-MiniLM-L6-v2"
 GPT2 = "distilbert/distilgpt2"
-BRIEF_JVM = {"JAVA_OPTS": "-XX:TieredStopAtLevel=1"}
 TEXTS = [
     "A man is playing a guitar.",
     "Crème brûlée à São Paulo, naïve Ångström, Straße, İstanbul",
@@ -127,7 +126,7 @@ def test_a_folder_that_sentence_transformers_saves_keeps_its_pooling_and_length(
     saved.max_seq_length = 20
     saved.save(str(tmp_path / "saved"), create_model_card=False)
 
-    product.run("import", tmp_path / "saved", "--out", tmp_path / "out", **BRIEF_JVM)
+    product.run("import", tmp_path / "saved", "--out", tmp_path / "out", **product.BRIEF)
     manifest = json.loads((tmp_path / "out/manifest.json").read_text())
     assert (manifest["architecture"]["encoder"]["offers"][0], manifest["preprocessing"]["max_tokens"]) == ("cls", 20)
     tokens = torch.tensor(reference.tokenizer(TEXTS[:1]).input_ids, dtype=torch.float32)
