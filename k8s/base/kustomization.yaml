@@ -16,7 +16,7 @@ configMapGenerator:
   - name: jepa4j
     literals:
       # Your own bundles go on the model volume: JEPA4J_MODEL=photos=/models/photos
-      - JEPA4J_MODEL=/app/models/starter-photos,/app/models/starter-mri
+      - JEPA4J_MODEL=/app/models/starter-photos,/app/models/starter-mri,/app/models/starter-text
       - JEPA4J_API_KEY_FILE=/etc/jepa4j/keys
       - JEPA4J_LOG_FORMAT=json
       - JEPA4J_REQUEST_SECONDS=300
