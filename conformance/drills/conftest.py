@@ -1,4 +1,4 @@
-"""Drills replay a deployment on this machine. They need root, and are too slow for `.ci/run`: run `pytest drills`."""
+"""Drills work at full size, and most replay a deployment as root. Too slow for `.ci/run`, they are `pytest drills`."""
 
 import pytest
 
