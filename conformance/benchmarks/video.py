@@ -15,6 +15,8 @@ from PIL import Image
 from harness import clips, product
 
 SEEDS = 3
+# A tubelet of vjepa-tiny-64, in seconds.
+TOLERANCE = 0.25
 DIRECTIONS = {"up": (1, 0), "down": (-1, 0), "left": (0, 1), "right": (0, -1)}
 
 
@@ -128,9 +130,9 @@ def splices(run: Path, folder: Path) -> None:
             reply = service.post("/surprise", [clips.encode(frames, crf="10")]).json()[0]
             times = reply["times"]
             peak = times[int(np.mean(reply["map"], (1, 2)).argmax())]
-            hits.append(abs(peak - cut / 25) <= times[1] - times[0])
+            hits.append(abs(peak - cut / 25) <= TOLERANCE)
             steps.append(len(times))
-    print(f"highest within a step of the splice in {sum(hits)} of {len(hits)} clips of {np.mean(steps):.1f} steps")
+    print(f"highest within {TOLERANCE} s of the splice in {sum(hits)} of {len(hits)} clips of {np.mean(steps):.1f} steps")
     print(f"the largest change of pixels is at the splice in {sum(plain_hits)}")
 
 

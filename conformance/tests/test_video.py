@@ -133,8 +133,8 @@ def test_every_route_takes_a_clip(service, tmp_path):
     windows = service.post("/embed", [file], stride=0.5).json()[0]
     assert [window["start"] for window in windows] == pytest.approx([0, 0.5, 1, 1.5, 2], abs=0.04)
     surprise = service.post("/surprise", [file]).json()[0]
-    assert surprise["times"] == [0, 0.5, 1, 1.5, 2, 2.5]
-    assert np.shape(surprise["map"]) == (6, 7, 7)
+    assert surprise["times"] == [frame / 4 for frame in range(12)]
+    assert np.shape(surprise["map"]) == (12, 7, 7) and np.min(surprise["map"]) > 0
     assert len(service.post("/classify", [file], segments=3, views=2).json()) == 5
     assert Image.open(BytesIO(service.post("/segment", [file], format="overlay").content)).size == (96, 64)
 

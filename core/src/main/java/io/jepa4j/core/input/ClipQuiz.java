@@ -1,6 +1,7 @@
 package io.jepa4j.core.input;
 
 import io.jepa4j.core.network.Grid;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
@@ -46,31 +47,32 @@ final class ClipQuiz {
         index -> byQuarters(index * perStep));
   }
 
-  /** Every step gets as much past as any other, so that their errors can be compared. */
+  /**
+   * A step starts at every frame: a jump between two tubelets is much harder to see than one within
+   * a tubelet. Every step gets as much past as any other, so that their errors can be compared.
+   */
   private Quiz fromThePast() {
     int past = Math.max(1, steps / 4);
     int asked = steps - past;
-    List<Window> windows = clips.overlapping(past * tubelet).toList();
-    List<Double> times =
-        windows.stream()
-            .flatMap(
-                window ->
-                    IntStream.range(past, steps)
-                        .mapToObj(step -> window.start() + step * tubelet * window.step()))
-            .filter(time -> time < clips.seconds() - 1e-6)
-            .toList();
+    List<Double> times = clips.frameTimes();
+    int[] firstFrames =
+        IntStream.range(0, times.size()).filter(at -> at % (asked * tubelet) < tubelet).toArray();
     return timeline(
-        windows,
+        Arrays.stream(firstFrames).mapToObj(at -> clips.fromFrame(at - past * tubelet)).toList(),
         times,
-        index ->
-            IntStream.range(past, Math.min(steps, past + times.size() - index * asked))
-                .mapToObj(
-                    step ->
-                        new Quiz.Question(
-                            tokens(step - past, step),
-                            tokens(step, step + 1),
-                            token -> IntStream.of((index * asked - past) * perStep + token)))
+        sheet ->
+            IntStream.range(0, asked)
+                .filter(i -> firstFrames[sheet] + i * tubelet < times.size())
+                .mapToObj(i -> next(i, i + past, firstFrames[sheet] + i * tubelet))
                 .toList());
+  }
+
+  /** Predicts a step from those since {@code from}, for a row of the timeline. */
+  private Quiz.Question next(int from, int step, int row) {
+    return new Quiz.Question(
+        tokens(from, step),
+        tokens(step, step + 1),
+        token -> IntStream.of(row * perStep + token % perStep));
   }
 
   private Quiz timeline(

@@ -94,14 +94,16 @@ public final class Clips implements Opened {
     return LongStream.range(0, count).mapToObj(i -> at(Math.min(i * hop, last)));
   }
 
-  /**
-   * Windows whose first {@code overlap} frames are the last of the one before, or lie before the
-   * start, so that every frame of the video follows that many in some window.
-   */
-  public Stream<Window> overlapping(int overlap) {
-    double hop = (frames - overlap) * step;
-    return LongStream.range(0, (long) Math.ceil(seconds() / hop - 1e-6))
-        .mapToObj(i -> new Window(i * hop - overlap * step, step, frames));
+  /** When each frame appears, of the whole video at the model's rate. */
+  List<Double> frameTimes() {
+    return IntStream.range(0, (int) Math.ceil((seconds() - 1e-6) / step))
+        .mapToObj(frame -> frame * step)
+        .toList();
+  }
+
+  /** The window that starts at one of those frames, or so many before the first. */
+  Window fromFrame(int frame) {
+    return new Window(frame * step, step, frames);
   }
 
   /**
@@ -112,9 +114,10 @@ public final class Clips implements Opened {
       return List.of(change.apply(reducedCover()));
     }
     // The middle of a frame's time is safe from rounded timestamps.
-    double first = window.start() + Math.min(step, footage.frameSeconds()) / 2;
+    double middle = Math.min(step, footage.frameSeconds()) / 2;
     return IntStream.range(0, window.frames())
-        .mapToObj(i -> change.apply(footage.frameAt(first + i * window.step())))
+        .mapToDouble(i -> Math.abs(window.start() + i * window.step()) + middle)
+        .mapToObj(time -> change.apply(footage.frameAt(time)))
         .toList();
   }
 

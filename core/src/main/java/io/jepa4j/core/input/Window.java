@@ -3,7 +3,8 @@ package io.jepa4j.core.input;
 /**
  * The frames of one encoder input: this many, {@code step} seconds apart.
  *
- * @param start when the first of them appears; before 0, the video's first frame stands still
+ * @param start when the first of them appears. Before 0 the video plays backwards, since a frozen
+ *     frame would make its start look like a jump.
  */
 public record Window(double start, double step, int frames) {
   public double end() {

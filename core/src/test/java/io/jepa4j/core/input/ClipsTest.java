@@ -6,13 +6,16 @@ import static org.assertj.core.api.Assertions.within;
 
 import io.jepa4j.core.image.DeadLeaves;
 import io.jepa4j.core.image.Picture;
+import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.testing.Pictures;
 import io.jepa4j.core.testing.Videos;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -40,6 +43,29 @@ class ClipsTest {
     try (Clips clips = open(Videos.counting(folder.resolve("a.mp4"), 50), Decoders.LOCAL)) {
       assertThat(clips.consecutive(0).mapToDouble(Window::start).toArray())
           .containsExactly(new double[] {0, 0.8, 1.2}, within(1e-6));
+    }
+  }
+
+  @Test
+  void surpriseAsksOnceForTheTubeletThatStartsAtEachFrame() throws IOException {
+    Path file = Videos.counting(folder.resolve("a.mp4"), 75);
+    try (Clips clips = CLIP.withFrames(8).open(Content.of(file), Decoders.LOCAL)) {
+      Quiz quiz = clips.quiz(Grid.of(4, 1, 1));
+      assertThat(quiz.times()).hasSize(15).endsWith(14 * 0.2);
+      List<Integer> rows = new ArrayList<>();
+      for (Quiz.Sheet sheet : quiz.sheets().toList()) {
+        for (Quiz.Question question : sheet.questions()) {
+          int step = question.hidden()[0];
+          int row = question.cells().apply(step).findFirst().orElseThrow();
+          rows.add(row);
+          assertThat(question.visible()).containsExactly(step - 1);
+          assertThat(sheet.input().data()[2 * step * 16 * 16])
+              .isEqualTo(clips.inputs(clips.fromFrame(row), 1).get(0).data()[0]);
+        }
+      }
+      assertThat(rows.stream().sorted()).isEqualTo(IntStream.range(0, 15).boxed().toList());
+      assertThat(numbers(clips, clips.fromFrame(-2)))
+          .containsExactly(new double[] {10, 5, 0, 5, 10, 15, 20, 25}, within(1.0));
     }
   }
 
