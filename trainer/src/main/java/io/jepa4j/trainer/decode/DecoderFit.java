@@ -160,10 +160,12 @@ public final class DecoderFit {
         new Page("What the predictor expects")
             .paragraph(
                 "The decoder is given only the predicted latents of the hidden regions, and never a"
-                    + " pixel. These inputs were not among those that it was trained on.")
+                    + " pixel. What the predictor expects is the mean of all that those latents"
+                    + " allow, so it is blurred where they are unsure. These inputs were not among"
+                    + " those that it was trained on.")
             .table(gallery.table())
             .heading("Pictures")
-            .figures(gallery.figures())
+            .pairs(gallery.figures())
             .heading("Curves")
             .charts(Chart.all(journal.lines()))
             .unreadable(unreadable.lines())

@@ -101,14 +101,14 @@ final class Diffusion implements Objective<Diffusion.Batch> {
   }
 
   /**
-   * Paints the hidden patches of some inputs by DDIM. At temperature 1 that is a random sample, and
-   * at 0 a typical one.
+   * Paints the hidden patches of some inputs by DDIM. One step gives the mean of all that the
+   * latents allow, and more give a sample of it.
    */
-  NDArray sample(TorchOps ops, Tensor pixels, Batch batch, int steps, double temperature) {
+  NDArray sample(TorchOps ops, Tensor pixels, Batch batch, int steps) {
     Torch torch = ops.torch();
     NDArray latents = latents(ops, pixels, batch);
     NDArray hidden = torch.upload(batch.hidden());
-    NDArray x = torch.call("$0 * $1", torch.upload(batch.noise()), temperature);
+    NDArray x = torch.upload(batch.noise());
     for (int left = steps; left > 0; left--) {
       double angle = Math.PI / 2 * left / steps;
       double next = Math.PI / 2 * (left - 1) / steps;

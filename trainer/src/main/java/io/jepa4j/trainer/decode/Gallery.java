@@ -49,27 +49,28 @@ public final class Gallery {
           diffusion.mask(Tensor.stack(own), new Seeds(0).stream("gallery", from));
       try (Torch.Scope unused = ops.torch().scope()) {
         NDArray truth = diffusion.truth(ops, batch.inputs(), batch);
-        NDArray sample = diffusion.sample(ops, batch.inputs(), batch, steps, 0);
+        NDArray expected = diffusion.sample(ops, batch.inputs(), batch, 1);
+        NDArray sample = diffusion.sample(ops, batch.inputs(), batch, steps);
         BiConsumer<String, NDArray> score =
             (name, guess) ->
                 scores.merge(
                     name,
                     error(ops.torch(), pixels, guess, truth) * own.size() / inputs.size(),
                     Double::sum);
-        score.accept("mse", sample);
-        score.accept("one_step_mse", diffusion.sample(ops, batch.inputs(), batch, 1, 0));
-        score.accept("random_sample_mse", diffusion.sample(ops, batch.inputs(), batch, steps, 1));
-        score.accept("other_input_mse", diffusion.sample(ops, others, batch, steps, 0));
+        score.accept("mse", expected);
+        score.accept("sample_mse", sample);
+        score.accept("other_input_mse", diffusion.sample(ops, others, batch, 1));
         score.accept("mean_frame_mse", diffusion.mean(ops, batch));
         if (from / BATCH % Math.max(1, inputs.size() / BATCH / SHOWN) == 0
-            && figures.size() < 3 * SHOWN) {
+            && figures.size() < 4 * SHOWN) {
           String name = String.valueOf(files.get(from).getFileName());
           show(name + ": the truth", pixels, batch.inputs());
           show(
               "what the encoder saw",
               pixels,
               diffusion.paste(ops, batch, ops.torch().call("torch.zeros_like($0)", sample)));
-          show("what the predictor expects", pixels, diffusion.paste(ops, batch, sample));
+          show("what the predictor expects", pixels, diffusion.paste(ops, batch, expected));
+          show("one sample", pixels, diffusion.paste(ops, batch, sample));
         }
       }
     }
@@ -88,10 +89,9 @@ public final class Gallery {
         (words, key) -> List.of(words, String.format(Locale.ROOT, "%.5f", scores.get(key)));
     return List.of(
         List.of("hidden regions painted by", "mean squared error"),
-        row.apply("the decoder", "mse"),
-        row.apply("the decoder in one step, which gives its blurred mean", "one_step_mse"),
-        row.apply("the decoder from random noise, which invents details", "random_sample_mse"),
-        row.apply("the decoder, from another input's latents", "other_input_mse"),
+        row.apply("the decoder: what the predictor expects", "mse"),
+        row.apply("the same, from another input's latents", "other_input_mse"),
+        row.apply("one sample, which invents details", "sample_mse"),
         row.apply("the training set's mean frame", "mean_frame_mse"));
   }
 

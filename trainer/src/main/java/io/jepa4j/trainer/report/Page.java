@@ -94,7 +94,15 @@ public final class Page {
   public record Figure(String caption, List<Picture> pictures) {}
 
   public Page figures(List<Figure> figures) {
-    markup("<div class=\"grid\">");
+    return markup("<div class=\"grid\">").filledWith(figures);
+  }
+
+  /** Two to a row, for figures that are to be compared. */
+  public Page pairs(List<Figure> figures) {
+    return markup("<div class=\"grid pairs\">").filledWith(figures);
+  }
+
+  private Page filledWith(List<Figure> figures) {
     for (Figure figure : figures) {
       markup("<figure><div class=\"pictures\">");
       figure.pictures().forEach(this::image);
