@@ -17,6 +17,8 @@ import javax.imageio.stream.ImageInputStream;
  */
 final class JpegDecoder {
   private static final int BASELINE_FRAME = 0xC0;
+  private static final int PROGRESSIVE_FRAME = 0xC2;
+  private static final char END_OF_IMAGE = 0xFFD9;
   private static final int START_OF_SCAN = 0xDA;
   private static final int APP0 = 0xE0;
   private static final int APP1 = 0xE1;
@@ -29,7 +31,7 @@ final class JpegDecoder {
   private int orientation;
   private boolean namedRgb;
   private boolean cutOff;
-  private boolean baselineColour;
+  private boolean reducible;
   private int width;
   private int height;
 
@@ -39,7 +41,7 @@ final class JpegDecoder {
 
   Optional<Picture> decodeReduced(PixelLimit limit, int leastSide) throws IOException {
     byte[] bare = withoutMetadata(limit);
-    int halvings = baselineColour && isYcc(3) ? ReducedJpeg.halvings(width, height, leastSide) : 0;
+    int halvings = reducible && isYcc(3) ? ReducedJpeg.halvings(width, height, leastSide) : 0;
     return halvings == 0
         ? Optional.empty()
         : ReducedJpeg.decode(bare, halvings, limit).map(picture -> picture.upright(orientation));
@@ -93,7 +95,11 @@ final class JpegDecoder {
         width = in.getChar(data + 3);
         height = in.getChar(data + 1);
         limit.check(width, height);
-        baselineColour = marker == BASELINE_FRAME && content[data + 5] == 3;
+        // Cut off between two scans, a progressive file only looks blurred.
+        boolean ended = in.getChar(content.length - 2) == END_OF_IMAGE;
+        reducible =
+            (marker == BASELINE_FRAME || (marker == PROGRESSIVE_FRAME && ended))
+                && content[data + 5] == 3;
         namedRgb = content[data + 6] == 'R';
       }
       if (marker < APP0 || marker > APP15) {

@@ -19,8 +19,8 @@ import org.bytedeco.ffmpeg.avcodec.AVPacket;
 import org.bytedeco.ffmpeg.avutil.AVFrame;
 
 /**
- * Decodes a baseline YCbCr JPEG at a half, a quarter or an eighth of its size, from the low
- * frequencies of each block alone. The JDK's decoder cannot.
+ * Decodes a YCbCr JPEG at a half, a quarter or an eighth of its size, from the low frequencies of
+ * each block alone. The JDK's decoder cannot.
  */
 final class ReducedJpeg {
   private static final int MOST_HALVINGS = 3;

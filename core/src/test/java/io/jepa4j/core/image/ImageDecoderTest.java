@@ -7,12 +7,20 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.testing.Pictures;
 import java.awt.image.BufferedImage;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
 import java.util.Random;
 import java.util.stream.IntStream;
+import javax.imageio.IIOImage;
+import javax.imageio.ImageIO;
+import javax.imageio.ImageWriteParam;
+import javax.imageio.ImageWriter;
+import javax.imageio.stream.ImageOutputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -129,9 +137,11 @@ class ImageDecoderTest {
         "HEIC");
   }
 
-  @Test
-  void aLargeJpegIsDecodedNoLargerThanNeededAndLooksTheSame() {
-    byte[] jpeg = ImageEncoder.jpeg(PHOTO.scaledTo(1664));
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aLargeJpegIsDecodedNoLargerThanNeededAndLooksTheSame(boolean progressive)
+      throws IOException {
+    byte[] jpeg = largeJpeg(progressive);
     Picture reduced = decoder.decodeReduced(jpeg, 300).orElseThrow();
 
     assertThat(List.of(reduced.width(), reduced.height())).containsExactly(416, 312);
@@ -146,9 +156,10 @@ class ImageDecoderTest {
     assertThat(decoder.decodeReduced(jpeg, 625)).isEmpty();
   }
 
-  @Test
-  void aLargeJpegThatIsCutOffIsNotPaintedOver() {
-    byte[] cutOff = Pictures.half(ImageEncoder.jpeg(PHOTO.scaledTo(1664)));
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aLargeJpegThatIsCutOffIsNotPaintedOver(boolean progressive) throws IOException {
+    byte[] cutOff = Pictures.half(largeJpeg(progressive));
     assertThat(decoder.decodeReduced(cutOff, 300)).isEmpty();
     assertThatThrownBy(() -> decoder.decode(cutOff)).hasMessageContaining("cut off");
   }
@@ -208,5 +219,22 @@ class ImageDecoderTest {
         .put(extra)
         .put(file, at, file.length - at)
         .array();
+  }
+
+  private static byte[] largeJpeg(boolean progressive) throws IOException {
+    byte[] baseline = ImageEncoder.jpeg(PHOTO.scaledTo(1664));
+    if (!progressive) {
+      return baseline;
+    }
+    ImageWriter writer = ImageIO.getImageWritersByFormatName("jpeg").next();
+    ImageWriteParam options = writer.getDefaultWriteParam();
+    options.setProgressiveMode(ImageWriteParam.MODE_DEFAULT);
+    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+    try (ImageOutputStream out = ImageIO.createImageOutputStream(bytes)) {
+      writer.setOutput(out);
+      BufferedImage image = ImageIO.read(new ByteArrayInputStream(baseline));
+      writer.write(null, new IIOImage(image, null, null), options);
+    }
+    return bytes.toByteArray();
   }
 }

@@ -30,16 +30,21 @@ final class Batcher<J extends Batcher.Job> implements AutoCloseable {
     }
   }
 
-  /** A job may be padded by a quarter of its length, and this much more. */
-  private static final int SLACK = 4;
+  /**
+   * What a batch may hold.
+   *
+   * @param length the sum of its jobs' lengths, once they are padded to the longest
+   * @param spread by what share, and two tokens, a job's length may differ from the oldest's
+   */
+  record Budget(int length, double spread) {}
 
-  private final int budget;
+  private final Budget budget;
   private final Consumer<List<J>> runner;
   private final BlockingQueue<J> queue;
   private final List<Thread> workers;
   private final AtomicInteger busy = new AtomicInteger();
 
-  Batcher(int budget, int capacity, int lanes, Consumer<List<J>> runner, ThreadFactory threads) {
+  Batcher(Budget budget, int capacity, int lanes, Consumer<List<J>> runner, ThreadFactory threads) {
     this.budget = budget;
     this.runner = runner;
     queue = new ArrayBlockingQueue<>(capacity, true);
@@ -94,8 +99,8 @@ final class Batcher<J extends Batcher.Job> implements AutoCloseable {
     waiting.sort(Comparator.comparingInt(job -> Math.abs(job.length() - first)));
     for (J job : waiting) {
       longest = Math.max(longest, job.length());
-      if (Math.abs(job.length() - first) > first / 4 + SLACK
-          || (batch.size() + 1L) * longest > budget) {
+      if (Math.abs(job.length() - first) > first * budget.spread() + 2
+          || (batch.size() + 1L) * longest > budget.length()) {
         return;
       }
       if (queue.remove(job)) {

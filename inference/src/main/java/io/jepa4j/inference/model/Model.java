@@ -46,6 +46,11 @@ public final class Model implements AutoCloseable {
   private static final int LANE_BATCH_TOKENS = 256;
   private static final int GPU_BATCH_TOKENS = 16_384;
 
+  /** A batch saves a CPU about a twentieth, so more padding than that would be a loss. */
+  private static final double CPU_SPREAD = 0.05;
+
+  private static final double GPU_SPREAD = 0.25;
+
   /**
    * Tokenised texts are small, and the more of them wait, the better their lengths can be matched.
    */
@@ -86,7 +91,7 @@ public final class Model implements AutoCloseable {
         new Turns(Math.max(LEAST_GENERATORS, options.threads), Threads.daemons("jepa4j-generate"));
     batcher =
         new Batcher<>(
-            budget,
+            new Batcher.Budget(budget, device.type() == Device.Type.CUDA ? GPU_SPREAD : CPU_SPREAD),
             engine.pads() ? WAITING_TEXTS : Math.max(1, budget / engine.grid().tokens()),
             lanes,
             this::runBatch,

@@ -34,7 +34,8 @@ class BatcherTest {
   private final List<List<String>> batches = new CopyOnWriteArrayList<>();
   private final Semaphore started = new Semaphore(0);
   private final CompletableFuture<Void> gate = new CompletableFuture<>();
-  private final Batcher<Job> batcher = new Batcher<>(200, 3, 1, this::run, Threads.daemons("test"));
+  private final Batcher<Job> batcher =
+      new Batcher<>(new Batcher.Budget(200, 0.25), 3, 1, this::run, Threads.daemons("test"));
 
   @Test
   void aLoneJobStartsAtOnceAndThoseThatWaitShareABatch() throws InterruptedException {
@@ -70,7 +71,8 @@ class BatcherTest {
   void lanesRunSideBySideAndAllFinishOnClosing() throws InterruptedException {
     List<Job> jobs = Stream.of("a", "b", "c").map(Job::new).toList();
     batcher.close();
-    try (Batcher<Job> two = new Batcher<>(1, 1, 2, this::run, Threads.daemons("test"))) {
+    try (Batcher<Job> two =
+        new Batcher<>(new Batcher.Budget(1, 0), 1, 2, this::run, Threads.daemons("test"))) {
       for (Job job : jobs) {
         two.put(job);
       }
