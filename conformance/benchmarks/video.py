@@ -132,7 +132,9 @@ def splices(run: Path, folder: Path) -> None:
             peak = times[int(np.mean(reply["map"], (1, 2)).argmax())]
             hits.append(abs(peak - cut / 25) <= TOLERANCE)
             steps.append(len(times))
-    print(f"highest within {TOLERANCE} s of the splice in {sum(hits)} of {len(hits)} clips of {np.mean(steps):.1f} steps")
+    print(
+        f"highest within {TOLERANCE} s of the splice in {sum(hits)} of {len(hits)} clips of {np.mean(steps):.1f} steps"
+    )
     print(f"the largest change of pixels is at the splice in {sum(plain_hits)}")
 
 

@@ -8,6 +8,7 @@ BUNDLE takes images of 224 pixels and has a class token. The large photo is a mo
 import argparse
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from io import BytesIO
 from itertools import cycle, islice
 from pathlib import Path
@@ -15,6 +16,7 @@ from statistics import median
 
 from PIL import Image
 
+from benchmarks.speed.backends import CORES
 from benchmarks.speed.load import Endpoint, burst
 from benchmarks.speed.peak import BareGraph
 from harness import product
@@ -29,6 +31,22 @@ def seconds(work: Callable[[], object]) -> float:
     start = time.perf_counter()
     work()
     return time.perf_counter() - start
+
+
+def rate_and_share(service: product.Service, work: Callable[[], object], count: int) -> tuple[float, float]:
+    """The share of the cores' time that runs the model holds steady when a shared machine's speed does not."""
+    lanes = []
+    for task in Path(f"/proc/{service.process.pid}/task").iterdir():
+        with suppress(OSError):
+            if (task / "comm").read_text().startswith("jepa4j-batch"):
+                lanes.append(task / "schedstat")
+
+    def busy() -> float:
+        return sum(int(lane.read_text().split()[0]) for lane in lanes) / 1e9
+
+    before = busy()
+    taken = seconds(work)
+    return count / taken, (busy() - before) / (CORES * taken)
 
 
 def rates(service: product.Service, bundle: Path, photos: list[bytes], rounds: int) -> None:
@@ -46,9 +64,11 @@ def rates(service: product.Service, bundle: Path, photos: list[bytes], rounds: i
         f"{count} inputs a request": lambda: service.array("/embed", photos),
     }
     burst(endpoint, photos, few)
-    measured = [[count / seconds(way) for way in ways.values()] for _ in range(rounds)]
+    measured = [[rate_and_share(service, way, count) for way in ways.values()] for _ in range(rounds)]
     for name, own in zip(ways, zip(*measured, strict=True), strict=True):
-        print(f"{name}: {median(own):.1f} images/s ({min(own):.1f} to {max(own):.1f})")
+        speeds, shares = zip(*own, strict=True)
+        in_model = "" if "bare" in name else f", {median(shares):.0%} of the cores in the model"
+        print(f"{name}: {median(speeds):.1f} images/s ({min(speeds):.1f} to {max(speeds):.1f}){in_model}")
 
 
 def large_photo(service: product.Service, photos: list[bytes]) -> None:

@@ -23,6 +23,7 @@ from benchmarks.speed import backends
 from benchmarks.speed.backends import CORES
 
 RUNS = 12
+ROUNDS = 9
 INT8_PRODUCTS = "int8 products"
 PARTS = {
     "MatMulIntegerToFloat": INT8_PRODUCTS,
@@ -43,6 +44,11 @@ class BareGraph:
     def run(self, images: int, lanes: int = CORES) -> None:
         with ThreadPoolExecutor(lanes) as pool:
             list(pool.map(lambda _: self.session.run(["cls"], self.feed), range(images)))
+
+    def rate(self, images: int) -> float:
+        start = time.perf_counter()
+        self.run(images)
+        return images / (time.perf_counter() - start)
 
 
 def measured_peak(folder: Path) -> float:
@@ -91,11 +97,9 @@ if __name__ == "__main__":
         seconds, work = profile(options.bundle, Path(scratch))
     graph = BareGraph(options.bundle)
     graph.run(CORES)
-    start = time.perf_counter()
-    graph.run(RUNS * CORES)
-    rate = RUNS * CORES / (time.perf_counter() - start)
     total = sum(work.values())
-    print(f"{rate:.1f} images/s of {total:.1f} GOP: {rate * total / peak:.0%} of {peak:.0f} GOP/s")
+    shares = [graph.rate(RUNS * CORES) * total / peak for _ in range(ROUNDS)]
+    print(f"{total:.1f} GOP at {median(shares):.0%} ({min(shares):.0%} to {max(shares):.0%}) of {peak:.0f} GOP/s")
     print(f"The int8 products, while they run: {CORES * work[INT8_PRODUCTS] / seconds[INT8_PRODUCTS] / peak:.0%}")
     for part, own in sorted(seconds.items(), key=lambda each: -each[1]):
         print(f"{part}: {own / sum(seconds.values()):.0%} of the time, {work[part]:.1f} GOP")
