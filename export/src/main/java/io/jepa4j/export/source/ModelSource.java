@@ -49,11 +49,12 @@ public final class ModelSource {
   }
 
   /**
-   * A path that exists wins. The hub is asked only for what cannot be a mistyped path below a
-   * folder here.
+   * A path that exists wins, and then a starter's name. The hub is asked only for what cannot be a
+   * mistyped path below a folder here.
    */
   public static ModelSource find(String source, Map<String, String> environment) {
-    Path path = Path.of(source);
+    Path given = Path.of(source);
+    Path path = Files.exists(given) ? given : Starters.named(source).orElse(given);
     if (!source.isEmpty() && Files.exists(path)) {
       return new ModelSource(
           String.valueOf(path.toAbsolutePath().normalize().getFileName()), path, environment);

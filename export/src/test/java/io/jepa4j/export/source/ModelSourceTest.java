@@ -117,6 +117,12 @@ class ModelSourceTest {
     assertThatThrownBy(() -> find(source)).hasMessageContaining("no such file or folder");
   }
 
+  @Test
+  void aStarterIsFoundByItsName() {
+    assertThat(find("starter-mri").bundle().folder()).endsWith(Path.of("models/starter-mri"));
+    assertThatThrownBy(() -> find("starter-sound")).hasMessageContaining("no such file or folder");
+  }
+
   private void assertRefused(byte[] content, String words) {
     assertThatThrownBy(() -> source(content).bundle())
         .isInstanceOf(Jepa4jException.class)

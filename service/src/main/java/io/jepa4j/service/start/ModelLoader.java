@@ -1,13 +1,13 @@
 package io.jepa4j.service.start;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
-import static io.jepa4j.core.error.Jepa4jException.Kind.NOT_FOUND;
 import static java.util.Objects.requireNonNull;
 
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Manifest;
 import io.jepa4j.core.device.Device;
 import io.jepa4j.export.source.ModelSource;
+import io.jepa4j.export.source.Starters;
 import io.jepa4j.inference.model.Model;
 import io.jepa4j.inference.model.ModelOptions;
 import io.jepa4j.inference.runtime.Session;
@@ -15,25 +15,19 @@ import io.jepa4j.service.model.Models;
 import io.jepa4j.service.model.ServedModel;
 import io.jepa4j.service.observe.Meters;
 import io.jepa4j.service.reload.Reloader;
-import java.io.IOException;
-import java.net.URISyntaxException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
-import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import org.jboss.logging.Logger;
 
 /** Turns the {@code --model} options into loaded, named models. */
 final class ModelLoader {
   private static final Logger LOG = Logger.getLogger(ModelLoader.class);
   private static final Pattern NAMED = Pattern.compile("([\\w.-]+)=(.+)");
-  private static final int STARTER_SEARCH_DEPTH = 6;
 
   private final ServeOptions options;
   private final Models models;
@@ -51,7 +45,11 @@ final class ModelLoader {
     ModelOptions settings = options.modelOptions();
     // Before any download or conversion: a GPU that cannot be had should fail at once.
     Device device = Session.resolve(Device.parse(options.device));
-    for (String given : options.models.isEmpty() ? starters() : options.models) {
+    List<String> wanted =
+        options.models.isEmpty()
+            ? Starters.all().stream().map(Path::toString).toList()
+            : options.models;
+    for (String given : wanted) {
       Matcher named = NAMED.matcher(given);
       boolean hasName = named.matches() && !Files.exists(Path.of(given));
       String source = hasName ? named.group(2) : given;
@@ -104,33 +102,5 @@ final class ModelLoader {
     }
     boolean inRun = path.endsWith(Bundle.IN_RUN) && Files.exists(path.resolveSibling("run.json"));
     return String.valueOf((inRun ? requireNonNull(path.getParent()) : path).getFileName());
-  }
-
-  /** The bundles in the nearest {@code models} folder above this code. */
-  private static List<String> starters() {
-    try {
-      Path folder =
-          Path.of(ModelLoader.class.getProtectionDomain().getCodeSource().getLocation().toURI());
-      for (int i = 0;
-          i < STARTER_SEARCH_DEPTH && folder != null;
-          i++, folder = folder.getParent()) {
-        if (Bundle.existsAt(folder.resolve("models/starter-photos"))) {
-          try (Stream<Path> bundles = Files.list(folder.resolve("models"))) {
-            return bundles
-                .filter(bundle -> bundle.getFileName().toString().startsWith("starter-"))
-                .sorted(
-                    Comparator.comparing((Path bundle) -> !bundle.endsWith("starter-photos"))
-                        .thenComparing(Function.identity()))
-                .map(Path::toString)
-                .toList();
-          }
-        }
-      }
-    } catch (IOException | URISyntaxException e) {
-      throw NOT_FOUND
-          .because("the starter models cannot be read (%s). Give --model.", e.getMessage())
-          .from(e);
-    }
-    throw NOT_FOUND.because("the starter models are not beside the service. Give --model.");
   }
 }

@@ -59,7 +59,7 @@ final class ServeOptions {
   @Option(
       names = "--batch-tokens",
       paramLabel = "N",
-      description = "Tokens per batch. Default: 1024 on a CPU, 16384 on a GPU.")
+      description = "Tokens per batch. Default: 256 to 1024 on a CPU, 16384 on a GPU.")
   int batchTokens;
 
   @CommandLine.Mixin AccessOptions access = new AccessOptions();

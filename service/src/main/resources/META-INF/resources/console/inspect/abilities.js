@@ -1,5 +1,6 @@
 /** Cards for what only some models can do. Where the chosen one cannot, they say what would. */
 
+import { seesPictures } from "../service/replies.js";
 import { Card } from "../ui/card.js";
 import { command } from "../ui/command.js";
 import { h, note } from "../ui/dom.js";
@@ -21,8 +22,11 @@ import { h, note } from "../ui/dom.js";
  * @param {Subject} subject
  * @param {Ability} ability
  */
-export function lackingCard({ picker }, { title, needs, heldBy, remedy }) {
-  const other = picker.models.find(heldBy);
+export function lackingCard({ picker, model }, { title, needs, heldBy, remedy }) {
+  const alike = picker.models.filter((own) =>
+    seesPictures(model) ? seesPictures(own) : own.modality === model.modality,
+  );
+  const other = alike.find(heldBy);
   return h(
     "section",
     { className: "card stack lacking", ariaLabel: title },
