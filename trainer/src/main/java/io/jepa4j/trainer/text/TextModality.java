@@ -234,28 +234,22 @@ public final class TextModality implements Modality {
     }
     return read(data, columns, Integer.MAX_VALUE).stream()
         .map(
-            row -> {
-              Map<String, Object> kept =
-                  new TreeMap<>(
-                      Map.of(
-                          "text",
-                          row.text()
-                              .substring(
-                                  0,
-                                  row.text()
-                                      .offsetByCodePoints(
-                                          0,
-                                          Math.min(
-                                              LONGEST_KEPT,
-                                              row.text()
-                                                  .codePointCount(0, row.text().length()))))));
-              if (!row.label().isEmpty()) {
-                kept.put("label", row.label());
-              }
-              return new NamedFile(
-                  row.name(), NamedFile.under(data, row.name()).id(), row.content(), kept);
-            })
+            row ->
+                new NamedFile(
+                    row.name(),
+                    NamedFile.under(data, row.name()).id(),
+                    row.content(),
+                    metadata(row)))
         .toList();
+  }
+
+  private static Map<String, Object> metadata(Passage row) {
+    int[] start = row.text().codePoints().limit(LONGEST_KEPT).toArray();
+    Map<String, Object> kept = new TreeMap<>(Map.of("text", new String(start, 0, start.length)));
+    if (!row.label().isEmpty()) {
+      kept.put("label", row.label());
+    }
+    return kept;
   }
 
   @Override
@@ -306,9 +300,15 @@ public final class TextModality implements Modality {
   }
 
   private static List<Passage> read(Path data, Columns columns, int most) {
-    return Shard.files(data).stream()
-        .flatMap(file -> TextRows.open(file, columns))
-        .limit(most)
-        .toList();
+    List<Passage> rows =
+        Shard.files(data).stream()
+            .flatMap(file -> TextRows.open(file, columns))
+            .limit(most)
+            .toList();
+    if (rows.isEmpty()) {
+      throw Jepa4jException.Kind.INVALID.because(
+          "%s holds no text. Check the path, and --input-column.", data);
+    }
+    return rows;
   }
 }

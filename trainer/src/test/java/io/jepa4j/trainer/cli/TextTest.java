@@ -60,6 +60,9 @@ class TextTest {
     assertThat(Files.readAllLines(folder.resolve("v.ids.txt")))
         .hasSize(20)
         .startsWith("test.csv#2");
+    Path empty = Files.writeString(folder.resolve("empty.csv"), "id,text\n");
+    Cli.run("embed", "--model", run, empty, "--out", folder.resolve("v.npy"))
+        .failedWith("holds no text");
   }
 
   @Test
