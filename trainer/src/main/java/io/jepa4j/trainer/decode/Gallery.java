@@ -24,7 +24,6 @@ import java.util.stream.IntStream;
 public final class Gallery {
   private static final int SHOWN = 6;
   private static final int FRAMES_SHOWN = 4;
-  private static final int BATCH = 4;
 
   private final Map<String, Double> scores = new LinkedHashMap<>();
   private final List<Page.Figure> figures = new ArrayList<>();
@@ -38,15 +37,12 @@ public final class Gallery {
       int steps) {
     List<Path> files = List.copyOf(held.keySet());
     List<Tensor> inputs = List.copyOf(held.values());
-    for (int from = 0; from < inputs.size(); from += BATCH) {
-      List<Tensor> own = inputs.subList(from, Math.min(inputs.size(), from + BATCH));
-      Tensor others =
-          Tensor.stack(
-              IntStream.range(from, from + own.size())
-                  .mapToObj(i -> inputs.get((i + inputs.size() / 2) % inputs.size()))
-                  .toList());
+    // One at a time, since the masks of a batch are trimmed to one size, which leaves holes.
+    for (int index = 0; index < inputs.size(); index++) {
+      Tensor other = Tensor.stack(List.of(inputs.get((index + inputs.size() / 2) % inputs.size())));
       Diffusion.Batch batch =
-          diffusion.mask(Tensor.stack(own), new Seeds(0).stream("gallery", from));
+          diffusion.mask(
+              Tensor.stack(List.of(inputs.get(index))), new Seeds(0).stream("gallery", index));
       try (Torch.Scope unused = ops.torch().scope()) {
         NDArray truth = diffusion.truth(ops, batch.inputs(), batch);
         NDArray expected = diffusion.sample(ops, batch.inputs(), batch, 1);
@@ -54,16 +50,13 @@ public final class Gallery {
         BiConsumer<String, NDArray> score =
             (name, guess) ->
                 scores.merge(
-                    name,
-                    error(ops.torch(), pixels, guess, truth) * own.size() / inputs.size(),
-                    Double::sum);
+                    name, error(ops.torch(), pixels, guess, truth) / inputs.size(), Double::sum);
         score.accept("mse", expected);
         score.accept("sample_mse", sample);
-        score.accept("other_input_mse", diffusion.sample(ops, others, batch, 1));
+        score.accept("other_input_mse", diffusion.sample(ops, other, batch, 1));
         score.accept("mean_frame_mse", diffusion.mean(ops, batch));
-        if (from / BATCH % Math.max(1, inputs.size() / BATCH / SHOWN) == 0
-            && figures.size() < 4 * SHOWN) {
-          String name = String.valueOf(files.get(from).getFileName());
+        if (index % Math.max(1, inputs.size() / SHOWN) == 0 && figures.size() < 4 * SHOWN) {
+          String name = String.valueOf(files.get(index).getFileName());
           show(name + ": the truth", pixels, batch.inputs());
           show(
               "what the encoder saw",
