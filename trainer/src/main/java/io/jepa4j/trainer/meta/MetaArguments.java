@@ -55,6 +55,9 @@ public final class MetaArguments {
     Optional<MetaConfig> found =
         at.stream().mapToObj(i -> Path.of(words.get(i))).findFirst().flatMap(MetaConfig::open);
     if (found.isEmpty()) {
+      if (named == 0) {
+        words.add(0, "pretrain");
+      }
       return words;
     }
     MetaConfig config = found.get();

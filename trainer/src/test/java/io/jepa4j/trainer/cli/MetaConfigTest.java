@@ -160,6 +160,13 @@ class MetaConfigTest {
   }
 
   @Test
+  void aRecipeOfOurOwnMayFollowFname() {
+    String recipe = Cli.tinyRecipe().toString();
+    assertThat(MetaArguments.expand(List.of("--fname", recipe, "--dry-run")))
+        .containsExactly("pretrain", recipe, "--dry-run");
+  }
+
+  @Test
   void whatCannotBeRunIsRefusedByItsKey() throws IOException {
     Cli.run("--fname", write("app: vjepa_droid\n")).failedWith("app is \"vjepa_droid\"");
     Cli.run("--fname", write("app: vjepa\nmodel: {model_name: resnet}\n"))
