@@ -18,7 +18,9 @@ import java.util.stream.Stream;
 public final class Starters {
   private static final String PREFIX = "starter-";
   private static final String FIRST = PREFIX + "photos";
-  private static final int SEARCH_DEPTH = 6;
+
+  /** The furthest is a checkout's {@code service/target/quarkus-app/lib/main/NAME.jar}. */
+  private static final int SEARCH_DEPTH = 7;
 
   private Starters() {}
 
