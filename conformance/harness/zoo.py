@@ -55,12 +55,12 @@ def _data() -> dict[str, str]:
 
 def _train(name: str) -> None:
     (data,) = Path().glob(f"{name}.*")
-    product.run("pretrain", *RECIPES[name], *TINY, "--data", data, "--out", name, JAVA_OPTS=product.BRIEF_JVM)
+    product.run("pretrain", *RECIPES[name], *TINY, "--data", data, "--out", name, **product.BRIEF)
     bundle = Path(name, "model")
     if name == "series":
         bundle = Path("forecaster")
         head = ["--train", data, "--horizon", HORIZON, "--out", bundle]
-        product.run("fit", "forecast", "--model", name, *head, JAVA_OPTS=product.BRIEF_JVM)
+        product.run("fit", "forecast", "--model", name, *head, **product.BRIEF)
     shutil.rmtree(BUNDLES[name], ignore_errors=True)
     shutil.copytree(bundle, BUNDLES[name], ignore=shutil.ignore_patterns("report.html"))
 

@@ -19,7 +19,7 @@ PHOTOS = [encode(picture(seed)) for seed in range(2)]
 @pytest.fixture(scope="module")
 def service(tmp_path_factory):
     folder = tmp_path_factory.mktemp("data")
-    with product.serve("--api-key", KEY, "--data-dir", folder, JAVA_OPTS=product.BRIEF_JVM) as service:
+    with product.serve("--api-key", KEY, "--data-dir", folder, **product.BRIEF) as service:
         yield service
 
 

@@ -19,7 +19,7 @@ from harness import product
 from harness.collection import Collection, at
 from harness.pictures import folder_of, picture
 
-QUICK = {"JAVA_OPTS": "-XX:TieredStopAtLevel=1", "JEPA4J_MODEL": str(product.STARTER)}
+QUICK = product.BRIEF | {"JEPA4J_MODEL": str(product.STARTER)}
 
 
 def write_until_killed(service, writer, allowed, acknowledged):

@@ -31,7 +31,7 @@ def service(tmp_path_factory):
     folder = tmp_path_factory.mktemp("zoo")
     models = product.models(photos=product.STARTER, mri=product.STARTER.with_name("starter-mri"), **zoo.BUNDLES)
     limits = [f"--max-tokens={TOKENS}", f"--max-reply-numbers={NUMBERS}", f"--max-inputs={INPUTS}"]
-    with product.serve(*models, *limits, "--data-dir", folder / "data", JAVA_OPTS=product.BRIEF_JVM) as service:
+    with product.serve(*models, *limits, "--data-dir", folder / "data", **product.BRIEF) as service:
         yield service
         assert "ERROR" not in service.log.read_text()
 

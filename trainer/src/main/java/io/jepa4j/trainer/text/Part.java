@@ -1,6 +1,5 @@
 package io.jepa4j.trainer.text;
 
-import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.trainer.data.Dataset;
 import io.jepa4j.trainer.data.Holdout;
 import io.jepa4j.trainer.recipe.Recipe;
@@ -35,8 +34,7 @@ record Part(List<Passage> head, List<Shard> shards, long size, double weight) {
       }
     }
     if (head.isEmpty()) {
-      throw Jepa4jException.Kind.INVALID.because(
-          "%s holds no text. Check the path, and --input-column.", shards.get(0).name());
+      throw TextRows.noneIn(shards.get(0).name());
     }
     return new Part(head, List.of(), head.size(), weight);
   }

@@ -306,8 +306,7 @@ public final class TextModality implements Modality {
             .limit(most)
             .toList();
     if (rows.isEmpty()) {
-      throw Jepa4jException.Kind.INVALID.because(
-          "%s holds no text. Check the path, and --input-column.", data);
+      throw TextRows.noneIn(data.toString());
     }
     return rows;
   }

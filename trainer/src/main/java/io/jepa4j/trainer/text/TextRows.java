@@ -45,6 +45,11 @@ final class TextRows {
     this.columns = columns;
   }
 
+  static Jepa4jException noneIn(String source) {
+    return Jepa4jException.Kind.INVALID.because(
+        "%s holds no text. Check the path, and --input-column.", source);
+  }
+
   static boolean suggestedBy(Path file) {
     return isPlain(file)
         || Stream.of(TABLE, JSON).anyMatch(kind -> kind.matcher(file.toString()).matches());
