@@ -39,16 +39,18 @@ public final class Jepa4jException extends RuntimeException {
     /** An exception of this kind, with a message in the syntax of {@link String#format}. */
     @SuppressWarnings("AnnotateFormatMethod") // the annotation would be a dependency of every user
     public Jepa4jException because(String format, @Nullable Object... arguments) {
-      return new Jepa4jException(this, String.format(Locale.ROOT, format, arguments), null);
+      return new Jepa4jException(this, String.format(Locale.ROOT, format, arguments), "", null);
     }
   }
 
   private final Kind kind;
+  private final String flag;
 
-  private Jepa4jException(Kind kind, String message, @Nullable Throwable cause) {
+  private Jepa4jException(Kind kind, String message, String flag, @Nullable Throwable cause) {
     // File names and library messages may hold line breaks and terminal escapes.
     super(message.replaceAll("\\s*\\p{Cntrl}+\\s*", " "), cause);
     this.kind = kind;
+    this.flag = flag;
   }
 
   /** Puts a failed file operation into words. */
@@ -80,12 +82,28 @@ public final class Jepa4jException extends RuntimeException {
 
   /** The same failure, said of a place: a file, a line, or an input's index. */
   public Jepa4jException at(Object place) {
-    return new Jepa4jException(kind, place + ": " + getMessage(), this);
+    return new Jepa4jException(kind, place + ": " + getMessage(), flag, this);
   }
 
   /** The same failure, with the exception that revealed it. */
   public Jepa4jException from(Throwable cause) {
-    return new Jepa4jException(kind, getMessage(), cause);
+    return new Jepa4jException(kind, getMessage(), flag, cause);
+  }
+
+  /**
+   * The same failure, with the flag that its remedy needs. Callers of the Java API do not see it.
+   */
+  public Jepa4jException withFlag(String remedy) {
+    return new Jepa4jException(kind, getMessage(), remedy, getCause());
+  }
+
+  /**
+   * The message for users of the commands and the service. It ends with any {@link #withFlag flag}.
+   */
+  public String messageWithFlag() {
+    return flag.isEmpty()
+        ? getMessage()
+        : getMessage().replaceFirst("\\.$", "") + " (" + flag + ").";
   }
 
   @Override

@@ -1,5 +1,8 @@
 package io.jepa4j.core.image;
 
+import io.jepa4j.core.vision.image.ImageEncoder;
+import io.jepa4j.core.vision.image.Picture;
+
 /** A class number for every pixel, in rows. Numbers are unsigned bytes. */
 public record ClassMap(int width, int height, byte[] classes) {
   /** In a ground truth, a pixel that counts for nothing. */

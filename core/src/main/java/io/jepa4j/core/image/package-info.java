@@ -1,5 +1,4 @@
 /**
- * Reads image files of every common kind into upright 8-bit RGB, and resizes them as Pillow does.
- * The trainer and the service both read through {@link io.jepa4j.core.image.ImageDecoder}.
+ * The public API's class map. It keeps its released package; the rest is in {@code core.vision}.
  */
 package io.jepa4j.core.image;

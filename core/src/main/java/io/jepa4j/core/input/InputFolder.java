@@ -1,10 +1,6 @@
 package io.jepa4j.core.input;
 
-import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
-
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.storage.Content;
-import io.jepa4j.core.video.VideoFormat;
 import java.io.IOException;
 import java.nio.file.FileSystemException;
 import java.nio.file.FileVisitOption;
@@ -28,21 +24,9 @@ public final class InputFolder {
   private InputFolder() {}
 
   /**
-   * Every file, at any depth and in a fixed order, whose name or content says that it is an image
-   * or a video. Hidden files and folders are passed over. Links are followed.
+   * Every wanted file, at any depth and in a fixed order; there may be none. Hidden files and
+   * folders are passed over. Links are followed.
    */
-  public static List<Path> list(Path folder) {
-    List<Path> files = list(folder, InputFolder::isFootage);
-    if (files.isEmpty()) {
-      throw INVALID.because(
-          "%s: no images or videos here. Give a folder of JPEG, PNG, WebP, MP4 or other such files;"
-              + " unpack archives first.",
-          folder);
-    }
-    return files;
-  }
-
-  /** The same for files of any kind. There may be none. */
   public static List<Path> list(Path folder, Predicate<Path> wanted) {
     return walk(folder, wanted, Integer.MAX_VALUE);
   }
@@ -107,15 +91,5 @@ public final class InputFolder {
   private static boolean clutter(Path path) {
     String name = String.valueOf(path.getFileName());
     return name.startsWith(".") || CLUTTER.contains(name.toLowerCase(Locale.ROOT));
-  }
-
-  /** Whether a file's name or content says that it is an image or a video. */
-  public static boolean isFootage(Path file) {
-    try {
-      return Decoders.suggestedBy(file.getFileName().toString())
-          || Decoders.recognises(Content.of(file).start(VideoFormat.SIGNATURE_BYTES));
-    } catch (IOException notEvenNamedAsOne) {
-      return false;
-    }
   }
 }

@@ -1,8 +1,6 @@
 package io.jepa4j.core.input;
 
-import com.fasterxml.jackson.annotation.JsonSubTypes;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
-import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.Attachment;
 import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.tensor.Tensor;
@@ -10,18 +8,7 @@ import java.util.List;
 
 /** Turns the bytes of one input into an encoder's input tensors. Each modality has one. */
 @JsonTypeInfo(use = JsonTypeInfo.Id.NAME, property = "type")
-@JsonSubTypes({
-  @JsonSubTypes.Type(value = ImagePreprocessing.class, name = "pixels"),
-  @JsonSubTypes.Type(value = TextPreprocessing.class, name = "text"),
-  @JsonSubTypes.Type(value = ExpressionPreprocessing.class, name = "expression"),
-  @JsonSubTypes.Type(value = LogPreprocessing.class, name = "logs"),
-  @JsonSubTypes.Type(value = CasePreprocessing.class, name = "cases"),
-  @JsonSubTypes.Type(value = RecordingPreprocessing.class, name = "recording"),
-})
 public interface Preprocessing {
-  /** The {@link #key}s whose value in a request may be any JSON. It is read as a file would be. */
-  List<String> DATA_KEYS = List.of("series", "logs", "expression");
-
   /** How well some bytes suit a model, worst first. */
   enum Claim {
     NONE,
@@ -48,14 +35,7 @@ public interface Preprocessing {
   int[] shape();
 
   /** Opens an input, to be cut into one or more tensors. */
-  Opened open(Content content, Decoders decoders);
-
-  /** This preprocessing, for what works on pictures alone, such as segmenting. */
-  default ImagePreprocessing pixels() {
-    throw Jepa4jException.Kind.UNSUITABLE.because(
-        "this works on pictures, and the model's modality is %s. Choose an image or a video model.",
-        modality());
-  }
+  DecodedInput open(Content content, InputLimits limits);
 
   /** The files that go into the bundle beside the manifest. */
   default List<Attachment> attachments() {

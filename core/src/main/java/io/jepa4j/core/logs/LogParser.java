@@ -145,7 +145,7 @@ public final class LogParser {
     int[] order = clock.order();
     int[] streams = new int[order.length];
     int[] own = new int[grammar.keys().size() + 1];
-    Untangler untangler = new Untangler(labels.things(), gap.toMillis());
+    Sessionizer untangler = new Sessionizer(labels.things(), gap.toMillis());
     for (int row : order) {
       Arrays.setAll(own, key -> values.get(row * own.length + key));
       streams[row] = untangler.deal(own, clock.time(row));
@@ -169,7 +169,7 @@ public final class LogParser {
     clock.add(record.file(), entry.time());
     events.add(0);
     for (int key = 0; key <= grammar.keys().size(); key++) {
-      values.add(Untangler.NO_VALUE);
+      values.add(Sessionizer.NO_VALUE);
     }
     Pending read = new Pending(row, record, entry, new Phrase(entry.message()));
     Templates.Match match = grammar.templates().match(read.phrase);
@@ -221,6 +221,6 @@ public final class LogParser {
         return labels.of(key.name() + "=" + value.text());
       }
     }
-    return Untangler.NO_VALUE;
+    return Sessionizer.NO_VALUE;
   }
 }

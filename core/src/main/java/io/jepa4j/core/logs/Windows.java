@@ -50,7 +50,7 @@ public final class Windows {
   }
 
   /** See {@link #forEachQuestion}. */
-  public interface Question {
+  public interface MaskPair {
     void ask(int window, int record);
   }
 
@@ -104,17 +104,17 @@ public final class Windows {
    * Passes on each window whose line can be surprising, with the record to blame. Routine lines
    * cannot be; for a stream's end, its last line that is not routine answers.
    */
-  public void forEachQuestion(Question question) {
+  public void forEachQuestion(MaskPair mask) {
     for (int stream = 0; stream < ofEnd.length; stream++) {
       int last = NONE;
       for (int record : log.streams().records(stream)) {
         if (!isRoutine(ofRecord[record])) {
-          question.ask(ofRecord[record], record);
+          mask.ask(ofRecord[record], record);
           last = record;
         }
       }
       if (ofEnd[stream] != NONE) {
-        question.ask(ofEnd[stream], last);
+        mask.ask(ofEnd[stream], last);
       }
     }
   }

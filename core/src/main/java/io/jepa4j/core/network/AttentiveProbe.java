@@ -28,7 +28,7 @@ public final class AttentiveProbe implements Head {
       List<Integer> blocks,
       List<String> labels,
       @Nullable Sampling sampling)
-      implements Head.Spec {
+      implements ProbeSpec {
     public Spec(Transformer.Spec transformer, List<Integer> blocks, List<String> labels) {
       this(transformer, blocks, labels, null);
     }

@@ -97,12 +97,12 @@ public final class Encoder {
     return spec;
   }
 
-  Stem stem() {
+  public Stem stem() {
     return stem;
   }
 
   /** The size of the input along an axis, counted from the last, which is -1. */
-  int inputSize(int axis) {
+  public int inputSize(int axis) {
     return input[input.length + axis];
   }
 

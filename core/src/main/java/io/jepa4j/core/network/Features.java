@@ -21,7 +21,7 @@ public final class Features {
   private Features() {}
 
   /** The outputs of some blocks, or the tokens if none are named. */
-  static List<String> ofBlocks(List<Integer> blocks, Encoder.Spec encoder) {
+  public static List<String> ofBlocks(List<Integer> blocks, Encoder.Spec encoder) {
     return blocks.isEmpty()
         ? List.of(TOKENS)
         : blocks.stream().map(block -> ofBlock(block, encoder)).toList();

@@ -4,11 +4,9 @@ import com.fasterxml.jackson.annotation.JsonSubTypes;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import io.jepa4j.core.layer.Ops;
 import io.jepa4j.core.layer.Parameters;
-import io.jepa4j.core.video.Sampling;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Reads a frozen encoder's tokens and answers one kind of question, most often with a logit per
@@ -35,17 +33,12 @@ public interface Head {
     }
   }
 
-  /** Describes a head. */
+  /** Describes a head. These suit any encoder; a modality registers its own as stored types. */
   @JsonTypeInfo(use = JsonTypeInfo.Id.NAME, property = "type")
   @JsonSubTypes({
     @JsonSubTypes.Type(value = LinearProbe.Spec.class, name = "linear"),
-    @JsonSubTypes.Type(value = PerturbationHead.Spec.class, name = "perturbation"),
     @JsonSubTypes.Type(value = AttentiveProbe.Spec.class, name = "attentive"),
-    @JsonSubTypes.Type(value = ConvolutionSegmenter.Spec.class, name = "convolution"),
-    @JsonSubTypes.Type(value = DecoderSegmenter.Spec.class, name = "decoder"),
-    @JsonSubTypes.Type(value = LanguageHead.Spec.class, name = "language"),
     @JsonSubTypes.Type(value = NearestCentre.Spec.class, name = "centres"),
-    @JsonSubTypes.Type(value = Forecaster.Spec.class, name = "forecast"),
   })
   interface Spec {
     default List<String> labels() {
@@ -64,11 +57,6 @@ public interface Head {
 
     default Task task() {
       return Task.CLASSIFY;
-    }
-
-    /** How a classifier that was fitted on videos samples them; else null. */
-    default @Nullable Sampling sampling() {
-      return null;
     }
 
     /** Whether it reads the tokens of all of a video's segments at once. */

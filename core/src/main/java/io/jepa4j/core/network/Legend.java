@@ -31,10 +31,12 @@ public record Legend(List<Entry> classes, List<Entry> ignored) {
 
   public Legend {
     if (classes.size() < 2 || classes.size() > MAX_CLASSES) {
-      throw Jepa4jException.Kind.INVALID.because(
-          "the masks have %d classes to learn, and 2 to %d are needed. Check the masks, or name the"
-              + " classes with --classes.",
-          classes.size(), MAX_CLASSES);
+      throw Jepa4jException.Kind.INVALID
+          .because(
+              "the masks have %d classes to learn, and 2 to %d are needed. Check the masks, or name"
+                  + " the classes in a file.",
+              classes.size(), MAX_CLASSES)
+          .withFlag("--classes");
     }
   }
 

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 public final class LinearProbe implements Head {
   /** The probe reads the given poolings side by side. */
   public record Spec(List<Pooling> poolings, List<String> labels, @Nullable Sampling sampling)
-      implements Head.Spec {
+      implements ProbeSpec {
     public Spec(List<Pooling> poolings, List<String> labels) {
       this(poolings, labels, null);
     }

@@ -8,16 +8,12 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns an input into tokens. It is the only part of an encoder that knows the modality. */
 public interface Stem {
-  /** Describes a stem. Input shapes leave out the batch: [channels, ...axes]. */
+  /**
+   * Describes a stem. A modality registers its own as stored types. Input shapes leave out the
+   * batch: [channels, ...axes].
+   */
   @JsonTypeInfo(use = JsonTypeInfo.Id.NAME, property = "type")
-  @JsonSubTypes({
-    @JsonSubTypes.Type(value = PatchStem.Spec.class, name = "patches"),
-    @JsonSubTypes.Type(value = ExpressionStem.Spec.class, name = "expression"),
-    @JsonSubTypes.Type(value = ConvolutionStem.Spec.class, name = "convolutions"),
-    @JsonSubTypes.Type(value = TokenStem.Spec.class, name = "tokens"),
-    @JsonSubTypes.Type(value = EventStem.Spec.class, name = "events"),
-    @JsonSubTypes.Type(value = DilatedStem.Spec.class, name = "dilated"),
-  })
+  @JsonSubTypes(@JsonSubTypes.Type(value = PatchStem.Spec.class, name = "patches"))
   interface Spec {
     Grid grid(int[] input);
 

@@ -1,5 +1,2 @@
-/**
- * Videos, read by time in bounded memory and written for browsers. A picture is footage of one
- * frame, so what follows need not tell the two apart.
- */
+/** The public API's sampling. It keeps its released package; the rest is in {@code core.vision}. */
 package io.jepa4j.core.video;

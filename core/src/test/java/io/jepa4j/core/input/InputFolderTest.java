@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.jepa4j.core.testing.Pictures;
+import io.jepa4j.core.vision.FootageFiles;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -30,14 +31,14 @@ class InputFolderTest {
     }
     Files.writeString(folder.resolve("notes.txt"), "words");
     Files.createSymbolicLink(folder.resolve("loop"), folder);
-    assertThat(InputFolder.list(folder))
+    assertThat(FootageFiles.list(folder))
         .containsExactly(folder.resolve("a b/X.JPG"), folder.resolve("no-extension"));
   }
 
   @Test
   void saysWhatIsWrongWithTheFolder() {
-    assertThatThrownBy(() -> InputFolder.list(folder)).hasMessageContaining("no images");
-    assertThatThrownBy(() -> InputFolder.list(folder.resolve("gone")))
+    assertThatThrownBy(() -> FootageFiles.list(folder)).hasMessageContaining("no images");
+    assertThatThrownBy(() -> FootageFiles.list(folder.resolve("gone")))
         .hasMessageContaining("gone: no such file");
   }
 }

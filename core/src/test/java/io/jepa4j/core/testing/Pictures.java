@@ -2,9 +2,9 @@ package io.jepa4j.core.testing;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.jepa4j.core.image.DeadLeaves;
-import io.jepa4j.core.image.ImageEncoder;
-import io.jepa4j.core.image.Picture;
+import io.jepa4j.core.vision.image.DeadLeaves;
+import io.jepa4j.core.vision.image.ImageEncoder;
+import io.jepa4j.core.vision.image.Picture;
 import java.awt.image.BufferedImage;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;

@@ -1,7 +1,7 @@
 package io.jepa4j.core.testing;
 
-import io.jepa4j.core.image.Picture;
-import io.jepa4j.core.video.VideoWriter;
+import io.jepa4j.core.vision.image.Picture;
+import io.jepa4j.core.vision.video.VideoWriter;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -48,8 +48,8 @@ public final class Commands {
         failure instanceof OutOfMemoryError
             || String.valueOf(failure.getMessage())
                 .matches("(?s).*(out of|can't allocate) memory.*");
-    if (failure instanceof Jepa4jException) {
-      err.println(failure.getMessage());
+    if (failure instanceof Jepa4jException refusal) {
+      err.println(refusal.messageWithFlag());
     } else if (memory) {
       err.println(
           "Out of memory. Use a smaller batch or model, or raise the heap with JAVA_OPTS=-Xmx8g.");

@@ -3,7 +3,7 @@ package io.jepa4j.export.family;
 import io.jepa4j.core.bundle.Card;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.input.ImagePreprocessing;
+import io.jepa4j.core.vision.ImagePreprocessing;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -113,7 +113,7 @@ public final class ImportOptions {
     if (!changesInput()) {
       return checkpoint;
     }
-    ImagePreprocessing input = checkpoint.preprocessing().pixels();
+    ImagePreprocessing input = ImagePreprocessing.of(checkpoint.preprocessing());
     if (frames != null && input.frames() == null) {
       throw Jepa4jException.Kind.INVALID.because(
           "%d frames were asked for, and this model takes images. Leave out --frames, or start"

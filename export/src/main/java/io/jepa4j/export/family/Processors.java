@@ -3,9 +3,9 @@ package io.jepa4j.export.family;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.jepa4j.core.image.Resampler;
-import io.jepa4j.core.input.ImagePreprocessing;
 import io.jepa4j.core.storage.Json;
+import io.jepa4j.core.vision.ImagePreprocessing;
+import io.jepa4j.core.vision.image.Resampler;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;

@@ -8,7 +8,6 @@ import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.bundle.Graphs;
 import io.jepa4j.core.bundle.Precision;
-import io.jepa4j.core.image.ImageDecoder;
 import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.network.Pooling;
 import io.jepa4j.core.tensor.Tensor;
@@ -16,6 +15,8 @@ import io.jepa4j.core.tensor.Vectors;
 import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.core.testing.Pictures;
 import io.jepa4j.core.testing.TinyModels;
+import io.jepa4j.core.vision.ImagePreprocessing;
+import io.jepa4j.core.vision.image.ImageDecoder;
 import io.jepa4j.export.reference.ReferenceOps;
 import io.jepa4j.inference.model.Model;
 import io.jepa4j.inference.model.Query;
@@ -41,9 +42,7 @@ class ExporterTest {
     Tensor input =
         Tensor.stack(
             List.of(
-                checkpoint
-                    .preprocessing()
-                    .pixels()
+                ImagePreprocessing.of(checkpoint.preprocessing())
                     .apply(new ImageDecoder().decode(images.get(5)))));
     Encoder encoder = checkpoint.network().encoder();
     ReferenceOps ops = new ReferenceOps(checkpoint.weights());

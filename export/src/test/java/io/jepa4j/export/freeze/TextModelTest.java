@@ -10,17 +10,18 @@ import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.bundle.Graphs;
 import io.jepa4j.core.bundle.Precision;
 import io.jepa4j.core.device.Device;
-import io.jepa4j.core.input.TextPreprocessing;
+import io.jepa4j.core.input.TextInput;
 import io.jepa4j.core.network.Architecture;
-import io.jepa4j.core.network.LanguageHead;
 import io.jepa4j.core.network.Network;
 import io.jepa4j.core.network.Pooling;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Vectors;
 import io.jepa4j.core.testing.TinyText;
+import io.jepa4j.core.text.LanguageHead;
+import io.jepa4j.core.text.TextPreprocessing;
 import io.jepa4j.core.text.Tokenizer;
+import io.jepa4j.inference.engine.Metered;
 import io.jepa4j.inference.model.Generated;
-import io.jepa4j.inference.model.Metered;
 import io.jepa4j.inference.model.Model;
 import io.jepa4j.inference.model.ModelOptions;
 import io.jepa4j.inference.model.Query;
@@ -78,7 +79,7 @@ class TextModelTest {
   void batchMatesChangeNeitherTokensNorLabelsNorSurprise() {
     List<byte[]> texts =
         IntStream.range(0, 60)
-            .mapToObj(i -> TextPreprocessing.bytesOf("the " + "cat ".repeat(i % 7)))
+            .mapToObj(i -> TextInput.bytesOf("the " + "cat ".repeat(i % 7)))
             .toList();
     AtomicInteger largest = new AtomicInteger();
     Exporter.of(Precision.FP32).export(TinyText.WORDS.checkpoint(), folder);
@@ -153,7 +154,7 @@ class TextModelTest {
           model.run(
               "Once. ".repeat(50) + end,
               Query.generation(TinyText.MAX_TOKENS - end.length()).truncating().metered());
-      assertThat(cut.truncated()).isTrue();
+      assertThat(cut.omissions().truncated()).isTrue();
       assertThat(cut.answer()).isEqualTo(model.run(end, Query.generation(99)));
     }
 

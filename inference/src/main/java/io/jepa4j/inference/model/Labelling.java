@@ -1,9 +1,11 @@
 package io.jepa4j.inference.model;
 
-import io.jepa4j.core.input.Opened;
+import io.jepa4j.core.input.DecodedInput;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Vectors;
 import io.jepa4j.core.video.Sampling;
+import io.jepa4j.inference.engine.Engine;
+import io.jepa4j.inference.engine.InputContext;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -19,11 +21,11 @@ import java.util.stream.IntStream;
  * of all segments at once, and the probabilities of the views are averaged.
  */
 record Labelling(String head, List<String> labels, List<String> reads, Sampling sampling) {
-  CompletableFuture<List<Label>> apply(Pass pass, Opened opened) {
-    boolean acrossSegments = pass.engine.takesAnyNumberOfTokens(head, reads.get(0));
+  CompletableFuture<List<Label>> apply(InputContext context, DecodedInput decoded) {
+    boolean acrossSegments = context.engine().takesAnyNumberOfTokens(head, reads.get(0));
 
     Map<Integer, List<CompletableFuture<Map<String, Tensor>>>> groups = new TreeMap<>();
-    opened
+    decoded
         .segments(sampling)
         .forEach(
             views -> {
@@ -31,14 +33,15 @@ record Labelling(String head, List<String> labels, List<String> reads, Sampling 
                 groups
                     .computeIfAbsent(
                         acrossSegments ? view : groups.size(), unused -> new ArrayList<>())
-                    .add(pass.encode(views.get(view), reads, Function.identity()));
+                    .add(context.encode(views.get(view), reads, Function.identity()));
               }
             });
-    return Pass.all(
+    return InputContext.all(
             groups.values().stream()
                 .map(
                     group ->
-                        Pass.all(group).thenApply(segments -> probabilities(pass.engine, segments)))
+                        InputContext.all(group)
+                            .thenApply(segments -> probabilities(context.engine(), segments)))
                 .toList())
         .thenApply(all -> rank(Vectors.mean(all)));
   }

@@ -10,11 +10,18 @@ import io.jepa4j.core.bundle.Graphs;
 import io.jepa4j.core.bundle.Manifest;
 import io.jepa4j.core.device.Device;
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.input.Decoders;
-import io.jepa4j.core.input.Opened;
-import io.jepa4j.core.input.TextPreprocessing;
+import io.jepa4j.core.input.DecodedInput;
+import io.jepa4j.core.input.InputLimits;
+import io.jepa4j.core.input.TextInput;
 import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.inference.engine.Batcher;
+import io.jepa4j.inference.engine.Engine;
+import io.jepa4j.inference.engine.FairExecutor;
+import io.jepa4j.inference.engine.InputContext;
+import io.jepa4j.inference.engine.Observer;
+import io.jepa4j.inference.engine.QueryPlan;
+import io.jepa4j.inference.engine.Threads;
 import io.jepa4j.inference.runtime.DualSession;
 import io.jepa4j.inference.runtime.Session;
 import java.nio.file.Path;
@@ -65,9 +72,9 @@ public final class Model implements AutoCloseable {
   private final Semaphore admission;
 
   private final Engine engine;
-  private final Turns decoders;
-  private final Turns generators;
-  private final Batcher<Pass.Job<?>> batcher;
+  private final FairExecutor decoders;
+  private final FairExecutor generators;
+  private final Batcher<InputContext.Job<?>> batcher;
 
   private Model(Bundle bundle, ModelOptions options) {
     manifest = bundle.manifest();
@@ -86,9 +93,10 @@ public final class Model implements AutoCloseable {
     int onCpu = lanes > 1 ? LANE_BATCH_TOKENS : CPU_BATCH_TOKENS;
     int suited = device.type() == Device.Type.CUDA ? GPU_BATCH_TOKENS : onCpu;
     int budget = options.batchTokens > 0 ? options.batchTokens : suited;
-    decoders = new Turns(options.threads, Threads.daemons("jepa4j-decode"));
+    decoders = new FairExecutor(options.threads, Threads.daemons("jepa4j-decode"));
     generators =
-        new Turns(Math.max(LEAST_GENERATORS, options.threads), Threads.daemons("jepa4j-generate"));
+        new FairExecutor(
+            Math.max(LEAST_GENERATORS, options.threads), Threads.daemons("jepa4j-generate"));
     batcher =
         new Batcher<>(
             new Batcher.Budget(budget, device.type() == Device.Type.CUDA ? GPU_SPREAD : CPU_SPREAD),
@@ -160,7 +168,7 @@ public final class Model implements AutoCloseable {
 
   /** Answers for one text, and waits. */
   public <R> R run(String text, Query<R> query) {
-    return run(TextPreprocessing.bytesOf(text), query);
+    return run(TextInput.bytesOf(text), query);
   }
 
   /**
@@ -211,7 +219,7 @@ public final class Model implements AutoCloseable {
 
   private <R> List<CompletableFuture<R>> admit(
       List<Content> inputs, Query<R> query, LongConsumer room) {
-    Query.Plan<R> plan = query.plan(manifest);
+    QueryPlan<R> plan = query.plan(manifest);
     if (inputs.size() > options.maxWaiting) {
       throw TOO_LARGE.because(
           "%d inputs at once, and the limit is %d. Send them in parts.",
@@ -220,23 +228,30 @@ public final class Model implements AutoCloseable {
     if (!admission.tryAcquire(inputs.size())) {
       throw BUSY.because("the model has too many inputs waiting. Try again shortly.");
     }
-    Pass.Allowance allowance = new Pass.Allowance(options.maxAnswerNumbers, room);
+    InputContext.Allowance allowance = new InputContext.Allowance(options.maxAnswerNumbers, room);
     long admitted = System.nanoTime();
+    Observer.Stage stage = query.generates() ? Observer.Stage.INFERENCE : Observer.Stage.DECODE;
     List<CompletableFuture<R>> answers = new ArrayList<>();
     List<Runnable> tasks = new ArrayList<>();
     for (Content input : inputs) {
       CompletableFuture<R> answer = new CompletableFuture<>();
-      Decoders limits =
-          new Decoders(
-              options.maxPixels, options.maxVideoSeconds, options.maxTokens, answer::isDone);
-      Pass pass = new Pass(engine, input, limits, batcher, allowance, query.manner(), answer);
+      InputLimits limits =
+          new InputLimits(
+              options.maxPixels,
+              options.maxVideoSeconds,
+              options.maxTokens,
+              query.truncation(),
+              answer::isDone,
+              bytes -> {});
+      InputContext context = new InputContext(engine, limits, batcher, allowance, answer);
       // Cancelled, a FutureTask lets go of the input's bytes at once, not when its turn comes.
-      FutureTask<?> task = new FutureTask<>(() -> prepare(pass, plan, answer, admitted), null);
+      FutureTask<?> task =
+          new FutureTask<>(() -> prepare(input, context, plan, answer, admitted, stage), null);
       var unused = answer.whenComplete((result, failure) -> task.cancel(false));
       tasks.add(task);
       answers.add(afterLeaving(answer));
     }
-    if (!(query.manner().generates() ? generators : decoders).offer(tasks)) {
+    if (!(query.generates() ? generators : decoders).offer(tasks)) {
       answers.forEach(
           answer ->
               answer.completeExceptionally(
@@ -259,18 +274,22 @@ public final class Model implements AutoCloseable {
   }
 
   private <R> void prepare(
-      Pass pass, Query.Plan<R> plan, CompletableFuture<R> answer, long admitted) {
+      Content input,
+      InputContext context,
+      QueryPlan<R> plan,
+      CompletableFuture<R> answer,
+      long admitted,
+      Observer.Stage stage) {
     long start = System.nanoTime();
-    try (Opened opened = pass.open()) {
-      opened.overflow().ifPresent(pass::truncate);
+    try (DecodedInput decoded = manifest.preprocessing().open(input, context.limits())) {
       var unused =
-          plan.start(pass, opened)
+          plan.start(context, decoded)
               .whenComplete((result, failure) -> settle(answer, result, failure));
     } catch (RuntimeException | Error e) {
       answer.completeExceptionally(e);
     }
     options.observer.completed(Observer.Stage.QUEUE, 1, start - admitted);
-    options.observer.completed(pass.stage(), 1, System.nanoTime() - start - pass.blockedNanos());
+    options.observer.completed(stage, 1, System.nanoTime() - start - context.blockedNanos());
   }
 
   private static <R> void settle(
@@ -285,13 +304,13 @@ public final class Model implements AutoCloseable {
     }
   }
 
-  private void runBatch(List<Pass.Job<?>> batch) {
+  private void runBatch(List<InputContext.Job<?>> batch) {
     long start = System.nanoTime();
     batch.forEach(
         job -> options.observer.completed(Observer.Stage.BATCH, 1, start - job.decoded()));
     Map<String, Tensor> outputs =
         engine.encode(
-            batch.stream().map(Pass.Job::input).toList(),
+            batch.stream().map(InputContext.Job::input).toList(),
             batch.stream()
                 .flatMap(job -> job.needs().stream())
                 .filter(name -> !name.equals(Graphs.INPUT))

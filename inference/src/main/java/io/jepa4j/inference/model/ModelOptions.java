@@ -2,7 +2,8 @@ package io.jepa4j.inference.model;
 
 import io.jepa4j.core.device.Device;
 import io.jepa4j.core.error.Checks;
-import io.jepa4j.core.image.ImageDecoder;
+import io.jepa4j.core.input.InputLimits;
+import io.jepa4j.inference.engine.Observer;
 import java.util.function.Consumer;
 
 /** How a model runs. Immutable: each {@code with} method returns a changed copy. */
@@ -11,7 +12,7 @@ public final class ModelOptions {
   int threads = Runtime.getRuntime().availableProcessors();
   int batchTokens;
   int maxWaiting = 4096;
-  long maxPixels = ImageDecoder.DEFAULT_MAX_PIXELS;
+  long maxPixels = InputLimits.DEFAULT_MAX_PIXELS;
   double maxVideoSeconds = Double.MAX_VALUE;
   int maxTokens = Integer.MAX_VALUE;
   long maxAnswerNumbers = Long.MAX_VALUE;

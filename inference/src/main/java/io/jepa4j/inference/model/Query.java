@@ -9,28 +9,26 @@ import io.jepa4j.core.bundle.Graphs;
 import io.jepa4j.core.bundle.Manifest;
 import io.jepa4j.core.cells.Perturbation;
 import io.jepa4j.core.error.Checks;
-import io.jepa4j.core.image.Picture;
-import io.jepa4j.core.input.Clips;
-import io.jepa4j.core.input.ImagePreprocessing;
-import io.jepa4j.core.input.Opened;
-import io.jepa4j.core.input.SeriesPreprocessing;
 import io.jepa4j.core.network.Architecture;
 import io.jepa4j.core.network.Encoder;
-import io.jepa4j.core.network.Forecaster;
 import io.jepa4j.core.network.Head;
-import io.jepa4j.core.network.LanguageHead;
 import io.jepa4j.core.network.Pooling;
-import io.jepa4j.core.network.Segmenter;
+import io.jepa4j.core.network.ProbeSpec;
 import io.jepa4j.core.series.Series;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.text.Truncation;
 import io.jepa4j.core.video.Sampling;
+import io.jepa4j.inference.cells.Perturbing;
+import io.jepa4j.inference.engine.Embeddings;
+import io.jepa4j.inference.engine.Metered;
+import io.jepa4j.inference.engine.QueryPlan;
+import io.jepa4j.inference.series.Forecasting;
+import io.jepa4j.inference.text.Generation;
+import io.jepa4j.inference.vision.ClipPlans;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -39,40 +37,35 @@ import org.jspecify.annotations.Nullable;
  * @param <R> the answer for one input
  */
 public final class Query<R> {
-  /** A query fitted to one model. The input is closed when it returns. */
-  interface Plan<R> {
-    CompletableFuture<R> start(Pass pass, Opened opened);
+  private final Function<Manifest, QueryPlan<R>> planner;
+  private final @Nullable Truncation truncation;
+  private final boolean generates;
+
+  private Query(Function<Manifest, QueryPlan<R>> planner) {
+    this(planner, null, false);
   }
 
-  /**
-   * Whether and where a long text is cut, and whether the plan runs the network itself, for as long
-   * as it takes.
-   */
-  record Manner(boolean truncates, Truncation side, boolean generates) {}
-
-  private final Function<Manifest, Plan<R>> planner;
-  private final Manner manner;
-
-  private Query(Function<Manifest, Plan<R>> planner) {
-    this(planner, new Manner(false, Truncation.RIGHT, false));
-  }
-
-  private Query(Function<Manifest, Plan<R>> planner, Manner manner) {
+  private Query(
+      Function<Manifest, QueryPlan<R>> planner,
+      @Nullable Truncation truncation,
+      boolean generates) {
     this.planner = planner;
-    this.manner = manner;
+    this.truncation = truncation;
+    this.generates = generates;
   }
 
   /**
-   * The same query, but a text that is too long is cut instead of refused. A prompt loses its
-   * start, and any other text its end.
+   * This query, but a text that is too long is cut instead of refused. A prompt loses its start,
+   * and any other text its end.
    */
   public Query<R> truncating() {
-    return truncating(manner.side());
+    return truncating(
+        requireNonNullElse(truncation, generates ? Truncation.LEFT : Truncation.RIGHT));
   }
 
-  /** The same, on the given side. */
+  /** This query, but a text that is too long is cut on the given side instead of refused. */
   public Query<R> truncating(Truncation side) {
-    return new Query<>(planner, new Manner(true, side, manner.generates()));
+    return new Query<>(planner, side, generates);
   }
 
   /** The same query, with what each answer took. */
@@ -80,10 +73,12 @@ public final class Query<R> {
   public Query<Metered<R>> metered() {
     return new Query<>(
         manifest -> {
-          Plan<R> plan = plan(manifest);
-          return (pass, opened) -> pass.metered(plan.start(pass, opened), opened.missing());
+          QueryPlan<R> plan = plan(manifest);
+          return (context, decoded) ->
+              context.metered(plan.start(context, decoded), decoded.omissions());
         },
-        manner);
+        truncation,
+        generates);
   }
 
   /** One vector of length 1, pooled in the model's own way. */
@@ -102,7 +97,7 @@ public final class Query<R> {
     return new Query<>(
         manifest -> {
           Embeddings embeddings = Embeddings.of(manifest.architecture(), pooling, normalize);
-          return (pass, opened) -> embeddings.whole(pass, opened, sampling);
+          return (context, decoded) -> embeddings.whole(context, decoded, sampling);
         });
   }
 
@@ -113,11 +108,9 @@ public final class Query<R> {
       @Nullable Pooling pooling, boolean normalize, double stride) {
     Checks.range("stride", stride, 0, 1e6);
     return new Query<>(
-        manifest -> {
-          Embeddings embeddings = Embeddings.of(manifest.architecture(), pooling, normalize);
-          var unused = manifest.preprocessing().pixels();
-          return (pass, opened) -> embeddings.windows(pass, (Clips) opened, stride);
-        });
+        manifest ->
+            ClipPlans.windows(
+                manifest, Embeddings.of(manifest.architecture(), pooling, normalize), stride));
   }
 
   /**
@@ -128,8 +121,7 @@ public final class Query<R> {
   public static Query<Thumbnailed> thumbnailed(int side) {
     return new Query<>(
         manifest ->
-            (pass, opened) ->
-                Embeddings.of(manifest.architecture(), null, true).thumbnailed(pass, opened, side));
+            ClipPlans.thumbnailed(Embeddings.of(manifest.architecture(), null, true), side));
   }
 
   /**
@@ -138,13 +130,13 @@ public final class Query<R> {
   public static Query<float[][]> tokens() {
     return new Query<>(
         manifest ->
-            (pass, opened) -> {
+            (context, decoded) -> {
               Encoder.Spec encoder = manifest.architecture().encoder();
-              Tensor input = opened.input();
-              pass.reserve(
-                  (pass.engine.tokensOf(input) + (encoder.classToken() ? 1L : 0))
+              Tensor input = decoded.input();
+              context.reserve(
+                  (context.engine().tokensOf(input) + (encoder.classToken() ? 1L : 0))
                       * encoder.width());
-              return pass.encode(input, Graphs.TOKENS).thenApply(Tensor::vectors);
+              return context.encode(input, Graphs.TOKENS).thenApply(Tensor::vectors);
             });
   }
 
@@ -166,14 +158,16 @@ public final class Query<R> {
     return labels(head, null);
   }
 
-  /** The same. A null sampling is the one that the head was fitted with. */
+  /**
+   * Every label of a classifier, the likeliest first. A null sampling is the one that the head was
+   * fitted with.
+   */
   public static Query<List<Label>> labels(@Nullable String head, @Nullable Sampling sampling) {
     return new Query<>(
         manifest -> {
           String name = choose(manifest.architecture(), Head.Task.CLASSIFY, head);
           Head.Spec spec = requireNonNull(manifest.architecture().heads().get(name));
-          Sampling chosen =
-              requireNonNullElse(sampling, requireNonNullElse(spec.sampling(), Sampling.AUTO));
+          Sampling chosen = requireNonNullElse(sampling, ProbeSpec.samplingOf(spec));
           return new Labelling(
                   name, spec.labels(), spec.reads(manifest.architecture().encoder()), chosen)
               ::apply;
@@ -186,49 +180,14 @@ public final class Query<R> {
    */
   public static Query<Segmentation> segmentation(@Nullable String head) {
     return new Query<>(
-        manifest -> {
-          String name = choose(manifest.architecture(), Head.Task.SEGMENT, head);
-          Segmenter.Spec spec =
-              (Segmenter.Spec) requireNonNull(manifest.architecture().heads().get(name));
-          return (pass, opened) -> {
-            Picture picture = ((Clips) opened).cover();
-            int width = picture.width();
-            int height = picture.height();
-            ImagePreprocessing whole = pass.engine.preprocessing().pixels().uncropped();
-            pass.reserve(
-                (long) spec.labels().size()
-                    * Segmenter.half(whole.height())
-                    * Segmenter.half(whole.width()));
-            return pass.encode(
-                whole.apply(picture),
-                spec.reads(manifest.architecture().encoder()),
-                features ->
-                    new Segmentation(
-                        spec.legend(), pass.engine.head(name, features), width, height));
-          };
-        });
+        manifest ->
+            ClipPlans.segmentation(
+                manifest, choose(manifest.architecture(), Head.Task.SEGMENT, head)));
   }
 
   /** For a model that LLM-JEPA trained: the vector that it expects of a question's answer. */
   public static Query<float[]> predictedAnswer(boolean normalize) {
-    return new Query<>(
-        manifest -> {
-          Architecture architecture = manifest.architecture();
-          if (architecture.heads().values().stream()
-              .noneMatch(
-                  head ->
-                      head instanceof LanguageHead.Spec language && language.predictsAnswers())) {
-            throw UNSUITABLE.because(
-                "this model does not predict answers. Pretrain one on questions and answers, with"
-                    + " the recipe llm-jepa-tiny.");
-          }
-          List<Integer> predict = List.of(LanguageHead.predictToken(architecture.encoder()));
-          Embeddings embeddings = Embeddings.of(architecture, Pooling.LAST, normalize);
-          return (pass, opened) ->
-              embeddings.of(
-                  pass,
-                  Stream.of(Tensor.indices(Generation.followedBy(pass, opened, predict, 0, 0))));
-        });
+    return new Query<>(manifest -> Generation.predictedAnswer(manifest.architecture(), normalize));
   }
 
   /**
@@ -243,7 +202,8 @@ public final class Query<R> {
                 manifest.architecture(),
                 choose(manifest.architecture(), Head.Task.GENERATE, null),
                 maxNewTokens),
-        new Manner(false, Truncation.LEFT, true));
+        null,
+        true);
   }
 
   /**
@@ -252,26 +212,16 @@ public final class Query<R> {
    */
   public static Query<double[][]> forecast(@Nullable String head) {
     return new Query<>(
-        manifest -> {
-          String name = choose(manifest.architecture(), Head.Task.FORECAST, head);
-          return new Forecasting(
-                  name, (Forecaster.Spec) requireNonNull(manifest.architecture().heads().get(name)))
-              ::apply;
-        });
+        manifest ->
+            Forecasting.of(
+                manifest.architecture(),
+                choose(manifest.architecture(), Head.Task.FORECAST, head)));
   }
 
   /** What a series model reads in a file, before gaps are filled. */
   @Internal
   public static Query<Series> series() {
-    return new Query<>(
-        manifest -> {
-          var unused = SeriesPreprocessing.of(manifest.preprocessing());
-          return (pass, opened) -> {
-            Series series = ((SeriesPreprocessing.Reading) opened).series();
-            pass.reserve((long) series.channels() * series.steps());
-            return CompletableFuture.completedFuture(series);
-          };
-        });
+    return new Query<>(Forecasting::series);
   }
 
   /** What a perturbation is expected to do to a control cell. */
@@ -285,12 +235,18 @@ public final class Query<R> {
                 normalize));
   }
 
-  Plan<R> plan(Manifest manifest) {
+  QueryPlan<R> plan(Manifest manifest) {
     return planner.apply(manifest);
   }
 
-  Manner manner() {
-    return manner;
+  /** The side on which a long text is cut; null if it is refused. */
+  @Nullable Truncation truncation() {
+    return truncation;
+  }
+
+  /** Whether the plan runs the network on its own thread, for as long as it takes. */
+  boolean generates() {
+    return generates;
   }
 
   private static String choose(Architecture architecture, Head.Task task, @Nullable String wanted) {

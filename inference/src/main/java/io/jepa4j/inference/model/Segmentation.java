@@ -25,7 +25,8 @@ public final class Segmentation {
   private final int width;
   private final int height;
 
-  Segmentation(Legend legend, Tensor logits, int width, int height) {
+  @Internal
+  public Segmentation(Legend legend, Tensor logits, int width, int height) {
     this.legend = legend;
     this.width = width;
     this.height = height;

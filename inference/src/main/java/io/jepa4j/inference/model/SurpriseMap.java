@@ -3,44 +3,46 @@ package io.jepa4j.inference.model;
 import static java.util.Objects.requireNonNull;
 
 import io.jepa4j.core.bundle.Graphs;
-import io.jepa4j.core.input.Opened;
-import io.jepa4j.core.input.Quiz;
+import io.jepa4j.core.input.DecodedInput;
+import io.jepa4j.core.input.SurprisePlan;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.inference.engine.Engine;
+import io.jepa4j.inference.engine.InputContext;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 
-/** Puts a quiz to the predictor, and measures how far its guesses are off. */
+/** Runs the predictor on each mask of a plan, and maps its errors. */
 final class SurpriseMap {
   private static final List<String> NEEDS = List.of(Graphs.INPUT, Graphs.TOKENS);
 
   private final Engine engine;
-  private final Quiz quiz;
+  private final SurprisePlan plan;
   private final double[] sums;
   private final int[] counts;
 
-  private SurpriseMap(Engine engine, Quiz quiz) {
+  private SurpriseMap(Engine engine, SurprisePlan plan) {
     this.engine = engine;
-    this.quiz = quiz;
-    sums = new double[quiz.layers() * quiz.cells()];
+    this.plan = plan;
+    sums = new double[plan.layers() * plan.cells()];
     counts = new int[sums.length];
   }
 
-  static CompletableFuture<Surprise> of(Pass pass, Opened opened) {
-    Quiz quiz = opened.quiz(pass.engine.grid());
-    pass.reserve((long) quiz.layers() * quiz.cells());
-    SurpriseMap map = new SurpriseMap(pass.engine, quiz);
-    return Pass.all(
-            quiz.sheets()
+  static CompletableFuture<Surprise> of(InputContext context, DecodedInput decoded) {
+    SurprisePlan plan = decoded.surprisePlan(context.engine().grid());
+    context.reserve((long) plan.layers() * plan.cells());
+    SurpriseMap map = new SurpriseMap(context.engine(), plan);
+    return InputContext.all(
+            plan.windows()
                 .map(
-                    sheet -> {
-                      List<Quiz.Question> questions = sheet.questions();
-                      return pass.encode(
-                          sheet.input(),
+                    window -> {
+                      List<SurprisePlan.MaskPair> masks = window.masks();
+                      return context.encode(
+                          window.input(),
                           NEEDS,
                           features -> {
-                            questions.forEach(question -> map.ask(features, question));
+                            masks.forEach(mask -> map.predict(features, mask));
                             return true;
                           });
                     })
@@ -48,10 +50,9 @@ final class SurpriseMap {
         .thenApply(done -> map.summary());
   }
 
-  private void ask(Map<String, Tensor> features, Quiz.Question question) {
+  private void predict(Map<String, Tensor> features, SurprisePlan.MaskPair mask) {
     Map<String, Tensor> result =
-        engine.predict(
-            features, Tensor.indices(question.visible()), Tensor.indices(question.hidden()));
+        engine.predict(features, Tensor.indices(mask.visible()), Tensor.indices(mask.hidden()));
     float[][] predicted = requireNonNull(result.get(Graphs.PREDICTED)).vectors();
     float[][] actual = requireNonNull(result.get(Graphs.ACTUAL)).vectors();
     for (int token = 0; token < actual.length; token++) {
@@ -59,7 +60,7 @@ final class SurpriseMap {
       for (int i = 0; i < actual[token].length; i++) {
         sum += Math.abs(predicted[token][i] - actual[token][i]);
       }
-      count(question.cells().apply(question.hidden()[token]), sum / actual[token].length);
+      count(mask.cells().apply(mask.hidden()[token]), sum / actual[token].length);
     }
   }
 
@@ -72,7 +73,7 @@ final class SurpriseMap {
   }
 
   private synchronized Surprise summary() {
-    float[] map = new float[quiz.cells()];
+    float[] map = new float[plan.cells()];
     for (int i = 0; i < sums.length; i++) {
       map[i % map.length] =
           Math.max(map[i % map.length], (float) (sums[i] / Math.max(1, counts[i])));
@@ -80,9 +81,9 @@ final class SurpriseMap {
     double score = IntStream.range(0, map.length).mapToDouble(i -> map[i]).average().orElseThrow();
     return new Surprise(
         score,
-        quiz.sizes(),
+        plan.sizes(),
         map,
-        quiz.times().stream().map(Embeddings::rounded).toList(),
-        quiz.pieces());
+        plan.times().stream().map(time -> Math.round(time * 1000) / 1000.0).toList(),
+        plan.pieces());
   }
 }

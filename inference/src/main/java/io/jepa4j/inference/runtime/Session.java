@@ -190,8 +190,9 @@ public final class Session implements AutoCloseable {
     return UNAVAILABLE
         .because(
             "%s cannot be used (%s). It needs a build with -Pcuda, an NVIDIA driver, CUDA 12 and"
-                + " cuDNN 9; or give --device cpu.",
+                + " cuDNN 9; or use the CPU.",
             device, String.valueOf(cause.getMessage()).strip())
+        .withFlag("--device cpu")
         .from(cause);
   }
 

@@ -6,7 +6,7 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.input.ImagePreprocessing;
+import io.jepa4j.core.vision.ImagePreprocessing;
 import io.jepa4j.inference.model.Query;
 import io.jepa4j.inference.model.Thumbnailed;
 import io.jepa4j.service.exchange.Limits;

@@ -1,5 +1,14 @@
 package io.jepa4j.service.exchange;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.BUSY;
+import static io.jepa4j.core.error.Jepa4jException.Kind.CONFLICT;
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+import static io.jepa4j.core.error.Jepa4jException.Kind.NOT_FOUND;
+import static io.jepa4j.core.error.Jepa4jException.Kind.TOO_LARGE;
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNKNOWN_FORMAT;
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -41,7 +50,7 @@ public final class Refusal extends RuntimeException {
       return refusal;
     }
     if (failure instanceof Jepa4jException known) {
-      return of(known.kind(), known.getMessage());
+      return of(known.kind(), known.messageWithFlag());
     }
     if (failure instanceof WebApplicationException web) {
       Response.StatusType status = web.getResponse().getStatusInfo();

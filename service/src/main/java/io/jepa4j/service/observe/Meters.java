@@ -3,7 +3,7 @@ package io.jepa4j.service.observe;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
-import io.jepa4j.inference.model.Observer;
+import io.jepa4j.inference.engine.Observer;
 import io.jepa4j.service.exchange.Exchange;
 import io.jepa4j.service.exchange.Exchanges;
 import io.micrometer.core.instrument.DistributionSummary;

@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.text.Truncation;
-import io.jepa4j.inference.model.Metered;
+import io.jepa4j.inference.engine.Metered;
 import io.jepa4j.inference.model.Query;
 import io.jepa4j.service.exchange.Exchange;
 import io.jepa4j.service.model.Roster;
@@ -103,17 +103,21 @@ public final class Call {
   public Response.ResponseBuilder noting(Response.ResponseBuilder reply) {
     String cut =
         IntStream.range(0, meters.size())
-            .filter(i -> meters.get(i).truncated())
+            .filter(i -> meters.get(i).omissions().truncated())
             .map(placeOf)
             .mapToObj(Integer::toString)
             .collect(Collectors.joining(","));
-    if (meters.stream().anyMatch(meter -> !meter.missing().isEmpty())) {
-      reply.header(
-          "X-Missing-Genes",
-          meters.stream()
-              .map(meter -> Integer.toString(meter.missing().size()))
-              .collect(Collectors.joining(",")));
-    }
+    meters.stream()
+        .flatMap(meter -> meter.omissions().missing().keySet().stream())
+        .distinct()
+        .forEach(
+            kind ->
+                reply.header(
+                    "X-Missing-" + Character.toUpperCase(kind.charAt(0)) + kind.substring(1),
+                    meters.stream()
+                        .map(meter -> meter.omissions().missing().getOrDefault(kind, List.of()))
+                        .map(names -> Integer.toString(names.size()))
+                        .collect(Collectors.joining(","))));
     return cut.isEmpty() ? reply : reply.header("X-Truncated", cut);
   }
 

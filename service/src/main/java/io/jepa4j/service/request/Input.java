@@ -5,14 +5,16 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.input.Decoders;
 import io.jepa4j.core.input.Preprocessing;
-import io.jepa4j.core.input.TextPreprocessing;
+import io.jepa4j.core.input.TextInput;
+import io.jepa4j.core.modality.InputKind;
+import io.jepa4j.core.modality.InputKinds;
+import io.jepa4j.core.text.TextPreprocessing;
 import io.jepa4j.service.model.ServedModel;
 import java.util.Arrays;
 import java.util.Base64;
+import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.regex.Pattern;
 
 /**
@@ -26,7 +28,7 @@ import java.util.regex.Pattern;
  */
 public record Input(String place, String fileName, byte[] content, String url, String key) {
   private static final String TEXT = "text";
-  private static final Set<String> FILE_KEYS = Set.of("image", "video");
+  private static final Map<String, InputKind.Encoding> KEYS = InputKinds.requestKeys();
 
   private static final Pattern DATA_URI =
       Pattern.compile("(?i)data:(?=[\\w.+-]+/|[;,])[^,\\s]{0,200}(; ?[^,\\s]{1,200})?,");
@@ -101,9 +103,9 @@ public record Input(String place, String fileName, byte[] content, String url, S
                         .substring(0, Math.min(SHORTEST_FILE, letters.strip().length()))
                         .contains(" "))
         .flatMap(letters -> base64(letters, 0))
-        .filter(Decoders::recognises)
+        .filter(InputKinds::recognises)
         .map(file -> new Input(place, "", file))
-        .orElseGet(() -> new Input(place, "", TextPreprocessing.bytesOf(text), "", TEXT));
+        .orElseGet(() -> new Input(place, "", TextInput.bytesOf(text), "", TEXT));
   }
 
   private static Input ofObject(String place, JsonNode item) {
@@ -112,23 +114,23 @@ public record Input(String place, String fileName, byte[] content, String url, S
     if (key.equals("url") && value.isTextual() && !value.textValue().isBlank()) {
       return new Input(place, "", new byte[0], value.textValue().strip(), "");
     }
-    if (FILE_KEYS.contains(key) && value.isTextual()) {
+    InputKind.Encoding encoding = KEYS.get(key);
+    if (encoding == InputKind.Encoding.BASE64 && value.isTextual()) {
       return new Input(place, "", file(value.textValue()));
     }
-    if ((key.equals(TEXT) && value.isTextual())
-        || (Preprocessing.DATA_KEYS.contains(key)
+    if ((encoding == InputKind.Encoding.TEXT && value.isTextual())
+        || (encoding == InputKind.Encoding.JSON
             && (value.isTextual() || value.isContainerNode()))) {
       return new Input(
           place,
           "",
-          TextPreprocessing.bytesOf(value.isTextual() ? value.textValue() : value.toString()),
+          TextInput.bytesOf(value.isTextual() ? value.textValue() : value.toString()),
           "",
           key);
     }
     throw INVALID.because(
-        "this is not an input. Give a text, a data URI, or an object with one of text, image,"
-            + " video, url, %s.",
-        String.join(", ", Preprocessing.DATA_KEYS));
+        "this is not an input. Give a text, a data URI, or an object with one of url, %s.",
+        String.join(", ", KEYS.keySet()));
   }
 
   private static byte[] file(String text) {

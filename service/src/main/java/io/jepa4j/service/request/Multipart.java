@@ -4,7 +4,7 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.Objects.requireNonNullElse;
 
-import io.jepa4j.core.input.Decoders;
+import io.jepa4j.core.modality.InputKinds;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -36,7 +36,7 @@ final class Multipart implements MultipartParser.PartHandler {
   /** Whether a body says that it is multipart, and is not an image or a video all the same. */
   static boolean holds(String contentType, byte[] body) {
     return contentType.toLowerCase(Locale.ROOT).startsWith("multipart/")
-        && !Decoders.recognises(body);
+        && !InputKinds.recognises(body);
   }
 
   static List<Part> split(String contentType, byte[] body) {

@@ -15,7 +15,7 @@ import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.json.JsonMapper;
-import io.jepa4j.core.input.Decoders;
+import io.jepa4j.core.modality.InputKinds;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.service.exchange.Limits;
 import java.io.IOException;
@@ -135,7 +135,7 @@ public final class Payload {
     boolean startsSo =
         JSON_START.matcher(new String(body, 0, Math.min(body.length, 256), ISO_8859_1)).lookingAt();
     if (contentType.contains("json") && !contentType.matches(".*(ndjson|jsonl).*")) {
-      return startsSo || !Decoders.recognises(body);
+      return startsSo || !InputKinds.recognises(body);
     }
     if (!startsSo) {
       return false;

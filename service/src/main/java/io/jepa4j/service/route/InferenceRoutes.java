@@ -1,15 +1,16 @@
 package io.jepa4j.service.route;
 
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.image.Picture;
-import io.jepa4j.core.input.Clips;
-import io.jepa4j.core.input.Decoders;
+import io.jepa4j.core.input.InputLimits;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.network.Pooling;
 import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Vectors;
 import io.jepa4j.core.video.Sampling;
+import io.jepa4j.core.vision.Clips;
+import io.jepa4j.core.vision.ImagePreprocessing;
+import io.jepa4j.core.vision.image.Picture;
 import io.jepa4j.inference.model.Label;
 import io.jepa4j.inference.model.Query;
 import io.jepa4j.inference.model.Segmentation;
@@ -225,11 +226,10 @@ public final class InferenceRoutes {
             .manifest()
             .preprocessing();
     try (Clips clips =
-        preprocessing
-            .pixels()
+        ImagePreprocessing.of(preprocessing)
             .open(
                 Content.of(call.contentOf(input)),
-                new Decoders(limits.pixels(), Double.MAX_VALUE, () -> false))) {
+                InputLimits.of(limits.pixels(), Double.MAX_VALUE))) {
       return clips.cover();
     }
   }

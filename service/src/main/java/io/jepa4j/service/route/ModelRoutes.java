@@ -2,14 +2,14 @@ package io.jepa4j.service.route;
 
 import io.jepa4j.core.bundle.Manifest;
 import io.jepa4j.core.bundle.Precision;
-import io.jepa4j.core.input.ImagePreprocessing;
 import io.jepa4j.core.network.Architecture;
 import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.network.Head;
 import io.jepa4j.core.network.Legend;
 import io.jepa4j.core.network.Network;
 import io.jepa4j.core.network.Pooling;
-import io.jepa4j.core.network.Segmenter;
+import io.jepa4j.core.vision.ImagePreprocessing;
+import io.jepa4j.core.vision.Segmenter;
 import io.jepa4j.inference.model.Query;
 import io.jepa4j.service.model.Models;
 import io.jepa4j.service.model.ServedModel;

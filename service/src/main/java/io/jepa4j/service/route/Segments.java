@@ -1,8 +1,8 @@
 package io.jepa4j.service.route;
 
 import io.jepa4j.core.image.ClassMap;
-import io.jepa4j.core.image.ImageEncoder;
-import io.jepa4j.core.image.Picture;
+import io.jepa4j.core.vision.image.ImageEncoder;
+import io.jepa4j.core.vision.image.Picture;
 import io.jepa4j.inference.model.Segment;
 import io.jepa4j.inference.model.Segmentation;
 import io.jepa4j.service.request.Replies;

@@ -1,8 +1,7 @@
 package io.jepa4j.service.start;
 
 import io.jepa4j.core.error.Checks;
-import io.jepa4j.core.image.ImageDecoder;
-import io.jepa4j.core.input.Decoders;
+import io.jepa4j.core.input.InputLimits;
 import io.jepa4j.inference.model.ModelOptions;
 import io.jepa4j.service.exchange.Limits;
 import java.time.Duration;
@@ -40,13 +39,13 @@ final class LimitOptions {
       names = "--max-pixels",
       paramLabel = "N",
       description = "Pixels per image, and per /segment request. Default: 120 million.")
-  long pixels = ImageDecoder.DEFAULT_MAX_PIXELS;
+  long pixels = InputLimits.DEFAULT_MAX_PIXELS;
 
   @Option(
       names = "--max-video-seconds",
       paramLabel = "N",
       description = "The longest video. Default: four hours.")
-  double videoSeconds = Decoders.DEFAULT_MAX_VIDEO_SECONDS;
+  double videoSeconds = InputLimits.DEFAULT_MAX_VIDEO_SECONDS;
 
   @Option(
       names = "--max-tokens",

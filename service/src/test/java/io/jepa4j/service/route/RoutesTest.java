@@ -6,13 +6,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.jepa4j.core.image.ImageDecoder;
-import io.jepa4j.core.image.Picture;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.tensor.FloatFormat;
 import io.jepa4j.core.tensor.Vectors;
 import io.jepa4j.core.testing.Pictures;
 import io.jepa4j.core.testing.TinyModels;
+import io.jepa4j.core.vision.image.ImageDecoder;
+import io.jepa4j.core.vision.image.Picture;
 import io.jepa4j.inference.model.Label;
 import io.quarkus.test.common.QuarkusTestResource;
 import io.quarkus.test.junit.QuarkusTest;

@@ -1,11 +1,11 @@
 package io.jepa4j.trainer.cells;
 
 import ai.djl.ndarray.NDArray;
+import io.jepa4j.core.cells.ExpressionPreprocessing;
+import io.jepa4j.core.cells.ExpressionStem;
 import io.jepa4j.core.cells.Perturbation;
-import io.jepa4j.core.input.ExpressionPreprocessing;
-import io.jepa4j.core.network.ExpressionStem;
+import io.jepa4j.core.cells.PerturbationHead;
 import io.jepa4j.core.network.Features;
-import io.jepa4j.core.network.PerturbationHead;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.data.Views;
 import io.jepa4j.trainer.loop.Objective;

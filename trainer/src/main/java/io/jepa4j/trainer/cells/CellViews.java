@@ -1,6 +1,6 @@
 package io.jepa4j.trainer.cells;
 
-import io.jepa4j.core.input.ExpressionPreprocessing;
+import io.jepa4j.core.cells.ExpressionPreprocessing;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.data.Feed;

@@ -1,8 +1,8 @@
 package io.jepa4j.trainer.cells;
 
 import io.jepa4j.core.cells.Cell;
+import io.jepa4j.core.cells.ExpressionPreprocessing;
 import io.jepa4j.core.cells.Perturbation;
-import io.jepa4j.core.input.ExpressionPreprocessing;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;

@@ -1,9 +1,9 @@
 package io.jepa4j.trainer.cells;
 
 import io.jepa4j.core.cells.Cell;
+import io.jepa4j.core.cells.ExpressionPreprocessing;
 import io.jepa4j.core.cells.GeneIndex;
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.input.ExpressionPreprocessing;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashSet;

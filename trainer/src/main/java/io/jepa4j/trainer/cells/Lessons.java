@@ -1,8 +1,8 @@
 package io.jepa4j.trainer.cells;
 
+import io.jepa4j.core.cells.ExpressionPreprocessing;
 import io.jepa4j.core.cells.Perturbation;
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.input.ExpressionPreprocessing;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;

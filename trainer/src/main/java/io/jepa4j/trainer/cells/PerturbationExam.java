@@ -2,9 +2,9 @@ package io.jepa4j.trainer.cells;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.cells.Cell;
+import io.jepa4j.core.cells.ExpressionPreprocessing;
 import io.jepa4j.core.cells.Perturbation;
-import io.jepa4j.core.input.ExpressionPreprocessing;
-import io.jepa4j.core.network.PerturbationHead;
+import io.jepa4j.core.cells.PerturbationHead;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.tensor.Vectors;
 import io.jepa4j.export.progress.Progress;

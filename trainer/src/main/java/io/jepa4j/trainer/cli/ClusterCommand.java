@@ -7,7 +7,7 @@ import io.jepa4j.core.bundle.Card;
 import io.jepa4j.core.bundle.Precision;
 import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.input.LogPreprocessing;
+import io.jepa4j.core.logs.LogPreprocessing;
 import io.jepa4j.core.logs.Windows;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.storage.Staged;

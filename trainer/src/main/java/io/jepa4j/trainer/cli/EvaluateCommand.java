@@ -8,9 +8,10 @@ import io.jepa4j.core.bundle.Card;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.network.Head;
-import io.jepa4j.core.network.Segmenter;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.video.Sampling;
+import io.jepa4j.core.vision.ImagePreprocessing;
+import io.jepa4j.core.vision.Segmenter;
 import io.jepa4j.export.source.ModelSource;
 import io.jepa4j.inference.model.Model;
 import io.jepa4j.inference.model.ModelOptions;
@@ -88,7 +89,10 @@ final class EvaluateCommand implements Runnable {
     Bundle bundle = ModelSource.find(source).bundle();
     Preprocessing preprocessing = bundle.manifest().preprocessing();
     Modality modality = Modalities.of(preprocessing);
-    clips.frames().ifPresent(asked -> requireFrames(asked, preprocessing.pixels().frameCount()));
+    clips
+        .frames()
+        .ifPresent(
+            asked -> requireFrames(asked, ImagePreprocessing.of(preprocessing).frameCount()));
     boolean masks = MaskedImages.existsAt(test, data.masks);
     LabelledFiles labelled = masks ? null : modality.labelled(test, data.columns).orElse(null);
     Evaluation.Result probes;

@@ -3,8 +3,8 @@ package io.jepa4j.trainer.cli;
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.bundle.Precision;
-import io.jepa4j.core.input.Decoders;
-import io.jepa4j.core.input.Opened;
+import io.jepa4j.core.input.DecodedInput;
+import io.jepa4j.core.input.InputLimits;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.export.family.ImportOptions;
@@ -101,8 +101,8 @@ final class ExportCommand implements Runnable {
                     .read(
                         input.file(),
                         () -> {
-                          try (Opened opened =
-                              preprocessing.open(input.content(), Decoders.LOCAL)) {
+                          try (DecodedInput opened =
+                              preprocessing.open(input.content(), InputLimits.LOCAL)) {
                             return opened.input();
                           }
                         })

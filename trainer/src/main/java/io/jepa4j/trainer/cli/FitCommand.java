@@ -6,10 +6,11 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.error.Checks;
-import io.jepa4j.core.input.SeriesPreprocessing;
 import io.jepa4j.core.network.Architecture;
-import io.jepa4j.core.network.Forecaster;
 import io.jepa4j.core.network.Legend;
+import io.jepa4j.core.series.Forecaster;
+import io.jepa4j.core.series.SeriesPreprocessing;
+import io.jepa4j.core.vision.ImagePreprocessing;
 import io.jepa4j.export.family.ImportOptions;
 import io.jepa4j.export.freeze.Exporter;
 import io.jepa4j.export.progress.Progress;
@@ -263,7 +264,7 @@ final class FitCommand implements Runnable {
     length.frames =
         clips
             .frames()
-            .filter(frames -> frames != given.preprocessing().pixels().frameCount())
+            .filter(frames -> frames != ImagePreprocessing.of(given.preprocessing()).frameCount())
             .orElse(null);
     if ((fineTune || untrained || options.changesInput() || length.frames != null)
         && found.isAt(out)) {

@@ -4,10 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.input.Decoders;
-import io.jepa4j.core.input.InputFolder;
 import io.jepa4j.core.storage.Content;
-import io.jepa4j.core.video.Video;
+import io.jepa4j.core.vision.FootageFiles;
+import io.jepa4j.core.vision.ImagePreprocessing;
+import io.jepa4j.core.vision.video.Video;
 import io.jepa4j.export.progress.Progress;
 import io.jepa4j.export.source.ModelSource;
 import io.jepa4j.inference.model.Model;
@@ -69,7 +69,7 @@ final class SegmentCommand implements Runnable {
     boolean folder = Files.isDirectory(input);
     List<Path> files =
         folder
-            ? InputFolder.list(input).stream().filter(file -> !isOutput(file)).toList()
+            ? FootageFiles.list(input).stream().filter(file -> !isOutput(file)).toList()
             : List.of(input);
     List<String> names =
         names(
@@ -86,11 +86,14 @@ final class SegmentCommand implements Runnable {
       Unreadable unreadable = new Unreadable(files.size(), MAX_UNREADABLE);
       Overlays overlays =
           new Overlays(
-              model, bundle.manifest().preprocessing().pixels(), Query.segmentation(head), out);
+              model,
+              ImagePreprocessing.of(bundle.manifest().preprocessing()),
+              Query.segmentation(head),
+              out);
       Map<Boolean, List<Integer>> byVideo =
           IntStream.range(0, files.size())
               .boxed()
-              .collect(Collectors.partitioningBy(i -> Decoders.isVideo(files.get(i))));
+              .collect(Collectors.partitioningBy(i -> FootageFiles.isVideo(files.get(i))));
       List<Integer> stills = requireNonNull(byVideo.get(false));
       Answers.forEach(
           model,
@@ -104,7 +107,7 @@ final class SegmentCommand implements Runnable {
         unreadable
             .read(
                 files.get(index),
-                () -> (Video) Decoders.LOCAL.open(Content.of(files.get(index)), true))
+                () -> (Video) FootageFiles.open(Content.of(files.get(index)), true))
             .ifPresent(video -> overlays.writeVideo(video, names.get(index)));
       }
       Progress.say(

@@ -2,10 +2,9 @@ package io.jepa4j.trainer.data;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.jepa4j.core.input.Decoders;
-import io.jepa4j.core.input.InputFolder;
 import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.storage.Sha256;
+import io.jepa4j.core.vision.FootageFiles;
 import io.jepa4j.trainer.labels.LabelledFiles;
 import io.jepa4j.trainer.recipe.Recipe;
 import java.nio.file.Files;
@@ -122,14 +121,14 @@ public final class Corpus implements Dataset {
       return shards.stream().flatMap(shard -> Shards.members(shard, number).stream()).toList();
     }
     if (Files.isRegularFile(source)
-        && !Decoders.suggestedBy(source.toString())
-        && !Decoders.isVideo(source)) {
+        && !FootageFiles.suggestedBy(source.toString())
+        && !FootageFiles.isVideo(source)) {
       LabelledFiles list = LabelledFiles.withAnyLabels(source);
       return IntStream.range(0, list.files().size())
           .mapToObj(i -> file(list.files().get(i), list.labels().get(i), number))
           .toList();
     }
-    return (Files.isRegularFile(source) ? List.of(source) : InputFolder.list(source))
+    return (Files.isRegularFile(source) ? List.of(source) : FootageFiles.list(source))
         .stream()
             .map(
                 file -> {

@@ -1,15 +1,16 @@
 package io.jepa4j.trainer.data;
 
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.image.Picture;
-import io.jepa4j.core.input.Clips;
-import io.jepa4j.core.input.Decoders;
-import io.jepa4j.core.input.ImagePreprocessing;
-import io.jepa4j.core.input.Opened;
+import io.jepa4j.core.input.DecodedInput;
+import io.jepa4j.core.input.InputLimits;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.video.Sampling;
+import io.jepa4j.core.vision.Clips;
+import io.jepa4j.core.vision.FootageFiles;
+import io.jepa4j.core.vision.ImagePreprocessing;
+import io.jepa4j.core.vision.image.Picture;
 import io.jepa4j.trainer.recipe.AugmentSettings;
 import java.nio.file.Path;
 import java.util.Collections;
@@ -39,7 +40,7 @@ public record Excerpts(Preprocessing preprocessing, Sampling sampling, Truncatio
         files.stream()
             .anyMatch(
                 file ->
-                    Decoders.isVideo(file)
+                    FootageFiles.isVideo(file)
                         || (videoEncoder && file.toString().matches("(?i).*\\.gif")));
     int usual = videoEncoder ? 2 : 8;
     return new Excerpts(
@@ -67,7 +68,7 @@ public record Excerpts(Preprocessing preprocessing, Sampling sampling, Truncatio
           .read(
               item.name(),
               () -> {
-                try (Clips clips = pixels.open(item.content(), Decoders.LOCAL)) {
+                try (Clips clips = pixels.open(item.content(), InputLimits.LOCAL)) {
                   return clips.input();
                 }
               })
@@ -104,7 +105,7 @@ public record Excerpts(Preprocessing preprocessing, Sampling sampling, Truncatio
    * The central view of segments at random times, all under one random warp and change of colours.
    */
   public Tensor readAltered(Path file, AugmentSettings settings, RandomGenerator random) {
-    ImagePreprocessing pixels = preprocessing.pixels();
+    ImagePreprocessing pixels = ImagePreprocessing.of(preprocessing);
     Warp warp = Warp.draw(settings, random);
     ColourJitter colours = ColourJitter.draw(settings, random);
     UnaryOperator<Picture> alter =
@@ -126,8 +127,8 @@ public record Excerpts(Preprocessing preprocessing, Sampling sampling, Truncatio
 
   /** Other modalities say themselves how many segments an input has. */
   private Tensor whole(Path file, Content content) {
-    try (Opened opened = preprocessing.open(content, Decoders.LOCAL)) {
-      if (opened.overflow().isPresent()) {
+    try (DecodedInput opened = preprocessing.open(content, InputLimits.LOCAL)) {
+      if (opened.omissions().truncated()) {
         truncations.note(file);
       }
       return Tensor.stackPadded(opened.segments(Sampling.AUTO).flatMap(List::stream).toList());
@@ -142,7 +143,8 @@ public record Excerpts(Preprocessing preprocessing, Sampling sampling, Truncatio
   }
 
   private <R> R open(Path file, Function<Clips, R> use) {
-    try (Clips clips = preprocessing.pixels().open(Content.of(file), Decoders.LOCAL)) {
+    try (Clips clips =
+        ImagePreprocessing.of(preprocessing).open(Content.of(file), InputLimits.LOCAL)) {
       return use.apply(clips);
     } catch (Jepa4jException e) {
       throw e.at(file);

@@ -1,13 +1,13 @@
 package io.jepa4j.trainer.data;
 
-import io.jepa4j.core.image.Picture;
-import io.jepa4j.core.image.Resampler;
-import io.jepa4j.core.input.Clips;
-import io.jepa4j.core.input.Decoders;
-import io.jepa4j.core.input.ImagePreprocessing;
-import io.jepa4j.core.video.Footage;
-import io.jepa4j.core.video.Recording;
-import io.jepa4j.core.video.Video;
+import io.jepa4j.core.vision.Clips;
+import io.jepa4j.core.vision.FootageFiles;
+import io.jepa4j.core.vision.ImagePreprocessing;
+import io.jepa4j.core.vision.image.Picture;
+import io.jepa4j.core.vision.image.Resampler;
+import io.jepa4j.core.vision.video.Footage;
+import io.jepa4j.core.vision.video.Recording;
+import io.jepa4j.core.vision.video.Video;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -73,7 +73,7 @@ final class FootageSet {
     if (cached != null) {
       return cached;
     }
-    Footage footage = Decoders.LOCAL.open(corpus.get(index).content(), animated);
+    Footage footage = FootageFiles.open(corpus.get(index).content(), animated);
     if (!(footage instanceof Video video)) {
       Picture small = shrink(footage.frameAt(0));
       return keep(index, Footage.of(small), small.rgb().length);

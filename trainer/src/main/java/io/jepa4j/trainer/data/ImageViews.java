@@ -1,9 +1,9 @@
 package io.jepa4j.trainer.data;
 
-import io.jepa4j.core.image.Picture;
-import io.jepa4j.core.input.ImagePreprocessing;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.vision.ImagePreprocessing;
+import io.jepa4j.core.vision.image.Picture;
 import io.jepa4j.trainer.parallel.Ranks;
 import io.jepa4j.trainer.recipe.AugmentSettings;
 import io.jepa4j.trainer.recipe.Recipe;
@@ -43,7 +43,7 @@ final class ImageViews implements Views {
     Recipe recipe = feed.recipe();
     int side =
         feed.renderings().stream()
-            .map(Preprocessing::pixels)
+            .map(ImagePreprocessing::of)
             .mapToInt(pixels -> Math.max(pixels.width(), pixels.height()))
             .max()
             .orElseThrow();
@@ -65,7 +65,7 @@ final class ImageViews implements Views {
   public List<Tensor> batch(int index, List<Preprocessing> renderings, boolean aligned) {
     int[] indices = order.batch(index, batchSize * ranks.size());
     int[] own = ranks.share(indices.length);
-    List<ImagePreprocessing> pixels = renderings.stream().map(Preprocessing::pixels).toList();
+    List<ImagePreprocessing> pixels = renderings.stream().map(ImagePreprocessing::of).toList();
     ImagePreprocessing longest =
         Collections.max(pixels, Comparator.comparingInt(ImagePreprocessing::frameCount));
     List<Tensor> views =
@@ -96,7 +96,7 @@ final class ImageViews implements Views {
 
   @Override
   public Tensor plain(int[] inputs, Preprocessing rendering) {
-    ImagePreprocessing pixels = rendering.pixels();
+    ImagePreprocessing pixels = ImagePreprocessing.of(rendering);
     return Tensor.stack(
         Arrays.stream(inputs)
             .parallel()

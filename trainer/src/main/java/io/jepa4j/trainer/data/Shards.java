@@ -4,8 +4,8 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.input.Decoders;
 import io.jepa4j.core.storage.Content;
+import io.jepa4j.core.vision.FootageFiles;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -63,7 +63,8 @@ final class Shards {
               .anyMatch(
                   child ->
                       !hidden(child.getFileName().toString())
-                          && (Files.isDirectory(child) || Decoders.suggestedBy(child.toString())));
+                          && (Files.isDirectory(child)
+                              || FootageFiles.suggestedBy(child.toString())));
       return unpacked ? List.of() : all.stream().filter(Shards::isShard).toList();
     } catch (IOException e) {
       throw Jepa4jException.of(source, e);
@@ -88,7 +89,7 @@ final class Shards {
       }
       List<Corpus.Item> items =
           entries.stream()
-              .filter(entry -> Decoders.suggestedBy(entry.getName()))
+              .filter(entry -> FootageFiles.suggestedBy(entry.getName()))
               .map(
                   entry ->
                       new Corpus.Item(

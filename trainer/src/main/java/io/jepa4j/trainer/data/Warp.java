@@ -1,9 +1,9 @@
 package io.jepa4j.trainer.data;
 
 import io.jepa4j.core.image.ClassMap;
-import io.jepa4j.core.image.Picture;
-import io.jepa4j.core.image.Resampler;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.vision.image.Picture;
+import io.jepa4j.core.vision.image.Resampler;
 import io.jepa4j.trainer.recipe.AugmentSettings;
 import io.jepa4j.trainer.recipe.Range;
 import java.util.Arrays;

@@ -6,13 +6,13 @@ import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Card;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.bundle.Precision;
-import io.jepa4j.core.input.ImagePreprocessing;
 import io.jepa4j.core.layer.Parameters;
 import io.jepa4j.core.network.Architecture;
 import io.jepa4j.core.network.Network;
 import io.jepa4j.core.storage.Staged;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Weights;
+import io.jepa4j.core.vision.ImagePreprocessing;
 import io.jepa4j.export.freeze.Exporter;
 import io.jepa4j.trainer.data.Corpus;
 import io.jepa4j.trainer.data.Excerpts;
@@ -75,7 +75,7 @@ public final class DecoderFit {
     architecture =
         new Architecture(
             before.encoder(), before.predictor(), before.heads(), recipe.decoder().spec());
-    pixels = model.preprocessing().pixels();
+    pixels = ImagePreprocessing.of(model.preprocessing());
     Corpus all = Corpus.of(data);
     Holdout<Corpus> split =
         Holdout.of(

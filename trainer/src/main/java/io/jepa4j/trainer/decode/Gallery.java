@@ -1,8 +1,8 @@
 package io.jepa4j.trainer.decode;
 
 import ai.djl.ndarray.NDArray;
-import io.jepa4j.core.input.ImagePreprocessing;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.vision.ImagePreprocessing;
 import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.report.Page;
 import io.jepa4j.trainer.torch.Torch;

@@ -3,7 +3,7 @@ package io.jepa4j.trainer.evaluate;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.Content;
 import io.jepa4j.export.progress.Progress;
-import io.jepa4j.inference.model.Metered;
+import io.jepa4j.inference.engine.Metered;
 import io.jepa4j.inference.model.Model;
 import io.jepa4j.inference.model.Query;
 import io.jepa4j.trainer.data.Truncations;
@@ -57,10 +57,14 @@ public final class Answers {
               .read(files.get(index), () -> join(answer))
               .ifPresent(
                   result -> {
-                    if (result.truncated()) {
+                    if (result.omissions().truncated()) {
                       truncations.note(files.get(index));
                     }
-                    truncations.noteMissing(files.get(index), result.missing());
+                    result
+                        .omissions()
+                        .missing()
+                        .values()
+                        .forEach(names -> truncations.noteMissing(files.get(index), names));
                     use.accept(index, result.answer());
                   });
         }

@@ -2,8 +2,6 @@ package io.jepa4j.trainer.fit;
 
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.image.Picture;
-import io.jepa4j.core.input.ImagePreprocessing;
 import io.jepa4j.core.layer.Transformer;
 import io.jepa4j.core.network.AttentiveProbe;
 import io.jepa4j.core.network.Encoder;
@@ -11,6 +9,8 @@ import io.jepa4j.core.network.Head;
 import io.jepa4j.core.network.LinearProbe;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.video.Sampling;
+import io.jepa4j.core.vision.ImagePreprocessing;
+import io.jepa4j.core.vision.image.Picture;
 import io.jepa4j.trainer.data.Excerpts;
 import io.jepa4j.trainer.data.Holdout;
 import io.jepa4j.trainer.evaluate.Confusion;

@@ -3,14 +3,14 @@ package io.jepa4j.trainer.fit;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.image.ClassMap;
-import io.jepa4j.core.image.Picture;
-import io.jepa4j.core.input.ImagePreprocessing;
-import io.jepa4j.core.network.ConvolutionSegmenter;
-import io.jepa4j.core.network.DecoderSegmenter;
 import io.jepa4j.core.network.Head;
 import io.jepa4j.core.network.Legend;
-import io.jepa4j.core.network.Segmenter;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.vision.ConvolutionSegmenter;
+import io.jepa4j.core.vision.DecoderSegmenter;
+import io.jepa4j.core.vision.ImagePreprocessing;
+import io.jepa4j.core.vision.Segmenter;
+import io.jepa4j.core.vision.image.Picture;
 import io.jepa4j.inference.model.Query;
 import io.jepa4j.inference.model.Segmentation;
 import io.jepa4j.trainer.data.ColourJitter;
@@ -106,7 +106,7 @@ public final class PixelLabelling implements Task {
   }
 
   private Example example(MaskSet part, int index, @Nullable RandomGenerator random) {
-    ImagePreprocessing preprocessing = model.preprocessing().pixels().uncropped();
+    ImagePreprocessing preprocessing = ImagePreprocessing.of(model.preprocessing()).uncropped();
     int width = preprocessing.width();
     int height = preprocessing.height();
     MaskSet.Pair pair = part.read(index);

@@ -1,8 +1,8 @@
 package io.jepa4j.trainer.fit;
 
-import io.jepa4j.core.image.Picture;
 import io.jepa4j.core.network.Head;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.vision.image.Picture;
 import io.jepa4j.trainer.data.Holdout;
 import io.jepa4j.trainer.evaluate.Confusion;
 import io.jepa4j.trainer.evaluate.HeadScorer;

@@ -3,7 +3,7 @@ package io.jepa4j.trainer.labels;
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.input.Decoders;
+import io.jepa4j.core.modality.InputKinds;
 import io.jepa4j.core.storage.Table;
 import io.jepa4j.core.storage.TextFile;
 import java.nio.file.Files;
@@ -157,7 +157,7 @@ final class LabelList {
 
   /** A missing image is still a row, and is reported as unreadable; a title or a header is not. */
   private boolean namesFile(String cell) {
-    return Decoders.suggestedBy(cell) || resolve(cell).filter(Files::isRegularFile).isPresent();
+    return InputKinds.suggestedBy(cell) || resolve(cell).filter(Files::isRegularFile).isPresent();
   }
 
   /** Relative to the list, or else to the working folder, in either system's slashes. */

@@ -3,8 +3,8 @@ package io.jepa4j.trainer.labels;
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.input.InputFolder;
 import io.jepa4j.core.storage.Content;
+import io.jepa4j.core.vision.FootageFiles;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.text.Normalizer;
@@ -32,7 +32,7 @@ public record LabelledFiles(List<Path> files, List<Content> contents, List<Strin
     if (Files.isRegularFile(data)) {
       return new LabelList(data, columns).read();
     }
-    return byFolder(data, InputFolder.list(data));
+    return byFolder(data, FootageFiles.list(data));
   }
 
   /** Files whose class is the name of their outermost folder within the data. */

@@ -2,8 +2,8 @@ package io.jepa4j.trainer.labels;
 
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.image.ClassMap;
-import io.jepa4j.core.image.ImageDecoder;
-import io.jepa4j.core.image.MaskPixels;
+import io.jepa4j.core.vision.image.ImageDecoder;
+import io.jepa4j.core.vision.image.MaskPixels;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;

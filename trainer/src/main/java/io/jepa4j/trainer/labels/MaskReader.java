@@ -4,9 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.image.ClassMap;
-import io.jepa4j.core.image.ImageDecoder;
-import io.jepa4j.core.image.MaskPixels;
 import io.jepa4j.core.network.Legend;
+import io.jepa4j.core.vision.image.ImageDecoder;
+import io.jepa4j.core.vision.image.MaskPixels;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.HashMap;

@@ -2,9 +2,9 @@ package io.jepa4j.trainer.labels;
 
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.image.ClassMap;
-import io.jepa4j.core.image.ImageDecoder;
-import io.jepa4j.core.image.Picture;
 import io.jepa4j.core.network.Legend;
+import io.jepa4j.core.vision.image.ImageDecoder;
+import io.jepa4j.core.vision.image.Picture;
 import java.util.List;
 
 /** A split for segmentation, with the reader that suits its masks. */

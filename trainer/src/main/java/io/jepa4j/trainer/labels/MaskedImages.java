@@ -2,7 +2,7 @@ package io.jepa4j.trainer.labels;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
-import io.jepa4j.core.input.InputFolder;
+import io.jepa4j.core.vision.FootageFiles;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -32,13 +32,13 @@ public record MaskedImages(List<Path> images, List<Path> masks) {
           folder, IMAGES, masksName);
     }
     Map<String, Path> byStem = new HashMap<>();
-    for (Path mask : InputFolder.list(folder.resolve(masksName))) {
+    for (Path mask : FootageFiles.list(folder.resolve(masksName))) {
       Path other = byStem.put(stem(folder.resolve(masksName), mask), mask);
       if (other != null) {
         throw INVALID.because("%s and %s are masks for the same image. Remove one.", other, mask);
       }
     }
-    List<Path> images = InputFolder.list(folder.resolve(IMAGES));
+    List<Path> images = FootageFiles.list(folder.resolve(IMAGES));
     List<Path> masks = new ArrayList<>();
     for (Path image : images) {
       String stem = stem(folder.resolve(IMAGES), image);

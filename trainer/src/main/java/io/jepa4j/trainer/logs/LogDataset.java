@@ -3,10 +3,10 @@ package io.jepa4j.trainer.logs;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.input.LogPreprocessing;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.logs.Event;
 import io.jepa4j.core.logs.LogParser;
+import io.jepa4j.core.logs.LogPreprocessing;
 import io.jepa4j.core.logs.Windows;
 import io.jepa4j.core.storage.Sha256;
 import io.jepa4j.core.tensor.Tensor;

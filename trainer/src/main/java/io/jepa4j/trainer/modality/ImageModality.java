@@ -3,10 +3,10 @@ package io.jepa4j.trainer.modality;
 import io.jepa4j.core.bundle.Manifest;
 import io.jepa4j.core.device.Device;
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.image.Picture;
-import io.jepa4j.core.input.Decoders;
-import io.jepa4j.core.input.InputFolder;
-import io.jepa4j.core.video.Footage;
+import io.jepa4j.core.vision.FootageFiles;
+import io.jepa4j.core.vision.ImagePreprocessing;
+import io.jepa4j.core.vision.image.Picture;
+import io.jepa4j.core.vision.video.Footage;
 import io.jepa4j.trainer.data.Corpus;
 import io.jepa4j.trainer.data.Dataset;
 import io.jepa4j.trainer.data.NamedFile;
@@ -50,7 +50,7 @@ public final class ImageModality implements Modality {
     List<Path> files = sources.firstFiles();
     long pictures =
         files.stream()
-            .filter(file -> InputFolder.isFootage(file) || file.toString().endsWith(".tar"))
+            .filter(file -> FootageFiles.isFootage(file) || file.toString().endsWith(".tar"))
             .count();
     return (pictures > 0 && 4 * pictures >= files.size())
         || (files.size() == 1 && listsFootage(files.get(0)));
@@ -60,13 +60,15 @@ public final class ImageModality implements Modality {
   public RecipeChoice choose(Sources sources, Device device, Optional<Manifest> from) {
     if (from.isPresent()) {
       return RecipeChoice.continuing(
-          from.get().preprocessing().pixels().frames() == null ? "continue" : "continue-video");
+          ImagePreprocessing.of(from.get().preprocessing()).frames() == null
+              ? "continue"
+              : "continue-video");
     }
     Corpus corpus = Corpus.of(sources.paths(), sources.weights());
     List<Integer> sides = new ArrayList<>();
     int videos = 0;
     for (int index : corpus.sample(SAMPLE)) {
-      try (Footage footage = Decoders.LOCAL.open(corpus.get(index).content(), false)) {
+      try (Footage footage = FootageFiles.open(corpus.get(index).content(), false)) {
         Picture picture = footage.frameAt(0);
         sides.add(Math.min(picture.width(), picture.height()));
         videos += footage.isStill() ? 0 : 1;
@@ -98,7 +100,7 @@ public final class ImageModality implements Modality {
   @Override
   public Dataset open(Sources sources, Recipe recipe) {
     Corpus corpus = Corpus.of(sources.paths(), sources.weights());
-    if (corpus.size() < 2 && !Decoders.isVideo(corpus.get(0).name())) {
+    if (corpus.size() < 2 && !FootageFiles.isVideo(corpus.get(0).name())) {
       throw Jepa4jException.Kind.INVALID.because(
           "%s holds one image, and a JEPA learns by telling images apart. Give a folder with more.",
           sources.names().get(0));
@@ -123,14 +125,14 @@ public final class ImageModality implements Modality {
 
   @Override
   public String classifierRecipe(LabelledFiles train) {
-    return train.files().stream().anyMatch(Decoders::isVideo)
+    return train.files().stream().anyMatch(FootageFiles::isVideo)
         ? "fit-classify-video"
         : "fit-classify";
   }
 
   @Override
   public List<NamedFile> inputs(Path data, Columns columns) {
-    if (Files.isRegularFile(data) && InputFolder.isFootage(data)) {
+    if (Files.isRegularFile(data) && FootageFiles.isFootage(data)) {
       return List.of(NamedFile.under(data, data));
     }
     Corpus corpus = Corpus.of(data);
@@ -156,7 +158,7 @@ public final class ImageModality implements Modality {
         && lines.stream().noneMatch(line -> line.startsWith("{") || line.contains(" HTTP/"))
         && 2
                 * lines.stream()
-                    .filter(line -> gaps.splitAsStream(line).anyMatch(Decoders::suggestedBy))
+                    .filter(line -> gaps.splitAsStream(line).anyMatch(FootageFiles::suggestedBy))
                     .count()
             >= lines.size();
   }

@@ -1,12 +1,12 @@
 package io.jepa4j.trainer.recipe;
 
-import io.jepa4j.core.input.ImagePreprocessing;
 import io.jepa4j.core.layer.Transformer;
-import io.jepa4j.core.network.ConvolutionStem;
 import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.network.PatchStem;
 import io.jepa4j.core.network.Positions;
 import io.jepa4j.core.network.Stem;
+import io.jepa4j.core.vision.ConvolutionStem;
+import io.jepa4j.core.vision.ImagePreprocessing;
 import io.jepa4j.trainer.recipe.PredictorSettings.Distance;
 import java.util.List;
 

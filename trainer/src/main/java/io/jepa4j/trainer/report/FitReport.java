@@ -2,8 +2,8 @@ package io.jepa4j.trainer.report;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.bundle.Card;
-import io.jepa4j.core.image.Picture;
 import io.jepa4j.core.network.Head;
+import io.jepa4j.core.vision.image.Picture;
 import io.jepa4j.trainer.evaluate.HeadScores;
 import java.nio.file.Path;
 import java.util.Comparator;

@@ -3,9 +3,9 @@ package io.jepa4j.trainer.report;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
-import io.jepa4j.core.image.ImageEncoder;
-import io.jepa4j.core.image.Picture;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.vision.image.ImageEncoder;
+import io.jepa4j.core.vision.image.Picture;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;

@@ -1,10 +1,10 @@
 package io.jepa4j.trainer.report;
 
 import io.jepa4j.core.image.ClassMap;
-import io.jepa4j.core.image.Picture;
-import io.jepa4j.core.input.ImagePreprocessing;
 import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.vision.ImagePreprocessing;
+import io.jepa4j.core.vision.image.Picture;
 import io.jepa4j.trainer.mask.Masks;
 import java.util.Arrays;
 import java.util.List;
@@ -19,7 +19,7 @@ public record PictureSpecimens(Specimens specimens, List<Picture> pictures) {
   private static final int[] UNUSED_VISIBLE_HIDDEN = {0x010101, 0, 0xFF5A00};
 
   public static PictureSpecimens of(Specimens specimens) {
-    ImagePreprocessing pixels = specimens.model().preprocessing().pixels();
+    ImagePreprocessing pixels = ImagePreprocessing.of(specimens.model().preprocessing());
     return new PictureSpecimens(
         specimens,
         IntStream.range(0, specimens.captions().size())

@@ -2,10 +2,10 @@ package io.jepa4j.trainer.run;
 
 import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.bundle.Checkpoint;
-import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Weights;
+import io.jepa4j.core.vision.ImagePreprocessing;
 import io.jepa4j.trainer.data.Views;
 import io.jepa4j.trainer.objective.Distillation;
 import io.jepa4j.trainer.objective.Pretraining;
@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
 record Trainee(Torch torch, Student student, Variables variables, Pretraining<?> objective) {
   static Trainee of(Torch torch, Recipe recipe, Checkpoint start, @Nullable Checkpoint teacher) {
     if (teacher != null) { // Distillation compares grids of patches.
-      Stream.of(start, teacher).map(Checkpoint::preprocessing).forEach(Preprocessing::pixels);
+      Stream.of(start, teacher).map(Checkpoint::preprocessing).forEach(ImagePreprocessing::of);
     }
     Student student = new Student(start, start.network(), recipe, torch.ranks());
     Variables variables = new Variables(torch);

@@ -1,8 +1,8 @@
 package io.jepa4j.trainer.series;
 
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.input.CasePreprocessing;
 import io.jepa4j.core.input.Preprocessing;
+import io.jepa4j.core.series.CasePreprocessing;
 import io.jepa4j.core.series.Scale;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.data.Dataset;

@@ -7,7 +7,7 @@ import io.jepa4j.core.bundle.Graphs;
 import io.jepa4j.core.device.Device;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.layer.Linear;
-import io.jepa4j.core.network.Forecaster;
+import io.jepa4j.core.series.Forecaster;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Vectors;
 import io.jepa4j.core.tensor.Weights;

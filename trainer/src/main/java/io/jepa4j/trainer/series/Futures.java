@@ -2,8 +2,8 @@ package io.jepa4j.trainer.series;
 
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.Preprocessing;
-import io.jepa4j.core.input.SeriesWindows;
-import io.jepa4j.core.network.Forecaster;
+import io.jepa4j.core.series.Forecaster;
+import io.jepa4j.core.series.SeriesWindows;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.labels.Columns;

@@ -3,10 +3,10 @@ package io.jepa4j.trainer.series;
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
 import io.jepa4j.core.input.Preprocessing;
-import io.jepa4j.core.input.RecordingPreprocessing;
-import io.jepa4j.core.input.SeriesWindows;
+import io.jepa4j.core.series.RecordingPreprocessing;
 import io.jepa4j.core.series.Scale;
 import io.jepa4j.core.series.Series;
+import io.jepa4j.core.series.SeriesWindows;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.data.Dataset;
 import io.jepa4j.trainer.data.Feed;

@@ -1,12 +1,12 @@
 package io.jepa4j.trainer.text;
 
 import io.jepa4j.core.bundle.Checkpoint;
-import io.jepa4j.core.input.TextPreprocessing;
-import io.jepa4j.core.network.LanguageHead;
+import io.jepa4j.core.input.TextInput;
 import io.jepa4j.core.network.Network;
 import io.jepa4j.core.network.Pooling;
 import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.tensor.Vectors;
+import io.jepa4j.core.text.LanguageHead;
 import io.jepa4j.inference.model.Generated;
 import io.jepa4j.inference.model.Model;
 import io.jepa4j.inference.model.Query;
@@ -128,7 +128,7 @@ record AnswerScores(Exam exam, List<Passage> pairs) {
     Answers.forEach(
         model,
         pairs.stream().map(Passage::name).toList(),
-        pairs.stream().map(side).map(TextPreprocessing::bytesOf).map(Content::of).toList(),
+        pairs.stream().map(side).map(TextInput::bytesOf).map(Content::of).toList(),
         query,
         new Unreadable(pairs.size(), 0),
         (index, answer) -> answers.add(answer));

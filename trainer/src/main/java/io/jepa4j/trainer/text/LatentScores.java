@@ -3,8 +3,8 @@ package io.jepa4j.trainer.text;
 import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.input.Decoders;
-import io.jepa4j.core.input.Quiz;
+import io.jepa4j.core.input.InputLimits;
+import io.jepa4j.core.input.SurprisePlan;
 import io.jepa4j.core.network.Network;
 import io.jepa4j.core.network.Predictor;
 import io.jepa4j.core.tensor.Tensor;
@@ -44,7 +44,8 @@ final class LatentScores {
                 i ->
                     passages.get(
                         (int) ((long) i * passages.size() / Math.min(MOST_TEXTS, passages.size()))))
-            .map(passage -> model.preprocessing().open(passage.content(), Decoders.LOCAL).input())
+            .map(
+                passage -> model.preprocessing().open(passage.content(), InputLimits.LOCAL).input())
             .filter(text -> text.size(0) > 1)
             .sorted(Comparator.comparingInt(text -> text.size(0)))
             .toList();
@@ -94,8 +95,9 @@ final class LatentScores {
   private static float[] errors(TorchOps ops, Network network, Tensor pair, int turn) {
     Torch torch = ops.torch();
     Predictor predictor = network.predictor().orElseThrow();
-    List<Quiz.Question> questions = Quiz.inTurns(pair.size(1), token -> token % 4, 0);
-    Quiz.Question question = questions.get(turn % questions.size());
+    List<SurprisePlan.MaskPair> questions =
+        SurprisePlan.inTurns(pair.size(1), token -> token % 4, 0);
+    SurprisePlan.MaskPair question = questions.get(turn % questions.size());
     try (Torch.Scope unused = torch.scope()) {
       NDArray input = torch.upload(pair);
       NDArray visible =

@@ -1,6 +1,6 @@
 package io.jepa4j.trainer.text;
 
-import io.jepa4j.core.input.TextPreprocessing;
+import io.jepa4j.core.input.TextInput;
 import io.jepa4j.core.storage.Content;
 import io.jepa4j.trainer.data.NamedFile;
 import java.nio.file.Path;
@@ -17,7 +17,7 @@ record Passage(Path file, long line, String text, String answer, String label) {
   }
 
   Content content() {
-    return Content.of(TextPreprocessing.bytesOf(text));
+    return Content.of(TextInput.bytesOf(text));
   }
 
   int length() {

@@ -1,9 +1,9 @@
 package io.jepa4j.trainer.text;
 
-import io.jepa4j.core.input.Decoders;
+import io.jepa4j.core.input.InputLimits;
 import io.jepa4j.core.input.Preprocessing;
-import io.jepa4j.core.input.TextPreprocessing;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.text.TextPreprocessing;
 import io.jepa4j.core.text.Tokenizer;
 import io.jepa4j.core.text.Tokens;
 import io.jepa4j.trainer.data.Feed;
@@ -59,7 +59,8 @@ record TextViews(List<Passage> heads, ShuffleBuffer buffer, Feed feed) implement
   public Tensor plain(int[] inputs, Preprocessing rendering) {
     return Tensor.stackPadded(
         Arrays.stream(inputs)
-            .mapToObj(input -> rendering.open(heads.get(input).content(), Decoders.LOCAL).input())
+            .mapToObj(
+                input -> rendering.open(heads.get(input).content(), InputLimits.LOCAL).input())
             .toList());
   }
 

@@ -1,7 +1,7 @@
 package io.jepa4j.trainer.text;
 
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.input.Decoders;
+import io.jepa4j.core.input.TextInput;
 import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.evaluate.Evaluation;
 import io.jepa4j.trainer.labels.LabelledFiles;
@@ -172,7 +172,7 @@ final class TfIdf {
         .map(
             content -> {
               try {
-                return Decoders.text(content, "text");
+                return TextInput.read(content, "text");
               } catch (Jepa4jException unreadable) {
                 return "";
               }

@@ -5,9 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Manifest;
 import io.jepa4j.core.network.Positions;
+import io.jepa4j.core.network.ProbeSpec;
 import io.jepa4j.core.testing.Pictures;
 import io.jepa4j.core.testing.Videos;
 import io.jepa4j.core.video.Sampling;
+import io.jepa4j.core.vision.ImagePreprocessing;
 import io.jepa4j.trainer.meta.MetaArguments;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -96,7 +98,7 @@ class MetaConfigTest {
                     + "  ipe: 1\n  clip_grad: 10.0\n"),
             "--set=model.depth=1")
         .succeeded();
-    assertThat(manifest("first").preprocessing().pixels().fps()).isEqualTo(15);
+    assertThat(ImagePreprocessing.of(manifest("first").preprocessing()).fps()).isEqualTo(15);
 
     Cli.run(
             "pretrain",
@@ -153,9 +155,9 @@ class MetaConfigTest {
         .succeeded();
     for (String tag : List.of("first", "second")) {
       Manifest fitted = manifest("video_classification_frozen/" + tag);
-      assertThat(fitted.architecture().heads().get("classify").sampling())
+      assertThat(ProbeSpec.samplingOf(fitted.architecture().heads().get("classify")))
           .isEqualTo(new Sampling(2, 3));
-      assertThat(fitted.preprocessing().pixels().frames()).isEqualTo(2);
+      assertThat(ImagePreprocessing.of(fitted.preprocessing()).frames()).isEqualTo(2);
     }
   }
 

@@ -6,12 +6,12 @@ import static org.assertj.core.api.Assertions.within;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Precision;
-import io.jepa4j.core.image.Picture;
-import io.jepa4j.core.input.InputFolder;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.tensor.Safetensors;
 import io.jepa4j.core.testing.Pictures;
 import io.jepa4j.core.testing.TinyModels;
+import io.jepa4j.core.vision.FootageFiles;
+import io.jepa4j.core.vision.image.Picture;
 import io.jepa4j.export.freeze.Exporter;
 import io.jepa4j.inference.model.Model;
 import io.jepa4j.inference.model.Query;
@@ -137,7 +137,7 @@ class PretrainTest {
   @Test
   void aCollapseIsReportedInPlainWords() throws IOException {
     // Equal inputs force equal embeddings, where bad settings only make them likely.
-    for (Path file : InputFolder.list(data)) {
+    for (Path file : FootageFiles.list(data)) {
       Files.write(file, Pictures.encode(Picture.blank(16, 16), "png"));
     }
     pretrain().succeeded();

@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import io.jepa4j.core.bundle.Bundle;
-import io.jepa4j.core.input.SeriesPreprocessing;
 import io.jepa4j.core.series.Scale;
+import io.jepa4j.core.series.SeriesPreprocessing;
 import io.jepa4j.inference.model.Model;
 import io.jepa4j.inference.model.Query;
 import java.io.IOException;

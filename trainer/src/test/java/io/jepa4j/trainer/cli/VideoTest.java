@@ -6,15 +6,15 @@ import static org.assertj.core.api.Assertions.within;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Precision;
-import io.jepa4j.core.input.Decoders;
-import io.jepa4j.core.input.InputFolder;
+import io.jepa4j.core.network.ProbeSpec;
 import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.testing.Pictures;
 import io.jepa4j.core.testing.TinyModels;
 import io.jepa4j.core.testing.Videos;
-import io.jepa4j.core.video.Footage;
 import io.jepa4j.core.video.Sampling;
+import io.jepa4j.core.vision.FootageFiles;
+import io.jepa4j.core.vision.video.Footage;
 import io.jepa4j.export.freeze.Exporter;
 import io.jepa4j.inference.model.Model;
 import io.jepa4j.inference.model.Query;
@@ -67,7 +67,9 @@ class VideoTest {
             "--clips=4x2x3",
             "--set=training.steps=150")
         .succeeded();
-    assertThat(Bundle.open(model).manifest().architecture().heads().get("classify").sampling())
+    assertThat(
+            ProbeSpec.samplingOf(
+                Bundle.open(model).manifest().architecture().heads().get("classify")))
         .isEqualTo(new Sampling(2, 3));
     JsonNode scores =
         Json.MAPPER.readTree(
@@ -123,11 +125,10 @@ class VideoTest {
             "--out",
             out)
         .succeeded();
-    try (Footage overlay =
-        Decoders.LOCAL.open(Content.of(out.resolve("overlays/é %d.mp4")), true)) {
+    try (Footage overlay = FootageFiles.open(Content.of(out.resolve("overlays/é %d.mp4")), true)) {
       assertThat(overlay.seconds()).isCloseTo(0.4, within(1e-6));
       assertThat(overlay.frameAt(0).at(5, 5, 0)).as("black, tinted red").isBetween(115, 140);
     }
-    assertThat(InputFolder.list(out.resolve("masks"))).hasSize(10);
+    assertThat(FootageFiles.list(out.resolve("masks"))).hasSize(10);
   }
 }

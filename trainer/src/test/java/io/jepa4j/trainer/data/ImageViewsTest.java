@@ -2,10 +2,10 @@ package io.jepa4j.trainer.data;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.jepa4j.core.input.ImagePreprocessing;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.testing.Pictures;
+import io.jepa4j.core.vision.ImagePreprocessing;
 import io.jepa4j.trainer.parallel.Ranks;
 import io.jepa4j.trainer.recipe.Recipes;
 import java.io.IOException;

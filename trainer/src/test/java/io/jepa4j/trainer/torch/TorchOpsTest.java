@@ -8,11 +8,12 @@ import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.bundle.Graphs;
 import io.jepa4j.core.bundle.Precision;
 import io.jepa4j.core.device.Device;
-import io.jepa4j.core.image.ImageDecoder;
 import io.jepa4j.core.network.Pooling;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.testing.Pictures;
 import io.jepa4j.core.testing.TinyModels;
+import io.jepa4j.core.vision.ImagePreprocessing;
+import io.jepa4j.core.vision.image.ImageDecoder;
 import io.jepa4j.export.freeze.Exporter;
 import io.jepa4j.export.freeze.Source;
 import io.jepa4j.export.onnx.Program;
@@ -40,7 +41,9 @@ class TorchOpsTest {
       new Exporter(Precision.FP32, List.of(), trainer).export(checkpoint, folder);
       Tensor input =
           Tensor.stack(
-              List.of(checkpoint.preprocessing().pixels().apply(new ImageDecoder().decode(image))));
+              List.of(
+                  ImagePreprocessing.of(checkpoint.preprocessing())
+                      .apply(new ImageDecoder().decode(image))));
       Tensor expected =
           trainer
               .run(

@@ -1,5 +1,0 @@
-/**
- * FFmpeg's libraries, as resources that close. Nothing here allocates through JavaCPP, whose memory
- * only a garbage collection would free.
- */
-package io.jepa4j.core.ffmpeg;

@@ -1,0 +1,45 @@
+package io.jepa4j.core.input;
+
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNKNOWN_FORMAT;
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.modality.InputKind;
+import io.jepa4j.core.modality.InputKinds;
+import io.jepa4j.core.storage.Content;
+import io.jepa4j.core.storage.TextFile;
+import java.io.IOException;
+
+/** The bytes of inputs whose modality is written as text. */
+public final class TextInput {
+  private TextInput() {}
+
+  /** A text as bytes that nothing takes for another format: UTF-8 after a byte-order mark. */
+  public static byte[] bytesOf(String text) {
+    return ("\uFEFF" + text).getBytes(UTF_8);
+  }
+
+  /** Decodes an input for a model of this modality, and says what it is if it is not text. */
+  public static String read(Content content, String modality) {
+    try {
+      byte[] start = content.start(InputKind.SIGNATURE_BYTES);
+      if (TextFile.looksLikeOne(start)) {
+        return TextFile.decode(content.bytes());
+      }
+      for (InputKind kind : InputKinds.ALL) {
+        if (kind.recognises(start)) {
+          throw UNSUITABLE.because(
+              "this is %s, and the model's modality is %s. Choose another model.",
+              kind.description(), modality);
+        }
+      }
+      throw UNKNOWN_FORMAT.because(
+          "the content is not text, which the model's modality, %s, is written in. Give it"
+              + " uncompressed, in UTF-8.",
+          modality);
+    } catch (IOException e) {
+      throw Jepa4jException.of(e);
+    }
+  }
+}

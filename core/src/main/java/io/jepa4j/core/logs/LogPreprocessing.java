@@ -1,0 +1,210 @@
+package io.jepa4j.core.logs;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.DeserializationFeature;
+import io.jepa4j.core.error.Checks;
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.input.DecodedInput;
+import io.jepa4j.core.input.InputLimits;
+import io.jepa4j.core.input.Preprocessing;
+import io.jepa4j.core.input.SurprisePlan;
+import io.jepa4j.core.input.TextInput;
+import io.jepa4j.core.network.Grid;
+import io.jepa4j.core.storage.Attachment;
+import io.jepa4j.core.storage.Content;
+import io.jepa4j.core.storage.Json;
+import io.jepa4j.core.storage.TextFile;
+import io.jepa4j.core.storage.TextStream;
+import io.jepa4j.core.tensor.Tensor;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.Reader;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.StringJoiner;
+import java.util.TreeMap;
+import java.util.WeakHashMap;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
+/**
+ * Turns log lines into windows of events. An input stands for its latest line, with the lines
+ * before it as that line's history; its surprise is mapped over all its records.
+ *
+ * @param grammar a {@link Grammar}
+ * @param gapSeconds the silence after which a source, or a value that may be reused, starts a new
+ *     stream
+ */
+public record LogPreprocessing(Attachment grammar, Windows.Shape window, double gapSeconds)
+    implements Preprocessing {
+  private static final int MOST_CHARACTERS = 1 << 24;
+  private static final int MOST_RECORDS = 50_000;
+  private static final Map<Attachment, Grammar> LOADED =
+      Collections.synchronizedMap(new WeakHashMap<>());
+
+  private static final List<String> EXAMPLES =
+      List.of(
+          "INFO Connection accepted",
+          "INFO User signed in",
+          "DEBUG Reading 512 bytes",
+          "WARN Read timed out",
+          "ERROR Disk is full",
+          "INFO Connection closed");
+
+  public LogPreprocessing {
+    Checks.range("logs.gap_seconds", gapSeconds, 0, 1e9);
+  }
+
+  public static LogPreprocessing of(Grammar grammar, Windows.Shape window, double gapSeconds) {
+    return new LogPreprocessing(
+        Attachment.of("grammar.json", grammar.toJson()), window, gapSeconds);
+  }
+
+  @Override
+  public String modality() {
+    return "logs";
+  }
+
+  @Override
+  public Claim claim(byte[] start) {
+    if (!TextFile.looksLikeOne(start)) {
+      return start.length > 1 && start[0] == 0x1F && start[1] == (byte) 0x8B
+          ? Claim.WEAK
+          : Claim.NONE;
+    }
+    return Records.lookLikeLog(new String(start, UTF_8)) ? Claim.STRONG : Claim.WEAK;
+  }
+
+  @Override
+  public int[] shape() {
+    return new int[] {window.events(), Windows.NUMBERS};
+  }
+
+  @Override
+  public List<Attachment> attachments() {
+    return List.of(grammar);
+  }
+
+  /** Reads logs as the model's own were read, but by other stream keys if any are given. */
+  public Windows read(LogSource source, List<String> keys) {
+    Grammar known = LOADED.computeIfAbsent(grammar, stored -> Grammar.fromJson(stored.content()));
+    return new Windows(
+        LogParser.read(source, known, keys, Duration.ofMillis((long) (1000 * gapSeconds))), window);
+  }
+
+  @Override
+  public DecodedInput open(Content content, InputLimits limits) {
+    LogSource source = LogSource.of(lines(text(content)));
+    List<String> records = new ArrayList<>();
+    source.read(
+        record -> {
+          records.add(record.text());
+          if (records.size() > MOST_RECORDS) {
+            throw Jepa4jException.Kind.TOO_LARGE.because(
+                "the log has over %,d records. Send it in parts, or run `jepa4j cluster --model` on"
+                    + " the files.",
+                MOST_RECORDS);
+          }
+        });
+    return new Excerpt(read(source, List.of()), records);
+  }
+
+  @Override
+  public Tensor example(int seed) {
+    String text =
+        new Random(seed)
+            .ints(12, 0, EXAMPLES.size())
+            .mapToObj(EXAMPLES::get)
+            .collect(Collectors.joining("\n"));
+    Windows windows = read(LogSource.of(text), List.of(Grammar.NO_KEY));
+    return windows.tensor(windows.ofRecord(9));
+  }
+
+  /** Any bytes in a log are read as something, unless it is plainly no text. */
+  private String text(Content content) {
+    try {
+      byte[] bytes = content.bytes();
+      byte[] start = Arrays.copyOf(bytes, Math.min(bytes.length, 4096));
+      if (claim(start) == Claim.NONE) {
+        return TextInput.read(content, modality());
+      }
+      try (Reader reader = TextStream.of(new ByteArrayInputStream(bytes), true)) {
+        StringBuilder text = new StringBuilder();
+        char[] chunk = new char[8192];
+        for (int count = reader.read(chunk); count >= 0; count = reader.read(chunk)) {
+          if (text.append(chunk, 0, count).length() > MOST_CHARACTERS) {
+            throw Jepa4jException.Kind.TOO_LARGE.because(
+                "the log has over %,d characters. Send it in parts, or run `jepa4j cluster --model`"
+                    + " on the files.",
+                MOST_CHARACTERS);
+          }
+        }
+        return text.toString();
+      }
+    } catch (IOException e) {
+      throw Jepa4jException.Kind.UNREADABLE
+          .because("the log cannot be read: %s. Send it again, whole.", e.getMessage())
+          .from(e);
+    }
+  }
+
+  /** A request may list its lines, as strings or as objects. */
+  private static String lines(String text) {
+    if (!text.startsWith("[\"") && !text.startsWith("[{") && !text.equals("[]")) {
+      return text;
+    }
+    try {
+      StringJoiner lines = new StringJoiner("\n");
+      Json.MAPPER
+          .reader()
+          .with(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
+          .readTree(text)
+          .forEach(line -> lines.add(line.isTextual() ? line.textValue() : line.toString()));
+      return lines.toString();
+    } catch (JsonProcessingException onlyBeginsLikeAList) {
+      return text;
+    }
+  }
+
+  private record Excerpt(Windows windows, List<String> records) implements DecodedInput {
+    @Override
+    public Tensor input() {
+      return windows.tensor(windows.ofRecord(windows.log().streams().latest()));
+    }
+
+    /** Each line is predicted from its history. In a second layer, so is the end of each stream. */
+    @Override
+    public SurprisePlan surprisePlan(Grid grid) {
+      Map<Integer, List<Integer>> cells = new TreeMap<>();
+      windows.forEachQuestion(
+          (window, record) ->
+              cells
+                  .computeIfAbsent(window, unused -> new ArrayList<>())
+                  .add(windows.isEnd(window) ? records.size() + record : record));
+      int line = windows.shape().before();
+      int[] history = IntStream.range(0, line).toArray();
+      return new SurprisePlan(
+          List.of(records.size()),
+          2,
+          List.of(),
+          records,
+          cells.entrySet().stream()
+              .map(
+                  asked ->
+                      new SurprisePlan.Window(
+                          windows.tensor(asked.getKey()),
+                          List.of(
+                              new SurprisePlan.MaskPair(
+                                  history,
+                                  new int[] {line},
+                                  token -> asked.getValue().stream().mapToInt(cell -> cell))))));
+    }
+  }
+}

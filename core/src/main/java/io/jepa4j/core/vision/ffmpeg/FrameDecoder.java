@@ -1,0 +1,98 @@
+package io.jepa4j.core.vision.ffmpeg;
+
+import static org.bytedeco.ffmpeg.global.avcodec.*;
+import static org.bytedeco.ffmpeg.global.avutil.*;
+import static org.bytedeco.ffmpeg.global.swscale.*;
+
+import java.io.IOException;
+import org.bytedeco.ffmpeg.avcodec.AVCodec;
+import org.bytedeco.ffmpeg.avcodec.AVCodecContext;
+import org.bytedeco.ffmpeg.avcodec.AVCodecParameters;
+import org.bytedeco.ffmpeg.avcodec.AVPacket;
+import org.bytedeco.ffmpeg.avutil.AVDictionary;
+import org.bytedeco.ffmpeg.avutil.AVFrame;
+import org.bytedeco.ffmpeg.swscale.SwsContext;
+import org.bytedeco.javacpp.BytePointer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Turns the packets of one video stream into frames, and frames into RGB, on the calling thread.
+ */
+public final class FrameDecoder implements AutoCloseable {
+  private final AVCodecContext context;
+  private final SwsContext converter;
+
+  /** A strict decoder fails on damage that a player would paint over. */
+  public FrameDecoder(AVCodecParameters stream, long maxPixels, boolean strict) throws IOException {
+    this(stream, maxPixels, strict, 0);
+  }
+
+  /** The same, for a codec that can halve its frames so many times while it decodes them. */
+  public FrameDecoder(AVCodecParameters stream, long maxPixels, boolean strict, int halvings)
+      throws IOException {
+    // FFmpeg's own AV1 decoder needs a graphics card.
+    AVCodec codec =
+        stream.codec_id() == AV_CODEC_ID_AV1
+            ? avcodec_find_decoder_by_name("libaom-av1")
+            : avcodec_find_decoder(stream.codec_id());
+    if (codec == null) {
+      throw new IOException("no decoder for its codec");
+    }
+    context = avcodec_alloc_context3(codec);
+    converter = sws_alloc_context().flags(SWS_BILINEAR | SWS_ACCURATE_RND | SWS_FULL_CHR_H_INT);
+    try {
+      Ffmpeg.check(avcodec_parameters_to_context(context, stream));
+      context
+          .max_pixels(maxPixels)
+          .thread_count(1)
+          .lowres(halvings)
+          .err_recognition(strict ? AV_EF_EXPLODE : 0);
+      Ffmpeg.check(avcodec_open2(context, codec, (AVDictionary) null));
+    } catch (IOException e) {
+      close();
+      throw e;
+    }
+  }
+
+  /** Feeds a packet, or null for the end. Returns FFmpeg's status. */
+  public int send(@Nullable AVPacket packet) {
+    return avcodec_send_packet(context, packet);
+  }
+
+  /** Fills a frame if one is ready. Returns FFmpeg's status. */
+  public int receive(AVFrame frame) {
+    return avcodec_receive_frame(context, frame);
+  }
+
+  /** Forgets the frames in flight, after a seek. */
+  public void flush() {
+    avcodec_flush_buffers(context);
+  }
+
+  /** A frame's pixels in rows, three bytes each, at the given size. */
+  public byte[] rgb(AVFrame frame, int width, int height) throws IOException {
+    AVFrame rgb = av_frame_alloc();
+    try {
+      frame.flags(frame.flags() & ~AVFrame.AV_FRAME_FLAG_INTERLACED);
+      rgb.format(AV_PIX_FMT_RGB24).width(width).height(height);
+      // As for every other format, the stored primaries and transfer curve are left as they are.
+      rgb.color_primaries(frame.color_primaries()).color_trc(frame.color_trc());
+      Ffmpeg.check(sws_scale_frame(converter, rgb, frame));
+      byte[] pixels = new byte[Math.multiplyExact(3 * width, height)];
+      BytePointer rows = rgb.data(0);
+      long stride = rgb.linesize(0);
+      for (int y = 0; y < height; y++) {
+        rows.position(y * stride).get(pixels, 3 * y * width, 3 * width);
+      }
+      return pixels;
+    } finally {
+      av_frame_free(rgb);
+    }
+  }
+
+  @Override
+  public void close() {
+    sws_freeContext(converter);
+    avcodec_free_context(context);
+  }
+}
