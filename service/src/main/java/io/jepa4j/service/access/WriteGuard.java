@@ -11,10 +11,10 @@ final class WriteGuard {
     Key key = http.get(Key.class.getName());
     if (key != null
         && !key.writes()
-        && !Gate.onlyReads(http.request())
+        && !AccessFilter.onlyReads(http.request())
         && !route.getResourceMethod().isAnnotationPresent(ReadOnly.class)
         && !route.getResourceClass().isAnnotationPresent(ReadOnly.class)) {
-      throw Gate.forbidden(
+      throw AccessFilter.forbidden(
           "this API key is read-only. Use a read-write key to change a collection.");
     }
   }

@@ -9,7 +9,7 @@ import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.vision.ImagePreprocessing;
 import io.jepa4j.inference.model.Query;
 import io.jepa4j.inference.model.Thumbnailed;
-import io.jepa4j.service.exchange.Limits;
+import io.jepa4j.service.admission.Limits;
 import io.jepa4j.service.model.ServedModel;
 import io.jepa4j.service.request.Call;
 import io.jepa4j.service.request.Input;

@@ -34,16 +34,17 @@ public final class Download implements ServerMessageBodyWriter<byte[]> {
     http.response().putHeader(HttpHeaders.CONTENT_LENGTH, Integer.toString(body.length));
     exchange.onEventLoop(
         () -> {
-          Watchdog watchdog = new Watchdog(http.vertx(), exchange.limits.stall(), exchange::hangUp);
-          exchange.whenEnded(watchdog::stop);
+          StallTimer stallTimer =
+              new StallTimer(http.vertx(), exchange.limits.stall(), exchange::hangUp);
+          exchange.whenEnded(stallTimer::stop);
           if (body.length > SLICE_BYTES) {
             exchange.whenExpired(exchange::hangUp);
           }
-          send(exchange, body, 0, watchdog);
+          send(exchange, body, 0, stallTimer);
         });
   }
 
-  private static void send(Exchange exchange, byte[] body, int from, Watchdog watchdog) {
+  private static void send(Exchange exchange, byte[] body, int from, StallTimer stallTimer) {
     int length = Math.min(SLICE_BYTES, body.length - from);
     exchange
         .http
@@ -51,13 +52,13 @@ public final class Download implements ServerMessageBodyWriter<byte[]> {
         .write(Buffer.buffer(length).appendBytes(body, from, length))
         .onSuccess(
             sent -> {
-              watchdog.progress();
+              stallTimer.progress();
               if (from + length == body.length) {
                 exchange.http.response().end();
               } else {
                 // Through the loop's queue, so that a fast reader takes neither the whole loop nor
                 // its stack.
-                exchange.onEventLoop(() -> send(exchange, body, from + length, watchdog));
+                exchange.onEventLoop(() -> send(exchange, body, from + length, stallTimer));
               }
             });
   }

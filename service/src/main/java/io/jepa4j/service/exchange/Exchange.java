@@ -3,6 +3,8 @@ package io.jepa4j.service.exchange;
 import static io.jepa4j.core.error.Jepa4jException.Kind.TOO_LARGE;
 import static java.util.Objects.requireNonNull;
 
+import io.jepa4j.service.admission.ByteBudget;
+import io.jepa4j.service.admission.Limits;
 import io.netty.handler.codec.http2.Http2Error;
 import io.vertx.core.Context;
 import io.vertx.core.http.HttpServerRequest;
@@ -39,7 +41,7 @@ public final class Exchange {
 
   final RoutingContext http;
   final Limits limits;
-  final Budget.Share share;
+  final ByteBudget.Share share;
 
   private final String id;
   private final Context eventLoop;
@@ -50,7 +52,7 @@ public final class Exchange {
   private final Map<Fact, String> facts = new EnumMap<>(Fact.class);
   private final List<Step> steps = new ArrayList<>();
 
-  Exchange(RoutingContext http, Limits limits, Budget.Share share) {
+  Exchange(RoutingContext http, Limits limits, ByteBudget.Share share) {
     this.http = http;
     this.limits = limits;
     this.share = share;
@@ -99,7 +101,7 @@ public final class Exchange {
                         Locale.ROOT,
                         "the request took longer than %s seconds. Send less at once, or raise"
                             + " --request-seconds.",
-                        Watchdog.seconds(limits.request())))));
+                        StallTimer.seconds(limits.request())))));
     whenEnded(() -> work.cancel(false));
     return work.thenApply(
         reply -> {
@@ -147,14 +149,14 @@ public final class Exchange {
     http.response().putHeader(ID_HEADER, id).putHeader("X-Content-Type-Options", "nosniff");
     long timer =
         http.vertx().setTimer(limits.request().toMillis(), fired -> expired.complete(null));
-    http.addHeadersEndHandler(sending -> Leftovers.announce(http.request()));
+    http.addHeadersEndHandler(sending -> BodyDrainer.announce(http.request()));
     http.addEndHandler(
         outcome -> {
           http.vertx().cancelTimer(timer);
           share.close();
           ended.complete(null);
           if (!http.request().isEnded() && !http.response().closed()) {
-            onEventLoop(() -> Leftovers.discard(this));
+            onEventLoop(() -> BodyDrainer.discard(this));
           }
         });
   }

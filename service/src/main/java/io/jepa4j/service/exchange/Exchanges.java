@@ -3,6 +3,8 @@ package io.jepa4j.service.exchange;
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
 
+import io.jepa4j.service.admission.ByteBudget;
+import io.jepa4j.service.admission.Limits;
 import io.vertx.core.http.HttpHeaders;
 import io.vertx.core.http.HttpVersion;
 import io.vertx.ext.web.RoutingContext;
@@ -13,14 +15,14 @@ import java.util.function.Consumer;
 /** All exchanges of the service: it begins each, and can wait until the last has ended. */
 public final class Exchanges {
   private final Limits limits;
-  private final Budget budget;
+  private final ByteBudget budget;
   private final CompletableFuture<Void> drained = new CompletableFuture<>();
   private int open;
   private boolean draining;
 
   public Exchanges(Limits limits) {
     this.limits = limits;
-    budget = new Budget(limits.queuedBytes());
+    budget = new ByteBudget(limits.queuedBytes());
   }
 
   /** Kubernetes asks these without a key, and to the very end. */
@@ -28,8 +30,10 @@ public final class Exchanges {
     return path.equals("/q/health") || path.startsWith("/q/health/");
   }
 
-  /** The first handler of every request. It shows each to the witness, even one that it refuses. */
-  public void begin(RoutingContext http, Consumer<RoutingContext> witness) {
+  /**
+   * The first handler of every request. It shows each to the telemetry, even one that it refuses.
+   */
+  public void begin(RoutingContext http, Consumer<RoutingContext> telemetry) {
     Exchange exchange = new Exchange(http, limits, budget.new Share());
     exchange.begin();
     String path = pathOf(http);
@@ -37,7 +41,7 @@ public final class Exchanges {
       http.next();
       return;
     }
-    witness.accept(http);
+    telemetry.accept(http);
     if (path.isEmpty()) {
       Refusal.of(INVALID, "the path is malformed. Percent-encode it.").send(http);
     } else if (admit()) {

@@ -17,18 +17,18 @@ final class Upload {
   private final Exchange exchange;
   private final CompletableFuture<byte[]> body = new CompletableFuture<>();
   private final List<byte[]> chunks = new ArrayList<>();
-  private final Watchdog watchdog;
+  private final StallTimer stallTimer;
 
   private Upload(Exchange exchange) {
     this.exchange = exchange;
-    watchdog =
-        new Watchdog(
+    stallTimer =
+        new StallTimer(
             exchange.http.vertx(),
             exchange.limits.stall(),
             () ->
                 tooSlow(
                     "stopped arriving for "
-                        + Watchdog.seconds(exchange.limits.stall())
+                        + StallTimer.seconds(exchange.limits.stall())
                         + " seconds. Send it again, or raise --stall-seconds."));
   }
 
@@ -38,10 +38,10 @@ final class Upload {
         () ->
             upload.tooSlow(
                 "did not arrive in "
-                    + Watchdog.seconds(exchange.limits.request())
+                    + StallTimer.seconds(exchange.limits.request())
                     + " seconds. Send less at once, or raise --request-seconds."));
     exchange.whenEnded(() -> upload.body.cancel(false));
-    var unused = upload.body.whenComplete((whole, failure) -> upload.watchdog.stop());
+    var unused = upload.body.whenComplete((whole, failure) -> upload.stallTimer.stop());
     upload.attempt(() -> upload.start(exchange.http.request()));
     return upload.body;
   }
@@ -70,7 +70,7 @@ final class Upload {
   }
 
   private void accept(Buffer chunk) {
-    watchdog.progress();
+    stallTimer.progress();
     exchange.receive(chunk.length());
     chunks.add(chunk.getBytes());
   }

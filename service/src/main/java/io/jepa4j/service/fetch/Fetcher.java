@@ -71,7 +71,7 @@ public final class Fetcher {
         client()
             .sendAsync(
                 HttpRequest.newBuilder(address).header("User-Agent", "jepa4j").build(),
-                head -> new Collector(head.statusCode() == 200, meter));
+                head -> new LimitedBodySubscriber(head.statusCode() == 200, meter));
     var unused = file.whenComplete((content, failure) -> sending.cancel(true));
     var unusedToo =
         sending

@@ -5,7 +5,7 @@ import java.util.stream.Stream;
 
 /** The loaded models, in the order of the {@code --model} options. */
 public final class Models implements AutoCloseable {
-  private volatile Roster current = new Roster(List.of());
+  private volatile ModelSnapshot current = new ModelSnapshot(List.of());
 
   /** For describing them. To run one, {@link #hold} them. */
   public List<ServedModel> all() {
@@ -21,7 +21,7 @@ public final class Models implements AutoCloseable {
   }
 
   /** The caller must release it. */
-  public synchronized Roster hold() {
+  public synchronized ModelSnapshot hold() {
     current.hold();
     return current;
   }
@@ -38,7 +38,7 @@ public final class Models implements AutoCloseable {
    */
   public void swap(ServedModel next, Runnable swapped) {
     ServedModel old = named(next.name());
-    Roster before =
+    ModelSnapshot before =
         change(all().stream().map(served -> served.equals(old) ? next : served).toList());
     swapped.run();
     before.abandoned().join();
@@ -50,9 +50,9 @@ public final class Models implements AutoCloseable {
     change(List.of()).all().forEach(served -> served.model().close());
   }
 
-  private synchronized Roster change(List<ServedModel> models) {
-    Roster previous = current;
-    current = new Roster(models);
+  private synchronized ModelSnapshot change(List<ServedModel> models) {
+    ModelSnapshot previous = current;
+    current = new ModelSnapshot(models);
     previous.release();
     return previous;
   }

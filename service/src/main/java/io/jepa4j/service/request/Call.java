@@ -7,8 +7,9 @@ import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.text.Truncation;
 import io.jepa4j.inference.engine.Metered;
 import io.jepa4j.inference.model.Query;
+import io.jepa4j.service.admission.ModelQueues;
 import io.jepa4j.service.exchange.Exchange;
-import io.jepa4j.service.model.Roster;
+import io.jepa4j.service.model.ModelSnapshot;
 import io.jepa4j.service.model.ServedModel;
 import jakarta.ws.rs.core.Response;
 import java.net.URLEncoder;
@@ -28,9 +29,9 @@ public final class Call {
   private final Exchange exchange;
   private final Payload payload;
   private final Options options;
-  private final Roster models;
+  private final ModelSnapshot models;
   private final Contents contents;
-  private final Lanes lanes;
+  private final ModelQueues queues;
   private volatile List<? extends Metered<?>> meters = List.of();
   private volatile IntUnaryOperator placeOf = IntUnaryOperator.identity();
 
@@ -38,15 +39,15 @@ public final class Call {
       Exchange exchange,
       Payload payload,
       Options options,
-      Roster models,
+      ModelSnapshot models,
       Contents contents,
-      Lanes lanes) {
+      ModelQueues queues) {
     this.exchange = exchange;
     this.payload = payload;
     this.options = options;
     this.models = models;
     this.contents = contents;
-    this.lanes = lanes;
+    this.queues = queues;
   }
 
   public Payload payload() {
@@ -139,7 +140,7 @@ public final class Call {
                   exchange.completed("reply");
                   return written;
                 },
-                lanes.of(served.name()).writers);
+                queues.of(served.name()).writers);
     exchange.whenEnded(() -> response.cancel(false));
     return response;
   }
@@ -172,10 +173,10 @@ public final class Call {
 
   private <R> List<CompletableFuture<R>> submit(
       ServedModel served, List<byte[]> files, Query<R> query) {
-    Lanes.Lane lane = lanes.of(served.name());
+    ModelQueues.ModelQueue queue = queues.of(served.name());
     long bytes = files.stream().mapToLong(file -> file.length).sum();
-    lane.enter(bytes);
-    exchange.whenEnded(() -> lane.leave(bytes));
+    queue.enter(bytes);
+    exchange.whenEnded(() -> queue.leave(bytes));
     List<CompletableFuture<R>> answers =
         served.model().submit(files, query, numbers -> exchange.expectReply(Float.BYTES * numbers));
     exchange.whenEnded(() -> answers.forEach(answer -> answer.cancel(false)));

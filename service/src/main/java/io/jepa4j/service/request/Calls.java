@@ -3,11 +3,13 @@ package io.jepa4j.service.request;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
+import io.jepa4j.service.admission.Limits;
+import io.jepa4j.service.admission.ModelQueues;
+import io.jepa4j.service.admission.ParserPool;
 import io.jepa4j.service.exchange.Exchange;
-import io.jepa4j.service.exchange.Limits;
 import io.jepa4j.service.fetch.Fetcher;
+import io.jepa4j.service.model.ModelSnapshot;
 import io.jepa4j.service.model.Models;
-import io.jepa4j.service.model.Roster;
 import io.vertx.core.http.HttpHeaders;
 import io.vertx.ext.web.RoutingContext;
 import jakarta.annotation.PreDestroy;
@@ -25,18 +27,18 @@ public final class Calls {
   private final Models models;
   private final Limits limits;
   private final Fetcher fetcher;
-  private final Lanes lanes;
+  private final ModelQueues queues;
   private final ObjectMapper mapper;
-  private final Parsers parsers;
+  private final ParserPool parsers;
 
-  Calls(Models models, Limits limits, Fetcher fetcher, Lanes lanes) {
+  Calls(Models models, Limits limits, Fetcher fetcher, ModelQueues queues) {
     this.models = models;
     this.limits = limits;
     this.fetcher = fetcher;
-    this.lanes = lanes;
+    this.queues = queues;
     mapper = Payload.mapper(limits);
     // Most of the wait is left for the model.
-    parsers = new Parsers(limits.queue().dividedBy(3));
+    parsers = new ParserPool(limits.queue().dividedBy(3));
   }
 
   /**
@@ -58,10 +60,11 @@ public final class Calls {
         body -> {
           Payload payload = new Payload(body, contentType, options, known, limits, mapper);
           exchange.completed("parse");
-          Roster roster = models.hold();
-          exchange.whenEnded(roster::release);
+          ModelSnapshot snapshot = models.hold();
+          exchange.whenEnded(snapshot::release);
           return route.apply(
-              new Call(exchange, payload, options, roster, new Contents(exchange, fetcher), lanes));
+              new Call(
+                  exchange, payload, options, snapshot, new Contents(exchange, fetcher), queues));
         };
     // Until the body is whole, a deadline that passes is the client's fault, and the upload says
     // so.

@@ -17,7 +17,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.json.JsonMapper;
 import io.jepa4j.core.modality.InputKinds;
 import io.jepa4j.core.storage.Json;
-import io.jepa4j.service.exchange.Limits;
+import io.jepa4j.service.admission.Limits;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;

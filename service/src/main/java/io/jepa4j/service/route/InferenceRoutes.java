@@ -16,11 +16,12 @@ import io.jepa4j.inference.model.Query;
 import io.jepa4j.inference.model.Segmentation;
 import io.jepa4j.inference.model.Surprise;
 import io.jepa4j.service.access.ReadOnly;
-import io.jepa4j.service.exchange.Limits;
+import io.jepa4j.service.admission.Limits;
 import io.jepa4j.service.request.Call;
 import io.jepa4j.service.request.Calls;
 import io.jepa4j.service.request.Input;
 import io.jepa4j.service.request.Replies;
+import io.jepa4j.service.vision.SegmentFormat;
 import io.vertx.ext.web.RoutingContext;
 import jakarta.ws.rs.POST;
 import jakarta.ws.rs.Path;
@@ -169,7 +170,8 @@ public final class InferenceRoutes {
         http,
         Set.of("format", "head"),
         call -> {
-          Segments format = call.options().choice("format", Segments.class).orElse(Segments.JSON);
+          SegmentFormat format =
+              call.options().choice("format", SegmentFormat.class).orElse(SegmentFormat.JSON);
           List<Input> inputs = call.payload().inputs();
           if (format.isPicture() && inputs.size() > 1) {
             throw Jepa4jException.Kind.INVALID.because(

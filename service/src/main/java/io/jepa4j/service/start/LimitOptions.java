@@ -3,7 +3,7 @@ package io.jepa4j.service.start;
 import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.input.InputLimits;
 import io.jepa4j.inference.model.ModelOptions;
-import io.jepa4j.service.exchange.Limits;
+import io.jepa4j.service.admission.Limits;
 import java.time.Duration;
 import picocli.CommandLine.Option;
 

@@ -5,11 +5,11 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
 import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.export.command.Commands;
-import io.jepa4j.service.access.Gate;
+import io.jepa4j.service.access.AccessFilter;
 import io.jepa4j.service.access.Keys;
 import io.jepa4j.service.exchange.Exchanges;
 import io.jepa4j.service.observe.Meters;
-import io.jepa4j.service.observe.Witness;
+import io.jepa4j.service.observe.RequestTelemetry;
 import io.jepa4j.service.reload.Reloader;
 import io.quarkus.runtime.LaunchMode;
 import io.quarkus.runtime.PreventFurtherStepsException;
@@ -52,7 +52,7 @@ final class Startup {
   private static final int FIRST = -1000;
 
   private final String[] flags;
-  private final Parts parts;
+  private final ServiceBeans beans;
   private final Config config;
   private final Meters meters;
   private final Reloader reloader;
@@ -60,15 +60,18 @@ final class Startup {
       Executors.newScheduledThreadPool(2, task -> new Thread(task, "jepa4j-chore"));
 
   Startup(
-      @CommandLineArguments String @Nullable [] flags, Parts parts, Config config, Meters meters) {
+      @CommandLineArguments String @Nullable [] flags,
+      ServiceBeans beans,
+      Config config,
+      Meters meters) {
     this.flags = flags == null ? new String[0] : flags;
-    this.parts = parts;
+    this.beans = beans;
     this.config = config;
     this.meters = meters;
-    reloader = new Reloader(parts.models(), meters);
+    reloader = new Reloader(beans.models(), meters);
   }
 
-  void start(@Observes StartupEvent event, Vertx vertx, Router router, Witness witness) {
+  void start(@Observes StartupEvent event, Vertx vertx, Router router, RequestTelemetry telemetry) {
     boolean verbose = false;
     try {
       ServeOptions options = ServeOptions.parse(flags, this::property);
@@ -80,16 +83,16 @@ final class Startup {
       if (standalone) {
         requireFree(options.host, options.port);
       }
-      parts.open(options);
-      new ModelLoader(options, parts.models(), reloader, meters).loadAll();
+      beans.open(options);
+      new ModelLoader(options, beans.models(), reloader, meters).loadAll();
 
-      Exchanges exchanges = parts.exchanges();
+      Exchanges exchanges = beans.exchanges();
       meters.watch(exchanges);
       router
           .route()
           .order(FIRST)
-          .handler(http -> exchanges.begin(http, witness::watch))
-          .handler(new Gate(keys, options.isLoopback()));
+          .handler(http -> exchanges.begin(http, telemetry::watch))
+          .handler(new AccessFilter(keys, options.isLoopback()));
       if (keys.isEmpty() && !options.isLoopback()) {
         LOG.warnf(
             "Whoever can reach %s can use the models and delete collections. Set JEPA4J_API_KEY.",
@@ -120,7 +123,7 @@ final class Startup {
   void stop(@Observes ShutdownEvent event) {
     chores.shutdown();
     reloader.close();
-    parts.closeStore();
+    beans.closeStore();
   }
 
   /** A $ in a secret is only a $. */

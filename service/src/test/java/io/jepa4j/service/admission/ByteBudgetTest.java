@@ -1,18 +1,18 @@
-package io.jepa4j.service.exchange;
+package io.jepa4j.service.admission;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import org.junit.jupiter.api.Test;
 
-class BudgetTest {
+class ByteBudgetTest {
   private static final int MIB = 1 << 20;
 
-  private final Budget budget = new Budget(8 * MIB);
+  private final ByteBudget budget = new ByteBudget(8 * MIB);
 
   @Test
   void largeSharesStopAtTheLimitAndSmallOnesAQuarterBeyondIt() {
-    Budget.Share large = budget.new Share();
+    ByteBudget.Share large = budget.new Share();
     large.add(8 * MIB);
     assertThatThrownBy(() -> large.add(1)).hasMessageContaining("Try again");
     budget.new Share().add(MIB);
@@ -31,7 +31,7 @@ class BudgetTest {
 
   @Test
   void workThatOutlivesItsExchangeLeaksNothing() {
-    Budget.Share share = budget.new Share();
+    ByteBudget.Share share = budget.new Share();
     share.add(MIB);
     share.close();
     share.add(MIB);

@@ -1,4 +1,4 @@
-package io.jepa4j.service.route;
+package io.jepa4j.service.cells;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
@@ -25,7 +25,7 @@ import java.util.concurrent.CompletionStage;
 @Path("/perturb")
 @Produces(MediaType.WILDCARD)
 @ReadOnly
-public final class PerturbationRoute {
+public final class PerturbationRoutes {
   private static final List<String> FIELDS = List.of("genes", "type", "dose");
   private static final String EXAMPLE =
       "{\"genes\": [\"STAT1\"], \"type\": \"knockout\", \"dose\": 1}";
@@ -45,7 +45,7 @@ public final class PerturbationRoute {
 
   private final Calls calls;
 
-  PerturbationRoute(Calls calls) {
+  PerturbationRoutes(Calls calls) {
     this.calls = calls;
   }
 

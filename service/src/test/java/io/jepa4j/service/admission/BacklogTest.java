@@ -1,4 +1,4 @@
-package io.jepa4j.service.request;
+package io.jepa4j.service.admission;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

@@ -1,4 +1,4 @@
-package io.jepa4j.service.exchange;
+package io.jepa4j.service.admission;
 
 import java.time.Duration;
 

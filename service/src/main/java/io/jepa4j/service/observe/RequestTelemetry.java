@@ -11,13 +11,13 @@ import org.jboss.logging.MDC;
 
 /** Gives each exchange, when it ends, to the metrics, the trace and the log. */
 @Singleton
-public final class Witness {
+public final class RequestTelemetry {
   private static final Logger LOG = Logger.getLogger("io.jepa4j.requests");
 
   private final Meters meters;
   private final Traces traces;
 
-  Witness(Meters meters, Traces traces) {
+  RequestTelemetry(Meters meters, Traces traces) {
     this.meters = meters;
     this.traces = traces;
   }

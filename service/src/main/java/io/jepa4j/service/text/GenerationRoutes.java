@@ -1,4 +1,4 @@
-package io.jepa4j.service.route;
+package io.jepa4j.service.text;
 
 import io.jepa4j.inference.model.Generated;
 import io.jepa4j.inference.model.Query;

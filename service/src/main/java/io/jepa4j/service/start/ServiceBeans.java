@@ -2,8 +2,8 @@ package io.jepa4j.service.start;
 
 import static java.util.Objects.requireNonNull;
 
+import io.jepa4j.service.admission.Limits;
 import io.jepa4j.service.exchange.Exchanges;
-import io.jepa4j.service.exchange.Limits;
 import io.jepa4j.service.fetch.Fetcher;
 import io.jepa4j.service.model.Models;
 import io.jepa4j.service.store.Store;
@@ -16,16 +16,16 @@ import org.jspecify.annotations.Nullable;
  * route first asks, so that a mistake in the options stops the service.
  */
 @Singleton
-final class Parts {
-  private record Opened(Limits limits, Exchanges exchanges, Fetcher fetcher, Store store) {}
+final class ServiceBeans {
+  private record Beans(Limits limits, Exchanges exchanges, Fetcher fetcher, Store store) {}
 
   private final Models models = new Models();
-  private @Nullable Opened opened;
+  private @Nullable Beans opened;
 
   void open(ServeOptions options) {
     Limits limits = options.limits.ofRequests();
     opened =
-        new Opened(limits, new Exchanges(limits), options.access.fetcher(), options.store.open());
+        new Beans(limits, new Exchanges(limits), options.access.fetcher(), options.store.open());
   }
 
   @Produces
@@ -64,7 +64,7 @@ final class Parts {
     }
   }
 
-  private Opened opened() {
-    return requireNonNull(opened, "the parts are opened at start-up");
+  private Beans opened() {
+    return requireNonNull(opened, "the beans are opened at start-up");
   }
 }

@@ -4,18 +4,18 @@ import io.vertx.core.Vertx;
 import java.math.BigDecimal;
 import java.time.Duration;
 
-/** Barks when a transfer has made no progress for a while. It belongs to one event loop. */
-final class Watchdog {
+/** Calls back when a transfer has made no progress for a while. It belongs to one event loop. */
+final class StallTimer {
   private final Vertx vertx;
-  private final Duration patience;
-  private final Runnable bark;
+  private final Duration limit;
+  private final Runnable onStall;
   private long lastProgress = System.nanoTime();
   private long timer;
 
-  Watchdog(Vertx vertx, Duration patience, Runnable bark) {
+  StallTimer(Vertx vertx, Duration limit, Runnable onStall) {
     this.vertx = vertx;
-    this.patience = patience;
-    this.bark = bark;
+    this.limit = limit;
+    this.onStall = onStall;
     check();
   }
 
@@ -33,11 +33,11 @@ final class Watchdog {
   }
 
   private void check() {
-    long left = patience.minusNanos(System.nanoTime() - lastProgress).toMillis();
+    long left = limit.minusNanos(System.nanoTime() - lastProgress).toMillis();
     if (left > 0) {
       timer = vertx.setTimer(left, fired -> check());
     } else {
-      bark.run();
+      onStall.run();
     }
   }
 }

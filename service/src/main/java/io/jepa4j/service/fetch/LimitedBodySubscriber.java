@@ -13,7 +13,7 @@ import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** Collects a body for as long as a meter, which throws to refuse, accepts its bytes. */
-final class Collector implements HttpResponse.BodySubscriber<byte[]> {
+final class LimitedBodySubscriber implements HttpResponse.BodySubscriber<byte[]> {
   private final boolean wanted;
   private final LongConsumer meter;
   private final ByteArrayOutputStream content = new ByteArrayOutputStream();
@@ -21,7 +21,7 @@ final class Collector implements HttpResponse.BodySubscriber<byte[]> {
   private Flow.@Nullable Subscription subscription;
 
   /** A body that is not wanted, such as an error page, is not read at all. */
-  Collector(boolean wanted, LongConsumer meter) {
+  LimitedBodySubscriber(boolean wanted, LongConsumer meter) {
     this.wanted = wanted;
     this.meter = meter;
   }

@@ -15,14 +15,14 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 
 /** Lets a request through to the routes, or refuses it before its body is read. */
-public final class Gate implements Handler<RoutingContext> {
+public final class AccessFilter implements Handler<RoutingContext> {
   private static final Pattern CONSOLE = Pattern.compile("/|/index\\.html|/console(/.*)?");
   private static final Pattern REFERENCE = Pattern.compile("/q/(swagger-ui|openapi).*");
 
   private final Keys keys;
   private final boolean loopback;
 
-  public Gate(Keys keys, boolean loopback) {
+  public AccessFilter(Keys keys, boolean loopback) {
     this.keys = keys;
     this.loopback = loopback;
   }

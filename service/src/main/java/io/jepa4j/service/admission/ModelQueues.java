@@ -1,8 +1,7 @@
-package io.jepa4j.service.request;
+package io.jepa4j.service.admission;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.BUSY;
 
-import io.jepa4j.service.exchange.Limits;
 import io.jepa4j.service.model.Models;
 import jakarta.annotation.PreDestroy;
 import jakarta.inject.Singleton;
@@ -17,14 +16,14 @@ import java.util.concurrent.Executors;
  * where there are several, none may fill more than half of the service's budget with waiting bytes.
  */
 @Singleton
-final class Lanes {
-  final class Lane {
-    final ExecutorService writers = workers("jepa4j-reply");
+public final class ModelQueues {
+  public final class ModelQueue {
+    public final ExecutorService writers = workers("jepa4j-reply");
     private final Backlog backlog = new Backlog(longestWait, System::nanoTime);
     private long waitingBytes;
 
     /** An idle model takes any request that the service has let in. */
-    synchronized void enter(long bytes) {
+    public synchronized void enter(long bytes) {
       if (waitingBytes > 0 && waitingBytes + bytes > share) {
         throw BUSY.because("the model has too many bytes waiting. Try again shortly.");
       }
@@ -34,7 +33,7 @@ final class Lanes {
       waitingBytes += bytes;
     }
 
-    synchronized void leave(long bytes) {
+    public synchronized void leave(long bytes) {
       backlog.leave();
       waitingBytes -= bytes;
     }
@@ -42,9 +41,9 @@ final class Lanes {
 
   private final long share;
   private final Duration longestWait;
-  private final Map<String, Lane> byModel = new ConcurrentHashMap<>();
+  private final Map<String, ModelQueue> byModel = new ConcurrentHashMap<>();
 
-  Lanes(Limits limits, Models models) {
+  ModelQueues(Limits limits, Models models) {
     share = models.all().size() > 1 ? limits.queuedBytes() / 2 : Long.MAX_VALUE;
     longestWait = limits.queue();
   }
@@ -54,12 +53,12 @@ final class Lanes {
         Math.max(2, Runtime.getRuntime().availableProcessors()), task -> new Thread(task, name));
   }
 
-  Lane of(String model) {
-    return byModel.computeIfAbsent(model, name -> new Lane());
+  public ModelQueue of(String model) {
+    return byModel.computeIfAbsent(model, name -> new ModelQueue());
   }
 
   @PreDestroy
-  void close() {
-    byModel.values().forEach(lane -> lane.writers.shutdown());
+  public void close() {
+    byModel.values().forEach(queue -> queue.writers.shutdown());
   }
 }

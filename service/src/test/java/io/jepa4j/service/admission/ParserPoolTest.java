@@ -1,4 +1,4 @@
-package io.jepa4j.service.request;
+package io.jepa4j.service.admission;
 
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -6,10 +6,10 @@ import java.time.Duration;
 import java.util.concurrent.Semaphore;
 import org.junit.jupiter.api.Test;
 
-class ParsersTest {
+class ParserPoolTest {
   @Test
   void threadsThatStayBehindRefuseMore() {
-    Parsers parsers = new Parsers(Duration.ZERO);
+    ParserPool parsers = new ParserPool(Duration.ZERO);
     Semaphore stuck = new Semaphore(0);
     try {
       assertThatThrownBy(

@@ -12,14 +12,14 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 
-/** The models of one moment. None of them is closed while anybody holds the roster. */
-public final class Roster {
+/** The models of one moment. None of them is closed while anybody holds the snapshot. */
+public final class ModelSnapshot {
   private final List<ServedModel> models;
   private final AtomicInteger holders = new AtomicInteger(1);
   private final CompletableFuture<Void> abandoned = new CompletableFuture<>();
 
   /** Its maker is its first holder. */
-  Roster(List<ServedModel> models) {
+  ModelSnapshot(List<ServedModel> models) {
     this.models = models;
   }
 

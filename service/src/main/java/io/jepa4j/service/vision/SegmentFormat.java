@@ -1,4 +1,4 @@
-package io.jepa4j.service.route;
+package io.jepa4j.service.vision;
 
 import io.jepa4j.core.image.ClassMap;
 import io.jepa4j.core.vision.image.ImageEncoder;
@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.function.Supplier;
 
 /** The forms of a reply to {@code /segment}. */
-enum Segments {
+public enum SegmentFormat {
   JSON,
   RLE,
   PNG,
@@ -23,11 +23,11 @@ enum Segments {
   private record RunLengths(List<Integer> size, String counts) {}
 
   /** Whether the reply is one picture, and so can answer for one input only. */
-  boolean isPicture() {
+  public boolean isPicture() {
     return this == PNG || this == OVERLAY;
   }
 
-  Response.ResponseBuilder reply(
+  public Response.ResponseBuilder reply(
       List<Segmentation> answers, boolean list, Supplier<Picture> firstInput) {
     if (!isPicture()) {
       List<List<Item>> all = answers.stream().map(this::items).toList();

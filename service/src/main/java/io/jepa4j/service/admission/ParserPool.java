@@ -1,4 +1,4 @@
-package io.jepa4j.service.request;
+package io.jepa4j.service.admission;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.BUSY;
 
@@ -10,11 +10,11 @@ import java.util.concurrent.ExecutorService;
  * The threads that parse requests, before any has a model. The limit in bytes would let tens of
  * thousands of short texts wait here, each with its connection.
  */
-final class Parsers implements Executor {
-  private final ExecutorService threads = Lanes.workers("jepa4j-parse");
+public final class ParserPool implements Executor {
+  private final ExecutorService threads = ModelQueues.workers("jepa4j-parse");
   private final Backlog backlog;
 
-  Parsers(Duration longestWait) {
+  public ParserPool(Duration longestWait) {
     backlog = new Backlog(longestWait, System::nanoTime);
   }
 
@@ -29,7 +29,7 @@ final class Parsers implements Executor {
         });
   }
 
-  void close() {
+  public void close() {
     threads.shutdown();
   }
 

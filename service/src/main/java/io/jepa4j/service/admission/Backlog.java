@@ -1,4 +1,4 @@
-package io.jepa4j.service.request;
+package io.jepa4j.service.admission;
 
 import java.time.Duration;
 import java.util.ArrayDeque;

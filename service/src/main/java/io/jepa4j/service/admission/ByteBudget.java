@@ -1,4 +1,4 @@
-package io.jepa4j.service.exchange;
+package io.jepa4j.service.admission;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.BUSY;
 
@@ -8,33 +8,33 @@ import java.util.concurrent.atomic.AtomicLong;
  * The bytes that all exchanges together may hold. Small ones may overdraw it by a quarter, so that
  * a few large uploads, or their stalled clients, do not lock everybody else out.
  */
-final class Budget {
+public final class ByteBudget {
   private static final int SMALL_BYTES = 1 << 20;
 
   private final long limit;
   private final AtomicLong used = new AtomicLong();
 
-  Budget(long limit) {
+  public ByteBudget(long limit) {
     this.limit = limit;
   }
 
-  long used() {
+  public long used() {
     return used.get();
   }
 
   /** One exchange's part. Any thread may grow it, until it is closed. */
-  final class Share {
+  public final class Share {
     private long held;
     private boolean closed;
 
     /** Refuses at once what {@link #add} would refuse now. */
-    synchronized void foresee(long bytes) {
+    public synchronized void foresee(long bytes) {
       if (!fits(used.get() + bytes, held + bytes)) {
         throw busy();
       }
     }
 
-    synchronized void add(long bytes) {
+    public synchronized void add(long bytes) {
       if (closed) {
         return;
       }
@@ -49,13 +49,13 @@ final class Budget {
      * A reply takes the place of its request. A small one is never refused, since it may confirm a
      * write, and a huge one counts as half of the budget, or it could never be sent.
      */
-    synchronized void coverReply(long bytes) {
+    public synchronized void coverReply(long bytes) {
       if (bytes > SMALL_BYTES) {
         add(Math.max(0, Math.min(bytes, limit / 2) - held));
       }
     }
 
-    synchronized void close() {
+    public synchronized void close() {
       used.addAndGet(-held);
       held = 0;
       closed = true;

@@ -1,4 +1,4 @@
-package io.jepa4j.service.route;
+package io.jepa4j.service.series;
 
 import io.jepa4j.core.series.Series;
 import io.jepa4j.inference.model.Query;

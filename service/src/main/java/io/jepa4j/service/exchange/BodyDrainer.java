@@ -9,10 +9,10 @@ import io.vertx.core.http.HttpVersion;
  * sent everything, so hanging up at once would hide the refusal. Reading without end would let a
  * refused client keep a connection busy for ever.
  */
-final class Leftovers {
-  private static final long LEAST_BYTES = 32 << 20;
+final class BodyDrainer {
+  private static final long MIN_BYTES = 32 << 20;
 
-  private Leftovers() {}
+  private BodyDrainer() {}
 
   /** A client that was waiting to be asked for its body may send it now, or may not. */
   static void announce(HttpServerRequest request) {
@@ -28,19 +28,19 @@ final class Leftovers {
     if (request.isEnded()) {
       return;
     }
-    long most = request.bytesRead() + Math.max(LEAST_BYTES, 2L * exchange.limits.bodyBytes());
-    Watchdog watchdog =
-        new Watchdog(exchange.http.vertx(), exchange.limits.stall(), exchange::hangUp);
+    long most = request.bytesRead() + Math.max(MIN_BYTES, 2L * exchange.limits.bodyBytes());
+    StallTimer stallTimer =
+        new StallTimer(exchange.http.vertx(), exchange.limits.stall(), exchange::hangUp);
     request
         .handler(
             chunk -> {
               if (request.bytesRead() > most) {
-                watchdog.stop();
+                stallTimer.stop();
                 exchange.hangUp();
               }
             })
-        .endHandler(end -> watchdog.stop())
-        .exceptionHandler(closed -> watchdog.stop())
+        .endHandler(end -> stallTimer.stop())
+        .exceptionHandler(closed -> stallTimer.stop())
         .resume();
   }
 }

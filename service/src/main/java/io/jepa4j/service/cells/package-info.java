@@ -1,0 +1,2 @@
+/** The routes that only models of cells have. */
+package io.jepa4j.service.cells;
