@@ -9,7 +9,7 @@ import io.jepa4j.inference.model.Model;
 import io.jepa4j.inference.model.Query;
 import io.jepa4j.trainer.data.NamedFile;
 import io.jepa4j.trainer.data.Unreadable;
-import io.jepa4j.trainer.evaluate.Answers;
+import io.jepa4j.trainer.evaluate.BulkQuery;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -54,7 +54,7 @@ public final class VectorFile {
                   : OutputStream.nullOutputStream();
           java.io.Writer lines = Files.newBufferedWriter(text.path())) {
         numbers.write(Npy.header(files.size(), model.dimension()));
-        Answers.forEach(
+        BulkQuery.forEach(
             model,
             files.stream().map(NamedFile::file).toList(),
             files.stream().map(NamedFile::content).toList(),

@@ -6,7 +6,6 @@ import io.jepa4j.core.cells.CellMatrix;
 import io.jepa4j.core.cells.Perturbation;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.trainer.labels.Columns;
-import io.jepa4j.trainer.recipe.CellSettings;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;

@@ -12,7 +12,6 @@ import io.jepa4j.trainer.loop.Objective;
 import io.jepa4j.trainer.objective.Pretraining;
 import io.jepa4j.trainer.objective.Student;
 import io.jepa4j.trainer.objective.VicReg;
-import io.jepa4j.trainer.recipe.CellSettings;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
 import java.util.HashMap;
@@ -64,7 +63,7 @@ final class BioJepa implements Pretraining<BioJepa.Batch> {
   public Batch batch(Views views, int index, double progress) {
     RandomGenerator random = student.seeds().stream("contrasts" + student.ranks().rank(), index);
     CellViews screen = (CellViews) views;
-    Lessons lessons = screen.lessons(vocabulary::knows);
+    TrainingContrasts lessons = screen.lessons(vocabulary::knows);
     List<Effects.Contrast> contrasts =
         Stream.generate(() -> lessons.draw(random))
             .limit(Math.max(1, screen.batchSize() / settings.group()))

@@ -25,7 +25,7 @@ import io.jepa4j.trainer.evaluate.Baseline;
 import io.jepa4j.trainer.labels.Columns;
 import io.jepa4j.trainer.labels.LabelledFiles;
 import io.jepa4j.trainer.modality.Design;
-import io.jepa4j.trainer.modality.Exam;
+import io.jepa4j.trainer.modality.EvaluationInput;
 import io.jepa4j.trainer.modality.Measurement;
 import io.jepa4j.trainer.modality.Modality;
 import io.jepa4j.trainer.modality.RecipeChoice;
@@ -205,10 +205,10 @@ public final class CellModality implements Modality {
   }
 
   @Override
-  public List<Measurement> measure(Exam exam) {
+  public List<Measurement> measure(EvaluationInput exam) {
     return exam.bundle().manifest().architecture().heads().get(PerturbationHead.NAME)
             instanceof PerturbationHead.Spec spec
-        ? new PerturbationExam(exam, spec).sit()
+        ? new PerturbationEvaluator(exam, spec).sit()
         : List.of();
   }
 

@@ -25,7 +25,7 @@ final class CellViews implements Views {
   private final Screen screen;
   private final Feed feed;
   private final Order order;
-  private @Nullable Lessons lessons;
+  private @Nullable TrainingContrasts lessons;
 
   CellViews(Screen screen, Feed feed) {
     this.screen = screen;
@@ -82,9 +82,10 @@ final class CellViews implements Views {
   }
 
   /** They are worked out on first use. */
-  synchronized Lessons lessons(Predicate<String> known) {
+  synchronized TrainingContrasts lessons(Predicate<String> known) {
     if (lessons == null) {
-      lessons = new Lessons(screen, (ExpressionPreprocessing) feed.renderings().get(0), known);
+      lessons =
+          new TrainingContrasts(screen, (ExpressionPreprocessing) feed.renderings().get(0), known);
     }
     return lessons;
   }

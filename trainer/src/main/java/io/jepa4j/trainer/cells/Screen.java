@@ -15,7 +15,6 @@ import io.jepa4j.trainer.data.Feed;
 import io.jepa4j.trainer.data.Holdout;
 import io.jepa4j.trainer.data.Views;
 import io.jepa4j.trainer.labels.Columns;
-import io.jepa4j.trainer.recipe.CellSettings;
 import io.jepa4j.trainer.recipe.Recipe;
 import java.nio.file.Path;
 import java.security.MessageDigest;

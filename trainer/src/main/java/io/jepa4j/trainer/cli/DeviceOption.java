@@ -7,18 +7,18 @@ import io.jepa4j.inference.model.ModelOptions;
 import picocli.CommandLine.Option;
 
 /** The option of every command that computes. */
-final class DeviceOption {
+public final class DeviceOption {
   @Option(
       names = "--device",
       paramLabel = "DEVICE",
       description = "auto (the default), cpu or cuda:N.")
   String name = "auto";
 
-  Device parsed() {
+  public Device parsed() {
     return Device.parse(name);
   }
 
-  Model load(Bundle bundle) {
+  public Model load(Bundle bundle) {
     return Model.load(bundle.folder(), ModelOptions.defaults().withDevice(parsed()));
   }
 }

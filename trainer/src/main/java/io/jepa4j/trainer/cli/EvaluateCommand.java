@@ -19,14 +19,14 @@ import io.jepa4j.trainer.evaluate.Evaluation;
 import io.jepa4j.trainer.evaluate.HeadScorer;
 import io.jepa4j.trainer.evaluate.HeadScores;
 import io.jepa4j.trainer.labels.LabelledFiles;
-import io.jepa4j.trainer.labels.MaskSet;
-import io.jepa4j.trainer.labels.MaskedImages;
-import io.jepa4j.trainer.modality.Exam;
+import io.jepa4j.trainer.modality.EvaluationInput;
 import io.jepa4j.trainer.modality.Measurement;
 import io.jepa4j.trainer.modality.Modality;
 import io.jepa4j.trainer.parallel.Mpi;
 import io.jepa4j.trainer.run.Modalities;
 import io.jepa4j.trainer.torch.Torch;
+import io.jepa4j.trainer.vision.segment.MaskSet;
+import io.jepa4j.trainer.vision.segment.MaskedImages;
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.util.Collections;
@@ -107,7 +107,8 @@ final class EvaluateCommand implements Runnable {
                       labelled,
                       clips.sampling().orElse(Sampling.AUTO));
       measured =
-          modality.measure(new Exam(torch, bundle, Optional.ofNullable(train), test, data.columns));
+          modality.measure(
+              new EvaluationInput(torch, bundle, Optional.ofNullable(train), test, data.columns));
     }
     Map<String, HeadScores> heads =
         masks || labelled != null ? scoreHeads(bundle, labelled) : Map.of();

@@ -5,10 +5,12 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.export.command.Commands;
+import io.jepa4j.trainer.logs.ClusterCommand;
 import io.jepa4j.trainer.meta.MetaArguments;
 import io.jepa4j.trainer.parallel.LocalJob;
 import io.jepa4j.trainer.parallel.Mpi;
 import io.jepa4j.trainer.parallel.Placement;
+import io.jepa4j.trainer.vision.segment.SegmentCommand;
 import java.io.OutputStream;
 import java.io.PrintStream;
 import java.io.PrintWriter;

@@ -18,9 +18,9 @@ import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.recipe.Recipes;
 import io.jepa4j.trainer.run.Estimate;
 import io.jepa4j.trainer.run.Modalities;
-import io.jepa4j.trainer.run.Plan;
 import io.jepa4j.trainer.run.Run;
 import io.jepa4j.trainer.run.RunFolder;
+import io.jepa4j.trainer.run.RunSpec;
 import io.jepa4j.trainer.torch.Torch;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -142,7 +142,7 @@ final class PretrainCommand implements Runnable {
             "%s already holds a run. Add --resume to continue it, or choose another --out.", out);
       }
       Exporter.requireReplaceable(folder.model());
-      Plan earlier = resume ? folder.plan().orElse(null) : null;
+      RunSpec earlier = resume ? folder.plan().orElse(null) : null;
       if (earlier == null && data.isEmpty()) {
         throw INVALID.because(
             "--data is missing, and %s holds no run to resume. Give a file or a folder of inputs.",
@@ -154,7 +154,7 @@ final class PretrainCommand implements Runnable {
               : new Sources(sources(earlier), earlier.weights(), earlier.columns());
       Recipe recipe = earlier == null ? recipe(sources, torch.device()) : earlier.recipe();
       Dataset corpus = Modalities.named(recipe.modality()).open(sources, recipe);
-      Plan plan = earlier == null ? newPlan(recipe, corpus) : unchanged(earlier, corpus);
+      RunSpec plan = earlier == null ? newPlan(recipe, corpus) : unchanged(earlier, corpus);
       Run run = new Run(torch, folder, plan, corpus);
       folder.begin(plan);
       train(run)
@@ -175,8 +175,8 @@ final class PretrainCommand implements Runnable {
     }
   }
 
-  private Plan newPlan(Recipe recipe, Dataset corpus) {
-    return new Plan(
+  private RunSpec newPlan(Recipe recipe, Dataset corpus) {
+    return new RunSpec(
         recipe,
         absolute(data),
         weights,
@@ -194,7 +194,7 @@ final class PretrainCommand implements Runnable {
     return validation == null ? null : Sources.absolute(validation);
   }
 
-  private List<String> sources(Plan earlier) {
+  private List<String> sources(RunSpec earlier) {
     return data.isEmpty() ? earlier.data() : data;
   }
 
@@ -209,7 +209,7 @@ final class PretrainCommand implements Runnable {
   }
 
   /** The earlier plan, if nothing on this command line contradicts it. The data may have moved. */
-  private Plan unchanged(Plan earlier, Dataset corpus) {
+  private RunSpec unchanged(RunSpec earlier, Dataset corpus) {
     Recipe asked =
         config == null
             ? Recipes.with(earlier.recipe(), assignments.toArray(String[]::new))
@@ -237,7 +237,7 @@ final class PretrainCommand implements Runnable {
           "%s was started with another %s. Resume it as it was, or choose another --out.",
           out, difference.get());
     }
-    return new Plan(
+    return new RunSpec(
         earlier.recipe(),
         sources,
         earlier.weights(),
@@ -293,7 +293,7 @@ final class PretrainCommand implements Runnable {
               ? Optional.of(Modalities.named(recipe.modality()).open(sources, recipe))
               : Optional.empty();
       String estimate =
-          new Estimate(recipe, Plan.start(recipe, bundleOf(from), corpus))
+          new Estimate(recipe, RunSpec.start(recipe, bundleOf(from), corpus))
               .describe(torch, device.ranks(), corpus.map(Dataset::inputs).orElse(0L));
       command.commandLine().getOut().append(Recipes.toYaml(recipe)).append(estimate).flush();
     }

@@ -5,13 +5,13 @@ import java.util.random.RandomGenerator;
 import java.util.stream.IntStream;
 
 /** Draws a source by its weight, and then any of its inputs. */
-final class Blend implements Order {
+public final class Blend implements Order {
   private final List<Integer> sizes;
   private final List<Double> weights;
   private final double total;
   private final Seeds seeds;
 
-  Blend(List<Integer> sizes, List<Double> weights, Seeds seeds) {
+  public Blend(List<Integer> sizes, List<Double> weights, Seeds seeds) {
     this.sizes = sizes;
     this.weights = weights;
     this.seeds = seeds;

@@ -13,12 +13,12 @@ import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.video.Sampling;
 import io.jepa4j.export.progress.Progress;
 import io.jepa4j.inference.runtime.Session;
-import io.jepa4j.trainer.data.Excerpts;
 import io.jepa4j.trainer.data.Unreadable;
 import io.jepa4j.trainer.labels.LabelledFiles;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
 import io.jepa4j.trainer.torch.Variables;
+import io.jepa4j.trainer.vision.data.ClipReader;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -112,8 +112,8 @@ public final class Evaluation {
   }
 
   public Result run(LabelledFiles train, LabelledFiles test, Sampling sampling) {
-    Excerpts excerpts =
-        Excerpts.of(
+    ClipReader excerpts =
+        ClipReader.of(
             bundle.manifest().preprocessing(),
             Stream.concat(train.files().stream(), test.files().stream()).toList(),
             sampling);
@@ -159,7 +159,7 @@ public final class Evaluation {
 
   /** The model's features, the untrained network's, and the baseline's if it has any. */
   private List<Probes.Split> features(
-      Session session, Excerpts excerpts, LabelledFiles data, List<String> classes, String task) {
+      Session session, ClipReader excerpts, LabelledFiles data, List<String> classes, String task) {
     int count = data.files().size();
     int batchSize =
         Math.max(1, Math.max(2, BATCH_TOKENS / encoder.grid().tokens()) / excerpts.count());

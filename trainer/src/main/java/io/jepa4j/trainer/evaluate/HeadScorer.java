@@ -11,8 +11,8 @@ import io.jepa4j.inference.model.Model;
 import io.jepa4j.inference.model.Query;
 import io.jepa4j.trainer.data.Unreadable;
 import io.jepa4j.trainer.labels.LabelledFiles;
-import io.jepa4j.trainer.labels.MaskSet;
 import io.jepa4j.trainer.parallel.Ranks;
+import io.jepa4j.trainer.vision.segment.MaskSet;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -46,7 +46,7 @@ public record HeadScorer(Model model, String head, double maxUnreadable, Ranks r
     Confusion confusion = new Confusion(labels.size());
     List<HeadScores.Case> cases = new ArrayList<>();
     AtomicInteger inTop = new AtomicInteger();
-    Answers.forEach(
+    BulkQuery.forEach(
         model,
         data.files(),
         data.contents(),
@@ -94,7 +94,7 @@ public record HeadScorer(Model model, String head, double maxUnreadable, Ranks r
     List<HeadScores.Case> cases = new ArrayList<>();
     List<Path> images = data.files().images();
     Unreadable unreadable = new Unreadable(images.size(), maxUnreadable);
-    Answers.forEach(
+    BulkQuery.forEach(
         model,
         images,
         Query.segmentation(head),

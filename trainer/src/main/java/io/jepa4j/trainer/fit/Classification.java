@@ -11,7 +11,6 @@ import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.video.Sampling;
 import io.jepa4j.core.vision.ImagePreprocessing;
 import io.jepa4j.core.vision.image.Picture;
-import io.jepa4j.trainer.data.Excerpts;
 import io.jepa4j.trainer.data.Holdout;
 import io.jepa4j.trainer.evaluate.Confusion;
 import io.jepa4j.trainer.evaluate.HeadScorer;
@@ -20,6 +19,7 @@ import io.jepa4j.trainer.labels.LabelledFiles;
 import io.jepa4j.trainer.recipe.HeadSettings;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.report.FitReport;
+import io.jepa4j.trainer.vision.data.ClipReader;
 import java.nio.file.Path;
 import java.util.Collections;
 import java.util.List;
@@ -33,8 +33,8 @@ public final class Classification implements Task {
   private final Checkpoint model;
   private final Holdout<LabelledFiles> data;
   private final List<String> labels;
-  private final Excerpts served;
-  private final Excerpts learned;
+  private final ClipReader served;
+  private final ClipReader learned;
 
   /** Without validation data, some is split from the training data, class by class. */
   public Classification(
@@ -44,7 +44,7 @@ public final class Classification implements Task {
     labels = LabelledFiles.classes(given.withSeveralClasses());
     data = Holdout.of(given, validation, given.labels(), LabelledFiles::select, recipe);
     served =
-        Excerpts.of(
+        ClipReader.of(
             model.preprocessing(),
             given.files(),
             new Sampling(recipe.head().segments(), recipe.head().views()));

@@ -60,7 +60,7 @@ public final class Fit {
   private final Classifier classifier;
   private final Examples train;
   private final Examples validation;
-  private final Referee referee;
+  private final BestEpochTracker referee;
   private final Seeds seeds;
   private final int batchSize;
   private final int inputs;
@@ -91,7 +91,7 @@ public final class Fit {
           "there are %d training inputs for %d ranks. Use fewer ranks.",
           inputs, torch.ranks().size());
     }
-    referee = new Referee(task, classifier);
+    referee = new BestEpochTracker(task, classifier);
     seeds = new Seeds(recipe.training().seed());
     batchSize = recipe.training().batchSize();
   }

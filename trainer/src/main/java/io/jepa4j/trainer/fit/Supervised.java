@@ -15,7 +15,7 @@ import java.util.function.IntFunction;
 record Supervised(
     Classifier classifier,
     IntFunction<Map<String, Tensor>> batches,
-    Referee referee,
+    BestEpochTracker referee,
     int stepsPerEpoch,
     Consumer<TorchOps> validate)
     implements Objective<Map<String, Tensor>> {

@@ -10,7 +10,6 @@ import io.jepa4j.core.tensor.Vectors;
 import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.trainer.cluster.Hdbscan;
 import io.jepa4j.trainer.cluster.Umap;
-import io.jepa4j.trainer.recipe.LogSettings;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;

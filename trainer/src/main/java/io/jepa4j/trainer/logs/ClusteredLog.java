@@ -11,7 +11,6 @@ import io.jepa4j.core.logs.Log;
 import io.jepa4j.core.logs.Windows;
 import io.jepa4j.core.storage.Staged;
 import io.jepa4j.trainer.cluster.Umap;
-import io.jepa4j.trainer.report.LogReport;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.math.BigDecimal;

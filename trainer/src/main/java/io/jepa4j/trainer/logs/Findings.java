@@ -7,7 +7,6 @@ import io.jepa4j.core.logs.Log;
 import io.jepa4j.core.logs.Streams;
 import io.jepa4j.core.logs.Windows;
 import io.jepa4j.trainer.cluster.Hdbscan;
-import io.jepa4j.trainer.report.LogReport;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;

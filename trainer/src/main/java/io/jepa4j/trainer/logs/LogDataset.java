@@ -16,7 +16,6 @@ import io.jepa4j.trainer.data.Holdout;
 import io.jepa4j.trainer.data.Order;
 import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.data.Views;
-import io.jepa4j.trainer.recipe.LogSettings;
 import io.jepa4j.trainer.recipe.Recipe;
 import java.security.MessageDigest;
 import java.util.Arrays;

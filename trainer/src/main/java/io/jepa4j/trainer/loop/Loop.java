@@ -37,7 +37,7 @@ public final class Loop<B> {
   private final Schedule schedule;
   private final Optimiser optimiser;
   private final LossScale lossScale;
-  private final Logbook logbook;
+  private final StepLogger logbook;
 
   /** Adds the optimiser's state to the variables, so load a checkpoint after this. */
   public Loop(
@@ -55,7 +55,7 @@ public final class Loop<B> {
             torch, variables, recipe.optimiser(), arithmetic == TrainingSettings.Arithmetic.BF16);
     lossScale = new LossScale(torch, variables, arithmetic == TrainingSettings.Arithmetic.FP16);
     logbook =
-        new Logbook(
+        new StepLogger(
             torch, variables, journal, recipe.training().inputsPerStep(torch.ranks().size()));
   }
 

@@ -5,9 +5,9 @@ import java.util.BitSet;
 import java.util.random.RandomGenerator;
 
 /** The size of a box of tokens on a grid. A grid without a time axis has one step. */
-record Box(Grid grid, int steps, int rows, int columns) {
+public record Box(Grid grid, int steps, int rows, int columns) {
   /** A box with these shares of the grid's time and area, and this ratio of height to width. */
-  static Box of(Grid grid, double duration, double area, double aspectRatio) {
+  public static Box of(Grid grid, double duration, double area, double aspectRatio) {
     double cells = area * grid.size(-2) * grid.size(-1);
     return new Box(
         grid,
@@ -16,12 +16,12 @@ record Box(Grid grid, int steps, int rows, int columns) {
         side(cells / aspectRatio, grid.size(-1)));
   }
 
-  static int stepsOf(Grid grid) {
+  public static int stepsOf(Grid grid) {
     return grid.axes() == 3 ? grid.size(0) : 1;
   }
 
   /** The tokens of the box, at any place where it fits. */
-  BitSet place(RandomGenerator random) {
+  public BitSet place(RandomGenerator random) {
     int top = random.nextInt(grid.size(-2) - rows + 1);
     int left = random.nextInt(grid.size(-1) - columns + 1);
     int first = steps == stepsOf(grid) ? 0 : random.nextInt(stepsOf(grid) - steps + 1);

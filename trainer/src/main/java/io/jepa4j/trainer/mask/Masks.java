@@ -5,6 +5,8 @@ import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.recipe.MaskSettings;
 import io.jepa4j.trainer.recipe.Recipe;
+import io.jepa4j.trainer.vision.mask.MultiBlock;
+import io.jepa4j.trainer.vision.mask.Tubes;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -38,7 +40,7 @@ public record Masks(Tensor visible, List<Tensor> hidden) {
       settings.tubes().forEach(tubes -> samplers.add(new Tubes(tubes, grid)));
     }
     if (settings.future()) {
-      samplers.add(new Ahead(grid));
+      samplers.add(new FutureMasks(grid));
     }
     return samplers;
   }
@@ -46,11 +48,11 @@ public record Masks(Tensor visible, List<Tensor> hidden) {
   /**
    * Cuts the lists of a batch to the shortest, at random, so that no part of the input loses more.
    */
-  static Tensor toEqualLength(List<BitSet> sets, RandomGenerator random) {
+  public static Tensor toEqualLength(List<BitSet> sets, RandomGenerator random) {
     return toEqualLength(sets, Integer.MAX_VALUE, random);
   }
 
-  static Tensor toEqualLength(List<BitSet> sets, int most, RandomGenerator random) {
+  public static Tensor toEqualLength(List<BitSet> sets, int most, RandomGenerator random) {
     int length = Math.min(most, sets.stream().mapToInt(BitSet::cardinality).min().orElseThrow());
     List<Tensor> lists = new ArrayList<>();
     for (BitSet set : sets) {

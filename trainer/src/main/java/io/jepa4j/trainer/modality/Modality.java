@@ -18,7 +18,7 @@ import io.jepa4j.trainer.objective.Student;
 import io.jepa4j.trainer.objective.ViewMatching;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.report.Page;
-import io.jepa4j.trainer.report.Specimens;
+import io.jepa4j.trainer.report.Samples;
 import io.jepa4j.trainer.torch.Variables;
 import java.nio.file.Path;
 import java.util.List;
@@ -82,7 +82,7 @@ public interface Modality {
   }
 
   /** Shows some training inputs in a run's report. */
-  default void illustrate(Page page, Specimens specimens) {
+  default void illustrate(Page page, Samples specimens) {
     specimens.addCaptionsTo(page);
   }
 
@@ -104,7 +104,7 @@ public interface Modality {
   Baseline baseline();
 
   /** What {@code evaluate} reports beside probes and classifiers. */
-  default List<Measurement> measure(Exam exam) {
+  default List<Measurement> measure(EvaluationInput exam) {
     return List.of();
   }
 }

@@ -27,10 +27,11 @@ public final class Distillation implements Pretraining<Distillation.Batch> {
   private static final String TEACHER = "teacher";
 
   /** The same crops, rendered for each network. */
-  public record Batch(Tensor student, Tensor teacher, Optional<Bystander.Batch> bystander) {}
+  public record Batch(
+      Tensor student, Tensor teacher, Optional<AuxiliaryPredictor.Batch> bystander) {}
 
   private final Student student;
-  private final Bystander bystander;
+  private final AuxiliaryPredictor bystander;
   private final Preprocessing teacherInput;
   private final Encoder teacher;
   private final Linear patchPredictor;
@@ -38,7 +39,7 @@ public final class Distillation implements Pretraining<Distillation.Batch> {
 
   public Distillation(Student student, Checkpoint frozen, Variables variables) {
     this.student = student;
-    bystander = new Bystander(student);
+    bystander = new AuxiliaryPredictor(student);
     teacherInput = frozen.preprocessing();
     Parameters copies = new Parameters().child(TEACHER);
     teacher = new Encoder(copies, frozen.architecture().encoder(), teacherInput.shape());

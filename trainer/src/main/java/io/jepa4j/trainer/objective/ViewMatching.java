@@ -28,18 +28,19 @@ import java.util.TreeMap;
  */
 public final class ViewMatching implements Pretraining<ViewMatching.Batch> {
   /** The views as [views · batch, ...], view by view. */
-  public record Batch(Tensor views, Tensor directions, Optional<Bystander.Batch> bystander) {}
+  public record Batch(
+      Tensor views, Tensor directions, Optional<AuxiliaryPredictor.Batch> bystander) {}
 
   private final Student student;
   private final LeJepaSettings settings;
-  private final Bystander bystander;
+  private final AuxiliaryPredictor bystander;
   private final List<Convolution> hidden = new ArrayList<>();
   private final Linear output;
 
   public ViewMatching(Student student, Variables variables) {
     this.student = student;
     settings = student.recipe().lejepa();
-    bystander = new Bystander(student);
+    bystander = new AuxiliaryPredictor(student);
     Parameters projector = new Parameters().child("projector");
     int width = student.encoder().spec().width();
     List<Integer> widths = settings.projector();

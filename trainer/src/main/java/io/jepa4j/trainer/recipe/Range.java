@@ -26,7 +26,7 @@ public record Range(double from, double to) {
     return from * Math.pow(to / from, random.nextDouble());
   }
 
-  void check(String key, double least, double most) {
+  public void check(String key, double least, double most) {
     Checks.range(key, from, least, most);
     Checks.range(key, to, least, most);
   }

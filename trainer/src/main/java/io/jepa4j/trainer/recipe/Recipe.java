@@ -7,7 +7,15 @@ import io.jepa4j.core.network.Positions;
 import io.jepa4j.core.network.Stem;
 import io.jepa4j.core.vision.ConvolutionStem;
 import io.jepa4j.core.vision.ImagePreprocessing;
+import io.jepa4j.trainer.cells.CellSettings;
+import io.jepa4j.trainer.logs.LogSettings;
 import io.jepa4j.trainer.recipe.PredictorSettings.Distance;
+import io.jepa4j.trainer.series.SeriesSettings;
+import io.jepa4j.trainer.text.LlmJepaSettings;
+import io.jepa4j.trainer.text.TextSettings;
+import io.jepa4j.trainer.vision.data.AugmentSettings;
+import io.jepa4j.trainer.vision.data.VideoSettings;
+import io.jepa4j.trainer.vision.decode.DecoderSettings;
 import java.util.List;
 
 /** A complete, checked recipe. Its components are the sections of {@code configs/defaults.yaml}. */
@@ -70,7 +78,7 @@ public record Recipe(
     return objective == Method.VJEPA ? Distance.L1 : Distance.SMOOTH_L1;
   }
 
-  static Transformer.Spec transformer(int width, int depth, int heads, int mlpWidth) {
+  public static Transformer.Spec transformer(int width, int depth, int heads, int mlpWidth) {
     return Transformer.Spec.of(width, depth, heads, mlpWidth > 0 ? mlpWidth : 4 * width);
   }
 

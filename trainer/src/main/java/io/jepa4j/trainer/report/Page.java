@@ -112,7 +112,7 @@ public final class Page {
   }
 
   /** One picture, as wide as the page. */
-  Page picture(Picture picture) {
+  public Page picture(Picture picture) {
     return markup("<figure><div class=\"pictures\">").image(picture).markup("</div></figure>");
   }
 
@@ -147,7 +147,7 @@ public final class Page {
         .formatted(escape(title), style("theme.css") + style("report.css"), body);
   }
 
-  static String escape(String text) {
+  public static String escape(String text) {
     return text.replace("&", "&amp;")
         .replace("<", "&lt;")
         .replace(">", "&gt;")
@@ -165,12 +165,12 @@ public final class Page {
     return markup("<" + tag + ">" + escape(text) + "</" + tag + ">");
   }
 
-  Page markup(String html) {
+  public Page markup(String html) {
     body.append(html).append('\n');
     return this;
   }
 
-  static String style(String file) {
+  public static String style(String file) {
     try (InputStream in = requireNonNull(Page.class.getResourceAsStream(file), file)) {
       return new String(in.readAllBytes(), UTF_8);
     } catch (IOException e) {

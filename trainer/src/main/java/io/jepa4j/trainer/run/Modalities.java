@@ -5,10 +5,10 @@ import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.trainer.cells.CellModality;
 import io.jepa4j.trainer.data.Sources;
 import io.jepa4j.trainer.logs.LogModality;
-import io.jepa4j.trainer.modality.ImageModality;
 import io.jepa4j.trainer.modality.Modality;
 import io.jepa4j.trainer.series.SeriesModality;
 import io.jepa4j.trainer.text.TextModality;
+import io.jepa4j.trainer.vision.ImageModality;
 import java.util.List;
 
 /** Every modality that the trainer knows. */

@@ -27,7 +27,7 @@ import io.jepa4j.trainer.modality.Modality;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.recipe.Recipes;
 import io.jepa4j.trainer.report.PretrainingReport;
-import io.jepa4j.trainer.report.Specimens;
+import io.jepa4j.trainer.report.Samples;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchSource;
 import java.nio.file.Path;
@@ -51,17 +51,17 @@ public final class Run {
 
   private final Torch torch;
   private final RunFolder folder;
-  private final Plan plan;
+  private final RunSpec plan;
   private final Recipe recipe;
   private final Modality modality;
   private final long inputs;
   private final Unreadable unreadable;
   private final Checkpoint start;
-  private final Trainee trainee;
+  private final TrainingModel trainee;
   private final Validation.Data train;
   private final Validation.@Nullable Data held;
 
-  public Run(Torch torch, RunFolder folder, Plan plan, Dataset corpus) {
+  public Run(Torch torch, RunFolder folder, RunSpec plan, Dataset corpus) {
     this.torch = torch;
     this.folder = folder;
     this.plan = plan;
@@ -77,10 +77,11 @@ public final class Run {
     start =
         folder
             .design()
-            .map(design -> design.start(recipe.training().seed(), Plan.card(recipe, plan.from())))
-            .orElseGet(() -> Plan.start(recipe, plan.from(), Optional.of(split.train())));
+            .map(
+                design -> design.start(recipe.training().seed(), RunSpec.card(recipe, plan.from())))
+            .orElseGet(() -> RunSpec.start(recipe, plan.from(), Optional.of(split.train())));
     Checkpoint teacher = plan.frozenTeacher();
-    trainee = Trainee.of(torch, recipe, start, teacher);
+    trainee = TrainingModel.of(torch, recipe, start, teacher);
 
     inputs = split.train().inputs();
     unreadable =
@@ -187,7 +188,7 @@ public final class Run {
                         card.provenance(),
                         Map.of()),
                     folder.file(name)));
-    Specimens specimens = specimens(end);
+    Samples specimens = specimens(end);
     List<String> skipped = unreadable.lines();
     if (!skipped.isEmpty()) {
       Staged.write(folder.file("unreadable.txt"), String.join("\n", skipped) + "\n");
@@ -219,7 +220,7 @@ public final class Run {
   }
 
   /** For a short run of a large model, a few batches' worth. */
-  private Specimens specimens(Position end) {
+  private Samples specimens(Position end) {
     int[] sample =
         train
             .corpus()
@@ -233,12 +234,12 @@ public final class Run {
             train.views(),
             sample,
             train.batchSize());
-    return new Specimens(
+    return new Samples(
         start,
         Arrays.stream(sample).mapToObj(train.corpus()::caption).toList(),
         plain,
         embeddings,
-        Specimens.principalPlane(torch, embeddings),
+        Samples.principalPlane(torch, embeddings),
         i -> trainee.student().drawMasks(i, 1, plain.apply(i)));
   }
 

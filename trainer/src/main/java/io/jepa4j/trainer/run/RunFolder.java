@@ -90,7 +90,7 @@ public final class RunFolder implements Journal, AutoCloseable {
   }
 
   /** The plan of the run that was started here. Keys added since then take their defaults. */
-  public Optional<Plan> plan() {
+  public Optional<RunSpec> plan() {
     if (!Files.exists(file(PLAN))) {
       return Optional.empty();
     }
@@ -103,13 +103,13 @@ public final class RunFolder implements Journal, AutoCloseable {
         Json.MAPPER.valueToTree(
             Recipes.parse(tree.path("recipe").toString(), file(PLAN).toString(), List.of())));
     try {
-      return Optional.of(Json.MAPPER.treeToValue(tree, Plan.class));
+      return Optional.of(Json.MAPPER.treeToValue(tree, RunSpec.class));
     } catch (JsonProcessingException e) {
       throw damaged(PLAN, e);
     }
   }
 
-  public void begin(Plan plan) {
+  public void begin(RunSpec plan) {
     if (lock == null) {
       return;
     }

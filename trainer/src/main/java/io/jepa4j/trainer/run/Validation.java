@@ -30,7 +30,7 @@ final class Validation implements Loop.Watcher {
   /** Inputs with their views, and how many a rank takes at once. */
   record Data(Dataset corpus, Views views, int batchSize) {}
 
-  private final Trainee trainee;
+  private final TrainingModel trainee;
   private final Objective<?> objective;
   private final Data train;
   private final Data held;
@@ -41,7 +41,7 @@ final class Validation implements Loop.Watcher {
   private int lastStep;
   private double lastProgress;
 
-  Validation(Trainee trainee, Data train, Data held, RunFolder folder, Position from) {
+  Validation(TrainingModel trainee, Data train, Data held, RunFolder folder, Position from) {
     this.trainee = trainee;
     this.train = train;
     this.held = held;

@@ -91,12 +91,12 @@ public final class ForecastFit {
       Columns columns,
       Optional<Instant> deadline,
       Path out) {
-    Recordings given = Futures.places(train, columns, spec);
-    Holdout<Futures> data =
+    Recordings given = ForecastWindows.places(train, columns, spec);
+    Holdout<ForecastWindows> data =
         validation
-            .map(path -> new Holdout<>(given, Futures.places(path, columns, spec)))
+            .map(path -> new Holdout<>(given, ForecastWindows.places(path, columns, spec)))
             .orElseGet(() -> given.splitByTime(recipe.head().validation(), spec.horizon()))
-            .map(part -> new Futures(part, model.preprocessing(), spec));
+            .map(part -> new ForecastWindows(part, model.preprocessing(), spec));
     Progress.say(
         String.format(
             Locale.ROOT,
@@ -159,14 +159,15 @@ public final class ForecastFit {
   }
 
   /** Stops early when half of the time that is left has gone. */
-  private Moments measure(String task, Futures futures, int most, Optional<Instant> deadline) {
+  private Moments measure(
+      String task, ForecastWindows futures, int most, Optional<Instant> deadline) {
     Optional<Instant> stop =
         deadline.map(end -> end.minus(Duration.between(Instant.now(), end).dividedBy(2)));
     Moments moments = new Moments(torch, head.linear().inputs(), spec.horizon());
     try (Progress progress = new Progress(task, 0, Math.min(most, futures.size()), "windows")) {
-      for (Iterator<Futures.Batch> batches = futures.batches(most).iterator();
+      for (Iterator<ForecastWindows.Batch> batches = futures.batches(most).iterator();
           batches.hasNext(); ) {
-        Futures.Batch batch = batches.next();
+        ForecastWindows.Batch batch = batches.next();
         try (Torch.Scope unused = torch.scope()) {
           NDArray tokens = network.encoder().apply(ops, torch.upload(batch.inputs()));
           moments.add(

@@ -63,7 +63,7 @@ final class ForecastScores {
 
   private ForecastScores() {}
 
-  static Measurement of(Bundle bundle, String name, Futures futures, int most) {
+  static Measurement of(Bundle bundle, String name, ForecastWindows futures, int most) {
     Linear layer =
         ((Forecaster) requireNonNull(bundle.manifest().network().heads().get(name))).ridge();
     Weights weights = bundle.checkpoint().weights();
@@ -121,8 +121,8 @@ final class ForecastScores {
   }
 
   /** The one that is best on the scored data itself, which can only flatter the baseline. */
-  private static int period(Futures futures, int context) {
-    List<Futures.Batch> sample = futures.batches(WINDOWS_FOR_PERIOD).toList();
+  private static int period(ForecastWindows futures, int context) {
+    List<ForecastWindows.Batch> sample = futures.batches(WINDOWS_FOR_PERIOD).toList();
     List<Double> losses =
         IntStream.rangeClosed(1, context)
             .mapToObj(
@@ -142,7 +142,7 @@ final class ForecastScores {
     return (history, step) -> history[history.length - period + step % period];
   }
 
-  private static Tensor predict(Futures.Batch batch, Rule rule) {
+  private static Tensor predict(ForecastWindows.Batch batch, Rule rule) {
     float[][] histories = batch.history().vectors();
     Tensor predicted = Tensor.zeros(batch.actual().shape());
     int horizon = predicted.size(1);

@@ -26,12 +26,11 @@ import io.jepa4j.trainer.evaluate.Baseline;
 import io.jepa4j.trainer.labels.Columns;
 import io.jepa4j.trainer.labels.LabelledFiles;
 import io.jepa4j.trainer.modality.Design;
-import io.jepa4j.trainer.modality.Exam;
+import io.jepa4j.trainer.modality.EvaluationInput;
 import io.jepa4j.trainer.modality.Measurement;
 import io.jepa4j.trainer.modality.Modality;
 import io.jepa4j.trainer.modality.RecipeChoice;
 import io.jepa4j.trainer.recipe.Recipe;
-import io.jepa4j.trainer.recipe.SeriesSettings;
 import io.jepa4j.trainer.series.SeriesFiles.Entry;
 import io.jepa4j.trainer.torch.Torch;
 import java.nio.file.Path;
@@ -204,7 +203,7 @@ public final class SeriesModality implements Modality {
   }
 
   @Override
-  public List<Measurement> measure(Exam exam) {
+  public List<Measurement> measure(EvaluationInput exam) {
     Manifest manifest = exam.bundle().manifest();
     if (manifest.preprocessing() instanceof CasePreprocessing cases) {
       return exam.train().stream()
@@ -218,9 +217,9 @@ public final class SeriesModality implements Modality {
         .forEach(
             (name, head) -> {
               if (head instanceof Forecaster.Spec spec) {
-                Futures futures =
-                    new Futures(
-                        Futures.places(exam.test(), exam.columns(), spec),
+                ForecastWindows futures =
+                    new ForecastWindows(
+                        ForecastWindows.places(exam.test(), exam.columns(), spec),
                         manifest.preprocessing(),
                         spec);
                 measured.add(ForecastScores.of(exam.bundle(), name, futures, MOST_SCORED_WINDOWS));
@@ -231,7 +230,7 @@ public final class SeriesModality implements Modality {
 
   /** The archives' own yardstick: the class of the training case that is closest, step for step. */
   private static Optional<Measurement> nearestNeighbour(
-      Exam exam, Path train, CasePreprocessing cases) {
+      EvaluationInput exam, Path train, CasePreprocessing cases) {
     List<Entry> known = SeriesFiles.read(train, exam.columns());
     List<Entry> asked = SeriesFiles.read(exam.test(), exam.columns());
     if (asked.get(0).label().isEmpty()) {

@@ -12,8 +12,8 @@ import io.jepa4j.inference.model.Model;
 import io.jepa4j.inference.model.Query;
 import io.jepa4j.trainer.data.Truncations;
 import io.jepa4j.trainer.data.Unreadable;
-import io.jepa4j.trainer.evaluate.Answers;
-import io.jepa4j.trainer.modality.Exam;
+import io.jepa4j.trainer.evaluate.BulkQuery;
+import io.jepa4j.trainer.modality.EvaluationInput;
 import io.jepa4j.trainer.modality.Measurement;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
@@ -32,7 +32,7 @@ import java.util.stream.IntStream;
  * A language model on questions and answers: whether it finds the right answer among all, and
  * whether it writes it.
  */
-record AnswerScores(Exam exam, List<Passage> pairs) {
+record AnswerScores(EvaluationInput exam, List<Passage> pairs) {
   private static final int BATCH = 16;
 
   /** In GSM8K, what follows this mark is the result. */
@@ -125,7 +125,7 @@ record AnswerScores(Exam exam, List<Passage> pairs) {
 
   private <R> List<R> ask(Model model, Function<Passage, String> side, Query<R> query) {
     List<R> answers = new ArrayList<>();
-    Answers.forEach(
+    BulkQuery.forEach(
         model,
         pairs.stream().map(Passage::name).toList(),
         pairs.stream().map(side).map(TextInput::bytesOf).map(Content::of).toList(),

@@ -8,7 +8,7 @@ import io.jepa4j.core.input.SurprisePlan;
 import io.jepa4j.core.network.Network;
 import io.jepa4j.core.network.Predictor;
 import io.jepa4j.core.tensor.Tensor;
-import io.jepa4j.trainer.modality.Exam;
+import io.jepa4j.trainer.modality.EvaluationInput;
 import io.jepa4j.trainer.modality.Measurement;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
@@ -35,7 +35,7 @@ final class LatentScores {
   private LatentScores() {}
 
   /** A predictor that ignores its context does as well from another text as from the right one. */
-  static Measurement of(Exam exam, List<Passage> passages) {
+  static Measurement of(EvaluationInput exam, List<Passage> passages) {
     Torch torch = exam.torch();
     Checkpoint model = exam.bundle().checkpoint();
     List<Tensor> texts =

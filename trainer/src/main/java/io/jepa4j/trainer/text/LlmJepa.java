@@ -15,7 +15,6 @@ import io.jepa4j.trainer.loop.Loop;
 import io.jepa4j.trainer.loop.Objective;
 import io.jepa4j.trainer.objective.Pretraining;
 import io.jepa4j.trainer.objective.Student;
-import io.jepa4j.trainer.recipe.LlmJepaSettings;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
 import io.jepa4j.trainer.torch.Variables;

@@ -21,7 +21,7 @@ final class ShuffleBuffer {
   private static final int SORTED = 32;
 
   private final List<Part> parts;
-  private final List<Cycle> cycles;
+  private final List<PassageStream> cycles;
   private final Seeds seeds;
   private final int rows;
   private final int batchesPerBlock;
@@ -31,7 +31,7 @@ final class ShuffleBuffer {
   ShuffleBuffer(List<Part> parts, Feed feed, Lengths lengths) {
     this.parts = parts;
     seeds = feed.seeds();
-    cycles = parts.stream().map(part -> new Cycle(part, seeds, lengths)).toList();
+    cycles = parts.stream().map(part -> new PassageStream(part, seeds, lengths)).toList();
     rows = feed.batchSize() * feed.ranks().size();
     batchesPerBlock = Math.max(1, parts.stream().mapToInt(part -> part.head().size()).sum() / rows);
   }

@@ -25,16 +25,15 @@ import io.jepa4j.trainer.evaluate.Baseline;
 import io.jepa4j.trainer.labels.Columns;
 import io.jepa4j.trainer.labels.LabelledFiles;
 import io.jepa4j.trainer.modality.Design;
-import io.jepa4j.trainer.modality.Exam;
+import io.jepa4j.trainer.modality.EvaluationInput;
 import io.jepa4j.trainer.modality.Measurement;
 import io.jepa4j.trainer.modality.Modality;
 import io.jepa4j.trainer.modality.RecipeChoice;
 import io.jepa4j.trainer.objective.Pretraining;
 import io.jepa4j.trainer.objective.Student;
 import io.jepa4j.trainer.recipe.Recipe;
-import io.jepa4j.trainer.recipe.TextSettings;
 import io.jepa4j.trainer.report.Page;
-import io.jepa4j.trainer.report.Specimens;
+import io.jepa4j.trainer.report.Samples;
 import io.jepa4j.trainer.torch.Variables;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -170,7 +169,7 @@ public final class TextModality implements Modality {
   }
 
   @Override
-  public void illustrate(Page page, Specimens specimens) {
+  public void illustrate(Page page, Samples specimens) {
     if (specimens.model().architecture().predictor() != null) {
       Tokenizer tokenizer = ((TextPreprocessing) specimens.model().preprocessing()).loaded();
       page.heading("Masks").paragraph("What is marked is hidden, and its latents are predicted.");
@@ -258,7 +257,7 @@ public final class TextModality implements Modality {
   }
 
   @Override
-  public List<Measurement> measure(Exam exam) {
+  public List<Measurement> measure(EvaluationInput exam) {
     Architecture architecture = exam.bundle().manifest().architecture();
     List<Passage> passages = read(exam.test(), exam.columns(), MOST_MEASURED);
     if (architecture.predictor() != null) {

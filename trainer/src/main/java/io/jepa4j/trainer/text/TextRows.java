@@ -108,10 +108,10 @@ final class TextRows {
     }
     boolean headed =
         sample.get(0).line() == 0
-            || Layout.isHeader(sample.get(0), sample.subList(1, sample.size()), columns);
+            || TextColumns.isHeader(sample.get(0), sample.subList(1, sample.size()), columns);
     Table.Row header = headed ? sample.get(0) : new Table.Row(0, List.of());
     List<Table.Row> body = sample.subList(headed ? 1 : 0, sample.size());
-    Layout layout = Layout.of(header, body, columns);
+    TextColumns layout = TextColumns.of(header, body, columns);
     return Stream.concat(body.stream(), lazily(next))
         .filter(row -> !row.cells().equals(header.cells()))
         .map(row -> layout.read(file, row));

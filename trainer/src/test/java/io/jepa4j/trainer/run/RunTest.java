@@ -5,10 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.device.Device;
 import io.jepa4j.core.testing.Pictures;
-import io.jepa4j.trainer.data.Corpus;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.recipe.Recipes;
 import io.jepa4j.trainer.torch.Torch;
+import io.jepa4j.trainer.vision.data.Corpus;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -37,8 +37,8 @@ class RunTest {
                 "training.stochastic_depth=0.2",
                 "training.accumulate=2",
                 "mask.size_curriculum=[0.5, 1]"));
-    Plan plan =
-        new Plan(
+    RunSpec plan =
+        new RunSpec(
             recipe, List.of(data.toString()), List.of(), "", null, null, null, null, 1, null, null);
 
     assertThat(train(plan, "unbroken", 99)).isPresent();
@@ -48,10 +48,10 @@ class RunTest {
     assertThat(resumed)
         .hasSameBinaryContentAs(folder.resolve("unbroken/model").resolve(Bundle.WEIGHTS));
     assertThat(Bundle.open(folder.resolve("broken")).manifest().fingerprint())
-        .isNotEqualTo(Plan.start(recipe, null, Optional.empty()).fingerprint());
+        .isNotEqualTo(RunSpec.start(recipe, null, Optional.empty()).fingerprint());
   }
 
-  private Optional<Bundle> train(Plan plan, String name, int stopAfter) {
+  private Optional<Bundle> train(RunSpec plan, String name, int stopAfter) {
     AtomicInteger steps = new AtomicInteger();
     try (Torch torch = new Torch(Device.CPU);
         RunFolder runFolder = RunFolder.claim(folder.resolve(name))) {

@@ -1,0 +1,154 @@
+package io.jepa4j.trainer.vision.data;
+
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.input.DecodedInput;
+import io.jepa4j.core.input.InputLimits;
+import io.jepa4j.core.input.Preprocessing;
+import io.jepa4j.core.storage.Content;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.video.Sampling;
+import io.jepa4j.core.vision.Clips;
+import io.jepa4j.core.vision.FootageFiles;
+import io.jepa4j.core.vision.ImagePreprocessing;
+import io.jepa4j.core.vision.image.Picture;
+import io.jepa4j.trainer.data.Truncations;
+import io.jepa4j.trainer.data.Unreadable;
+import java.nio.file.Path;
+import java.util.Collections;
+import java.util.List;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
+import java.util.random.RandomGenerator;
+
+/**
+ * Reads every labelled file as the same number of inputs, so that stills and videos of any length
+ * share a batch.
+ */
+public record ClipReader(Preprocessing preprocessing, Sampling sampling, Truncations truncations) {
+  private static final Sampling ONCE = new Sampling(1, 1);
+
+  /**
+   * Stills are read once. Of videos, 0 segments stands for 2 clips, or 8 frames for an image
+   * encoder.
+   */
+  public static ClipReader of(Preprocessing preprocessing, List<Path> files, Sampling asked) {
+    if (!(preprocessing instanceof ImagePreprocessing pixels)) {
+      return new ClipReader(preprocessing, ONCE, new Truncations());
+    }
+    boolean videoEncoder = pixels.frames() != null;
+    boolean moving =
+        files.stream()
+            .anyMatch(
+                file ->
+                    FootageFiles.isVideo(file)
+                        || (videoEncoder && file.toString().matches("(?i).*\\.gif")));
+    int usual = videoEncoder ? 2 : 8;
+    return new ClipReader(
+        pixels,
+        moving
+            ? new Sampling(asked.segments() > 0 ? asked.segments() : usual, asked.views())
+            : ONCE,
+        new Truncations());
+  }
+
+  public ClipReader with(Sampling other) {
+    return new ClipReader(preprocessing, other, truncations);
+  }
+
+  /** Hands over the central input of up to so many items. */
+  public static void central(
+      ImagePreprocessing pixels,
+      Corpus corpus,
+      int most,
+      Unreadable unreadable,
+      BiConsumer<Path, Tensor> use) {
+    for (int index : corpus.sample(most)) {
+      Corpus.Item item = corpus.get(index);
+      unreadable
+          .read(
+              item.name(),
+              () -> {
+                try (Clips clips = pixels.open(item.content(), InputLimits.LOCAL)) {
+                  return clips.input();
+                }
+              })
+          .ifPresent(input -> use.accept(item.name(), input));
+    }
+  }
+
+  /** Whether the data has videos, whose sampling a head should remember. */
+  public boolean areSeveral() {
+    return !sampling.equals(ONCE);
+  }
+
+  public int count() {
+    return sampling.segments() * sampling.views();
+  }
+
+  /** Every segment in every view, as the service reads them: [count, ...]. */
+  public Tensor read(Path file, Content content) {
+    if (!(preprocessing instanceof ImagePreprocessing)) {
+      return whole(file, content);
+    }
+    return open(
+        file,
+        clips ->
+            filled(
+                clips.spread(sampling.segments()).stream()
+                    .flatMap(
+                        window ->
+                            clips.inputs(window, clips.isStill() ? 1 : sampling.views()).stream())
+                    .toList()));
+  }
+
+  /**
+   * The central view of segments at random times, all under one random warp and change of colours.
+   */
+  public Tensor readAltered(Path file, AugmentSettings settings, RandomGenerator random) {
+    ImagePreprocessing pixels = ImagePreprocessing.of(preprocessing);
+    Warp warp = Warp.draw(settings, random);
+    ColourJitter colours = ColourJitter.draw(settings, random);
+    UnaryOperator<Picture> alter =
+        frame ->
+            colours.applyInPlace(warp.apply(pixels.fit(frame), pixels.width(), pixels.height()));
+    return open(
+        file,
+        clips ->
+            filled(
+                clips.spread(sampling.segments(), random::nextDouble).stream()
+                    .map(window -> pixels.standardize(clips.frames(window, alter)))
+                    .toList()));
+  }
+
+  /** The picture that stands for a file. */
+  public Picture cover(Path file) {
+    return open(file, Clips::cover);
+  }
+
+  /** Other modalities say themselves how many segments an input has. */
+  private Tensor whole(Path file, Content content) {
+    try (DecodedInput opened = preprocessing.open(content, InputLimits.LOCAL)) {
+      if (opened.omissions().truncated()) {
+        truncations.note(file);
+      }
+      return Tensor.stackPadded(opened.segments(Sampling.AUTO).flatMap(List::stream).toList());
+    } catch (Jepa4jException e) {
+      throw e.at(file);
+    }
+  }
+
+  private Tensor filled(List<Tensor> inputs) {
+    return Tensor.stack(
+        inputs.size() == count() ? inputs : Collections.nCopies(count(), inputs.get(0)));
+  }
+
+  private <R> R open(Path file, Function<Clips, R> use) {
+    try (Clips clips =
+        ImagePreprocessing.of(preprocessing).open(Content.of(file), InputLimits.LOCAL)) {
+      return use.apply(clips);
+    } catch (Jepa4jException e) {
+      throw e.at(file);
+    }
+  }
+}

@@ -1,0 +1,125 @@
+package io.jepa4j.trainer.vision.data;
+
+import io.jepa4j.core.input.Preprocessing;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.vision.ImagePreprocessing;
+import io.jepa4j.core.vision.image.Picture;
+import io.jepa4j.trainer.data.Feed;
+import io.jepa4j.trainer.data.Order;
+import io.jepa4j.trainer.data.Seeds;
+import io.jepa4j.trainer.data.Views;
+import io.jepa4j.trainer.parallel.Ranks;
+import io.jepa4j.trainer.recipe.Recipe;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.random.RandomGenerator;
+import java.util.stream.IntStream;
+
+/**
+ * Views of pictures and clips: a random crop and random colours each, the same for all frames of a
+ * clip.
+ */
+final class ImageViews implements Views {
+  /** The share of the heap that decoded pictures may take. */
+  private static final double CACHE_SHARE = 0.4;
+
+  private final FootageSet footage;
+  private final AugmentSettings settings;
+  private final int batchSize;
+  private final Seeds seeds;
+  private final Order order;
+  private final Ranks ranks;
+
+  public ImageViews(
+      FootageSet footage, AugmentSettings settings, int batchSize, Seeds seeds, Ranks ranks) {
+    this.ranks = ranks;
+    this.footage = footage;
+    this.settings = settings;
+    this.batchSize = batchSize;
+    this.seeds = seeds;
+    order = footage.corpus().order(seeds);
+  }
+
+  static ImageViews of(Corpus corpus, Feed feed) {
+    Recipe recipe = feed.recipe();
+    int side =
+        feed.renderings().stream()
+            .map(ImagePreprocessing::of)
+            .mapToInt(pixels -> Math.max(pixels.width(), pixels.height()))
+            .max()
+            .orElseThrow();
+    // The smallest crop of a cached picture still has as many pixels as the network takes.
+    int kept = (int) Math.ceil(side / Math.sqrt(recipe.augment().cropScale().from()));
+    return new ImageViews(
+        new FootageSet(
+            corpus,
+            kept,
+            feed.unreadable(),
+            (long) (CACHE_SHARE * Runtime.getRuntime().maxMemory())),
+        recipe.augment(),
+        feed.batchSize(),
+        feed.seeds(),
+        feed.ranks());
+  }
+
+  @Override
+  public List<Tensor> batch(int index, List<Preprocessing> renderings, boolean aligned) {
+    int[] indices = order.batch(index, batchSize * ranks.size());
+    int[] own = ranks.share(indices.length);
+    List<ImagePreprocessing> pixels = renderings.stream().map(ImagePreprocessing::of).toList();
+    ImagePreprocessing longest =
+        Collections.max(pixels, Comparator.comparingInt(ImagePreprocessing::frameCount));
+    List<Tensor> views =
+        pixels.stream()
+            .map(rendering -> Tensor.zeros(Tensor.prepend(batchSize, rendering.shape())))
+            .toList();
+    IntStream.range(0, batchSize)
+        .parallel()
+        .forEach(
+            row -> {
+              long number = (long) index * indices.length + own[row];
+              RandomGenerator random = seeds.stream("augment", number);
+              List<Picture> frames =
+                  footage.frames(
+                      indices[own[row]], longest, seeds.stream("time", number).nextDouble());
+              Crop shared = Crop.draw(frames.get(0), settings, random);
+              for (int view = 0; view < views.size(); view++) {
+                Crop crop = aligned ? shared : Crop.draw(frames.get(0), settings, random);
+                float[] values =
+                    render(frames, pixels.get(view), crop, ColourJitter.draw(settings, random))
+                        .data();
+                System.arraycopy(
+                    values, 0, views.get(view).data(), row * values.length, values.length);
+              }
+            });
+    return views;
+  }
+
+  @Override
+  public Tensor plain(int[] inputs, Preprocessing rendering) {
+    ImagePreprocessing pixels = ImagePreprocessing.of(rendering);
+    return Tensor.stack(
+        Arrays.stream(inputs)
+            .parallel()
+            .mapToObj(
+                input ->
+                    pixels.standardize(
+                        footage.frames(input, pixels, 0.5).stream().map(pixels::fit).toList()))
+            .toList());
+  }
+
+  /** A network that takes fewer frames than there are gets them evenly spaced. */
+  private static Tensor render(
+      List<Picture> frames, ImagePreprocessing rendering, Crop crop, ColourJitter colours) {
+    int count = Math.min(frames.size(), rendering.frameCount());
+    return rendering.standardize(
+        IntStream.range(0, count)
+            .mapToObj(i -> frames.get((2 * i + 1) * frames.size() / (2 * count)))
+            .map(
+                frame ->
+                    colours.applyInPlace(crop.apply(frame, rendering.width(), rendering.height())))
+            .toList());
+  }
+}

@@ -1,0 +1,18 @@
+package io.jepa4j.trainer.vision.data;
+
+import io.jepa4j.core.error.Checks;
+import io.jepa4j.core.error.Jepa4jException;
+
+/** The clips of a video encoder. With 0 frames it is an image encoder. */
+public record VideoSettings(int frames, int tubelet, double fps, double motionGain) {
+  public VideoSettings {
+    Checks.range("video.frames", frames, 0, 256);
+    Checks.range("video.tubelet", tubelet, 1, 256);
+    Checks.range("video.fps", fps, 0.01, 1000);
+    Checks.range("video.motion_gain", motionGain, 1, 64);
+    if (frames % tubelet != 0) {
+      throw Jepa4jException.Kind.INVALID.because(
+          "video.frames is %d. Give a multiple of the tubelet, %d.", frames, tubelet);
+    }
+  }
+}

@@ -1,0 +1,2 @@
+/** Lists, decodes and alters pictures and clips. */
+package io.jepa4j.trainer.vision.data;

@@ -1,0 +1,2 @@
+/** Pictures in reports. */
+package io.jepa4j.trainer.vision.report;

@@ -1,0 +1,130 @@
+package io.jepa4j.trainer.vision.segment;
+
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.image.ClassMap;
+import io.jepa4j.core.vision.image.ImageDecoder;
+import io.jepa4j.core.vision.image.MaskPixels;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalInt;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.LongUnaryOperator;
+
+/**
+ * What the masks of a split hold between them. Whether a 0 is class 0 or black, and whether a 9 is
+ * class 9 or noise, can only be told from the whole set.
+ */
+public final class MaskCensus {
+  private static final int MAX_COLOURS = 4096;
+  private static final int NEAR = 32;
+
+  private final SortedMap<Integer, Long> colours = new TreeMap<>();
+  private final SortedMap<Integer, Long> numbers = new TreeMap<>();
+  private final Map<Integer, Integer> colourOfNumber = new HashMap<>();
+  private boolean allNumbered = true;
+
+  private MaskCensus() {}
+
+  /** Reads every mask. Those that cannot be read are reported later, when they are used. */
+  public static MaskCensus of(List<Path> masks) {
+    MaskCensus census = new MaskCensus();
+    ImageDecoder decoder = new ImageDecoder();
+    List<Jepa4jException> failures = new CopyOnWriteArrayList<>();
+    masks.parallelStream()
+        .forEach(
+            file -> {
+              try {
+                census.add(decoder.decodeMask(file));
+              } catch (Jepa4jException e) {
+                failures.add(e);
+              }
+            });
+    if (failures.size() == masks.size()) {
+      throw failures.get(0).at("no mask can be read");
+    }
+    return census;
+  }
+
+  Set<Integer> colours() {
+    return colours.keySet();
+  }
+
+  /** The palette indices or grey values; none unless every mask has them. */
+  Set<Integer> numbers() {
+    return allNumbered ? numbers.keySet() : Set.of();
+  }
+
+  /** The colour that the masks give a number, if it is one worth showing. */
+  OptionalInt paletteColour(int number) {
+    int colour = colourOfNumber.getOrDefault(number, 0);
+    return grey() ? OptionalInt.empty() : OptionalInt.of(colour);
+  }
+
+  /**
+   * Black and white, perhaps with the noise of compression or soft edges. Indices with 255 for
+   * "ignore" are not.
+   */
+  boolean blackAndWhite() {
+    long all = colours.values().stream().mapToLong(Long::longValue).sum();
+    LongUnaryOperator count =
+        level ->
+            colours.entrySet().stream()
+                .filter(c -> Math.abs(brightness(c.getKey()) - level) < NEAR)
+                .mapToLong(Map.Entry::getValue)
+                .sum();
+    boolean noisyWhite =
+        colours.keySet().stream()
+            .anyMatch(colour -> colour != 0xFFFFFF && darkest(colour) > 255 - NEAR);
+    return colours.keySet().equals(Set.of(0, 0xFFFFFF))
+        || (noisyWhite
+            && count.applyAsLong(0) + count.applyAsLong(255) > 0.9 * all
+            && colours.size() > 3);
+  }
+
+  /** Whether the numbers count classes from 0, rather than being shades such as 0, 128 and 255. */
+  boolean indexed() {
+    int most =
+        numbers().stream()
+            .filter(number -> number != ClassMap.IGNORED)
+            .max(Integer::compare)
+            .orElse(Integer.MAX_VALUE);
+    return most < ClassMap.IGNORED && (!grey() || most < Math.max(NEAR, 2 * numbers.size()));
+  }
+
+  boolean grey() {
+    return colours.keySet().stream().allMatch(colour -> colour == (colour & 255) * 0x010101);
+  }
+
+  static int brightness(int colour) {
+    return ((colour >> 16) + ((colour >> 8) & 255) + (colour & 255)) / 3;
+  }
+
+  private static int darkest(int colour) {
+    return Math.min(colour >> 16, Math.min((colour >> 8) & 255, colour & 255));
+  }
+
+  private synchronized void add(MaskPixels mask) {
+    int[] rgb = mask.colours();
+    int[] values = mask.numbers();
+    allNumbered &= values != null;
+    for (int start = 0, end = 1; start < rgb.length; start = end++) { // run by run
+      while (end < rgb.length
+          && rgb[end] == rgb[start]
+          && (values == null || values[end] == values[start])) {
+        end++;
+      }
+      if (colours.size() < MAX_COLOURS || colours.containsKey(rgb[start])) {
+        colours.merge(rgb[start], (long) end - start, Long::sum);
+      }
+      if (values != null) {
+        numbers.merge(values[start], (long) end - start, Long::sum);
+        colourOfNumber.merge(values[start], rgb[start], Math::max);
+      }
+    }
+  }
+}

@@ -1,0 +1,2 @@
+/** Reads masks, and fits and applies segmentation heads. */
+package io.jepa4j.trainer.vision.segment;
