@@ -11,6 +11,7 @@ import io.jepa4j.service.request.Calls;
 import io.jepa4j.service.request.Options;
 import io.jepa4j.service.request.Replies;
 import io.jepa4j.service.store.Definition;
+import io.jepa4j.service.store.Filter;
 import io.jepa4j.service.store.Item;
 import io.jepa4j.service.store.Store;
 import io.vertx.ext.web.RoutingContext;
@@ -138,7 +139,11 @@ public final class CollectionRoutes {
         http,
         store -> {
           List<Item> items =
-              store.page(Definition.requireName(name), options.text("after").orElse(""), limit + 1);
+              store.page(
+                  Definition.requireName(name),
+                  options.text("after").orElse(""),
+                  limit + 1,
+                  Filter.NONE);
           return new Page(
               items.stream().limit(limit).map(item -> Shown.of(item, vectors)).toList(),
               items.size() > limit ? items.get(limit - 1).id() : null);

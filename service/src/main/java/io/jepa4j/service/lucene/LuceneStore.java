@@ -131,8 +131,8 @@ public final class LuceneStore implements Store {
   }
 
   @Override
-  public List<Item> page(String name, String after, int limit) {
-    return with(name, collection -> collection.read(view -> view.page(after, limit)));
+  public List<Item> page(String name, String after, int limit, Filter filter) {
+    return with(name, collection -> collection.read(view -> view.page(after, limit, filter)));
   }
 
   @Override

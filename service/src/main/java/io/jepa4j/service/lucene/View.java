@@ -20,12 +20,15 @@ import org.apache.lucene.index.ReaderUtil;
 import org.apache.lucene.index.Term;
 import org.apache.lucene.index.TermsEnum;
 import org.apache.lucene.search.DocIdSetIterator;
+import org.apache.lucene.search.FieldDoc;
 import org.apache.lucene.search.IndexSearcher;
 import org.apache.lucene.search.KnnFloatVectorQuery;
 import org.apache.lucene.search.Query;
 import org.apache.lucene.search.ScoreDoc;
 import org.apache.lucene.search.ScoreMode;
 import org.apache.lucene.search.Scorer;
+import org.apache.lucene.search.Sort;
+import org.apache.lucene.search.SortField;
 import org.apache.lucene.search.TermQuery;
 import org.apache.lucene.search.Weight;
 import org.apache.lucene.util.Bits;
@@ -43,8 +46,24 @@ record View(IndexSearcher searcher) {
     return found.length == 0 ? Optional.empty() : Optional.of(item(found[0].doc));
   }
 
-  /** Walks the dictionary of ids, so a page costs the same wherever it lies. */
-  List<Item> page(String after, int limit) throws IOException {
+  List<Item> page(String after, int limit, Filter filter) throws IOException {
+    if (filter.isEmpty()) {
+      return pageOfAll(after, limit);
+    }
+    // Lucene breaks ties by document number. The highest one excludes the id "after" itself.
+    int lastDoc = searcher.getIndexReader().maxDoc() - 1;
+    FieldDoc start = new FieldDoc(lastDoc, Float.NaN, new Object[] {new BytesRef(after)});
+    Sort byId = new Sort(new SortField(Documents.ID, SortField.Type.STRING));
+    List<Item> items = new ArrayList<>();
+    for (ScoreDoc found :
+        searcher.searchAfter(start, Documents.query(filter), limit, byId).scoreDocs) {
+      items.add(item(found.doc));
+    }
+    return items;
+  }
+
+  /** Walks the dictionary of ids, so a page costs the same in a collection of any size. */
+  private List<Item> pageOfAll(String after, int limit) throws IOException {
     List<Item> items = new ArrayList<>();
     var dictionary = MultiTerms.getTerms(searcher.getIndexReader(), Documents.ID);
     TermsEnum ids = dictionary == null ? TermsEnum.EMPTY : dictionary.iterator();

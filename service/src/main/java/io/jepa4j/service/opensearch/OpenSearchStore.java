@@ -106,12 +106,14 @@ public final class OpenSearchStore implements Store {
   }
 
   @Override
-  public List<Item> page(String name, String after, int limit) {
+  public List<Item> page(String name, String after, int limit, Filter filter) {
     return find(
         name,
         Map.of(
             "size",
             limit,
+            "query",
+            Bodies.passing(filter),
             "sort",
             "id",
             "search_after",

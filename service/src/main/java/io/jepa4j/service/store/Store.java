@@ -39,8 +39,11 @@ public interface Store extends AutoCloseable {
   /** Whether it was there. */
   boolean delete(String name, String id);
 
-  /** The items whose ids follow {@code after}, in the order of their UTF-8 bytes. */
-  List<Item> page(String name, String after, int limit);
+  /**
+   * Lists the items that pass the filter and whose ids follow {@code after}, in the order of the
+   * ids' UTF-8 bytes.
+   */
+  List<Item> page(String name, String after, int limit, Filter filter);
 
   /** The best {@code k} of the items that pass the filter, or all of them if they are fewer. */
   List<Hit> search(String name, float[] unit, int k, Filter filter);

@@ -96,7 +96,7 @@ class LuceneStoreTest {
       assertThatThrownBy(() -> collection.delete("kept")).hasMessageContaining("No space left");
       full.set(false);
       collection.upsert(List.of(item("later", 1, 0)));
-      assertThat(collection.<List<Item>>read(view -> view.page("", 9)))
+      assertThat(collection.<List<Item>>read(view -> view.page("", 9, Filter.NONE)))
           .extracting(Item::id)
           .containsExactly("kept", "later");
     }
@@ -144,10 +144,14 @@ class LuceneStoreTest {
     }
     try (Store store = new LuceneStore(folder, true)) {
       store.upsert("old", List.of(item("new", 1, 1)));
-      assertThat(store.page("old", "", 9)).extracting(Item::id).containsExactly("a/1", "b", "new");
+      assertThat(store.page("old", "", 9, Filter.NONE))
+          .extracting(Item::id)
+          .containsExactly("a/1", "b", "new");
       assertThat(store.get("old", "a/1").orElseThrow().vector()).containsExactly(3, 4);
       Filter filter =
           Filter.parse(Json.MAPPER.readTree("{\"kind\": \"cat\", \"year\": {\"gte\": 2020}}"));
+      assertThat(store.page("old", "", 9, filter)).extracting(Item::id).containsExactly("a/1");
+      assertThat(store.page("old", "a/1", 9, filter)).isEmpty();
       assertThat(store.search("old", new float[] {1, 0}, 9, filter))
           .extracting(Hit::id)
           .containsExactly("a/1");
