@@ -23,7 +23,7 @@ def ours(tmp_path_factory):
     built = product.CHECKOUT / "trainer" / "target"
     path = f"{built / 'jepa4j-trainer.jar'}{os.pathsep}{built / 'test-classes'}"
     subprocess.run(
-        ["java", "-cp", path, "io.jepa4j.trainer.loop.Specimen", folder / "given", folder / "ours"], check=True
+        ["java", "-cp", path, "io.jepa4j.trainer.loop.SmallProblem", folder / "given", folder / "ours"], check=True
     )
     return load_file(folder / "ours")
 
