@@ -6,7 +6,7 @@ import de.siegmar.fastcsv.reader.CsvParseException;
 import de.siegmar.fastcsv.reader.CsvReader;
 import de.siegmar.fastcsv.reader.CsvRecord;
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.storage.Table;
+import io.jepa4j.core.table.Table;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.Reader;

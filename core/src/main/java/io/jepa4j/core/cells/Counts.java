@@ -2,7 +2,7 @@ package io.jepa4j.core.cells;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
 
-import io.jepa4j.core.storage.Table;
+import io.jepa4j.core.table.Table;
 import java.util.List;
 import java.util.Optional;
 import java.util.regex.Matcher;

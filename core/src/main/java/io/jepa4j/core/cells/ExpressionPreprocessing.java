@@ -12,7 +12,7 @@ import io.jepa4j.core.input.SurprisePlan;
 import io.jepa4j.core.input.TextInput;
 import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.storage.Content;
-import io.jepa4j.core.storage.TextFile;
+import io.jepa4j.core.table.TextFile;
 import io.jepa4j.core.tensor.Tensor;
 import java.io.IOException;
 import java.util.Arrays;

@@ -1,6 +1,6 @@
 package io.jepa4j.core.cells;
 
-import io.jepa4j.core.storage.Table;
+import io.jepa4j.core.table.Table;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Collectors;

@@ -4,9 +4,9 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.NOT_FOUND;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
 
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.storage.Table;
-import io.jepa4j.core.storage.TextFile;
-import io.jepa4j.core.storage.TextStream;
+import io.jepa4j.core.table.Table;
+import io.jepa4j.core.table.TextFile;
+import io.jepa4j.core.table.TextStream;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.nio.file.Files;

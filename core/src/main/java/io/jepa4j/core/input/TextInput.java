@@ -8,12 +8,42 @@ import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.modality.InputKind;
 import io.jepa4j.core.modality.InputKinds;
 import io.jepa4j.core.storage.Content;
-import io.jepa4j.core.storage.TextFile;
+import io.jepa4j.core.table.TextFile;
 import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.IntBuffer;
+import java.util.Arrays;
+import java.util.Optional;
+import java.util.stream.IntStream;
 
 /** The bytes of inputs whose modality is written as text. */
 public final class TextInput {
+  /** What the numbers of tokens start with. No text does. */
+  private static final byte[] NUMBERED = {0, 0, 'i', 'd'};
+
   private TextInput() {}
+
+  /** A text that is already the numbers of a tokenizer's tokens, as bytes for {@link #tokens}. */
+  public static byte[] bytesOf(int[] tokens) {
+    ByteBuffer bytes =
+        ByteBuffer.allocate(NUMBERED.length + Integer.BYTES * tokens.length).put(NUMBERED);
+    bytes.asIntBuffer().put(tokens);
+    return bytes.array();
+  }
+
+  /** The numbers of an input's tokens, if it was given as those. */
+  public static Optional<int[]> tokens(Content content) {
+    try {
+      if (!Arrays.equals(content.start(NUMBERED.length), NUMBERED)) {
+        return Optional.empty();
+      }
+      IntBuffer numbers = ByteBuffer.wrap(content.bytes()).position(NUMBERED.length).asIntBuffer();
+      return Optional.of(IntStream.range(0, numbers.limit()).map(numbers::get).toArray())
+          .filter(tokens -> tokens.length > 0);
+    } catch (IOException e) {
+      throw Jepa4jException.of(e);
+    }
+  }
 
   /** A text as bytes that nothing takes for another format: UTF-8 after a byte-order mark. */
   public static byte[] bytesOf(String text) {

@@ -3,7 +3,7 @@ package io.jepa4j.core.series;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
 
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.storage.Table.Row;
+import io.jepa4j.core.table.Table.Row;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;

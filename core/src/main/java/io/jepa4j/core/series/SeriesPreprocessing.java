@@ -7,7 +7,7 @@ import io.jepa4j.core.input.InputLimits;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.input.TextInput;
 import io.jepa4j.core.storage.Content;
-import io.jepa4j.core.storage.TextFile;
+import io.jepa4j.core.table.TextFile;
 import io.jepa4j.core.tensor.Tensor;
 import java.nio.charset.StandardCharsets;
 import java.util.List;

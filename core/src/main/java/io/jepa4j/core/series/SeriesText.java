@@ -8,7 +8,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectReader;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.Json;
-import io.jepa4j.core.storage.Table;
+import io.jepa4j.core.table.Table;
 import java.util.List;
 import java.util.Optional;
 import java.util.regex.Pattern;

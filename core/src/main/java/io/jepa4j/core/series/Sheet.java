@@ -1,7 +1,7 @@
 package io.jepa4j.core.series;
 
-import io.jepa4j.core.storage.Table;
-import io.jepa4j.core.storage.Table.Row;
+import io.jepa4j.core.table.Table;
+import io.jepa4j.core.table.Table.Row;
 import java.util.List;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;

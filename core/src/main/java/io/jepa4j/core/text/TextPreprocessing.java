@@ -1,22 +1,16 @@
 package io.jepa4j.core.text;
 
 import io.jepa4j.core.error.Checks;
-import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.InputLimits;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.input.TextInput;
 import io.jepa4j.core.storage.Attachment;
 import io.jepa4j.core.storage.Content;
-import io.jepa4j.core.storage.TextFile;
+import io.jepa4j.core.table.TextFile;
 import io.jepa4j.core.tensor.Tensor;
-import java.io.IOException;
-import java.nio.ByteBuffer;
-import java.nio.IntBuffer;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 
 /**
  * Turns a text into the numbers of its tokens.
@@ -24,9 +18,6 @@ import java.util.stream.IntStream;
  * @param maxTokens the most that the encoder takes, special ones included
  */
 public record TextPreprocessing(Attachment tokenizer, int maxTokens) implements Preprocessing {
-  /** What the numbers of tokens start with. No text does. */
-  private static final byte[] NUMBERED = {0, 0, 'i', 'd'};
-
   private static final List<String> CLAUSES =
       List.of(
           "The night train to Lisbon left 20 minutes late",
@@ -40,17 +31,6 @@ public record TextPreprocessing(Attachment tokenizer, int maxTokens) implements 
 
   public TextPreprocessing {
     Checks.range("the most tokens of a text", maxTokens, 4, 1 << 17);
-  }
-
-  /**
-   * A text that is already the numbers of this tokenizer's tokens, as bytes that {@link #open}
-   * reads.
-   */
-  public static byte[] bytesOf(int[] tokens) {
-    ByteBuffer bytes =
-        ByteBuffer.allocate(NUMBERED.length + Integer.BYTES * tokens.length).put(NUMBERED);
-    bytes.asIntBuffer().put(tokens);
-    return bytes.array();
   }
 
   @Override
@@ -79,24 +59,11 @@ public record TextPreprocessing(Attachment tokenizer, int maxTokens) implements 
 
   @Override
   public DecodedText open(Content content, InputLimits limits) {
-    return read(content, Math.min(maxTokens, limits.maxTokens()))
+    int most = Math.min(maxTokens, limits.maxTokens());
+    return TextInput.tokens(content)
+        .map(tokens -> DecodedText.of(loaded(), tokens, most))
+        .orElseGet(() -> DecodedText.of(loaded(), TextInput.read(content, modality()), most))
         .limited(Integer.MAX_VALUE, limits.truncation());
-  }
-
-  private DecodedText read(Content content, int most) {
-    try {
-      if (Arrays.equals(content.start(NUMBERED.length), NUMBERED)) {
-        IntBuffer numbers =
-            ByteBuffer.wrap(content.bytes()).position(NUMBERED.length).asIntBuffer();
-        if (numbers.hasRemaining()) {
-          return DecodedText.of(
-              loaded(), IntStream.range(0, numbers.limit()).map(numbers::get).toArray(), most);
-        }
-      }
-    } catch (IOException e) {
-      throw Jepa4jException.of(e);
-    }
-    return DecodedText.of(loaded(), TextInput.read(content, modality()), most);
   }
 
   @Override

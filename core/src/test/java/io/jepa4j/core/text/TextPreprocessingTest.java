@@ -105,7 +105,7 @@ class TextPreprocessingTest {
   }
 
   private static DecodedText open(TextPreprocessing preprocessing, int... tokens) {
-    return preprocessing.open(Content.of(TextPreprocessing.bytesOf(tokens)), InputLimits.LOCAL);
+    return preprocessing.open(Content.of(TextInput.bytesOf(tokens)), InputLimits.LOCAL);
   }
 
   private static int[] ids(DecodedInput opened) {

@@ -17,7 +17,7 @@ import io.jepa4j.core.network.Network;
 import io.jepa4j.core.network.PatchStem;
 import io.jepa4j.core.network.Positions;
 import io.jepa4j.core.storage.Json;
-import io.jepa4j.core.storage.TextFile;
+import io.jepa4j.core.table.TextFile;
 import io.jepa4j.core.tensor.Strides;
 import java.nio.file.Files;
 import java.nio.file.Path;

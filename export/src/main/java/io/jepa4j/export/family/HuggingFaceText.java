@@ -16,7 +16,7 @@ import io.jepa4j.core.network.Network;
 import io.jepa4j.core.network.Pooling;
 import io.jepa4j.core.network.Positions;
 import io.jepa4j.core.storage.Attachment;
-import io.jepa4j.core.storage.TextFile;
+import io.jepa4j.core.table.TextFile;
 import io.jepa4j.core.tensor.Strides;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Vectors;

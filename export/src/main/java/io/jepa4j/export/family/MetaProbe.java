@@ -13,7 +13,7 @@ import io.jepa4j.core.network.AttentiveProbe;
 import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.network.Head;
 import io.jepa4j.core.network.Network;
-import io.jepa4j.core.storage.TextFile;
+import io.jepa4j.core.table.TextFile;
 import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.export.pickle.TorchFile;
 import java.nio.file.Path;

@@ -7,7 +7,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.Staged;
-import io.jepa4j.core.storage.TextFile;
+import io.jepa4j.core.table.TextFile;
 import io.jepa4j.export.family.HuggingFaceModel;
 import io.jepa4j.export.family.WeightFiles;
 import io.jepa4j.export.progress.Progress;

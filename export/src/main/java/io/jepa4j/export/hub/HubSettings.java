@@ -1,7 +1,7 @@
 package io.jepa4j.export.hub;
 
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.storage.TextFile;
+import io.jepa4j.core.table.TextFile;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;

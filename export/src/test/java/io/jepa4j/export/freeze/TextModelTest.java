@@ -18,7 +18,6 @@ import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Vectors;
 import io.jepa4j.core.testing.TinyText;
 import io.jepa4j.core.text.LanguageHead;
-import io.jepa4j.core.text.TextPreprocessing;
 import io.jepa4j.core.text.Tokenizer;
 import io.jepa4j.inference.engine.Metered;
 import io.jepa4j.inference.model.Generated;
@@ -118,7 +117,7 @@ class TextModelTest {
         for (int step = 0; step < 20; step++) {
           float[] last =
               model.run(
-                  TextPreprocessing.bytesOf(all.stream().mapToInt(id -> id).toArray()),
+                  TextInput.bytesOf(all.stream().mapToInt(id -> id).toArray()),
                   Query.embedding(Pooling.LAST, false));
           all.add(
               IntStream.rangeClosed(0, TinyText.END_TOKEN)

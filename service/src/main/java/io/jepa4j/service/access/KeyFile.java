@@ -3,7 +3,7 @@ package io.jepa4j.service.access;
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.storage.TextFile;
+import io.jepa4j.core.table.TextFile;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;

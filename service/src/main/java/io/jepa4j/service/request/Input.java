@@ -9,7 +9,6 @@ import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.input.TextInput;
 import io.jepa4j.core.modality.InputKind;
 import io.jepa4j.core.modality.InputKinds;
-import io.jepa4j.core.text.TextPreprocessing;
 import io.jepa4j.service.model.ServedModel;
 import java.util.Arrays;
 import java.util.Base64;
@@ -49,7 +48,7 @@ public record Input(String place, String fileName, byte[] content, String url, S
         return new Input(
             place,
             "",
-            TextPreprocessing.bytesOf(item.valueStream().mapToInt(JsonNode::intValue).toArray()),
+            TextInput.bytesOf(item.valueStream().mapToInt(JsonNode::intValue).toArray()),
             "",
             TEXT);
       }

@@ -2,7 +2,7 @@ package io.jepa4j.trainer.data;
 
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.InputFolder;
-import io.jepa4j.core.storage.TextStream;
+import io.jepa4j.core.table.TextStream;
 import io.jepa4j.trainer.labels.Columns;
 import java.io.IOException;
 import java.io.Reader;

@@ -1,7 +1,7 @@
 package io.jepa4j.trainer.labels;
 
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.storage.Table;
+import io.jepa4j.core.table.Table;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;

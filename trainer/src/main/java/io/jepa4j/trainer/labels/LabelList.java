@@ -4,8 +4,8 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.modality.InputKinds;
-import io.jepa4j.core.storage.Table;
-import io.jepa4j.core.storage.TextFile;
+import io.jepa4j.core.table.Table;
+import io.jepa4j.core.table.TextFile;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;

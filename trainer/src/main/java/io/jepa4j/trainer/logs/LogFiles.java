@@ -5,7 +5,7 @@ import io.jepa4j.core.input.InputFolder;
 import io.jepa4j.core.logs.LogRecord;
 import io.jepa4j.core.logs.LogSource;
 import io.jepa4j.core.logs.Records;
-import io.jepa4j.core.storage.TextStream;
+import io.jepa4j.core.table.TextStream;
 import io.jepa4j.trainer.data.NamedFile;
 import java.io.BufferedReader;
 import java.io.IOException;

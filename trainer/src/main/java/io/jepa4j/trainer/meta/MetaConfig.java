@@ -5,7 +5,7 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.Json;
-import io.jepa4j.core.storage.TextFile;
+import io.jepa4j.core.table.TextFile;
 import io.jepa4j.trainer.recipe.Recipes;
 import java.nio.file.Path;
 import java.util.ArrayList;

@@ -14,7 +14,7 @@ import io.jepa4j.core.network.Architecture;
 import io.jepa4j.core.storage.FolderLock;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.storage.Staged;
-import io.jepa4j.core.storage.TextFile;
+import io.jepa4j.core.table.TextFile;
 import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.trainer.loop.Journal;
 import io.jepa4j.trainer.loop.Position;

@@ -9,7 +9,8 @@ import io.jepa4j.core.series.Series;
 import io.jepa4j.core.series.SeriesText;
 import io.jepa4j.core.series.SeriesText.Layout;
 import io.jepa4j.core.storage.Sha256;
-import io.jepa4j.core.storage.TextFile;
+import io.jepa4j.core.table.Table;
+import io.jepa4j.core.table.TextFile;
 import io.jepa4j.trainer.data.NamedFile;
 import io.jepa4j.trainer.data.Sources;
 import io.jepa4j.trainer.labels.Columns;
@@ -130,10 +131,7 @@ final class SeriesFiles {
     int[] wanted =
         Pattern.compile(",")
             .splitAsStream(columns.input().get())
-            .mapToInt(
-                name ->
-                    Columns.find(
-                        name.strip(), new io.jepa4j.core.storage.Table.Row(1, all.names())))
+            .mapToInt(name -> Columns.find(name.strip(), new Table.Row(1, all.names())))
             .toArray();
     if (Arrays.stream(wanted).anyMatch(channel -> channel >= all.channels())) {
       throw INVALID.because(

@@ -1,7 +1,7 @@
 package io.jepa4j.trainer.text;
 
 import de.siegmar.fastcsv.reader.CsvReader;
-import io.jepa4j.core.storage.Table;
+import io.jepa4j.core.table.Table;
 import java.io.Reader;
 import java.util.Collections;
 import java.util.Comparator;

@@ -5,7 +5,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.Json;
-import io.jepa4j.core.storage.Table;
+import io.jepa4j.core.table.Table;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.UncheckedIOException;

@@ -1,7 +1,7 @@
 package io.jepa4j.trainer.text;
 
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.storage.Table;
+import io.jepa4j.core.table.Table;
 import io.jepa4j.trainer.labels.Columns;
 import java.nio.file.Path;
 import java.util.Arrays;

@@ -12,7 +12,7 @@ import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.network.Pooling;
 import io.jepa4j.core.storage.Attachment;
 import io.jepa4j.core.storage.Json;
-import io.jepa4j.core.storage.TextFile;
+import io.jepa4j.core.table.TextFile;
 import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.core.text.LanguageHead;
 import io.jepa4j.core.text.TextPreprocessing;

@@ -2,8 +2,8 @@ package io.jepa4j.trainer.text;
 
 import de.siegmar.fastcsv.reader.CsvParseException;
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.storage.Table;
-import io.jepa4j.core.storage.TextStream;
+import io.jepa4j.core.table.Table;
+import io.jepa4j.core.table.TextStream;
 import io.jepa4j.export.progress.Progress;
 import io.jepa4j.trainer.data.Sources;
 import io.jepa4j.trainer.labels.Columns;

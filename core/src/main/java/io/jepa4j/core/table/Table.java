@@ -1,4 +1,4 @@
-package io.jepa4j.core.storage;
+package io.jepa4j.core.table;
 
 import de.siegmar.fastcsv.reader.CsvParseException;
 import de.siegmar.fastcsv.reader.CsvReader;

@@ -1,4 +1,4 @@
-package io.jepa4j.core.storage;
+package io.jepa4j.core.table;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
