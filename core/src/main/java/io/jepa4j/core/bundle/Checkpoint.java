@@ -58,7 +58,7 @@ public record Checkpoint(
     return untrained(false);
   }
 
-  /** The same, with or without the predictor. */
+  /** The encoder with random weights, and the predictor too if it is wanted. */
   public Checkpoint untrained(boolean withPredictor) {
     Architecture bare =
         new Architecture(

@@ -40,7 +40,7 @@ public final class Graphs {
   public static final String LOGITS = "logits";
 
   /**
-   * A {@link LanguageHead} takes {@link #INPUT}, where it lies, and the keys and values before it.
+   * A head that generates takes {@link #INPUT}, where it lies, and the keys and values before it.
    * It gives those of the input too.
    */
   public static final String POSITIONS = "positions";

@@ -58,7 +58,7 @@ public final class Jepa4jException extends RuntimeException {
     return of(cause).at(file);
   }
 
-  /** The same, where the caller will name the file. */
+  /** Puts a failed file operation into words, for a caller that will name the file. */
   public static Jepa4jException of(IOException cause) {
     if (cause instanceof NoSuchFileException) {
       return Kind.NOT_FOUND.because("no such file or folder. Check the path.").from(cause);
@@ -80,19 +80,17 @@ public final class Jepa4jException extends RuntimeException {
     return kind;
   }
 
-  /** The same failure, said of a place: a file, a line, or an input's index. */
+  /** This failure, said of a place: a file, a line, or an input's index. */
   public Jepa4jException at(Object place) {
     return new Jepa4jException(kind, place + ": " + getMessage(), flag, this);
   }
 
-  /** The same failure, with the exception that revealed it. */
+  /** This failure, with the exception that revealed it. */
   public Jepa4jException from(Throwable cause) {
     return new Jepa4jException(kind, getMessage(), flag, cause);
   }
 
-  /**
-   * The same failure, with the flag that its remedy needs. Callers of the Java API do not see it.
-   */
+  /** This failure, with the flag that its remedy needs. Callers of the Java API do not see it. */
   public Jepa4jException withFlag(String remedy) {
     return new Jepa4jException(kind, getMessage(), remedy, getCause());
   }

@@ -18,7 +18,7 @@ final class Block {
 
   Block(Parameters parameters, Transformer.Spec spec, int index) {
     int width = spec.width();
-    // Deeper blocks start quieter, so that the residual stream keeps its size.
+    // Deeper blocks start with smaller weights, so that the residual stream keeps its size.
     double outputDeviation = Linear.DEVIATION / Math.sqrt(2.0 * (index + 1));
     this.spec = spec;
     depth = index / Math.max(1.0, spec.depth() - 1);

@@ -41,7 +41,7 @@ public interface Ops<T> {
   }
 
   /**
-   * The same, blind to some keys.
+   * Scaled dot-product attention that ignores some keys.
    *
    * @param present [batch, keys] of 1, and 0 for padding; null if there is none
    * @param causal whether a query sees no later key. There are then as many queries as keys, or

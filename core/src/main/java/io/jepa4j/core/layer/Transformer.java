@@ -115,7 +115,7 @@ public final class Transformer {
   }
 
   /**
-   * The same, where the last block computes only the tokens that {@code keep} picks. They still
+   * Runs the blocks, of which the last computes only the tokens that {@code keep} picks. They still
    * attend to all, so the transformer must not be causal.
    */
   public <T> List<T> states(

@@ -31,7 +31,7 @@ public record Architecture(
     this(encoder, predictor, heads, null);
   }
 
-  /** The same networks, with one head added or replaced. */
+  /** These networks, with one head added or replaced. */
   public Architecture withHead(String name, Head.Spec head) {
     Map<String, Head.Spec> all = new HashMap<>(heads);
     all.put(name, head);

@@ -121,8 +121,8 @@ public final class Encoder {
   }
 
   /**
-   * The same, with only the tokens that {@code keep} picks, which spares most of the last block.
-   * See {@link Spec#canTrim}.
+   * Encodes whole inputs to features of only the tokens that {@code keep} picks, which spares most
+   * of the last block. See {@link Spec#canTrim}.
    */
   public <T> Map<String, T> features(
       Ops<T> ops, T input, Collection<String> names, UnaryOperator<T> keep) {
@@ -164,7 +164,7 @@ public final class Encoder {
     return pool(ops, tokens, pooling, null);
   }
 
-  /** The same over the tokens that are {@link #present}. */
+  /** Pools the tokens that are {@link #present} into [batch, width]. */
   public <T> T pool(Ops<T> ops, T tokens, Pooling pooling, @Nullable T present) {
     return switch (pooling) {
       case MEAN -> stem.mean(ops, patches(ops, tokens), present);

@@ -26,7 +26,7 @@ public final class FolderLock {
     return Optional.empty();
   }
 
-  /** The same, waiting for its turn. */
+  /** Waits for the lock, and gives the channel that holds it until it is closed. */
   public static FileChannel await(Path folder) throws IOException {
     FileChannel channel = open(folder);
     channel.lock();

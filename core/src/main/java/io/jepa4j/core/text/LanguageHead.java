@@ -30,6 +30,11 @@ public final class LanguageHead implements Head {
     }
 
     @Override
+    public int[] output(int[] input, Encoder.Spec encoder) {
+      return new int[] {predictToken(encoder) + 1};
+    }
+
+    @Override
     public Head build(Parameters parameters, Encoder encoder) {
       if (!(encoder.stem() instanceof TokenStem stem) || !encoder.spec().transformer().causal()) {
         throw Jepa4jException.Kind.INVALID.because(

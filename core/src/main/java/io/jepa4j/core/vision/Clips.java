@@ -52,7 +52,7 @@ public final class Clips implements DecodedInput {
     return footage.frameAt(footage.seconds() / 2);
   }
 
-  /** The same, but a large photo may have fewer pixels. */
+  /** The {@link #cover}, but a large photo may have fewer pixels. */
   public Picture reducedCover() {
     return footage.reducedFrameAt(seconds() / 2);
   }
@@ -62,7 +62,10 @@ public final class Clips implements DecodedInput {
     return spread(segments, () -> 0.5);
   }
 
-  /** The same, each window at the share of its part that {@code place} gives, from 0 to 1. */
+  /**
+   * A window in each of so many equal parts, at the share of its part that {@code place} gives,
+   * from 0 to 1.
+   */
   public List<ClipWindow> spread(int segments, java.util.function.DoubleSupplier place) {
     if (isStill()) {
       return List.of(at(0));

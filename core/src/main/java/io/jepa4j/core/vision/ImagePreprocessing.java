@@ -64,14 +64,15 @@ public record ImagePreprocessing(
         size, size, size, Resampler.Filter.BILINEAR, IMAGENET_MEAN, IMAGENET_STD, null, null);
   }
 
-  /** The same rule at another size, cropping the same share. */
+  /** This preprocessing at another size, cropping the same share. */
   public ImagePreprocessing withSize(int size) {
     Integer side = shortSide == null ? null : shortSide * size / Math.max(height, width);
     return new ImagePreprocessing(size, size, side, filter, mean, std, frames, fps);
   }
 
   /**
-   * The same, but stretching the whole picture: a segmenter must see every pixel that it labels.
+   * This preprocessing, but stretching the whole picture: a segmenter must see every pixel that it
+   * labels.
    */
   public ImagePreprocessing uncropped() {
     return new ImagePreprocessing(height, width, null, filter, mean, std, frames, fps);
@@ -158,7 +159,10 @@ public record ImagePreprocessing(
     return standardize(List.of(sized));
   }
 
-  /** The same for the frames of a clip. If they are too few, the last repeats. */
+  /**
+   * Turns frames of the right size into [channels, frames, height, width]. If they are too few, the
+   * last repeats.
+   */
   public Tensor standardize(List<Picture> sized) {
     Tensor tensor = Tensor.zeros(shape());
     float[] out = tensor.data();

@@ -5,28 +5,28 @@ import io.jepa4j.core.layer.Transformer;
 import java.util.List;
 
 /** What another code base calls the layers of a transformer block. */
-record BlockLayout(
+public record BlockLayout(
     String norm1,
     List<String> queryKeyValue,
     String projection,
     String norm2,
     List<String> expand,
     String contract) {
-  static final BlockLayout META =
+  public static final BlockLayout META =
       new BlockLayout(
           "norm1", List.of("attn.qkv"), "attn.proj", "norm2", List.of("mlp.fc1"), "mlp.fc2");
 
   /** The query, key and value layers under one prefix, with a suffix each. */
-  static List<String> three(String prefix, String query, String key, String value) {
+  public static List<String> three(String prefix, String query, String key, String value) {
     return List.of(prefix + query, prefix + key, prefix + value);
   }
 
-  BlockLayout withMlp(List<String> otherExpand, String otherContract) {
+  public BlockLayout withMlp(List<String> otherExpand, String otherContract) {
     return new BlockLayout(norm1, queryKeyValue, projection, norm2, otherExpand, otherContract);
   }
 
   /** Renames every block under {@code prefix}, and describes the transformer that they make. */
-  Transformer.Spec rename(
+  public Transformer.Spec rename(
       Renaming model, String prefix, int heads, Activation activation, double epsilon) {
     int depth = model.count(prefix + "#." + norm1 + ".weight");
     boolean layerScale = model.has(prefix + "0.layer_scale1.lambda1");

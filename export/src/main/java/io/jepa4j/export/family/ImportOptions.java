@@ -1,13 +1,10 @@
 package io.jepa4j.export.family;
 
-import io.jepa4j.core.bundle.Card;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.vision.ImagePreprocessing;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -47,51 +44,51 @@ public final class ImportOptions {
       description =
           "The frames a second to take from videos. Default: 4 for V-JEPA 2, 7.5 for V-JEPA, 1 for"
               + " image models.")
-  @Nullable Double fps;
+  public @Nullable Double fps;
 
   @Option(
       names = "--encoder",
       paramLabel = "target|context",
       description = "Which encoder of Meta's file. Default: target, as Meta evaluates.")
-  @Nullable Role encoder;
+  public @Nullable Role encoder;
 
   @Option(
       names = "--family",
       paramLabel = "ijepa|vjepa|vjepa2",
       description = "The generation of Meta's file, where it does not show.")
-  @Nullable Family family;
+  public @Nullable Family family;
 
   @Option(
       names = "--heads",
       paramLabel = "N",
       description =
           "The attention heads of Meta's encoder, where its width is not a published one.")
-  @Nullable Integer heads;
+  public @Nullable Integer heads;
 
   @Option(names = "--predictor-heads", paramLabel = "N", description = "Those of its predictor.")
-  @Nullable Integer predictorHeads;
+  public @Nullable Integer predictorHeads;
 
   @Option(
       names = "--probe",
       paramLabel = "FILE",
       description = "One of Meta's attentive probes, to add as a classifier.")
-  @Nullable Path probe;
+  public @Nullable Path probe;
 
   @Option(names = "--probe-heads", paramLabel = "N", description = "The probe's attention heads.")
-  @Nullable Integer probeHeads;
+  public @Nullable Integer probeHeads;
 
   @Option(
       names = "--probe-blocks",
       paramLabel = "N",
       split = ",",
       description = "The encoder blocks that the probe reads. Default: the last.")
-  List<Integer> probeBlocks = new ArrayList<>();
+  public List<Integer> probeBlocks = new ArrayList<>();
 
   @Option(
       names = "--labels",
       paramLabel = "FILE",
       description = "The probe's class names, one per line. Default: their numbers.")
-  @Nullable Path labels;
+  public @Nullable Path labels;
 
   /** Refuses the options for Meta's files, for a source that they would silently do nothing to. */
   public void refuseMetaOptions(String source) {
@@ -108,26 +105,11 @@ public final class ImportOptions {
     return imageSize != null || frames != null || fps != null;
   }
 
-  /** The same model at the size and length that were asked for. */
-  public Checkpoint resize(Checkpoint checkpoint) {
-    if (!changesInput()) {
-      return checkpoint;
+  /** The model with the size, length and probe that were asked for. */
+  public Checkpoint resize(Checkpoint model) {
+    for (Importer importer : Importer.ALL) {
+      model = importer.adapt(model, this);
     }
-    ImagePreprocessing input = ImagePreprocessing.of(checkpoint.preprocessing());
-    if (frames != null && input.frames() == null) {
-      throw Jepa4jException.Kind.INVALID.because(
-          "%d frames were asked for, and this model takes images. Leave out --frames, or start"
-              + " --clips with 1.",
-          frames);
-    }
-    input = imageSize == null ? input : input.withSize(imageSize);
-    input = frames == null ? input : input.withFrames(frames);
-    input = fps == null ? input : input.withFps(fps);
-    // Scores were measured at the old size.
-    Card card =
-        input.equals(checkpoint.preprocessing())
-            ? checkpoint.card()
-            : checkpoint.card().withScores(Map.of());
-    return new Checkpoint(checkpoint.architecture(), input, checkpoint.weights(), card);
+    return model;
   }
 }

@@ -13,7 +13,7 @@ import java.util.function.Supplier;
 /**
  * Builds our weights as a lazy view of someone else's. Names are relative to a prefix on each side.
  */
-final class Renaming {
+public final class Renaming {
   private record Entry(int[] shape, Supplier<Tensor> value) {}
 
   private final Weights source;
@@ -21,7 +21,7 @@ final class Renaming {
   private final String theirs;
   private final Map<String, Entry> entries;
 
-  Renaming(Weights source) {
+  public Renaming(Weights source) {
     this(source, "", "", new LinkedHashMap<>());
   }
 
@@ -33,20 +33,20 @@ final class Renaming {
   }
 
   /** A part of both models. Each prefix is empty or ends with a dot. */
-  Renaming within(String ourPrefix, String theirPrefix) {
+  public Renaming within(String ourPrefix, String theirPrefix) {
     return new Renaming(source, ours + ourPrefix, theirs + theirPrefix, entries);
   }
 
-  boolean has(String name) {
+  public boolean has(String name) {
     return source.shapes().containsKey(theirs + name);
   }
 
-  boolean weightsStartWith(String prefix) {
+  public boolean weightsStartWith(String prefix) {
     return source.shapes().keySet().stream().anyMatch(name -> name.startsWith(theirs + prefix));
   }
 
   /** How many names {@code pattern} has for 0, 1, 2 and so on. */
-  int count(String pattern) {
+  public int count(String pattern) {
     int count = 0;
     while (has(pattern.replace("#", Integer.toString(count)))) {
       count++;
@@ -57,7 +57,7 @@ final class Renaming {
   /**
    * The shape of one of their tensors, which must have at least this many axes, none of them empty.
    */
-  int[] shape(String name, int leastRank) {
+  public int[] shape(String name, int leastRank) {
     int[] shape = source.shapes().get(theirs + name);
     if (shape == null || shape.length < leastRank || Tensor.count(shape) == 0) {
       throw UNREADABLE.because(
@@ -67,19 +67,19 @@ final class Renaming {
     return shape;
   }
 
-  Tensor read(String name) {
+  public Tensor read(String name) {
     return source.read(theirs + name);
   }
 
-  void define(String to, int[] shape, Supplier<Tensor> value) {
+  public void define(String to, int[] shape, Supplier<Tensor> value) {
     entries.put(ours + to, new Entry(shape, () -> value.get().reshape(shape)));
   }
 
-  void copy(String to, String from) {
+  public void copy(String to, String from) {
     define(to, shape(from, 1), () -> read(from));
   }
 
-  void norm(String to, String from) {
+  public void norm(String to, String from) {
     copy(to + ".weight", from + ".weight");
     copy(to + ".bias", from + ".bias");
   }
@@ -87,7 +87,7 @@ final class Renaming {
   /**
    * One linear layer from one or more, stacked by their outputs. A patch convolution is flattened.
    */
-  void linear(String to, String... from) {
+  public void linear(String to, String... from) {
     int[] first = shape(from[0] + ".weight", 2);
     for (String part : from) {
       if (!Arrays.equals(shape(part + ".weight", 2), first)
@@ -114,7 +114,7 @@ final class Renaming {
                     .toList()));
   }
 
-  Weights weights() {
+  public Weights weights() {
     Map<String, int[]> shapes = new LinkedHashMap<>();
     entries.forEach((name, entry) -> shapes.put(name, entry.shape()));
     return Weights.of(shapes, name -> requireNonNull(entries.get(name), name).value().get());

@@ -70,7 +70,7 @@ public final class WeightFiles {
    * Whether a file is one of {@code torch.save}'s, rather than safetensors. Anything else is
    * refused.
    */
-  static boolean isTorch(Path file) {
+  public static boolean isTorch(Path file) {
     byte[] start;
     try (InputStream in = Files.newInputStream(file)) {
       start = in.readNBytes(64);

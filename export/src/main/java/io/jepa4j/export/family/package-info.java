@@ -1,5 +1,5 @@
 /**
- * The layouts of published models: which tensor is which, and what the file leaves unsaid. Each
- * becomes a checkpoint of the one transformer, without its weights being read.
+ * What every importer of published models needs: their files, and a lazy renaming of their weights.
+ * Each modality registers an {@link io.jepa4j.export.family.Importer}.
  */
 package io.jepa4j.export.family;

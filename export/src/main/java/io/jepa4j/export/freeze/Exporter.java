@@ -13,7 +13,7 @@ import io.jepa4j.core.tensor.Safetensors;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.export.onnx.Calibration;
-import io.jepa4j.export.onnx.Calibration.Caution;
+import io.jepa4j.export.onnx.Calibration.QuantizationScheme;
 import io.jepa4j.export.onnx.GraphWriter;
 import io.jepa4j.export.onnx.Program;
 import io.jepa4j.export.progress.Progress;
@@ -134,18 +134,18 @@ public record Exporter(Precision precision, List<Tensor> samples, Source source)
     }
     Calibration calibration = writer.calibrate(calibrating.isEmpty() ? checking : calibrating);
     // Made-up inputs say too little about real ones to fix a step by.
-    for (Caution caution :
+    for (QuantizationScheme scheme :
         samples.isEmpty()
-            ? List.of(Caution.TOKEN_STEPS)
-            : List.of(Caution.FIXED_STEPS, Caution.TOKEN_STEPS)) {
-      writer.writeInt8(calibration, caution);
+            ? List.of(QuantizationScheme.TOKEN_STEPS)
+            : List.of(QuantizationScheme.FIXED_STEPS, QuantizationScheme.TOKEN_STEPS)) {
+      writer.writeInt8(calibration, scheme);
       try {
         return check.againstFloat32(precision);
       } catch (Jepa4jException tooCoarse) {
         Progress.say("The check of int8 failed. Trying a slower, more exact form.");
       }
     }
-    writer.writeInt8(calibration, Caution.FLOAT_START);
+    writer.writeInt8(calibration, QuantizationScheme.FLOAT_START);
     return check.againstFloat32(precision);
   }
 }

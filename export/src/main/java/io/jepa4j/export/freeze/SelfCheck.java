@@ -26,8 +26,8 @@ import java.util.stream.IntStream;
 /** Runs the graphs of a staged bundle in ONNX Runtime, and refuses them if they are wrong. */
 final class SelfCheck {
   private static final double MAX_RELATIVE_ERROR = 1e-3;
-  private static final double LEAST_MEAN_COSINE = 0.99;
-  private static final double LEAST_COSINE = 0.97;
+  private static final double MIN_MEAN_COSINE = 0.99;
+  private static final double MIN_COSINE = 0.97;
 
   /** One run of one graph. */
   private record Trial(Program program, Map<String, Tensor> inputs, Map<String, Tensor> outputs) {}
@@ -85,7 +85,7 @@ final class SelfCheck {
             .toArray();
     double mean = Arrays.stream(cosines).average().orElseThrow();
     double least = Arrays.stream(cosines).min().orElseThrow();
-    if (!(mean >= LEAST_MEAN_COSINE && least >= LEAST_COSINE)) {
+    if (!(mean >= MIN_MEAN_COSINE && least >= MIN_COSINE)) {
       throw tooCoarse(precision, "its embeddings", mean, least);
     }
     for (Trial trial : trials.subList(1, trials.size())) {
@@ -93,7 +93,7 @@ final class SelfCheck {
           trial,
           (output, actual, expected) -> {
             double cosine = Vectors.cosine(actual.data(), expected.data());
-            if (!(cosine >= LEAST_COSINE)) {
+            if (!(cosine >= MIN_COSINE)) {
               throw tooCoarse(precision, output, cosine, cosine);
             }
           });

@@ -150,11 +150,11 @@ public final class Hub {
     // Every file comes from this one commit, even if the branch moves meanwhile.
     Path snapshot = folder.resolve("snapshots").resolve(config.commit());
     place(snapshot, HuggingFaceModel.CONFIG, config);
-    var unused =
-        new HuggingFaceModel(snapshot); // An unknown family is refused before its gigabytes come.
-    for (String name : HuggingFaceModel.OPTIONAL_FILES) {
+    // An unknown family is refused here, before its gigabytes come.
+    for (String name : new HuggingFaceModel(snapshot).settingsFiles()) {
       obtain(snapshot, name);
     }
+    obtain(snapshot, HuggingFaceModel.README);
     for (String name : WeightFiles.NAMES) {
       if (obtain(snapshot, name)) {
         for (String shard : WeightFiles.shards(snapshot.resolve(name))) {

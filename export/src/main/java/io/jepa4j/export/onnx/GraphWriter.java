@@ -36,8 +36,9 @@ public final class GraphWriter {
     write(programs, Products::float16);
   }
 
-  public void writeInt8(Calibration calibration, Calibration.Caution caution) throws IOException {
-    write(programs, calibration.products(caution));
+  public void writeInt8(Calibration calibration, Calibration.QuantizationScheme scheme)
+      throws IOException {
+    write(programs, calibration.products(scheme));
   }
 
   /** Runs the encoder with a tap on the input of each reducible layer, named after its weight. */

@@ -42,13 +42,13 @@ final class Int8Products implements Products {
     }
   }
 
-  record Plan(Channels seen, Step step) {}
+  record Layer(Channels seen, Step step) {}
 
-  private final Map<String, Plan> plans;
+  private final Map<String, Layer> layers;
 
-  /** Quantises the layers that have a plan, by the name of their weight. */
-  Int8Products(Map<String, Plan> plans) {
-    this.plans = plans;
+  /** Quantises the given layers, which are keyed by the name of their weight. */
+  Int8Products(Map<String, Layer> layers) {
+    this.layers = layers;
   }
 
   /**
@@ -85,19 +85,19 @@ final class Int8Products implements Products {
   @Override
   public Value apply(Graph graph, TensorStore store, Value rows, Linear layer) {
     String name = layer.weight().name();
-    Plan plan = plans.get(name);
-    if (plan == null) {
+    Layer chosen = layers.get(name);
+    if (chosen == null) {
       return Products.float32(graph, store, rows, layer);
     }
     // A norm's scale joins the smoothing, and its shift the bias.
     Value.Norm norm = rows.origin() instanceof Value.Norm origin ? origin : null;
-    Channels raw = plan.seen();
+    Channels raw = chosen.seen();
     float[] gain = norm == null ? raw.each(i -> 1) : read(store, norm.layer().scale());
     float[] shift = norm == null ? raw.each(i -> 0) : read(store, norm.layer().shift());
     Channels seen = raw.minus(shift);
 
     float[] weight = read(store, layer.weight());
-    float[] smoothing = smoothing(weight, seen, plan.step());
+    float[] smoothing = smoothing(weight, seen, chosen.step());
     Int8Weights rounded = Int8Weights.of(weight, smoothing);
     float[] biases = read(store, layer.bias()).clone();
     for (int output = 0; output < biases.length; output++) {
@@ -126,7 +126,7 @@ final class Int8Products implements Products {
             bias,
             layer.outputs());
     Int8Product product =
-        switch (plan.step()) {
+        switch (chosen.step()) {
           case FIXED -> operands.withFixedStep(seen, smoothing);
           case PER_TOKEN ->
               operands.withStepPerToken(seen.mostlyPositive() ? LOW_ZERO : CENTRED_ZERO);

@@ -13,7 +13,6 @@ import io.jepa4j.core.network.Network;
 import io.jepa4j.core.network.Pooling;
 import io.jepa4j.core.network.Predictor;
 import io.jepa4j.core.tensor.Tensor;
-import io.jepa4j.core.text.LanguageHead;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -85,7 +84,7 @@ public record Program(
             (name, spec) -> {
               Head head = requireNonNull(network.heads().get(name));
               if (spec.task() == Head.Task.GENERATE) {
-                programs.add(generator(name, encoder, head));
+                programs.add(generator(name, encoder, head, spec.output(input, encoder.spec())));
                 return;
               }
               Map<String, int[]> reads = new TreeMap<>();
@@ -194,7 +193,7 @@ public record Program(
   }
 
   /** One step of decoding. It holds the encoder again, whose weights it shares on disk. */
-  private static Program generator(String name, Encoder encoder, Head head) {
+  private static Program generator(String name, Encoder encoder, Head head, int[] logits) {
     int[] each = {-1};
     int[] cache = {-1, encoder.spec().transformer().cacheWidth()};
     Body body =
@@ -215,12 +214,7 @@ public record Program(
     return new Program(
         Graphs.head(name),
         new TreeMap<>(Map.of(Graphs.INPUT, each, Graphs.POSITIONS, each, Graphs.PAST, cache)),
-        new TreeMap<>(
-            Map.of(
-                Graphs.LOGITS,
-                new int[] {LanguageHead.predictToken(encoder.spec()) + 1},
-                Graphs.FRESH,
-                cache)),
+        new TreeMap<>(Map.of(Graphs.LOGITS, logits, Graphs.FRESH, cache)),
         body);
   }
 

@@ -12,8 +12,7 @@ import io.jepa4j.core.storage.Sha256;
 import io.jepa4j.core.storage.Staged;
 import io.jepa4j.export.family.HuggingFaceModel;
 import io.jepa4j.export.family.ImportOptions;
-import io.jepa4j.export.family.MetaFile;
-import io.jepa4j.export.family.MetaProbe;
+import io.jepa4j.export.family.Importer;
 import io.jepa4j.export.freeze.Exporter;
 import io.jepa4j.export.hub.Hub;
 import io.jepa4j.export.hub.HubSettings;
@@ -85,7 +84,11 @@ public final class ModelSource {
   public Checkpoint checkpoint(ImportOptions options) {
     Checkpoint checkpoint;
     if (Files.isRegularFile(path)) {
-      checkpoint = MetaFile.read(path, options);
+      checkpoint =
+          Importer.ALL.stream()
+              .flatMap(one -> one.readFile(path, options).stream())
+              .findFirst()
+              .orElseThrow();
     } else {
       options.refuseMetaOptions(name);
       checkpoint =
@@ -93,7 +96,7 @@ public final class ModelSource {
               ? new HuggingFaceModel(path).read(name)
               : ownBundle().checkpoint();
     }
-    checkpoint = MetaProbe.attach(options.resize(checkpoint), options);
+    checkpoint = options.resize(checkpoint);
     try {
       checkpoint.usedWeights();
       return checkpoint;

@@ -68,7 +68,7 @@ public final class Query<R> {
     return new Query<>(planner, side, generates);
   }
 
-  /** The same query, with what each answer took. */
+  /** This query, with what each answer took. */
   @Internal
   public Query<Metered<R>> metered() {
     return new Query<>(

@@ -19,7 +19,7 @@ public final class DualSession implements AutoCloseable {
   /**
    * Larger models gain little, since their products keep all threads busy, and pay most in memory.
    */
-  private static final long MOST_COPIED_BYTES = 256L << 20;
+  private static final long MAX_COPIED_BYTES = 256L << 20;
 
   private final Session wide;
   private final @Nullable Session narrow;
@@ -44,7 +44,7 @@ public final class DualSession implements AutoCloseable {
   public static int lanes(Bundle bundle, Device device, int threads) {
     long bytes = bundle.file(Bundle.WEIGHTS).toFile().length();
     long packed = bundle.manifest().precision() == Precision.INT8 ? bytes / Float.BYTES : bytes;
-    return device.type() == Device.Type.CPU && packed <= MOST_COPIED_BYTES ? threads : 1;
+    return device.type() == Device.Type.CPU && packed <= MAX_COPIED_BYTES ? threads : 1;
   }
 
   public boolean hasOpenLength(String input) {

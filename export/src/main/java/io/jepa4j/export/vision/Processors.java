@@ -1,13 +1,11 @@
-package io.jepa4j.export.family;
+package io.jepa4j.export.vision;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.vision.ImagePreprocessing;
 import io.jepa4j.core.vision.image.Resampler;
-import java.nio.file.Files;
-import java.nio.file.Path;
+import io.jepa4j.export.family.HuggingFaceModel;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
@@ -19,6 +17,8 @@ import org.jspecify.annotations.Nullable;
  * out.
  */
 final class Processors {
+  static final String IMAGE_PROCESSOR = "preprocessor_config.json";
+  static final String VIDEO_PROCESSOR = "video_preprocessor_config.json";
   private static final List<Double> HALVES = List.of(0.5, 0.5, 0.5);
   private static final int DEFAULT_FRAMES = 16;
 
@@ -28,8 +28,8 @@ final class Processors {
   private Processors() {}
 
   /** ViT's and I-JEPA's processor stretches the picture; DINOv2's scales and crops it. */
-  static ImagePreprocessing image(Path folder, int[] modelSize, boolean dino) {
-    JsonNode config = read(folder, HuggingFaceModel.IMAGE_PROCESSOR);
+  static ImagePreprocessing image(HuggingFaceModel model, int[] modelSize, boolean dino) {
+    JsonNode config = model.settings(IMAGE_PROCESSOR);
     JsonNode size = config.path("size");
     boolean crops = config.path("do_center_crop").asBoolean(dino);
     int[] input =
@@ -40,7 +40,7 @@ final class Processors {
       throw UNSUITABLE.because(
           "%s must either stretch to one size, or scale the short side and crop. Edit its"
               + " \"size\".",
-          HuggingFaceModel.IMAGE_PROCESSOR);
+          IMAGE_PROCESSOR);
     }
     Integer shortSide =
         crops && !size.has("height") ? size.path("shortest_edge").asInt(size.asInt(256)) : null;
@@ -48,8 +48,8 @@ final class Processors {
   }
 
   /** V-JEPA 2's processor works its short side out from the crop, whatever its "size" says. */
-  static ImagePreprocessing video(Path folder, int cropSize, int trainedFrames) {
-    JsonNode config = read(folder, HuggingFaceModel.VIDEO_PROCESSOR);
+  static ImagePreprocessing video(HuggingFaceModel model, int cropSize, int trainedFrames) {
+    JsonNode config = model.settings(VIDEO_PROCESSOR);
     int[] input = {cropSize, cropSize};
     return build(
         config, input, cropSize * 256 / 224, 2, true, Math.min(trainedFrames, DEFAULT_FRAMES));
@@ -121,11 +121,5 @@ final class Processors {
       return Collections.nCopies(3, values.asDouble());
     }
     return values.isArray() ? values.valueStream().map(JsonNode::asDouble).toList() : otherwise;
-  }
-
-  static JsonNode read(Path folder, String name) {
-    return Files.exists(folder.resolve(name))
-        ? Json.read(folder.resolve(name))
-        : Json.MAPPER.createObjectNode();
   }
 }

@@ -1,4 +1,4 @@
-package io.jepa4j.export.family;
+package io.jepa4j.export.vision;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.bundle.Card;
@@ -14,14 +14,16 @@ import io.jepa4j.core.network.Positions;
 import io.jepa4j.core.network.Predictor;
 import io.jepa4j.core.network.Stem;
 import io.jepa4j.core.vision.ImagePreprocessing;
-import java.nio.file.Path;
+import io.jepa4j.export.family.BlockLayout;
+import io.jepa4j.export.family.HuggingFaceModel;
+import io.jepa4j.export.family.Renaming;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** The {@code vjepa2} family: an encoder, a predictor, and in classifiers an attentive pooler. */
-record HuggingFaceVideo(HuggingFaceModel model, Renaming all, Renaming base) {
+record HuggingFaceVideo(HuggingFaceModel model) {
   private static final BlockLayout LAYER =
       new BlockLayout(
           "norm1",
@@ -39,15 +41,15 @@ record HuggingFaceVideo(HuggingFaceModel model, Renaming all, Renaming base) {
           List.of("mlp.fc1"),
           "mlp.fc2");
 
-  Checkpoint read(Path folder, Card card) {
+  Checkpoint read(Card card) {
     JsonNode config = model.config();
     int heads = config.path("num_attention_heads").asInt(16);
     double epsilon = config.path("layer_norm_eps").asDouble(1e-6);
     ImagePreprocessing preprocessing =
         Processors.video(
-            folder, config.path("crop_size").asInt(256), config.path("frames_per_clip").asInt(64));
+            model, config.path("crop_size").asInt(256), config.path("frames_per_clip").asInt(64));
 
-    Renaming encoder = base.within(Network.ENCODER + ".", "encoder.");
+    Renaming encoder = model.base().within(Network.ENCODER + ".", "encoder.");
     int[] kernel = encoder.shape("embeddings.patch_embeddings.proj.weight", 5);
     encoder.linear("stem", "embeddings.patch_embeddings.proj");
     encoder.norm("norm", "layernorm");
@@ -61,18 +63,18 @@ record HuggingFaceVideo(HuggingFaceModel model, Renaming all, Renaming base) {
                 LAYER.rename(encoder, "layer.", heads, model.activation(), epsilon)));
 
     Map<String, Head.Spec> classifiers =
-        all.has("pooler.query_tokens")
+        model.all().has("pooler.query_tokens")
             ? Map.of(HuggingFaceModel.HEAD, pooler(heads, epsilon))
             : Map.of();
     return new Checkpoint(
         new Architecture(spec, predictor(epsilon), classifiers),
         preprocessing,
-        all.weights(),
+        model.all().weights(),
         card);
   }
 
   private Predictor.@Nullable Spec predictor(double epsilon) {
-    Renaming predictor = base.within(Network.PREDICTOR + ".", "predictor.");
+    Renaming predictor = model.base().within(Network.PREDICTOR + ".", "predictor.");
     String tokens = "embeddings.mask_tokens";
     if (!predictor.has(tokens)) {
       return null;
@@ -93,7 +95,7 @@ record HuggingFaceVideo(HuggingFaceModel model, Renaming all, Renaming base) {
   /** Here the pooler has the encoder's heads and epsilon, where Meta's has its own. */
   private Head.Spec pooler(int heads, double epsilon) {
     String prefix = Network.headPrefix(HuggingFaceModel.HEAD) + ".";
-    Renaming pooler = all.within(prefix, "pooler.");
+    Renaming pooler = model.all().within(prefix, "pooler.");
     pooler.copy("query", "query_tokens");
     Renaming cross = pooler.within("cross.", "cross_attention_layer.");
     cross.norm("norm1", "layer_norm1");
@@ -102,9 +104,9 @@ record HuggingFaceVideo(HuggingFaceModel model, Renaming all, Renaming base) {
     cross.norm("norm2", "layer_norm2");
     cross.linear("mlp.fc1", "mlp.fc1");
     cross.linear("mlp.fc2", "mlp.fc2");
-    all.linear(prefix + "linear", HuggingFaceModel.HEAD);
+    model.all().linear(prefix + "linear", HuggingFaceModel.HEAD);
     Transformer.Spec transformer =
         POOLER_LAYER.rename(pooler, "self_attention_layers.", heads, model.activation(), epsilon);
-    return new AttentiveProbe.Spec(transformer, List.of(), model.labels(all));
+    return new AttentiveProbe.Spec(transformer, List.of(), model.labels());
   }
 }

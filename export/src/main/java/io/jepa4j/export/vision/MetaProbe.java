@@ -1,4 +1,4 @@
-package io.jepa4j.export.family;
+package io.jepa4j.export.vision;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
@@ -15,6 +15,10 @@ import io.jepa4j.core.network.Head;
 import io.jepa4j.core.network.Network;
 import io.jepa4j.core.table.TextFile;
 import io.jepa4j.core.tensor.Weights;
+import io.jepa4j.export.family.BlockLayout;
+import io.jepa4j.export.family.ImportOptions;
+import io.jepa4j.export.family.Renaming;
+import io.jepa4j.export.family.WeightFiles;
 import io.jepa4j.export.pickle.TorchFile;
 import java.nio.file.Path;
 import java.util.List;
@@ -23,7 +27,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** One of Meta's attentive probes, which come in files of their own. */
-public final class MetaProbe {
+final class MetaProbe {
   /** PyTorch's default, which the probes keep where the encoders do not. */
   private static final double EPSILON = 1e-5;
 
@@ -33,7 +37,7 @@ public final class MetaProbe {
   private MetaProbe() {}
 
   /** The model with the probe of {@code --probe} as one more head, if that was given. */
-  public static Checkpoint attach(Checkpoint model, ImportOptions options) {
+  static Checkpoint attach(Checkpoint model, ImportOptions options) {
     Path file = options.probe;
     if (file == null) {
       if (options.labels != null || options.probeHeads != null || !options.probeBlocks.isEmpty()) {

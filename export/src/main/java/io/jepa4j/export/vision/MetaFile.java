@@ -1,4 +1,4 @@
-package io.jepa4j.export.family;
+package io.jepa4j.export.vision;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
@@ -20,6 +20,10 @@ import io.jepa4j.core.tensor.Safetensors;
 import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.core.vision.ImagePreprocessing;
 import io.jepa4j.core.vision.image.Resampler;
+import io.jepa4j.export.family.BlockLayout;
+import io.jepa4j.export.family.ImportOptions;
+import io.jepa4j.export.family.Renaming;
+import io.jepa4j.export.family.WeightFiles;
 import io.jepa4j.export.pickle.TorchFile;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -34,7 +38,7 @@ import org.jspecify.annotations.Nullable;
  * A training checkpoint of Meta's I-JEPA, V-JEPA or V-JEPA 2. Its architecture is inferred from its
  * tensors.
  */
-public final class MetaFile {
+final class MetaFile {
   private static final double EPSILON = 1e-6;
   private static final int PUBLISHED_FRAMES = 16;
   private static final int PUBLISHED_PREDICTOR_WIDTH = 384;
@@ -81,7 +85,7 @@ public final class MetaFile {
             .within(Network.PREDICTOR + ".", "");
   }
 
-  public static Checkpoint read(Path file, ImportOptions options) {
+  static Checkpoint read(Path file, ImportOptions options) {
     Function<String, Optional<Weights>> parts;
     if (WeightFiles.isTorch(file)) {
       TorchFile torch = TorchFile.open(file);

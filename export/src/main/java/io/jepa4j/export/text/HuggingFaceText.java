@@ -1,4 +1,4 @@
-package io.jepa4j.export.family;
+package io.jepa4j.export.text;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.NOT_FOUND;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
@@ -20,17 +20,17 @@ import io.jepa4j.core.table.TextFile;
 import io.jepa4j.core.tensor.Strides;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Vectors;
-import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.core.text.LanguageHead;
 import io.jepa4j.core.text.TextPreprocessing;
 import io.jepa4j.core.text.TokenStem;
 import io.jepa4j.core.text.Tokenizer;
+import io.jepa4j.export.family.BlockLayout;
+import io.jepa4j.export.family.HuggingFaceModel;
+import io.jepa4j.export.family.Renaming;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
-import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -39,7 +39,7 @@ import java.util.stream.Stream;
  * The {@code bert} and {@code gpt2} families, with what {@code sentence-transformers} adds to a
  * folder.
  */
-record HuggingFaceText(HuggingFaceModel model, Path folder, Renaming all) {
+record HuggingFaceText(HuggingFaceModel model) {
   private static final String MODULES = "modules.json";
   private static final String SENTENCE_CONFIG = "sentence_bert_config.json";
   private static final String POOLING_CONFIG = "1_Pooling/config.json";
@@ -75,44 +75,16 @@ record HuggingFaceText(HuggingFaceModel model, Path folder, Renaming all) {
       new BlockLayout(
           "ln_1", List.of("attn.c_attn"), "attn.c_proj", "ln_2", List.of("mlp.c_fc"), "mlp.c_proj");
 
-  /** The weights under the names and in the orientation that other families use. */
-  static Weights respelt(Weights stored) {
-    Map<String, String> names = new HashMap<>();
-    Map<String, int[]> shapes = new LinkedHashMap<>();
-    stored
-        .shapes()
-        .forEach(
-            (theirs, shape) -> {
-              String name =
-                  theirs
-                      .replace("LayerNorm.gamma", "LayerNorm.weight")
-                      .replace("LayerNorm.beta", "LayerNorm.bias");
-              names.put(name, theirs);
-              shapes.put(name, isTransposed(name, shape) ? new int[] {shape[1], shape[0]} : shape);
-            });
-    return Weights.of(
-        shapes,
-        name -> {
-          Tensor tensor = stored.read(names.getOrDefault(name, name));
-          return isTransposed(name, tensor.shape())
-              ? Strides.view(
-                  tensor,
-                  new int[] {tensor.size(1), tensor.size(0)},
-                  new int[] {1, tensor.size(1)},
-                  0)
-              : tensor;
-        });
-  }
-
-  Checkpoint bert(Renaming base, Card card) {
+  Checkpoint bert(Card card) {
     require("position_embedding_type", "absolute");
     require("is_decoder", "false");
-    Renaming encoder = base.within(Network.ENCODER + ".", "");
+    Renaming encoder = model.base().within(Network.ENCODER + ".", "");
     String table = "embeddings.word_embeddings.weight";
     String positions = "embeddings.position_embeddings.weight";
     int[] shape = encoder.shape(positions, 2);
     encoder.copy("stem.table", table);
-    // Every token is of the first sentence, so that row is added to the positions once and for all.
+    // Every token is of the first sentence, so that row is added to the positions once and for
+    // model.all().
     encoder.define(
         "positions",
         Tensor.prepend(1, shape),
@@ -139,7 +111,7 @@ record HuggingFaceText(HuggingFaceModel model, Path folder, Renaming all) {
     return new Checkpoint(
         new Architecture(spec, null, Map.of()),
         preprocessing(shape[0], encoder.shape(table, 2)[0]),
-        all.weights(),
+        model.all().weights(),
         card);
   }
 
@@ -148,8 +120,11 @@ record HuggingFaceText(HuggingFaceModel model, Path folder, Renaming all) {
     require("scale_attn_by_inverse_layer_idx", "false");
     require("tie_word_embeddings", "true");
     Renaming encoder =
-        all.within(
-            Network.ENCODER + ".", all.weightsStartWith("transformer.") ? "transformer." : "");
+        model
+            .all()
+            .within(
+                Network.ENCODER + ".",
+                model.all().weightsStartWith("transformer.") ? "transformer." : "");
     int[] words = encoder.shape("wte.weight", 2);
     int[] positions = encoder.shape("wpe.weight", 2);
     // One more row, for [PRED]. It starts as the mean token.
@@ -170,10 +145,12 @@ record HuggingFaceText(HuggingFaceModel model, Path folder, Renaming all) {
         });
     encoder.define("positions", Tensor.prepend(1, positions), () -> encoder.read("wpe.weight"));
     encoder.norm("norm", "ln_f");
-    all.define(
-        Network.headPrefix(LanguageHead.NAME) + ".bias",
-        new int[] {rows},
-        () -> Tensor.zeros(rows));
+    model
+        .all()
+        .define(
+            Network.headPrefix(LanguageHead.NAME) + ".bias",
+            new int[] {rows},
+            () -> Tensor.zeros(rows));
     Transformer.Spec blocks =
         GPT2.rename(
             encoder,
@@ -194,12 +171,8 @@ record HuggingFaceText(HuggingFaceModel model, Path folder, Renaming all) {
     return new Checkpoint(
         new Architecture(spec, null, Map.of(LanguageHead.NAME, head)),
         preprocessing(positions[0], words[0]),
-        all.weights(),
+        model.all().weights(),
         card);
-  }
-
-  private static boolean isTransposed(String name, int[] shape) {
-    return shape.length == 2 && name.matches(".*\\.c_(attn|proj|fc)\\.weight");
   }
 
   private void require(String key, String value) {
@@ -212,13 +185,13 @@ record HuggingFaceText(HuggingFaceModel model, Path folder, Renaming all) {
 
   /** The usual ones, after any that the folder chooses. */
   private List<Pooling> poolings(List<Pooling> usual) {
-    if (Files.exists(folder.resolve(MODULES))
-        && TextFile.read(folder.resolve(MODULES)).contains(".Dense")) {
+    if (Files.exists(model.folder().resolve(MODULES))
+        && TextFile.read(model.folder().resolve(MODULES)).contains(".Dense")) {
       throw UNSUITABLE.because(
           "it passes its pooled vector through a dense layer, which is not implemented. Choose a"
               + " model without one.");
     }
-    JsonNode config = Processors.read(folder, POOLING_CONFIG);
+    JsonNode config = model.settings(POOLING_CONFIG);
     JsonNode modes = config.path("pooling_mode");
     List<String> chosen =
         Stream.concat(
@@ -241,19 +214,18 @@ record HuggingFaceText(HuggingFaceModel model, Path folder, Renaming all) {
   }
 
   private TextPreprocessing preprocessing(int positions, int vocabulary) {
-    Path file = folder.resolve(Tokenizer.FILE);
+    Path file = model.folder().resolve(Tokenizer.FILE);
     if (!Files.exists(file)) {
       throw NOT_FOUND.because(
           "it has no %s. Load its tokenizer with transformers and save it again, which writes one.",
           Tokenizer.FILE);
     }
     double stated =
-        Processors.read(folder, SENTENCE_CONFIG)
+        model
+            .settings(SENTENCE_CONFIG)
             .path("max_seq_length")
             .asDouble(
-                Processors.read(folder, TOKENIZER_CONFIG)
-                    .path("model_max_length")
-                    .asDouble(positions));
+                model.settings(TOKENIZER_CONFIG).path("model_max_length").asDouble(positions));
     try {
       TextPreprocessing text =
           new TextPreprocessing(
