@@ -10,7 +10,7 @@ import java.util.stream.Collectors;
 
 /** NumPy's {@code .npy} format, for float32. */
 public final class Npy {
-  /** The same for every shape, so that a header can be corrected in place. */
+  /** Every header has this length, so that a header can be corrected in place. */
   private static final int HEADER_BYTES = 128;
 
   private Npy() {}

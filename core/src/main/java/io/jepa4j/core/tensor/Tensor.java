@@ -53,8 +53,8 @@ public record Tensor(int[] shape, float[] data) {
   }
 
   /**
-   * The same, where some are shorter along their first axis that is not 1. Their ends are filled
-   * with -1.
+   * Stacks tensors of which some are shorter along their first axis that is not 1. Their ends are
+   * filled with -1.
    */
   public static Tensor stackPadded(List<Tensor> rows) {
     Tensor longest = Collections.max(rows, Comparator.comparingInt(row -> row.data.length));

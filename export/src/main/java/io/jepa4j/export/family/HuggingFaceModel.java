@@ -11,7 +11,6 @@ import io.jepa4j.core.layer.Activation;
 import io.jepa4j.core.layer.Transformer;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.table.TextFile;
-import io.jepa4j.core.tensor.Strides;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;

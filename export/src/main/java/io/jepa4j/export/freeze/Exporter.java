@@ -41,7 +41,7 @@ public record Exporter(Precision precision, List<Tensor> samples, Source source)
   /** The scores that a bundle of reduced precision gains. */
   public static final String MEAN_COSINE = "cosine_with_fp32_mean";
 
-  public static final String LEAST_COSINE = "cosine_with_fp32_least";
+  public static final String MIN_COSINE = "cosine_with_fp32_least";
 
   private static final int MADE_UP_SAMPLES = 16;
 
@@ -58,7 +58,7 @@ public record Exporter(Precision precision, List<Tensor> samples, Source source)
       Safetensors.write(folder.resolve(Bundle.WEIGHTS), used, Map.of());
       Safetensors weights = Safetensors.open(folder.resolve(Bundle.WEIGHTS));
       Map<String, Double> scores = new HashMap<>(checkpoint.card().scores());
-      scores.keySet().removeAll(Set.of(MEAN_COSINE, LEAST_COSINE));
+      scores.keySet().removeAll(Set.of(MEAN_COSINE, MIN_COSINE));
       scores.putAll(writeGraphs(checkpoint, weights));
       Card card = checkpoint.card().withScores(scores);
       Bundle.seal(

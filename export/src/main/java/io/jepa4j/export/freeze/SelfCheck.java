@@ -98,7 +98,7 @@ final class SelfCheck {
             }
           });
     }
-    return Map.of(Exporter.MEAN_COSINE, mean, Exporter.LEAST_COSINE, least);
+    return Map.of(Exporter.MEAN_COSINE, mean, Exporter.MIN_COSINE, least);
   }
 
   private interface Comparison {

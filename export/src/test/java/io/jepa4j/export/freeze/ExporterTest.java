@@ -96,7 +96,7 @@ class ExporterTest {
                 .manifest()
                 .card()
                 .scores()
-                .get(Exporter.LEAST_COSINE))
+                .get(Exporter.MIN_COSINE))
         .isGreaterThan(0.998);
   }
 

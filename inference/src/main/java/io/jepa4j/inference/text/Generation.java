@@ -117,7 +117,7 @@ public record Generation(String head, LanguageHead.Spec spec, Encoder.Spec encod
         Set.of(Graphs.LOGITS, Graphs.FRESH));
   }
 
-  /** Of those before {@code [PRED]}. */
+  /** The likeliest token, leaving out {@code [PRED]}. */
   private int likeliest(float[] logits) {
     int best = 0;
     for (int id = 1; id < LanguageHead.predictToken(encoder); id++) {

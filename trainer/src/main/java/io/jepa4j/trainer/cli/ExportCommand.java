@@ -84,7 +84,7 @@ final class ExportCommand implements Runnable {
               "Cosine with fp32 on %s inputs: mean %.4f, least %.4f.",
               calibrate == null ? "made-up" : "held-out",
               scores.get(Exporter.MEAN_COSINE),
-              scores.get(Exporter.LEAST_COSINE)));
+              scores.get(Exporter.MIN_COSINE)));
     }
     command.commandLine().getOut().println(bundle.folder());
   }

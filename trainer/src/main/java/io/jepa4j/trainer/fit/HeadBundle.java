@@ -109,7 +109,7 @@ public record HeadBundle(Torch torch, Recipe recipe, Checkpoint model, String na
                 encoderChanged
                     || key.startsWith(name + ".")
                     || key.equals(Exporter.MEAN_COSINE)
-                    || key.equals(Exporter.LEAST_COSINE));
+                    || key.equals(Exporter.MIN_COSINE));
     Map<String, Object> provenance = new TreeMap<>(old.provenance());
     provenance.keySet().removeIf(key -> encoderChanged && key.startsWith(Network.headPrefix("")));
     provenance.put(Network.headPrefix(name), origin);
