@@ -23,10 +23,7 @@ import java.util.Optional;
 public final class FootageFiles {
   private FootageFiles() {}
 
-  /**
-   * Every file under a folder that {@link #isFootage}, in a fixed order. Refuses a folder with
-   * none.
-   */
+  /** The images and videos under a folder, in a fixed order. Refuses a folder with none. */
   public static List<Path> list(Path folder) {
     List<Path> files = InputFolder.list(folder, FootageFiles::isFootage);
     if (files.isEmpty()) {
@@ -43,7 +40,7 @@ public final class FootageFiles {
     try {
       return suggestedBy(file.getFileName().toString())
           || recognises(Content.of(file).start(InputKind.SIGNATURE_BYTES));
-    } catch (IOException notEvenNamedAsOne) {
+    } catch (IOException unreadable) {
       return false;
     }
   }
@@ -58,9 +55,7 @@ public final class FootageFiles {
     return ImageFormat.suggestedBy(fileName) || VideoFormat.suggestedBy(fileName);
   }
 
-  /**
-   * Whether a file is a video, other than a GIF, by its content. One that cannot be read is not.
-   */
+  /** Whether a file's content is a video other than a GIF. False if it cannot be read. */
   public static boolean isVideo(Path file) {
     try {
       byte[] start = Content.of(file).start(InputKind.SIGNATURE_BYTES);
@@ -80,19 +75,20 @@ public final class FootageFiles {
 
   /**
    * Opens footage within limits, for a reader whose {@link Footage#reducedFrameAt} needs no more
-   * than {@code leastSide} pixels a side.
+   * than {@code minSide} pixels a side.
    */
-  static Footage open(Content content, InputLimits limits, boolean animated, int leastSide) {
+  static Footage open(Content content, InputLimits limits, boolean animated, int minSide) {
     try {
       byte[] start = content.start(InputKind.SIGNATURE_BYTES);
       Optional<ImageFormat> image = ImageFormat.of(start);
       if (start.length == 0
           || image.filter(format -> !animated || format != ImageFormat.GIF).isPresent()) {
-        return still(new ImageDecoder(limits.maxPixels()), content.bytes(), leastSide);
+        return still(new ImageDecoder(limits.maxPixels()), content.bytes(), minSide);
       }
       VideoFormat format =
           VideoFormat.of(start)
-              .orElseThrow(() -> VideoFormat.lookalike(start).orElseGet(FootageFiles::unknown));
+              .orElseThrow(
+                  () -> VideoFormat.audioOrPlaylistError(start).orElseGet(FootageFiles::unknown));
       return withinLimit(
           Video.open(content, format, limits.maxPixels(), limits.abandoned()),
           limits.maxVideoSeconds());
@@ -101,9 +97,9 @@ public final class FootageFiles {
     }
   }
 
-  private static Footage still(ImageDecoder decoder, byte[] bytes, int leastSide) {
+  private static Footage still(ImageDecoder decoder, byte[] bytes, int minSide) {
     return decoder
-        .decodeReduced(bytes, leastSide)
+        .decodeReduced(bytes, minSide)
         .<Footage>map(reduced -> new Still(reduced, () -> decoder.decode(bytes)))
         .orElseGet(() -> Footage.of(decoder.decode(bytes)));
   }

@@ -30,9 +30,9 @@ import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.vision.decode.DecoderFit;
 import io.jepa4j.trainer.vision.segment.ClassFile;
 import io.jepa4j.trainer.vision.segment.Legends;
-import io.jepa4j.trainer.vision.segment.MaskCensus;
 import io.jepa4j.trainer.vision.segment.MaskReader;
 import io.jepa4j.trainer.vision.segment.MaskSet;
+import io.jepa4j.trainer.vision.segment.MaskStatistics;
 import io.jepa4j.trainer.vision.segment.MaskedImages;
 import io.jepa4j.trainer.vision.segment.PixelLabelling;
 import java.io.PrintWriter;
@@ -288,7 +288,7 @@ final class FitCommand implements Runnable {
           held.map(path -> data.labelled(modality, path)));
     }
     MaskedImages files = data.masked(train);
-    MaskCensus census = MaskCensus.of(files.masks());
+    MaskStatistics census = MaskStatistics.of(files.masks());
     Legend legend =
         Legends.of(Optional.ofNullable(classes).or(() -> ClassFile.near(train)), census, ignore);
     Progress.say(

@@ -29,9 +29,7 @@ public final class Demuxer implements Closeable {
   private static final int BUFFER_BYTES = 1 << 16;
   private static final int SEEK_SET = 0;
 
-  /**
-   * JavaCPP has room for ten callbacks of a type, so all demuxers share a pair, keyed by buffer.
-   */
+  /** By packet address. JavaCPP allows ten callbacks of a type, so demuxers share one pair. */
   private static final Map<Long, Demuxer> OPEN = new ConcurrentHashMap<>();
 
   private static final Read_packet_Pointer_BytePointer_int READ =

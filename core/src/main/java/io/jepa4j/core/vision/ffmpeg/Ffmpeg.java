@@ -10,7 +10,7 @@ import org.bytedeco.ffmpeg.avutil.AVRational;
 import org.bytedeco.ffmpeg.global.avcodec;
 import org.bytedeco.javacpp.IntPointer;
 
-/** What every use of FFmpeg shares. */
+/** Loads FFmpeg, and converts its status codes, fractions and display matrices. */
 public final class Ffmpeg {
   private Ffmpeg() {}
 
@@ -36,7 +36,7 @@ public final class Ffmpeg {
     return fraction.den() == 0 ? 0 : (double) fraction.num() / fraction.den();
   }
 
-  /** The display matrix among side data, as the EXIF orientation that says the same. */
+  /** The display matrix among side data, as an EXIF orientation. */
   public static int orientation(AVPacketSideData all, int count) {
     AVPacketSideData data =
         avcodec.av_packet_side_data_get(all, count, avcodec.AV_PKT_DATA_DISPLAYMATRIX);

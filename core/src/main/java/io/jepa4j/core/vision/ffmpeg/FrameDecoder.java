@@ -15,19 +15,17 @@ import org.bytedeco.ffmpeg.swscale.SwsContext;
 import org.bytedeco.javacpp.BytePointer;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Turns the packets of one video stream into frames, and frames into RGB, on the calling thread.
- */
+/** Decodes the packets of one video stream to RGB frames, on the calling thread. */
 public final class FrameDecoder implements AutoCloseable {
   private final AVCodecContext context;
   private final SwsContext converter;
 
-  /** A strict decoder fails on damage that a player would paint over. */
+  /** A strict decoder fails on damage that a player would conceal. */
   public FrameDecoder(AVCodecParameters stream, long maxPixels, boolean strict) throws IOException {
     this(stream, maxPixels, strict, 0);
   }
 
-  /** The same, for a codec that can halve its frames so many times while it decodes them. */
+  /** A decoder that halves the sides of each frame {@code halvings} times, as JPEG's can. */
   public FrameDecoder(AVCodecParameters stream, long maxPixels, boolean strict, int halvings)
       throws IOException {
     // FFmpeg's own AV1 decoder needs a graphics card.

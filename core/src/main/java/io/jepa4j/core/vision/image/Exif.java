@@ -27,7 +27,7 @@ final class Exif {
 
   /** The orientation in the TIFF structure at {@code start}, which {@link #PREFIX} may precede. */
   static int orientation(byte[] content, int start) {
-    int header = holds(content, start, PREFIX) ? start + PREFIX.length() : start;
+    int header = startsAt(content, start, PREFIX) ? start + PREFIX.length() : start;
     try {
       ByteBuffer tiff = ByteBuffer.wrap(content).slice(header, content.length - header);
       tiff.order(tiff.get(0) == 'I' ? ByteOrder.LITTLE_ENDIAN : ByteOrder.BIG_ENDIAN);
@@ -44,7 +44,7 @@ final class Exif {
     }
   }
 
-  static boolean holds(byte[] content, int at, String text) {
+  static boolean startsAt(byte[] content, int at, String text) {
     return at + text.length() <= content.length
         && text.equals(new String(content, at, text.length(), ISO_8859_1));
   }
@@ -54,7 +54,7 @@ final class Exif {
     for (long at = 8;
         at + 8 < content.length;
         at += 12 + Integer.toUnsignedLong(chunks.getInt((int) at))) {
-      if (holds(content, (int) at + 4, "eXIf")) {
+      if (startsAt(content, (int) at + 4, "eXIf")) {
         return orientation(content, (int) at + 8);
       }
     }
@@ -65,7 +65,7 @@ final class Exif {
     ByteBuffer chunks =
         ByteBuffer.wrap(content).order(ByteOrder.LITTLE_ENDIAN); // type, length, data
     for (long at = 12; at + 8 < content.length; ) {
-      if (holds(content, (int) at, "EXIF")) {
+      if (startsAt(content, (int) at, "EXIF")) {
         return orientation(content, (int) at + 8);
       }
       long length = Integer.toUnsignedLong(chunks.getInt((int) at + 4));

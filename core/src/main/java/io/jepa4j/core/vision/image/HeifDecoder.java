@@ -32,9 +32,7 @@ final class HeifDecoder implements AutoCloseable {
   private static final Pattern DECLARES_ALPHA =
       Pattern.compile("auxiliary:alpha|hevc:2015:auxid:1");
 
-  /**
-   * One picture of the file. Its tiles are listed row by row, and a row is {@code rowWidth} wide.
-   */
+  /** One picture of the file. Its tiles are listed in rows of {@code rowWidth} pixels. */
   private record Item(
       int width, int height, int rowWidth, List<AVStream> tiles, int disposition, int orientation) {
     boolean primary() {

@@ -54,15 +54,15 @@ public final class ImageDecoder {
   }
 
   /**
-   * A large JPEG with fewer pixels, which is sooner done. Its proportions are kept, and no side is
-   * under {@code leastSide}. Empty for any other picture.
+   * Decodes a large JPEG at a lower resolution, which is faster. Its proportions are kept, and no
+   * side is under {@code minSide}. Empty for any other picture.
    */
-  public Optional<Picture> decodeReduced(byte[] content, int leastSide) {
+  public Optional<Picture> decodeReduced(byte[] content, int minSide) {
     return read(
         content,
         (format, bytes) ->
             format == ImageFormat.JPEG
-                ? new JpegDecoder(bytes).decodeReduced(limit, leastSide)
+                ? new JpegDecoder(bytes).decodeReduced(limit, minSide)
                 : Optional.empty());
   }
 
@@ -122,7 +122,7 @@ public final class ImageDecoder {
       if (e.getCause() instanceof OutOfMemoryError) {
         throw outOfMemory(format, e);
       }
-      // Image readers meet damage with whatever exception is nearest, index errors included.
+      // On a damaged file, image readers throw any kind of exception, index errors included.
       boolean ended = e instanceof EOFException || e.getCause() instanceof EOFException;
       String detail =
           e instanceof IOException && e.getMessage() != null ? " (" + e.getMessage() + ")" : "";

@@ -22,10 +22,10 @@ import javax.imageio.stream.ImageInputStream;
 final class ImageIoDecoder {
   private static final Map<ImageFormat, ImageReaderSpi> PROVIDERS =
       Map.of(
-          ImageFormat.JPEG, ofTheJdk("jpeg"),
-          ImageFormat.PNG, ofTheJdk("png"),
-          ImageFormat.GIF, ofTheJdk("gif"),
-          ImageFormat.BMP, ofTheJdk("bmp"),
+          ImageFormat.JPEG, jdkProvider("jpeg"),
+          ImageFormat.PNG, jdkProvider("png"),
+          ImageFormat.GIF, jdkProvider("gif"),
+          ImageFormat.BMP, jdkProvider("bmp"),
           ImageFormat.TIFF, new TIFFImageReaderSpi(),
           ImageFormat.WEBP, new WebPImageReaderSpi());
 
@@ -61,13 +61,13 @@ final class ImageIoDecoder {
   /** The WebP reader applies a colour profile if the extended header announces one. */
   private static byte[] withoutProfile(byte[] webp) {
     byte[] copy = webp.clone();
-    if (Exif.holds(webp, 12, "VP8X") && webp.length > 20) {
+    if (Exif.startsAt(webp, 12, "VP8X") && webp.length > 20) {
       copy[20] = (byte) (copy[20] & ~0x20);
     }
     return copy;
   }
 
-  private static ImageReaderSpi ofTheJdk(String name) {
+  private static ImageReaderSpi jdkProvider(String name) {
     Iterator<ImageReaderSpi> all =
         IIORegistry.getDefaultInstance().getServiceProviders(ImageReaderSpi.class, false);
     while (all.hasNext()) {

@@ -39,9 +39,9 @@ final class JpegDecoder {
     this.content = content;
   }
 
-  Optional<Picture> decodeReduced(PixelLimit limit, int leastSide) throws IOException {
+  Optional<Picture> decodeReduced(PixelLimit limit, int minSide) throws IOException {
     byte[] bare = withoutMetadata(limit);
-    int halvings = reducible && isYcc(3) ? ReducedJpeg.halvings(width, height, leastSide) : 0;
+    int halvings = reducible && isYcc(3) ? ReducedJpeg.halvings(width, height, minSide) : 0;
     return halvings == 0
         ? Optional.empty()
         : ReducedJpeg.decode(bare, halvings, limit).map(picture -> picture.upright(orientation));
@@ -86,10 +86,10 @@ final class JpegDecoder {
         break;
       }
       if (marker == APP0) {
-        jfif |= Exif.holds(content, data, "JFIF");
-      } else if (marker == APP1 && orientation == 0 && Exif.holds(content, data, Exif.PREFIX)) {
+        jfif |= Exif.startsAt(content, data, "JFIF");
+      } else if (marker == APP1 && orientation == 0 && Exif.startsAt(content, data, Exif.PREFIX)) {
         orientation = Exif.orientation(content, data);
-      } else if (marker == APP14 && Exif.holds(content, data, "Adobe") && end >= data + 12) {
+      } else if (marker == APP14 && Exif.startsAt(content, data, "Adobe") && end >= data + 12) {
         adobeTransform = content[data + 11];
       } else if (startsFrame(marker)) {
         width = in.getChar(data + 3);

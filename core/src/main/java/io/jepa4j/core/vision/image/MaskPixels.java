@@ -23,10 +23,7 @@ public record MaskPixels(int width, int height, int[] colours, int @Nullable [] 
         numbers == null ? null : numbers.upright(orientation));
   }
 
-  /**
-   * Each picture holds one 24-bit number per pixel. Without a picture of numbers, greys are
-   * numbers.
-   */
+  /** Each pixel of {@code numbers} is a 24-bit number. If it is null, grey levels are used. */
   static MaskPixels of(Picture colours, @Nullable Picture numbers) {
     int[] rgb = unpack(colours);
     int[] values = numbers == null ? null : unpack(numbers);
@@ -37,9 +34,7 @@ public record MaskPixels(int width, int height, int[] colours, int @Nullable [] 
     return new MaskPixels(colours.width(), colours.height(), rgb, values);
   }
 
-  /**
-   * The indices of a palette image or the values of a 16-bit grey one, which colours would lose.
-   */
+  /** The palette indices or 16-bit grey values, which conversion to colours would lose. */
   private static @Nullable Picture numbersOf(BufferedImage image) {
     Raster raster = image.getRaster();
     boolean deep =

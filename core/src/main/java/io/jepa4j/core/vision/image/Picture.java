@@ -11,7 +11,7 @@ public record Picture(int width, int height, byte[] rgb) {
     return rgb[3 * (y * width + x) + channel] & 255;
   }
 
-  /** The same picture, with its longer side at this length. */
+  /** A copy that is scaled until its longer side has this length. */
   public Picture scaledTo(int side) {
     int longer = Math.max(width, height);
     int across = (int) Math.max(1, (long) width * side / longer);

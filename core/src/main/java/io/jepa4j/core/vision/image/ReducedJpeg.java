@@ -23,29 +23,29 @@ import org.bytedeco.ffmpeg.avutil.AVFrame;
  * each block alone. The JDK's decoder cannot.
  */
 final class ReducedJpeg {
-  private static final int MOST_HALVINGS = 3;
+  private static final int MAX_HALVINGS = 3;
 
   /** Below this, the saving is not worth loading FFmpeg or leaving Pillow's exact pixels. */
-  private static final long LEAST_PIXELS = 2_000_000;
+  private static final long MIN_PIXELS = 2_000_000;
 
   private ReducedJpeg() {}
 
   /**
-   * How often both sides can be halved and stay this long. No pixel may be left over, or the
-   * picture would shift.
+   * How often both sides can be halved and stay at least {@code minSide}. No pixel may be left
+   * over, or the picture would shift.
    */
-  static int halvings(int width, int height, int leastSide) {
-    if ((long) width * height < LEAST_PIXELS) {
+  static int halvings(int width, int height, int minSide) {
+    if ((long) width * height < MIN_PIXELS) {
       return 0;
     }
-    int halvings = Math.min(MOST_HALVINGS, Integer.numberOfTrailingZeros(width | height));
-    while (halvings > 0 && Math.min(width, height) >> halvings < leastSide) {
+    int halvings = Math.min(MAX_HALVINGS, Integer.numberOfTrailingZeros(width | height));
+    while (halvings > 0 && Math.min(width, height) >> halvings < minSide) {
       halvings--;
     }
     return halvings;
   }
 
-  /** Empty if FFmpeg is missing or has any complaint: the full decoder then judges the file. */
+  /** Empty if FFmpeg is missing or reports any error, which the full decoder will then name. */
   static Optional<Picture> decode(byte[] jpeg, int halvings, PixelLimit limit) {
     try {
       Ffmpeg.load();

@@ -10,9 +10,7 @@ public final class Resampler {
   private static final int PRECISION_BITS = 22;
   private static final int HALF = 1 << (PRECISION_BITS - 1);
 
-  /**
-   * So many rows are resized together: enough to fill vectors, and few enough to stay in the cache.
-   */
+  /** The rows resized together: enough to fill vectors, and few enough to stay in the cache. */
   private static final int STRIP = 128;
 
   /** The kernels, with their radius in pixels. */
@@ -61,11 +59,11 @@ public final class Resampler {
       return first[first.length - 1] + weights[first.length - 1].length - start();
     }
 
-    int most() {
+    int maxLength() {
       return Arrays.stream(weights).mapToInt(each -> each.length).max().orElseThrow();
     }
 
-    /** For an input that has been cut down to the span. */
+    /** These taps, for an input that has been cut down to their span. */
     Taps fromZero() {
       return new Taps(Arrays.stream(first).map(pixel -> pixel - start()).toArray(), weights);
     }
@@ -106,8 +104,7 @@ public final class Resampler {
   public static Picture resize(Picture source, Box box, int width, int height, Filter filter) {
     Taps across = taps(source.width(), box.left(), box.width(), width, filter);
     Taps down = taps(source.height(), box.top(), box.height(), height, filter);
-    // The picture between the passes is rounded, so their order shows. This is Pillow 13's rule for
-    // it.
+    // The first pass is rounded, so the order of the passes matters. This is Pillow 13's order.
     long rowsLost = source.height() - Math.round(source.height() * (height / box.height()));
     long columnsLost = source.width() - Math.round(source.width() * (width / box.width()));
     if (rowsLost > 0 && rowsLost > 2 * columnsLost) {
@@ -141,7 +138,7 @@ public final class Resampler {
    * array of its own: that is the one form of this loop that Java 17 vectorises.
    */
   private static void blend(Lines in, Lines out, int pixels, Taps taps) {
-    int[][] recent = new int[taps.most()][3 * pixels];
+    int[][] recent = new int[taps.maxLength()][3 * pixels];
     int[] sums = new int[3 * pixels];
     for (int line = 0, unread = 0; line < taps.first().length; line++) {
       Arrays.fill(sums, HALF);

@@ -44,20 +44,20 @@ final class Samples {
 
   /** Floats and signed integers have no full scale: 0 to 1 is widened to hold what is there. */
   private void stretch() {
-    float least = 0;
-    float most = 1;
+    float min = 0;
+    float max = 1;
     float[] row = new float[raster.getWidth() * scale.length];
     for (int y = 0; y < raster.getHeight(); y++) {
       for (float sample : raster.getPixels(0, y, raster.getWidth(), 1, row)) {
         if (Float.isFinite(sample)) {
-          least = Math.min(least, sample);
-          most = Math.max(most, sample);
+          min = Math.min(min, sample);
+          max = Math.max(max, sample);
         }
       }
     }
     Arrays.fill(scale, 255);
-    Arrays.fill(lowest, 0, model.getNumColorComponents(), least);
-    Arrays.fill(scale, 0, model.getNumColorComponents(), 255 / (most - least));
+    Arrays.fill(lowest, 0, model.getNumColorComponents(), min);
+    Arrays.fill(scale, 0, model.getNumColorComponents(), 255 / (max - min));
   }
 
   private Picture convert(int background) {

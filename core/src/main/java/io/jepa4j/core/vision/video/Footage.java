@@ -17,7 +17,7 @@ public interface Footage extends AutoCloseable {
    */
   Picture frameAt(double time);
 
-  /** The same, where it is going to be scaled down to an encoder's size. */
+  /** The frame at a time, perhaps with fewer pixels, for a caller that will scale it down. */
   default Picture reducedFrameAt(double time) {
     return frameAt(time);
   }
@@ -30,6 +30,6 @@ public interface Footage extends AutoCloseable {
   default void close() {}
 
   static Footage of(Picture picture) {
-    return new Recording(List.of(picture), new double[] {0}, 0, 0);
+    return new InMemoryFootage(List.of(picture), new double[] {0}, 0, 0);
   }
 }

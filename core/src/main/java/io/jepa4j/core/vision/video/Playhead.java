@@ -17,7 +17,7 @@ import org.bytedeco.ffmpeg.avutil.AVFrame;
  * one says how long the first lasts. Times are on the container's own clock.
  */
 final class Playhead implements Closeable {
-  private static final double USUAL_FRAME_SECONDS = 1 / 25.0;
+  private static final double DEFAULT_FRAME_SECONDS = 1 / 25.0;
 
   final Track track;
   private final FrameDecoder decoder;
@@ -57,11 +57,13 @@ final class Playhead implements Closeable {
     return nextTime;
   }
 
-  /** The header's average, or else the first frame's. */
+  /** How long a frame lasts: the header's average, or else the first frame's duration. */
   double frameSeconds() {
     double rate = Ffmpeg.value(track.stream().avg_frame_rate());
     double first = nextTime - time;
-    return rate > 0 ? 1 / rate : first > 0 && Double.isFinite(first) ? first : USUAL_FRAME_SECONDS;
+    return rate > 0
+        ? 1 / rate
+        : first > 0 && Double.isFinite(first) ? first : DEFAULT_FRAME_SECONDS;
   }
 
   /** Shows the next frame, if there is one. */
@@ -83,8 +85,7 @@ final class Playhead implements Closeable {
     }
     decoder.flush();
     draining = false;
-    // What comes before a key frame lacks its references, and a frame without a time cannot be
-    // placed.
+    // Skip to a key frame with a timestamp: earlier frames lack their references.
     do {
       time = Double.NaN;
       nextTime = decode();
@@ -122,9 +123,7 @@ final class Playhead implements Closeable {
     track.close();
   }
 
-  /**
-   * Decodes the upcoming frame and returns its time. Like a player, it passes over damaged packets.
-   */
+  /** Decodes the next frame and returns its time. Damaged packets are skipped. */
   private double decode() {
     while (decoder.receive(upcoming) < 0) {
       if (draining) {
@@ -138,7 +137,8 @@ final class Playhead implements Closeable {
     if (Double.isNaN(time)) {
       return Double.isNaN(stamped) ? 0 : stamped;
     }
-    double usual = showing.duration() > 0 ? track.time(showing.duration()) : USUAL_FRAME_SECONDS;
-    return stamped > time ? stamped : time + usual;
+    double duration =
+        showing.duration() > 0 ? track.time(showing.duration()) : DEFAULT_FRAME_SECONDS;
+    return stamped > time ? stamped : time + duration;
   }
 }

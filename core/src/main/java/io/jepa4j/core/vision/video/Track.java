@@ -27,16 +27,16 @@ final class Track implements Closeable {
    */
   private final double delay;
 
-  private @Nullable AVPacket waiting;
+  private @Nullable AVPacket pending;
 
   Track(Content content, VideoFormat format) throws IOException {
     demuxer = new Demuxer(content, format.demuxer);
     try {
       // MPEG has no list of streams: each appears with its first packet.
       do {
-        waiting = demuxer.next();
-      } while (waiting != null && !isVideo(demuxer.format().streams(waiting.stream_index())));
-      if (waiting == null) {
+        pending = demuxer.next();
+      } while (pending != null && !isVideo(demuxer.format().streams(pending.stream_index())));
+      if (pending == null) {
         int streams = demuxer.format().nb_streams();
         if (streams > 0
             && IntStream.range(0, streams)
@@ -46,9 +46,9 @@ final class Track implements Closeable {
         }
         throw new EOFException();
       }
-      stream = demuxer.format().streams(waiting.stream_index());
+      stream = demuxer.format().streams(pending.stream_index());
       tick = Ffmpeg.value(stream.time_base());
-      delay = format == VideoFormat.MPEG ? time(waiting.pts()) - time(waiting.dts()) : Double.NaN;
+      delay = format == VideoFormat.MPEG ? time(pending.pts()) - time(pending.dts()) : Double.NaN;
       AVIndexEntry last =
           avformat_index_get_entry(stream, avformat_index_get_entries_count(stream) - 1);
       if (last != null && last.pos() + last.size() > demuxer.size()) {
@@ -71,8 +71,8 @@ final class Track implements Closeable {
 
   /** Valid until the next call; null at the end. */
   @Nullable AVPacket next() {
-    AVPacket packet = waiting == null ? demuxer.next() : waiting;
-    waiting = null;
+    AVPacket packet = pending == null ? demuxer.next() : pending;
+    pending = null;
     while (packet != null && packet.stream_index() != stream.index()) {
       packet = demuxer.next();
     }
@@ -81,7 +81,7 @@ final class Track implements Closeable {
 
   /** Goes to about the last key frame before a time. */
   boolean seek(double time) {
-    waiting = null;
+    pending = null;
     return av_seek_frame(
             demuxer.format(), stream.index(), (long) (time / tick), AVSEEK_FLAG_BACKWARD)
         >= 0;
@@ -101,9 +101,7 @@ final class Track implements Closeable {
         : Math.max(0, demuxer.format().duration() / (double) AV_TIME_BASE);
   }
 
-  /**
-   * Reads on to the last packet, without decoding, and returns when it ends; NaN if none is left.
-   */
+  /** Reads the remaining packets, and returns the time at which they end; NaN if none is left. */
   double readToEnd(double frameSeconds) {
     double end = Double.NaN;
     for (AVPacket packet = next(); packet != null; packet = next()) {

@@ -95,7 +95,7 @@ public final class Video implements Footage {
   public Picture frameAt(double time) {
     double wanted = origin + Math.max(0, Math.min(time, seconds));
     try {
-      Playhead head = approach(wanted);
+      Playhead head = seekNear(wanted);
       while (head.nextTime() <= wanted) {
         advance(head);
       }
@@ -111,7 +111,7 @@ public final class Video implements Footage {
   /** Hands over every frame with its time, from the first. */
   public void forEachFrame(BiConsumer<Picture, Double> use) {
     try {
-      Playhead head = approach(origin);
+      Playhead head = seekNear(origin);
       do {
         use.accept(head.picture(width, height), head.time() - origin);
       } while (advance(head));
@@ -142,7 +142,7 @@ public final class Video implements Footage {
   }
 
   /** A playhead at or before a time, and not far before it if that can be helped. */
-  private Playhead approach(double wanted) throws IOException {
+  private Playhead seekNear(double wanted) throws IOException {
     Playhead head = requireNonNull(playhead, "the video is closed");
     double from = head.time();
     if (wanted >= from && !(format.seekable && worthSeeking(head, wanted))) {

@@ -58,8 +58,8 @@ public enum VideoFormat {
     return Arrays.stream(values()).anyMatch(format -> format.name.matcher(fileName).matches());
   }
 
-  /** Why content that people take for a video is not one, if it is of such a kind. */
-  public static Optional<Jepa4jException> lookalike(byte[] content) {
+  /** The refusal of a sound file or a playlist, which people often send in place of a video. */
+  public static Optional<Jepa4jException> audioOrPlaylistError(byte[] content) {
     if (AUDIO.matcher(start(content)).lookingAt()) {
       return Optional.of(audioOnly());
     }

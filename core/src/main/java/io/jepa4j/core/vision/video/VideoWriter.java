@@ -26,10 +26,10 @@ import org.jspecify.annotations.Nullable;
 public final class VideoWriter implements Closeable {
   private static final int TICKS_PER_SECOND = 90_000;
   private static final int KEY_FRAME_EVERY = 50;
-  private static final int LEAST_SIDE = 16;
+  private static final int MIN_SIDE = 16;
 
   /** The most that the encoder takes, with either side the longer. */
-  private static final double MOST_PIXELS = 3840 * 2160;
+  private static final double MAX_PIXELS = 3840 * 2160;
 
   private final AVFormatContext format;
   private final AVCodecContext encoder;
@@ -51,7 +51,7 @@ public final class VideoWriter implements Closeable {
     packet = av_packet_alloc();
     converter = sws_alloc_context().flags(SWS_BILINEAR | SWS_ACCURATE_RND);
     try {
-      double scale = Math.min(1, Math.sqrt(MOST_PIXELS / width / height));
+      double scale = Math.min(1, Math.sqrt(MAX_PIXELS / width / height));
       configure(even(width * scale), even(height * scale), frameSeconds);
       Ffmpeg.check(avcodec_open2(encoder, codec, (AVDictionary) null));
       AVStream stream = avformat_new_stream(format, null).time_base(encoder.time_base());
@@ -129,6 +129,6 @@ public final class VideoWriter implements Closeable {
   }
 
   private static int even(double side) {
-    return Math.max(LEAST_SIDE, (int) side & ~1);
+    return Math.max(MIN_SIDE, (int) side & ~1);
   }
 }

@@ -6,7 +6,7 @@ import io.jepa4j.core.vision.ImagePreprocessing;
 import io.jepa4j.core.vision.image.Picture;
 import io.jepa4j.core.vision.image.Resampler;
 import io.jepa4j.core.vision.video.Footage;
-import io.jepa4j.core.vision.video.Recording;
+import io.jepa4j.core.vision.video.InMemoryFootage;
 import io.jepa4j.core.vision.video.Video;
 import io.jepa4j.trainer.data.Unreadable;
 import java.util.ArrayList;
@@ -95,7 +95,8 @@ final class FootageSet {
           });
       return keep(
           index,
-          new Recording(frames, times.build().toArray(), video.seconds(), video.frameSeconds()),
+          new InMemoryFootage(
+              frames, times.build().toArray(), video.seconds(), video.frameSeconds()),
           (long) frames.size() * frames.get(0).rgb().length);
     }
   }

@@ -2,7 +2,6 @@ package io.jepa4j.trainer.vision.segment;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
-import io.jepa4j.core.image.ClassMap;
 import io.jepa4j.core.network.Legend;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -26,8 +25,9 @@ public final class Legends {
    * @param ignore the names or numbers to ignore; by default 255, and classes called void or
    *     unlabelled
    */
-  public static Legend of(Optional<Path> classFile, MaskCensus census, List<String> ignore) {
-    List<Legend.Entry> entries = classFile.map(ClassFile::read).orElseGet(() -> infer(census));
+  public static Legend of(
+      Optional<Path> classFile, MaskStatistics statistics, List<String> ignore) {
+    List<Legend.Entry> entries = classFile.map(ClassFile::read).orElseGet(() -> infer(statistics));
     BiPredicate<String, Legend.Entry> names =
         (word, entry) ->
             word.equalsIgnoreCase(entry.label()) || word.equals(Integer.toString(entry.value()));
@@ -57,40 +57,36 @@ public final class Legends {
             : java.awt.Color.HSBtoRGB((index - 1) * 0.381966f, 0.85f, index % 3 == 0 ? 0.75f : 1));
   }
 
-  private static List<Legend.Entry> infer(MaskCensus census) {
-    if (census.blackAndWhite() || (census.grey() && census.numbers().equals(Set.of(0, 1)))) {
+  private static List<Legend.Entry> infer(MaskStatistics statistics) {
+    if (statistics.blackAndWhite()
+        || (statistics.grey() && statistics.numbers().equals(Set.of(0, 1)))) {
       return List.of(
           new Legend.Entry("background", 0, "#000000", "#000000"),
           new Legend.Entry("foreground", 1, "#ffffff", distinctColour(1)));
     }
     List<Legend.Entry> entries = new ArrayList<>();
-    if (census.indexed()) {
-      int most =
-          census.numbers().stream()
-              .filter(number -> number != ClassMap.IGNORED)
-              .max(Integer::compare)
-              .orElseThrow();
-      for (int value = 0; value <= most; value++) {
-        String colour = Legend.hex(census.paletteColour(value).orElse(0));
+    if (statistics.indexed()) {
+      for (int value = 0; value <= statistics.maxIndex(); value++) {
+        String colour = Legend.hex(statistics.paletteColour(value).orElse(0));
         colour = colour.equals("#000000") ? distinctColour(value) : colour;
         entries.add(new Legend.Entry(Integer.toString(value), value, colour, colour));
       }
       return entries;
     }
-    if (census.colours().size() > MAX_INFERRED_COLOURS) {
+    if (statistics.colours().size() > MAX_INFERRED_COLOURS) {
       throw INVALID.because(
           "the masks hold over %d colours, so they were probably smoothed or saved as JPEG. Save"
               + " them as PNG without smoothing, or name the classes with --classes.",
           MAX_INFERRED_COLOURS);
     }
-    for (int rgb : census.colours()) {
+    for (int rgb : statistics.colours()) {
       String colour = Legend.hex(rgb);
       entries.add(
           new Legend.Entry(
               colour,
               entries.size(),
               colour,
-              census.grey() ? distinctColour(entries.size()) : colour));
+              statistics.grey() ? distinctColour(entries.size()) : colour));
     }
     return entries;
   }

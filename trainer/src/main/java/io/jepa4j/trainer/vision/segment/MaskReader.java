@@ -16,50 +16,49 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/**
- * Reads the masks of one split as the class numbers of a legend, however that split spells them.
- */
+/** Reads the masks of one split as the class numbers of a legend, however they are encoded. */
 public final class MaskReader {
-  private enum Spelling {
+  private enum Encoding {
     THRESHOLD,
     NUMBERS,
     COLOURS
   }
 
   private final ImageDecoder decoder = new ImageDecoder();
-  private final Spelling spelling;
+  private final Encoding encoding;
   private final Map<Integer, Integer> classOf = new HashMap<>();
 
   /** Refuses masks that hold a colour or a number that the legend lacks, naming the first. */
-  public MaskReader(Legend legend, MaskCensus census, List<Path> masks) {
+  public MaskReader(Legend legend, MaskStatistics statistics, List<Path> masks) {
     List<Legend.Entry> all =
         Stream.concat(legend.classes().stream(), legend.ignored().stream()).toList();
     Set<Integer> knownColours =
         all.stream().map(entry -> Integer.decode(entry.colour())).collect(Collectors.toSet());
     // The greys of small indices look like black, so 16-bit masks and all-zero ones go by number.
     boolean byColour =
-        knownColours.containsAll(census.colours())
-            && !(census.colours().equals(Set.of(0)) && census.indexed());
+        knownColours.containsAll(statistics.colours())
+            && !(statistics.colours().equals(Set.of(0)) && statistics.indexed());
     if (byColour) {
-      spelling = Spelling.COLOURS;
-    } else if (all.size() == 2 && census.blackAndWhite()) {
-      spelling = Spelling.THRESHOLD;
+      encoding = Encoding.COLOURS;
+    } else if (all.size() == 2 && statistics.blackAndWhite()) {
+      encoding = Encoding.THRESHOLD;
     } else {
-      spelling = census.indexed() ? Spelling.NUMBERS : Spelling.COLOURS;
+      encoding = statistics.indexed() ? Encoding.NUMBERS : Encoding.COLOURS;
     }
-    if (spelling == Spelling.NUMBERS) {
+    if (encoding == Encoding.NUMBERS) {
       classOf.put(ClassMap.IGNORED, ClassMap.IGNORED);
     }
     for (Legend.Entry entry : all) {
       int index = legend.classes().indexOf(entry);
       classOf.put(
-          spelling == Spelling.COLOURS ? Integer.decode(entry.colour()) : entry.value(),
+          encoding == Encoding.COLOURS ? Integer.decode(entry.colour()) : entry.value(),
           index < 0 ? ClassMap.IGNORED : index);
     }
-    if (spelling != Spelling.THRESHOLD
+    if (encoding != Encoding.THRESHOLD
         && !classOf
             .keySet()
-            .containsAll(spelling == Spelling.COLOURS ? census.colours() : census.numbers())) {
+            .containsAll(
+                encoding == Encoding.COLOURS ? statistics.colours() : statistics.numbers())) {
       masks.forEach(this::requireKnown);
     }
   }
@@ -78,10 +77,10 @@ public final class MaskReader {
   }
 
   private int[] keys(MaskPixels mask) {
-    return switch (spelling) {
+    return switch (encoding) {
       case THRESHOLD ->
           Arrays.stream(mask.colours())
-              .map(colour -> MaskCensus.brightness(colour) < 128 ? 0 : 1)
+              .map(colour -> MaskStatistics.brightness(colour) < 128 ? 0 : 1)
               .toArray();
       case NUMBERS -> requireNonNull(mask.numbers());
       case COLOURS -> mask.colours();
@@ -100,7 +99,7 @@ public final class MaskReader {
       int key = keys[i];
       if (!classOf.containsKey(key)) {
         String found =
-            spelling == Spelling.COLOURS
+            encoding == Encoding.COLOURS
                 ? "colour (" + (key >> 16) + ", " + ((key >> 8) & 255) + ", " + (key & 255) + ")"
                 : "value " + key;
         throw Jepa4jException.Kind.INVALID.because(

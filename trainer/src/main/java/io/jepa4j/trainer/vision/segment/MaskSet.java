@@ -15,7 +15,8 @@ public record MaskSet(MaskedImages files, MaskReader reader) {
   public record Pair(Picture picture, ClassMap truth) {}
 
   public static MaskSet of(MaskedImages files, Legend legend) {
-    return new MaskSet(files, new MaskReader(legend, MaskCensus.of(files.masks()), files.masks()));
+    return new MaskSet(
+        files, new MaskReader(legend, MaskStatistics.of(files.masks()), files.masks()));
   }
 
   public Pair read(int index) {

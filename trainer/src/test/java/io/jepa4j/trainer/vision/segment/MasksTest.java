@@ -92,7 +92,7 @@ class MasksTest {
     Legend legend =
         Legends.of(
             Optional.of(Files.writeString(folder.resolve(name), text.replace('~', '\n'))),
-            MaskCensus.of(List.of(colour)),
+            MaskStatistics.of(List.of(colour)),
             List.of());
     assertThat(legend.labels()).containsExactly("Sky", "Road");
     assertThat(read(legend, colour))
@@ -116,11 +116,12 @@ class MasksTest {
   }
 
   private static Legend infer(Path mask) {
-    return Legends.of(Optional.empty(), MaskCensus.of(List.of(mask)), List.of());
+    return Legends.of(Optional.empty(), MaskStatistics.of(List.of(mask)), List.of());
   }
 
   private static int[] read(Legend legend, Path mask) {
-    ClassMap map = new MaskReader(legend, MaskCensus.of(List.of(mask)), List.of(mask)).read(mask);
+    ClassMap map =
+        new MaskReader(legend, MaskStatistics.of(List.of(mask)), List.of(mask)).read(mask);
     return IntStream.range(0, map.width()).map(x -> map.at(x, 0)).toArray();
   }
 

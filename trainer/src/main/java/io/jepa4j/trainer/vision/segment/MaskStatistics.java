@@ -16,10 +16,10 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.LongUnaryOperator;
 
 /**
- * What the masks of a split hold between them. Whether a 0 is class 0 or black, and whether a 9 is
- * class 9 or noise, can only be told from the whole set.
+ * The colours and numbers in all masks of a split. Whether a 0 is class 0 or black, and whether a 9
+ * is class 9 or noise, can only be told from the whole set.
  */
-public final class MaskCensus {
+public final class MaskStatistics {
   private static final int MAX_COLOURS = 4096;
   private static final int NEAR = 32;
 
@@ -28,18 +28,18 @@ public final class MaskCensus {
   private final Map<Integer, Integer> colourOfNumber = new HashMap<>();
   private boolean allNumbered = true;
 
-  private MaskCensus() {}
+  private MaskStatistics() {}
 
   /** Reads every mask. Those that cannot be read are reported later, when they are used. */
-  public static MaskCensus of(List<Path> masks) {
-    MaskCensus census = new MaskCensus();
+  public static MaskStatistics of(List<Path> masks) {
+    MaskStatistics statistics = new MaskStatistics();
     ImageDecoder decoder = new ImageDecoder();
     List<Jepa4jException> failures = new CopyOnWriteArrayList<>();
     masks.parallelStream()
         .forEach(
             file -> {
               try {
-                census.add(decoder.decodeMask(file));
+                statistics.add(decoder.decodeMask(file));
               } catch (Jepa4jException e) {
                 failures.add(e);
               }
@@ -47,7 +47,7 @@ public final class MaskCensus {
     if (failures.size() == masks.size()) {
       throw failures.get(0).at("no mask can be read");
     }
-    return census;
+    return statistics;
   }
 
   Set<Integer> colours() {
@@ -59,15 +59,15 @@ public final class MaskCensus {
     return allNumbered ? numbers.keySet() : Set.of();
   }
 
-  /** The colour that the masks give a number, if it is one worth showing. */
+  /** The palette's colour for a number; empty if the masks are grey. */
   OptionalInt paletteColour(int number) {
     int colour = colourOfNumber.getOrDefault(number, 0);
     return grey() ? OptionalInt.empty() : OptionalInt.of(colour);
   }
 
   /**
-   * Black and white, perhaps with the noise of compression or soft edges. Indices with 255 for
-   * "ignore" are not.
+   * Whether the masks are black and white, perhaps with compression noise or soft edges. Class
+   * indices with 255 for "ignore" do not count.
    */
   boolean blackAndWhite() {
     long all = colours.values().stream().mapToLong(Long::longValue).sum();
@@ -88,12 +88,16 @@ public final class MaskCensus {
 
   /** Whether the numbers count classes from 0, rather than being shades such as 0, 128 and 255. */
   boolean indexed() {
-    int most =
-        numbers().stream()
-            .filter(number -> number != ClassMap.IGNORED)
-            .max(Integer::compare)
-            .orElse(Integer.MAX_VALUE);
-    return most < ClassMap.IGNORED && (!grey() || most < Math.max(NEAR, 2 * numbers.size()));
+    int max = maxIndex();
+    return max < ClassMap.IGNORED && (!grey() || max < Math.max(NEAR, 2 * numbers.size()));
+  }
+
+  /** The largest number other than the "ignore" value; {@code MAX_VALUE} if there is none. */
+  int maxIndex() {
+    return numbers().stream()
+        .filter(number -> number != ClassMap.IGNORED)
+        .max(Integer::compare)
+        .orElse(Integer.MAX_VALUE);
   }
 
   boolean grey() {

@@ -5,8 +5,8 @@ import java.util.Arrays;
 import java.util.List;
 
 /** Footage in memory, with the time at which each frame appears. */
-public record Recording(List<Picture> frames, double[] times, double seconds, double frameSeconds)
-    implements Footage {
+public record InMemoryFootage(
+    List<Picture> frames, double[] times, double seconds, double frameSeconds) implements Footage {
   @Override
   public Picture frameAt(double time) {
     int found = Arrays.binarySearch(times, time);
