@@ -2,11 +2,13 @@
 
 import base64
 import json
+import os
 import ssl
 import subprocess
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from io import BytesIO
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -51,6 +53,20 @@ def service(request):
 
 def failure(reply):
     return reply.status_code, reply.json()["error"]
+
+
+def test_the_java_contract_holds_on_a_real_cluster(cluster):
+    """`mvn verify` runs the same tests on Lucene."""
+    test = "io.jepa4j.service.opensearch.OpenSearchStoreIT"
+    report = product.CHECKOUT / f"service/target/surefire-reports/TEST-{test}.xml"
+    report.unlink(missing_ok=True)
+    maven = ["mvn", "-B", "-q", "-Dquick", "-pl", "service", "-am", "test", "-Dsurefire.failIfNoSpecifiedTests=false"]
+    options = [f"-Dtest={test}", f"-Dopensearch.url={cluster.url}", f"-DargLine={product.BRIEF_JVM}"]
+    subprocess.run(
+        [*maven, *options], cwd=product.CHECKOUT, env=os.environ | {"MAVEN_OPTS": product.BRIEF_JVM}, check=True
+    )
+    counts = ElementTree.parse(report).getroot().attrib
+    assert int(counts["tests"]) > 0 and counts["skipped"] == "0"
 
 
 FILTERS = [

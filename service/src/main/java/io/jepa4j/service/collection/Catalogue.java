@@ -14,11 +14,11 @@ import io.jepa4j.service.model.ServedModel;
 import io.jepa4j.service.request.Call;
 import io.jepa4j.service.request.Input;
 import io.jepa4j.service.store.Definition;
-import io.jepa4j.service.store.Draft;
 import io.jepa4j.service.store.Filter;
 import io.jepa4j.service.store.Hit;
 import io.jepa4j.service.store.Item;
 import io.jepa4j.service.store.Store;
+import io.jepa4j.service.store.ValidatedItem;
 import jakarta.annotation.PreDestroy;
 import jakarta.inject.Singleton;
 import java.util.Iterator;
@@ -134,7 +134,7 @@ final class Catalogue {
 
   private CompletableFuture<List<String>> upsert(String name, Definition definition, Call call) {
     List<Entry> entries = Entry.items(call, definition.dimension());
-    List<Draft> drafts = entries.stream().map(Entry::draft).toList();
+    List<ValidatedItem> drafts = entries.stream().map(Entry::draft).toList();
     return embed(call, definition, entries, definition.thumbnails() ? THUMBNAIL_SIDE : 0)
         .thenApplyAsync(
             embedded -> {

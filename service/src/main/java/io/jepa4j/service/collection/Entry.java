@@ -8,7 +8,7 @@ import io.jepa4j.core.storage.Json;
 import io.jepa4j.service.request.Call;
 import io.jepa4j.service.request.Input;
 import io.jepa4j.service.request.Payload;
-import io.jepa4j.service.store.Draft;
+import io.jepa4j.service.store.ValidatedItem;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -82,8 +82,8 @@ record Entry(
     }
   }
 
-  Draft draft() {
-    return checked(() -> new Draft(id, metadata));
+  ValidatedItem draft() {
+    return checked(() -> new ValidatedItem(id, metadata));
   }
 
   private static Entry item(String place, JsonNode item, int dimension) {

@@ -16,10 +16,12 @@ import org.apache.lucene.index.SnapshotDeletionPolicy;
 import org.apache.lucene.index.TieredMergePolicy;
 import org.apache.lucene.store.AlreadyClosedException;
 import org.apache.lucene.store.Directory;
+import org.apache.lucene.util.IOConsumer;
+import org.apache.lucene.util.IORunnable;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Makes writes to one index durable, many to a commit.
+ * Makes writes to one index durable. Concurrent writes share one commit.
  *
  * <p>Each writer queues its change and then takes the lock. Whoever gets it applies all that is
  * queued and commits once, so those who waited meanwhile find their work done. If anything fails,
@@ -29,33 +31,21 @@ import org.jspecify.annotations.Nullable;
 final class Committer implements Closeable {
   private static final double SEGMENTS_PER_TIER = 8;
 
-  interface Change {
-    void apply(IndexWriter writer) throws IOException;
-  }
-
-  interface Action {
-    void run() throws IOException;
-  }
-
-  interface CommitReader {
-    void read(IndexCommit commit) throws IOException;
-  }
-
-  private record Pending(Change change, CompletableFuture<Void> outcome) {}
+  private record Pending(IOConsumer<IndexWriter> change, CompletableFuture<Void> outcome) {}
 
   private final Directory directory;
-  private final Action afterCommit;
+  private final IORunnable afterCommit;
   private final Queue<Pending> queue = new ConcurrentLinkedQueue<>();
   private @Nullable IndexWriter writer;
   private boolean closed;
 
-  Committer(Directory directory, Action afterCommit) {
+  Committer(Directory directory, IORunnable afterCommit) {
     this.directory = directory;
     this.afterCommit = afterCommit;
   }
 
   /** Returns when the change is durable and visible. */
-  void write(Change change) throws IOException {
+  void write(IOConsumer<IndexWriter> change) throws IOException {
     Pending pending = new Pending(change, new CompletableFuture<>());
     queue.add(pending);
     commitUnlessDone(pending);
@@ -77,12 +67,12 @@ final class Committer implements Closeable {
    * Keeps the files of the last commit from being deleted while they are read. Writes go on
    * meanwhile.
    */
-  void withLastCommit(CommitReader reader) throws IOException {
+  void withLastCommit(IOConsumer<IndexCommit> reader) throws IOException {
     SnapshotDeletionPolicy snapshots =
         (SnapshotDeletionPolicy) open().getConfig().getIndexDeletionPolicy();
     IndexCommit commit = snapshots.snapshot();
     try {
-      reader.read(commit);
+      reader.accept(commit);
     } finally {
       snapshots.release(commit);
     }
@@ -111,18 +101,18 @@ final class Committer implements Closeable {
     try {
       IndexWriter current = open();
       for (Pending pending : round) {
-        pending.change().apply(current);
+        pending.change().accept(current);
       }
       current.commit();
       afterCommit.run();
       round.forEach(pending -> pending.outcome().complete(null));
     } catch (IOException | RuntimeException | OutOfMemoryError e) {
-      abandon(e);
+      rollBack(e);
       round.forEach(pending -> pending.outcome().completeExceptionally(e));
     }
   }
 
-  private void abandon(Throwable cause) {
+  private void rollBack(Throwable cause) {
     try {
       if (writer != null) {
         writer.rollback();
@@ -138,7 +128,7 @@ final class Committer implements Closeable {
       throw new AlreadyClosedException("the collection has been closed");
     }
     if (writer != null && (!writer.isOpen() || writer.getTragicException() != null)) {
-      abandon(new IOException("a merge failed"));
+      rollBack(new IOException("a merge failed"));
     }
     if (writer == null) {
       writer = new IndexWriter(directory, configuration());
@@ -152,7 +142,7 @@ final class Committer implements Closeable {
     config.setCommitOnClose(false);
     config.setIndexDeletionPolicy(
         new SnapshotDeletionPolicy(new KeepOnlyLastCommitDeletionPolicy()));
-    // Every segment is a graph to search, and every merge builds a graph anew: this weighs the two.
+    // More segments mean more graphs to search; fewer mean more merges, which rebuild graphs.
     config.setMergePolicy(new TieredMergePolicy().setSegmentsPerTier(SEGMENTS_PER_TIER));
     // A commit must not wait for a graph to be built.
     config.setMaxFullFlushMergeWaitMillis(0);

@@ -2,9 +2,9 @@ package io.jepa4j.service.lucene;
 
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.service.store.Definition;
-import io.jepa4j.service.store.Draft;
 import io.jepa4j.service.store.Filter;
 import io.jepa4j.service.store.Hit;
+import io.jepa4j.service.store.IndexedItem;
 import io.jepa4j.service.store.Item;
 import java.io.IOException;
 import org.apache.lucene.codecs.Codec;
@@ -33,7 +33,7 @@ import org.apache.lucene.search.TermInSetQuery;
 import org.apache.lucene.search.TermRangeQuery;
 import org.apache.lucene.util.BytesRef;
 
-/** How items and filters are spelt in an index. */
+/** Converts items to and from Lucene documents, and filters to queries. */
 final class Documents {
   static final String ID = "id";
   static final String VECTOR = "vector";
@@ -46,8 +46,8 @@ final class Documents {
   private Documents() {}
 
   /**
-   * Lucene's own format under its own name, but for the limit of 1,024 dimensions. Stock Lucene
-   * reads it.
+   * Lucene's default codec, with its limit of 1,024 dimensions raised. The format keeps its name,
+   * so stock Lucene reads the index.
    */
   static Codec codec() {
     KnnVectorsFormat graph = new Lucene99HnswVectorsFormat();
@@ -76,8 +76,11 @@ final class Documents {
     };
   }
 
-  /** What a hit needs lies in doc values, which are read without decompressing their neighbours. */
-  static Document of(Draft.Indexed indexed) {
+  /**
+   * The id and metadata are doc values, so a search reads them without decompressing a block of
+   * stored fields.
+   */
+  static Document of(IndexedItem indexed) {
     Item item = indexed.item();
     Document document = new Document();
     document.add(new StringField(ID, item.id(), Field.Store.NO));

@@ -4,7 +4,7 @@ import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.storage.Staged;
 import io.jepa4j.service.store.Definition;
-import io.jepa4j.service.store.Draft;
+import io.jepa4j.service.store.IndexedItem;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -22,7 +22,9 @@ import org.apache.lucene.store.FSDirectory;
 import org.apache.lucene.util.IOFunction;
 import org.apache.lucene.util.IOUtils;
 
-/** One open index. Its definition travels in every commit, so the folder is all there is to it. */
+/**
+ * One open index. Each commit's user data holds the definition, so the folder is self-contained.
+ */
 final class LuceneCollection implements Closeable {
   private static final String DEFINITION = "jepa4j";
 
@@ -59,16 +61,16 @@ final class LuceneCollection implements Closeable {
     return definition;
   }
 
-  <R> R read(IOFunction<View, R> reader) throws IOException {
+  <R> R read(IOFunction<CollectionReader, R> reader) throws IOException {
     IndexSearcher searcher = searchers.acquire();
     try {
-      return reader.apply(new View(searcher));
+      return reader.apply(new CollectionReader(searcher));
     } finally {
       searchers.release(searcher);
     }
   }
 
-  void upsert(List<Draft.Indexed> items) throws IOException {
+  void upsert(List<IndexedItem> items) throws IOException {
     // A collection may have been dropped and made anew since the request was checked.
     if (items.stream().anyMatch(each -> each.item().unit().length != definition.dimension())) {
       throw Jepa4jException.Kind.CONFLICT.because(
@@ -86,7 +88,7 @@ final class LuceneCollection implements Closeable {
   }
 
   boolean delete(String id) throws IOException {
-    boolean present = read(view -> view.get(id)).isPresent();
+    boolean present = read(reader -> reader.get(id)).isPresent();
     if (present) {
       committer.write(writer -> writer.deleteDocuments(new Term(Documents.ID, id)));
     }

@@ -7,9 +7,9 @@ import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.FolderLock;
 import io.jepa4j.core.storage.Staged;
 import io.jepa4j.service.store.Definition;
-import io.jepa4j.service.store.Draft;
 import io.jepa4j.service.store.Filter;
 import io.jepa4j.service.store.Hit;
+import io.jepa4j.service.store.IndexedItem;
 import io.jepa4j.service.store.Item;
 import io.jepa4j.service.store.Store;
 import java.io.IOException;
@@ -45,21 +45,21 @@ public final class LuceneStore implements Store {
   private @Nullable FileChannel lock;
 
   /**
-   * Unless it is {@code eager}, it leaves a folder that does not exist alone until a collection is
-   * made.
+   * Opens a data folder. A missing one is made at once if {@code eager}, and otherwise with the
+   * first collection.
    */
   public LuceneStore(Path root, boolean eager) {
     this.root = root.toAbsolutePath().normalize();
     collections = this.root.resolve("collections");
     if (eager || Files.exists(root)) {
-      claim();
+      lockFolder();
     }
     var unused = merges.scheduleWithFixedDelay(this::commitMerges, 1, 1, TimeUnit.SECONDS);
   }
 
   @Override
   public synchronized Definition create(String name, Definition definition) {
-    claim();
+    lockFolder();
     try {
       if (!Files.exists(collections.resolve(name))) {
         LuceneCollection.create(collections.resolve(name), definition);
@@ -92,13 +92,13 @@ public final class LuceneStore implements Store {
     }
   }
 
-  /** It works on a damaged collection too. The rename is what makes it gone. */
+  /** Renames the folder and then deletes it, so a drop is atomic and works on a damaged index. */
   @Override
   public synchronized void drop(String name) {
     Path folder = existing(name);
-    try (Staged doomed = Staged.at(folder)) {
+    try (Staged trash = Staged.at(folder)) {
       IOUtils.close(open.remove(name));
-      Files.move(folder, doomed.path(), StandardCopyOption.ATOMIC_MOVE);
+      Files.move(folder, trash.path(), StandardCopyOption.ATOMIC_MOVE);
       IOUtils.fsync(collections, true);
     } catch (IOException e) {
       throw Jepa4jException.of(folder, e);
@@ -107,11 +107,11 @@ public final class LuceneStore implements Store {
 
   @Override
   public long count(String name) {
-    return with(name, collection -> collection.read(View::count));
+    return with(name, collection -> collection.read(CollectionReader::count));
   }
 
   @Override
-  public void upsert(String name, List<Draft.Indexed> items) {
+  public void upsert(String name, List<IndexedItem> items) {
     with(
         name,
         collection -> {
@@ -122,7 +122,7 @@ public final class LuceneStore implements Store {
 
   @Override
   public Optional<Item> get(String name, String id) {
-    return with(name, collection -> collection.read(view -> view.get(id)));
+    return with(name, collection -> collection.read(reader -> reader.get(id)));
   }
 
   @Override
@@ -132,12 +132,12 @@ public final class LuceneStore implements Store {
 
   @Override
   public List<Item> page(String name, String after, int limit, Filter filter) {
-    return with(name, collection -> collection.read(view -> view.page(after, limit, filter)));
+    return with(name, collection -> collection.read(reader -> reader.page(after, limit, filter)));
   }
 
   @Override
   public List<Hit> search(String name, float[] unit, int k, Filter filter) {
-    return with(name, collection -> collection.read(view -> view.search(unit, k, filter)));
+    return with(name, collection -> collection.read(reader -> reader.search(unit, k, filter)));
   }
 
   @Override
@@ -191,11 +191,11 @@ public final class LuceneStore implements Store {
     if (!Files.isDirectory(collections.resolve(name))) {
       throw Store.missing(name);
     }
-    claim();
+    lockFolder();
     return collections.resolve(name);
   }
 
-  private synchronized void claim() {
+  private synchronized void lockFolder() {
     if (lock != null) {
       return;
     }

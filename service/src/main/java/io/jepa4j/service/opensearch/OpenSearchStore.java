@@ -5,9 +5,9 @@ import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.tensor.Vectors;
 import io.jepa4j.service.store.Definition;
-import io.jepa4j.service.store.Draft;
 import io.jepa4j.service.store.Filter;
 import io.jepa4j.service.store.Hit;
+import io.jepa4j.service.store.IndexedItem;
 import io.jepa4j.service.store.Item;
 import io.jepa4j.service.store.Store;
 import java.io.IOException;
@@ -20,29 +20,29 @@ import java.util.function.Function;
 
 /**
  * Collections in a cluster. Each is an index {@code PREFIX.NAME.1} behind an alias {@code
- * PREFIX.NAME}. Writes demand the alias, so that one which races a drop cannot make the cluster
- * invent an index.
+ * PREFIX.NAME}. Writes require the alias, so that one which races a drop cannot create an index
+ * automatically.
  */
 public final class OpenSearchStore implements Store {
   private static final String SUFFIX = "." + Definition.FORMAT_VERSION;
   private static final int BULK_NUMBERS = 500_000;
 
-  private final Cluster cluster;
+  private final ClusterClient cluster;
   private final String prefix;
 
-  public OpenSearchStore(Cluster cluster, String prefix) {
+  public OpenSearchStore(ClusterClient cluster, String prefix) {
     this.cluster = cluster;
     this.prefix = Definition.requireName(prefix) + ".";
   }
 
   @Override
   public Definition create(String name, Definition definition) {
-    Cluster.Reply reply =
+    ClusterClient.Reply reply =
         cluster.send(
             "PUT",
             "/" + prefix + name + SUFFIX,
             Map.of(),
-            Json.write(Bodies.index(prefix + name, definition)));
+            Json.write(JsonBodies.index(prefix + name, definition)));
     if (!reply.errorType().equals("resource_already_exists_exception")) {
       reply.ok();
     }
@@ -82,24 +82,24 @@ public final class OpenSearchStore implements Store {
   }
 
   @Override
-  public void upsert(String name, List<Draft.Indexed> items) {
+  public void upsert(String name, List<IndexedItem> items) {
     int step = Math.max(1, BULK_NUMBERS / items.get(0).item().unit().length);
     for (int from = 0; from < items.size(); from += step) {
-      bulk(name, Bodies.bulk(items.subList(from, Math.min(items.size(), from + step))));
+      bulk(name, JsonBodies.bulk(items.subList(from, Math.min(items.size(), from + step))));
     }
   }
 
   @Override
   public Optional<Item> get(String name, String id) {
-    Cluster.Reply reply = send("GET", name, "/_doc/" + Bodies.key(id), Map.of(), "");
+    ClusterClient.Reply reply = send("GET", name, "/_doc/" + JsonBodies.key(id), Map.of(), "");
     return reply.status() == 404
         ? Optional.empty()
-        : Optional.of(Bodies.item(reply.ok().path("_source")));
+        : Optional.of(JsonBodies.item(reply.ok().path("_source")));
   }
 
   @Override
   public boolean delete(String name, String id) {
-    return bulk(name, Json.write(Map.of("delete", Map.of("_id", Bodies.key(id)))) + "\n")
+    return bulk(name, Json.write(Map.of("delete", Map.of("_id", JsonBodies.key(id)))) + "\n")
         .at("/0/delete/result")
         .asText()
         .equals("deleted");
@@ -113,7 +113,7 @@ public final class OpenSearchStore implements Store {
             "size",
             limit,
             "query",
-            Bodies.passing(filter),
+            JsonBodies.matching(filter),
             "sort",
             "id",
             "search_after",
@@ -135,11 +135,11 @@ public final class OpenSearchStore implements Store {
                 Map.of("size", k, "query", query, "_source", List.of("id", "vector", "metadata")));
     long candidates = count(name, filter);
     List<Item> found =
-        candidates * unit.length > EXACT_NUMBERS
-            ? best.apply(Bodies.graphSearch(unit, Math.max(2 * k, SEARCH_WIDTH), filter))
+        candidates * unit.length > MAX_EXACT_NUMBERS
+            ? best.apply(JsonBodies.graphSearch(unit, Math.max(2 * k, MIN_SEARCH_WIDTH), filter))
             : List.of();
     if (found.size() < Math.min(k, candidates)) {
-      found = best.apply(Bodies.exactSearch(unit, filter));
+      found = best.apply(JsonBodies.exactSearch(unit, filter));
     }
     return found.stream()
         .map(item -> new Hit(item.id(), (float) Vectors.cosine(unit, item.unit()), item.metadata()))
@@ -165,10 +165,15 @@ public final class OpenSearchStore implements Store {
 
   private long count(String name, Filter filter) {
     JsonNode reply =
-        send("POST", name, "/_count", Map.of(), Json.write(Map.of("query", Bodies.passing(filter))))
+        send(
+                "POST",
+                name,
+                "/_count",
+                Map.of(),
+                Json.write(Map.of("query", JsonBodies.matching(filter))))
             .ok();
     if (reply.at("/_shards/successful").asInt() < reply.at("/_shards/total").asInt()) {
-      throw Cluster.refused(503, Json.MAPPER.valueToTree("some shards did not answer"));
+      throw ClusterClient.refused(503, Json.MAPPER.valueToTree("some shards did not answer"));
     }
     return reply.path("count").asLong();
   }
@@ -185,7 +190,7 @@ public final class OpenSearchStore implements Store {
     return reply
         .at("/hits/hits")
         .valueStream()
-        .map(hit -> Bodies.item(hit.path("_source")))
+        .map(hit -> JsonBodies.item(hit.path("_source")))
         .toList();
   }
 
@@ -199,15 +204,15 @@ public final class OpenSearchStore implements Store {
       if (outcome.has("error")) {
         throw isMissing(outcome.at("/error/type").asText())
             ? Store.missing(name)
-            : Cluster.refused(outcome.path("status").asInt(), outcome.path("error"));
+            : ClusterClient.refused(outcome.path("status").asInt(), outcome.path("error"));
       }
     }
     return results;
   }
 
-  private Cluster.Reply send(
+  private ClusterClient.Reply send(
       String method, String name, String rest, Map<String, String> query, String body) {
-    Cluster.Reply reply = cluster.send(method, "/" + prefix + name + rest, query, body);
+    ClusterClient.Reply reply = cluster.send(method, "/" + prefix + name + rest, query, body);
     if (isMissing(reply.errorType())) {
       throw Store.missing(name);
     }

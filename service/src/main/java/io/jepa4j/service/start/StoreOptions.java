@@ -3,7 +3,7 @@ package io.jepa4j.service.start;
 import static java.util.Objects.requireNonNullElse;
 
 import io.jepa4j.service.lucene.LuceneStore;
-import io.jepa4j.service.opensearch.Cluster;
+import io.jepa4j.service.opensearch.ClusterClient;
 import io.jepa4j.service.opensearch.OpenSearchStore;
 import io.jepa4j.service.store.Store;
 import java.nio.file.Path;
@@ -57,7 +57,7 @@ final class StoreOptions {
       return new LuceneStore(requireNonNullElse(dataDir, Path.of("jepa4j-data")), dataDir != null);
     }
     return new OpenSearchStore(
-        new Cluster(
+        new ClusterClient(
             addresses,
             Optional.ofNullable(user).map(name -> name + ":" + password),
             Optional.ofNullable(certificates)),

@@ -9,11 +9,11 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a collection is. It never changes.
+ * A collection's settings, which are fixed when it is made.
  *
  * @param model the name that its model had when it was made; null if clients bring their own
  *     vectors
- * @param fingerprint that model's, which decides what may add to it and search it
+ * @param fingerprint the fingerprint that a model needs to add to the collection or search it
  */
 public record Definition(
     int formatVersion,
@@ -24,7 +24,7 @@ public record Definition(
   public static final int FORMAT_VERSION = 1;
   public static final int MAX_DIMENSION = 4096;
 
-  /** A name becomes that of a folder and of an index. */
+  /** Refuses a name that is unsafe as the name of a folder or of an index. */
   public static String requireName(String name) {
     if (!isName(name)) {
       throw INVALID.because(
@@ -50,7 +50,7 @@ public record Definition(
     return Json.MAPPER.convertValue(stored, Definition.class);
   }
 
-  /** Whether asking for {@code other} is asking for this again. */
+  /** Whether the two agree in dimension, encoder and thumbnails. The model's name may differ. */
   public boolean sameAs(Definition other) {
     return dimension == other.dimension
         && Objects.equals(fingerprint, other.fingerprint)

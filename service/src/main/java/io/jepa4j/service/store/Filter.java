@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-/** Conditions on metadata, all of which must hold, in terms of {@link Terms}. */
+/** Conditions on the {@link Terms} of an item, all of which must hold. */
 public record Filter(List<AnyOf> choices, List<Between> ranges) {
   public static final Filter NONE = new Filter(List.of(), List.of());
 

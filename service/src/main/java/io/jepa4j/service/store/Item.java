@@ -11,7 +11,7 @@ import io.jepa4j.core.tensor.Vectors;
  * One entry of a collection.
  *
  * @param unit its vector at length 1, so that a dot product is a cosine
- * @param length that of the vector as it was given
+ * @param length the length of the vector as it was given
  * @param thumbnail a JPEG, or no bytes
  */
 public record Item(String id, float[] unit, double length, JsonNode metadata, byte[] thumbnail) {
@@ -29,7 +29,7 @@ public record Item(String id, float[] unit, double length, JsonNode metadata, by
     return id;
   }
 
-  /** A vector at length 1. */
+  /** Scales a vector to length 1. Refuses one that is zero or not finite. */
   public static float[] direction(float[] vector) {
     if (!Tensor.of(vector, vector.length).finite()) {
       throw INVALID.because(

@@ -10,16 +10,13 @@ import java.util.Optional;
  * and visible to every later call. A store that is out of reach fails as unavailable.
  */
 public interface Store extends AutoCloseable {
-  /** Up to this many numbers among the candidates of a search, all are compared. */
-  long EXACT_NUMBERS = 1_000_000;
+  /** A search is exact while the matching items times the dimension are at most this. */
+  long MAX_EXACT_NUMBERS = 1_000_000;
 
   /** How many candidates a graph search keeps, unless more results are wanted. */
-  int SEARCH_WIDTH = 100;
+  int MIN_SEARCH_WIDTH = 100;
 
-  /**
-   * Makes a collection if there is none of that name. Returns the definition of the one that there
-   * now is.
-   */
+  /** Makes a collection unless the name is taken. Returns the stored definition either way. */
   Definition create(String name, Definition definition);
 
   /** Fails as not found, like every other call, if there is no such collection. */
@@ -32,11 +29,11 @@ public interface Store extends AutoCloseable {
   long count(String name);
 
   /** Adds or replaces. Of two items with one id, the later stays. */
-  void upsert(String name, List<Draft.Indexed> items);
+  void upsert(String name, List<IndexedItem> items);
 
   Optional<Item> get(String name, String id);
 
-  /** Whether it was there. */
+  /** Deletes an item, and returns whether it existed. */
   boolean delete(String name, String id);
 
   /**
@@ -48,7 +45,7 @@ public interface Store extends AutoCloseable {
   /** The best {@code k} of the items that pass the filter, or all of them if they are fewer. */
   List<Hit> search(String name, float[] unit, int k, Filter filter);
 
-  /** Copies a collection as it is now, while it stays in use, and says where to. */
+  /** Copies a collection while it stays in use, and returns the folder of the copy. */
   Path backUp(String name);
 
   @Override

@@ -16,7 +16,7 @@ import java.util.TreeSet;
  */
 final class Terms {
   private static final int MAX_TERMS = 2000;
-  private static final int LONGEST_TEXT = 200;
+  private static final int MAX_ORDERED_CHARACTERS = 200;
 
   private Terms() {}
 
@@ -45,7 +45,7 @@ final class Terms {
     if (!value.isTextual()) {
       return prefix(path) + "c" + value.asText(); // true, false or null
     }
-    return value.asText().length() <= LONGEST_TEXT
+    return value.asText().length() <= MAX_ORDERED_CHARACTERS
         ? ordered(path, value)
         : prefix(path) + "h" + Sha256.of(value.asText());
   }
@@ -57,7 +57,9 @@ final class Terms {
       return prefix(path)
           + "s"
           + HexFormat.of()
-              .formatHex(text.substring(0, Math.min(text.length(), LONGEST_TEXT)).getBytes(UTF_8));
+              .formatHex(
+                  text.substring(0, Math.min(text.length(), MAX_ORDERED_CHARACTERS))
+                      .getBytes(UTF_8));
     }
     if (!Double.isFinite(value.doubleValue())) {
       throw Jepa4jException.Kind.INVALID.because(

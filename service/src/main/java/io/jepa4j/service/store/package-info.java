@@ -1,5 +1,5 @@
 /**
- * What a store of collections must do, and the values that cross into one. Filters are compiled
- * here, so that every store gives them the same meaning.
+ * What a store of collections must do, and the values that it takes and returns. Filters are
+ * compiled here, so that every store gives them the same meaning.
  */
 package io.jepa4j.service.store;

@@ -6,11 +6,12 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.service.store.Definition;
-import io.jepa4j.service.store.Draft;
 import io.jepa4j.service.store.Filter;
 import io.jepa4j.service.store.Hit;
+import io.jepa4j.service.store.IndexedItem;
 import io.jepa4j.service.store.Item;
 import io.jepa4j.service.store.Store;
+import io.jepa4j.service.store.StoreContract;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -21,23 +22,23 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.stream.IntStream;
 import org.apache.lucene.index.SegmentInfos;
 import org.apache.lucene.store.Directory;
 import org.apache.lucene.store.FSDirectory;
 import org.apache.lucene.store.FilterDirectory;
+import org.apache.lucene.util.IORunnable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/**
- * What only the embedded store has. The contract that it shares with OpenSearch is in the
- * conformance suite.
- */
-class LuceneStoreTest {
-  private static final Definition PLANE =
-      new Definition(Definition.FORMAT_VERSION, 2, null, null, false);
-
+/** The contract on Lucene, and what only the embedded store has. */
+class LuceneStoreTest extends StoreContract {
   @TempDir Path folder;
+  @TempDir Path contractFolder;
+
+  @Override
+  protected Store open() {
+    return new LuceneStore(contractFolder, true);
+  }
 
   @Test
   void writersThatWaitShareOneCommit() throws Exception {
@@ -54,7 +55,7 @@ class LuceneStoreTest {
       long before = SegmentInfos.getLastCommitGeneration(slow);
       List<Thread> writers = new ArrayList<>();
       for (int i = 0; i < 9; i++) {
-        Draft.Indexed item = item("i" + i, 1, i);
+        IndexedItem item = item("i" + i, 1, i);
         Thread writer =
             new Thread(
                 () ->
@@ -67,12 +68,14 @@ class LuceneStoreTest {
           Thread.sleep(1);
         }
       }
-      assertThat(collection.read(View::count)).as("visible before it is durable").isZero();
+      assertThat(collection.read(CollectionReader::count))
+          .as("visible before it is durable")
+          .isZero();
       gate.complete(null);
       for (Thread writer : writers) {
         writer.join();
       }
-      assertThat(collection.read(View::count)).isEqualTo(9);
+      assertThat(collection.read(CollectionReader::count)).isEqualTo(9);
       assertThat(SegmentInfos.getLastCommitGeneration(slow) - before).isLessThan(5);
     }
   }
@@ -96,20 +99,9 @@ class LuceneStoreTest {
       assertThatThrownBy(() -> collection.delete("kept")).hasMessageContaining("No space left");
       full.set(false);
       collection.upsert(List.of(item("later", 1, 0)));
-      assertThat(collection.<List<Item>>read(view -> view.page("", 9, Filter.NONE)))
+      assertThat(collection.<List<Item>>read(reader -> reader.page("", 9, Filter.NONE)))
           .extracting(Item::id)
           .containsExactly("kept", "later");
-    }
-  }
-
-  @Test
-  void kResultsComeBackEvenFromAGraphOfEqualVectors() {
-    float[] same = new float[Definition.MAX_DIMENSION];
-    same[0] = 1;
-    try (Store store = new LuceneStore(folder, true)) {
-      store.create("c", new Definition(Definition.FORMAT_VERSION, same.length, null, null, false));
-      store.upsert("c", IntStream.range(0, 300).mapToObj(i -> item("i" + i, same)).toList());
-      assertThat(store.search("c", same, 280, Filter.NONE)).hasSize(280);
     }
   }
 
@@ -158,7 +150,7 @@ class LuceneStoreTest {
     }
   }
 
-  private Directory beforeSync(Committer.Action action) throws IOException {
+  private Directory beforeSync(IORunnable action) throws IOException {
     return new FilterDirectory(FSDirectory.open(folder.resolve("c"))) {
       @Override
       public void sync(Collection<String> names) throws IOException {
@@ -166,9 +158,5 @@ class LuceneStoreTest {
         super.sync(names);
       }
     };
-  }
-
-  private static Draft.Indexed item(String id, float... vector) {
-    return new Draft(id, Json.MAPPER.createObjectNode()).with(vector, new byte[0]);
   }
 }

@@ -36,7 +36,7 @@ import org.apache.lucene.util.BytesRef;
 import org.apache.lucene.util.VectorUtil;
 
 /** Reads one commit of a collection. */
-record View(IndexSearcher searcher) {
+record CollectionReader(IndexSearcher searcher) {
   long count() {
     return searcher.getIndexReader().numDocs();
   }
@@ -81,24 +81,24 @@ record View(IndexSearcher searcher) {
   }
 
   List<Hit> search(float[] unit, int k, Filter filter) throws IOException {
-    Query passing = Documents.query(filter);
-    int candidates = searcher.count(passing);
+    Query matching = Documents.query(filter);
+    int candidates = searcher.count(matching);
     List<ScoreDoc> best = List.of();
-    if ((long) candidates * unit.length > Store.EXACT_NUMBERS) {
+    if ((long) candidates * unit.length > Store.MAX_EXACT_NUMBERS) {
       Query graph =
           new KnnFloatVectorQuery(
               Documents.VECTOR,
               unit,
-              Math.max(2 * k, Store.SEARCH_WIDTH),
-              filter.isEmpty() ? null : passing);
+              Math.max(2 * k, Store.MIN_SEARCH_WIDTH),
+              filter.isEmpty() ? null : matching);
       best =
           Arrays.stream(searcher.search(graph, k).scoreDocs)
               .map(found -> new ScoreDoc(found.doc, 2 * found.score - 1))
               .toList();
     }
-    // A graph of many equal vectors can fall apart, and then holds back some of what passes.
+    // Many equal vectors can disconnect the graph, which then returns too few results.
     if (best.size() < Math.min(k, candidates)) {
-      best = compareAll(unit, k, passing);
+      best = compareAll(unit, k, matching);
     }
     List<Hit> hits = new ArrayList<>();
     for (ScoreDoc found : best) {
@@ -113,11 +113,11 @@ record View(IndexSearcher searcher) {
     return hits;
   }
 
-  private List<ScoreDoc> compareAll(float[] unit, int k, Query passing) throws IOException {
+  private List<ScoreDoc> compareAll(float[] unit, int k, Query matching) throws IOException {
     PriorityQueue<ScoreDoc> best =
         new PriorityQueue<>(Comparator.comparingDouble(found -> found.score));
     Weight weight =
-        searcher.createWeight(searcher.rewrite(passing), ScoreMode.COMPLETE_NO_SCORES, 1);
+        searcher.createWeight(searcher.rewrite(matching), ScoreMode.COMPLETE_NO_SCORES, 1);
     for (LeafReaderContext segment : searcher.getIndexReader().leaves()) {
       Scorer matches = weight.scorer(segment);
       DocIdSetIterator docs = matches == null ? DocIdSetIterator.empty() : matches.iterator();

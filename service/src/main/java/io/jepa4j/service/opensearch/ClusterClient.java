@@ -43,9 +43,9 @@ import org.opensearch.client.transport.httpclient5.ApacheHttpClient5TransportBui
  * JSON to and from an OpenSearch cluster, through its official client. Nothing connects before the
  * first call.
  */
-public final class Cluster implements Closeable {
-  private static final Timeout CONNECT = Timeout.ofSeconds(3);
-  private static final Timeout REPLY = Timeout.ofSeconds(60);
+public final class ClusterClient implements Closeable {
+  private static final Timeout CONNECT_TIMEOUT = Timeout.ofSeconds(3);
+  private static final Timeout REPLY_TIMEOUT = Timeout.ofSeconds(60);
   private static final int CONNECTIONS = 32;
 
   /** A reply below 500 that is not about credentials or load. */
@@ -66,21 +66,21 @@ public final class Cluster implements Closeable {
   private final OpenSearchGenericClient client;
 
   /**
-   * Describes a cluster.
+   * Prepares the connections to a cluster.
    *
    * @param credentials {@code user:password}
    * @param certificates a PEM file of the authorities to trust, in place of the JDK's
    */
-  public Cluster(
+  public ClusterClient(
       List<String> addresses, Optional<String> credentials, Optional<Path> certificates) {
     SSLContext tls =
-        certificates.map(Cluster::trusting).orElseGet(SSLContexts::createSystemDefault);
+        certificates.map(ClusterClient::trusting).orElseGet(SSLContexts::createSystemDefault);
     var connections =
         PoolingAsyncClientConnectionManagerBuilder.create()
             .setTlsStrategy(new DefaultClientTlsStrategy(tls))
             .setDefaultConnectionConfig(
                 ConnectionConfig.custom()
-                    .setConnectTimeout(CONNECT)
+                    .setConnectTimeout(CONNECT_TIMEOUT)
                     .setValidateAfterInactivity(Timeout.ofSeconds(1))
                     .build())
             .setMaxConnPerRoute(CONNECTIONS)
@@ -96,17 +96,17 @@ public final class Cluster implements Closeable {
             .toArray(Header[]::new);
     transport =
         ApacheHttpClient5TransportBuilder.builder(
-                addresses.stream().map(Cluster::host).toArray(HttpHost[]::new))
+                addresses.stream().map(ClusterClient::host).toArray(HttpHost[]::new))
             .setMapper(new JacksonJsonpMapper())
             .setDefaultHeaders(headers)
             .setRequestConfigCallback(
-                request -> request.setResponseTimeout(REPLY).setRedirectsEnabled(false))
+                request -> request.setResponseTimeout(REPLY_TIMEOUT).setRedirectsEnabled(false))
             .setHttpClientConfigCallback(http -> http.setConnectionManager(connections))
             .build();
     client = new OpenSearchGenericClient(transport);
   }
 
-  /** Sends a body of JSON, or of lines of it; none if it is empty. */
+  /** Sends a request with a body of JSON or JSON lines. An empty string sends no body. */
   Reply send(String method, String path, Map<String, String> query, String json) {
     var request = Requests.builder().method(method).endpoint(path).query(query);
     if (!json.isEmpty()) {
@@ -123,8 +123,7 @@ public final class Cluster implements Closeable {
     } catch (Jepa4jException e) {
       throw e;
     } catch (IOException | RuntimeException e) {
-      // The client turns 401 and 403 into exceptions that differ from the others only in their
-      // words.
+      // Only the message tells the client's exceptions for 401 and 403 from the others.
       if (String.valueOf(e.getMessage()).matches("(Unauthorized|Forbidden) access.*")) {
         throw UNAVAILABLE
             .because(

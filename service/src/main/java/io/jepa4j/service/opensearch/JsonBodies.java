@@ -6,8 +6,8 @@ import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.service.store.Definition;
-import io.jepa4j.service.store.Draft;
 import io.jepa4j.service.store.Filter;
+import io.jepa4j.service.store.IndexedItem;
 import io.jepa4j.service.store.Item;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
@@ -16,11 +16,11 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** How definitions, items and filters are spelt in OpenSearch's JSON. */
-final class Bodies {
+/** Converts definitions, items and filters to OpenSearch's JSON, and items back. */
+final class JsonBodies {
   private static final Map<String, Object> KEYWORD = Map.of("type", "keyword");
 
-  private Bodies() {}
+  private JsonBodies() {}
 
   /** Fields that are not mapped are kept in the source and not indexed. */
   static Map<String, Object> index(String alias, Definition definition) {
@@ -41,14 +41,14 @@ final class Bodies {
                 Map.of("id", KEYWORD, "terms", KEYWORD, "vector", vector)));
   }
 
-  /** An id as it may stand in a URL. */
+  /** Encodes an id as a document key that is safe in a URL. */
   static String key(String id) {
     return Base64.getUrlEncoder().withoutPadding().encodeToString(id.getBytes(UTF_8));
   }
 
-  static String bulk(List<Draft.Indexed> items) {
+  static String bulk(List<IndexedItem> items) {
     StringBuilder lines = new StringBuilder();
-    for (Draft.Indexed indexed : items) {
+    for (IndexedItem indexed : items) {
       Item item = indexed.item();
       Map<String, Object> source =
           Map.of(
@@ -86,7 +86,7 @@ final class Bodies {
     }
   }
 
-  static Map<String, Object> passing(Filter filter) {
+  static Map<String, Object> matching(Filter filter) {
     List<Object> all = new ArrayList<>();
     filter.choices().forEach(any -> all.add(Map.of("terms", Map.of("terms", any.terms()))));
     filter
@@ -102,7 +102,7 @@ final class Bodies {
   static Map<String, Object> graphSearch(float[] unit, int width, Filter filter) {
     Map<String, Object> options = new HashMap<>(Map.of("vector", unit, "k", width));
     if (!filter.isEmpty()) {
-      options.put("filter", passing(filter));
+      options.put("filter", matching(filter));
     }
     return Map.of("knn", Map.of("vector", options));
   }
@@ -114,7 +114,7 @@ final class Bodies {
         "script_score",
         Map.of(
             "query",
-            passing(filter),
+            matching(filter),
             "script",
             Map.of("lang", "knn", "source", "knn_score", "params", parameters)));
   }

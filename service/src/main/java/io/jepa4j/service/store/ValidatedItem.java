@@ -5,18 +5,15 @@ import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.tensor.Vectors;
 import java.util.Set;
 
-/** An item that is checked, before any model runs, in all but its vector. */
-public final class Draft {
+/** An id and metadata that were validated before any model ran. The vector is added later. */
+public final class ValidatedItem {
   private static final int MAX_METADATA_CHARACTERS = 64 << 10;
-
-  /** An item as a store takes it, with the terms that filters find it by. */
-  public record Indexed(Item item, Set<String> terms) {}
 
   private final String id;
   private final JsonNode metadata;
   private final Set<String> terms;
 
-  public Draft(String id, JsonNode metadata) {
+  public ValidatedItem(String id, JsonNode metadata) {
     this.id = Item.requireId(id);
     if (!metadata.isObject()) {
       throw Jepa4jException.Kind.INVALID.because(
@@ -31,14 +28,9 @@ public final class Draft {
     terms = Terms.of(metadata);
   }
 
-  public Indexed with(float[] vector, byte[] thumbnail) {
-    return new Indexed(
-        new Item(
-            id,
-            Item.direction(vector),
-            Math.sqrt(Vectors.dot(vector, vector)),
-            metadata,
-            thumbnail),
-        terms);
+  public IndexedItem with(float[] vector, byte[] thumbnail) {
+    double length = Math.sqrt(Vectors.dot(vector, vector));
+    return new IndexedItem(
+        new Item(id, Item.direction(vector), length, metadata, thumbnail), terms);
   }
 }
