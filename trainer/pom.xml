@@ -67,7 +67,7 @@
       </resource>
       <resource>
         <directory>../configs</directory>
-        <targetPath>io/jepa4j/trainer/recipe</targetPath>
+        <targetPath>io/jepa4j/trainer/config</targetPath>
       </resource>
       <!-- Reports wear the console's theme. -->
       <resource>

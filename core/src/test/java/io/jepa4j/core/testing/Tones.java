@@ -31,7 +31,7 @@ public final class Tones {
   /** A file with a noisy sine wave of this period, in samples. */
   public static byte[] of(double period, int seed) {
     SplittableRandom random = new SplittableRandom(seed);
-    double phase = random.nextDouble(2 * Math.PI);
+    double phase = random.nextDouble();
     byte[] file = Arrays.copyOf(SIGNATURE, HEADER_BYTES + SAMPLES);
     for (int i = 0; i < SAMPLES; i++) {
       file[HEADER_BYTES + i] =

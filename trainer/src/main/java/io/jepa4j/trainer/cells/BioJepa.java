@@ -48,7 +48,7 @@ final class BioJepa implements Pretraining<BioJepa.Batch> {
 
   BioJepa(Student student, PerturbationHead.Spec spec) {
     this.student = student;
-    settings = student.recipe().cells();
+    settings = student.recipe().section(CellSettings.class);
     preprocessing = (ExpressionPreprocessing) student.start().preprocessing();
     head =
         (PerturbationHead)

@@ -72,6 +72,11 @@ public final class CellModality implements Modality {
   }
 
   @Override
+  public List<Class<? extends Record>> settings() {
+    return List.of(CellSettings.class);
+  }
+
+  @Override
   public RecipeChoice choose(Sources sources, Device device, Optional<Manifest> from) {
     return sources.firstFiles().stream().mapToLong(file -> file.toFile().length()).sum()
             < SMALL_BYTES
@@ -85,7 +90,9 @@ public final class CellModality implements Modality {
       throw Jepa4jException.Kind.INVALID.because(
           "cells are drawn by their perturbations, not by their files. Leave out --weights.");
     }
-    Screen screen = Screen.read(sources.paths(), sources.columns(), recipe.cells(), NO_GENES);
+    Screen screen =
+        Screen.read(
+            sources.paths(), sources.columns(), recipe.section(CellSettings.class), NO_GENES);
     if (screen.matrices().stream().anyMatch(CellMatrix::logarithmic)) {
       Progress.say(
           "The values are small fractions, so they are taken as log1p of normalised counts.");
@@ -98,6 +105,7 @@ public final class CellModality implements Modality {
 
   @Override
   public Design design(Recipe recipe, Optional<Dataset> train) {
+    int genes = recipe.section(CellSettings.class).genes();
     Optional<Screen> screen = train.map(Screen.class::cast);
     List<Cell> sample =
         screen
@@ -109,19 +117,14 @@ public final class CellModality implements Modality {
             .orElse(List.of());
     ExpressionPreprocessing preprocessing =
         screen
-            .map(data -> GenePanel.choose(data, sample, recipe.cells().genes()))
+            .map(data -> GenePanel.choose(data, sample, genes))
             .orElseGet(
                 () ->
                     new ExpressionPreprocessing(
                         new GeneIndex(
-                            IntStream.range(0, recipe.cells().genes())
-                                .mapToObj(gene -> "gene" + gene)
-                                .toList()),
+                            IntStream.range(0, genes).mapToObj(gene -> "gene" + gene).toList()),
                         1));
-    float[] means =
-        sample.isEmpty()
-            ? new float[recipe.cells().genes()]
-            : Effects.meanOf(sample, preprocessing);
+    float[] means = sample.isEmpty() ? new float[genes] : Effects.meanOf(sample, preprocessing);
     Stem.Spec stem =
         new ExpressionStem.Spec(
             IntStream.range(0, means.length).mapToObj(gene -> means[gene]).toList());

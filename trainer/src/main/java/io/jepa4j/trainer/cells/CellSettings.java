@@ -1,9 +1,11 @@
 package io.jepa4j.trainer.cells;
 
+import com.fasterxml.jackson.annotation.JsonRootName;
 import io.jepa4j.core.error.Checks;
 import java.util.List;
 
 /** How a screen's annotations are read, and how its predictor is trained. */
+@JsonRootName("cells")
 public record CellSettings(
     int genes,
     List<String> controls,

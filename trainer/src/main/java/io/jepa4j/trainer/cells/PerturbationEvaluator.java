@@ -12,9 +12,9 @@ import io.jepa4j.inference.model.Model;
 import io.jepa4j.inference.model.Perturbed;
 import io.jepa4j.inference.model.Query;
 import io.jepa4j.trainer.cells.PerturbationScores.Method;
+import io.jepa4j.trainer.config.Recipes;
 import io.jepa4j.trainer.modality.EvaluationInput;
 import io.jepa4j.trainer.modality.Measurement;
-import io.jepa4j.trainer.recipe.Recipes;
 import java.nio.file.Path;
 import java.util.Collections;
 import java.util.HashMap;
@@ -168,7 +168,7 @@ final class PerturbationEvaluator {
     CellSettings settings =
         trained.isObject()
             ? Json.MAPPER.convertValue(trained, CellSettings.class)
-            : Recipes.load(CellModality.RECIPE, List.of()).cells();
+            : Recipes.load(CellModality.RECIPE, List.of()).section(CellSettings.class);
     Screen screen = Screen.read(List.of(data), exam.columns(), settings, preprocessing.genes());
     CellModality.reportMissing(screen, preprocessing);
     return screen;

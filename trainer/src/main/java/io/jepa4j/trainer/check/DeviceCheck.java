@@ -13,6 +13,7 @@ import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Vectors;
 import io.jepa4j.export.onnx.Program;
 import io.jepa4j.inference.runtime.Session;
+import io.jepa4j.trainer.mask.Masks;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
 import io.jepa4j.trainer.torch.TorchSource;
@@ -72,8 +73,8 @@ public final class DeviceCheck {
     int tokens = checkpoint.architecture().encoder().stem().grid(each.get(0).shape()).tokens();
     Map<String, Tensor> known = new HashMap<>();
     known.put(Graphs.INPUT, Tensor.stack(List.of(each.get(0))));
-    known.put(Graphs.VISIBLE, indices(0, Math.max(1, tokens / 2)));
-    known.put(Graphs.HIDDEN, indices(tokens / 2, tokens));
+    known.put(Graphs.VISIBLE, Masks.range(0, Math.max(1, tokens / 2), 1));
+    known.put(Graphs.HIDDEN, Masks.range(tokens / 2, tokens, 1));
     for (Program program : Program.all(checkpoint)) {
       Map<String, Tensor> inputs = program.trialInputs(known);
       Map<String, Tensor> expected = serve(program, inputs, Device.CPU);
@@ -168,9 +169,5 @@ public final class DeviceCheck {
     float[] b = expected.data();
     double squares = IntStream.range(0, b.length).mapToDouble(i -> Math.pow(a[i] - b[i], 2)).sum();
     return Math.sqrt(squares / Math.max(Vectors.dot(b, b), Double.MIN_NORMAL));
-  }
-
-  private static Tensor indices(int from, int to) {
-    return Tensor.stack(List.of(Tensor.indices(IntStream.range(from, to).toArray())));
   }
 }

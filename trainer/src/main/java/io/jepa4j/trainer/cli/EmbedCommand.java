@@ -7,7 +7,7 @@ import io.jepa4j.inference.model.Model;
 import io.jepa4j.trainer.bulk.VectorFile;
 import io.jepa4j.trainer.data.NamedFile;
 import io.jepa4j.trainer.labels.Columns;
-import io.jepa4j.trainer.run.Modalities;
+import io.jepa4j.trainer.modality.Modalities;
 import java.nio.file.Path;
 import java.util.List;
 import picocli.CommandLine.Command;

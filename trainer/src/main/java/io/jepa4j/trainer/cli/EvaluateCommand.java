@@ -1,7 +1,5 @@
 package io.jepa4j.trainer.cli;
 
-import static java.util.Objects.requireNonNull;
-
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Card;
@@ -10,32 +8,31 @@ import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.network.Head;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.video.Sampling;
-import io.jepa4j.core.vision.ImagePreprocessing;
-import io.jepa4j.core.vision.Segmenter;
 import io.jepa4j.export.source.ModelSource;
 import io.jepa4j.inference.model.Model;
 import io.jepa4j.inference.model.ModelOptions;
+import io.jepa4j.trainer.data.ExampleReader;
+import io.jepa4j.trainer.evaluate.ClassTestSet;
 import io.jepa4j.trainer.evaluate.Evaluation;
 import io.jepa4j.trainer.evaluate.HeadScorer;
 import io.jepa4j.trainer.evaluate.HeadScores;
+import io.jepa4j.trainer.evaluate.TestSet;
+import io.jepa4j.trainer.labels.DataOptions;
 import io.jepa4j.trainer.labels.LabelledFiles;
 import io.jepa4j.trainer.modality.EvaluationInput;
 import io.jepa4j.trainer.modality.Measurement;
+import io.jepa4j.trainer.modality.Modalities;
 import io.jepa4j.trainer.modality.Modality;
 import io.jepa4j.trainer.parallel.Mpi;
-import io.jepa4j.trainer.run.Modalities;
 import io.jepa4j.trainer.torch.Torch;
-import io.jepa4j.trainer.vision.segment.MaskSet;
-import io.jepa4j.trainer.vision.segment.MaskedImages;
 import java.io.PrintWriter;
 import java.nio.file.Path;
-import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -89,35 +86,31 @@ final class EvaluateCommand implements Runnable {
     Bundle bundle = ModelSource.find(source).bundle();
     Preprocessing preprocessing = bundle.manifest().preprocessing();
     Modality modality = Modalities.of(preprocessing);
-    clips
-        .frames()
-        .ifPresent(
-            asked -> requireFrames(asked, ImagePreprocessing.of(preprocessing).frameCount()));
-    boolean masks = MaskedImages.existsAt(test, data.masks);
-    LabelledFiles labelled = masks ? null : modality.labelled(test, data.columns).orElse(null);
+    clips.frames().ifPresent(asked -> requireFrames(asked, modality.frames(preprocessing)));
+    Optional<TestSet> own = modality.testSet(test, data);
+    Optional<LabelledFiles> labelled =
+        own.isPresent() ? Optional.empty() : modality.labelled(test, data.columns);
     Evaluation.Result probes;
     List<Measurement> measured;
     try (Torch torch = device.torch()) {
       probes =
-          train == null || labelled == null
+          train == null || labelled.isEmpty()
               ? null
-              : new Evaluation(torch, bundle, modality.baseline(), MAX_UNREADABLE)
-                  .run(
-                      data.labelled(modality, train).withSeveralClasses(),
-                      labelled,
-                      clips.sampling().orElse(Sampling.AUTO));
+              : probe(torch, bundle, modality.requireLabelled(train, data.columns), labelled.get());
       measured =
           modality.measure(
               new EvaluationInput(torch, bundle, Optional.ofNullable(train), test, data.columns));
     }
     Map<String, HeadScores> heads =
-        masks || labelled != null ? scoreHeads(bundle, labelled) : Map.of();
+        own.or(() -> labelled.map(files -> new ClassTestSet(files, clips.sampling().orElse(null))))
+            .map(set -> scoreHeads(bundle, set))
+            .orElse(Map.of());
     if (probes == null && heads.isEmpty() && measured.isEmpty()) {
       throw Jepa4jException.Kind.INVALID.because(
           "%s has no head%s for this data. Add one with `jepa4j fit`%s.",
           source,
           head == null ? "" : " \"" + head + "\"",
-          masks ? "" : ", or give --train to score its encoder");
+          own.isPresent() ? "" : ", or give --train to score its encoder");
     }
     print(command.commandLine().getOut(), probes, heads, measured);
     if (saveScores && Mpi.join().isLeader()) {
@@ -142,34 +135,32 @@ final class EvaluateCommand implements Runnable {
     }
   }
 
-  /** Segmenters for masks; for labels, the classifiers that know some of them. */
-  private Map<String, HeadScores> scoreHeads(Bundle bundle, @Nullable LabelledFiles labelled) {
+  private Evaluation.Result probe(
+      Torch torch, Bundle bundle, LabelledFiles known, LabelledFiles asked) {
+    Preprocessing preprocessing = bundle.manifest().preprocessing();
+    Modality modality = Modalities.of(preprocessing);
+    ExampleReader reader =
+        modality.examples(
+            preprocessing,
+            Stream.concat(known.files().stream(), asked.files().stream()).toList(),
+            clips.sampling().orElse(Sampling.AUTO));
+    return new Evaluation(torch, bundle, modality.baseline(), MAX_UNREADABLE)
+        .run(known.withSeveralClasses(), asked, reader);
+  }
+
+  private Map<String, HeadScores> scoreHeads(Bundle bundle, TestSet set) {
     Map<String, Head.Spec> chosen = new TreeMap<>(bundle.manifest().architecture().heads());
     chosen.keySet().removeIf(name -> head != null && !head.equals(name));
-    chosen.values().removeIf(spec -> spec.task() == Head.Task.PERTURB); // Its modality scores it.
-    chosen
-        .values()
-        .removeIf(
-            spec ->
-                spec instanceof Segmenter.Spec
-                    ? labelled != null
-                    : labelled == null
-                        || Collections.disjoint(Set.copyOf(spec.labels()), labelled.labels()));
+    chosen.values().removeIf(spec -> !set.suits(spec));
     Map<String, HeadScores> scores = new TreeMap<>();
     if (!chosen.isEmpty()) {
       try (Model model =
           Model.load(bundle.folder(), ModelOptions.defaults().withDevice(device.forInference()))) {
         chosen.forEach(
-            (name, spec) -> {
-              HeadScorer scorer = new HeadScorer(model, name, MAX_UNREADABLE, Mpi.join());
-              scores.put(
-                  name,
-                  spec instanceof Segmenter.Spec segmenter
-                      ? scorer.segment(
-                          segmenter.legend(), MaskSet.of(data.masked(test), segmenter.legend()))
-                      : scorer.classify(
-                          spec.labels(), requireNonNull(labelled), clips.sampling().orElse(null)));
-            });
+            (name, spec) ->
+                scores.put(
+                    name,
+                    set.score(new HeadScorer(model, name, MAX_UNREADABLE, Mpi.join()), spec)));
       }
     }
     return scores;
@@ -195,10 +186,8 @@ final class EvaluateCommand implements Runnable {
           probes.classes());
       Tables.print(out, probes.table());
     }
-    heads.forEach((name, scores) -> Tables.print(out, "Head " + name, scores));
-    for (Measurement one : measured) {
-      out.println(one.title());
-      Tables.print(out, one.table());
-    }
+    heads.forEach(
+        (name, scores) -> Tables.print(out, scores.title("Head " + name), scores.tables()));
+    measured.forEach(one -> Tables.print(out, one.title(), List.of(one.table())));
   }
 }

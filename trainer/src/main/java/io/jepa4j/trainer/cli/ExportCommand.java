@@ -15,7 +15,7 @@ import io.jepa4j.export.source.ModelSource;
 import io.jepa4j.trainer.data.NamedFile;
 import io.jepa4j.trainer.data.Unreadable;
 import io.jepa4j.trainer.labels.Columns;
-import io.jepa4j.trainer.run.Modalities;
+import io.jepa4j.trainer.modality.Modalities;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;

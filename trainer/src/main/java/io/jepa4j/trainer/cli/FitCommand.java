@@ -1,73 +1,58 @@
 package io.jepa4j.trainer.cli;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
-import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.network.Architecture;
-import io.jepa4j.core.network.Legend;
-import io.jepa4j.core.series.Forecaster;
-import io.jepa4j.core.series.SeriesPreprocessing;
-import io.jepa4j.core.vision.ImagePreprocessing;
 import io.jepa4j.export.family.ImportOptions;
 import io.jepa4j.export.freeze.Exporter;
-import io.jepa4j.export.progress.Progress;
 import io.jepa4j.export.source.ModelSource;
-import io.jepa4j.trainer.evaluate.HeadScores;
-import io.jepa4j.trainer.fit.Classification;
-import io.jepa4j.trainer.fit.Fit;
-import io.jepa4j.trainer.fit.HeadBundle;
-import io.jepa4j.trainer.fit.Task;
-import io.jepa4j.trainer.modality.Measurement;
-import io.jepa4j.trainer.modality.Modality;
+import io.jepa4j.trainer.config.Recipes;
+import io.jepa4j.trainer.fit.ClassifyTask;
+import io.jepa4j.trainer.labels.DataOptions;
+import io.jepa4j.trainer.modality.FitTask;
+import io.jepa4j.trainer.modality.Modalities;
 import io.jepa4j.trainer.recipe.Recipe;
-import io.jepa4j.trainer.recipe.Recipes;
-import io.jepa4j.trainer.run.Modalities;
-import io.jepa4j.trainer.series.ForecastFit;
 import io.jepa4j.trainer.torch.Torch;
-import io.jepa4j.trainer.vision.decode.DecoderFit;
-import io.jepa4j.trainer.vision.segment.ClassFile;
-import io.jepa4j.trainer.vision.segment.Legends;
-import io.jepa4j.trainer.vision.segment.MaskReader;
-import io.jepa4j.trainer.vision.segment.MaskSet;
-import io.jepa4j.trainer.vision.segment.MaskStatistics;
-import io.jepa4j.trainer.vision.segment.MaskedImages;
-import io.jepa4j.trainer.vision.segment.PixelLabelling;
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
 @Command(
     name = "fit",
     description = "Add a classifier, a segmenter, a forecaster or a decoder to a model.")
 final class FitCommand implements Runnable {
-  enum Kind {
-    CLASSIFY,
-    SEGMENT,
-    FORECAST,
-    DECODER
+  /** The words that may follow {@code fit}. */
+  static final class Kinds implements Iterable<String> {
+    @Override
+    public Iterator<String> iterator() {
+      return tasks().stream().map(FitTask::name).iterator();
+    }
   }
 
-  @picocli.CommandLine.Parameters(
+  @Parameters(
       index = "0",
-      paramLabel = "classify|segment|forecast|decoder",
-      description = "The kind of head.")
-  Kind kind;
+      paramLabel = "KIND",
+      completionCandidates = Kinds.class,
+      description = "The kind of head: ${COMPLETION-CANDIDATES}.")
+  String kind;
 
-  @picocli.CommandLine.Parameters(
+  @Parameters(
       index = "1",
       arity = "0..1",
       paramLabel = "CONFIG",
@@ -111,18 +96,6 @@ final class FitCommand implements Runnable {
       description = "Fit everything into this time, if the data can be encoded once in it.")
   @Nullable Double minutes;
 
-  @Option(
-      names = "--context",
-      paramLabel = "STEPS",
-      description = "How many steps a forecast reads. Default: the model's window.")
-  @Nullable Integer context;
-
-  @Option(
-      names = "--horizon",
-      paramLabel = "STEPS",
-      description = "How many steps it predicts. Default: 2/7 of the context, such as 96 of 336.")
-  @Nullable Integer horizon;
-
   @Option(names = "--fine-tune", description = "Then train the encoder too.")
   boolean fineTune;
 
@@ -130,21 +103,6 @@ final class FitCommand implements Runnable {
       names = "--untrained",
       description = "Give the encoder random weights first, to see what its pretraining is worth.")
   boolean untrained;
-
-  @Option(
-      names = "--classes",
-      paramLabel = "FILE",
-      description =
-          "The masks' classes, as CSV or YAML. Default: a class_dict.csv near the data, or"
-              + " inferred.")
-  @Nullable Path classes;
-
-  @Option(
-      names = "--ignore",
-      paramLabel = "CLASS",
-      description =
-          "A class to pass over, by name or number, or none. Default: void or unlabelled.")
-  List<String> ignore = new ArrayList<>();
 
   @Option(names = "--set", paramLabel = "key=value", description = "Change a key of the recipe.")
   List<String> assignments = new ArrayList<>();
@@ -157,87 +115,78 @@ final class FitCommand implements Runnable {
 
   @Spec CommandSpec command;
 
+  private final List<FitTask> tasks = tasks();
+
+  /** The command, with the options of every task. */
+  static CommandLine withTasks() {
+    FitCommand fit = new FitCommand();
+    CommandLine commandLine = new CommandLine(fit);
+    fit.tasks.forEach(
+        task ->
+            commandLine
+                .getCommandSpec()
+                .addMixin(task.name(), CommandSpec.forAnnotatedObjectLenient(task)));
+    return commandLine;
+  }
+
   @Override
   public void run() {
     Optional<Instant> deadline = Optional.ofNullable(minutes).map(FitCommand::after);
-    if (config != null && classes == null && ClassFile.isOne(Path.of(config))) {
-      classes = Path.of(config);
+    FitTask task = chosenTask();
+    if (config != null && task.takesConfig(Path.of(config))) {
       config = null;
     }
-    String head = requireNonNullElse(name, kindName());
+    String head = requireNonNullElse(name, task.name());
     Architecture.requireHeadName(head);
-    if (kind == Kind.FORECAST ? fineTune : context != null || horizon != null) {
-      throw INVALID.because(
-          "fit %s takes no %s. Leave it out.",
-          kindName(), kind == Kind.FORECAST ? "--fine-tune" : "--context or --horizon");
-    }
     Exporter.requireReplaceable(out);
-    Checkpoint model = model();
-    Recipe recipe = recipe(Modalities.of(model.preprocessing()));
-    if (kind == Kind.DECODER) {
-      fitDecoder(recipe, model, deadline);
-      return;
-    }
-    if (kind == Kind.FORECAST) {
-      fitForecaster(recipe, model, head, deadline);
-      return;
-    }
-    Task task = task(recipe, model);
-    Progress.say(
-        String.format(
-            Locale.ROOT,
-            "Fitting %d classes on %,d inputs, validating on %,d.",
-            task.head().labels().size(),
-            task.splits().train().files().size(),
-            task.splits().validation().files().size()));
+    Checkpoint model = untrained ? model().untrained(task.usesPredictor()) : model();
+    PrintWriter printer = command.commandLine().getOut();
     try (Torch torch = device.torch()) {
-      Path scratch = requireNonNull(out.toAbsolutePath().normalize().getParent());
-      Fit.Outcome outcome =
-          new Fit(torch, recipe, model, head, task).run(scratch, deadline, fineTune);
-      if (torch.ranks().isLeader()) {
-        HeadScores scores = new HeadBundle(torch, recipe, model, head, task).write(outcome, out);
-        Tables.print(command.commandLine().getOut(), "Validation", scores);
-        command.commandLine().getOut().println(out);
-      }
+      FitTask.Request request =
+          new FitTask.Request(
+              torch,
+              model,
+              head,
+              this::recipe,
+              train,
+              Optional.ofNullable(validation),
+              data,
+              deadline,
+              fineTune,
+              out);
+      task.run(request)
+          .ifPresent(
+              result -> {
+                Tables.print(printer, result.title(), result.tables());
+                printer.println(out);
+              });
     }
   }
 
-  private void fitDecoder(Recipe recipe, Checkpoint model, Optional<Instant> deadline) {
-    try (Torch torch = device.torch()) {
-      DecoderFit fit = new DecoderFit(torch, recipe, model, train, Optional.ofNullable(validation));
-      fit.run(deadline, out)
-          .ifPresent(gallery -> Tables.print(command.commandLine().getOut(), gallery.table()));
-      command.commandLine().getOut().println(out);
-    }
+  private static List<FitTask> tasks() {
+    return Stream.concat(
+            Stream.of(new ClassifyTask()),
+            Modalities.ALL.stream().flatMap(modality -> modality.fitTasks().stream()))
+        .toList();
   }
 
-  private void fitForecaster(
-      Recipe recipe, Checkpoint model, String head, Optional<Instant> deadline) {
-    int past = requireNonNullElse(context, SeriesPreprocessing.of(model.preprocessing()).steps());
-    Forecaster.Spec spec =
-        new Forecaster.Spec(past, requireNonNullElse(horizon, Math.max(1, 2 * past / 7)));
-    try (Torch torch = device.torch()) {
-      if (torch.ranks().isLeader()) { // It takes seconds, so ranks do not share the work.
-        Measurement scores =
-            new ForecastFit(torch, model, head, spec)
-                .run(recipe, train, Optional.ofNullable(validation), data.columns, deadline, out);
-        PrintWriter printer = command.commandLine().getOut();
-        printer.println("Validation. " + scores.title());
-        Tables.print(printer, scores.table());
-        printer.println(out);
-      }
-    }
+  private FitTask chosenTask() {
+    FitTask chosen =
+        tasks.stream()
+            .filter(task -> task.name().equalsIgnoreCase(kind))
+            .findFirst()
+            .orElseThrow(
+                () ->
+                    INVALID.because(
+                        "there is no kind of head \"%s\". Choose from %s.",
+                        kind, String.join(", ", new Kinds())));
+    tasks.stream()
+        .filter(task -> !task.equals(chosen))
+        .forEach(task -> task.refuseOptions(chosen.name()));
+    return chosen;
   }
 
-  private String kindName() {
-    return kind.name().toLowerCase(Locale.ROOT);
-  }
-
-  private Recipe recipe(Modality modality) {
-    String base =
-        kind == Kind.CLASSIFY
-            ? modality.classifierRecipe(data.labelled(modality, train))
-            : "fit-" + kindName();
+  private Recipe recipe(String base) {
     List<String> layers = Stream.concat(Stream.of(base), Stream.ofNullable(config)).toList();
     List<String> changes = new ArrayList<>(assignments);
     clips
@@ -264,7 +213,9 @@ final class FitCommand implements Runnable {
     length.frames =
         clips
             .frames()
-            .filter(frames -> frames != ImagePreprocessing.of(given.preprocessing()).frameCount())
+            .filter(
+                frames ->
+                    frames != Modalities.of(given.preprocessing()).frames(given.preprocessing()))
             .orElse(null);
     if ((fineTune || untrained || options.changesInput() || length.frames != null)
         && found.isAt(out)) {
@@ -273,31 +224,6 @@ final class FitCommand implements Runnable {
               + " --out.",
           out);
     }
-    Checkpoint model = length.resize(given);
-    return untrained ? model.untrained(kind == Kind.DECODER) : model;
-  }
-
-  private Task task(Recipe recipe, Checkpoint model) {
-    Optional<Path> held = Optional.ofNullable(validation);
-    if (kind == Kind.CLASSIFY) {
-      Modality modality = Modalities.of(model.preprocessing());
-      return new Classification(
-          recipe,
-          model,
-          data.labelled(modality, train),
-          held.map(path -> data.labelled(modality, path)));
-    }
-    MaskedImages files = data.masked(train);
-    MaskStatistics census = MaskStatistics.of(files.masks());
-    Legend legend =
-        Legends.of(Optional.ofNullable(classes).or(() -> ClassFile.near(train)), census, ignore);
-    Progress.say(
-        "Classes: "
-            + legend.labels()
-            + "; ignored: "
-            + legend.ignored().stream().map(Legend.Entry::label).toList());
-    MaskSet given = new MaskSet(files, new MaskReader(legend, census, files.masks()));
-    return new PixelLabelling(
-        recipe, model, legend, given, held.map(folder -> MaskSet.of(data.masked(folder), legend)));
+    return length.resize(given);
   }
 }

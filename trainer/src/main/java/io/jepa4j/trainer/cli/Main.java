@@ -5,12 +5,11 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.export.command.Commands;
-import io.jepa4j.trainer.logs.ClusterCommand;
 import io.jepa4j.trainer.meta.MetaArguments;
+import io.jepa4j.trainer.modality.Modalities;
 import io.jepa4j.trainer.parallel.LocalJob;
 import io.jepa4j.trainer.parallel.Mpi;
 import io.jepa4j.trainer.parallel.Placement;
-import io.jepa4j.trainer.vision.segment.SegmentCommand;
 import java.io.OutputStream;
 import java.io.PrintStream;
 import java.io.PrintWriter;
@@ -18,6 +17,7 @@ import java.io.StringWriter;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import java.util.stream.Stream;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -26,19 +26,6 @@ import picocli.CommandLine.Option;
 @Command(
     name = "jepa4j",
     description = "From unlabelled data to an embedding service.",
-    subcommands = {
-      ServeCommand.class,
-      PretrainCommand.class,
-      ExportCommand.class,
-      FitCommand.class,
-      EvaluateCommand.class,
-      EmbedCommand.class,
-      IndexCommand.class,
-      SegmentCommand.class,
-      ClusterCommand.class,
-      CheckCommand.class,
-      CompletionCommand.class
-    },
     scope = CommandLine.ScopeType.INHERIT,
     sortOptions = false)
 public final class Main {
@@ -98,6 +85,17 @@ public final class Main {
   static CommandLine commandLine() {
     Main main = new Main();
     CommandLine commandLine = new CommandLine(main);
+    Stream.of(
+            new ServeCommand(),
+            new PretrainCommand(),
+            new ExportCommand(),
+            FitCommand.withTasks(),
+            new EvaluateCommand(),
+            new EmbedCommand(),
+            new IndexCommand())
+        .forEach(commandLine::addSubcommand);
+    Modalities.ALL.forEach(modality -> modality.commands().forEach(commandLine::addSubcommand));
+    commandLine.addSubcommand(new CheckCommand()).addSubcommand(new CompletionCommand());
     CommandLine.IExecutionStrategy here =
         Commands.configure(commandLine, () -> main.verbose).getExecutionStrategy();
     return commandLine.setExecutionStrategy(

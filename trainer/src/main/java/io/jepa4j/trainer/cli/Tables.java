@@ -1,10 +1,7 @@
 package io.jepa4j.trainer.cli;
 
-import io.jepa4j.core.network.Head;
-import io.jepa4j.trainer.evaluate.HeadScores;
 import java.io.PrintWriter;
 import java.util.List;
-import java.util.Locale;
 import java.util.StringJoiner;
 import java.util.stream.IntStream;
 
@@ -12,12 +9,9 @@ import java.util.stream.IntStream;
 final class Tables {
   private Tables() {}
 
-  static void print(PrintWriter out, String title, HeadScores scores) {
-    out.printf(Locale.ROOT, "%s, %,d inputs: %s%n", title, scores.images(), scores.summary());
-    print(out, scores.classTable());
-    if (scores.task() == Head.Task.CLASSIFY) {
-      print(out, scores.confusionTable());
-    }
+  static void print(PrintWriter out, String title, List<List<List<String>>> tables) {
+    out.println(title);
+    tables.forEach(table -> print(out, table));
   }
 
   /** The first column to the left and the others to the right. Labels cannot move the cursor. */

@@ -22,17 +22,15 @@ public final class Truncations {
     }
   }
 
-  /** The same for an input that lacks some of what the model reads, such as genes. */
-  public synchronized void noteMissing(Path input, List<String> missing) {
+  /** Says, once, that an input lacks some of what the model reads, such as genes. */
+  public synchronized void noteMissing(Path input, String kind, List<String> missing) {
     if (!saidMissing && !missing.isEmpty()) {
       saidMissing = true;
+      String some = String.join(", ", missing.subList(0, Math.min(10, missing.size())));
       Progress.say(
-          input
-              + " lacks "
-              + missing.size()
-              + " of the model's genes, which count as 0: "
-              + String.join(", ", missing.subList(0, Math.min(10, missing.size())))
-              + (missing.size() > 10 ? " and more." : "."));
+          "%s lacks %s of the model's %s, which count as 0: %s%s."
+              .formatted(
+                  input, missing.size(), kind, some, missing.size() > 10 ? " and more" : ""));
     }
   }
 }

@@ -63,8 +63,9 @@ public final class BulkQuery {
                     result
                         .omissions()
                         .missing()
-                        .values()
-                        .forEach(names -> truncations.noteMissing(files.get(index), names));
+                        .forEach(
+                            (kind, names) ->
+                                truncations.noteMissing(files.get(index), kind, names));
                     use.accept(index, result.answer());
                   });
         }

@@ -10,15 +10,14 @@ import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.network.Network;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.tensor.Tensor;
-import io.jepa4j.core.video.Sampling;
 import io.jepa4j.export.progress.Progress;
 import io.jepa4j.inference.runtime.Session;
+import io.jepa4j.trainer.data.ExampleReader;
 import io.jepa4j.trainer.data.Unreadable;
 import io.jepa4j.trainer.labels.LabelledFiles;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
 import io.jepa4j.trainer.torch.Variables;
-import io.jepa4j.trainer.vision.data.ClipReader;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -29,7 +28,6 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 /**
  * Scores a bundle's encoder, as it is served, beside two baselines. Each input is decoded once, and
@@ -111,12 +109,7 @@ public final class Evaluation {
     untrained = TorchOps.exact(torch, variables);
   }
 
-  public Result run(LabelledFiles train, LabelledFiles test, Sampling sampling) {
-    ClipReader excerpts =
-        ClipReader.of(
-            bundle.manifest().preprocessing(),
-            Stream.concat(train.files().stream(), test.files().stream()).toList(),
-            sampling);
+  public Result run(LabelledFiles train, LabelledFiles test, ExampleReader reader) {
     List<String> classes = LabelledFiles.classes(train, test);
     bundle.verify();
     Device device =
@@ -125,9 +118,8 @@ public final class Evaluation {
         Session.open(
             bundle.file(Graphs.ENCODER), device, Runtime.getRuntime().availableProcessors())) {
       List<Probes.Split> fitted =
-          features(session, excerpts, share(train), classes, "Embedding train");
-      List<Probes.Split> scored =
-          features(session, excerpts, share(test), classes, "Embedding test");
+          features(session, reader, share(train), classes, "Embedding train");
+      List<Probes.Split> scored = features(session, reader, share(test), classes, "Embedding test");
       List<Accuracy> accuracies = new ArrayList<>();
       for (int kind = 0; kind < fitted.size(); kind++) {
         try (Torch.Scope unused = torch.scope()) {
@@ -154,15 +146,23 @@ public final class Evaluation {
           "there are %d inputs for %d ranks. Use fewer ranks.",
           all.files().size(), torch.ranks().size());
     }
-    return all.select(Arrays.stream(torch.ranks().share(all.files().size())).boxed().toList());
+    return all.select(torch.ranks().shareOf(all.files().size()));
   }
 
   /** The model's features, the untrained network's, and the baseline's if it has any. */
   private List<Probes.Split> features(
-      Session session, ClipReader excerpts, LabelledFiles data, List<String> classes, String task) {
+      Session session,
+      ExampleReader reader,
+      LabelledFiles data,
+      List<String> classes,
+      String task) {
     int count = data.files().size();
     int batchSize =
-        Math.max(1, Math.max(2, BATCH_TOKENS / encoder.grid().tokens()) / excerpts.count());
+        Math.max(
+            1,
+            Math.max(2, BATCH_TOKENS / encoder.grid().tokens())
+                / reader.sampling().segments()
+                / reader.sampling().views());
     Unreadable unreadable = new Unreadable(count, maxUnreadable);
     List<List<NDArray>> batches = new ArrayList<>();
     IntStream.Builder labels = IntStream.builder();
@@ -176,7 +176,7 @@ public final class Evaluation {
                         unreadable
                             .attempt(
                                 data.files().get(i),
-                                file -> excerpts.read(file, data.contents().get(i)))
+                                file -> reader.read(file, data.contents().get(i)))
                             .map(
                                 input ->
                                     new Example(

@@ -33,7 +33,7 @@ public record HeadScores(
   /** One input: its place in the set, how well it went from 0 to 1, and that in words. */
   public record Case(int index, double quality, String words) {}
 
-  static HeadScores of(
+  public static HeadScores of(
       Head.Task task,
       List<String> labels,
       Confusion confusion,
@@ -64,6 +64,18 @@ public record HeadScores(
                     + " "
                     + percent(score.getValue()))
         .collect(Collectors.joining(", "));
+  }
+
+  /** The scores of each class and, for a classifier, its confusion matrix. */
+  public List<List<List<String>>> tables() {
+    return task == Head.Task.CLASSIFY
+        ? List.of(classTable(), confusionTable())
+        : List.of(classTable());
+  }
+
+  /** A line for above the {@link #tables}. */
+  public String title(String subject) {
+    return String.format(Locale.ROOT, "%s, %,d inputs: %s", subject, images, summary());
   }
 
   /** A header, and a row for each class that the set holds. */

@@ -9,17 +9,17 @@ import io.jepa4j.core.network.Head;
 import io.jepa4j.core.network.LinearProbe;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.video.Sampling;
-import io.jepa4j.core.vision.ImagePreprocessing;
-import io.jepa4j.core.vision.image.Picture;
+import io.jepa4j.trainer.data.ExampleReader;
 import io.jepa4j.trainer.data.Holdout;
+import io.jepa4j.trainer.evaluate.ClassTestSet;
 import io.jepa4j.trainer.evaluate.Confusion;
 import io.jepa4j.trainer.evaluate.HeadScorer;
-import io.jepa4j.trainer.evaluate.HeadScores;
+import io.jepa4j.trainer.evaluate.TestSet;
 import io.jepa4j.trainer.labels.LabelledFiles;
+import io.jepa4j.trainer.modality.Modalities;
 import io.jepa4j.trainer.recipe.HeadSettings;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.report.FitReport;
-import io.jepa4j.trainer.vision.data.ClipReader;
 import java.nio.file.Path;
 import java.util.Collections;
 import java.util.List;
@@ -28,26 +28,27 @@ import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
 /** Whole inputs with a label each. */
-public final class Classification implements Task {
+final class Classification implements Task {
   private final Recipe recipe;
   private final Checkpoint model;
   private final Holdout<LabelledFiles> data;
   private final List<String> labels;
-  private final ClipReader served;
-  private final ClipReader learned;
+  private final ExampleReader served;
+  private final ExampleReader learned;
 
   /** Without validation data, some is split from the training data, class by class. */
-  public Classification(
+  Classification(
       Recipe recipe, Checkpoint model, LabelledFiles given, Optional<LabelledFiles> validation) {
     this.recipe = recipe;
     this.model = model;
     labels = LabelledFiles.classes(given.withSeveralClasses());
     data = Holdout.of(given, validation, given.labels(), LabelledFiles::select, recipe);
     served =
-        ClipReader.of(
-            model.preprocessing(),
-            given.files(),
-            new Sampling(recipe.head().segments(), recipe.head().views()));
+        Modalities.of(model.preprocessing())
+            .examples(
+                model.preprocessing(),
+                given.files(),
+                new Sampling(recipe.head().segments(), recipe.head().views()));
     // A linear head scores each segment on its own, so it learns from one at a time.
     learned =
         served.with(
@@ -61,7 +62,7 @@ public final class Classification implements Task {
   @Override
   public Head.Spec head() {
     Encoder.Spec encoder = model.architecture().encoder();
-    Sampling sampling = served.areSeveral() ? served.sampling() : null;
+    Sampling sampling = served.sampling().equals(ExampleReader.ONCE) ? null : served.sampling();
     return switch (recipe.head().type()) {
       case LINEAR -> new LinearProbe.Spec(encoder.poolings(), labels, sampling);
       case ATTENTIVE ->
@@ -92,28 +93,21 @@ public final class Classification implements Task {
   }
 
   @Override
-  public HeadScores score(HeadScorer scorer) {
-    return scorer.classify(labels, data.validation(), null);
+  public TestSet validation() {
+    return new ClassTestSet(data.validation(), null);
   }
 
   @Override
-  public List<Picture> illustrate(HeadScorer scorer, int index) {
-    return !showsPictures()
-        ? List.of()
-        : List.of(
-            served.cover(data.validation().files().get(index)).scaledTo(FitReport.PICTURE_SIDE));
-  }
-
-  private boolean showsPictures() {
-    return model.preprocessing() instanceof ImagePreprocessing;
+  public List<byte[]> illustrate(HeadScorer scorer, int index) {
+    return served.thumbnails(data.validation().files().get(index), FitReport.PICTURE_SIDE);
   }
 
   private Example example(LabelledFiles part, int index, @Nullable RandomGenerator random) {
     Path file = part.files().get(index);
     Tensor input =
-        random == null || !showsPictures()
+        random == null
             ? learned.read(file, part.contents().get(index))
-            : learned.readAltered(file, recipe.augment(), random);
+            : learned.readAltered(file, part.contents().get(index), recipe.augment(), random);
     // A class that training lacks gets -1, which choosing the epoch passes over.
     int number = Math.max(-1, Collections.binarySearch(labels, part.labels().get(index)));
     return new Example(input, Tensor.of(new float[] {number}));

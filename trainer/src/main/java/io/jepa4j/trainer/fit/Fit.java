@@ -13,13 +13,15 @@ import io.jepa4j.core.network.Network;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.export.progress.Progress;
+import io.jepa4j.trainer.config.Recipes;
 import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.data.Shuffle;
+import io.jepa4j.trainer.evaluate.HeadScores;
 import io.jepa4j.trainer.loop.Arithmetics;
 import io.jepa4j.trainer.loop.Length;
 import io.jepa4j.trainer.loop.Loop;
+import io.jepa4j.trainer.modality.FitTask;
 import io.jepa4j.trainer.recipe.Recipe;
-import io.jepa4j.trainer.recipe.Recipes;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
 import io.jepa4j.trainer.torch.Variables;
@@ -28,6 +30,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -49,7 +52,7 @@ public final class Fit {
   private static final double CACHING_SHARE = 0.4;
 
   /** The weights of the best epoch, and how the fit went. */
-  public record Outcome(
+  record Outcome(
       Weights weights, int steps, int bestStep, List<JsonNode> metrics, List<String> skipped) {}
 
   private final Torch torch;
@@ -68,7 +71,7 @@ public final class Fit {
   /** Measured while caching, to leave time for scoring the finished bundle. */
   private double validationSeconds;
 
-  public Fit(Torch torch, Recipe recipe, Checkpoint model, String name, Task task) {
+  private Fit(Torch torch, Recipe recipe, Checkpoint model, String name, Task task) {
     this.torch = torch;
     this.recipe = recipe;
     this.model = model;
@@ -96,8 +99,30 @@ public final class Fit {
     batchSize = recipe.training().batchSize();
   }
 
+  /** Trains a task's head, and on the leader writes its bundle. */
+  public static Optional<FitTask.Result> run(FitTask.Request request, Recipe recipe, Task task) {
+    Progress.say(
+        String.format(
+            Locale.ROOT,
+            "Fitting %d classes on %,d inputs, validating on %,d.",
+            task.head().labels().size(),
+            task.splits().train().files().size(),
+            task.splits().validation().files().size()));
+    Path scratch = requireNonNull(request.out().toAbsolutePath().normalize().getParent());
+    Outcome outcome =
+        new Fit(request.torch(), recipe, request.model(), request.head(), task)
+            .train(scratch, request.deadline(), request.fineTune());
+    if (!request.torch().ranks().isLeader()) {
+      return Optional.empty();
+    }
+    HeadScores scores =
+        new HeadBundle(request.torch(), recipe, request.model(), request.head(), task)
+            .write(outcome, request.out());
+    return Optional.of(new FitTask.Result(scores.title("Validation"), scores.tables()));
+  }
+
   /** Features that do not fit in memory go to a temporary file in {@code scratch}. */
-  public Outcome run(Path scratch, Optional<Instant> deadline, boolean fineTune) {
+  private Outcome train(Path scratch, Optional<Instant> deadline, boolean fineTune) {
     long memory = (long) (MEMORY_SHARE * Runtime.getRuntime().maxMemory());
     try (FeatureCache trainFeatures = new FeatureCache(scratch, memory);
         FeatureCache validationFeatures = new FeatureCache(scratch, memory / 4)) {

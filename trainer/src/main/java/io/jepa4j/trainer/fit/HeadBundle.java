@@ -3,7 +3,6 @@ package io.jepa4j.trainer.fit;
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Card;
 import io.jepa4j.core.bundle.Checkpoint;
-import io.jepa4j.core.bundle.Precision;
 import io.jepa4j.core.network.Architecture;
 import io.jepa4j.core.network.Network;
 import io.jepa4j.core.storage.Staged;
@@ -29,7 +28,7 @@ import java.util.TreeMap;
 /** Puts a fitted head into a bundle, scores it as it will be served, and writes its report. */
 public record HeadBundle(Torch torch, Recipe recipe, Checkpoint model, String name, Task task) {
   /** Returns the scores on the validation data. */
-  public HeadScores write(Fit.Outcome outcome, Path out) {
+  HeadScores write(Fit.Outcome outcome, Path out) {
     boolean encoderChanged =
         outcome.weights().shapes().keySet().stream()
             .anyMatch(key -> key.startsWith(Network.ENCODER + "."));
@@ -48,15 +47,12 @@ public record HeadBundle(Torch torch, Recipe recipe, Checkpoint model, String na
             model.preprocessing(),
             Weights.union(List.of(model.weights(), outcome.weights())),
             card(outcome, encoderChanged));
-    Bundle bundle =
-        new Exporter(
-                Precision.FP32, List.of(), new TorchSource(torch, fitted.network().parameters()))
-            .export(fitted, out);
+    Bundle bundle = TorchSource.export(torch, fitted, out);
 
     try (Model served = Model.load(out, ModelOptions.defaults().withDevice(torch.device()))) {
       HeadScorer scorer =
           new HeadScorer(served, name, recipe.training().maxUnreadable(), Ranks.ALONE);
-      HeadScores scores = task.score(scorer);
+      HeadScores scores = task.validation().score(scorer, task.head());
       Card card = fitted.card().withMoreScores(name + ".validation_", scores.scores());
       bundle.with(card);
       Staged.write(

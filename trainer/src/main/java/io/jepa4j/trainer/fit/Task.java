@@ -2,11 +2,10 @@ package io.jepa4j.trainer.fit;
 
 import io.jepa4j.core.network.Head;
 import io.jepa4j.core.tensor.Tensor;
-import io.jepa4j.core.vision.image.Picture;
 import io.jepa4j.trainer.data.Holdout;
 import io.jepa4j.trainer.evaluate.Confusion;
 import io.jepa4j.trainer.evaluate.HeadScorer;
-import io.jepa4j.trainer.evaluate.HeadScores;
+import io.jepa4j.trainer.evaluate.TestSet;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.random.RandomGenerator;
@@ -35,9 +34,9 @@ public interface Task {
   /** The figure to maximise. */
   double quality(Confusion confusion);
 
-  /** Scores the served head on the validation data. */
-  HeadScores score(HeadScorer scorer);
+  /** The validation data, for scoring the head as it is served. */
+  TestSet validation();
 
-  /** Small pictures of one validation input, for the report. */
-  List<Picture> illustrate(HeadScorer scorer, int index);
+  /** Small JPEGs of one validation input, for the report. */
+  List<byte[]> illustrate(HeadScorer scorer, int index);
 }

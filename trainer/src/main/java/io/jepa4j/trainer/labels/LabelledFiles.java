@@ -4,13 +4,13 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.Content;
-import io.jepa4j.core.vision.FootageFiles;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.text.Normalizer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Function;
 
 /**
  * Inputs with a class name each. An input that is a row of a file has a name such as {@code
@@ -27,12 +27,17 @@ public record LabelledFiles(List<Path> files, List<Content> contents, List<Strin
         labels.stream().map(label -> Normalizer.normalize(label, Normalizer.Form.NFC)).toList();
   }
 
-  /** Reads {@code <class>/<file>} folders, or a list of paths and labels. */
-  public static LabelledFiles read(Path data, Columns columns) {
-    if (Files.isRegularFile(data)) {
-      return new LabelList(data, columns).read();
-    }
-    return byFolder(data, FootageFiles.list(data));
+  /** Reads a list of paths and labels. */
+  public static LabelledFiles read(Path list, Columns columns) {
+    return new LabelList(list, columns).read();
+  }
+
+  /** Reads a list, or {@code <class>/<file>} folders whose inputs {@code inputsUnder} finds. */
+  public static LabelledFiles read(
+      Path data, Columns columns, Function<Path, List<Path>> inputsUnder) {
+    return Files.isRegularFile(data)
+        ? read(data, columns)
+        : byFolder(data, inputsUnder.apply(data));
   }
 
   /** Files whose class is the name of their outermost folder within the data. */

@@ -1,5 +1,2 @@
-/**
- * Labelled data as people really keep it: class folders, lists, and masks of every kind. Whatever
- * the spelling, it comes out as class numbers that agree between splits.
- */
+/** Inputs with a class each, as people really keep them: in class folders or in lists. */
 package io.jepa4j.trainer.labels;

@@ -15,9 +15,9 @@ import io.jepa4j.export.freeze.Exporter;
 import io.jepa4j.export.progress.Progress;
 import io.jepa4j.export.source.ModelSource;
 import io.jepa4j.trainer.cli.DeviceOption;
+import io.jepa4j.trainer.config.Recipes;
 import io.jepa4j.trainer.data.Sources;
 import io.jepa4j.trainer.recipe.Recipe;
-import io.jepa4j.trainer.recipe.Recipes;
 import io.jepa4j.trainer.run.Run;
 import io.jepa4j.trainer.run.RunFolder;
 import io.jepa4j.trainer.run.RunSpec;
@@ -41,7 +41,7 @@ import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
 @Command(name = "cluster", description = "Cluster log lines by what led to them and what follows.")
-public final class ClusterCommand implements Runnable {
+final class ClusterCommand implements Runnable {
   private static final String LINES = "lines.csv";
 
   /** Of {@code --minutes}. The rest is for encoding the lines and for the report. */
@@ -117,7 +117,7 @@ public final class ClusterCommand implements Runnable {
     ClusteredLog clustered =
         model == null
             ? learn(files, recipe)
-            : apply(ModelSource.find(model).bundle(), files, recipe.logs());
+            : apply(ModelSource.find(model).bundle(), files, recipe.section(LogSettings.class));
     clustered.writeLines(out.resolve(LINES));
     Staged.write(out.resolve(Bundle.REPORT), clustered.report(files).html());
     files.problems().forEach(Progress::say);
@@ -142,7 +142,7 @@ public final class ClusterCommand implements Runnable {
 
   private ClusteredLog learn(LogFiles files, Recipe recipe) {
     Exporter.requireReplaceable(out.resolve(Bundle.IN_RUN));
-    LogDataset data = LogDataset.learn(files, recipe.logs());
+    LogDataset data = LogDataset.learn(files, recipe.section(LogSettings.class));
     Progress.say(Wording.streams(data.windows().log()));
     // Only the model is kept of the run, so the folder is never committed.
     try (Staged scratch = Staged.at(out.resolve("run"))) {
@@ -162,7 +162,7 @@ public final class ClusterCommand implements Runnable {
                                   Map.of())),
                       scratch.path())
               : train(data, recipe, scratch.path());
-      return withNewClusters(encoder, data.windows(), recipe.logs());
+      return withNewClusters(encoder, data.windows(), recipe.section(LogSettings.class));
     } catch (IOException e) {
       throw Jepa4jException.of(out, e);
     }

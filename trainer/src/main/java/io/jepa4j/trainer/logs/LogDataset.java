@@ -94,7 +94,7 @@ public final class LogDataset implements Dataset {
                 + " logs.window, logs.ahead and logs.vocabulary as in its manifest.");
       }
     }
-    Order order = order(feed.recipe().logs().rarity(), feed.seeds());
+    Order order = order(feed.recipe().section(LogSettings.class).rarity(), feed.seeds());
     return new Views() {
       @Override
       public List<Tensor> batch(int index, List<Preprocessing> renderings, boolean aligned) {

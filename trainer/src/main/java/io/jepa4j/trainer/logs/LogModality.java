@@ -9,6 +9,7 @@ import io.jepa4j.core.logs.Grammar;
 import io.jepa4j.core.logs.LogPreprocessing;
 import io.jepa4j.core.logs.Records;
 import io.jepa4j.core.logs.Windows;
+import io.jepa4j.core.network.Stem;
 import io.jepa4j.export.progress.Progress;
 import io.jepa4j.trainer.data.Dataset;
 import io.jepa4j.trainer.data.NamedFile;
@@ -57,6 +58,16 @@ public final class LogModality implements Modality {
   }
 
   @Override
+  public List<Class<? extends Record>> settings() {
+    return List.of(LogSettings.class);
+  }
+
+  @Override
+  public List<Runnable> commands() {
+    return List.of(new ClusterCommand());
+  }
+
+  @Override
   public RecipeChoice choose(Sources sources, Device device, Optional<Manifest> from) {
     return new RecipeChoice(RECIPE, "the data is logs");
   }
@@ -69,7 +80,7 @@ public final class LogModality implements Modality {
               + " logs.rarity.");
     }
     LogFiles files = new LogFiles(sources.paths(), file -> false);
-    LogDataset dataset = LogDataset.learn(files, recipe.logs());
+    LogDataset dataset = LogDataset.learn(files, recipe.section(LogSettings.class));
     files.problems().forEach(Progress::say);
     Progress.say(Wording.streams(dataset.windows().log()));
     return dataset;
@@ -77,14 +88,9 @@ public final class LogModality implements Modality {
 
   @Override
   public Design design(Recipe recipe, Optional<Dataset> train) {
-    Windows.Shape shape = recipe.logs().shape();
-    LogPreprocessing preprocessing = preprocessing(recipe, shape, train);
-    return Design.of(
-        recipe,
-        recipe.encoder(
-            new EventStem.Spec(shape.vocabulary(), Windows.COUNTS, shape.before()),
-            preprocessing.shape()),
-        preprocessing);
+    Windows.Shape shape = recipe.section(LogSettings.class).shape();
+    Stem.Spec stem = new EventStem.Spec(shape.vocabulary(), Windows.COUNTS, shape.before());
+    return Design.of(recipe, stem, preprocessing(recipe, shape, train));
   }
 
   /**
@@ -106,7 +112,8 @@ public final class LogModality implements Modality {
       throw Jepa4jException.Kind.INVALID.because(
           "a window of logs has no views to match. Set the objective to ijepa.");
     }
-    return new NextLines(new IJepa(student, variables), student.recipe().logs().shape());
+    return new NextLines(
+        new IJepa(student, variables), student.recipe().section(LogSettings.class).shape());
   }
 
   @Override
@@ -134,6 +141,6 @@ public final class LogModality implements Modality {
       Recipe recipe, Windows.Shape shape, Optional<Dataset> train) {
     Grammar grammar =
         train.map(data -> ((LogDataset) data).windows().log().grammar()).orElseGet(Grammar::empty);
-    return LogPreprocessing.of(grammar, shape, recipe.logs().gapSeconds());
+    return LogPreprocessing.of(grammar, shape, recipe.section(LogSettings.class).gapSeconds());
   }
 }

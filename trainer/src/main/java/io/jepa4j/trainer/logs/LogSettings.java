@@ -1,11 +1,13 @@
 package io.jepa4j.trainer.logs;
 
+import com.fasterxml.jackson.annotation.JsonRootName;
 import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.logs.Windows;
 import java.time.Duration;
 import java.util.List;
 
 /** How logs are cut into streams and windows, and how their lines are clustered. */
+@JsonRootName("logs")
 public record LogSettings(
     List<String> streams,
     double gapSeconds,

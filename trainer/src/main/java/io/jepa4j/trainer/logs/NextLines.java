@@ -1,16 +1,13 @@
 package io.jepa4j.trainer.logs;
 
 import io.jepa4j.core.logs.Windows;
-import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.data.Views;
 import io.jepa4j.trainer.loop.Objective;
 import io.jepa4j.trainer.mask.Masks;
 import io.jepa4j.trainer.objective.IJepa;
 import io.jepa4j.trainer.objective.Pretraining;
 import io.jepa4j.trainer.torch.TorchOps;
-import java.util.Collections;
 import java.util.List;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -26,7 +23,8 @@ record NextLines(IJepa jepa, Windows.Shape shape) implements Pretraining<IJepa.B
     // Surprise asks for the line alone, so the predictor must not come to lean on the other
     // questions.
     int ahead = index % (shape.after() + 1);
-    Masks next = new Masks(tokens(0, line, rows), List.of(tokens(line, line + 1 + ahead, rows)));
+    Masks next =
+        new Masks(Masks.range(0, line, rows), List.of(Masks.range(line, line + 1 + ahead, rows)));
     return new IJepa.Batch(
         batch.context(),
         batch.target(),
@@ -46,10 +44,5 @@ record NextLines(IJepa jepa, Windows.Shape shape) implements Pretraining<IJepa.B
   @Override
   public String variableOf(String parameter) {
     return jepa.variableOf(parameter);
-  }
-
-  static Tensor tokens(int from, int to, int rows) {
-    return Tensor.stack(
-        Collections.nCopies(rows, Tensor.indices(IntStream.range(from, to).toArray())));
   }
 }

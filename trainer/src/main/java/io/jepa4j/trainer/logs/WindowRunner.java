@@ -12,6 +12,7 @@ import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.export.progress.Progress;
 import io.jepa4j.inference.runtime.Session;
 import io.jepa4j.trainer.cluster.Hdbscan;
+import io.jepa4j.trainer.mask.Masks;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -103,9 +104,9 @@ final class WindowRunner implements AutoCloseable {
                     Graphs.TOKENS,
                     tokens,
                     Graphs.VISIBLE,
-                    NextLines.tokens(0, line, rows),
+                    Masks.range(0, line, rows),
                     Graphs.HIDDEN,
-                    NextLines.tokens(line, line + 1, rows)),
+                    Masks.range(line, line + 1, rows)),
                 Set.of(Graphs.PREDICTED, Graphs.ACTUAL));
     float[] predicted = requireNonNull(outputs.get(Graphs.PREDICTED)).data();
     float[] actual = requireNonNull(outputs.get(Graphs.ACTUAL)).data();

@@ -3,10 +3,8 @@ package io.jepa4j.trainer.mask;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.tensor.Tensor;
-import java.util.Collections;
 import java.util.List;
 import java.util.random.RandomGenerator;
-import java.util.stream.IntStream;
 
 /**
  * Cuts a clip or a sequence at a random step. Some steps before the cut are visible, and some after
@@ -36,9 +34,6 @@ final class FutureMasks implements Masks.Sampler {
   }
 
   private Tensor tokens(int fromStep, int toStep, int batchSize) {
-    return Tensor.stack(
-        Collections.nCopies(
-            batchSize,
-            Tensor.indices(IntStream.range(fromStep * perStep, toStep * perStep).toArray())));
+    return Masks.range(fromStep * perStep, toStep * perStep, batchSize);
   }
 }

@@ -5,13 +5,14 @@ import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.recipe.MaskSettings;
 import io.jepa4j.trainer.recipe.Recipe;
-import io.jepa4j.trainer.vision.mask.MultiBlock;
-import io.jepa4j.trainer.vision.mask.Tubes;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.Collections;
 import java.util.List;
 import java.util.random.RandomGenerator;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * The masks of one batch, as token indices.
@@ -25,24 +26,35 @@ public record Masks(Tensor visible, List<Tensor> hidden) {
     Masks draw(int batchSize, RandomGenerator random);
   }
 
-  /** The samplers of a recipe at a share of its run. Each is one pass of the context encoder. */
-  public static List<Sampler> samplers(Recipe recipe, Grid grid, double progress) {
-    MaskSettings settings = recipe.mask().at(progress);
-    List<Sampler> samplers = new ArrayList<>();
-    if (grid.axes() == 1) {
-      if (settings.targets() > 0) {
-        samplers.add(new Spans(settings, grid));
-      }
-    } else if (recipe.objective() == Recipe.Method.IJEPA
-        || (recipe.objective().matchesViews() && grid.axes() == 2)) {
-      return List.of(new MultiBlock(settings, grid));
-    } else {
-      settings.tubes().forEach(tubes -> samplers.add(new Tubes(tubes, grid)));
-    }
-    if (settings.future()) {
-      samplers.add(new FutureMasks(grid));
-    }
-    return samplers;
+  /**
+   * The samplers of a run, which its curriculum changes. Each is one pass of the context encoder.
+   */
+  public interface Schedule {
+    List<Sampler> at(Grid grid, double progress);
+  }
+
+  /** A recipe's masks for tokens in a row: spans, and perhaps the future. */
+  public static Schedule ofSequence(Recipe recipe) {
+    return (grid, progress) -> {
+      MaskSettings settings = recipe.mask().at(progress);
+      return withFuture(
+          settings.targets() > 0 ? Stream.of(new Spans(settings, grid)) : Stream.empty(),
+          settings,
+          grid);
+    };
+  }
+
+  /** Adds the pass that predicts the future, if the settings ask for it. */
+  public static List<Sampler> withFuture(Stream<Sampler> others, MaskSettings settings, Grid grid) {
+    return settings.future()
+        ? Stream.concat(others, Stream.of(new FutureMasks(grid))).toList()
+        : others.toList();
+  }
+
+  /** The tokens from one number up to another, for each of so many rows. */
+  public static Tensor range(int from, int to, int rows) {
+    return Tensor.stack(
+        Collections.nCopies(rows, Tensor.indices(IntStream.range(from, to).toArray())));
   }
 
   /**

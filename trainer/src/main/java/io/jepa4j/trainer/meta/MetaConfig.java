@@ -6,7 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.table.TextFile;
-import io.jepa4j.trainer.recipe.Recipes;
+import io.jepa4j.trainer.config.Recipes;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;

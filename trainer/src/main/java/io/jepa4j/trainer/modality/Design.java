@@ -6,6 +6,7 @@ import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.network.Architecture;
 import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.network.Network;
+import io.jepa4j.core.network.Stem;
 import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.trainer.recipe.Recipe;
 import java.util.List;
@@ -19,7 +20,8 @@ import java.util.Map;
  */
 public record Design(Architecture architecture, Preprocessing preprocessing, Weights known) {
   /** An encoder and the recipe's predictor, both at random. */
-  public static Design of(Recipe recipe, Encoder.Spec encoder, Preprocessing preprocessing) {
+  public static Design of(Recipe recipe, Stem.Spec stem, Preprocessing preprocessing) {
+    Encoder.Spec encoder = recipe.encoder(stem, preprocessing.shape());
     return new Design(
         new Architecture(encoder, recipe.predictor().spec(), Map.of()),
         preprocessing,

@@ -1,5 +1,5 @@
 /**
- * What the commands need to know of a kind of data, and nothing else does. Images and video are
- * here; each other modality has a package of its own.
+ * All that shared code knows of a kind of data. Each modality has a package of its own, and is
+ * found by {@link java.util.ServiceLoader}.
  */
 package io.jepa4j.trainer.modality;

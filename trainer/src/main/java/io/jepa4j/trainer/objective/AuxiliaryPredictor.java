@@ -16,7 +16,7 @@ import java.util.stream.IntStream;
  * Trains a predictor beside an objective that has none of its own, so that every model can be asked
  * for surprise. It sees a part of every fourth batch, and no gradient of it reaches the encoder.
  */
-final class AuxiliaryPredictor {
+public final class AuxiliaryPredictor {
   private static final int EVERY = 4;
   private static final int INPUTS = 48;
 
@@ -25,11 +25,11 @@ final class AuxiliaryPredictor {
 
   private final Student student;
 
-  AuxiliaryPredictor(Student student) {
+  public AuxiliaryPredictor(Student student) {
     this.student = student;
   }
 
-  Optional<Batch> batch(int index, double progress, Tensor inputs) {
+  public Optional<Batch> batch(int index, double progress, Tensor inputs) {
     if (index % EVERY != 0) {
       return Optional.empty();
     }
@@ -39,7 +39,7 @@ final class AuxiliaryPredictor {
   }
 
   /** Adds the predictor's loss to the objective's. */
-  Objective.Loss join(TorchOps ops, Objective.Loss main, Optional<Batch> batch) {
+  public Objective.Loss join(TorchOps ops, Objective.Loss main, Optional<Batch> batch) {
     if (batch.isEmpty()) {
       return main;
     }

@@ -20,12 +20,13 @@ import java.util.stream.Stream;
  * @param start its architecture and its weights before the first step
  * @param network built from {@code start}
  */
-public record Student(Checkpoint start, Network network, Recipe recipe, Ranks ranks) {
+public record Student(
+    Checkpoint start, Network network, Recipe recipe, Masks.Schedule masks, Ranks ranks) {
   public Student {
     // Masks that cannot be drawn are refused now, not when the curriculum gets there.
     Stream.of(0.0, 1.0)
         .filter(unused -> network.predictor().isPresent())
-        .forEach(progress -> Masks.samplers(recipe, network.encoder().grid(), progress));
+        .forEach(progress -> masks.at(network.encoder().grid(), progress));
   }
 
   public Encoder encoder() {
@@ -48,13 +49,12 @@ public record Student(Checkpoint start, Network network, Recipe recipe, Ranks ra
     int rows = inputs.size(0);
     Grid grid = encoder().spec().stem().padded() ? Grid.of(inputs.size(1)) : encoder().grid();
     RandomGenerator random = seeds().stream("masks", index);
-    return Masks.samplers(recipe, grid, progress).stream()
+    return masks.at(grid, progress).stream()
         .map(sampler -> sampler.draw(rows * ranks.size(), random))
         .map(
-            masks ->
+            all ->
                 new Masks(
-                    ranks.share(masks.visible()),
-                    masks.hidden().stream().map(ranks::share).toList()))
+                    ranks.share(all.visible()), all.hidden().stream().map(ranks::share).toList()))
         .toList();
   }
 }

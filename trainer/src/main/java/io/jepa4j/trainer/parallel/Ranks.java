@@ -65,6 +65,11 @@ public interface Ranks {
     return IntStream.iterate(rank(), row -> row < count, row -> row + size()).toArray();
   }
 
+  /** {@link #share(int)} as a list. */
+  default List<Integer> shareOf(int count) {
+    return Arrays.stream(share(count)).boxed().toList();
+  }
+
   default <E> List<E> share(List<E> all) {
     return Arrays.stream(share(all.size())).mapToObj(all::get).toList();
   }

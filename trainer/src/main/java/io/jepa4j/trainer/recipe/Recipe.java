@@ -1,70 +1,50 @@
 package io.jepa4j.trainer.recipe;
 
+import com.fasterxml.jackson.annotation.JsonAnyGetter;
+import com.fasterxml.jackson.annotation.JsonAnySetter;
+import com.fasterxml.jackson.annotation.JsonRootName;
+import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.layer.Transformer;
 import io.jepa4j.core.network.Encoder;
-import io.jepa4j.core.network.PatchStem;
 import io.jepa4j.core.network.Positions;
 import io.jepa4j.core.network.Stem;
-import io.jepa4j.core.vision.ConvolutionStem;
-import io.jepa4j.core.vision.ImagePreprocessing;
-import io.jepa4j.trainer.cells.CellSettings;
-import io.jepa4j.trainer.logs.LogSettings;
+import io.jepa4j.core.storage.Json;
 import io.jepa4j.trainer.recipe.PredictorSettings.Distance;
-import io.jepa4j.trainer.series.SeriesSettings;
-import io.jepa4j.trainer.text.LlmJepaSettings;
-import io.jepa4j.trainer.text.TextSettings;
-import io.jepa4j.trainer.vision.data.AugmentSettings;
-import io.jepa4j.trainer.vision.data.VideoSettings;
-import io.jepa4j.trainer.vision.decode.DecoderSettings;
-import java.util.List;
+import java.util.Map;
 
-/** A complete, checked recipe. Its components are the sections of {@code configs/defaults.yaml}. */
+/**
+ * A complete, checked recipe. Its components are the sections of {@code configs/defaults.yaml}.
+ *
+ * @param sections those that belong to one modality; see {@link #section}
+ */
 public record Recipe(
     String modality,
     Method objective,
     ModelSettings model,
-    VideoSettings video,
-    SeriesSettings series,
-    LogSettings logs,
     PredictorSettings predictor,
     MaskSettings mask,
     AugmentSettings augment,
     IJepaSettings ijepa,
     LeJepaSettings lejepa,
     VicRegSettings vicreg,
-    CellSettings cells,
-    TextSettings text,
-    LlmJepaSettings llmJepa,
     TeacherSettings teacher,
     HeadSettings head,
-    DecoderSettings decoder,
     OptimiserSettings optimiser,
     TrainingSettings training,
-    CardSettings card) {
+    CardSettings card,
+    @JsonAnyGetter @JsonAnySetter Map<String, JsonNode> sections) {
 
-  /** How a new model reads its inputs. */
-  public ImagePreprocessing preprocessing() {
-    ImagePreprocessing square = ImagePreprocessing.square(model.imageSize());
-    return video.frames() == 0 ? square : square.withFrames(video.frames()).withFps(video.fps());
+  /** Reads a modality's section into its record. */
+  public <S extends Record> S section(Class<S> type) {
+    return Json.MAPPER.convertValue(sections.get(sectionName(type)), type);
   }
 
-  /** The encoder of a new model. */
-  public Encoder.Spec encoder() {
-    Integer tubelet = video.frames() == 0 ? null : video.tubelet();
-    int patch = model.patchSize();
-    Stem.Spec stem =
-        model.stemChannels().isEmpty()
-            ? new PatchStem.Spec(
-                tubelet == null ? List.of(patch, patch) : List.of(tubelet, patch, patch))
-            : new ConvolutionStem.Spec(
-                model.stemChannels(),
-                model.stemStrides(),
-                tubelet,
-                tubelet == null ? null : video.motionGain());
-    return encoder(stem, preprocessing().shape());
+  /** A section's record gives its key in the recipe with {@link JsonRootName}. */
+  public static String sectionName(Class<? extends Record> type) {
+    return type.getAnnotation(JsonRootName.class).value();
   }
 
-  /** The encoder of a new model, with another modality's stem for inputs of a shape. */
+  /** The encoder of a new model, with a modality's stem for inputs of a shape. */
   public Encoder.Spec encoder(Stem.Spec stem, int[] input) {
     return new Encoder.Spec(
         stem, new Positions.Spec(model.positions(), stem.grid(input)), false, model.transformer());

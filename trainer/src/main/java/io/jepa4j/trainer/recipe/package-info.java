@@ -1,5 +1,5 @@
 /**
- * Recipes: everything that decides what a run computes, read from YAML and {@code --set}. {@code
- * configs/defaults.yaml} lists and explains every key.
+ * A recipe holds everything that decides what a run computes. These are the sections that all
+ * modalities share.
  */
 package io.jepa4j.trainer.recipe;

@@ -3,7 +3,6 @@ package io.jepa4j.trainer.report;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.bundle.Card;
 import io.jepa4j.core.network.Head;
-import io.jepa4j.core.vision.image.Picture;
 import io.jepa4j.trainer.evaluate.HeadScores;
 import java.nio.file.Path;
 import java.util.Comparator;
@@ -29,7 +28,7 @@ public final class FitReport {
       List<JsonNode> metrics,
       List<String> skipped,
       IntFunction<Path> files,
-      IntFunction<List<Picture>> pictures) {
+      IntFunction<List<byte[]>> pictures) {
     Page page =
         new Page("The head \"" + head + "\"")
             .paragraph(card.description())

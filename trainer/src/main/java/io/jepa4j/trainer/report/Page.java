@@ -4,8 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import io.jepa4j.core.tensor.Tensor;
-import io.jepa4j.core.vision.image.ImageEncoder;
-import io.jepa4j.core.vision.image.Picture;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
@@ -90,8 +88,8 @@ public final class Page {
     return markup("</svg></figure>");
   }
 
-  /** Pictures side by side, under one caption. */
-  public record Figure(String caption, List<Picture> pictures) {}
+  /** JPEG pictures side by side, under one caption. */
+  public record Figure(String caption, List<byte[]> pictures) {}
 
   public Page figures(List<Figure> figures) {
     return markup("<div class=\"grid\">").filledWith(figures);
@@ -111,8 +109,8 @@ public final class Page {
     return markup("</div>");
   }
 
-  /** One picture, as wide as the page. */
-  public Page picture(Picture picture) {
+  /** One JPEG picture, as wide as the page. */
+  public Page picture(byte[] picture) {
     return markup("<figure><div class=\"pictures\">").image(picture).markup("</div></figure>");
   }
 
@@ -154,10 +152,10 @@ public final class Page {
         .replace("\"", "&quot;");
   }
 
-  private Page image(Picture picture) {
+  private Page image(byte[] jpeg) {
     return markup(
         "<img alt=\"\" src=\"data:image/jpeg;base64,"
-            + Base64.getEncoder().encodeToString(ImageEncoder.jpeg(picture))
+            + Base64.getEncoder().encodeToString(jpeg)
             + "\">");
   }
 

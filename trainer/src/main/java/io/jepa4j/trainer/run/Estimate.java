@@ -1,7 +1,6 @@
 package io.jepa4j.trainer.run;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 
 import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.bundle.Checkpoint;
@@ -11,9 +10,10 @@ import io.jepa4j.core.layer.Transformer;
 import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.network.Network;
 import io.jepa4j.core.tensor.Tensor;
-import io.jepa4j.core.vision.ConvolutionStem;
 import io.jepa4j.trainer.loop.Arithmetics;
 import io.jepa4j.trainer.mask.Masks;
+import io.jepa4j.trainer.modality.Modalities;
+import io.jepa4j.trainer.modality.Modality;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.recipe.TrainingSettings;
 import io.jepa4j.trainer.torch.Torch;
@@ -58,7 +58,7 @@ public final class Estimate {
       return;
     }
     Transformer.Spec predictor = requireNonNull(model.architecture().predictor()).transformer();
-    List<Masks.Sampler> samplers = Masks.samplers(recipe, grid, 1);
+    List<Masks.Sampler> samplers = Modalities.named(recipe.modality()).masks(recipe).at(grid, 1);
     pass(encoder, grid.tokens(), 1, false);
     stem(1, false);
     for (Masks.Sampler sampler : samplers) {
@@ -114,21 +114,8 @@ public final class Estimate {
   }
 
   private void stem(int times, boolean learned) {
-    double values = (double) Tensor.count(model.preprocessing().shape());
-    if (!(model.architecture().encoder().stem() instanceof ConvolutionStem.Spec stem)) {
-      add(2 * times * values * model.architecture().encoder().width(), 6 * times * values, learned);
-      return;
-    }
-    double channels = 3 * requireNonNullElse(stem.tubelet(), 1);
-    double pixels = times * values / channels;
-    for (int i = 0; i < stem.channels().size(); i++) {
-      pixels /= stem.strides().get(i) * stem.strides().get(i);
-      add(
-          18 * pixels * channels * stem.channels().get(i),
-          6 * pixels * stem.channels().get(i),
-          learned);
-      channels = stem.channels().get(i);
-    }
+    Modality.Cost cost = Modalities.named(recipe.modality()).stemCost(model);
+    add(times * cost.operations(), times * cost.keptBytes(), learned);
   }
 
   private void add(double forward, double bytes, boolean learned) {

@@ -4,15 +4,14 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Card;
 import io.jepa4j.core.bundle.Checkpoint;
-import io.jepa4j.core.bundle.Precision;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.network.Network;
 import io.jepa4j.core.storage.Staged;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Weights;
-import io.jepa4j.export.freeze.Exporter;
 import io.jepa4j.export.progress.Progress;
+import io.jepa4j.trainer.config.Recipes;
 import io.jepa4j.trainer.data.Dataset;
 import io.jepa4j.trainer.data.Feed;
 import io.jepa4j.trainer.data.Holdout;
@@ -23,9 +22,9 @@ import io.jepa4j.trainer.loop.Diagnosis;
 import io.jepa4j.trainer.loop.Length;
 import io.jepa4j.trainer.loop.Loop;
 import io.jepa4j.trainer.loop.Position;
+import io.jepa4j.trainer.modality.Modalities;
 import io.jepa4j.trainer.modality.Modality;
 import io.jepa4j.trainer.recipe.Recipe;
-import io.jepa4j.trainer.recipe.Recipes;
 import io.jepa4j.trainer.report.PretrainingReport;
 import io.jepa4j.trainer.report.Samples;
 import io.jepa4j.trainer.torch.Torch;
@@ -214,9 +213,8 @@ public final class Run {
   }
 
   private Bundle export(Weights weights, Card card, Path out) {
-    return new Exporter(
-            Precision.FP32, List.of(), new TorchSource(torch, start.network().parameters()))
-        .export(new Checkpoint(start.architecture(), start.preprocessing(), weights, card), out);
+    return TorchSource.export(
+        torch, new Checkpoint(start.architecture(), start.preprocessing(), weights, card), out);
   }
 
   /** For a short run of a large model, a few batches' worth. */

@@ -5,9 +5,9 @@ import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Weights;
-import io.jepa4j.core.vision.ImagePreprocessing;
 import io.jepa4j.trainer.data.Views;
-import io.jepa4j.trainer.objective.Distillation;
+import io.jepa4j.trainer.modality.Modalities;
+import io.jepa4j.trainer.modality.Modality;
 import io.jepa4j.trainer.objective.Pretraining;
 import io.jepa4j.trainer.objective.Student;
 import io.jepa4j.trainer.recipe.Recipe;
@@ -16,22 +16,20 @@ import io.jepa4j.trainer.torch.TorchOps;
 import io.jepa4j.trainer.torch.Variables;
 import java.util.Arrays;
 import java.util.function.UnaryOperator;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The networks of a run and their objective, and the model that they are at this moment. */
 record TrainingModel(Torch torch, Student student, Variables variables, Pretraining<?> objective) {
   static TrainingModel of(
       Torch torch, Recipe recipe, Checkpoint start, @Nullable Checkpoint teacher) {
-    if (teacher != null) { // Distillation compares grids of patches.
-      Stream.of(start, teacher).map(Checkpoint::preprocessing).forEach(ImagePreprocessing::of);
-    }
-    Student student = new Student(start, start.network(), recipe, torch.ranks());
+    Modality modality = Modalities.named(recipe.modality());
+    Student student =
+        new Student(start, start.network(), recipe, modality.masks(recipe), torch.ranks());
     Variables variables = new Variables(torch);
     Pretraining<?> objective =
         teacher != null
-            ? new Distillation(student, teacher, variables)
-            : Modalities.named(recipe.modality()).objective(student, variables);
+            ? modality.distillation(student, teacher, variables)
+            : modality.objective(student, variables);
     return new TrainingModel(torch, student, variables, objective);
   }
 

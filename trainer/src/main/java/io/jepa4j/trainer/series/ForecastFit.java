@@ -7,7 +7,6 @@ import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Card;
 import io.jepa4j.core.bundle.Checkpoint;
-import io.jepa4j.core.bundle.Precision;
 import io.jepa4j.core.layer.Linear;
 import io.jepa4j.core.network.Architecture;
 import io.jepa4j.core.network.Network;
@@ -17,11 +16,11 @@ import io.jepa4j.core.series.SeriesPreprocessing;
 import io.jepa4j.core.storage.Staged;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Weights;
-import io.jepa4j.export.freeze.Exporter;
 import io.jepa4j.export.progress.Progress;
 import io.jepa4j.trainer.data.Holdout;
 import io.jepa4j.trainer.fit.HeadBundle;
 import io.jepa4j.trainer.labels.Columns;
+import io.jepa4j.trainer.modality.FitTask;
 import io.jepa4j.trainer.modality.Measurement;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.report.Page;
@@ -29,7 +28,6 @@ import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
 import io.jepa4j.trainer.torch.TorchSource;
 import io.jepa4j.trainer.torch.Variables;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Arrays;
@@ -47,7 +45,7 @@ import java.util.function.ToDoubleFunction;
  * first on the history alone, which is kept as the baseline, and then with the encoder's features,
  * as far as they help on validation data.
  */
-public final class ForecastFit {
+final class ForecastFit {
   private static final int MOST_WINDOWS = 1 << 16;
   private static final int MOST_VALIDATION_WINDOWS = 1 << 14;
   private static final List<Float> PENALTIES =
@@ -62,7 +60,7 @@ public final class ForecastFit {
   private final Forecaster head;
   private final TorchOps ops;
 
-  public ForecastFit(Torch torch, Checkpoint model, String name, Forecaster.Spec spec) {
+  ForecastFit(Torch torch, Checkpoint model, String name, Forecaster.Spec spec) {
     this.torch = torch;
     this.model = model;
     this.name = name;
@@ -84,16 +82,13 @@ public final class ForecastFit {
    * Writes the bundle, and gives its scores on the validation data: that given, or the end of the
    * training data.
    */
-  public Measurement run(
-      Recipe recipe,
-      Path train,
-      Optional<Path> validation,
-      Columns columns,
-      Optional<Instant> deadline,
-      Path out) {
-    Recordings given = ForecastWindows.places(train, columns, spec);
+  FitTask.Result run(FitTask.Request request) {
+    Recipe recipe = request.recipes().apply("fit-forecast");
+    Columns columns = request.data().columns;
+    Recordings given = ForecastWindows.places(request.train(), columns, spec);
     Holdout<ForecastWindows> data =
-        validation
+        request
+            .validation()
             .map(path -> new Holdout<>(given, ForecastWindows.places(path, columns, spec)))
             .orElseGet(() -> given.splitByTime(recipe.head().validation(), spec.horizon()))
             .map(part -> new ForecastWindows(part, model.preprocessing(), spec));
@@ -105,14 +100,15 @@ public final class ForecastFit {
             spec.context(),
             data.train().size(),
             data.validation().size()));
-    Moments fitted = measure("Encoding train", data.train(), MOST_WINDOWS, deadline);
+    Moments fitted = measure("Encoding train", data.train(), MOST_WINDOWS, request.deadline());
     Moments held =
-        measure("Encoding validation", data.validation(), MOST_VALIDATION_WINDOWS, deadline);
+        measure(
+            "Encoding validation", data.validation(), MOST_VALIDATION_WINDOWS, request.deadline());
     if (fitted.rows() == 0 || held.rows() == 0) {
       throw INVALID.because(
           "%s has too few stretches that are mostly recorded, for training and for validation. Give"
               + " more, or a lower --context and --horizon.",
-          train);
+          request.train());
     }
 
     float plain = best(penalty -> held.loss(fitted.solve(penalties(penalty, 0, spec.context()))));
@@ -143,9 +139,7 @@ public final class ForecastFit {
             model.preprocessing(),
             Weights.union(List.of(model.weights(), Weights.of(weights))),
             card);
-    Bundle bundle =
-        new Exporter(Precision.FP32, List.of(), new TorchSource(torch, network.parameters()))
-            .export(done, out);
+    Bundle bundle = TorchSource.export(torch, done, request.out());
     Measurement scores =
         ForecastScores.of(bundle, name, data.validation(), MOST_VALIDATION_WINDOWS);
     bundle.with(card.withMoreScores(name + ".validation_", scores.scores()));
@@ -155,7 +149,7 @@ public final class ForecastFit {
             .paragraph("On validation data. " + scores.title())
             .table(scores.table())
             .html());
-    return scores;
+    return new FitTask.Result("Validation. " + scores.title(), List.of(scores.table()));
   }
 
   /** Stops early when half of the time that is left has gone. */

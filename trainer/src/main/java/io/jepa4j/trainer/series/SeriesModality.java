@@ -27,6 +27,7 @@ import io.jepa4j.trainer.labels.Columns;
 import io.jepa4j.trainer.labels.LabelledFiles;
 import io.jepa4j.trainer.modality.Design;
 import io.jepa4j.trainer.modality.EvaluationInput;
+import io.jepa4j.trainer.modality.FitTask;
 import io.jepa4j.trainer.modality.Measurement;
 import io.jepa4j.trainer.modality.Modality;
 import io.jepa4j.trainer.modality.RecipeChoice;
@@ -62,6 +63,16 @@ public final class SeriesModality implements Modality {
             .filter(file -> SeriesFiles.layout(file, sources.columns()).isPresent())
             .count();
     return series > 0 && 3 * series >= files.size();
+  }
+
+  @Override
+  public List<Class<? extends Record>> settings() {
+    return List.of(SeriesSettings.class);
+  }
+
+  @Override
+  public List<FitTask> fitTasks() {
+    return List.of(new ForecastTask());
   }
 
   @Override
@@ -102,14 +113,15 @@ public final class SeriesModality implements Modality {
               all.stream().filter(file -> !tests.contains(file)).toList(),
               sources.columns()));
     }
-    return recipe.series().layout() == Layout.CASES
+    SeriesSettings settings = recipe.section(SeriesSettings.class);
+    return settings.layout() == Layout.CASES
         ? CaseSet.of(entries)
-        : Recordings.of(entries, recipe.series().steps());
+        : Recordings.of(entries, settings.steps());
   }
 
   @Override
   public Design design(Recipe recipe, Optional<Dataset> train) {
-    SeriesSettings settings = recipe.series();
+    SeriesSettings settings = recipe.section(SeriesSettings.class);
     int patch = recipe.model().patchSize();
     List<Scale> unknown = List.of(new Scale("", 0, 1));
     Preprocessing preprocessing =
@@ -123,7 +135,7 @@ public final class SeriesModality implements Modality {
         settings.dilations().isEmpty()
             ? new PatchStem.Spec(List.of(patch))
             : new DilatedStem.Spec(patch, settings.dilations());
-    Design design = Design.of(recipe, recipe.encoder(stem, preprocessing.shape()), preprocessing);
+    Design design = Design.of(recipe, stem, preprocessing);
     return settings.dilations().isEmpty()
         ? withOffsetPatches(design, recipe.training().seed())
         : design;

@@ -59,7 +59,7 @@ final class LlmJepa implements Pretraining<LlmJepa.Batch> {
 
   LlmJepa(Student student, Variables variables) {
     this.student = student;
-    settings = student.recipe().llmJepa();
+    settings = student.recipe().section(LlmJepaSettings.class);
     own =
         new Decoder(
             student.encoder(),

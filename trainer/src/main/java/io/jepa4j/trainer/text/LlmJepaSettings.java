@@ -1,8 +1,10 @@
 package io.jepa4j.trainer.text;
 
+import com.fasterxml.jackson.annotation.JsonRootName;
 import io.jepa4j.core.error.Checks;
 
 /** The weights of LLM-JEPA's two terms, and the form of the second. */
+@JsonRootName("llm_jepa")
 public record LlmJepaSettings(
     double gamma, double lambda, Loss loss, double temperature, boolean baseline) {
   /** How a predicted answer is compared with the true one. */

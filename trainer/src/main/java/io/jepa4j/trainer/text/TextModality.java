@@ -75,6 +75,11 @@ public final class TextModality implements Modality {
   }
 
   @Override
+  public List<Class<? extends Record>> settings() {
+    return List.of(TextSettings.class, LlmJepaSettings.class);
+  }
+
+  @Override
   public RecipeChoice choose(Sources sources, Device device, Optional<Manifest> from) {
     boolean pairs =
         !sources.names().isEmpty()
@@ -95,7 +100,8 @@ public final class TextModality implements Modality {
 
   @Override
   public Dataset open(Sources sources, Recipe recipe) {
-    TextCorpus corpus = TextCorpus.open(sources, recipe.text().shuffleBuffer());
+    TextCorpus corpus =
+        TextCorpus.open(sources, recipe.section(TextSettings.class).shuffleBuffer());
     if (corpus.size() < 2) {
       throw Jepa4jException.Kind.INVALID.because(
           "%s holds one text, and a JEPA learns by telling texts apart. Put each paragraph on a"
@@ -107,7 +113,7 @@ public final class TextModality implements Modality {
 
   @Override
   public Design design(Recipe recipe, Optional<Dataset> train) {
-    TextSettings settings = recipe.text();
+    TextSettings settings = recipe.section(TextSettings.class);
     Attachment file;
     int size;
     if (settings.tokenizer().isEmpty()) {
@@ -130,7 +136,7 @@ public final class TextModality implements Modality {
     }
     TextPreprocessing reading = new TextPreprocessing(file, settings.maxTokens());
     if (recipe.objective() != Recipe.Method.LLM_JEPA) {
-      return Design.of(recipe, recipe.encoder(new TokenStem.Spec(size), reading.shape()), reading);
+      return Design.of(recipe, new TokenStem.Spec(size), reading);
     }
     // Two more rows: the end of an answer, and [PRED].
     Encoder.Spec plain = recipe.encoder(new TokenStem.Spec(size + 2), reading.shape());

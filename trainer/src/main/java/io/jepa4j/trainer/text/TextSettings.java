@@ -1,8 +1,10 @@
 package io.jepa4j.trainer.text;
 
+import com.fasterxml.jackson.annotation.JsonRootName;
 import io.jepa4j.core.error.Checks;
 
 /** How a new text model reads, and how much of a corpus is shuffled at once. */
+@JsonRootName("text")
 public record TextSettings(
     String tokenizer, int vocabulary, boolean lowercase, int maxTokens, int shuffleBuffer) {
   public TextSettings {

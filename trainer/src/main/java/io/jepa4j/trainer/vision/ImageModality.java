@@ -1,26 +1,52 @@
 package io.jepa4j.trainer.vision;
 
+import static java.util.Objects.requireNonNullElse;
+
+import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.bundle.Manifest;
 import io.jepa4j.core.device.Device;
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.input.Preprocessing;
+import io.jepa4j.core.network.PatchStem;
+import io.jepa4j.core.network.Stem;
+import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.video.Sampling;
+import io.jepa4j.core.vision.ConvolutionStem;
 import io.jepa4j.core.vision.FootageFiles;
 import io.jepa4j.core.vision.ImagePreprocessing;
 import io.jepa4j.core.vision.image.Picture;
 import io.jepa4j.core.vision.video.Footage;
 import io.jepa4j.trainer.data.Dataset;
+import io.jepa4j.trainer.data.ExampleReader;
 import io.jepa4j.trainer.data.NamedFile;
 import io.jepa4j.trainer.data.Sources;
 import io.jepa4j.trainer.evaluate.Baseline;
+import io.jepa4j.trainer.evaluate.TestSet;
 import io.jepa4j.trainer.labels.Columns;
+import io.jepa4j.trainer.labels.DataOptions;
 import io.jepa4j.trainer.labels.LabelledFiles;
+import io.jepa4j.trainer.mask.Masks;
 import io.jepa4j.trainer.modality.Design;
+import io.jepa4j.trainer.modality.FitTask;
 import io.jepa4j.trainer.modality.Modality;
 import io.jepa4j.trainer.modality.RecipeChoice;
+import io.jepa4j.trainer.objective.Pretraining;
+import io.jepa4j.trainer.objective.Student;
+import io.jepa4j.trainer.recipe.ModelSettings;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.report.Page;
 import io.jepa4j.trainer.report.Samples;
+import io.jepa4j.trainer.torch.Variables;
+import io.jepa4j.trainer.vision.data.ClipReader;
 import io.jepa4j.trainer.vision.data.Corpus;
+import io.jepa4j.trainer.vision.data.VideoSettings;
+import io.jepa4j.trainer.vision.decode.DecoderSettings;
+import io.jepa4j.trainer.vision.decode.DecoderTask;
+import io.jepa4j.trainer.vision.mask.ImageMasks;
 import io.jepa4j.trainer.vision.report.PictureSamples;
+import io.jepa4j.trainer.vision.segment.MaskTestSet;
+import io.jepa4j.trainer.vision.segment.SegmentCommand;
+import io.jepa4j.trainer.vision.segment.SegmentTask;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -57,6 +83,16 @@ public final class ImageModality implements Modality {
             .count();
     return (pictures > 0 && 4 * pictures >= files.size())
         || (files.size() == 1 && listsFootage(files.get(0)));
+  }
+
+  @Override
+  public boolean isFallback() {
+    return true;
+  }
+
+  @Override
+  public List<Class<? extends Record>> settings() {
+    return List.of(VideoSettings.class, DecoderSettings.class);
   }
 
   @Override
@@ -113,7 +149,51 @@ public final class ImageModality implements Modality {
 
   @Override
   public Design design(Recipe recipe, Optional<Dataset> train) {
-    return Design.of(recipe, recipe.encoder(), recipe.preprocessing());
+    ModelSettings model = recipe.model();
+    VideoSettings video = recipe.section(VideoSettings.class);
+    Integer tubelet = video.frames() == 0 ? null : video.tubelet();
+    ImagePreprocessing square = ImagePreprocessing.square(model.imageSize());
+    ImagePreprocessing pixels =
+        tubelet == null ? square : square.withFrames(video.frames()).withFps(video.fps());
+    int patch = model.patchSize();
+    Stem.Spec stem =
+        model.stemChannels().isEmpty()
+            ? new PatchStem.Spec(
+                tubelet == null ? List.of(patch, patch) : List.of(tubelet, patch, patch))
+            : new ConvolutionStem.Spec(
+                model.stemChannels(),
+                model.stemStrides(),
+                tubelet,
+                tubelet == null ? null : video.motionGain());
+    return Design.of(recipe, stem, pixels);
+  }
+
+  @Override
+  public Masks.Schedule masks(Recipe recipe) {
+    return new ImageMasks(recipe);
+  }
+
+  @Override
+  public Cost stemCost(Checkpoint model) {
+    if (!(model.architecture().encoder().stem() instanceof ConvolutionStem.Spec stem)) {
+      return Modality.super.stemCost(model);
+    }
+    double channels = 3 * requireNonNullElse(stem.tubelet(), 1);
+    double pixels = Tensor.count(model.preprocessing().shape()) / channels;
+    double operations = 0;
+    double keptBytes = 0;
+    for (int i = 0; i < stem.channels().size(); i++) {
+      pixels /= stem.strides().get(i) * stem.strides().get(i);
+      operations += 18 * pixels * channels * stem.channels().get(i);
+      channels = stem.channels().get(i);
+      keptBytes += 6 * pixels * channels;
+    }
+    return new Cost(operations, keptBytes);
+  }
+
+  @Override
+  public Pretraining<?> distillation(Student student, Checkpoint teacher, Variables variables) {
+    return new Distillation(student, teacher, variables);
   }
 
   @Override
@@ -123,7 +203,32 @@ public final class ImageModality implements Modality {
 
   @Override
   public Optional<LabelledFiles> labelled(Path data, Columns columns) {
-    return Optional.of(LabelledFiles.read(data, columns));
+    return Optional.of(LabelledFiles.read(data, columns, FootageFiles::list));
+  }
+
+  @Override
+  public Optional<TestSet> testSet(Path data, DataOptions options) {
+    return MaskTestSet.at(data, options.masks);
+  }
+
+  @Override
+  public ExampleReader examples(Preprocessing preprocessing, List<Path> files, Sampling asked) {
+    return ClipReader.of(ImagePreprocessing.of(preprocessing), files, asked);
+  }
+
+  @Override
+  public int frames(Preprocessing preprocessing) {
+    return ImagePreprocessing.of(preprocessing).frameCount();
+  }
+
+  @Override
+  public List<FitTask> fitTasks() {
+    return List.of(new SegmentTask(), new DecoderTask());
+  }
+
+  @Override
+  public List<Runnable> commands() {
+    return List.of(new SegmentCommand());
   }
 
   @Override

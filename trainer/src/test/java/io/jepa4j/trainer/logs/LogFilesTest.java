@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.jepa4j.core.logs.LogParser;
+import io.jepa4j.trainer.config.Recipes;
 import io.jepa4j.trainer.data.Seeds;
-import io.jepa4j.trainer.recipe.Recipes;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -90,7 +90,9 @@ class LogFilesTest {
   @Test
   void rareStepsAreDrawnMoreOftenThanTheyOccur() throws IOException {
     Files.writeString(folder.resolve("app.log"), "ping\npong\n".repeat(500) + "crash\n");
-    LogDataset data = LogDataset.learn(files(), Recipes.load(LogModality.RECIPE, List.of()).logs());
+    LogDataset data =
+        LogDataset.learn(
+            files(), Recipes.load(LogModality.RECIPE, List.of()).section(LogSettings.class));
     ToDoubleFunction<Double> crashes =
         rarity ->
             Arrays.stream(data.order(rarity, new Seeds(0)).batch(0, 10_000))

@@ -9,7 +9,7 @@ import io.jepa4j.core.layer.Parameter;
 import io.jepa4j.core.layer.Parameters;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Weights;
-import io.jepa4j.trainer.recipe.Recipes;
+import io.jepa4j.trainer.config.Recipes;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.Variables;
 import java.util.Arrays;

@@ -3,7 +3,7 @@ package io.jepa4j.trainer.loop;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import io.jepa4j.trainer.recipe.Recipes;
+import io.jepa4j.trainer.config.Recipes;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;

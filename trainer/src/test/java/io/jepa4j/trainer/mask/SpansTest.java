@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.tensor.Tensor;
-import io.jepa4j.trainer.recipe.Recipes;
+import io.jepa4j.trainer.config.Recipes;
 import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -17,7 +17,8 @@ class SpansTest {
   @ValueSource(ints = {2, 3, 7, 50, 512})
   void everyTokenIsEitherVisibleOrHiddenAndSomeAreEach(int tokens) {
     Masks masks =
-        Masks.samplers(Recipes.load("text-jepa-tiny", List.of()), Grid.of(tokens), 1)
+        Masks.ofSequence(Recipes.load("text-jepa-tiny", List.of()))
+            .at(Grid.of(tokens), 1)
             .get(0)
             .draw(20, new SplittableRandom(tokens));
     for (int row = 0; row < 20; row++) {

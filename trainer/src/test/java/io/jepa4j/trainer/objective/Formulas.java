@@ -1,8 +1,8 @@
 package io.jepa4j.trainer.objective;
 
 import ai.djl.ndarray.NDArray;
+import io.jepa4j.trainer.config.Recipes;
 import io.jepa4j.trainer.recipe.PredictorSettings;
-import io.jepa4j.trainer.recipe.Recipes;
 import io.jepa4j.trainer.torch.Torch;
 import java.util.List;
 import java.util.Locale;

@@ -5,12 +5,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.jepa4j.core.bundle.Card;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.device.Device;
+import io.jepa4j.trainer.config.Recipes;
 import io.jepa4j.trainer.data.Truncations;
 import io.jepa4j.trainer.loop.Objective;
 import io.jepa4j.trainer.objective.Student;
 import io.jepa4j.trainer.parallel.Ranks;
 import io.jepa4j.trainer.recipe.Recipe;
-import io.jepa4j.trainer.recipe.Recipes;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
 import io.jepa4j.trainer.torch.Variables;
@@ -32,7 +32,10 @@ class LlmJepaTest {
     try (Torch torch = new Torch(Device.CPU)) {
       Variables variables = new Variables(torch);
       LlmJepa objective =
-          new LlmJepa(new Student(start, start.network(), recipe, Ranks.ALONE), variables);
+          new LlmJepa(
+              new Student(
+                  start, start.network(), recipe, (grid, progress) -> List.of(), Ranks.ALONE),
+              variables);
       BiFunction<String, String, Objective.Loss> loss =
           (question, answer) ->
               objective.loss(

@@ -3,6 +3,7 @@ package io.jepa4j.trainer.text;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.jepa4j.core.text.Tokenizer;
+import io.jepa4j.trainer.config.Recipes;
 import io.jepa4j.trainer.data.Dataset;
 import io.jepa4j.trainer.data.Feed;
 import io.jepa4j.trainer.data.Holdout;
@@ -11,7 +12,6 @@ import io.jepa4j.trainer.data.Unreadable;
 import io.jepa4j.trainer.labels.Columns;
 import io.jepa4j.trainer.parallel.Ranks;
 import io.jepa4j.trainer.recipe.Recipe;
-import io.jepa4j.trainer.recipe.Recipes;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

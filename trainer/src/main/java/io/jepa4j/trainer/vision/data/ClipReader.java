@@ -1,18 +1,18 @@
 package io.jepa4j.trainer.vision.data;
 
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.input.DecodedInput;
 import io.jepa4j.core.input.InputLimits;
-import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.video.Sampling;
 import io.jepa4j.core.vision.Clips;
 import io.jepa4j.core.vision.FootageFiles;
 import io.jepa4j.core.vision.ImagePreprocessing;
+import io.jepa4j.core.vision.image.ImageEncoder;
 import io.jepa4j.core.vision.image.Picture;
-import io.jepa4j.trainer.data.Truncations;
+import io.jepa4j.trainer.data.ExampleReader;
 import io.jepa4j.trainer.data.Unreadable;
+import io.jepa4j.trainer.recipe.AugmentSettings;
 import java.nio.file.Path;
 import java.util.Collections;
 import java.util.List;
@@ -25,17 +25,12 @@ import java.util.random.RandomGenerator;
  * Reads every labelled file as the same number of inputs, so that stills and videos of any length
  * share a batch.
  */
-public record ClipReader(Preprocessing preprocessing, Sampling sampling, Truncations truncations) {
-  private static final Sampling ONCE = new Sampling(1, 1);
-
+public record ClipReader(ImagePreprocessing pixels, Sampling sampling) implements ExampleReader {
   /**
    * Stills are read once. Of videos, 0 segments stands for 2 clips, or 8 frames for an image
    * encoder.
    */
-  public static ClipReader of(Preprocessing preprocessing, List<Path> files, Sampling asked) {
-    if (!(preprocessing instanceof ImagePreprocessing pixels)) {
-      return new ClipReader(preprocessing, ONCE, new Truncations());
-    }
+  public static ClipReader of(ImagePreprocessing pixels, List<Path> files, Sampling asked) {
     boolean videoEncoder = pixels.frames() != null;
     boolean moving =
         files.stream()
@@ -48,12 +43,12 @@ public record ClipReader(Preprocessing preprocessing, Sampling sampling, Truncat
         pixels,
         moving
             ? new Sampling(asked.segments() > 0 ? asked.segments() : usual, asked.views())
-            : ONCE,
-        new Truncations());
+            : ONCE);
   }
 
+  @Override
   public ClipReader with(Sampling other) {
-    return new ClipReader(preprocessing, other, truncations);
+    return new ClipReader(pixels, other);
   }
 
   /** Hands over the central input of up to so many items. */
@@ -77,20 +72,8 @@ public record ClipReader(Preprocessing preprocessing, Sampling sampling, Truncat
     }
   }
 
-  /** Whether the data has videos, whose sampling a head should remember. */
-  public boolean areSeveral() {
-    return !sampling.equals(ONCE);
-  }
-
-  public int count() {
-    return sampling.segments() * sampling.views();
-  }
-
-  /** Every segment in every view, as the service reads them: [count, ...]. */
+  @Override
   public Tensor read(Path file, Content content) {
-    if (!(preprocessing instanceof ImagePreprocessing)) {
-      return whole(file, content);
-    }
     return open(
         file,
         clips ->
@@ -105,8 +88,9 @@ public record ClipReader(Preprocessing preprocessing, Sampling sampling, Truncat
   /**
    * The central view of segments at random times, all under one random warp and change of colours.
    */
-  public Tensor readAltered(Path file, AugmentSettings settings, RandomGenerator random) {
-    ImagePreprocessing pixels = ImagePreprocessing.of(preprocessing);
+  @Override
+  public Tensor readAltered(
+      Path file, Content content, AugmentSettings settings, RandomGenerator random) {
     Warp warp = Warp.draw(settings, random);
     ColourJitter colours = ColourJitter.draw(settings, random);
     UnaryOperator<Picture> alter =
@@ -121,31 +105,19 @@ public record ClipReader(Preprocessing preprocessing, Sampling sampling, Truncat
                     .toList()));
   }
 
-  /** The picture that stands for a file. */
-  public Picture cover(Path file) {
-    return open(file, Clips::cover);
-  }
-
-  /** Other modalities say themselves how many segments an input has. */
-  private Tensor whole(Path file, Content content) {
-    try (DecodedInput opened = preprocessing.open(content, InputLimits.LOCAL)) {
-      if (opened.omissions().truncated()) {
-        truncations.note(file);
-      }
-      return Tensor.stackPadded(opened.segments(Sampling.AUTO).flatMap(List::stream).toList());
-    } catch (Jepa4jException e) {
-      throw e.at(file);
-    }
+  @Override
+  public List<byte[]> thumbnails(Path file, int side) {
+    return List.of(ImageEncoder.jpeg(open(file, Clips::cover).scaledTo(side)));
   }
 
   private Tensor filled(List<Tensor> inputs) {
+    int count = sampling.segments() * sampling.views();
     return Tensor.stack(
-        inputs.size() == count() ? inputs : Collections.nCopies(count(), inputs.get(0)));
+        inputs.size() == count ? inputs : Collections.nCopies(count, inputs.get(0)));
   }
 
   private <R> R open(Path file, Function<Clips, R> use) {
-    try (Clips clips =
-        ImagePreprocessing.of(preprocessing).open(Content.of(file), InputLimits.LOCAL)) {
+    try (Clips clips = pixels.open(Content.of(file), InputLimits.LOCAL)) {
       return use.apply(clips);
     } catch (Jepa4jException e) {
       throw e.at(file);

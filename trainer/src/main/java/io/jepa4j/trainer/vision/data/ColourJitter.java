@@ -1,6 +1,7 @@
 package io.jepa4j.trainer.vision.data;
 
 import io.jepa4j.core.vision.image.Picture;
+import io.jepa4j.trainer.recipe.AugmentSettings;
 import io.jepa4j.trainer.recipe.Range;
 import java.util.random.RandomGenerator;
 

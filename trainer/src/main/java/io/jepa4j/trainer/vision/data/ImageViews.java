@@ -9,6 +9,7 @@ import io.jepa4j.trainer.data.Order;
 import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.data.Views;
 import io.jepa4j.trainer.parallel.Ranks;
+import io.jepa4j.trainer.recipe.AugmentSettings;
 import io.jepa4j.trainer.recipe.Recipe;
 import java.util.Arrays;
 import java.util.Collections;

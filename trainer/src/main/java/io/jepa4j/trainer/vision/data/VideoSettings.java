@@ -1,9 +1,11 @@
 package io.jepa4j.trainer.vision.data;
 
+import com.fasterxml.jackson.annotation.JsonRootName;
 import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.error.Jepa4jException;
 
 /** The clips of a video encoder. With 0 frames it is an image encoder. */
+@JsonRootName("video")
 public record VideoSettings(int frames, int tubelet, double fps, double motionGain) {
   public VideoSettings {
     Checks.range("video.frames", frames, 0, 256);

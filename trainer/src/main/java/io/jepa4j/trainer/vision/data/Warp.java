@@ -4,6 +4,7 @@ import io.jepa4j.core.image.ClassMap;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.vision.image.Picture;
 import io.jepa4j.core.vision.image.Resampler;
+import io.jepa4j.trainer.recipe.AugmentSettings;
 import io.jepa4j.trainer.recipe.Range;
 import java.util.Arrays;
 import java.util.random.RandomGenerator;

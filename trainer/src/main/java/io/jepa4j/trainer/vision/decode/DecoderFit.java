@@ -5,7 +5,6 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Card;
 import io.jepa4j.core.bundle.Checkpoint;
-import io.jepa4j.core.bundle.Precision;
 import io.jepa4j.core.layer.Parameters;
 import io.jepa4j.core.network.Architecture;
 import io.jepa4j.core.network.Network;
@@ -13,7 +12,7 @@ import io.jepa4j.core.storage.Staged;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.core.vision.ImagePreprocessing;
-import io.jepa4j.export.freeze.Exporter;
+import io.jepa4j.trainer.config.Recipes;
 import io.jepa4j.trainer.data.Feed;
 import io.jepa4j.trainer.data.Holdout;
 import io.jepa4j.trainer.data.Seeds;
@@ -22,9 +21,8 @@ import io.jepa4j.trainer.data.Views;
 import io.jepa4j.trainer.loop.Journal;
 import io.jepa4j.trainer.loop.Length;
 import io.jepa4j.trainer.loop.Loop;
-import io.jepa4j.trainer.mask.Masks;
+import io.jepa4j.trainer.modality.FitTask;
 import io.jepa4j.trainer.recipe.Recipe;
-import io.jepa4j.trainer.recipe.Recipes;
 import io.jepa4j.trainer.report.Chart;
 import io.jepa4j.trainer.report.Page;
 import io.jepa4j.trainer.torch.Torch;
@@ -33,6 +31,7 @@ import io.jepa4j.trainer.torch.TorchSource;
 import io.jepa4j.trainer.torch.Variables;
 import io.jepa4j.trainer.vision.data.ClipReader;
 import io.jepa4j.trainer.vision.data.Corpus;
+import io.jepa4j.trainer.vision.mask.ImageMasks;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -47,7 +46,7 @@ import java.util.concurrent.atomic.AtomicInteger;
  * Carries out {@code fit decoder}: trains beside the frozen networks, scores, and writes the bundle
  * with its report.
  */
-public final class DecoderFit {
+final class DecoderFit {
   private static final int MOST_HELD = 64;
   private static final int MEAN_OF = 256;
 
@@ -61,26 +60,28 @@ public final class DecoderFit {
   private final Unreadable unreadable;
 
   /** Without validation data, some is split from the training data. */
-  public DecoderFit(
-      Torch torch, Recipe recipe, Checkpoint model, Path data, Optional<Path> validation) {
+  DecoderFit(FitTask.Request request) {
+    torch = request.torch();
+    recipe = request.recipes().apply("fit-decoder");
+    model = request.model();
     Architecture before = model.architecture();
     if (before.predictor() == null) {
       throw INVALID.because(
           "this model has no predictor, whose latents a decoder paints. Use one made by `jepa4j"
               + " pretrain`.");
     }
-    this.torch = torch;
-    this.recipe = recipe;
-    this.model = model;
     architecture =
         new Architecture(
-            before.encoder(), before.predictor(), before.heads(), recipe.decoder().spec());
+            before.encoder(),
+            before.predictor(),
+            before.heads(),
+            recipe.section(DecoderSettings.class).spec());
     pixels = ImagePreprocessing.of(model.preprocessing());
-    Corpus all = Corpus.of(data);
+    Corpus all = Corpus.of(request.train());
     Holdout<Corpus> split =
         Holdout.of(
             all,
-            validation.map(Corpus::of),
+            request.validation().map(Corpus::of),
             Collections.nCopies(all.size(), ""),
             Corpus::select,
             recipe);
@@ -90,7 +91,7 @@ public final class DecoderFit {
   }
 
   /** Only the leader gets a result. */
-  public Optional<Gallery> run(Optional<Instant> deadline, Path out) {
+  Optional<FitTask.Result> run(Optional<Instant> deadline, Path out) {
     Network network = new Network(architecture, pixels.shape());
     Parameters learned = network.parameters().child(Network.DECODER);
     Seeds seeds = new Seeds(recipe.training().seed());
@@ -117,7 +118,7 @@ public final class DecoderFit {
     Diffusion diffusion =
         new Diffusion(
             network,
-            Masks.samplers(masks, network.encoder().grid(), 1),
+            new ImageMasks(masks).at(network.encoder().grid(), 1),
             step -> views.batch(step, List.of(pixels), true).get(0),
             new Seeds(seeds.seed() + torch.ranks().rank()));
     Journal.InMemory journal = new Journal.InMemory();
@@ -144,7 +145,7 @@ public final class DecoderFit {
             diffusion,
             pixels,
             read(held, MOST_HELD),
-            recipe.decoder().samplingSteps());
+            recipe.section(DecoderSettings.class).samplingSteps());
     Card card = model.card().withMoreScores(Network.DECODER + ".validation_", gallery.scores());
     Checkpoint fitted =
         new Checkpoint(
@@ -152,9 +153,7 @@ public final class DecoderFit {
             pixels,
             Weights.union(List.of(model.weights(), variables.weights())),
             card);
-    Bundle bundle =
-        new Exporter(Precision.FP32, List.of(), new TorchSource(torch, network.parameters()))
-            .export(fitted, out);
+    Bundle bundle = TorchSource.export(torch, fitted, out);
     Staged.write(
         bundle.file(Bundle.REPORT),
         new Page("What the predictor expects")
@@ -170,7 +169,7 @@ public final class DecoderFit {
             .charts(Chart.all(journal.lines()))
             .unreadable(unreadable.lines())
             .html());
-    return Optional.of(gallery);
+    return Optional.of(new FitTask.Result("Validation", List.of(gallery.table())));
   }
 
   private Map<Path, Tensor> read(Corpus files, int most) {

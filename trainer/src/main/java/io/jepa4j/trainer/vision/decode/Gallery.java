@@ -3,6 +3,7 @@ package io.jepa4j.trainer.vision.decode;
 import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.vision.ImagePreprocessing;
+import io.jepa4j.core.vision.image.ImageEncoder;
 import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.report.Page;
 import io.jepa4j.trainer.torch.Torch;
@@ -21,7 +22,7 @@ import java.util.stream.IntStream;
  * Samples a decoder on held-out inputs: how far its patches are from the truth, and pictures of
  * both.
  */
-public final class Gallery {
+final class Gallery {
   private static final int SHOWN = 6;
   private static final int FRAMES_SHOWN = 4;
 
@@ -77,7 +78,7 @@ public final class Gallery {
     return figures;
   }
 
-  public List<List<String>> table() {
+  List<List<String>> table() {
     BiFunction<String, String, List<String>> row =
         (words, key) -> List.of(words, String.format(Locale.ROOT, "%.5f", scores.get(key)));
     return List.of(
@@ -96,6 +97,7 @@ public final class Gallery {
             caption,
             IntStream.range(0, count)
                 .mapToObj(i -> pixels.picture(first, i * pixels.frameCount() / count))
+                .map(ImageEncoder::jpeg)
                 .toList()));
   }
 

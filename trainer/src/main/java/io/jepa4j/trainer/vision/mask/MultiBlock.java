@@ -22,7 +22,7 @@ import java.util.stream.Stream;
  * column. Lists are cut to one length at random, not by dropping the bottom of the image. A target
  * never leaks into the context, and settings that cannot be met are refused instead of looping.
  */
-public final class MultiBlock implements Masks.Sampler {
+final class MultiBlock implements Masks.Sampler {
   private static final int ATTEMPTS = 100;
 
   private final MaskSettings settings;
@@ -30,7 +30,7 @@ public final class MultiBlock implements Masks.Sampler {
   private final int rows;
   private final int columns;
 
-  public MultiBlock(MaskSettings settings, Grid grid) {
+  MultiBlock(MaskSettings settings, Grid grid) {
     Checks.range("mask.targets", settings.targets(), 1, 640);
     this.settings = settings;
     this.grid = grid;

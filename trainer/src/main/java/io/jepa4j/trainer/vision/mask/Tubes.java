@@ -20,13 +20,13 @@ import java.util.stream.Stream;
  * the short-range mask, and a few large ones the long-range mask. They usually span the whole clip,
  * so that no hidden patch can be copied from a neighbouring frame.
  */
-public final class Tubes implements Masks.Sampler {
+final class Tubes implements Masks.Sampler {
   private static final int ATTEMPTS = 1000;
 
   private final TubeSettings settings;
   private final Grid grid;
 
-  public Tubes(TubeSettings settings, Grid grid) {
+  Tubes(TubeSettings settings, Grid grid) {
     this.settings = settings;
     this.grid = grid;
     // Refuse now what would otherwise end a run at whichever step draws the largest box.

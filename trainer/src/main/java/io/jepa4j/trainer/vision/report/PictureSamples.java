@@ -4,6 +4,7 @@ import io.jepa4j.core.image.ClassMap;
 import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.vision.ImagePreprocessing;
+import io.jepa4j.core.vision.image.ImageEncoder;
 import io.jepa4j.core.vision.image.Picture;
 import io.jepa4j.trainer.mask.Masks;
 import io.jepa4j.trainer.report.Page;
@@ -13,7 +14,7 @@ import java.util.List;
 import java.util.function.BiConsumer;
 import java.util.stream.IntStream;
 
-/** Specimens that are pictures, or the middle frames of clips. */
+/** Samples that are pictures, or the middle frames of clips. */
 public record PictureSamples(Samples specimens, List<Picture> pictures) {
   private static final int THUMBNAIL = 96;
   private static final int MAP_SIDE = 900;
@@ -42,7 +43,7 @@ public record PictureSamples(Samples specimens, List<Picture> pictures) {
                         new Page.Figure(
                             "",
                             specimens.masks().apply(i).stream()
-                                .map(mask -> masked(pictures.get(i), mask))
+                                .map(mask -> ImageEncoder.jpeg(masked(pictures.get(i), mask)))
                                 .toList()))
                 .toList());
     specimens
@@ -50,7 +51,7 @@ public record PictureSamples(Samples specimens, List<Picture> pictures) {
         .figures(specimens.shown().mapToObj(this::neighbours).toList())
         .heading("Map")
         .paragraph("The same inputs, on the two principal components of their embeddings.")
-        .picture(map());
+        .picture(ImageEncoder.jpeg(map()));
   }
 
   private Picture masked(Picture picture, Masks mask) {
@@ -74,7 +75,11 @@ public record PictureSamples(Samples specimens, List<Picture> pictures) {
 
   private Page.Figure neighbours(int query) {
     return new Page.Figure(
-        "", specimens.withNeighbours(query).map(i -> pictures.get(i).scaledTo(THUMBNAIL)).toList());
+        "",
+        specimens
+            .withNeighbours(query)
+            .map(i -> ImageEncoder.jpeg(pictures.get(i).scaledTo(THUMBNAIL)))
+            .toList());
   }
 
   private Picture map() {

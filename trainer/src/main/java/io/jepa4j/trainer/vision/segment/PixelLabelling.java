@@ -10,13 +10,14 @@ import io.jepa4j.core.vision.ConvolutionSegmenter;
 import io.jepa4j.core.vision.DecoderSegmenter;
 import io.jepa4j.core.vision.ImagePreprocessing;
 import io.jepa4j.core.vision.Segmenter;
+import io.jepa4j.core.vision.image.ImageEncoder;
 import io.jepa4j.core.vision.image.Picture;
 import io.jepa4j.inference.model.Query;
 import io.jepa4j.inference.model.Segmentation;
 import io.jepa4j.trainer.data.Holdout;
 import io.jepa4j.trainer.evaluate.Confusion;
 import io.jepa4j.trainer.evaluate.HeadScorer;
-import io.jepa4j.trainer.evaluate.HeadScores;
+import io.jepa4j.trainer.evaluate.TestSet;
 import io.jepa4j.trainer.fit.Task;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.report.FitReport;
@@ -27,6 +28,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.random.RandomGenerator;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -87,22 +89,22 @@ public final class PixelLabelling implements Task {
   }
 
   @Override
-  public HeadScores score(HeadScorer scorer) {
-    return scorer.segment(legend, data.validation());
+  public TestSet validation() {
+    return new MaskTestSet(unused -> data.validation());
   }
 
   /** The truth, then the prediction. */
   @Override
-  public List<Picture> illustrate(HeadScorer scorer, int index) {
+  public List<byte[]> illustrate(HeadScorer scorer, int index) {
     MaskSet.Pair pair = data.validation().read(index);
     Picture small = pair.picture().scaledTo(FitReport.PICTURE_SIDE);
     Segmentation answer =
         scorer
             .model()
             .run(data.validation().files().images().get(index), Query.segmentation(scorer.head()));
-    return List.of(
-        pair.truth().over(small, legend.palette()),
-        answer.render(small.width(), small.height()).map().over(small, legend.palette()));
+    return Stream.of(pair.truth(), answer.render(small.width(), small.height()).map())
+        .map(map -> ImageEncoder.jpeg(map.over(small, legend.palette())))
+        .toList();
   }
 
   private Example example(MaskSet part, int index, @Nullable RandomGenerator random) {

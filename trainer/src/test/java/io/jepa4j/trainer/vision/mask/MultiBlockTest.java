@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.trainer.config.Recipes;
 import io.jepa4j.trainer.mask.Masks;
-import io.jepa4j.trainer.recipe.Recipes;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;

@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.trainer.config.Recipes;
 import io.jepa4j.trainer.mask.Masks;
-import io.jepa4j.trainer.recipe.Recipes;
 import java.util.BitSet;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -58,7 +58,7 @@ class TubesTest {
   }
 
   private static List<Masks.Sampler> samplers(Grid grid, String... changes) {
-    return Masks.samplers(Recipes.load("vjepa-vit-l16", List.of(changes)), grid, 1);
+    return new ImageMasks(Recipes.load("vjepa-vit-l16", List.of(changes))).at(grid, 1);
   }
 
   private static BitSet tokens(Tensor indices) {

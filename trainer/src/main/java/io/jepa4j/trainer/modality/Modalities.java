@@ -1,30 +1,15 @@
-package io.jepa4j.trainer.run;
+package io.jepa4j.trainer.modality;
 
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.Preprocessing;
-import io.jepa4j.trainer.cells.CellModality;
 import io.jepa4j.trainer.data.Sources;
-import io.jepa4j.trainer.logs.LogModality;
-import io.jepa4j.trainer.modality.Modality;
-import io.jepa4j.trainer.series.SeriesModality;
-import io.jepa4j.trainer.text.TextModality;
-import io.jepa4j.trainer.vision.ImageModality;
 import java.util.List;
+import java.util.ServiceLoader;
 
-/** Every modality that the trainer knows. */
+/** The modalities on the class path. */
 public final class Modalities {
-  /**
-   * In the order in which they are shown unknown data: nearly any file could be text, so that is
-   * last.
-   */
-  private static final List<Modality> ALL =
-      List.of(
-          // Each has a line of its own.
-          new ImageModality(),
-          new CellModality(),
-          new LogModality(),
-          new SeriesModality(),
-          new TextModality());
+  public static final List<Modality> ALL =
+      ServiceLoader.load(Modality.class).stream().map(ServiceLoader.Provider::get).toList();
 
   private Modalities() {}
 
@@ -43,11 +28,12 @@ public final class Modalities {
     return named(preprocessing.modality());
   }
 
-  /** Data that none knows goes to the first, whose reader says what is wrong with it. */
+  /** The first modality that recognises the data, or else the fallback. */
   public static Modality recognise(Sources sources) {
     return ALL.stream()
         .filter(modality -> modality.recognises(sources))
         .findFirst()
-        .orElse(ALL.get(0));
+        .or(() -> ALL.stream().filter(Modality::isFallback).findFirst())
+        .orElseThrow();
   }
 }

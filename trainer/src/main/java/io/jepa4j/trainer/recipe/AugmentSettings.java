@@ -1,7 +1,6 @@
-package io.jepa4j.trainer.vision.data;
+package io.jepa4j.trainer.recipe;
 
 import io.jepa4j.core.error.Checks;
-import io.jepa4j.trainer.recipe.Range;
 
 /** How views of an image differ. */
 public record AugmentSettings(

@@ -1,4 +1,4 @@
-package io.jepa4j.trainer.objective;
+package io.jepa4j.trainer.vision;
 
 import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.bundle.Checkpoint;
@@ -9,8 +9,12 @@ import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.network.Network;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.vision.ImagePreprocessing;
 import io.jepa4j.trainer.data.Views;
 import io.jepa4j.trainer.loop.Objective;
+import io.jepa4j.trainer.objective.AuxiliaryPredictor;
+import io.jepa4j.trainer.objective.Pretraining;
+import io.jepa4j.trainer.objective.Student;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
 import io.jepa4j.trainer.torch.Variables;
@@ -23,12 +27,11 @@ import java.util.TreeMap;
  * A small student learns to predict the latents of a frozen, trained target encoder: those of each
  * patch, and the pooled one. Both see the same crop, each with its own preprocessing.
  */
-public final class Distillation implements Pretraining<Distillation.Batch> {
+final class Distillation implements Pretraining<Distillation.Batch> {
   private static final String TEACHER = "teacher";
 
   /** The same crops, rendered for each network. */
-  public record Batch(
-      Tensor student, Tensor teacher, Optional<AuxiliaryPredictor.Batch> bystander) {}
+  record Batch(Tensor student, Tensor teacher, Optional<AuxiliaryPredictor.Batch> bystander) {}
 
   private final Student student;
   private final AuxiliaryPredictor bystander;
@@ -37,10 +40,10 @@ public final class Distillation implements Pretraining<Distillation.Batch> {
   private final Linear patchPredictor;
   private final Linear pooledPredictor;
 
-  public Distillation(Student student, Checkpoint frozen, Variables variables) {
+  Distillation(Student student, Checkpoint frozen, Variables variables) {
     this.student = student;
     bystander = new AuxiliaryPredictor(student);
-    teacherInput = frozen.preprocessing();
+    teacherInput = ImagePreprocessing.of(frozen.preprocessing());
     Parameters copies = new Parameters().child(TEACHER);
     teacher = new Encoder(copies, frozen.architecture().encoder(), teacherInput.shape());
     Parameters predictors = new Parameters().child("distillation");

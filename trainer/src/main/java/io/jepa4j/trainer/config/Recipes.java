@@ -1,4 +1,4 @@
-package io.jepa4j.trainer.recipe;
+package io.jepa4j.trainer.config;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static io.jepa4j.core.error.Jepa4jException.Kind.NOT_FOUND;
@@ -11,6 +11,8 @@ import com.fasterxml.jackson.dataformat.yaml.YAMLGenerator;
 import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.table.TextFile;
+import io.jepa4j.trainer.modality.Modalities;
+import io.jepa4j.trainer.recipe.Recipe;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
@@ -20,6 +22,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** Loads recipes: the defaults, then what a file extends, then the file, then {@code --set}. */
 public final class Recipes {
@@ -84,8 +87,18 @@ public final class Recipes {
   }
 
   private static Recipe assemble(Consumer<Settings> layers, List<String> assignments) {
-    Settings settings =
-        new Settings(Settings.parse(builtIn("defaults").orElseThrow(), "defaults.yaml"));
+    List<Class<? extends Record>> sections =
+        Modalities.ALL.stream().flatMap(modality -> modality.settings().stream()).toList();
+    List<Settings.Setting> defaults =
+        Stream.concat(
+                Stream.of("defaults"),
+                sections.stream().map(type -> "defaults-" + Recipe.sectionName(type)))
+            .flatMap(
+                name ->
+                    builtIn(name).stream()
+                        .flatMap(text -> Settings.parse(text, name + ".yaml").stream()))
+            .toList();
+    Settings settings = new Settings(defaults, sections);
     layers.accept(settings);
     assignments.forEach(assignment -> settings.apply(settings.assignment(assignment)));
     return settings.recipe();

@@ -1,9 +1,11 @@
-package io.jepa4j.trainer.recipe;
+package io.jepa4j.trainer.config;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.trainer.recipe.Range;
+import io.jepa4j.trainer.recipe.Recipe;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

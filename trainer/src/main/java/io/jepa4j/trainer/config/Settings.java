@@ -1,4 +1,4 @@
-package io.jepa4j.trainer.recipe;
+package io.jepa4j.trainer.config;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static java.util.Objects.requireNonNull;
@@ -14,6 +14,7 @@ import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.error.Spelling;
 import io.jepa4j.core.storage.Json;
+import io.jepa4j.trainer.recipe.Recipe;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
@@ -33,16 +34,15 @@ final class Settings {
 
   private static final YAMLMapper YAML = new YAMLMapper();
 
-  /** Their defaults are empty, and so cannot show that they do not hold numbers. */
-  private static final List<String> LISTS_OF_NAMES = List.of("cells.controls", "logs.streams");
-
   /** One value, and the place that gave it, such as {@code my.yaml:12}. */
   record Setting(String key, JsonNode value, String place) {}
 
+  private final List<Class<? extends Record>> sections;
   private final Map<String, Setting> defaults = new LinkedHashMap<>();
   private final Map<String, Setting> current = new LinkedHashMap<>();
 
-  Settings(List<Setting> defaults) {
+  Settings(List<Setting> defaults, List<Class<? extends Record>> sections) {
+    this.sections = sections;
     defaults.forEach(setting -> this.defaults.put(setting.key(), setting));
     defaults.forEach(this::apply);
   }
@@ -114,11 +114,33 @@ final class Settings {
       (path.length == 1 ? tree : tree.withObjectProperty(path[0]))
           .set(path[path.length - 1], setting.value());
     }
-    try {
-      return Json.MAPPER.treeToValue(tree, Recipe.class);
-    } catch (JsonProcessingException e) {
-      throw explain(e);
+    for (Class<? extends Record> type : sections) {
+      String name = Recipe.sectionName(type);
+      tree.set(name, Json.MAPPER.valueToTree(bind(tree.path(name), type, name + ".")));
     }
+    return bind(tree, Recipe.class, "");
+  }
+
+  private <R> R bind(JsonNode tree, Class<R> type, String prefix) {
+    try {
+      return Json.MAPPER.treeToValue(tree, type);
+    } catch (JsonProcessingException e) {
+      throw explain(e, prefix);
+    }
+  }
+
+  /** An empty default cannot show that a list holds names, so its section's record is asked. */
+  private boolean holdsNames(String key) {
+    return sections.stream()
+        .anyMatch(
+            type ->
+                Arrays.stream(type.getRecordComponents())
+                    .filter(part -> key.equals(Recipe.sectionName(type) + "." + part.getName()))
+                    .anyMatch(
+                        part ->
+                            part.getGenericType()
+                                .getTypeName()
+                                .endsWith("List<java.lang.String>")));
   }
 
   private static void collect(JsonParser parser, String prefix, String name, List<Setting> settings)
@@ -138,7 +160,7 @@ final class Settings {
   /**
    * Checks a value against the kind of the default. One number will do for a pair of equal ones.
    */
-  private static JsonNode conform(Setting setting, JsonNode model) {
+  private JsonNode conform(Setting setting, JsonNode model) {
     JsonNode value = setting.value();
     if (model.path(0).isObject()
         && value.isArray()
@@ -163,7 +185,7 @@ final class Settings {
     } else if (model.path(0).isObject()) {
       wanted = "a list of maps, as in " + model;
       fits = false;
-    } else if (LISTS_OF_NAMES.contains(setting.key())) {
+    } else if (holdsNames(setting.key())) {
       wanted = "a list of names, as in [a, b]";
       fits = value.isArray() && value.valueStream().allMatch(v -> v.isTextual() || v.isNumber());
     } else if (model.isArray()) {
@@ -195,7 +217,7 @@ final class Settings {
   }
 
   /** One map of a list. What it leaves out is as in the first entry of the default. */
-  private static JsonNode conformEntry(Setting list, JsonNode entry, JsonNode model) {
+  private JsonNode conformEntry(Setting list, JsonNode entry, JsonNode model) {
     ObjectNode complete = model.deepCopy();
     for (Map.Entry<String, JsonNode> field : entry.properties()) {
       String name = field.getKey();
@@ -223,7 +245,7 @@ final class Settings {
         .orElse("configs/defaults.yaml lists the keys.");
   }
 
-  private Jepa4jException explain(JsonProcessingException e) {
+  private Jepa4jException explain(JsonProcessingException e, String prefix) {
     if (e.getCause() instanceof Jepa4jException refusal) {
       return current.values().stream()
           .filter(setting -> refusal.getMessage().contains(setting.key() + " "))
@@ -236,7 +258,7 @@ final class Settings {
       String key =
           wrong.getPath().stream()
               .map(JsonMappingException.Reference::getFieldName)
-              .collect(Collectors.joining("."));
+              .collect(Collectors.joining(".", prefix, ""));
       String choices =
           Arrays.toString(wrong.getTargetType().getEnumConstants()).toLowerCase(Locale.ROOT);
       return INVALID.because(

@@ -1,0 +1,58 @@
+package io.jepa4j.trainer.modality;
+
+import io.jepa4j.core.bundle.Checkpoint;
+import io.jepa4j.trainer.labels.DataOptions;
+import io.jepa4j.trainer.recipe.Recipe;
+import io.jepa4j.trainer.torch.Torch;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+
+/** One kind of head for {@code jepa4j fit}. Its picocli options are added to that command. */
+public interface FitTask {
+  /**
+   * What the command was asked to do.
+   *
+   * @param head the name of the new head
+   * @param recipes gives the recipe: the named one, with the user's changes
+   */
+  record Request(
+      Torch torch,
+      Checkpoint model,
+      String head,
+      Function<String, Recipe> recipes,
+      Path train,
+      Optional<Path> validation,
+      DataOptions data,
+      Optional<Instant> deadline,
+      boolean fineTune,
+      Path out) {}
+
+  /** The scores on the validation data. Each table starts with its header. */
+  record Result(String title, List<List<List<String>>> tables) {}
+
+  /** The word after {@code fit}. */
+  String name();
+
+  /**
+   * Fits the head and writes the bundle. Every rank calls it, and only the leader gets a result.
+   */
+  Optional<Result> run(Request request);
+
+  /**
+   * Whether the CONFIG argument is a file of this task and not a recipe. If so, the task keeps it.
+   */
+  default boolean takesConfig(Path file) {
+    return false;
+  }
+
+  /** Whether the head reads the predictor, which {@code --untrained} must then keep. */
+  default boolean usesPredictor() {
+    return false;
+  }
+
+  /** Called when another task was chosen, to refuse those of its options that were given. */
+  default void refuseOptions(String chosen) {}
+}

@@ -1,0 +1,2 @@
+tone:
+  samples: 64
