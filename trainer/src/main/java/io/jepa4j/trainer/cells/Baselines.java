@@ -117,24 +117,26 @@ final class Baselines {
                     .forEach(gene -> perturbed.data()[row * mean.length + genes.find(gene)] = 1));
     try (Torch.Scope unused = torch.scope()) {
       List<NDArray> fitted =
-          torch.callForList(
-              """
-              expression = torch.cat([$0 + $1, $1]).t()
-              u, s, _ = torch.linalg_svd(expression - expression.mean([0]), False)
-              g = (u * s)[:, :$4]
-              p = torch.matmul($3, g)
-              b = $2.mean([0])
-              ridge = $5 * torch.diag(torch.ones_like(g[0]))
-              left = torch.linalg_solve(torch.matmul(g.t(), g) + ridge, torch.matmul(g.t(), torch.matmul(($2 - b).t(), p)))
-              w = torch.linalg_solve(torch.matmul(p.t(), p) + ridge, left.t()).t()
-              [g.contiguous(), torch.matmul(g, w), b]
-              """,
-              torch.upload(rows(changes.keySet())),
-              torch.upload(Tensor.of(control, 1, control.length)),
-              torch.upload(rows(usable)),
-              torch.upload(perturbed),
-              COMPONENTS,
-              RIDGE);
+          torch
+              .script(
+                  """
+                  expression = torch.cat([$changes + $control, $control]).t()
+                  u, s, _ = torch.linalg_svd(expression - expression.mean([0]), False)
+                  g = (u * s)[:, :$components]
+                  p = torch.matmul($perturbed, g)
+                  b = $measured.mean([0])
+                  ridge = $ridge * torch.diag(torch.ones_like(g[0]))
+                  left = torch.linalg_solve(torch.matmul(g.t(), g) + ridge, torch.matmul(g.t(), torch.matmul(($measured - b).t(), p)))
+                  w = torch.linalg_solve(torch.matmul(p.t(), p) + ridge, left.t()).t()
+                  [g.contiguous(), torch.matmul(g, w), b]
+                  """)
+              .with("changes", torch.upload(rows(changes.keySet())))
+              .with("control", torch.upload(Tensor.of(control, 1, control.length)))
+              .with("measured", torch.upload(rows(usable)))
+              .with("perturbed", torch.upload(perturbed))
+              .with("components", COMPONENTS)
+              .with("ridge", RIDGE)
+              .runForList();
       return new LinearModel(
           torch.download(fitted.get(0)),
           torch.download(fitted.get(1)),

@@ -12,6 +12,7 @@ import io.jepa4j.trainer.loop.Objective;
 import io.jepa4j.trainer.objective.Pretraining;
 import io.jepa4j.trainer.objective.Student;
 import io.jepa4j.trainer.objective.VicReg;
+import io.jepa4j.trainer.recipe.PredictorSettings.Distance;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
 import java.util.HashMap;
@@ -97,14 +98,16 @@ final class BioJepa implements Pretraining<BioJepa.Batch> {
     NDArray cells = torch.upload(batch.cells());
     NDArray latents = student.encoder().vectors(ops, cells);
     List<NDArray> parts =
-        torch.callForList(
-            """
-            grouped = $0.unflatten(0, [2, -1, $2])
-            [grouped[0], grouped[1].detach(), $1.unflatten(0, [2, -1, $2])[0]]
-            """,
-            latents,
-            cells,
-            settings.group()); // each [groups, cells, ...]
+        torch
+            .script(
+                """
+                grouped = $latents.unflatten(0, [2, -1, $group])
+                [grouped[0], grouped[1].detach(), $cells.unflatten(0, [2, -1, $group])[0]]
+                """)
+            .with("latents", latents)
+            .with("cells", cells)
+            .with("group", settings.group())
+            .runForList(); // each [groups, cells, ...]
     Map<String, NDArray> features =
         new HashMap<>(Map.of(Features.TOKENS, parts.get(0), Features.INPUT, parts.get(2)));
     batch.conditions().forEach((name, value) -> features.put(name, torch.upload(value)));
@@ -112,32 +115,28 @@ final class BioJepa implements Pretraining<BioJepa.Batch> {
         head.effect(ops, name -> Objects.requireNonNull(features.get(name)));
 
     NDArray prediction =
-        torch.call(
-            "($0 + $1 - $2).to($3).mean([1]).square().mean()",
-            parts.get(0),
-            effect.shift(),
-            parts.get(1),
-            Torch.FLOAT32);
+        torch
+            .script("($controls + $shift - $perturbed).to($float32).mean([1]).square().mean()")
+            .with("controls", parts.get(0))
+            .with("shift", effect.shift())
+            .with("perturbed", parts.get(1))
+            .run();
     NDArray change =
-        torch.call(
-            "($0.to($2).mean([1]) - $1).square().mean()",
-            effect.change(),
-            torch.upload(batch.changes()),
-            Torch.FLOAT32);
+        torch
+            .script("($change.to($float32).mean([1]) - $measured).square().mean()")
+            .with("change", effect.change())
+            .with("measured", torch.upload(batch.changes()))
+            .run();
     NDArray reconstruction =
-        torch.call(
-            "($0 + $1 - $2).square().mean()",
-            head.decode(ops, latents),
-            torch.upload(means),
-            cells);
+        torch
+            .math()
+            .distance(Distance.L2, ops.add(head.decode(ops, latents), torch.upload(means)), cells);
     NDArray total =
-        torch.call(
-            "$3 * $0 + $4 * $1 + $2",
-            prediction,
-            change,
-            reconstruction,
-            settings.latentWeight(),
-            settings.changeWeight());
+        ops.add(
+            torch
+                .math()
+                .weightedSum(settings.latentWeight(), prediction, settings.changeWeight(), change),
+            reconstruction);
     return VicReg.regularise(
         torch,
         new Objective.Loss(

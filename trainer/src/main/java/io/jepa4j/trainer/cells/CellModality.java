@@ -204,7 +204,7 @@ public final class CellModality implements Modality {
 
   @Override
   public Baseline baseline() {
-    return new Baseline.OfInputs("expression", "expression itself", "$0");
+    return new Baseline.OfInputs("expression", "expression itself", "$input");
   }
 
   @Override

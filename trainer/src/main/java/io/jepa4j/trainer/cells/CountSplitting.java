@@ -25,14 +25,8 @@ record CountSplitting(Student student) implements Pretraining<Tensor> {
     Torch torch = ops.torch();
     NDArray embeddings = student.encoder().vectors(ops, torch.upload(batch));
     Objective.Loss loss =
-        VicReg.loss(
-            torch,
-            torch.call("$0.to($1).unflatten(0, [2, -1])", embeddings, Torch.FLOAT32),
-            student.recipe().vicreg());
+        VicReg.loss(torch, torch.math().byView(embeddings, 2), student.recipe().vicreg());
     return new Objective.Loss(
-        loss.total(),
-        loss.terms(),
-        embeddings,
-        torch.call("$0.roll([$0.size(0) // 2], [0])", embeddings));
+        loss.total(), loss.terms(), embeddings, torch.math().otherView(embeddings, 2));
   }
 }

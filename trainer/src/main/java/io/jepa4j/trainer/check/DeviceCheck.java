@@ -151,16 +151,22 @@ public final class DeviceCheck {
       NDArray loss =
           torch.withGradients(
               () ->
-                  torch.call(
-                      "torch.sum(torch.sin($0))",
-                      requireNonNull(
-                          network
-                              .encoder()
-                              .features(ops, input, Set.of(Graphs.TOKENS))
-                              .get(Graphs.TOKENS))));
+                  torch
+                      .script("torch.sum(torch.sin($tokens))")
+                      .with(
+                          "tokens",
+                          requireNonNull(
+                              network
+                                  .encoder()
+                                  .features(ops, input, Set.of(Graphs.TOKENS))
+                                  .get(Graphs.TOKENS)))
+                      .run());
       return torch.download(
-          torch.call(
-              "found = torch.grad([$0], [$1])[0]\nassert found is not None\nfound", loss, first));
+          torch
+              .script("found = torch.grad([$loss], [$first])[0]\nassert found is not None\nfound")
+              .with("loss", loss)
+              .with("first", first)
+              .run());
     }
   }
 

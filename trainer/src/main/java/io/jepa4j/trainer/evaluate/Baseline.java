@@ -11,8 +11,8 @@ public sealed interface Baseline {
   String title();
 
   /**
-   * The same probes on plain features. The script turns a batch of encoder inputs, {@code $0}, into
-   * [batch, width].
+   * The probes, on features that need no model. The script turns a batch of encoder inputs, {@code
+   * $input}, into [batch, width].
    */
   record OfInputs(String key, String title, String script) implements Baseline {}
 

@@ -197,9 +197,9 @@ public final class Evaluation {
             kind ->
                 new Probes.Split(
                     torch.gather(
-                        torch.call(
-                            "torch.cat($0)",
-                            batches.stream().map(batch -> batch.get(kind)).toList())),
+                        torch
+                            .math()
+                            .concat(batches.stream().map(batch -> batch.get(kind)).toList())),
                     numbers))
         .toList();
   }
@@ -227,10 +227,10 @@ public final class Evaluation {
                   session.run(Map.of(Graphs.INPUT, batch), Set.of(pooling)).get(pooling))));
       kinds.add(encoder.vectors(untrained, input));
       if (baseline instanceof Baseline.OfInputs plain) {
-        kinds.add(torch.call(plain.script(), input));
+        kinds.add(torch.script(plain.script()).with("input", input).run());
       }
       return kinds.stream()
-          .map(each -> scope.keep(torch.call("torch.matmul($0, $1)", torch.upload(means), each)))
+          .map(each -> scope.keep(torch.math().matmul(torch.upload(means), each)))
           .toList();
     }
   }

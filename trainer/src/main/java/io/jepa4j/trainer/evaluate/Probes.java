@@ -38,19 +38,20 @@ public final class Probes {
     NDArray order =
         torch.upload(Tensor.indices(Seeds.permutation(train.size(), new SplittableRandom(0))));
     List<NDArray> parts =
-        torch.callForList(
-            """
-            mean = $0.mean([0])
-            deviation = ($0 - mean).square().mean([0]).sqrt() + 1e-6
-            order = $4.to($5)
-            [(($0 - mean) / deviation)[order], $1.to($5)[order], ($2 - mean) / deviation, $3.to($5)]
-            """,
-            train.features(),
-            train.labels(),
-            test.features(),
-            test.labels(),
-            order,
-            Torch.INT64);
+        torch
+            .script(
+                """
+                mean = $train.mean([0])
+                deviation = ($train - mean).square().mean([0]).sqrt() + 1e-6
+                order = $order.to($int64)
+                [(($train - mean) / deviation)[order], $train_labels.to($int64)[order], ($test - mean) / deviation, $test_labels.to($int64)]
+                """)
+            .with("train", train.features())
+            .with("train_labels", train.labels())
+            .with("test", test.features())
+            .with("test_labels", test.labels())
+            .with("order", order)
+            .runForList();
     this.train = new Split(parts.get(0), parts.get(1));
     this.test = new Split(parts.get(2), parts.get(3));
   }
@@ -58,25 +59,27 @@ public final class Probes {
   /** The test accuracy of a vote among the nearest training items, weighted by their cosine. */
   public double nearestNeighbours() {
     NDArray correct =
-        torch.call(
-            """
-            known = ($0 / torch.linalg_vector_norm($0, 2, [1], True).clamp_min(1e-12)).t()
-            asked = $2 / torch.linalg_vector_norm($2, 2, [1], True).clamp_min(1e-12)
-            guesses = annotate(List[Tensor], [])
-            for part in asked.split($7):
-              cosines, nearest = torch.topk(torch.matmul(part, known), $4)
-              votes = part.new_zeros([part.size(0), $5]).scatter_add(1, $1[nearest], torch.exp(cosines / $6))
-              guesses.append(votes.argmax(1))
-            (torch.cat(guesses) == $3).sum()
-            """,
-            train.features(),
-            train.labels(),
-            test.features(),
-            test.labels(),
-            Math.min(NEIGHBOURS, train.size()),
-            classes,
-            TEMPERATURE,
-            Math.max(1, SIMILARITIES_AT_ONCE / train.size()));
+        torch
+            .script(
+                """
+                known = ($known / torch.linalg_vector_norm($known, 2, [1], True).clamp_min(1e-12)).t()
+                asked = $asked / torch.linalg_vector_norm($asked, 2, [1], True).clamp_min(1e-12)
+                guesses = annotate(List[Tensor], [])
+                for part in asked.split($rows):
+                  cosines, nearest = torch.topk(torch.matmul(part, known), $k)
+                  votes = part.new_zeros([part.size(0), $classes]).scatter_add(1, $labels[nearest], torch.exp(cosines / $temperature))
+                  guesses.append(votes.argmax(1))
+                (torch.cat(guesses) == $truth).sum()
+                """)
+            .with("known", train.features())
+            .with("labels", train.labels())
+            .with("asked", test.features())
+            .with("truth", test.labels())
+            .with("k", Math.min(NEIGHBOURS, train.size()))
+            .with("classes", classes)
+            .with("temperature", TEMPERATURE)
+            .with("rows", Math.max(1, SIMILARITIES_AT_ONCE / train.size()))
+            .run();
     return torch.number(correct) / test.size();
   }
 
@@ -87,8 +90,12 @@ public final class Probes {
   double linear() {
     int held = Math.max(1, train.size() / VALIDATION_SHARE);
     List<NDArray> parts =
-        torch.callForList(
-            "[$0[:$2], $1[:$2], $0[$2:], $1[$2:]]", train.features(), train.labels(), held);
+        torch
+            .script("[$features[:$held], $labels[:$held], $features[$held:], $labels[$held:]]")
+            .with("features", train.features())
+            .with("labels", train.labels())
+            .with("held", held)
+            .runForList();
     Split validation = new Split(parts.get(0), parts.get(1));
     Split rest = new Split(parts.get(2), parts.get(3));
     double best = -1;
@@ -107,31 +114,33 @@ public final class Probes {
   private double regress(Split fitted, Split scored, double penalty) {
     int steps = Math.max(LEAST_STEPS, EPOCHS * (fitted.size() / BATCH));
     NDArray correct =
-        torch.call(
-            """
-            xs = torch.pad($0, [0, 1], "constant", 1.).tensor_split($7)
-            ys = $1.tensor_split($7)
-            weights = $0.new_zeros([$0.size(1) + 1, $4])
-            mean = torch.zeros_like(weights)
-            square = torch.zeros_like(weights)
-            penalty = $5
-            for step in range($6):
-              x = xs[step % len(xs)]
-              errors = torch.softmax(torch.matmul(x, weights), 1) - torch.one_hot(ys[step % len(xs)], $4)
-              gradient = torch.matmul(x.t(), errors) / x.size(0) + penalty * weights
-              mean = torch.lerp(mean, gradient, 0.1)
-              square = torch.lerp(square, gradient.square(), max(0.01, 1. / (step + 1)))
-              weights = weights - 0.02 * (1. - step / $6) * mean / (square.sqrt() + 1e-8)
-            (torch.matmul(torch.pad($2, [0, 1], "constant", 1.), weights).argmax(1) == $3).sum()
-            """,
-            fitted.features(),
-            fitted.labels(),
-            scored.features(),
-            scored.labels(),
-            classes,
-            penalty,
-            steps,
-            Math.max(1, fitted.size() / BATCH));
+        torch
+            .script(
+                """
+                xs = torch.pad($features, [0, 1], "constant", 1.).tensor_split($batches)
+                ys = $labels.tensor_split($batches)
+                weights = $features.new_zeros([$features.size(1) + 1, $classes])
+                mean = torch.zeros_like(weights)
+                square = torch.zeros_like(weights)
+                penalty = $penalty
+                for step in range($steps):
+                  x = xs[step % len(xs)]
+                  errors = torch.softmax(torch.matmul(x, weights), 1) - torch.one_hot(ys[step % len(xs)], $classes)
+                  gradient = torch.matmul(x.t(), errors) / x.size(0) + penalty * weights
+                  mean = torch.lerp(mean, gradient, 0.1)
+                  square = torch.lerp(square, gradient.square(), max(0.01, 1. / (step + 1)))
+                  weights = weights - 0.02 * (1. - step / $steps) * mean / (square.sqrt() + 1e-8)
+                (torch.matmul(torch.pad($asked, [0, 1], "constant", 1.), weights).argmax(1) == $truth).sum()
+                """)
+            .with("features", fitted.features())
+            .with("labels", fitted.labels())
+            .with("asked", scored.features())
+            .with("truth", scored.labels())
+            .with("classes", classes)
+            .with("penalty", penalty)
+            .with("steps", steps)
+            .with("batches", Math.max(1, fitted.size() / BATCH))
+            .run();
     return torch.number(correct) / scored.size();
   }
 }

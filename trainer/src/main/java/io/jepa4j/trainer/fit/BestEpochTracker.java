@@ -105,7 +105,10 @@ final class BestEpochTracker implements Journal {
   private double score(Torch torch, TorchOps ops, Map<String, Tensor> batch, Confusion confusion) {
     try (Torch.Scope unused = torch.scope()) {
       NDArray logits = classifier.logits(ops, batch);
-      float[] predicted = torch.download(torch.call("torch.max($0, 1)[1]", logits)).data();
+      float[] predicted =
+          torch
+              .download(torch.script("torch.max($logits, 1)[1]").with("logits", logits).run())
+              .data();
       float[] truth = requireNonNull(batch.get(FeatureCache.TARGET)).data();
       for (int i = 0; i < truth.length; i++) {
         confusion.add((int) truth[i], (int) predicted[i]);

@@ -7,7 +7,6 @@ import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.network.Features;
 import io.jepa4j.core.network.Head;
 import io.jepa4j.core.tensor.Tensor;
-import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
 import java.util.List;
 import java.util.Map;
@@ -20,17 +19,17 @@ record Classifier(Encoder encoder, Head head, List<String> reads, double diceWei
    */
   private static final String LOSS =
       """
-      logits = $0.to($3).flatten(2).transpose(1, 2).flatten(0, 1) if $0.dim() > 2 else $0.to($3)
-      truth = $1.flatten().unsqueeze(1)
-      known = (truth >= 0).to($3)
-      wanted = (truth == torch.arange(logits.size(1), device=logits.device)).to($3)
+      logits = $logits.to($float32).flatten(2).transpose(1, 2).flatten(0, 1) if $logits.dim() > 2 else $logits.to($float32)
+      truth = $targets.flatten().unsqueeze(1)
+      known = (truth >= 0).to($float32)
+      wanted = (truth == torch.arange(logits.size(1), device=logits.device)).to($float32)
       logs = torch.log_softmax(logits, 1)
       entropy = -(logs * wanted).sum() / known.sum().clamp_min(1.)
       chances = logs.exp() * known
       sizes = wanted.sum([0])
       dice = 2. * (chances * wanted).sum([0]) / (chances.sum([0]) + sizes + 1e-6)
-      present = (sizes > 0).to($3)
-      entropy + $2 * ((1. - dice) * present).sum() / present.sum().clamp_min(1.)
+      present = (sizes > 0).to($float32)
+      entropy + $dice_weight * ((1. - dice) * present).sum() / present.sum().clamp_min(1.)
       """;
 
   /**
@@ -43,7 +42,11 @@ record Classifier(Encoder encoder, Head head, List<String> reads, double diceWei
     features.keySet().retainAll(reads);
     features.replaceAll(
         (name, all) ->
-            ops.torch().call("$0.unflatten(0, [-1, $1]).flatten(1, 2)", all, inputs.size(1)));
+            ops.torch()
+                .script("$tokens.unflatten(0, [-1, $segments]).flatten(1, 2)")
+                .with("tokens", all)
+                .with("segments", inputs.size(1))
+                .run());
     return features;
   }
 
@@ -57,11 +60,10 @@ record Classifier(Encoder encoder, Head head, List<String> reads, double diceWei
 
   NDArray loss(TorchOps ops, NDArray logits, Map<String, Tensor> batch) {
     return ops.torch()
-        .call(
-            LOSS,
-            logits,
-            ops.torch().upload(requireNonNull(batch.get(FeatureCache.TARGET))),
-            diceWeight,
-            Torch.FLOAT32);
+        .script(LOSS)
+        .with("logits", logits)
+        .with("targets", ops.torch().upload(requireNonNull(batch.get(FeatureCache.TARGET))))
+        .with("dice_weight", diceWeight)
+        .run();
   }
 }

@@ -134,7 +134,7 @@ public final class LogModality implements Modality {
     return new Baseline.OfInputs(
         "words",
         "counts of words",
-        "torch.one_hot($0[:, :, :-1].long().remainder(256), 256).sum([1, 2]).float()");
+        "torch.one_hot($input[:, :, :-1].long().remainder(256), 256).sum([1, 2]).float()");
   }
 
   private static LogPreprocessing preprocessing(

@@ -16,11 +16,11 @@ record Adam(Torch torch, Variables variables, OptimiserSettings settings)
     implements Optimiser.Rule {
   private static final String STEP =
       """
-      parameters = $0
-      steps = $4
+      parameters = $parameters
+      steps = $steps
       torch._foreach_add_(steps, 1)
-      torch.KERNEL(parameters, $1, $2, $3, annotate(List[Tensor], []), steps,
-          lr=$5, beta1=$6, beta2=$7, weight_decay=$8, eps=$9, amsgrad=False, maximize=False)
+      torch.KERNEL(parameters, $gradients, $means, $squares, annotate(List[Tensor], []), steps,
+          lr=$rate, beta1=$beta1, beta2=$beta2, weight_decay=$decay, eps=$epsilon, amsgrad=False, maximize=False)
       parameters[0]
       """;
 
@@ -53,17 +53,18 @@ record Adam(Torch torch, Variables variables, OptimiserSettings settings)
       List<NDArray> gradients,
       double learningRate,
       double weightDecay) {
-    torch.call(
-        script,
-        variables.all("", names),
-        gradients,
-        variables.all("adam.mean.", names),
-        variables.all("adam.square.", names),
-        variables.all("adam.steps.", names),
-        learningRate,
-        settings.betas().from(),
-        settings.betas().to(),
-        weightDecay,
-        settings.epsilon());
+    torch
+        .script(script)
+        .with("parameters", variables.all("", names))
+        .with("gradients", gradients)
+        .with("means", variables.all("adam.mean.", names))
+        .with("squares", variables.all("adam.square.", names))
+        .with("steps", variables.all("adam.steps.", names))
+        .with("rate", learningRate)
+        .with("beta1", settings.betas().from())
+        .with("beta2", settings.betas().to())
+        .with("decay", weightDecay)
+        .with("epsilon", settings.epsilon())
+        .run();
   }
 }

@@ -20,7 +20,7 @@ final class Geometry {
 
   private static final String MEASURE =
       """
-      x = torch.nan_to_num(torch.detach($0).to($2))
+      x = torch.nan_to_num(torch.detach($embeddings).to($float32))
       norms = torch.linalg_vector_norm(x, 2, [1], True).clamp_min(1e-12)
       unit = x / norms
       centred = unit - unit.mean([0])
@@ -34,7 +34,7 @@ final class Geometry {
           (-(shares * shares.log()).sum()).exp(),
           (pairs.sum() - pairs.trace()) / float(pairs.numel() - pairs.size(0)),
           (torch.pdist(unit).square() * -2.).exp().mean().log(),
-          (2. - 2. * torch.cosine_similarity(x, torch.detach($1).to($2), 1)).mean()])
+          (2. - 2. * torch.cosine_similarity(x, torch.detach($partners).to($float32), 1)).mean()])
       measures
       """;
 
@@ -48,8 +48,11 @@ final class Geometry {
     float[] values =
         torch
             .download(
-                torch.call(
-                    MEASURE, embeddings, requireNonNullElse(partners, embeddings), Torch.FLOAT32))
+                torch
+                    .script(MEASURE)
+                    .with("embeddings", embeddings)
+                    .with("partners", requireNonNullElse(partners, embeddings))
+                    .run())
             .data();
     Map<String, Double> named = new LinkedHashMap<>();
     for (int i = 0; i < values.length - (partners == null ? 1 : 0); i++) {

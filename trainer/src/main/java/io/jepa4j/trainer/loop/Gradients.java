@@ -27,7 +27,10 @@ record Gradients(Torch torch, Map<String, NDArray> byName) {
     Gradients found = new Gradients(torch, torch.tape().gradients(loss, scale, learned));
     // The fused optimisers need the layout of the parameters.
     return found.with(
-        torch.callForList("[gradient.contiguous() for gradient in $0]", found.tensors()));
+        torch
+            .script("[gradient.contiguous() for gradient in $gradients]")
+            .with("gradients", found.tensors())
+            .runForList());
   }
 
   List<NDArray> tensors() {
@@ -37,7 +40,7 @@ record Gradients(Torch torch, Map<String, NDArray> byName) {
   Gradients plus(Gradients other) {
     Map<String, NDArray> sum = new LinkedHashMap<>(byName);
     other.byName.forEach(
-        (name, gradient) -> sum.merge(name, gradient, (a, b) -> torch.call("$0 + $1", a, b)));
+        (name, gradient) -> sum.merge(name, gradient, (a, b) -> torch.math().add(a, b)));
     return new Gradients(torch, sum);
   }
 
@@ -56,7 +59,12 @@ record Gradients(Torch torch, Map<String, NDArray> byName) {
   Gradients times(double factor) {
     return factor == 1
         ? this
-        : with(torch.callForList("torch._foreach_mul($0, $1)", tensors(), factor));
+        : with(
+            torch
+                .script("torch._foreach_mul($gradients, $factor)")
+                .with("gradients", tensors())
+                .with("factor", factor)
+                .runForList());
   }
 
   Gradients meanOverRanks() {
@@ -70,22 +78,21 @@ record Gradients(Torch torch, Map<String, NDArray> byName) {
         numbers += all.get(to).size();
       }
       List<NDArray> bucket = all.subList(from, to);
-      try (NDArray flat = torch.call("torch.flatten_dense_tensors($0)", bucket)) {
+      try (NDArray flat =
+          torch.script("torch.flatten_dense_tensors($bucket)").with("bucket", bucket).run()) {
         means.addAll(
-            torch.callForList(
-                "torch.unflatten_dense_tensors($0, $1)", torch.meanOverRanks(flat), bucket));
+            torch
+                .script("torch.unflatten_dense_tensors($flat, $bucket)")
+                .with("flat", torch.meanOverRanks(flat))
+                .with("bucket", bucket)
+                .runForList());
       }
     }
     return with(means);
   }
 
   double norm() {
-    return norm(torch, tensors());
-  }
-
-  static double norm(Torch torch, List<NDArray> tensors) {
-    return torch.number(
-        torch.call("torch.linalg_vector_norm(torch.stack(torch._foreach_norm($0, 2)))", tensors));
+    return torch.math().norm(tensors());
   }
 
   private Gradients with(List<NDArray> values) {

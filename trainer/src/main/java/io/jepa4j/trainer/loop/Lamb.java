@@ -14,17 +14,17 @@ import java.util.List;
 final class Lamb implements Optimiser.Rule {
   private static final String STEP =
       """
-      parameters = $0
-      for weight, gradient, mean, square, steps in zip(parameters, $1, $2, $3, $4):
+      parameters = $parameters
+      for weight, gradient, mean, square, steps in zip(parameters, $gradients, $means, $squares, $steps):
         count = torch.add_(steps, 1)
-        first = torch.lerp_(mean, gradient, 1. - $6) / (1. - $6 ** count)
-        second = torch.lerp_(square, gradient.square(), 1. - $7) / (1. - $7 ** count)
-        update = first / (second.sqrt() + $9) + $8 * weight
-        if $8 > 0.:
+        first = torch.lerp_(mean, gradient, 1. - $beta1) / (1. - $beta1 ** count)
+        second = torch.lerp_(square, gradient.square(), 1. - $beta2) / (1. - $beta2 ** count)
+        update = first / (second.sqrt() + $epsilon) + $decay * weight
+        if $decay > 0.:
           own = torch.linalg_vector_norm(weight)
           size = torch.linalg_vector_norm(update)
           update = update * torch.where(own * size > 0, own / size, 1.)
-        torch.add_(weight, update, alpha=-$5)
+        torch.add_(weight, update, alpha=-$rate)
       parameters[0]
       """;
 

@@ -43,7 +43,7 @@ final class LossScale {
             : now[1] < STEPS_TO_GROW
                 ? new float[] {now[0], now[1] + 1}
                 : new float[] {2 * now[0], 0};
-    torch.call("torch.copy_($0, $1)", state, torch.upload(Tensor.of(next, 2)));
+    torch.math().copy(state, torch.upload(Tensor.of(next, 2)));
     return next[0] >= 1;
   }
 }

@@ -18,19 +18,19 @@ record Muon(Torch torch, Variables variables, int productType) implements Optimi
   /** Nesterov momentum, then four Newton-Schulz iterations with Keller Jordan's coefficients. */
   private static final String STEP =
       """
-      torch.lerp_($2, $1, 0.1)
-      x = torch.lerp($1, $2, 0.9).flatten(1)
+      torch.lerp_($momentum, $gradient, 0.1)
+      x = torch.lerp($gradient, $momentum, 0.9).flatten(1)
       tall = x.size(0) > x.size(1)
       if tall:
         x = x.t()
-      x = (x / (torch.linalg_vector_norm(x) + 1e-7)).to($5)
+      x = (x / (torch.linalg_vector_norm(x) + 1e-7)).to($product_type)
       for _ in range(4):
         gram = torch.matmul(x, x.t())
         x = torch.addmm(x, torch.addmm(gram, gram, gram, beta=-4.775, alpha=2.0315), x, beta=3.4445)
       size = 0.2 * float(x.size(1)) ** 0.5
       if tall:
         x = x.t()
-      torch.add_(torch.mul_($0, 1. - $3 * $4), x.reshape($0.size()), alpha=-$3 * size)
+      torch.add_(torch.mul_($weight, 1. - $rate * $decay), x.reshape($weight.size()), alpha=-$rate * size)
       """;
 
   /**
@@ -51,14 +51,15 @@ record Muon(Torch torch, Variables variables, int productType) implements Optimi
   public void step(
       List<String> names, List<NDArray> gradients, double learningRate, double weightDecay) {
     for (int i = 0; i < names.size(); i++) {
-      torch.call(
-          STEP,
-          variables.get(names.get(i)),
-          gradients.get(i),
-          variables.get("muon." + names.get(i)),
-          learningRate,
-          weightDecay,
-          productType);
+      torch
+          .script(STEP)
+          .with("weight", variables.get(names.get(i)))
+          .with("gradient", gradients.get(i))
+          .with("momentum", variables.get("muon." + names.get(i)))
+          .with("rate", learningRate)
+          .with("decay", weightDecay)
+          .with("product_type", productType)
+          .run();
     }
   }
 }

@@ -11,11 +11,11 @@ import java.util.List;
 record Sgd(Torch torch, Variables variables, double momentum) implements Optimiser.Rule {
   private static final String STEP =
       """
-      parameters = $0
-      velocities = $2
-      torch._foreach_mul_(velocities, $5)
-      torch._foreach_add_(velocities, torch._foreach_add($1, parameters, alpha=$4))
-      torch._foreach_add_(parameters, velocities, alpha=-$3)
+      parameters = $parameters
+      velocities = $velocities
+      torch._foreach_mul_(velocities, $momentum)
+      torch._foreach_add_(velocities, torch._foreach_add($gradients, parameters, alpha=$decay))
+      torch._foreach_add_(parameters, velocities, alpha=-$rate)
       parameters[0]
       """;
 
@@ -27,13 +27,14 @@ record Sgd(Torch torch, Variables variables, double momentum) implements Optimis
   @Override
   public void step(
       List<String> names, List<NDArray> gradients, double learningRate, double weightDecay) {
-    torch.call(
-        STEP,
-        variables.all("", names),
-        gradients,
-        variables.all("sgd.", names),
-        learningRate,
-        weightDecay,
-        momentum);
+    torch
+        .script(STEP)
+        .with("parameters", variables.all("", names))
+        .with("gradients", gradients)
+        .with("velocities", variables.all("sgd.", names))
+        .with("rate", learningRate)
+        .with("decay", weightDecay)
+        .with("momentum", momentum)
+        .run();
   }
 }

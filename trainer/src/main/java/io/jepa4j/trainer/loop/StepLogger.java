@@ -66,7 +66,7 @@ final class StepLogger {
     line.put("gradient_norm", gradientNorm);
     line.put(
         "weight_norm",
-        Gradients.norm(torch, variables.learned().stream().map(variables::get).toList()));
+        torch.math().norm(variables.learned().stream().map(variables::get).toList()));
     if (previous != null) {
       line.put(
           "inputs_per_second",

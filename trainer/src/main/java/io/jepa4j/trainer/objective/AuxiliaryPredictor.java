@@ -61,7 +61,7 @@ public final class AuxiliaryPredictor {
     Map<String, NDArray> terms = new LinkedHashMap<>(main.terms());
     terms.put("prediction", prediction);
     // Its gradient without its value: the logged loss stays that of the objective.
-    NDArray total = torch.call("$0 + ($1 - $1.detach())", main.total(), prediction);
+    NDArray total = torch.math().withGradientOf(main.total(), prediction);
     return main.with(total, terms);
   }
 }

@@ -80,7 +80,7 @@ public final class IJepa implements Pretraining<IJepa.Batch> {
         };
     MaskedPrediction.Errors errors =
         MaskedPrediction.loss(ops, student, batch.masks(), encode, targetTokens);
-    NDArray pooled = torch.call("$0.mean([1])", student.encoder().patches(ops, contexts.get(0)));
+    NDArray pooled = ops.mean(student.encoder().patches(ops, contexts.get(0)), null);
     Objective.Loss loss =
         new Objective.Loss(
             errors.distance(),
@@ -93,11 +93,12 @@ public final class IJepa implements Pretraining<IJepa.Batch> {
   @Override
   public void afterStep(TorchOps ops, double progress) {
     ops.torch()
-        .call(
-            "averages = $0\ntorch._foreach_lerp_(averages, $1, $2)\naverages[0]",
-            averages,
-            sources,
-            1 - momentum.at(progress));
+        .script(
+            "averages = $averages\ntorch._foreach_lerp_(averages, $sources, $share)\naverages[0]")
+        .with("averages", averages)
+        .with("sources", sources)
+        .with("share", 1 - momentum.at(progress))
+        .run();
   }
 
   @Override

@@ -4,7 +4,7 @@ import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.network.Predictor;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.mask.Masks;
-import io.jepa4j.trainer.recipe.PredictorSettings;
+import io.jepa4j.trainer.recipe.PredictorSettings.Distance;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
 import java.util.ArrayList;
@@ -54,29 +54,15 @@ final class MaskedPrediction {
         NDArray hidden = torch.upload(indices);
         NDArray predicted = predictor.apply(ops, context, visible, hidden);
         NDArray wanted = ops.gather(targets, hidden);
-        losses.add(distance(torch, student.recipe().distance(), predicted, wanted));
+        losses.add(torch.math().distance(student.recipe().distance(), predicted, wanted));
         cosines.add(
             torch.withoutGradients(
-                () -> distance(torch, PredictorSettings.Distance.COSINE, predicted, wanted)));
+                () -> torch.math().distance(Distance.COSINE, predicted, wanted)));
       }
     }
     return new Errors(
-        torch.call("torch.stack($0).mean()", losses),
-        torch.call("1. - torch.stack($0).mean()", cosines));
-  }
-
-  public static NDArray distance(
-      Torch torch, PredictorSettings.Distance kind, NDArray predicted, NDArray target) {
-    return torch.call(
-        switch (kind) {
-          case AUTO, SMOOTH_L1 -> "torch.smooth_l1_loss($0.to($2), $1.to($2))";
-          case L1 -> "torch.l1_loss($0.to($2), $1.to($2))";
-          case L2 -> "torch.mse_loss($0.to($2), $1.to($2))";
-          case COSINE -> "1. - torch.cosine_similarity($0.to($2), $1.to($2), -1).mean()";
-        },
-        predicted,
-        target,
-        Torch.FLOAT32);
+        torch.math().mean(losses),
+        torch.script("1. - $distance").with("distance", torch.math().mean(cosines)).run());
   }
 
   /**
@@ -86,29 +72,39 @@ final class MaskedPrediction {
   private static void measure(TorchOps ops, Predictor.Whitening whitening, NDArray latents) {
     Torch torch = ops.torch();
     NDArray offset =
-        torch.call(
-            "torch.copy_($0, -$1)",
-            ops.parameter(whitening.offset()),
-            torch.meanOverRanks(
-                torch.call(
-                    "$0.mean($1, True)",
-                    latents,
-                    whitening.offset().shape()[1] == 1 ? new int[] {0, 1} : new int[] {0})));
+        torch
+            .script("torch.copy_($offset, -$mean)")
+            .with("offset", ops.parameter(whitening.offset()))
+            .with(
+                "mean",
+                torch.meanOverRanks(
+                    torch
+                        .script("$latents.mean($axes, True)")
+                        .with("latents", latents)
+                        .with(
+                            "axes",
+                            whitening.offset().shape()[1] == 1 ? new int[] {0, 1} : new int[] {0})
+                        .run()))
+            .run();
     NDArray covariance =
         torch.meanOverRanks(
-            torch.call(
-                "rows = torch.nan_to_num($0 + $1).flatten(0, 1)\n"
-                    + "torch.matmul(rows.t(), rows) / rows.size(0)",
-                latents,
-                offset));
-    torch.call(
-        """
-        variances, axes = torch.linalg_eigh($0)
-        scales = torch.rsqrt(variances.clamp_min(0.) + $2 * variances.mean() + 1e-8)
-        torch.copy_($1, torch.matmul(axes * scales, axes.t()))
-        """,
-        covariance,
-        ops.parameter(whitening.transform().weight()),
-        RIDGE);
+            torch
+                .script(
+                    "rows = torch.nan_to_num($latents + $offset).flatten(0, 1)\n"
+                        + "torch.matmul(rows.t(), rows) / rows.size(0)")
+                .with("latents", latents)
+                .with("offset", offset)
+                .run());
+    torch
+        .script(
+            """
+            variances, axes = torch.linalg_eigh($covariance)
+            scales = torch.rsqrt(variances.clamp_min(0.) + $ridge * variances.mean() + 1e-8)
+            torch.copy_($transform, torch.matmul(axes * scales, axes.t()))
+            """)
+        .with("covariance", covariance)
+        .with("transform", ops.parameter(whitening.transform().weight()))
+        .with("ridge", RIDGE)
+        .run();
   }
 }

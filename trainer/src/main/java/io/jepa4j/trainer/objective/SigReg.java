@@ -28,29 +28,33 @@ final class SigReg {
   static NDArray loss(Torch torch, NDArray projections, NDArray directions) {
     // The trapezoid rule on 17 knots over [0, 3], doubled by symmetry. The knot at 0 adds nothing.
     NDArray knots =
-        torch.call(
-            "torch.arange(1, 17, dtype=$1, device=$0.device) * (3. / 16.)",
-            projections,
-            Torch.FLOAT32);
+        torch
+            .script("torch.arange(1, 17, dtype=$float32, device=$projections.device) * (3. / 16.)")
+            .with("projections", projections)
+            .run();
     NDArray characteristic =
         torch.sharedMean(
-            torch.call(
-                """
-                angles = torch.matmul($0, $1 / torch.linalg_vector_norm($1, 2, [0], True)).unsqueeze(3) * $2
-                torch.stack([angles.cos().mean([1]), angles.sin().mean([1])])
-                """,
-                projections,
-                directions,
-                knots));
-    return torch.call(
-        """
-        normal = torch.exp($1.square() * -0.5)
-        weights = normal * (3. / 8.)
-        weights[-1] = weights[-1] / 2.
-        torch.matmul(($0[0] - normal).square() + $0[1].square(), weights).mean() * $2
-        """,
-        characteristic,
-        knots,
-        Torch.shape(projections)[1] * torch.ranks().size());
+            torch
+                .script(
+                    """
+                    angles = torch.matmul($projections, $directions / torch.linalg_vector_norm($directions, 2, [0], True)).unsqueeze(3) * $knots
+                    torch.stack([angles.cos().mean([1]), angles.sin().mean([1])])
+                    """)
+                .with("projections", projections)
+                .with("directions", directions)
+                .with("knots", knots)
+                .run());
+    return torch
+        .script(
+            """
+            normal = torch.exp($knots.square() * -0.5)
+            weights = normal * (3. / 8.)
+            weights[-1] = weights[-1] / 2.
+            torch.matmul(($characteristic[0] - normal).square() + $characteristic[1].square(), weights).mean() * $count
+            """)
+        .with("characteristic", characteristic)
+        .with("knots", knots)
+        .with("count", Torch.shape(projections)[1] * torch.ranks().size())
+        .run();
   }
 }

@@ -19,31 +19,39 @@ public final class VicReg {
   public static Objective.Loss loss(Torch torch, NDArray projections, VicRegSettings weights) {
     // The mean needs no gradient: the covariance is at its least there.
     NDArray centred =
-        torch.call(
-            "$0 - $1",
-            projections,
-            torch.meanOverRanks(torch.call("$0.mean([1], True)", projections)));
+        torch
+            .math()
+            .subtract(
+                projections,
+                torch.meanOverRanks(
+                    torch.script("$views.mean([1], True)").with("views", projections).run()));
     NDArray moments =
         torch.sharedMean(
-            torch.call("torch.matmul($0.transpose(1, 2), $0) / float($0.size(1))", centred));
+            torch
+                .script(
+                    "torch.matmul($centred.transpose(1, 2), $centred) / float($centred.size(1))")
+                .with("centred", centred)
+                .run());
     List<NDArray> terms =
-        torch.callForList(
-            """
-            views = float($0.size(0))
-            count = float($0.size(1) * $2)
-            covariance = $1 * (count / max(1., count - 1.))
-            variances = torch.diagonal(covariance, 0, 1, 2)
-            invariance = ($0 - $0.mean([0])).square().mean() * (2. * views / max(1., views - 1.))
-            variance = torch.relu(1. - (variances + 1e-4).sqrt()).mean()
-            redundancy = (covariance.square().sum() - variances.square().sum()) * (2. / views / float($0.size(2)))
-            [$3 * invariance + $4 * variance + $5 * redundancy, invariance, variance, redundancy]
-            """,
-            projections,
-            moments,
-            torch.ranks().size(),
-            weights.invariance(),
-            weights.variance(),
-            weights.covariance());
+        torch
+            .script(
+                """
+                views = float($views.size(0))
+                count = float($views.size(1) * $ranks)
+                covariance = $moments * (count / max(1., count - 1.))
+                variances = torch.diagonal(covariance, 0, 1, 2)
+                invariance = ($views - $views.mean([0])).square().mean() * (2. * views / max(1., views - 1.))
+                variance = torch.relu(1. - (variances + 1e-4).sqrt()).mean()
+                redundancy = (covariance.square().sum() - variances.square().sum()) * (2. / views / float($views.size(2)))
+                [$invariance_weight * invariance + $variance_weight * variance + $covariance_weight * redundancy, invariance, variance, redundancy]
+                """)
+            .with("views", projections)
+            .with("moments", moments)
+            .with("ranks", torch.ranks().size())
+            .with("invariance_weight", weights.invariance())
+            .with("variance_weight", weights.variance())
+            .with("covariance_weight", weights.covariance())
+            .runForList();
     return new Objective.Loss(
         terms.get(0),
         new TreeMap<>(
@@ -57,12 +65,11 @@ public final class VicReg {
     if (weights.regulariser() == 0) {
       return main;
     }
-    Objective.Loss own =
-        loss(torch, torch.call("$0.to($1).unsqueeze(0)", embeddings, Torch.FLOAT32), weights);
+    Objective.Loss own = loss(torch, torch.math().byView(embeddings, 1), weights);
     Map<String, NDArray> terms = new TreeMap<>(own.terms());
     terms.remove("invariance");
     terms.putAll(main.terms());
     return main.with(
-        torch.call("$0 + $2 * $1", main.total(), own.total(), weights.regulariser()), terms);
+        torch.math().weightedSum(1, main.total(), weights.regulariser(), own.total()), terms);
   }
 }

@@ -81,25 +81,25 @@ public final class ViewMatching implements Pretraining<ViewMatching.Batch> {
         encoder.pool(
             ops, encoder.apply(ops, torch.upload(batch.views())), encoder.spec().poolings().get(0));
     NDArray projections = // [views, batch, width]
-        torch.call(
-            "$0.to($2).unflatten(0, [$1, -1])",
-            project(ops, embeddings),
-            settings.views(),
-            Torch.FLOAT32);
+        torch.math().byView(project(ops, embeddings), settings.views());
     Objective.Loss own =
         student.recipe().objective() == Recipe.Method.VICREG
             ? VicReg.loss(torch, projections, student.recipe().vicreg())
             : leJepa(torch, projections, batch.directions());
-    NDArray partners = torch.call("$0.roll([$0.size(0) // $1], [0])", embeddings, settings.views());
+    NDArray partners = torch.math().otherView(embeddings, settings.views());
     return bystander.join(
         ops, new Objective.Loss(own.total(), own.terms(), embeddings, partners), batch.bystander());
   }
 
   private Objective.Loss leJepa(Torch torch, NDArray projections, Tensor directions) {
-    NDArray invariance = torch.call("($0 - $0.mean([0])).square().mean()", projections);
+    NDArray invariance =
+        torch
+            .script("($views - $views.mean([0])).square().mean()")
+            .with("views", projections)
+            .run();
     NDArray sigreg = SigReg.loss(torch, projections, torch.upload(directions));
     return new Objective.Loss(
-        torch.call("torch.lerp($0, $1, $2)", invariance, sigreg, settings.lambda()),
+        torch.math().weightedSum(1 - settings.lambda(), invariance, settings.lambda(), sigreg),
         new TreeMap<>(Map.of("invariance", invariance, "sigreg", sigreg)));
   }
 

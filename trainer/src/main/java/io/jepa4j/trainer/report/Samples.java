@@ -32,14 +32,16 @@ public record Samples(
   public static Tensor principalPlane(Torch torch, Tensor embeddings) {
     try (Torch.Scope unused = torch.scope()) {
       return torch.download(
-          torch.call(
-              """
-              centred = $0 - $0.mean([0])
-              _, axes = torch.linalg_eigh(torch.matmul(centred.t(), centred))
-              plane = torch.matmul(centred, axes[:, -2:].flip([1]))
-              (plane - plane.amin([0])) / (plane.amax([0]) - plane.amin([0]) + 1e-12)
-              """,
-              torch.upload(embeddings)));
+          torch
+              .script(
+                  """
+                  centred = $embeddings - $embeddings.mean([0])
+                  _, axes = torch.linalg_eigh(torch.matmul(centred.t(), centred))
+                  plane = torch.matmul(centred, axes[:, -2:].flip([1]))
+                  (plane - plane.amin([0])) / (plane.amax([0]) - plane.amin([0]) + 1e-12)
+                  """)
+              .with("embeddings", torch.upload(embeddings))
+              .run());
     }
   }
 

@@ -9,7 +9,6 @@ import io.jepa4j.core.layer.Parameters;
 import io.jepa4j.core.layer.Transformer;
 import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.network.Network;
-import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.loop.Arithmetics;
 import io.jepa4j.trainer.mask.Masks;
 import io.jepa4j.trainer.modality.Modalities;
@@ -128,16 +127,15 @@ public final class Estimate {
     int width = model.architecture().encoder().width();
     int rows = torch.device().type() == Device.Type.CUDA ? 16_384 : 1024;
     try (Torch.Scope unused = torch.scope()) {
-      NDArray x =
-          torch.call(
-              "$0.to($1)",
-              torch.upload(Tensor.zeros(rows, width)),
-              Arithmetics.productType(torch, recipe));
+      NDArray x = torch.math().zeros(Arithmetics.productType(torch, recipe), rows, width);
       long least = Long.MAX_VALUE;
       for (int trial = 0; trial < 6; trial++) {
         long began = System.nanoTime();
         torch.number(
-            torch.call("torch.matmul($0, $0.new_zeros([$0.size(1), $0.size(1)]))[0, 0]", x));
+            torch
+                .script("torch.matmul($x, $x.new_zeros([$x.size(1), $x.size(1)]))[0, 0]")
+                .with("x", x)
+                .run());
         least = Math.min(least, System.nanoTime() - began);
       }
       return 2e9 * rows * width * width / least;

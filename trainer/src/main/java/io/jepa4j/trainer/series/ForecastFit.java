@@ -192,10 +192,12 @@ final class ForecastFit {
   }
 
   private Map<String, Tensor> layer(Linear layer, NDArray solution) {
+    List<NDArray> parts =
+        torch.script("[$solution[0], $solution[1:].t()]").with("solution", solution).runForList();
     return Map.of(
         layer.bias().name(),
-        torch.download(torch.call("$0[0]", solution)),
+        torch.download(parts.get(0)),
         layer.weight().name(),
-        torch.download(torch.call("$0[1:].t()", solution)));
+        torch.download(parts.get(1)));
   }
 }

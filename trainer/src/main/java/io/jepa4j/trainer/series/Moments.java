@@ -9,7 +9,6 @@ import io.jepa4j.trainer.torch.Torch;
  * times each target.
  */
 final class Moments {
-  private static final int FLOAT64 = 7;
 
   private final Torch torch;
   private final NDArray squares;
@@ -19,11 +18,8 @@ final class Moments {
   /** The first row and column of the sums belong to a constant 1. */
   Moments(Torch torch, int regressors, int targets) {
     this.torch = torch;
-    squares =
-        torch.call(
-            "$0.to($1)", torch.upload(Tensor.zeros(regressors + 1, regressors + 1)), FLOAT64);
-    products =
-        torch.call("$0.to($1)", torch.upload(Tensor.zeros(regressors + 1, targets)), FLOAT64);
+    squares = torch.math().zeros(Torch.FLOAT64, regressors + 1, regressors + 1);
+    products = torch.math().zeros(Torch.FLOAT64, regressors + 1, targets);
   }
 
   /** Rows with a missing target are left out. */
@@ -31,18 +27,19 @@ final class Moments {
     rows =
         (long)
             torch.number(
-                torch.call(
-                    """
-                    whole = torch.isfinite($1).all(1)
-                    x = torch.pad($0[whole], [1, 0], "constant", 1.).to($4)
-                    $3.addmm_(x.t(), $1[whole].to($4))
-                    $2.addmm_(x.t(), x)[0, 0]
-                    """,
-                    regressors,
-                    targets,
-                    squares,
-                    products,
-                    FLOAT64));
+                torch
+                    .script(
+                        """
+                        whole = torch.isfinite($targets).all(1)
+                        x = torch.pad($regressors[whole], [1, 0], "constant", 1.).to($squares.dtype)
+                        $products.addmm_(x.t(), $targets[whole].to($squares.dtype))
+                        $squares.addmm_(x.t(), x)[0, 0]
+                        """)
+                    .with("regressors", regressors)
+                    .with("targets", targets)
+                    .with("squares", squares)
+                    .with("products", products)
+                    .run());
   }
 
   long rows() {
@@ -54,27 +51,31 @@ final class Moments {
    * constant first.
    */
   NDArray solve(float[] penalties) {
-    return torch.call(
-        """
-        penalties = torch.pad($2, [1, 0]).to($0.dtype) * $0[0, 0]
-        size = penalties.size(0)
-        torch.linalg_solve($0[:size, :size] + torch.diag(penalties), $1[:size])
-        """,
-        squares,
-        products,
-        torch.upload(Tensor.of(penalties, penalties.length)));
+    return torch
+        .script(
+            """
+            penalties = torch.pad($penalties, [1, 0]).to($squares.dtype) * $squares[0, 0]
+            size = penalties.size(0)
+            torch.linalg_solve($squares[:size, :size] + torch.diag(penalties), $products[:size])
+            """)
+        .with("squares", squares)
+        .with("products", products)
+        .with("penalties", torch.upload(Tensor.of(penalties, penalties.length)))
+        .run();
   }
 
   /** The sum of the squared errors of some weights on these rows, less a constant. */
   double loss(NDArray weights) {
     return torch.number(
-        torch.call(
-            """
-            size = $2.size(0)
-            ($2 * (torch.matmul($0[:size, :size], $2) - 2. * $1[:size])).sum()
-            """,
-            squares,
-            products,
-            weights));
+        torch
+            .script(
+                """
+                size = $weights.size(0)
+                ($weights * (torch.matmul($squares[:size, :size], $weights) - 2. * $products[:size])).sum()
+                """)
+            .with("squares", squares)
+            .with("products", products)
+            .with("weights", weights)
+            .run());
   }
 }

@@ -211,7 +211,7 @@ public final class SeriesModality implements Modality {
 
   @Override
   public Baseline baseline() {
-    return new Baseline.OfInputs("values", "the values", "$0.flatten(1)");
+    return new Baseline.OfInputs("values", "the values", "$input.flatten(1)");
   }
 
   @Override
@@ -264,11 +264,13 @@ public final class SeriesModality implements Modality {
     float[] nearest =
         torch
             .download(
-                torch.call(
-                    "torch.cat([torch.cdist(part, $1.flatten(1)).argmin(1) for part in"
-                        + " $0.flatten(1).split(256)])",
-                    upload.apply(asked),
-                    upload.apply(known)))
+                torch
+                    .script(
+                        "torch.cat([torch.cdist(part, $known.flatten(1)).argmin(1) for part in"
+                            + " $asked.flatten(1).split(256)])")
+                    .with("asked", upload.apply(asked))
+                    .with("known", upload.apply(known))
+                    .run())
             .data();
     double accuracy =
         IntStream.range(0, nearest.length)

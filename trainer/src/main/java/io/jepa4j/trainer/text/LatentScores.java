@@ -112,13 +112,15 @@ final class LatentScores {
               hidden);
       return torch
           .download(
-              torch.call(
-                  """
-                  other = $0.flip([0])
-                  torch.stack([torch.mse_loss($0, $1), torch.cosine_similarity($0, $1, 2).mean(), torch.mse_loss(other, $1), torch.cosine_similarity(other, $1, 2).mean()])
-                  """,
-                  predicted,
-                  wanted))
+              torch
+                  .script(
+                      """
+                      other = $predicted.flip([0])
+                      torch.stack([torch.mse_loss($predicted, $wanted), torch.cosine_similarity($predicted, $wanted, 2).mean(), torch.mse_loss(other, $wanted), torch.cosine_similarity(other, $wanted, 2).mean()])
+                      """)
+                  .with("predicted", predicted)
+                  .with("wanted", wanted)
+                  .run())
           .data();
     }
   }

@@ -81,24 +81,25 @@ final class LlmJepa implements Pretraining<LlmJepa.Batch> {
     NDArray tokens = batch.pairs().tokenLoss(ops, own.encoder(), own.head());
     Latents latents = own.latents(ops, batch.pairs());
     NDArray jepa =
-        torch.call(
-            switch (settings.loss()) {
-              case COSINE -> "1. - torch.cosine_similarity($0, $1).mean()";
-              case L2 -> "torch.linalg_vector_norm($0 - $1, 2, [1]).mean()";
-              case MSE -> "torch.mse_loss($0, $1)";
-              case INFONCE ->
-                  """
-                  logits = torch.cosine_similarity($0.unsqueeze(1), $1.unsqueeze(0), 2) / $2
-                  -(torch.log_softmax(logits, 1).diagonal().mean() + torch.log_softmax(logits, 0).diagonal().mean()) / 2.
-                  """;
-            },
-            latents.predicted(),
-            latents.answers(),
-            settings.temperature());
+        torch
+            .script(
+                switch (settings.loss()) {
+                  case COSINE -> "1. - torch.cosine_similarity($predicted, $answers).mean()";
+                  case L2 -> "torch.linalg_vector_norm($predicted - $answers, 2, [1]).mean()";
+                  case MSE -> "torch.mse_loss($predicted, $answers)";
+                  case INFONCE ->
+                      """
+                      logits = torch.cosine_similarity($predicted.unsqueeze(1), $answers.unsqueeze(0), 2) / $temperature
+                      -(torch.log_softmax(logits, 1).diagonal().mean() + torch.log_softmax(logits, 0).diagonal().mean()) / 2.
+                      """;
+                })
+            .with("predicted", latents.predicted())
+            .with("answers", latents.answers())
+            .with("temperature", settings.temperature())
+            .run();
     Map<String, NDArray> terms = new TreeMap<>(Map.of("token_loss", tokens, "jepa", jepa));
     describe(torch, latents, "", terms);
-    NDArray total =
-        torch.call("$2 * $0 + $3 * $1", tokens, jepa, settings.gamma(), settings.lambda());
+    NDArray total = torch.math().weightedSum(settings.gamma(), tokens, settings.lambda(), jepa);
     if (twin != null) {
       NDArray plain = batch.pairs().tokenLoss(ops, twin.encoder(), twin.head());
       terms.put(BASELINE + "_token_loss", plain);
@@ -106,7 +107,7 @@ final class LlmJepa implements Pretraining<LlmJepa.Batch> {
         describe(torch, twin.latents(ops.inference(), batch.pairs()), BASELINE + "_", terms);
       }
       // Its gradient without its value: the logged loss stays that of the model.
-      total = torch.call("$0 + ($1 - $1.detach())", total, plain);
+      total = torch.math().withGradientOf(total, plain);
     }
     return new Objective.Loss(total, terms, latents.predicted(), latents.answers());
   }
@@ -120,16 +121,17 @@ final class LlmJepa implements Pretraining<LlmJepa.Batch> {
   private static void describe(
       Torch torch, Latents latents, String prefix, Map<String, NDArray> terms) {
     List<NDArray> figures =
-        torch.callForList(
-            """
-            cosines = torch.cosine_similarity($0.detach().unsqueeze(1), $1.detach().unsqueeze(0), 2)
-            right = cosines.diagonal()
-            count = float(right.size(0))
-            [right.mean(), (cosines.sum() - right.sum()) / (count * (count - 1.)), (right >= cosines.amax([1])).to($2).mean()]
-            """,
-            latents.predicted(),
-            latents.answers(),
-            Torch.FLOAT32);
+        torch
+            .script(
+                """
+                cosines = torch.cosine_similarity($predicted.detach().unsqueeze(1), $answers.detach().unsqueeze(0), 2)
+                right = cosines.diagonal()
+                count = float(right.size(0))
+                [right.mean(), (cosines.sum() - right.sum()) / (count * (count - 1.)), (right >= cosines.amax([1])).to($float32).mean()]
+                """)
+            .with("predicted", latents.predicted())
+            .with("answers", latents.answers())
+            .runForList();
     terms.put(prefix + "answer_cosine", figures.get(0));
     terms.put(prefix + "wrong_answer_cosine", figures.get(1));
     terms.put(prefix + "recall_in_batch", figures.get(2));

@@ -79,17 +79,19 @@ record Pairs(Tensor joined, Tensor next, Tensor questions, Tensor answers) {
   NDArray tokenLoss(TorchOps ops, Encoder encoder, Head head) {
     Torch torch = ops.torch();
     List<NDArray> kept =
-        torch.callForList(
-            "at = torch.nonzero($1.flatten() >= 0).squeeze(1)\n"
-                + "[$0.flatten(0, 1).index_select(0, at), $1.flatten().index_select(0, at).to($2)]",
-            encoder.apply(ops, torch.upload(joined)),
-            torch.upload(next),
-            Torch.INT64);
-    return torch.call(
-        "torch.cross_entropy_loss($0.to($2), $1)",
-        head.apply(ops, unused -> kept.get(0)),
-        kept.get(1),
-        Torch.FLOAT32);
+        torch
+            .script(
+                "at = torch.nonzero($next.flatten() >= 0).squeeze(1)\n"
+                    + "[$states.flatten(0, 1).index_select(0, at), $next.flatten().index_select(0,"
+                    + " at).to($int64)]")
+            .with("states", encoder.apply(ops, torch.upload(joined)))
+            .with("next", torch.upload(next))
+            .runForList();
+    return torch
+        .script("torch.cross_entropy_loss($logits.to($float32), $truth)")
+        .with("logits", head.apply(ops, unused -> kept.get(0)))
+        .with("truth", kept.get(1))
+        .run();
   }
 
   private static Tensor join(int[]... parts) {

@@ -18,28 +18,21 @@ import java.util.Arrays;
 import java.util.Deque;
 import java.util.List;
 import java.util.function.Supplier;
-import java.util.stream.Collectors;
 
 /**
- * libtorch on one device, for one thread. Operators are called by writing TorchScript:
- *
- * <pre>{@code torch.call("torch.softmax($0 * $1, $2)", scores, 0.5, -1)}</pre>
- *
- * <p>Tensors, lists of tensors and doubles are passed at run time. Integers, arrays of them and
- * strings become part of the source, which is compiled once per distinct text.
- *
- * <p>TorchScript drops a change to a list's tensors as dead code, unless the result depends on that
- * list. Give such a list a name, and return one of its elements.
+ * libtorch on one device, for one thread. Operators are called through {@link #math}, or by writing
+ * a {@link #script}.
  *
  * <p>Every result belongs to the innermost open {@link Scope}. DJL would give it to an operand's
  * owner, so that whatever derives from a parameter would live as long as the parameter.
  */
 public final class Torch implements AutoCloseable {
   /** TorchScript's numbers for element types. */
-  public static final int INT64 = 4;
+  static final int INT64 = 4;
 
   public static final int FLOAT16 = 5;
   public static final int FLOAT32 = 6;
+  public static final int FLOAT64 = 7;
   public static final int BFLOAT16 = 15;
 
   private final Device device;
@@ -134,7 +127,7 @@ public final class Torch implements AutoCloseable {
    * gradients gives that of one process.
    */
   public NDArray sharedMean(NDArray own) {
-    return ranks.size() == 1 ? own : call("$1 + ($0 - $0.detach())", own, meanOverRanks(own));
+    return ranks.size() == 1 ? own : math().withGradientOf(meanOverRanks(own), own);
   }
 
   /** The rows of all ranks, one rank after another. A rank may have none. */
@@ -189,21 +182,35 @@ public final class Torch implements AutoCloseable {
     }
   }
 
-  /** Runs lines of TorchScript whose last is a tensor. */
-  public NDArray call(String script, Object... arguments) {
-    return callForList(script, arguments).get(0);
+  public TorchMath math() {
+    return new TorchMath(this);
   }
 
-  /** Runs lines of TorchScript whose last is a tensor or a list of them. */
-  public List<NDArray> callForList(String script, Object... arguments) {
-    NDList tensors = new NDList();
-    String source = script;
-    for (int i = arguments.length - 1; i >= 0; i--) {
-      source = source.replace("$" + i, bind(arguments[i], tensors));
+  public Script script(String source) {
+    return new Script(this, source);
+  }
+
+  /** Runs a short script whose arguments are {@code $0}, {@code $1} and so on. */
+  NDArray call(String source, Object... arguments) {
+    return callForList(source, arguments).get(0);
+  }
+
+  List<NDArray> callForList(String source, Object... arguments) {
+    Script script = script(source);
+    for (int i = 0; i < arguments.length; i++) {
+      script.with(Integer.toString(i), arguments[i]);
     }
+    return script.runForList();
+  }
+
+  List<NDArray> run(String source, NDList tensors) {
     NDList results = IValueUtils.forward(scripts.function(source, tensors.size()), tensors, true);
     results.forEach(result -> result.attach(owners.element()));
     return results;
+  }
+
+  NDArray scalar(double value) {
+    return owners.element().create(value);
   }
 
   /** Copies a tensor to the device. */
@@ -250,21 +257,5 @@ public final class Torch implements AutoCloseable {
   @Override
   public void close() {
     owners.getLast().close();
-  }
-
-  private String bind(Object argument, NDList tensors) {
-    if (argument instanceof NDArray tensor) {
-      tensors.add(tensor);
-      return "t" + (tensors.size() - 1);
-    }
-    if (argument instanceof List<?> list) {
-      return list.stream()
-          .map(item -> bind(item, tensors))
-          .collect(Collectors.joining(", ", "[", "]"));
-    }
-    if (argument instanceof Double number) {
-      return "float(" + bind(owners.element().create(number.doubleValue()), tensors) + ")";
-    }
-    return argument instanceof int[] sizes ? Arrays.toString(sizes) : argument.toString();
   }
 }

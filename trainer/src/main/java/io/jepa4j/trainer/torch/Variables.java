@@ -106,9 +106,7 @@ public final class Variables {
               }
               torch
                   .withoutGradients(
-                      () ->
-                          torch.call(
-                              "torch.copy_($0, $1)", get(name), torch.upload(saved.read(name))))
+                      () -> torch.math().copy(get(name), torch.upload(saved.read(name))))
                   .close();
             });
   }

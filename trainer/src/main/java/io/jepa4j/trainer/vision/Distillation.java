@@ -15,6 +15,7 @@ import io.jepa4j.trainer.loop.Objective;
 import io.jepa4j.trainer.objective.AuxiliaryPredictor;
 import io.jepa4j.trainer.objective.Pretraining;
 import io.jepa4j.trainer.objective.Student;
+import io.jepa4j.trainer.recipe.PredictorSettings.Distance;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
 import io.jepa4j.trainer.torch.Variables;
@@ -76,12 +77,12 @@ final class Distillation implements Pretraining<Distillation.Batch> {
     NDArray embeddings = encoder.pool(ops, tokens, encoder.spec().poolings().get(0));
     NDArray patches =
         distance(
-            torch,
+            ops,
             ops.linear(encoder.patches(ops, tokens), patchPredictor),
             onStudentGrid(torch, teacher.patches(ops, targets)));
     NDArray pooled =
         distance(
-            torch,
+            ops,
             ops.linear(embeddings, pooledPredictor),
             teacher.pool(ops, targets, teacher.spec().poolings().get(0)));
     Objective.Loss loss =
@@ -95,12 +96,14 @@ final class Distillation implements Pretraining<Distillation.Batch> {
 
   /** Averages the teacher's patches over each of the student's. An image is a clip of one step. */
   private NDArray onStudentGrid(Torch torch, NDArray patches) {
-    return torch.call(
-        "torch.adaptive_avg_pool3d($0.transpose(1, 2).unflatten(2, $1), $2).flatten(2).transpose(1,"
-            + " 2)",
-        patches,
-        inThreeAxes(teacher.grid()),
-        inThreeAxes(student.encoder().grid()));
+    return torch
+        .script(
+            "torch.adaptive_avg_pool3d($patches.transpose(1, 2).unflatten(2, $from),"
+                + " $to).flatten(2).transpose(1, 2)")
+        .with("patches", patches)
+        .with("from", inThreeAxes(teacher.grid()))
+        .with("to", inThreeAxes(student.encoder().grid()))
+        .run();
   }
 
   private static int[] inThreeAxes(Grid grid) {
@@ -108,11 +111,9 @@ final class Distillation implements Pretraining<Distillation.Batch> {
   }
 
   /** Smooth L1 to the normalised target, as in I-JEPA. */
-  private static NDArray distance(Torch torch, NDArray predicted, NDArray target) {
-    return torch.call(
-        "torch.smooth_l1_loss($0.to($2), torch.layer_norm($1, [$1.size(-1)]))",
-        predicted,
-        target,
-        Torch.FLOAT32);
+  private static NDArray distance(TorchOps ops, NDArray predicted, NDArray target) {
+    return ops.torch()
+        .math()
+        .distance(Distance.SMOOTH_L1, predicted, ops.standardize(target, 1e-5));
   }
 }

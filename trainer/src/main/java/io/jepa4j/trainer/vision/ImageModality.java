@@ -256,7 +256,9 @@ public final class ImageModality implements Modality {
   @Override
   public Baseline baseline() {
     return new Baseline.OfInputs(
-        "pixels", "8x8 pixels", "torch.adaptive_avg_pool2d($0.flatten(1, -3), [8, 8]).flatten(1)");
+        "pixels",
+        "8x8 pixels",
+        "torch.adaptive_avg_pool2d($input.flatten(1, -3), [8, 8]).flatten(1)");
   }
 
   private static boolean listsFootage(Path file) {

@@ -67,10 +67,11 @@ class OptimiserTest {
       NDArray loss =
           torch.withGradients(
               () ->
-                  torch.call(
-                      "torch.stack([(p * $1).sum() for p in $0]).sum()",
-                      Arrays.stream(used).map(variables::get).toList(),
-                      torch.upload(gradient)));
+                  torch
+                      .script("torch.stack([(p * $gradient).sum() for p in $used]).sum()")
+                      .with("used", Arrays.stream(used).map(variables::get).toList())
+                      .with("gradient", torch.upload(gradient))
+                      .run());
       optimiser.step(Gradients.of(torch, variables, loss, 1), 0.1, 0.5);
       Map<String, Tensor> values = new HashMap<>();
       parameters.list().forEach(p -> values.put(p.name(), torch.download(variables.get(p))));

@@ -70,9 +70,10 @@ public final class SmallProblem {
       NDArray loss =
           torch.withGradients(
               () ->
-                  torch.call(
-                      "$0.sin().square().mean()",
-                      TorchOps.exact(torch, variables).linear(inputs, layer)));
+                  torch
+                      .script("$x.sin().square().mean()")
+                      .with("x", TorchOps.exact(torch, variables).linear(inputs, layer))
+                      .run());
       optimiser.step(Gradients.of(torch, variables, loss, 1), 0.05, 0.1);
     }
     parameters

@@ -23,7 +23,7 @@ public final class Formulas {
     for (PredictorSettings.Distance distance : PredictorSettings.Distance.values()) {
       all.put(
           distance.name().toLowerCase(Locale.ROOT),
-          x -> MaskedPrediction.distance(torch, distance, x, target));
+          x -> torch.math().distance(distance, x, target));
     }
     return all;
   }

@@ -86,7 +86,7 @@ public final class ToneModality implements Modality {
 
   @Override
   public Baseline baseline() {
-    return new Baseline.OfInputs("samples", "the samples", "$0.flatten(1)");
+    return new Baseline.OfInputs("samples", "the samples", "$input.flatten(1)");
   }
 
   private static boolean isTone(Path file) {

@@ -7,6 +7,7 @@ import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.loop.Objective;
 import io.jepa4j.trainer.mask.Masks;
+import io.jepa4j.trainer.recipe.PredictorSettings.Distance;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
 import java.util.List;
@@ -20,7 +21,8 @@ import java.util.random.RandomGenerator;
  * suits patches that have more numbers than it has channels.
  */
 final class Diffusion implements Objective<Diffusion.Batch> {
-  private static final String NOISED = "torch.cos($2) * (torch.cos($2) * $0 + torch.sin($2) * $1)";
+  private static final String NOISED =
+      "torch.cos($angle) * (torch.cos($angle) * $clean + torch.sin($angle) * $noise)";
 
   /**
    * Inputs, one mask for them, and noise of [batch, hidden, patch size] with an angle per input.
@@ -67,10 +69,14 @@ final class Diffusion implements Objective<Diffusion.Batch> {
   @Override
   public Loss loss(TorchOps ops, Batch batch) {
     Torch torch = ops.torch();
-    NDArray clean = torch.call("$0 - $1", truth(ops, batch.inputs(), batch), mean(ops, batch));
+    NDArray clean = torch.math().subtract(truth(ops, batch.inputs(), batch), mean(ops, batch));
     NDArray noisy =
-        torch.call(
-            NOISED, clean, torch.upload(batch.noise()), torch.upload(perInput(batch.angles())));
+        torch
+            .script(NOISED)
+            .with("clean", clean)
+            .with("noise", torch.upload(batch.noise()))
+            .with("angle", torch.upload(perInput(batch.angles())))
+            .run();
     NDArray guess =
         denoiser.apply(
             ops,
@@ -78,8 +84,7 @@ final class Diffusion implements Objective<Diffusion.Batch> {
             torch.upload(Denoiser.levels(batch.angles())),
             latents(ops, batch.inputs(), batch),
             torch.upload(batch.hidden()));
-    return new Loss(
-        torch.call("torch.mse_loss($0.to($2), $1)", guess, clean, Torch.FLOAT32), Map.of());
+    return new Loss(torch.math().distance(Distance.L2, guess, clean), Map.of());
   }
 
   /** The hidden patches of any inputs, under a batch's mask. */
@@ -93,10 +98,10 @@ final class Diffusion implements Objective<Diffusion.Batch> {
   NDArray mean(TorchOps ops, Batch batch) {
     NDArray copies =
         ops.torch()
-            .call(
-                "$0.expand_as($1)",
-                ops.parameter(denoiser.mean()),
-                ops.torch().upload(batch.inputs()));
+            .script("$mean.expand_as($inputs)")
+            .with("mean", ops.parameter(denoiser.mean()))
+            .with("inputs", ops.torch().upload(batch.inputs()))
+            .run();
     return ops.gather(denoiser.patches().cut(ops, copies), ops.torch().upload(batch.hidden()));
   }
 
@@ -115,21 +120,14 @@ final class Diffusion implements Objective<Diffusion.Batch> {
       NDArray clean =
           denoiser.apply(
               ops,
-              torch.call("$0 * $1", x, Math.cos(angle)),
+              torch.script("$x * $factor").with("x", x).with("factor", Math.cos(angle)).run(),
               torch.upload(Denoiser.levels(new double[] {angle})),
               latents,
               hidden);
       double kept = Math.sin(next) / Math.sin(angle);
-      x =
-          torch.call(
-              "$2 * $0 + $3 * $1.to($4)",
-              x,
-              clean,
-              kept,
-              Math.cos(next) - kept * Math.cos(angle),
-              Torch.FLOAT32);
+      x = torch.math().weightedSum(kept, x, Math.cos(next) - kept * Math.cos(angle), clean);
     }
-    return torch.call("$0 + $1", x, mean(ops, batch));
+    return ops.add(x, mean(ops, batch));
   }
 
   /**
@@ -141,12 +139,14 @@ final class Diffusion implements Objective<Diffusion.Batch> {
     NDArray visible = torch.upload(batch.visible());
     NDArray all = denoiser.patches().cut(ops, torch.upload(batch.inputs()));
     NDArray pasted =
-        torch.call(
-            "torch.zeros_like($0).scatter(1, $1.to($3).unsqueeze(2).expand_as($2), $2)",
-            all,
-            ops.concat(1, visible, torch.upload(batch.hidden())),
-            ops.concat(1, ops.gather(all, visible), patches),
-            Torch.INT64);
+        torch
+            .script(
+                "torch.zeros_like($all).scatter(1,"
+                    + " $places.to($int64).unsqueeze(2).expand_as($patches), $patches)")
+            .with("all", all)
+            .with("places", ops.concat(1, visible, torch.upload(batch.hidden())))
+            .with("patches", ops.concat(1, ops.gather(all, visible), patches))
+            .run();
     return torch.download(denoiser.patches().join(ops, pasted));
   }
 

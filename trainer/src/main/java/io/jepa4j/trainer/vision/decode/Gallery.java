@@ -62,7 +62,8 @@ final class Gallery {
           show(
               "what the encoder saw",
               pixels,
-              diffusion.paste(ops, batch, ops.torch().call("torch.zeros_like($0)", sample)));
+              diffusion.paste(
+                  ops, batch, ops.torch().math().zeros(Torch.FLOAT32, Torch.shape(sample))));
           show("what the predictor expects", pixels, diffusion.paste(ops, batch, expected));
           show("one sample", pixels, diffusion.paste(ops, batch, sample));
         }
@@ -107,8 +108,11 @@ final class Gallery {
     float[] byChannel =
         torch
             .download(
-                torch.call(
-                    "($0 - $1).square().unflatten(2, [3, -1]).mean([0, 1, 3])", guess, truth))
+                torch
+                    .script("($guess - $truth).square().unflatten(2, [3, -1]).mean([0, 1, 3])")
+                    .with("guess", guess)
+                    .with("truth", truth)
+                    .run())
             .data();
     return IntStream.range(0, 3)
         .mapToDouble(i -> byChannel[i] * Math.pow(pixels.std().get(i), 2))
