@@ -43,11 +43,19 @@ public final class AccessFilter implements Handler<RoutingContext> {
     http.next();
   }
 
-  static boolean onlyReads(HttpServerRequest request) {
+  /** Keeps read-only keys from a route that writes. */
+  public static void requireWriteKey(RoutingContext http) {
+    Key key = http.get(Key.class.getName());
+    if (key != null && !key.writes()) {
+      throw forbidden("this API key is read-only. Use a read-write key to change a collection.");
+    }
+  }
+
+  private static boolean onlyReads(HttpServerRequest request) {
     return request.method().equals(HttpMethod.GET) || request.method().equals(HttpMethod.HEAD);
   }
 
-  static Refusal forbidden(String message) {
+  private static Refusal forbidden(String message) {
     return new Refusal(403, "forbidden", message);
   }
 

@@ -12,7 +12,7 @@ import java.util.Locale;
 /** Reads lines of {@code KEY}, {@code KEY read} or {@code KEY write}, with {@code #} comments. */
 final class KeyFile {
   /** So that a heading, or any other stray word, does not become a key. */
-  private static final int SHORTEST = 16;
+  private static final int MIN_LENGTH = 16;
 
   private KeyFile() {}
 
@@ -45,9 +45,9 @@ final class KeyFile {
               throw INVALID.because(
                   "a key can only be followed by \"read\" or \"write\". Start a comment with #.");
         };
-    if (words[0].length() < SHORTEST) {
+    if (words[0].length() < MIN_LENGTH) {
       throw INVALID.because(
-          "a key in a file needs %d characters or more. Start a comment with #.", SHORTEST);
+          "a key in a file needs %d characters or more. Start a comment with #.", MIN_LENGTH);
     }
     return Key.of(words[0], writes);
   }

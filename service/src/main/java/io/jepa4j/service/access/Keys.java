@@ -16,7 +16,7 @@ public final class Keys {
   private final List<Key> given;
   private final @Nullable Path file;
   private volatile List<Key> all;
-  private String complaint = "";
+  private String lastWarning = "";
 
   public Keys(List<Key> given, @Nullable Path file) {
     this.given = List.copyOf(given);
@@ -32,11 +32,11 @@ public final class Keys {
   public void refresh() {
     try {
       all = read();
-      complaint = "";
+      lastWarning = "";
     } catch (Jepa4jException e) {
-      if (!complaint.equals(e.getMessage())) {
-        complaint = e.getMessage();
-        LOG.warnf("The earlier keys stay in force. %s", complaint);
+      if (!lastWarning.equals(e.getMessage())) {
+        lastWarning = e.getMessage();
+        LOG.warnf("The earlier keys stay in force. %s", lastWarning);
       }
     }
   }

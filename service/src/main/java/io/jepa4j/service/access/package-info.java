@@ -1,5 +1,2 @@
-/**
- * Who may do what: API keys, and the defence against pages of other sites. A route that is not a
- * GET needs a read-write key, unless it is marked {@link io.jepa4j.service.access.ReadOnly}.
- */
+/** Decides who may call what: API keys, and which pages a browser may call from. */
 package io.jepa4j.service.access;

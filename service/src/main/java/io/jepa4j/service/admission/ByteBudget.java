@@ -28,7 +28,7 @@ public final class ByteBudget {
     private boolean closed;
 
     /** Refuses at once what {@link #add} would refuse now. */
-    public synchronized void foresee(long bytes) {
+    public synchronized void requireRoomFor(long bytes) {
       if (!fits(used.get() + bytes, held + bytes)) {
         throw busy();
       }

@@ -11,35 +11,27 @@ import java.util.concurrent.ExecutorService;
  * thousands of short texts wait here, each with its connection.
  */
 public final class ParserPool implements Executor {
-  private final ExecutorService threads = ModelQueues.workers("jepa4j-parse");
+  private final ExecutorService threads = ThreadPools.onePerCore("jepa4j-parse");
   private final Backlog backlog;
 
-  public ParserPool(Duration longestWait) {
-    backlog = new Backlog(longestWait, System::nanoTime);
+  public ParserPool(Duration maxWait) {
+    backlog = new Backlog(maxWait, System::nanoTime);
   }
 
   /** Throws if the threads have fallen behind. */
   @Override
   public void execute(Runnable parse) {
-    enter();
+    if (!backlog.tryEnter()) {
+      throw BUSY.because("requests arrive faster than they can be read. Try again shortly.");
+    }
     threads.execute(
         () -> {
-          leave();
+          backlog.leave();
           parse.run();
         });
   }
 
   public void close() {
     threads.shutdown();
-  }
-
-  private synchronized void enter() {
-    if (!backlog.tryEnter()) {
-      throw BUSY.because("requests arrive faster than they can be read. Try again shortly.");
-    }
-  }
-
-  private synchronized void leave() {
-    backlog.leave();
   }
 }

@@ -6,10 +6,14 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.vision.ImagePreprocessing;
 import io.jepa4j.inference.model.Query;
 import io.jepa4j.inference.model.Thumbnailed;
 import io.jepa4j.service.admission.Limits;
+import io.jepa4j.service.admission.ThreadPools;
+import io.jepa4j.service.collection.CollectionRoutes.CreateOptions;
+import io.jepa4j.service.collection.CollectionRoutes.SearchOptions;
+import io.jepa4j.service.collection.CollectionRoutes.UpsertOptions;
+import io.jepa4j.service.model.ModelDetails;
 import io.jepa4j.service.model.ServedModel;
 import io.jepa4j.service.request.Call;
 import io.jepa4j.service.request.Input;
@@ -19,6 +23,7 @@ import io.jepa4j.service.store.Hit;
 import io.jepa4j.service.store.Item;
 import io.jepa4j.service.store.Store;
 import io.jepa4j.service.store.ValidatedItem;
+import io.quarkus.arc.All;
 import jakarta.annotation.PreDestroy;
 import jakarta.inject.Singleton;
 import java.util.Iterator;
@@ -26,9 +31,6 @@ import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
-import java.util.concurrent.LinkedBlockingQueue;
-import java.util.concurrent.ThreadPoolExecutor;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -39,28 +41,19 @@ import java.util.stream.Stream;
  */
 @Singleton
 final class Catalogue {
-  private static final int STORE_THREADS = 32;
+
   private static final int THUMBNAIL_SIDE = 160;
-  private static final int DEFAULT_K = 10;
+
   private static final int MAX_K = 1000;
 
   private final Store store;
+  private final List<ModelDetails> modalities;
   private final ExecutorService threads;
 
-  Catalogue(Store store, Limits limits) {
+  Catalogue(Store store, Limits limits, @All List<ModelDetails> modalities) {
     this.store = store;
-    threads =
-        new ThreadPoolExecutor(
-            STORE_THREADS,
-            STORE_THREADS,
-            0,
-            TimeUnit.SECONDS,
-            new LinkedBlockingQueue<>(limits.waiting()),
-            task -> new Thread(task, "jepa4j-store"),
-            (task, pool) -> {
-              throw Jepa4jException.Kind.BUSY.because(
-                  "the store has too many calls waiting. Try again shortly.");
-            });
+    this.modalities = modalities;
+    threads = ThreadPools.forStore(limits);
   }
 
   <R> CompletableFuture<R> with(Function<Store, R> action) {
@@ -68,11 +61,10 @@ final class Catalogue {
   }
 
   /** Asking again for a collection that exists is no error; asking for a different one is. */
-  CompletableFuture<Definition> create(String name, Call call) {
-    int dimension = call.options().count("dimension", 0);
-    boolean thumbnails = call.options().flag("thumbnails", true);
+  CompletableFuture<Definition> create(String name, Call call, CreateOptions options) {
+    int dimension = Objects.requireNonNullElse(options.dimension(), 0);
     Definition wanted;
-    if (dimension > 0 && call.options().text("model").isEmpty()) {
+    if (dimension > 0 && options.model() == null) {
       wanted = new Definition(Definition.FORMAT_VERSION, dimension, null, null, false);
     } else {
       ServedModel served = call.model(Query.embedding());
@@ -82,7 +74,10 @@ final class Catalogue {
               served.model().dimension(),
               served.name(),
               served.model().fingerprint(),
-              thumbnails && served.manifest().preprocessing() instanceof ImagePreprocessing);
+              options.thumbnails()
+                  && modalities.stream()
+                      .anyMatch(
+                          modality -> modality.hasThumbnails(served.manifest().preprocessing())));
     }
     Checks.range("the dimension", wanted.dimension(), 1, Definition.MAX_DIMENSION);
     if (dimension > 0 && dimension != wanted.dimension()) {
@@ -104,15 +99,15 @@ final class Catalogue {
   }
 
   /** Stores all of the items or, if one is bad, none. Returns their ids. */
-  CompletableFuture<List<String>> upsert(String name, Call call) {
+  CompletableFuture<List<String>> upsert(String name, Call call, UpsertOptions options) {
     return with(unused -> store.definition(name))
-        .thenCompose(definition -> upsert(name, definition, call));
+        .thenCompose(definition -> upsert(name, definition, call, options));
   }
 
-  CompletableFuture<List<Hit>> search(String name, Call call) {
-    int k = call.options().count("k", DEFAULT_K);
+  CompletableFuture<List<Hit>> search(String name, Call call, SearchOptions options) {
+    int k = options.k();
     Checks.range("k", k, 1, MAX_K);
-    Filter filter = Filter.parse(call.options().json("filter"));
+    Filter filter = Filter.parse(options.filter());
     return with(unused -> store.definition(name))
         .thenComposeAsync(definition -> query(name, definition, call), threads)
         .thenApplyAsync(vector -> store.search(name, Item.direction(vector), k, filter), threads);
@@ -132,8 +127,9 @@ final class Catalogue {
     threads.shutdown();
   }
 
-  private CompletableFuture<List<String>> upsert(String name, Definition definition, Call call) {
-    List<Entry> entries = Entry.items(call, definition.dimension());
+  private CompletableFuture<List<String>> upsert(
+      String name, Definition definition, Call call, UpsertOptions options) {
+    List<Entry> entries = Entry.items(call.payload(), options, definition.dimension());
     List<ValidatedItem> drafts = entries.stream().map(Entry::draft).toList();
     return embed(call, definition, entries, definition.thumbnails() ? THUMBNAIL_SIDE : 0)
         .thenApplyAsync(
@@ -183,7 +179,7 @@ final class Catalogue {
       Call call, Definition definition, List<Entry> entries, int thumbnailSide) {
     List<Input> inputs = entries.stream().map(Entry::input).filter(Objects::nonNull).toList();
     CompletableFuture<List<Thumbnailed>> answers = CompletableFuture.completedFuture(List.of());
-    if (!inputs.isEmpty() || call.options().text("model").isPresent()) {
+    if (!inputs.isEmpty() || call.namesModel()) {
       ServedModel served = modelOf(definition, call);
       call.numberInputs(
           IntStream.range(0, entries.size()).filter(i -> entries.get(i).input() != null).toArray());
@@ -216,9 +212,7 @@ final class Catalogue {
               + " make one with \"model\".");
     }
     List<ServedModel> candidates =
-        call.options().text("model").isPresent()
-            ? List.of(call.model(Query.embedding()))
-            : call.models();
+        call.namesModel() ? List.of(call.model(Query.embedding())) : call.models().all();
     return candidates.stream()
         .filter(served -> served.model().fingerprint().equals(definition.fingerprint()))
         .findFirst()

@@ -1,55 +1,72 @@
 package io.jepa4j.service.collection;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
+import static io.jepa4j.core.error.Jepa4jException.Kind.NOT_FOUND;
+import static io.vertx.core.http.HttpMethod.DELETE;
+import static io.vertx.core.http.HttpMethod.GET;
+import static io.vertx.core.http.HttpMethod.POST;
+import static io.vertx.core.http.HttpMethod.PUT;
+import static java.util.Objects.requireNonNullElse;
 
+import com.fasterxml.jackson.annotation.JsonValue;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.service.access.ReadOnly;
-import io.jepa4j.service.exchange.Exchange;
-import io.jepa4j.service.request.Calls;
-import io.jepa4j.service.request.Options;
-import io.jepa4j.service.request.Replies;
+import io.jepa4j.service.request.Call;
+import io.jepa4j.service.request.Options.Default;
+import io.jepa4j.service.request.Reply;
+import io.jepa4j.service.request.Route;
+import io.jepa4j.service.request.Route.NoOptions;
+import io.jepa4j.service.request.Routes;
 import io.jepa4j.service.store.Definition;
 import io.jepa4j.service.store.Filter;
+import io.jepa4j.service.store.Hit;
 import io.jepa4j.service.store.Item;
 import io.jepa4j.service.store.Store;
-import io.vertx.ext.web.RoutingContext;
-import jakarta.ws.rs.DELETE;
-import jakarta.ws.rs.GET;
-import jakarta.ws.rs.POST;
-import jakarta.ws.rs.PUT;
-import jakarta.ws.rs.Path;
-import jakarta.ws.rs.PathParam;
-import jakarta.ws.rs.Produces;
-import jakarta.ws.rs.core.MediaType;
-import jakarta.ws.rs.core.Response;
-import java.net.URLDecoder;
+import jakarta.inject.Provider;
+import jakarta.inject.Singleton;
 import java.util.List;
-import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionStage;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** The routes of collections. {@code META-INF/openapi.yaml} describes them. */
-@Path("/collections")
-@Produces(MediaType.WILDCARD)
-public final class CollectionRoutes {
-  private static final int DEFAULT_PAGE = 100;
+/** The routes of collections. */
+@Singleton
+final class CollectionRoutes implements Routes {
+  private static final String ONE = "/collections/{name}";
   private static final int MAX_PAGE = 1000;
 
-  private record Summary(
+  record CreateOptions(
+      @Nullable String model, @Nullable Integer dimension, @Default("true") boolean thumbnails) {}
+
+  record UpsertOptions(@Nullable Object items, @Nullable String id, JsonNode metadata) {}
+
+  record SearchOptions(
+      @Nullable Object input,
+      @Nullable Object vector,
+      @Nullable Object id,
+      @Default("10") int k,
+      JsonNode filter) {}
+
+  private record PageOptions(
+      @Nullable String after, @Default("100") int limit, @Default("false") boolean vectors) {}
+
+  private record Collections(@JsonValue List<ListedCollection> all) {}
+
+  private sealed interface ListedCollection {}
+
+  private record DamagedCollection(String name, String error) implements ListedCollection {}
+
+  private record Collection(
       String name,
       int dimension,
       @Nullable String model,
       @Nullable String fingerprint,
       boolean thumbnails,
-      long count) {
-    static Summary of(Store store, String name) {
+      long count)
+      implements ListedCollection {
+    static Collection of(Store store, String name) {
       Definition definition = store.definition(name);
-      return new Summary(
+      return new Collection(
           name,
           definition.dimension(),
           definition.model(),
@@ -59,9 +76,10 @@ public final class CollectionRoutes {
     }
   }
 
-  private record Shown(String id, JsonNode metadata, boolean thumbnail, float @Nullable [] vector) {
-    static Shown of(Item item, boolean withVector) {
-      return new Shown(
+  private record StoredItem(
+      String id, JsonNode metadata, boolean thumbnail, float @Nullable [] vector) {
+    static StoredItem of(Item item, boolean withVector) {
+      return new StoredItem(
           item.id(),
           item.metadata(),
           item.thumbnail().length > 0,
@@ -69,169 +87,141 @@ public final class CollectionRoutes {
     }
   }
 
-  private record Page(List<Shown> items, @Nullable String next) {}
+  private record Page(List<StoredItem> items, @Nullable String next) {}
 
-  private final Calls calls;
-  private final Catalogue catalogue;
+  private record Upserted(List<String> ids) {}
 
-  CollectionRoutes(Calls calls, Catalogue catalogue) {
-    this.calls = calls;
+  private record Hits(@JsonValue List<Hit> all) {}
+
+  private record Deleted(String deleted) {}
+
+  private record Backup(String folder) {}
+
+  /** The API reference lists the routes before the store has been opened. */
+  private final Provider<Catalogue> catalogue;
+
+  CollectionRoutes(Provider<Catalogue> catalogue) {
     this.catalogue = catalogue;
   }
 
-  @GET
-  public CompletionStage<Response> list(RoutingContext http) {
+  @Override
+  public List<Route<?, ?>> routes() {
+    return List.of(
+        Route.of(GET, "/collections", NoOptions.class, Collections.class, this::list),
+        Route.of(PUT, ONE, CreateOptions.class, Collection.class, this::create),
+        Route.of(GET, ONE, NoOptions.class, Collection.class, (call, none) -> describe(call)),
+        Route.of(DELETE, ONE, NoOptions.class, Deleted.class, this::drop),
+        Route.query(ONE + "/items", UpsertOptions.class, Upserted.class, this::upsert).writing(),
+        Route.of(GET, ONE + "/items", PageOptions.class, Page.class, this::page),
+        Route.of(GET, ONE + "/items/{id*}", NoOptions.class, StoredItem.class, this::item),
+        Route.of(DELETE, ONE + "/items/{id*}", NoOptions.class, Deleted.class, this::delete),
+        Route.of(GET, ONE + "/thumbnails/{id*}", NoOptions.class, Void.class, this::thumbnail),
+        Route.query(ONE + "/search", SearchOptions.class, Hits.class, this::search),
+        Route.of(POST, ONE + "/backup", NoOptions.class, Backup.class, this::backUp));
+  }
+
+  private CompletableFuture<Reply<Collections>> list(Call call, NoOptions none) {
     return json(
-        http, store -> store.names().stream().map(name -> summaryOrError(store, name)).toList());
+        store -> new Collections(store.names().stream().map(name -> listed(store, name)).toList()));
   }
 
-  @PUT
-  @Path("{name}")
-  public CompletionStage<Response> create(@PathParam("name") String name, RoutingContext http) {
-    return calls.answer(
-        http,
-        Set.of("dimension", "thumbnails"),
-        call -> {
-          call.payload().requireJsonOrNothing();
-          return catalogue
-              .create(Definition.requireName(name), call)
-              .thenCompose(made -> json(http, store -> Summary.of(store, name)));
-        });
+  private CompletableFuture<Reply<Collection>> create(Call call, CreateOptions options) {
+    call.payload().requireJsonOrNothing();
+    return catalogue.get().create(name(call), call, options).thenCompose(made -> describe(call));
   }
 
-  @GET
-  @Path("{name}")
-  public CompletionStage<Response> describe(@PathParam("name") String name, RoutingContext http) {
-    return json(http, store -> Summary.of(store, Definition.requireName(name)));
+  private CompletableFuture<Reply<Collection>> describe(Call call) {
+    return json(store -> Collection.of(store, name(call)));
   }
 
-  @DELETE
-  @Path("{name}")
-  public CompletionStage<Response> drop(@PathParam("name") String name, RoutingContext http) {
+  private CompletableFuture<Reply<Deleted>> drop(Call call, NoOptions none) {
     return json(
-        http,
         store -> {
-          store.drop(Definition.requireName(name));
-          return Map.of("deleted", name);
+          store.drop(name(call));
+          return new Deleted(name(call));
         });
   }
 
-  @POST
-  @Path("{name}/items")
-  public CompletionStage<Response> upsert(@PathParam("name") String name, RoutingContext http) {
-    return calls.answer(
-        http,
-        Set.of("items", "id", "metadata", "truncate"),
-        call ->
-            catalogue
-                .upsert(Definition.requireName(name), call)
-                .thenApply(ids -> call.noting(Replies.json(Map.of("ids", ids))).build()));
+  private CompletableFuture<Reply<Upserted>> upsert(Call call, UpsertOptions options) {
+    return catalogue
+        .get()
+        .upsert(name(call), call, options)
+        .thenApply(ids -> Reply.json(new Upserted(ids)));
   }
 
-  @GET
-  @Path("{name}/items")
-  public CompletionStage<Response> page(@PathParam("name") String name, RoutingContext http) {
-    Options options = Options.ofQuery(http);
-    int limit = options.count("limit", DEFAULT_PAGE);
+  private CompletableFuture<Reply<Page>> page(Call call, PageOptions options) {
+    int limit = options.limit();
     Checks.range("limit", limit, 1, MAX_PAGE);
-    boolean vectors = options.flag("vectors", false);
+    String after = requireNonNullElse(options.after(), "");
     return json(
-        http,
         store -> {
-          List<Item> items =
-              store.page(
-                  Definition.requireName(name),
-                  options.text("after").orElse(""),
-                  limit + 1,
-                  Filter.NONE);
+          List<Item> items = store.page(name(call), after, limit + 1, Filter.NONE);
           return new Page(
-              items.stream().limit(limit).map(item -> Shown.of(item, vectors)).toList(),
+              items.stream()
+                  .limit(limit)
+                  .map(item -> StoredItem.of(item, options.vectors()))
+                  .toList(),
               items.size() > limit ? items.get(limit - 1).id() : null);
         });
   }
 
-  @GET
-  @Path("{name}/items/{id:.+}")
-  public CompletionStage<Response> item(@PathParam("name") String name, RoutingContext http) {
-    String id = id(http);
-    return json(
-        http, store -> Shown.of(Catalogue.require(store, Definition.requireName(name), id), true));
+  private CompletableFuture<Reply<StoredItem>> item(Call call, NoOptions none) {
+    return json(store -> StoredItem.of(Catalogue.require(store, name(call), id(call)), true));
   }
 
-  @DELETE
-  @Path("{name}/items/{id:.+}")
-  public CompletionStage<Response> delete(@PathParam("name") String name, RoutingContext http) {
-    String id = id(http);
+  private CompletableFuture<Reply<Deleted>> delete(Call call, NoOptions none) {
     return json(
-        http,
         store -> {
-          if (!store.delete(Definition.requireName(name), Item.requireId(id))) {
-            throw Catalogue.missing(name, id);
+          if (!store.delete(name(call), Item.requireId(id(call)))) {
+            throw Catalogue.missing(name(call), id(call));
           }
-          return Map.of("deleted", id);
+          return new Deleted(id(call));
         });
   }
 
-  @GET
-  @Path("{name}/thumbnails/{id:.+}")
-  public CompletionStage<Response> thumbnail(@PathParam("name") String name, RoutingContext http) {
-    String id = id(http);
-    return answer(
-        http,
-        store -> {
-          byte[] jpeg = Catalogue.require(store, Definition.requireName(name), id).thumbnail();
-          if (jpeg.length == 0) {
-            throw Jepa4jException.Kind.NOT_FOUND.because(
-                "this item has no thumbnail. Only uploaded images and videos keep one.");
-          }
-          return Response.ok(jpeg, "image/jpeg").build();
-        });
+  private CompletableFuture<Reply<Void>> thumbnail(Call call, NoOptions none) {
+    return catalogue
+        .get()
+        .with(
+            store -> {
+              byte[] jpeg = Catalogue.require(store, name(call), id(call)).thumbnail();
+              if (jpeg.length == 0) {
+                throw NOT_FOUND.because(
+                    "this item has no thumbnail. Only uploaded images and videos keep one.");
+              }
+              return new Reply<>("image/jpeg", jpeg);
+            });
   }
 
-  @POST
-  @Path("{name}/search")
-  @ReadOnly
-  public CompletionStage<Response> search(@PathParam("name") String name, RoutingContext http) {
-    return calls.answer(
-        http,
-        Set.of("input", "vector", "id", "k", "filter", "truncate"),
-        call ->
-            catalogue
-                .search(Definition.requireName(name), call)
-                .thenApply(hits -> call.noting(Replies.json(hits)).build()));
+  private CompletableFuture<Reply<Hits>> search(Call call, SearchOptions options) {
+    return catalogue
+        .get()
+        .search(name(call), call, options)
+        .thenApply(hits -> Reply.json(new Hits(hits)));
   }
 
-  @POST
-  @Path("{name}/backup")
-  public CompletionStage<Response> backUp(@PathParam("name") String name, RoutingContext http) {
-    return json(
-        http, store -> Map.of("folder", store.backUp(Definition.requireName(name)).toString()));
+  private CompletableFuture<Reply<Backup>> backUp(Call call, NoOptions none) {
+    return json(store -> new Backup(store.backUp(name(call)).toString()));
   }
 
-  private CompletableFuture<Response> json(RoutingContext http, Function<Store, Object> action) {
-    return answer(http, store -> Replies.json(action.apply(store)).build());
-  }
-
-  private CompletableFuture<Response> answer(
-      RoutingContext http, Function<Store, Response> action) {
-    return Exchange.of(http).answer(catalogue.with(action));
+  private <R> CompletableFuture<Reply<R>> json(Function<Store, R> action) {
+    return catalogue.get().with(store -> Reply.json(action.apply(store)));
   }
 
   /** One damaged collection does not hide the others. */
-  private static Object summaryOrError(Store store, String name) {
+  private static ListedCollection listed(Store store, String name) {
     try {
-      return Summary.of(store, name);
+      return Collection.of(store, name);
     } catch (Jepa4jException e) {
-      return Map.of("name", name, "error", e.getMessage());
+      return new DamagedCollection(name, e.getMessage());
     }
   }
 
-  /**
-   * From the path as it was sent. The router's own would have lost what follows a semicolon, and
-   * doubled slashes.
-   */
-  private static String id(RoutingContext http) {
-    String[] parts = http.request().path().split("/", 5);
-    return URLDecoder.decode(parts[4].replace("+", "%2B"), UTF_8);
+  private static String name(Call call) {
+    return Definition.requireName(call.pathVariable(0));
+  }
+
+  private static String id(Call call) {
+    return call.pathVariable(1);
   }
 }

@@ -5,7 +5,6 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.Json;
-import io.jepa4j.service.request.Call;
 import io.jepa4j.service.request.Input;
 import io.jepa4j.service.request.Payload;
 import io.jepa4j.service.store.ValidatedItem;
@@ -24,12 +23,11 @@ record Entry(
   private static final List<String> KEYS = List.of("id", "input", "vector", "metadata");
 
   /** The items of an upsert: {@code {"items": [...]}}, or files whose names are their ids. */
-  static List<Entry> items(Call call, int dimension) {
-    Payload payload = call.payload();
+  static List<Entry> items(Payload payload, CollectionRoutes.UpsertOptions options, int dimension) {
     if (payload.json().isMissingNode()) {
       List<Input> files = payload.inputs();
-      Optional<String> id = call.options().text("id").filter(unused -> files.size() == 1);
-      JsonNode metadata = orEmpty(call.options().json("metadata"));
+      Optional<String> id = Optional.ofNullable(options.id()).filter(unused -> files.size() == 1);
+      JsonNode metadata = orEmpty(options.metadata());
       return files.stream()
           .map(file -> new Entry(file.place(), id.orElse(file.fileName()), metadata, null, file))
           .toList();

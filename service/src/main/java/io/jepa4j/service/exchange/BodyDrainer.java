@@ -28,13 +28,12 @@ final class BodyDrainer {
     if (request.isEnded()) {
       return;
     }
-    long most = request.bytesRead() + Math.max(MIN_BYTES, 2L * exchange.limits.bodyBytes());
-    StallTimer stallTimer =
-        new StallTimer(exchange.http.vertx(), exchange.limits.stall(), exchange::hangUp);
+    long maxBytes = request.bytesRead() + Math.max(MIN_BYTES, 2L * exchange.limits.bodyBytes());
+    StallTimer stallTimer = new StallTimer(exchange, exchange::hangUp);
     request
         .handler(
             chunk -> {
-              if (request.bytesRead() > most) {
+              if (request.bytesRead() > maxBytes) {
                 stallTimer.stop();
                 exchange.hangUp();
               }

@@ -2,23 +2,23 @@ package io.jepa4j.service.exchange;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.TOO_LARGE;
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import io.jepa4j.service.admission.ByteBudget;
 import io.jepa4j.service.admission.Limits;
 import io.netty.handler.codec.http2.Http2Error;
 import io.vertx.core.Context;
+import io.vertx.core.http.HttpHeaders;
 import io.vertx.core.http.HttpServerRequest;
 import io.vertx.core.http.HttpVersion;
-import io.vertx.core.net.impl.ConnectionBase;
 import io.vertx.ext.web.RoutingContext;
-import jakarta.ws.rs.core.Response;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.HexFormat;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.regex.Pattern;
@@ -51,6 +51,7 @@ public final class Exchange {
   private final CompletableFuture<Void> ended = new CompletableFuture<>();
   private final Map<Fact, String> facts = new EnumMap<>(Fact.class);
   private final List<Step> steps = new ArrayList<>();
+  private final Map<String, String> replyHeaders = new ConcurrentHashMap<>();
 
   Exchange(RoutingContext http, Limits limits, ByteBudget.Share share) {
     this.http = http;
@@ -73,6 +74,28 @@ public final class Exchange {
     return id;
   }
 
+  /** The normalised path; empty if it is malformed. */
+  public String path() {
+    try {
+      return http.normalizedPath();
+    } catch (IllegalArgumentException malformed) {
+      return "";
+    }
+  }
+
+  public String pathAsSent() {
+    return http.request().path();
+  }
+
+  /** A header of the request; empty if it has none. */
+  public String header(CharSequence name) {
+    return requireNonNullElse(http.request().getHeader(name), "");
+  }
+
+  public Limits limits() {
+    return limits;
+  }
+
   /** The request's body, within the limits. Call it on the event loop. */
   public CompletableFuture<byte[]> body() {
     return Upload.receive(this);
@@ -89,27 +112,44 @@ public final class Exchange {
     share.coverReply(bytes);
   }
 
-  /** What a route returns: its reply, unless the time runs out or the client goes first. */
-  public CompletableFuture<Response> answer(CompletableFuture<Response> work) {
-    whenExpired(
-        () ->
-            work.completeExceptionally(
-                new Refusal(
-                    504,
-                    "timeout",
-                    String.format(
-                        Locale.ROOT,
-                        "the request took longer than %s seconds. Send less at once, or raise"
-                            + " --request-seconds.",
-                        StallTimer.seconds(limits.request())))));
+  /** Fails some work when the request's time runs out, and cancels it if the client goes. */
+  public <R> CompletableFuture<R> withinDeadline(CompletableFuture<R> work) {
+    String message =
+        "the request took longer than "
+            + StallTimer.seconds(limits.request())
+            + " seconds. Send less at once, or raise --request-seconds.";
+    whenExpired(() -> work.completeExceptionally(new Refusal(504, "timeout", message)));
     whenEnded(() -> work.cancel(false));
-    return work.thenApply(
-        reply -> {
-          if (reply.getEntity() instanceof byte[] bytes) {
-            expectReply(bytes.length);
+    return work;
+  }
+
+  /** Adds a header to the reply, unless that turns out to be a refusal. */
+  public void addReplyHeader(String name, String value) {
+    replyHeaders.put(name, value);
+  }
+
+  /** Answers with 200, from any thread. Throws if there is no room for the reply. */
+  public void send(String contentType, byte[] body) {
+    expectReply(body.length);
+    onEventLoop(
+        () -> {
+          if (!hasEnded()) {
+            http.response().putHeader(HttpHeaders.CONTENT_TYPE, contentType);
+            http.response().headers().addAll(replyHeaders);
+            Download.start(this, body);
           }
-          return reply;
         });
+  }
+
+  /** Answers with a refusal, should the work that ends in {@link #send} fail. */
+  public void refuseIfFails(CompletableFuture<Void> work) {
+    var unused =
+        work.exceptionally(
+            failure -> {
+              Refusal refusal = Refusal.of(failure, this);
+              onEventLoop(() -> refusal.send(http));
+              return null;
+            });
   }
 
   /** Runs once the reply has been sent or the client has gone; at once if that is already so. */
@@ -117,7 +157,7 @@ public final class Exchange {
     var unused = ended.thenRun(action);
   }
 
-  public boolean hasEnded() {
+  boolean hasEnded() {
     return ended.isDone();
   }
 
@@ -184,8 +224,7 @@ public final class Exchange {
     if (request.version() == HttpVersion.HTTP_2) {
       request.response().reset(Http2Error.CANCEL.code());
     } else {
-      // HttpConnection.close() would wait for unsent bytes, which a stalled client never takes.
-      var unused = ((ConnectionBase) request.connection()).channelHandlerContext().close();
+      Connections.closeNow(request.connection());
     }
   }
 }

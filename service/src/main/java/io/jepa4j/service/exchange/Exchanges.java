@@ -36,7 +36,7 @@ public final class Exchanges {
   public void begin(RoutingContext http, Consumer<RoutingContext> telemetry) {
     Exchange exchange = new Exchange(http, limits, budget.new Share());
     exchange.begin();
-    String path = pathOf(http);
+    String path = exchange.path();
     if (isProbe(path)) {
       http.next();
       return;
@@ -92,14 +92,6 @@ public final class Exchanges {
   private synchronized void leave() {
     if (--open == 0 && draining) {
       drained.complete(null);
-    }
-  }
-
-  private static String pathOf(RoutingContext http) {
-    try {
-      return http.normalizedPath();
-    } catch (IllegalArgumentException malformed) {
-      return "";
     }
   }
 }

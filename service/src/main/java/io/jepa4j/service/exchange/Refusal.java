@@ -9,18 +9,12 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNKNOWN_FORMAT;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
-import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.Json;
-import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpHeaders;
 import io.vertx.ext.web.RoutingContext;
-import jakarta.ws.rs.WebApplicationException;
-import jakarta.ws.rs.core.MediaType;
-import jakarta.ws.rs.core.Response;
-import java.nio.charset.StandardCharsets;
 import java.util.Locale;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletionException;
@@ -41,7 +35,7 @@ public final class Refusal extends RuntimeException {
   }
 
   /** Whatever is not the client's doing, nor a shortage, is logged as our bug. */
-  public static Refusal of(Throwable thrown, RoutingContext http) {
+  public static Refusal of(Throwable thrown, Exchange exchange) {
     Throwable failure =
         thrown instanceof CompletionException && thrown.getCause() != null
             ? thrown.getCause()
@@ -52,13 +46,6 @@ public final class Refusal extends RuntimeException {
     if (failure instanceof Jepa4jException known) {
       return of(known.kind(), known.messageWithFlag());
     }
-    if (failure instanceof WebApplicationException web) {
-      Response.StatusType status = web.getResponse().getStatusInfo();
-      return new Refusal(
-          status.getStatusCode(),
-          status.getStatusCode() == 404 ? "not_found" : "invalid",
-          status.getReasonPhrase() + ". /q/swagger-ui lists the routes and their methods.");
-    }
     if (failure instanceof CancellationException) {
       return of(Jepa4jException.Kind.UNAVAILABLE, "the client has gone.");
     }
@@ -67,7 +54,7 @@ public final class Refusal extends RuntimeException {
           Jepa4jException.Kind.BUSY,
           "the service is short of memory. Try again shortly, or send less at once.");
     }
-    String id = Exchange.of(http).id();
+    String id = exchange.id();
     LOG.errorf(failure, "Request %s failed.", id);
     return new Refusal(
         500,
@@ -90,27 +77,18 @@ public final class Refusal extends RuntimeException {
     return new Refusal(status, kind.name().toLowerCase(Locale.ROOT), message);
   }
 
-  /** The reply of a route. */
-  public Response toResponse(RoutingContext http) {
-    return Response.status(status).type(MediaType.APPLICATION_JSON).entity(prepare(http)).build();
-  }
-
-  /** Answers a request that has reached no route. */
+  /** Call it on the event loop. */
   public void send(RoutingContext http) {
-    Buffer body = Buffer.buffer(prepare(http));
-    http.response()
-        .setStatusCode(status)
-        .putHeader(HttpHeaders.CONTENT_TYPE, MediaType.APPLICATION_JSON)
-        .end(body);
-  }
-
-  private byte[] prepare(RoutingContext http) {
-    Exchange.of(http).note(Exchange.Fact.ERROR_TYPE, type);
+    Exchange exchange = Exchange.of(http);
+    if (exchange.hasEnded()) {
+      return;
+    }
+    exchange.note(Exchange.Fact.ERROR_TYPE, type);
     if (status == 429 || status == 503) {
       http.response().putHeader(HttpHeaders.RETRY_AFTER, "1");
     }
     ObjectNode body = Json.MAPPER.createObjectNode();
-    if (requireNonNull(http.request().path()).startsWith("/v1/")) {
+    if (exchange.pathAsSent().startsWith("/v1/")) {
       body.putObject("error")
           .put("message", getMessage())
           .put("type", openAiType())
@@ -119,7 +97,10 @@ public final class Refusal extends RuntimeException {
     } else {
       body.put("error", getMessage()).put("error_type", type);
     }
-    return body.toString().getBytes(StandardCharsets.UTF_8);
+    http.response()
+        .setStatusCode(status)
+        .putHeader(HttpHeaders.CONTENT_TYPE, "application/json")
+        .end(body.toString());
   }
 
   private String openAiType() {

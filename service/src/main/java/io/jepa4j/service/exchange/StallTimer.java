@@ -12,14 +12,14 @@ final class StallTimer {
   private long lastProgress = System.nanoTime();
   private long timer;
 
-  StallTimer(Vertx vertx, Duration limit, Runnable onStall) {
-    this.vertx = vertx;
-    this.limit = limit;
+  StallTimer(Exchange exchange, Runnable onStall) {
+    vertx = exchange.http.vertx();
+    limit = exchange.limits.stall();
     this.onStall = onStall;
     check();
   }
 
-  /** As an option would be written: 30, or 0.5. */
+  /** A duration as an option would give it: 30, or 0.5. */
   static String seconds(Duration duration) {
     return BigDecimal.valueOf(duration.toMillis(), 3).stripTrailingZeros().toPlainString();
   }

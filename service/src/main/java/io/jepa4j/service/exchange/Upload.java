@@ -21,15 +21,11 @@ final class Upload {
 
   private Upload(Exchange exchange) {
     this.exchange = exchange;
-    stallTimer =
-        new StallTimer(
-            exchange.http.vertx(),
-            exchange.limits.stall(),
-            () ->
-                tooSlow(
-                    "stopped arriving for "
-                        + StallTimer.seconds(exchange.limits.stall())
-                        + " seconds. Send it again, or raise --stall-seconds."));
+    String message =
+        "stopped arriving for "
+            + StallTimer.seconds(exchange.limits.stall())
+            + " seconds. Send it again, or raise --stall-seconds.";
+    stallTimer = new StallTimer(exchange, () -> tooSlow(message));
   }
 
   static CompletableFuture<byte[]> receive(Exchange exchange) {
@@ -54,7 +50,7 @@ final class Upload {
     String announced = request.getHeader(HttpHeaders.CONTENT_LENGTH);
     if (announced != null) {
       exchange.requireWithinLimit(Long.parseLong(announced));
-      exchange.share.foresee(Long.parseLong(announced));
+      exchange.share.requireRoomFor(Long.parseLong(announced));
     }
     if (request.isEnded()) {
       finish();

@@ -1,9 +1,9 @@
 package io.jepa4j.service.fetch;
 
-import static io.jepa4j.core.error.Jepa4jException.Kind.BUSY;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
 
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.service.admission.DownloadSlots;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
@@ -12,7 +12,6 @@ import java.time.Duration;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.LongConsumer;
@@ -21,18 +20,18 @@ import org.jspecify.annotations.Nullable;
 /** Downloads files without holding a thread. It follows redirects itself, to check each one. */
 public final class Fetcher {
   private static final int MAX_REDIRECTS = 5;
-  private static final int MAX_DOWNLOADS = 256;
+
   private static final Set<Integer> REDIRECTS = Set.of(301, 302, 303, 307, 308);
 
   private final AllowedHosts hosts;
-  private final Duration patience;
-  private final Semaphore downloads = new Semaphore(MAX_DOWNLOADS);
+  private final Duration timeout;
+  private final DownloadSlots slots = new DownloadSlots();
   private @Nullable HttpClient client;
 
-  /** The patience is for one file, with all of its redirects. */
-  public Fetcher(AllowedHosts hosts, Duration patience) {
+  /** The timeout is for one file, with all of its redirects. */
+  public Fetcher(AllowedHosts hosts, Duration timeout) {
     this.hosts = hosts;
-    this.patience = patience;
+    this.timeout = timeout;
   }
 
   /** Refuses an address that would not be fetched. */
@@ -43,14 +42,11 @@ public final class Fetcher {
   /** The meter hears of bytes as they arrive, and throws to refuse them. Cancelling hangs up. */
   public CompletableFuture<byte[]> fetch(String url, LongConsumer meter) {
     URI address = hosts.require(url);
-    if (!downloads.tryAcquire()) {
-      throw BUSY.because("too many URLs are being fetched. Try again shortly.");
-    }
     CompletableFuture<byte[]> file = new CompletableFuture<>();
-    var unused = file.whenComplete((content, failure) -> downloads.release());
-    unused =
+    slots.holdUntil(file);
+    var unused =
         file.copy()
-            .orTimeout(patience.toMillis(), TimeUnit.MILLISECONDS)
+            .orTimeout(timeout.toMillis(), TimeUnit.MILLISECONDS)
             .whenComplete(
                 (content, failure) -> {
                   if (failure instanceof TimeoutException) {
@@ -128,7 +124,7 @@ public final class Fetcher {
           HttpClient.newBuilder()
               .version(HttpClient.Version.HTTP_1_1)
               .followRedirects(HttpClient.Redirect.NEVER)
-              .connectTimeout(patience)
+              .connectTimeout(timeout)
               .build();
     }
     return client;

@@ -7,16 +7,16 @@ import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.inference.model.Query;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /** The models of one moment. None of them is closed while anybody holds the snapshot. */
 public final class ModelSnapshot {
   private final List<ServedModel> models;
   private final AtomicInteger holders = new AtomicInteger(1);
-  private final CompletableFuture<Void> abandoned = new CompletableFuture<>();
+  private final CompletableFuture<Void> released = new CompletableFuture<>();
 
   /** Its maker is its first holder. */
   ModelSnapshot(List<ServedModel> models) {
@@ -45,21 +45,21 @@ public final class ModelSnapshot {
    * query. It will say what it lacks.
    */
   public ServedModel choose(
-      Optional<String> name, Query<?> query, Function<Preprocessing, Preprocessing.Claim> claim) {
+      @Nullable String name, Query<?> query, Function<Preprocessing, Preprocessing.Claim> claim) {
+    if (name != null) {
+      return named(name);
+    }
     Comparator<ServedModel> suitability =
         Comparator.comparing((ServedModel served) -> claim.apply(served.manifest().preprocessing()))
             .thenComparing(served -> served.model().answers(query));
-    return name.map(this::named)
-        .or(
-            () ->
-                models.stream()
-                    .reduce((best, next) -> suitability.compare(next, best) > 0 ? next : best))
+    return models.stream()
+        .reduce((best, next) -> suitability.compare(next, best) > 0 ? next : best)
         .orElseThrow(() -> UNAVAILABLE.because("the service is shutting down. Try again."));
   }
 
   public void release() {
     if (holders.decrementAndGet() == 0) {
-      abandoned.complete(null);
+      released.complete(null);
     }
   }
 
@@ -67,7 +67,7 @@ public final class ModelSnapshot {
     holders.incrementAndGet();
   }
 
-  CompletableFuture<Void> abandoned() {
-    return abandoned;
+  CompletableFuture<Void> released() {
+    return released;
   }
 }

@@ -41,7 +41,7 @@ public final class Models implements AutoCloseable {
     ModelSnapshot before =
         change(all().stream().map(served -> served.equals(old) ? next : served).toList());
     swapped.run();
-    before.abandoned().join();
+    before.released().join();
     old.model().close();
   }
 

@@ -1,34 +1,28 @@
 package io.jepa4j.service.openai;
 
+import static io.vertx.core.http.HttpMethod.GET;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import io.jepa4j.inference.model.Query;
-import io.jepa4j.service.access.ReadOnly;
-import io.jepa4j.service.model.Models;
 import io.jepa4j.service.model.ServedModel;
 import io.jepa4j.service.request.Call;
-import io.jepa4j.service.request.Calls;
 import io.jepa4j.service.request.Input;
-import io.jepa4j.service.request.Replies;
-import io.vertx.ext.web.RoutingContext;
-import jakarta.ws.rs.GET;
-import jakarta.ws.rs.POST;
-import jakarta.ws.rs.Path;
-import jakarta.ws.rs.PathParam;
-import jakarta.ws.rs.Produces;
-import jakarta.ws.rs.core.MediaType;
-import jakarta.ws.rs.core.Response;
+import io.jepa4j.service.request.Options;
+import io.jepa4j.service.request.Reply;
+import io.jepa4j.service.request.Route;
+import io.jepa4j.service.request.Route.NoOptions;
+import io.jepa4j.service.request.Routes;
+import jakarta.inject.Singleton;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionStage;
-import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
-/** Embeddings and the list of models. {@code META-INF/openapi.yaml} describes them. */
-@Path("/v1")
-@Produces(MediaType.WILDCARD)
-@ReadOnly
-public final class OpenAiRoutes {
+/** Embeddings and the list of models, in OpenAI's shapes. */
+@Singleton
+final class OpenAiRoutes implements Routes {
   private enum Encoding {
     FLOAT,
     BASE64;
@@ -45,69 +39,60 @@ public final class OpenAiRoutes {
     }
   }
 
-  private record Embedding(String object, int index, Object embedding) {}
+  private record OpenAiOptions(
+      @Nullable Object input,
+      @Options.Default("float") Encoding encodingFormat,
+      @Nullable Integer dimensions,
+      @Nullable Object user) {}
 
-  private record Usage(long promptTokens, long totalTokens) {}
+  private record OpenAiEmbeddings(
+      String object, List<OpenAiEmbedding> data, String model, OpenAiUsage usage) {}
 
-  private record Embeddings(String object, List<Embedding> data, String model, Usage usage) {}
+  private record OpenAiEmbedding(String object, int index, Object embedding) {}
 
-  private record Model(String id, String object, long created, String ownedBy) {}
+  private record OpenAiUsage(long promptTokens, long totalTokens) {}
 
-  private record ModelList(String object, List<Model> data) {}
+  private record OpenAiModels(String object, List<OpenAiModel> data) {}
 
-  private final Calls calls;
-  private final Models models;
-
-  OpenAiRoutes(Calls calls, Models models) {
-    this.calls = calls;
-    this.models = models;
+  private record OpenAiModel(String id, String object, long created, String ownedBy) {
+    static OpenAiModel of(ServedModel served) {
+      return new OpenAiModel(served.name(), "model", served.loaded().getEpochSecond(), "jepa4j");
+    }
   }
 
-  @POST
-  @Path("embeddings")
-  public CompletionStage<Response> embeddings(RoutingContext http) {
-    return calls.answer(
-        http,
-        Set.of("input", "encoding_format", "dimensions", "user", "truncate"),
-        OpenAiRoutes::embed);
+  @Override
+  public List<Route<?, ?>> routes() {
+    return List.of(
+        Route.query("/v1/embeddings", OpenAiOptions.class, OpenAiEmbeddings.class, this::embed),
+        Route.of(GET, "/v1/models", NoOptions.class, OpenAiModels.class, this::list),
+        // A hub id has a slash in it.
+        Route.of(GET, "/v1/models/{model*}", NoOptions.class, OpenAiModel.class, this::retrieve));
   }
 
-  @GET
-  @Path("models")
-  public Response list() {
-    return Replies.json(
-            new ModelList("list", models.all().stream().map(OpenAiRoutes::describe).toList()))
-        .build();
+  private CompletableFuture<Reply<OpenAiModels>> list(Call call, NoOptions none) {
+    List<OpenAiModel> all = call.models().all().stream().map(OpenAiModel::of).toList();
+    return completedFuture(Reply.json(new OpenAiModels("list", all)));
   }
 
-  /** A hub id has a slash in it. */
-  @GET
-  @Path("models/{model:.+}")
-  public Response retrieve(@PathParam("model") String name) {
-    return Replies.json(describe(models.named(name))).build();
+  private CompletableFuture<Reply<OpenAiModel>> retrieve(Call call, NoOptions none) {
+    return completedFuture(Reply.json(OpenAiModel.of(call.models().named(call.pathVariable(0)))));
   }
 
-  private static CompletableFuture<Response> embed(Call call) {
-    Encoding encoding =
-        call.options().choice("encoding_format", Encoding.class).orElse(Encoding.FLOAT);
+  private CompletableFuture<Reply<OpenAiEmbeddings>> embed(Call call, OpenAiOptions options) {
     List<Input> inputs = call.payload().inputs("input");
-    ServedModel served = call.model(Query.embedding(), inputs);
-    call.requireWholeVectors(inputs);
+    String model = call.model(Query.embedding(), inputs).name();
+    call.requireDimension(options.dimensions(), inputs);
     return call.run(
         inputs,
         Query.embedding(),
         vectors -> {
-          List<Embedding> data =
-              IntStream.range(0, vectors.size())
-                  .mapToObj(i -> new Embedding("embedding", i, encoding.encode(vectors.get(i))))
-                  .toList();
-          long tokens = call.tokens();
-          return Replies.json(
-              new Embeddings("list", data, served.name(), new Usage(tokens, tokens)));
+          List<OpenAiEmbedding> data = new ArrayList<>();
+          for (float[] vector : vectors) {
+            Object encoded = options.encodingFormat().encode(vector);
+            data.add(new OpenAiEmbedding("embedding", data.size(), encoded));
+          }
+          OpenAiUsage usage = new OpenAiUsage(call.tokens(), call.tokens());
+          return Reply.json(new OpenAiEmbeddings("list", data, model, usage));
         });
-  }
-
-  private static Model describe(ServedModel served) {
-    return new Model(served.name(), "model", served.loaded().getEpochSecond(), "jepa4j");
   }
 }

@@ -3,15 +3,17 @@ package io.jepa4j.service.request;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.input.Omissions;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.text.Truncation;
 import io.jepa4j.inference.engine.Metered;
 import io.jepa4j.inference.model.Query;
+import io.jepa4j.service.admission.Limits;
 import io.jepa4j.service.admission.ModelQueues;
 import io.jepa4j.service.exchange.Exchange;
 import io.jepa4j.service.model.ModelSnapshot;
 import io.jepa4j.service.model.ServedModel;
-import jakarta.ws.rs.core.Response;
+import io.vertx.core.http.HttpHeaders;
 import java.net.URLEncoder;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -19,35 +21,42 @@ import java.util.function.Function;
 import java.util.function.IntUnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
-/** One request to a model route, parsed and on a worker thread. */
+/** One request to a route, parsed and on a worker thread. */
 public final class Call {
-  static final String MODEL = "model";
-  static final String TRUNCATE = "truncate";
-  static final String SIDE = "truncation_direction";
-
   private final Exchange exchange;
+  private final List<String> pathVariables;
   private final Payload payload;
   private final Options options;
+  private final InputOptions common;
   private final ModelSnapshot models;
   private final Contents contents;
   private final ModelQueues queues;
-  private volatile List<? extends Metered<?>> meters = List.of();
+  private volatile long tokens;
   private volatile IntUnaryOperator placeOf = IntUnaryOperator.identity();
 
   Call(
       Exchange exchange,
+      List<String> pathVariables,
       Payload payload,
       Options options,
       ModelSnapshot models,
       Contents contents,
       ModelQueues queues) {
     this.exchange = exchange;
+    this.pathVariables = pathVariables;
     this.payload = payload;
     this.options = options;
+    common = options.as(InputOptions.class);
     this.models = models;
     this.contents = contents;
     this.queues = queues;
+  }
+
+  /** What stands for a variable of the route's template, counted from the left. */
+  public String pathVariable(int index) {
+    return pathVariables.get(index);
   }
 
   public Payload payload() {
@@ -58,32 +67,41 @@ public final class Call {
     return options;
   }
 
-  /** They stay the same for this call, whatever is swapped in meanwhile. */
-  public List<ServedModel> models() {
-    return models.all();
+  public Limits limits() {
+    return exchange.limits();
+  }
+
+  public boolean wantsNpy() {
+    return exchange.header(HttpHeaders.ACCEPT).contains(Reply.NPY);
+  }
+
+  /** The models stay the same for this call, whatever is swapped in meanwhile. */
+  public ModelSnapshot models() {
+    return models;
+  }
+
+  public boolean namesModel() {
+    return common.model() != null;
   }
 
   /** The model that will answer a query. */
   public ServedModel model(Query<?> query) {
-    return models.choose(options.text(MODEL), query, unused -> Preprocessing.Claim.NONE);
+    return models.choose(common.model(), query, unused -> Preprocessing.Claim.NONE);
   }
 
-  /** The same, for these inputs. The first decides. */
+  /** The model that will answer a query for these inputs. The first of them decides. */
   public ServedModel model(Query<?> query, List<Input> inputs) {
-    return models.choose(options.text(MODEL), query, inputs.get(0)::claimBy);
+    return models.choose(common.model(), query, inputs.get(0)::claimBy);
   }
 
   /** OpenAI's and TEI's clients may ask for shorter vectors. */
-  public void requireWholeVectors(List<Input> inputs) {
-    int wanted = options.count("dimensions", 0);
-    if (wanted > 0) {
-      int dimension = model(Query.embedding(), inputs).model().dimension();
-      if (wanted != dimension) {
-        throw Jepa4jException.Kind.UNSUITABLE.because(
-            "this model's vectors have %d numbers, and cannot be shortened. Leave out"
-                + " \"dimensions\".",
-            dimension);
-      }
+  public void requireDimension(@Nullable Integer wanted, List<Input> inputs) {
+    int dimension = model(Query.embedding(), inputs).model().dimension();
+    if (wanted != null && wanted != dimension) {
+      throw Jepa4jException.Kind.UNSUITABLE.because(
+          "this model's vectors have %d numbers, and cannot be shortened. Leave out"
+              + " \"dimensions\".",
+          dimension);
     }
   }
 
@@ -94,32 +112,7 @@ public final class Call {
 
   /** How many tokens the inputs came to, once they are answered. */
   public long tokens() {
-    return meters.stream().mapToLong(Metered::tokens).sum();
-  }
-
-  /**
-   * Says in a reply which inputs were cut short, by their places in the request, and how many genes
-   * each lacked.
-   */
-  public Response.ResponseBuilder noting(Response.ResponseBuilder reply) {
-    String cut =
-        IntStream.range(0, meters.size())
-            .filter(i -> meters.get(i).omissions().truncated())
-            .map(placeOf)
-            .mapToObj(Integer::toString)
-            .collect(Collectors.joining(","));
-    meters.stream()
-        .flatMap(meter -> meter.omissions().missing().keySet().stream())
-        .distinct()
-        .forEach(
-            kind ->
-                reply.header(
-                    "X-Missing-" + Character.toUpperCase(kind.charAt(0)) + kind.substring(1),
-                    meters.stream()
-                        .map(meter -> meter.omissions().missing().getOrDefault(kind, List.of()))
-                        .map(names -> Integer.toString(names.size()))
-                        .collect(Collectors.joining(","))));
-    return cut.isEmpty() ? reply : reply.header("X-Truncated", cut);
+    return tokens;
   }
 
   /** The bytes of an input that has been answered, even if it was a URL. */
@@ -128,21 +121,23 @@ public final class Call {
   }
 
   /** Puts the query to the chosen model for each input, and writes the reply on a worker thread. */
-  public <R> CompletableFuture<Response> run(
-      List<Input> inputs, Query<R> query, Function<List<R>, Response.ResponseBuilder> reply) {
+  public <A, R> CompletableFuture<Reply<R>> run(Query<A> query, Function<List<A>, Reply<R>> reply) {
+    return run(payload.inputs(), query, reply);
+  }
+
+  /** Runs a query for inputs that the request gives elsewhere than under {@code inputs}. */
+  public <A, R> CompletableFuture<Reply<R>> run(
+      List<Input> inputs, Query<A> query, Function<List<A>, Reply<R>> reply) {
     ServedModel served = model(query, inputs);
-    CompletableFuture<Response> response =
-        answers(served, inputs, query)
-            .thenApplyAsync(
-                all -> {
-                  Response written =
-                      noting(reply.apply(all)).header("X-Model", headerSafe(served.name())).build();
-                  exchange.completed("reply");
-                  return written;
-                },
-                queues.of(served.name()).writers);
-    exchange.whenEnded(() -> response.cancel(false));
-    return response;
+    return answers(served, inputs, query)
+        .thenApplyAsync(
+            all -> {
+              Reply<R> written = reply.apply(all);
+              exchange.addReplyHeader("X-Model", headerSafe(served.name()));
+              exchange.completed("reply");
+              return written;
+            },
+            queues.of(served.name()).writers);
   }
 
   /**
@@ -157,16 +152,17 @@ public final class Call {
     options.refuse(
         "prompt_name",
         "a model's stored prompts are not imported, so start the text with the prompt yourself");
-    Query<R> cutting =
-        options.choice(SIDE, Truncation.class).map(query::truncating).orElseGet(query::truncating);
-    Query<Metered<R>> asked = (options.flag(TRUNCATE, false) ? cutting : query).metered();
+    Truncation side = common.truncationDirection();
+    Query<R> cutting = side == null ? query.truncating() : query.truncating(side);
+    Query<Metered<R>> asked = (common.truncate() ? cutting : query).metered();
     return contents
         .gather(inputs)
         .thenCompose(files -> Answers.allOrFirstFailure(inputs, submit(served, files, asked)))
         .thenApply(
             all -> {
               exchange.completed("model");
-              meters = all;
+              tokens = all.stream().mapToLong(Metered::tokens).sum();
+              report(all.stream().map(Metered::omissions).toList());
               return all.stream().map(Metered::answer).toList();
             });
   }
@@ -181,6 +177,25 @@ public final class Call {
         served.model().submit(files, query, numbers -> exchange.expectReply(Float.BYTES * numbers));
     exchange.whenEnded(() -> answers.forEach(answer -> answer.cancel(false)));
     return answers;
+  }
+
+  /** Says in headers which inputs were cut short, and how many genes, or the like, each lacked. */
+  private void report(List<Omissions> all) {
+    IntStream cut = IntStream.range(0, all.size()).filter(i -> all.get(i).truncated());
+    addList("X-Truncated", cut.map(placeOf));
+    for (String kind :
+        all.stream().flatMap(each -> each.missing().keySet().stream()).distinct().toList()) {
+      addList(
+          "X-Missing-" + Character.toUpperCase(kind.charAt(0)) + kind.substring(1),
+          all.stream().mapToInt(each -> each.missing().getOrDefault(kind, List.of()).size()));
+    }
+  }
+
+  private void addList(String header, IntStream numbers) {
+    String list = numbers.mapToObj(Integer::toString).collect(Collectors.joining(","));
+    if (!list.isEmpty()) {
+      exchange.addReplyHeader(header, list);
+    }
   }
 
   private static String headerSafe(String name) {

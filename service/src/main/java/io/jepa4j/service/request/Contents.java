@@ -52,7 +52,7 @@ final class Contents {
             });
   }
 
-  /** Of an input that has been gathered. */
+  /** The bytes of an input that has been gathered. */
   byte[] of(Input input) {
     return input.url().isEmpty() ? input.content() : requireNonNull(fetched.get(input));
   }

@@ -33,7 +33,7 @@ public record Input(String place, String fileName, byte[] content, String url, S
       Pattern.compile("(?i)data:(?=[\\w.+-]+/|[;,])[^,\\s]{0,200}(; ?[^,\\s]{1,200})?,");
 
   /** Shorter than any image or video, in base64. */
-  private static final int SHORTEST_FILE = 32;
+  private static final int MIN_FILE_LETTERS = 32;
 
   private static final int SIGNATURE_BYTES = 4096;
 
@@ -96,10 +96,10 @@ public record Input(String place, String fileName, byte[] content, String url, S
     return Optional.of(text)
         .filter(
             letters ->
-                letters.length() >= SHORTEST_FILE
+                letters.length() >= MIN_FILE_LETTERS
                     && !letters
                         .strip()
-                        .substring(0, Math.min(SHORTEST_FILE, letters.strip().length()))
+                        .substring(0, Math.min(MIN_FILE_LETTERS, letters.strip().length()))
                         .contains(" "))
         .flatMap(letters -> base64(letters, 0))
         .filter(InputKinds::recognises)

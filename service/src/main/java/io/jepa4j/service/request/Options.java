@@ -4,35 +4,70 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.PropertyNamingStrategies;
+import com.fasterxml.jackson.databind.node.TextNode;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.error.Spelling;
 import io.jepa4j.core.storage.Json;
-import io.jepa4j.core.video.Sampling;
-import io.vertx.ext.web.RoutingContext;
+import io.vertx.core.http.HttpServerRequest;
+import java.lang.annotation.Retention;
+import java.lang.annotation.RetentionPolicy;
+import java.lang.reflect.AnnotatedType;
+import java.lang.reflect.Constructor;
+import java.lang.reflect.RecordComponent;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
-/** The options of a request, from its JSON, its form fields or its query string. */
+/**
+ * Gathers a request's options from its query string, form fields and JSON, and reads them into a
+ * record. A component's type says what it takes: an int is a count, a double is seconds, a {@link
+ * JsonNode} may also be spelt as a string, and an {@link Object} is left to the {@link Payload}.
+ */
 public final class Options {
+  /** The value of an option that is not given, as a query string would spell it. */
+  @Retention(RetentionPolicy.RUNTIME)
+  public @interface Default {
+    String value();
+  }
+
+  /** One component of an options record, under its name in requests. */
+  public record Option(
+      String name, Class<?> type, AnnotatedType declared, @Nullable Default byDefault) {
+    /** The default as JSON has it, or null. */
+    public @Nullable Object defaultValue() {
+      return byDefault == null ? null : type.isEnum() ? byDefault.value() : read(this, null);
+    }
+  }
+
+  private static final Map<Class<?>, List<Option>> DECLARED = new ConcurrentHashMap<>();
+
   private final Map<String, JsonNode> values = new HashMap<>();
+  private final List<String> known;
 
-  private Options() {}
-
-  public static Options ofQuery(RoutingContext http) {
-    Options options = new Options();
+  Options(HttpServerRequest request, List<Option> known) {
+    this.known = known.stream().map(Option::name).sorted().toList();
     try {
-      http.request()
+      request
           .params(true)
-          .forEach(parameter -> options.put(parameter.getKey(), parameter.getValue()));
+          .forEach(given -> put(given.getKey(), TextNode.valueOf(given.getValue())));
     } catch (IllegalArgumentException e) {
       throw INVALID.because("the query string is malformed. Percent-encode its values.").from(e);
     }
-    return options;
+  }
+
+  static List<Option> declaredBy(Class<?> record) {
+    return DECLARED.computeIfAbsent(
+        record, key -> Arrays.stream(key.getRecordComponents()).map(Options::declaredBy).toList());
+  }
+
+  boolean knows(String name) {
+    return known.contains(name);
   }
 
   void put(String name, JsonNode value) {
@@ -41,17 +76,13 @@ public final class Options {
     }
   }
 
-  void put(String name, String value) {
-    put(name, Json.MAPPER.getNodeFactory().textNode(value));
-  }
-
   /**
    * Clients of other servers send options that mean nothing here. Those pass; a misspelling does
    * not.
    */
-  void refuseMisspelt(Set<String> known) {
+  void refuseMisspelt() {
     for (String name : values.keySet()) {
-      if (!known.contains(name) && name.length() < 40) {
+      if (!knows(name) && name.length() < 40) {
         Optional<String> meant = Spelling.nearest(name, known);
         if (meant.isPresent()) {
           throw INVALID.because("unknown option \"%s\". Did you mean \"%s\"?", name, meant.get());
@@ -72,81 +103,75 @@ public final class Options {
     }
   }
 
-  public Optional<String> text(String name) {
-    return read(name, "a string", value -> value.isTextual() ? value.textValue() : null);
+  <O extends Record> O as(Class<O> record) {
+    List<Option> declared = declaredBy(record);
+    try {
+      Constructor<O> constructor =
+          record.getDeclaredConstructor(declared.stream().map(Option::type).toArray(Class[]::new));
+      constructor.setAccessible(true);
+      return constructor.newInstance(
+          declared.stream().map(option -> read(option, values.get(option.name()))).toArray());
+    } catch (ReflectiveOperationException e) {
+      throw new LinkageError(record + " cannot hold options", e);
+    }
   }
 
-  /**
-   * A value that is JSON itself, or spelt as JSON in a query string or a form; else a missing node.
-   */
-  public JsonNode json(String name) {
-    JsonNode value = values.getOrDefault(name, Json.MAPPER.missingNode());
+  private static Option declaredBy(RecordComponent component) {
+    return new Option(
+        PropertyNamingStrategies.SnakeCaseStrategy.INSTANCE.translate(component.getName()),
+        component.getType(),
+        component.getAnnotatedType(),
+        component.getAnnotation(Default.class));
+  }
+
+  private static @Nullable Object read(Option option, @Nullable JsonNode given) {
+    Class<?> type = option.type();
+    Default byDefault = option.byDefault();
+    JsonNode value =
+        given == null && byDefault != null ? TextNode.valueOf(byDefault.value()) : given;
+    if (value == null || type == Object.class) {
+      return type == JsonNode.class ? Json.MAPPER.missingNode() : value;
+    }
+    String text = value.asText();
+    String wanted;
+    if (type == JsonNode.class) {
+      return value.isTextual() ? parse(option.name(), text) : value;
+    } else if (type == String.class) {
+      if (value.isTextual()) {
+        return text;
+      }
+      wanted = "a string";
+    } else if (type == boolean.class || type == Boolean.class) {
+      if (text.matches("(?i)true|false|1|0")) {
+        return text.matches("(?i)true|1");
+      }
+      wanted = "true or false";
+    } else if (type == int.class || type == Integer.class) {
+      if (text.matches("[1-9]\\d{0,8}")) {
+        return Integer.valueOf(text);
+      }
+      wanted = "a whole number above 0";
+    } else if (type == Double.class) {
+      if (text.matches("(?=.*[1-9])\\d{1,6}(\\.\\d{1,20})?")) {
+        return Double.valueOf(text);
+      }
+      wanted = "a number of seconds above 0";
+    } else {
+      for (Object choice : type.getEnumConstants()) {
+        if (choice.toString().equalsIgnoreCase(text)) {
+          return choice;
+        }
+      }
+      wanted = "one of " + Arrays.toString(type.getEnumConstants()).toLowerCase(Locale.ROOT);
+    }
+    throw INVALID.because("\"%s\" is %.60s. Give %s.", option.name(), value, wanted);
+  }
+
+  private static JsonNode parse(String name, String json) {
     try {
-      return value.isTextual() ? Json.MAPPER.readTree(value.textValue()) : value;
+      return Json.MAPPER.readTree(json);
     } catch (JsonProcessingException e) {
       throw INVALID.because("\"%s\" is not valid JSON. Give an object.", name).from(e);
     }
-  }
-
-  public boolean flag(String name, boolean otherwise) {
-    Map<String, Boolean> spellings = Map.of("true", true, "false", false, "1", true, "0", false);
-    return read(
-            name, "true or false", value -> spellings.get(value.asText().toLowerCase(Locale.ROOT)))
-        .orElse(otherwise);
-  }
-
-  public int count(String name, int otherwise) {
-    return read(
-            name,
-            "a whole number above 0",
-            value ->
-                value.asText().matches("[1-9]\\d{0,8}") ? Integer.valueOf(value.asText()) : null)
-        .orElse(otherwise);
-  }
-
-  public double seconds(String name, double otherwise) {
-    return read(
-            name,
-            "a number of seconds above 0",
-            value ->
-                value.asText().matches("(?=.*[1-9])\\d{1,6}(\\.\\d{1,20})?")
-                    ? Double.valueOf(value.asText())
-                    : null)
-        .orElse(otherwise);
-  }
-
-  /** How a video is sampled, if the request says. */
-  public Optional<Sampling> sampling() {
-    return values.containsKey("segments") || values.containsKey("views")
-        ? Optional.of(new Sampling(count("segments", 0), count("views", 1)))
-        : Optional.empty();
-  }
-
-  public <E extends Enum<E>> Optional<E> choice(String name, Class<E> type) {
-    E[] all = type.getEnumConstants();
-    return read(
-        name,
-        "one of " + Arrays.toString(all).toLowerCase(Locale.ROOT),
-        value ->
-            Arrays.stream(all)
-                .filter(choice -> choice.name().equalsIgnoreCase(value.asText()))
-                .findFirst()
-                .orElse(null));
-  }
-
-  private interface Reader<V> {
-    @Nullable V read(JsonNode value);
-  }
-
-  private <V> Optional<V> read(String name, String wanted, Reader<V> reader) {
-    JsonNode value = values.get(name);
-    if (value == null) {
-      return Optional.empty();
-    }
-    V read = reader.read(value);
-    if (read == null) {
-      throw INVALID.because("\"%s\" is %.60s. Give %s.", name, value, wanted);
-    }
-    return Optional.of(read);
   }
 }

@@ -10,11 +10,14 @@ import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.StreamReadConstraints;
+import com.fasterxml.jackson.core.StreamReadFeature;
 import com.fasterxml.jackson.core.exc.StreamConstraintsException;
+import com.fasterxml.jackson.core.json.JsonReadFeature;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.json.JsonMapper;
+import com.fasterxml.jackson.databind.node.TextNode;
 import io.jepa4j.core.modality.InputKinds;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.service.admission.Limits;
@@ -22,7 +25,6 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 
@@ -37,25 +39,20 @@ public final class Payload {
   private final Options options;
   private final List<Input> files = new ArrayList<>();
   private JsonNode json = Json.MAPPER.missingNode();
+  private List<Input> inputs = List.of();
 
   /** Reads a body, adding the options that it holds to those of the query string. */
-  Payload(
-      byte[] body,
-      String contentType,
-      Options options,
-      Set<String> known,
-      Limits limits,
-      ObjectMapper mapper) {
+  Payload(byte[] body, String contentType, Options options, Limits limits, ObjectMapper mapper) {
     this.limits = limits;
     this.options = options;
     if (Multipart.holds(contentType, body)) {
-      readParts(Multipart.split(contentType, body), known);
+      Multipart.split(contentType, body, this::readPart);
     } else if (body.length > 0 && isJson(body, contentType, mapper)) {
       readJson(body, mapper);
     } else if (body.length > 0 || contentType.matches("(image|video)/.*")) {
       files.add(new Input(INPUTS + "[0]", "", body));
     }
-    options.refuseMisspelt(known);
+    options.refuseMisspelt();
   }
 
   /** A parser whose longest string is the largest body. */
@@ -72,9 +69,9 @@ public final class Payload {
                 .disable(JsonFactory.Feature.INTERN_FIELD_NAMES)
                 .build())
         .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
-        .enable(com.fasterxml.jackson.core.StreamReadFeature.USE_FAST_DOUBLE_PARSER)
+        .enable(StreamReadFeature.USE_FAST_DOUBLE_PARSER)
         // Python writes NaN bare. Reading it lets the error name the item instead of a byte offset.
-        .enable(com.fasterxml.jackson.core.json.JsonReadFeature.ALLOW_NON_NUMERIC_NUMBERS)
+        .enable(JsonReadFeature.ALLOW_NON_NUMERIC_NUMBERS)
         .build();
   }
 
@@ -83,12 +80,15 @@ public final class Payload {
     return files.size() > 1 || (json.path(INPUTS).isArray() && !Input.isTokens(json.get(INPUTS)));
   }
 
-  /** The one input or the many. */
-  public List<Input> inputs() {
-    return inputs(INPUTS);
+  /** The files, or what the JSON has under {@code inputs}. They are decoded once. */
+  public synchronized List<Input> inputs() {
+    if (inputs.isEmpty()) {
+      inputs = inputs(INPUTS);
+    }
+    return inputs;
   }
 
-  /** The same, where the JSON has them under another key. */
+  /** The files, or what the JSON has under this key. */
   public List<Input> inputs(String key) {
     if (!key.equals(INPUTS) && json.isObject() && !json.hasNonNull(key)) {
       throw INVALID.because(
@@ -188,18 +188,13 @@ public final class Payload {
     }
   }
 
-  private void readParts(List<Multipart.Part> parts, Set<String> known) {
-    for (Multipart.Part part : parts) {
-      if (part.fileName().isEmpty() && known.contains(part.name())) {
-        options.put(part.name(), new String(part.content(), UTF_8));
-      } else {
-        String name = part.fileName().isEmpty() ? part.name() : part.fileName();
-        files.add(
-            new Input(
-                String.format(Locale.ROOT, "%s[%d] (%.200s)", INPUTS, files.size(), name),
-                part.fileName(),
-                part.content()));
-      }
+  private void readPart(Multipart.Part part) {
+    if (part.fileName().isEmpty() && options.knows(part.name())) {
+      options.put(part.name(), TextNode.valueOf(new String(part.content(), UTF_8)));
+    } else {
+      String name = part.fileName().isEmpty() ? part.name() : part.fileName();
+      String place = String.format(Locale.ROOT, "%s[%d] (%.200s)", INPUTS, files.size(), name);
+      files.add(new Input(place, part.fileName(), part.content()));
     }
   }
 

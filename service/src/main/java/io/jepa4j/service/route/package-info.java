@@ -1,5 +1,2 @@
-/**
- * The HTTP routes, which only translate between requests and queries. Errors become statuses in one
- * place.
- */
+/** The routes that every modality shares. They only translate between requests and queries. */
 package io.jepa4j.service.route;

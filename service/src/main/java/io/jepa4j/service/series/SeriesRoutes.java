@@ -1,33 +1,34 @@
 package io.jepa4j.service.series;
 
+import com.fasterxml.jackson.annotation.JsonValue;
 import io.jepa4j.core.series.Series;
 import io.jepa4j.inference.model.Query;
-import io.jepa4j.service.access.ReadOnly;
-import io.jepa4j.service.request.Calls;
-import io.jepa4j.service.request.Replies;
-import io.vertx.ext.web.RoutingContext;
-import jakarta.ws.rs.POST;
-import jakarta.ws.rs.Path;
-import jakarta.ws.rs.Produces;
-import jakarta.ws.rs.core.MediaType;
-import jakarta.ws.rs.core.Response;
+import io.jepa4j.service.request.Call;
+import io.jepa4j.service.request.Reply;
+import io.jepa4j.service.request.Route;
+import io.jepa4j.service.request.Route.NoOptions;
+import io.jepa4j.service.request.Routes;
+import jakarta.inject.Singleton;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Set;
-import java.util.concurrent.CompletionStage;
+import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** The routes that only time series have. {@code META-INF/openapi.yaml} describes them. */
-@Path("/")
-@Produces(MediaType.WILDCARD)
-@ReadOnly
-public final class SeriesRoutes {
+/** The routes that only time series have. */
+@Singleton
+final class SeriesRoutes implements Routes {
+  private record ForecastOptions(@Nullable String head) {}
+
+  private record ForecastReply(@JsonValue List<double[][]> all) {}
+
+  private record SeriesReply(@JsonValue List<SeriesValues> all) {}
+
   /** JSON has no NaN, so a missing value is null. */
-  private record SeriesReply(List<String> channels, List<List<@Nullable Double>> series) {
-    static SeriesReply of(Series read) {
-      return new SeriesReply(
-          read.names(), Arrays.stream(read.rows()).map(SeriesReply::step).toList());
+  private record SeriesValues(List<String> channels, List<List<@Nullable Double>> series) {
+    static SeriesValues of(Series read) {
+      return new SeriesValues(
+          read.names(), Arrays.stream(read.rows()).map(SeriesValues::step).toList());
     }
 
     private static List<@Nullable Double> step(double[] values) {
@@ -39,35 +40,20 @@ public final class SeriesRoutes {
     }
   }
 
-  private final Calls calls;
-
-  SeriesRoutes(Calls calls) {
-    this.calls = calls;
+  @Override
+  public List<Route<?, ?>> routes() {
+    return List.of(
+        Route.query("/forecast", ForecastOptions.class, ForecastReply.class, this::forecast),
+        Route.query("/series", NoOptions.class, SeriesReply.class, this::series));
   }
 
-  @POST
-  @Path("forecast")
-  public CompletionStage<Response> forecast(RoutingContext http) {
-    return calls.answer(
-        http,
-        Set.of("head"),
-        call ->
-            call.run(
-                call.payload().inputs(),
-                Query.forecast(call.options().text("head").orElse(null)),
-                Replies::json));
+  private CompletableFuture<Reply<ForecastReply>> forecast(Call call, ForecastOptions options) {
+    return call.run(Query.forecast(options.head()), all -> Reply.json(new ForecastReply(all)));
   }
 
-  @POST
-  @Path("series")
-  public CompletionStage<Response> series(RoutingContext http) {
-    return calls.answer(
-        http,
-        Set.of(),
-        call ->
-            call.run(
-                call.payload().inputs(),
-                Query.series(),
-                all -> Replies.json(all.stream().map(SeriesReply::of).toList())));
+  private CompletableFuture<Reply<SeriesReply>> series(Call call, NoOptions none) {
+    return call.run(
+        Query.series(),
+        all -> Reply.json(new SeriesReply(all.stream().map(SeriesValues::of).toList())));
   }
 }

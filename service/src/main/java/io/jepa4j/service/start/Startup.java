@@ -11,6 +11,7 @@ import io.jepa4j.service.exchange.Exchanges;
 import io.jepa4j.service.observe.Meters;
 import io.jepa4j.service.observe.RequestTelemetry;
 import io.jepa4j.service.reload.Reloader;
+import io.jepa4j.service.request.Dispatcher;
 import io.quarkus.runtime.LaunchMode;
 import io.quarkus.runtime.PreventFurtherStepsException;
 import io.quarkus.runtime.Quarkus;
@@ -25,6 +26,7 @@ import io.vertx.core.Vertx;
 import io.vertx.ext.web.Router;
 import jakarta.enterprise.event.Observes;
 import jakarta.enterprise.event.ObservesAsync;
+import jakarta.inject.Provider;
 import jakarta.inject.Singleton;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -56,8 +58,8 @@ final class Startup {
   private final Config config;
   private final Meters meters;
   private final Reloader reloader;
-  private final ScheduledExecutorService chores =
-      Executors.newScheduledThreadPool(2, task -> new Thread(task, "jepa4j-chore"));
+  private final ScheduledExecutorService scheduler =
+      Executors.newScheduledThreadPool(2, task -> new Thread(task, "jepa4j-poll"));
 
   Startup(
       @CommandLineArguments String @Nullable [] flags,
@@ -71,7 +73,12 @@ final class Startup {
     reloader = new Reloader(beans.models(), meters);
   }
 
-  void start(@Observes StartupEvent event, Vertx vertx, Router router, RequestTelemetry telemetry) {
+  void start(
+      @Observes StartupEvent event,
+      Vertx vertx,
+      Router router,
+      RequestTelemetry telemetry,
+      Provider<Dispatcher> dispatcher) {
     boolean verbose = false;
     try {
       ServeOptions options = ServeOptions.parse(flags, this::property);
@@ -93,6 +100,7 @@ final class Startup {
           .order(FIRST)
           .handler(http -> exchanges.begin(http, telemetry::watch))
           .handler(new AccessFilter(keys, options.isLoopback()));
+      router.route().last().handler(dispatcher.get());
       if (keys.isEmpty() && !options.isLoopback()) {
         LOG.warnf(
             "Whoever can reach %s can use the models and delete collections. Set JEPA4J_API_KEY.",
@@ -121,7 +129,7 @@ final class Startup {
   }
 
   void stop(@Observes ShutdownEvent event) {
-    chores.shutdown();
+    scheduler.shutdown();
     reloader.close();
     beans.closeStore();
   }
@@ -144,17 +152,17 @@ final class Startup {
   }
 
   /** An executor would silently stop repeating a task that has thrown once. */
-  private void repeat(Runnable chore, Duration period) {
+  private void repeat(Runnable task, Duration period) {
     Runnable guarded =
         () -> {
           try {
-            chore.run();
+            task.run();
           } catch (RuntimeException | OutOfMemoryError e) {
-            LOG.error("A look at the key file or the bundles failed.", e);
+            LOG.error("Checking the key file or the bundles failed.", e);
           }
         };
     var unused =
-        chores.scheduleWithFixedDelay(
+        scheduler.scheduleWithFixedDelay(
             guarded, period.toMillis(), period.toMillis(), TimeUnit.MILLISECONDS);
   }
 

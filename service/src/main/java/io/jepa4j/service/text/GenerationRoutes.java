@@ -1,58 +1,47 @@
 package io.jepa4j.service.text;
 
+import com.fasterxml.jackson.annotation.JsonValue;
 import io.jepa4j.inference.model.Generated;
 import io.jepa4j.inference.model.Query;
-import io.jepa4j.service.access.ReadOnly;
-import io.jepa4j.service.request.Calls;
-import io.jepa4j.service.request.Replies;
-import io.vertx.ext.web.RoutingContext;
-import jakarta.ws.rs.POST;
-import jakarta.ws.rs.Path;
-import jakarta.ws.rs.Produces;
-import jakarta.ws.rs.core.MediaType;
-import jakarta.ws.rs.core.Response;
+import io.jepa4j.service.request.Call;
+import io.jepa4j.service.request.Options;
+import io.jepa4j.service.request.Reply;
+import io.jepa4j.service.request.Route;
+import io.jepa4j.service.request.Routes;
+import jakarta.inject.Singleton;
 import java.util.List;
-import java.util.Set;
-import java.util.concurrent.CompletionStage;
+import java.util.concurrent.CompletableFuture;
 
-/** Continues or answers a text. {@code META-INF/openapi.yaml} describes it. */
-@Path("/generate")
-@Produces(MediaType.WILDCARD)
-@ReadOnly
-public final class GenerationRoutes {
-  private static final int DEFAULT_NEW_TOKENS = 100;
-
+/** Continues or answers a text. */
+@Singleton
+final class GenerationRoutes implements Routes {
   /** Options of Hugging Face's servers. To pass over one would be to answer another question. */
   private static final List<String> NOT_OFFERED =
       List.of("do_sample", "stream", "stop", "return_full_text");
 
-  private record Reply(String generatedText, String finishReason, List<Integer> tokenIds) {
-    static Reply of(Generated generated) {
-      return new Reply(
+  private record GenerateOptions(@Options.Default("100") int maxNewTokens) {}
+
+  private record GenerateReply(@JsonValue List<Generation> all) {}
+
+  private record Generation(String generatedText, String finishReason, List<Integer> tokenIds) {
+    static Generation of(Generated generated) {
+      return new Generation(
           generated.text(), generated.finished() ? "eos_token" : "length", generated.tokens());
     }
   }
 
-  private final Calls calls;
-
-  GenerationRoutes(Calls calls) {
-    this.calls = calls;
+  @Override
+  public List<Route<?, ?>> routes() {
+    return List.of(
+        Route.query("/generate", GenerateOptions.class, GenerateReply.class, this::generate));
   }
 
-  @POST
-  public CompletionStage<Response> generate(RoutingContext http) {
-    return calls.answer(
-        http,
-        Set.of("max_new_tokens", "truncate"),
-        call -> {
-          NOT_OFFERED.forEach(
-              name ->
-                  call.options()
-                      .refuse(name, "decoding is greedy, and the reply is the new text, whole"));
-          return call.run(
-              call.payload().inputs(),
-              Query.generation(call.options().count("max_new_tokens", DEFAULT_NEW_TOKENS)),
-              all -> Replies.json(all.stream().map(Reply::of).toList()));
-        });
+  private CompletableFuture<Reply<GenerateReply>> generate(Call call, GenerateOptions options) {
+    for (String name : NOT_OFFERED) {
+      call.options().refuse(name, "decoding is greedy, and the reply is the new text, whole");
+    }
+    return call.run(
+        Query.generation(options.maxNewTokens()),
+        all -> Reply.json(new GenerateReply(all.stream().map(Generation::of).toList())));
   }
 }

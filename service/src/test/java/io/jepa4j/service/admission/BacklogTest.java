@@ -27,7 +27,7 @@ class BacklogTest {
 
   @Test
   void aFewSlowRequestsKeepNobodyOut() {
-    admitted(Backlog.CROWD - 1);
+    admitted(Backlog.ALWAYS_ADMITTED - 1);
     seconds += 3600;
     assertThat(admitted(1)).isOne();
   }

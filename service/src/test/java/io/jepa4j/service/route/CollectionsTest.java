@@ -8,7 +8,6 @@ import io.jepa4j.core.testing.Pictures;
 import io.jepa4j.core.vision.image.ImageDecoder;
 import io.quarkus.test.common.QuarkusTestResource;
 import io.quarkus.test.junit.QuarkusTest;
-import java.net.http.HttpRequest;
 import org.junit.jupiter.api.Test;
 
 @QuarkusTest
@@ -57,6 +56,6 @@ class CollectionsTest {
   }
 
   private static Client.Reply put(String path, String json) {
-    return Client.send(Client.request(path).PUT(HttpRequest.BodyPublishers.ofString(json)));
+    return Client.send("PUT", path, json);
   }
 }

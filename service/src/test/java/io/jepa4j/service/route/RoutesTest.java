@@ -23,7 +23,6 @@ import java.util.Base64;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -247,14 +246,6 @@ class RoutesTest {
     assertThat(models.get(0).fieldNames())
         .toIterable()
         .allMatch(openApi.at("/components/schemas/Model/properties")::has);
-    for (Class<?> routes : List.of(InferenceRoutes.class, ModelRoutes.class)) {
-      assertThat(
-              Arrays.stream(routes.getMethods())
-                  .map(method -> method.getAnnotation(jakarta.ws.rs.Path.class))
-                  .filter(Objects::nonNull))
-          .isNotEmpty()
-          .allMatch(path -> openApi.get("paths").has("/" + path.value()));
-    }
     for (String path :
         List.of("/q/health/live", "/q/health/ready", "/q/health/started", "/q/swagger-ui/")) {
       assertThat(Client.get(path).status()).as(path).isEqualTo(200);

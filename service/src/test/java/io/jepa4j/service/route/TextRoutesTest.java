@@ -5,62 +5,24 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.jepa4j.core.bundle.Precision;
 import io.jepa4j.core.testing.Pictures;
-import io.jepa4j.core.testing.TinyModels;
 import io.jepa4j.core.testing.TinyText;
-import io.jepa4j.export.freeze.Exporter;
-import io.quarkus.test.common.QuarkusTestResourceLifecycleManager;
 import io.quarkus.test.junit.QuarkusTest;
-import io.quarkus.test.junit.QuarkusTestProfile;
 import io.quarkus.test.junit.TestProfile;
 import java.net.http.HttpRequest;
 import java.nio.charset.StandardCharsets;
-import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
-import java.util.UUID;
 import java.util.function.Function;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 @QuarkusTest
-@TestProfile(TextRoutesTest.Profile.class)
+@TestProfile(EveryModality.class)
 class TextRoutesTest {
   private static final String FITTING = "the " + "cat ".repeat(TinyText.MAX_TOKENS - 3);
   private static final String TOO_LONG = FITTING + "dog";
-
-  public static final class Profile implements QuarkusTestProfile {
-    @Override
-    public boolean disableGlobalTestResources() {
-      return true;
-    }
-
-    @Override
-    public List<TestResourceEntry> testResources() {
-      return List.of(new TestResourceEntry(Bundles.class));
-    }
-  }
-
-  /** A model for pictures comes first, so that every text has to find its own. */
-  public static final class Bundles implements QuarkusTestResourceLifecycleManager {
-    @Override
-    public Map<String, String> start() {
-      Exporter exporter = Exporter.of(Precision.FP32);
-      exporter.export(TinyModels.PATCHES.checkpoint(), Path.of("target/tiny/pictures"));
-      exporter.export(TinyText.WORDS.checkpoint(), Path.of("target/tiny/words"));
-      exporter.export(TinyText.BYTES.checkpoint(), Path.of("target/tiny/bytes"));
-      return Map.of(
-          "jepa4j.model",
-          "target/tiny/pictures,target/tiny/words,target/tiny/bytes",
-          "jepa4j.data-dir",
-          "target/tiny/data-" + UUID.randomUUID());
-    }
-
-    @Override
-    public void stop() {}
-  }
 
   @Test
   void everyWayToSendATextGivesOneVector() {
