@@ -26,11 +26,6 @@
       <artifactId>picocli</artifactId>
     </dependency>
     <dependency>
-      <groupId>org.tribuo</groupId>
-      <artifactId>tribuo-util-onnx</artifactId>
-      <version>4.3.2</version>
-    </dependency>
-    <dependency>
       <groupId>io.jepa4j</groupId>
       <artifactId>jepa4j-core</artifactId>
       <type>test-jar</type>

@@ -21,6 +21,12 @@
       <artifactId>${onnxruntime.artifact}</artifactId>
       <version>${onnxruntime.version}</version>
     </dependency>
+    <!-- For the classes of ONNX's file format. -->
+    <dependency>
+      <groupId>org.tribuo</groupId>
+      <artifactId>tribuo-util-onnx</artifactId>
+      <version>4.3.2</version>
+    </dependency>
     <dependency>
       <groupId>io.jepa4j</groupId>
       <artifactId>jepa4j-core</artifactId>

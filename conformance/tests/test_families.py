@@ -10,7 +10,7 @@ import torch
 import transformers
 from numpy.testing import assert_allclose
 
-from harness import oracles, product
+from harness import oracles, product, vjepa2
 from harness.pictures import encode, picture
 
 SHAPE = {"hidden_size": 96, "num_hidden_layers": 2, "num_attention_heads": 3, "patch_size": 8}
@@ -84,12 +84,7 @@ def test_vjepa2_and_its_predictor_in_both_layouts(tmp_path, size, frames):
     tokens = oracle.get_vision_features(clip.transpose(1, 2))
     visible = torch.arange(0, tokens.shape[1], 3).expand(2, -1).contiguous()
     hidden = visible[:, :-1] + 1
-    context = oracle.encoder.embeddings(clip.transpose(1, 2))[:, visible[0]]
-    for layer in oracle.encoder.layer:
-        context = layer(context, visible)[0]
-    scattered = torch.zeros_like(tokens)
-    scattered[:, visible[0]] = oracle.encoder.layernorm(context)
-    predicted = oracle.predictor(scattered, [visible], [hidden]).last_hidden_state
+    predicted = vjepa2.predicted(oracle, clip.transpose(1, 2), visible, hidden)
 
     for source, options in ((tmp_path / "hf", []), (meta, ["--heads=3", "--predictor-heads=2"])):
         bundle = imported(source, tmp_path / "out", f"--image-size={size}", f"--frames={frames}", *options)

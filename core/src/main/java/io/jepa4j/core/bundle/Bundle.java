@@ -5,15 +5,20 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
+import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.network.Network;
+import io.jepa4j.core.network.Positions;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.storage.Sha256;
 import io.jepa4j.core.storage.Staged;
 import io.jepa4j.core.tensor.Safetensors;
+import io.jepa4j.core.tensor.Vectors;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 
@@ -27,6 +32,8 @@ public record Bundle(Path folder, Manifest manifest) {
 
   /** Where a training run keeps its bundle. */
   public static final String IN_RUN = "model";
+
+  private static final long LARGE_BYTES = 256L << 20;
 
   /** Whether a folder is a bundle, or a run that has one. */
   public static boolean existsAt(Path folder) {
@@ -59,14 +66,19 @@ public record Bundle(Path folder, Manifest manifest) {
             "architecture",
             "files")) {
       if (!tree.hasNonNull(key)) {
-        throw UNREADABLE.because("%s: \"%s\" is missing. Export the model again.", file, key);
+        throw UNREADABLE.because(
+            "%s: \"%s\" is missing. Restore the bundle from a copy, or make it anew from its"
+                + " source.",
+            file, key);
       }
     }
     try {
       return new Bundle(folder, Json.readerIn(folder).treeToValue(tree, Manifest.class));
     } catch (JsonProcessingException e) {
       throw UNREADABLE
-          .because("%s: %s. Export the model again.", file, e.getOriginalMessage())
+          .because(
+              "%s: %s. Restore the bundle from a copy, or make it anew from its source.",
+              file, e.getOriginalMessage())
           .from(e);
     }
   }
@@ -114,9 +126,37 @@ public record Bundle(Path folder, Manifest manifest) {
     return folder.resolve(name);
   }
 
-  /** Whether the folder still holds the files that it held when it was opened. */
+  /**
+   * Whether the folder still holds the files that it held when it was opened. It reads them all.
+   */
   public boolean unchanged() {
-    return existsAt(folder) && open(folder).manifest.files().equals(manifest.files());
+    try {
+      verify();
+      return true;
+    } catch (Jepa4jException changed) {
+      return false;
+    }
+  }
+
+  /** Whether a second copy of its weights, on disk or in memory, is worth avoiding. */
+  public boolean isLarge() {
+    return file(WEIGHTS).toFile().length() > LARGE_BYTES;
+  }
+
+  /** What is known to be wrong with a bundle that an earlier release wrote, and the remedy. */
+  public Optional<String> defect() {
+    if (manifest.architecture().predictor() == null
+        || manifest.architecture().encoder().positions().scheme() != Positions.Scheme.ROTARY) {
+      return Optional.empty();
+    }
+    float[] token = Safetensors.open(file(WEIGHTS)).read(Network.PREDICTOR + ".mask_token").data();
+    return Vectors.dot(token, token) > 0
+        ? Optional.empty()
+        : Optional.of(
+            "The predictor has a mask token of zeros, so its surprise is wrong: "
+                + manifest.card().description()
+                + " Import the published model again. Its vectors and its fingerprint will stay as"
+                + " they are.");
   }
 
   /** Reads every file, and refuses the bundle if one is not what was exported. */
@@ -124,12 +164,13 @@ public record Bundle(Path folder, Manifest manifest) {
     for (Map.Entry<String, String> entry : manifest.files().entrySet()) {
       if (!entry.getKey().matches("\\w[\\w.-]*")) {
         throw UNREADABLE.because(
-            "%s: \"%s\" is not a plain file name. Export the model again.",
+            "%s: \"%s\" is not a plain file name. Make the bundle anew from its source.",
             file(MANIFEST), entry.getKey());
       }
       if (!Sha256.of(file(entry.getKey())).equals(entry.getValue())) {
         throw UNREADABLE.because(
-            "%s: the file does not match its checksum. Copy the bundle again, or export it anew.",
+            "%s: the file does not match its checksum. Copy the bundle again, or make it anew from"
+                + " its source.",
             file(entry.getKey()));
       }
     }

@@ -23,6 +23,10 @@ public record Card(
     return withScores(all);
   }
 
+  public Card withSentence(String sentence) {
+    return new Card(description + sentence, licence, provenance, scores);
+  }
+
   public Card withScores(Map<String, Double> measured) {
     return new Card(description, licence, provenance, measured);
   }

@@ -28,6 +28,13 @@ public final class Graphs {
    */
   public static final String KEPT = "kept";
 
+  /**
+   * A constant in a large encoder's graphs: [1, n], the numbers of the tokens to encode, which are
+   * all. An export's check replaces it by a few, and so runs every layer at a small part of the
+   * cost.
+   */
+  public static final String SELECTION = "selection";
+
   /** Tensors that the graphs need beyond the weights file, such as quantised ones. */
   public static final String DATA = "graphs.data";
 

@@ -21,7 +21,7 @@ public record Manifest(
     Preprocessing preprocessing,
     Architecture architecture,
     Map<String, String> files) {
-  public static final int FORMAT_VERSION = 1;
+  public static final int FORMAT_VERSION = 2;
 
   /** Builds the networks that this manifest describes. */
   public Network network() {

@@ -64,7 +64,7 @@ public interface Ops<T> {
    */
   T mean(T x, @Nullable T present);
 
-  /** The first tokens of {@code x}: as many as {@code lengthLike} has. */
+  /** The first tokens of {@code x}: as many as {@code lengthLike} has, or all if they are fewer. */
   T leading(T x, T lengthLike);
 
   T activate(T x, Activation activation);

@@ -27,10 +27,23 @@ public final class AttentiveProbe implements Head {
       Transformer.Spec transformer,
       List<Integer> blocks,
       List<String> labels,
-      @Nullable Sampling sampling)
+      @Nullable Sampling sampling,
+      @Nullable ClipTiming timing)
       implements ProbeSpec {
     public Spec(Transformer.Spec transformer, List<Integer> blocks, List<String> labels) {
       this(transformer, blocks, labels, null);
+    }
+
+    public Spec(
+        Transformer.Spec transformer,
+        List<Integer> blocks,
+        List<String> labels,
+        @Nullable Sampling sampling) {
+      this(transformer, blocks, labels, sampling, null);
+    }
+
+    public Spec withTiming(ClipTiming other) {
+      return new Spec(transformer, blocks, labels, sampling, other);
     }
 
     @Override

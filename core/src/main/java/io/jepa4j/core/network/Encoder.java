@@ -73,6 +73,7 @@ public final class Encoder {
   private final Spec spec;
   private final int[] input;
   private final Grid grid;
+  private final int maxTokens;
   private final Stem stem;
   private final Positions positions;
   private final @Nullable Parameter classToken;
@@ -81,12 +82,18 @@ public final class Encoder {
 
   /** An encoder for inputs of one shape, [channels, ...axes]. */
   public Encoder(Parameters parameters, Spec spec, int[] input) {
+    this(parameters, spec, input, input);
+  }
+
+  /** An encoder that also takes clips up to the shape {@code longest}. */
+  Encoder(Parameters parameters, Spec spec, int[] input, int[] longest) {
     int width = spec.width();
     this.spec = spec;
     this.input = input;
     grid = spec.stem().grid(input);
     stem = spec.stem().build(parameters.child("stem"), input, width);
-    positions = spec.positions().build(parameters, grid, spec.transformer());
+    maxTokens = spec.stem().grid(longest).tokens();
+    positions = spec.positions().build(parameters, spec.stem().grid(longest), spec.transformer());
     classToken =
         spec.classToken() ? parameters.weight("class_token", Linear.DEVIATION, 1, 1, width) : null;
     transformer = new Transformer(parameters, spec.transformer());
@@ -110,6 +117,11 @@ public final class Encoder {
     return grid;
   }
 
+  /** The tokens of the longest input, without any class token. */
+  public int maxTokens() {
+    return maxTokens;
+  }
+
   /** Encodes whole inputs: [batch, tokens, width], with any class token first. */
   public <T> T apply(Ops<T> ops, T input) {
     return encode(ops, input, null);
@@ -117,16 +129,21 @@ public final class Encoder {
 
   /** Encodes whole inputs to the named {@link Features}, and always to the tokens. */
   public <T> Map<String, T> features(Ops<T> ops, T input, Collection<String> names) {
-    return features(ops, input, names, UnaryOperator.identity());
+    return features(ops, input, names, null, UnaryOperator.identity());
   }
 
   /**
-   * Encodes whole inputs to features of only the tokens that {@code keep} picks, which spares most
-   * of the last block. See {@link Spec#canTrim}.
+   * Encodes inputs to the named {@link Features} of some of their tokens.
+   *
+   * @param selection [1, n], the numbers of the only tokens that enter the transformer; null for
+   *     all. No more are read than an input has tokens.
+   * @param keep picks the tokens that the last block computes. See {@link Spec#canTrim}.
    */
   public <T> Map<String, T> features(
-      Ops<T> ops, T input, Collection<String> names, UnaryOperator<T> keep) {
-    List<T> states = states(ops, input, null, keep);
+      Ops<T> ops, T input, Collection<String> names, @Nullable T selection, UnaryOperator<T> keep) {
+    T x = embed(ops, input, null);
+    T chosen = selection == null ? null : forEachInput(ops, ops.leading(selection, x), x);
+    List<T> states = states(ops, input, x, chosen, keep);
     int depth = states.size() - 1;
     Map<String, T> features = new HashMap<>(Map.of(Features.INPUT, input));
     features.put(Features.TOKENS, finish(ops, states.get(depth)));
@@ -190,7 +207,9 @@ public final class Encoder {
 
   private <T> T encode(Ops<T> ops, T input, @Nullable T visible) {
     return finish(
-        ops, states(ops, input, visible, UnaryOperator.identity()).get(spec.transformer().depth()));
+        ops,
+        states(ops, input, embed(ops, input, visible), visible, UnaryOperator.identity())
+            .get(spec.transformer().depth()));
   }
 
   /** With post-norm blocks the encoder's own norm comes first, and not last. */
@@ -198,8 +217,12 @@ public final class Encoder {
     return spec.transformer().postNorm() ? state : ops.layerNorm(state, norm);
   }
 
-  private <T> List<T> states(Ops<T> ops, T input, @Nullable T visible, UnaryOperator<T> keep) {
-    T x = ops.scoped(() -> embed(ops, input, visible));
+  private <T> List<T> states(
+      Ops<T> ops, T input, T embedded, @Nullable T visible, UnaryOperator<T> keep) {
+    T x = visible == null ? embedded : ops.gather(embedded, visible);
+    if (classToken != null) {
+      x = ops.concat(1, ops.repeat(ops.parameter(classToken), x), x);
+    }
     return transformer.states(
         ops,
         spec.transformer().postNorm() ? ops.layerNorm(x, norm) : x,
@@ -209,10 +232,11 @@ public final class Encoder {
   }
 
   private <T> T embed(Ops<T> ops, T input, @Nullable T visible) {
-    T x = positions.add(ops, stem.apply(ops, input, visible), null);
-    if (visible != null) {
-      x = ops.gather(x, visible);
-    }
-    return classToken == null ? x : ops.concat(1, ops.repeat(ops.parameter(classToken), x), x);
+    return ops.scoped(() -> positions.add(ops, stem.apply(ops, input, visible), null));
+  }
+
+  /** Repeats [1, n] to the batch size of another tensor. */
+  private static <T> T forEachInput(Ops<T> ops, T row, T batchLike) {
+    return ops.reshape(ops.repeat(ops.reshape(row, -1, 1), batchLike), -1);
   }
 }

@@ -22,7 +22,11 @@ public final class Network {
   private final Map<String, Head> heads = new LinkedHashMap<>();
 
   public Network(Architecture architecture, int[] input) {
-    encoder = new Encoder(parameters.child(ENCODER), architecture.encoder(), input);
+    int[] longest = input.clone();
+    for (Head.Spec head : architecture.heads().values()) {
+      ProbeSpec.timingOf(head).ifPresent(clip -> longest[1] = Math.max(longest[1], clip.frames()));
+    }
+    encoder = new Encoder(parameters.child(ENCODER), architecture.encoder(), input, longest);
     Predictor.Spec spec = architecture.predictor();
     predictor =
         spec == null ? null : new Predictor(parameters.child(PREDICTOR), spec, encoder, encoder);

@@ -37,6 +37,14 @@ public final class PatchStem implements Stem {
       return Grid.of(sizes);
     }
 
+    /** A clip may have any number of tubelets, up to the number that has positions. */
+    @Override
+    public int[] openShape(int[] input) {
+      int[] open = input.clone();
+      open[1] = patch.size() == 3 ? -1 : open[1];
+      return open;
+    }
+
     @Override
     public Stem build(Parameters parameters, int[] input, int width) {
       return new PatchStem(parameters, this, input, width);

@@ -33,9 +33,13 @@ public final class Patches {
     return size;
   }
 
-  /** Gives [batch, tokens, size]. */
+  /**
+   * Gives [batch, tokens, size]. The inputs may have any number of patches along the first axis.
+   */
   public <T> T cut(Ops<T> ops, T inputs) {
-    return ops.reshape(ops.permute(ops.reshape(inputs, cut), order), -1, size);
+    int[] sizes = cut.clone();
+    sizes[1] = -1;
+    return ops.reshape(ops.permute(ops.reshape(inputs, sizes), order), -1, size);
   }
 
   /** Undoes {@link #cut}. */

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Positions as one row per token, added to it. Other input sizes interpolate the rows; a sequence
- * takes the first ones.
+ * or a short clip takes the first ones.
  */
 final class PositionTable implements Positions {
   private interface Rows {
@@ -97,6 +97,6 @@ final class PositionTable implements Positions {
     if (indices != null) {
       return ops.add(tokens, ops.gather(table, indices));
     }
-    return ops.add(tokens, trained.axes() == 1 ? ops.leading(table, tokens) : table);
+    return ops.add(tokens, trained.axes() == 2 ? table : ops.leading(table, tokens));
   }
 }

@@ -79,7 +79,9 @@ public final class Predictor {
   public <T> T targets(Ops<T> ops, T latents) {
     return whitening == null
         ? latents
-        : ops.linear(ops.add(latents, ops.parameter(whitening.offset())), whitening.transform());
+        : ops.linear(
+            ops.add(latents, ops.leading(ops.parameter(whitening.offset()), latents)),
+            whitening.transform());
   }
 
   /**

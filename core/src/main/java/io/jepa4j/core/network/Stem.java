@@ -25,6 +25,13 @@ public interface Stem {
       return false;
     }
 
+    /** An input's shape, with -1 for a size in which inputs may differ. */
+    default int[] openShape(int[] input) {
+      int[] open = input.clone();
+      open[0] = padded() ? -1 : open[0];
+      return open;
+    }
+
     Stem build(Parameters parameters, int[] input, int width);
   }
 

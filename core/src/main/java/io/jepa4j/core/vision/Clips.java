@@ -2,6 +2,7 @@ package io.jepa4j.core.vision;
 
 import io.jepa4j.core.input.DecodedInput;
 import io.jepa4j.core.input.SurprisePlan;
+import io.jepa4j.core.network.ClipTiming;
 import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.video.Sampling;
@@ -24,19 +25,36 @@ public final class Clips implements DecodedInput {
   private final ImagePreprocessing preprocessing;
   private final Footage footage;
   private final int frames;
+  private final int usualFrames;
   private final double step;
 
   /** Takes the footage over: closing this closes it. */
   public Clips(ImagePreprocessing preprocessing, Footage footage) {
-    this.preprocessing = preprocessing;
+    this(preprocessing, footage, 1 / preprocessing.framesPerSecond());
+  }
+
+  private Clips(ImagePreprocessing preprocessing, Footage footage, double wantedStep) {
+    this.preprocessing = footage.isStill() ? preprocessing.ofStills() : preprocessing;
     this.footage = footage;
-    frames = preprocessing.frameCount();
+    frames = this.preprocessing.frameCount();
+    usualFrames = preprocessing.frameCount();
     // A video too short for the model's rate is read faster, up to every frame. Then its last
     // repeats.
-    step =
-        Math.min(
-            1 / preprocessing.framesPerSecond(),
-            Math.max(footage.seconds() / frames, footage.frameSeconds()));
+    step = Math.min(wantedStep, Math.max(footage.seconds() / frames, footage.frameSeconds()));
+  }
+
+  /** This footage, cut into the clips of a published classifier. Close only the original. */
+  public Clips with(ClipTiming timing) {
+    ImagePreprocessing longer = preprocessing.withFrames(timing.frames());
+    Integer frameStep = timing.frameStep();
+    return frameStep == null || isStill()
+        ? new Clips(longer, footage)
+        : new Clips(longer, footage, frameStep * footage.frameSeconds());
+  }
+
+  /** Turns the {@link #frames} of a window, once they have the encoder's size, into its input. */
+  public Tensor standardize(List<Picture> sized) {
+    return preprocessing.standardize(sized);
   }
 
   public boolean isStill() {
@@ -149,7 +167,11 @@ public final class Clips implements DecodedInput {
 
   @Override
   public SurprisePlan surprisePlan(Grid grid) {
-    return new ClipSurprise(this, grid, frames).make();
+    Grid own =
+        frames == usualFrames
+            ? grid
+            : Grid.of(grid.size(0) * frames / usualFrames, grid.size(1), grid.size(2));
+    return new ClipSurprise(this, own, frames).make();
   }
 
   @Override

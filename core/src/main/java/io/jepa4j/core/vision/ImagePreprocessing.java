@@ -2,6 +2,7 @@ package io.jepa4j.core.vision;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
+import static java.util.Objects.requireNonNullElse;
 
 import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.input.InputLimits;
@@ -23,6 +24,7 @@ import org.jspecify.annotations.Nullable;
  * @param mean per channel, on a scale of 0 to 1
  * @param frames for a video encoder, the frames of a clip; else null
  * @param fps the rate at which they are taken from a video; null is V-JEPA's
+ * @param stillFrames how many frames a still picture becomes; null for those of a clip
  */
 public record ImagePreprocessing(
     int height,
@@ -32,7 +34,8 @@ public record ImagePreprocessing(
     List<Double> mean,
     List<Double> std,
     @Nullable Integer frames,
-    @Nullable Double fps)
+    @Nullable Double fps,
+    @Nullable Integer stillFrames)
     implements Preprocessing {
   public static final List<Double> IMAGENET_MEAN = List.of(0.485, 0.456, 0.406);
   public static final List<Double> IMAGENET_STD = List.of(0.229, 0.224, 0.225);
@@ -52,10 +55,25 @@ public record ImagePreprocessing(
     if (frames != null) {
       Checks.range("the number of frames", frames, 1, 256);
     }
+    if (stillFrames != null) {
+      Checks.range("the frames of a still", stillFrames, 1, requireNonNullElse(frames, 1));
+    }
     if (mean.size() != 3 || std.size() != 3 || !std.stream().allMatch(value -> value > 0)) {
       throw INVALID.because(
           "mean %s and std %s: give three values each, with std above 0.", mean, std);
     }
+  }
+
+  public ImagePreprocessing(
+      int height,
+      int width,
+      @Nullable Integer shortSide,
+      Resampler.Filter filter,
+      List<Double> mean,
+      List<Double> std,
+      @Nullable Integer frames,
+      @Nullable Double fps) {
+    this(height, width, shortSide, filter, mean, std, frames, fps, null);
   }
 
   /** The largest central square, scaled to {@code size}, with ImageNet's statistics. */
@@ -67,7 +85,7 @@ public record ImagePreprocessing(
   /** This preprocessing at another size, cropping the same share. */
   public ImagePreprocessing withSize(int size) {
     Integer side = shortSide == null ? null : shortSide * size / Math.max(height, width);
-    return new ImagePreprocessing(size, size, side, filter, mean, std, frames, fps);
+    return new ImagePreprocessing(size, size, side, filter, mean, std, frames, fps, stillFrames);
   }
 
   /**
@@ -75,15 +93,26 @@ public record ImagePreprocessing(
    * labels.
    */
   public ImagePreprocessing uncropped() {
-    return new ImagePreprocessing(height, width, null, filter, mean, std, frames, fps);
+    return new ImagePreprocessing(height, width, null, filter, mean, std, frames, fps, stillFrames);
   }
 
   public ImagePreprocessing withFrames(int count) {
-    return new ImagePreprocessing(height, width, shortSide, filter, mean, std, count, fps);
+    return new ImagePreprocessing(
+        height, width, shortSide, filter, mean, std, count, fps, stillFrames);
   }
 
   public ImagePreprocessing withFps(double rate) {
-    return new ImagePreprocessing(height, width, shortSide, filter, mean, std, frames, rate);
+    return new ImagePreprocessing(
+        height, width, shortSide, filter, mean, std, frames, rate, stillFrames);
+  }
+
+  public ImagePreprocessing withStillFrames(@Nullable Integer count) {
+    return new ImagePreprocessing(height, width, shortSide, filter, mean, std, frames, fps, count);
+  }
+
+  /** The preprocessing of a still picture, which may make a shorter clip of it. */
+  public ImagePreprocessing ofStills() {
+    return stillFrames == null ? this : withFrames(stillFrames);
   }
 
   /** The frames of one input: 1 for an image encoder. */
@@ -187,7 +216,8 @@ public record ImagePreprocessing(
     for (int i = 0; i < 3 * plane; i++) {
       int channel = i % 3;
       double level =
-          input.data()[(channel * frameCount() + frame) * plane + i / 3] * std.get(channel)
+          input.data()[(channel * (input.data().length / 3 / plane) + frame) * plane + i / 3]
+                  * std.get(channel)
               + mean.get(channel);
       picture.rgb()[i] = (byte) Math.max(0, Math.min(255, Math.round(255 * level)));
     }

@@ -19,6 +19,12 @@ public final class ImportOptions {
     VJEPA2
   }
 
+  /** What a video model makes of a still picture. */
+  public enum Stills {
+    CLIP,
+    TUBELET
+  }
+
   /** The two encoders of a JEPA. */
   public enum Role {
     TARGET,
@@ -35,7 +41,8 @@ public final class ImportOptions {
       names = "--frames",
       paramLabel = "N",
       description =
-          "For a video model, the frames per clip. Default: 16, or fewer if it was trained so.")
+          "For a video model, the frames per clip. Default: 16, or fewer if it was trained so; a"
+              + " published classifier keeps its own.")
   public @Nullable Integer frames;
 
   @Option(
@@ -45,6 +52,14 @@ public final class ImportOptions {
           "The frames a second to take from videos. Default: 4 for V-JEPA 2, 7.5 for V-JEPA, 1 for"
               + " image models.")
   public @Nullable Double fps;
+
+  @Option(
+      names = "--stills",
+      paramLabel = "clip|tubelet",
+      description =
+          "For a video model, repeat a photo to a whole clip (the default), or to one tubelet,"
+              + " which is far cheaper.")
+  public @Nullable Stills stills;
 
   @Option(
       names = "--encoder",
@@ -102,7 +117,7 @@ public final class ImportOptions {
 
   /** Whether a model will read its inputs otherwise, and so get another fingerprint. */
   public boolean changesInput() {
-    return imageSize != null || frames != null || fps != null;
+    return imageSize != null || frames != null || fps != null || stills != null;
   }
 
   /** The model with the size, length and probe that were asked for. */

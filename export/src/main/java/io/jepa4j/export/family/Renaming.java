@@ -6,8 +6,11 @@ import static java.util.Objects.requireNonNull;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Weights;
 import java.util.Arrays;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Supplier;
 
 /**
@@ -20,12 +23,15 @@ public final class Renaming {
   private final String ours;
   private final String theirs;
   private final Map<String, Entry> entries;
+  private final Set<String> used;
 
   public Renaming(Weights source) {
-    this(source, "", "", new LinkedHashMap<>());
+    this(source, "", "", new LinkedHashMap<>(), new HashSet<>());
   }
 
-  private Renaming(Weights source, String ours, String theirs, Map<String, Entry> entries) {
+  private Renaming(
+      Weights source, String ours, String theirs, Map<String, Entry> entries, Set<String> used) {
+    this.used = used;
     this.source = source;
     this.ours = ours;
     this.theirs = theirs;
@@ -34,7 +40,7 @@ public final class Renaming {
 
   /** A part of both models. Each prefix is empty or ends with a dot. */
   public Renaming within(String ourPrefix, String theirPrefix) {
-    return new Renaming(source, ours + ourPrefix, theirs + theirPrefix, entries);
+    return new Renaming(source, ours + ourPrefix, theirs + theirPrefix, entries, used);
   }
 
   public boolean has(String name) {
@@ -64,7 +70,13 @@ public final class Renaming {
           "the tensor %s%s is %s. The weights do not match their family's layout.",
           theirs, name, shape == null ? "missing" : "malformed");
     }
+    used.add(theirs + name);
     return shape;
+  }
+
+  /** Their tensors whose {@link #shape} nothing has asked for, and which would so be dropped. */
+  public List<String> unused() {
+    return source.shapes().keySet().stream().filter(name -> !used.contains(name)).sorted().toList();
   }
 
   public Tensor read(String name) {

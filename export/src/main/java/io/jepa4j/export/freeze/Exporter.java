@@ -1,7 +1,8 @@
 package io.jepa4j.export.freeze;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
-import static java.util.Objects.requireNonNull;
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
+import static java.util.Objects.requireNonNullElseGet;
 
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Card;
@@ -10,7 +11,6 @@ import io.jepa4j.core.bundle.Precision;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.Staged;
 import io.jepa4j.core.tensor.Safetensors;
-import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.export.onnx.Calibration;
 import io.jepa4j.export.onnx.Calibration.QuantizationScheme;
@@ -20,33 +20,36 @@ import io.jepa4j.export.progress.Progress;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Writes a checkpoint as a bundle.
  *
- * @param samples typical inputs. Every fourth checks a reduced precision and the others calibrate
- *     it; made-up inputs stand in if there are none.
+ * @param samples typical inputs for a reduced precision; null for made-up ones
  * @param source what the float32 graphs must agree with
  */
-public record Exporter(Precision precision, List<Tensor> samples, Source source) {
+public record Exporter(Precision precision, @Nullable CalibrationSet samples, Source source) {
   /** The scores that a bundle of reduced precision gains. */
   public static final String MEAN_COSINE = "cosine_with_fp32_mean";
 
   public static final String MIN_COSINE = "cosine_with_fp32_least";
 
-  private static final int MADE_UP_SAMPLES = 16;
-
   public static Exporter of(Precision precision) {
-    return new Exporter(precision, List.of(), Source.DEFINITION);
+    return new Exporter(precision, null, Source.DEFINITION);
+  }
+
+  /** Writes float32 graphs that must agree with the given source. */
+  public static Exporter of(Source source) {
+    return new Exporter(Precision.FP32, null, source);
   }
 
   /** Writes the bundle, replacing an earlier one. On any failure the destination is as it was. */
@@ -55,17 +58,22 @@ public record Exporter(Precision precision, List<Tensor> samples, Source source)
     Weights used = checkpoint.usedWeights();
     try (Staged staged = Staged.at(destination)) {
       Path folder = Files.createDirectory(staged.path());
-      Safetensors.write(folder.resolve(Bundle.WEIGHTS), used, Map.of());
+      Progress.during(
+          "Writing the weights",
+          () -> Safetensors.write(folder.resolve(Bundle.WEIGHTS), used, Map.of()));
       Safetensors weights = Safetensors.open(folder.resolve(Bundle.WEIGHTS));
       Map<String, Double> scores = new HashMap<>(checkpoint.card().scores());
       scores.keySet().removeAll(Set.of(MEAN_COSINE, MIN_COSINE));
       scores.putAll(writeGraphs(checkpoint, weights));
       Card card = checkpoint.card().withScores(scores);
-      Bundle.seal(
-          folder,
-          new Checkpoint(checkpoint.architecture(), checkpoint.preprocessing(), weights, card),
-          precision);
-      staged.commit();
+      Checkpoint written =
+          new Checkpoint(checkpoint.architecture(), checkpoint.preprocessing(), weights, card);
+      Progress.during(
+          "Taking checksums",
+          () -> {
+            Bundle.seal(folder, written, precision);
+            staged.commit();
+          });
     } catch (IOException e) {
       throw Jepa4jException.of(destination, e);
     }
@@ -103,49 +111,49 @@ public record Exporter(Precision precision, List<Tensor> samples, Source source)
 
   private Map<String, Double> writeGraphs(Checkpoint checkpoint, Safetensors weights)
       throws IOException {
-    List<Tensor> inputs = samples;
-    if (inputs.isEmpty()) {
-      int count = precision == Precision.FP32 ? 1 : MADE_UP_SAMPLES;
-      inputs = IntStream.range(0, count).mapToObj(checkpoint.preprocessing()::example).toList();
-    }
-    List<Tensor> checking = new ArrayList<>();
-    List<Tensor> calibrating = new ArrayList<>();
-    for (int i = 0; i < inputs.size(); i++) {
-      (i % 4 == 0 ? checking : calibrating).add(inputs.get(i));
-    }
-
+    CalibrationSet inputs =
+        requireNonNullElseGet(
+            samples,
+            () -> CalibrationSet.madeUp(checkpoint.preprocessing(), CalibrationSet.DEFAULT_BUDGET));
     List<Program> programs = Program.all(checkpoint);
     GraphWriter writer = new GraphWriter(weights, programs);
-    SelfCheck check =
-        new SelfCheck(
-            requireNonNull(weights.file().getParent()),
-            programs,
-            checkpoint.network().encoder(),
-            checking);
+    SelfCheck check = new SelfCheck(writer, programs, checkpoint.network().encoder());
     writer.writeFloat32();
-    check.againstSource(source, weights);
+    Progress.during(
+        "Checking the graphs against their source",
+        () -> check.againstSource(source, weights, inputs.checking().next()));
     if (precision == Precision.FP32) {
       return Map.of();
     }
-    check.rememberEmbeddings();
+    Progress.during("Embedding samples in fp32", () -> check.rememberEmbeddings(inputs.checking()));
     if (precision == Precision.FP16) {
-      writer.writeFloat16();
-      return check.againstFloat32(precision);
+      Progress.during("Writing fp16", writer::writeFloat16);
+      return Progress.of("Checking fp16", () -> check.againstFloat32(precision));
     }
-    Calibration calibration = writer.calibrate(calibrating.isEmpty() ? checking : calibrating);
+    String task =
+        "Calibrating int8, for at most "
+            + inputs.budget().multipliedBy(3).dividedBy(4).toSeconds()
+            + " s and one more input";
+    Calibration calibration = Progress.of(task, () -> writer.calibrate(inputs.calibrating()));
     // Made-up inputs say too little about real ones to fix a step by.
-    for (QuantizationScheme scheme :
-        samples.isEmpty()
-            ? List.of(QuantizationScheme.TOKEN_STEPS)
-            : List.of(QuantizationScheme.FIXED_STEPS, QuantizationScheme.TOKEN_STEPS)) {
-      writer.writeInt8(calibration, scheme);
+    Iterator<QuantizationScheme> schemes =
+        EnumSet.range(
+                inputs.real() ? QuantizationScheme.FIXED_STEPS : QuantizationScheme.TOKEN_STEPS,
+                QuantizationScheme.FLOAT_START)
+            .iterator();
+    while (true) {
+      QuantizationScheme scheme = schemes.next();
+      Progress.during("Writing int8", () -> writer.writeInt8(calibration, scheme));
       try {
-        return check.againstFloat32(precision);
-      } catch (Jepa4jException tooCoarse) {
-        Progress.say("The check of int8 failed. Trying a slower, more exact form.");
+        return Progress.of("Checking int8", () -> check.againstFloat32(precision));
+      } catch (Jepa4jException e) {
+        if (e.kind() != UNSUITABLE || !schemes.hasNext()) {
+          throw e;
+        }
+        Progress.say(
+            "Trying a slower, more exact form of int8, since "
+                + e.getMessage().replaceFirst(", so nothing was written.*", "."));
       }
     }
-    writer.writeInt8(calibration, QuantizationScheme.FLOAT_START);
-    return check.againstFloat32(precision);
   }
 }

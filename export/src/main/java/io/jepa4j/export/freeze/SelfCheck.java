@@ -5,22 +5,25 @@ import static java.util.Objects.requireNonNull;
 
 import io.jepa4j.core.bundle.Graphs;
 import io.jepa4j.core.bundle.Precision;
-import io.jepa4j.core.device.Device;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.network.Pooling;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Vectors;
 import io.jepa4j.core.tensor.Weights;
+import io.jepa4j.export.onnx.GraphWriter;
 import io.jepa4j.export.onnx.Program;
 import io.jepa4j.inference.runtime.Session;
-import java.nio.file.Path;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
 
 /** Runs the graphs of a staged bundle in ONNX Runtime, and refuses them if they are wrong. */
@@ -28,33 +31,42 @@ final class SelfCheck {
   private static final double MAX_RELATIVE_ERROR = 1e-3;
   private static final double MIN_MEAN_COSINE = 0.99;
   private static final double MIN_COSINE = 0.97;
+  private static final int SELECTED_TOKENS = 32;
 
   /** One run of one graph. */
   private record Trial(Program program, Map<String, Tensor> inputs, Map<String, Tensor> outputs) {}
 
-  private final Path folder;
+  private final GraphWriter graphs;
   private final List<Program> programs;
   private final Encoder encoder;
-  private final List<Tensor> examples;
   private final List<Trial> trials = new ArrayList<>();
+  private final List<Tensor> examples = new ArrayList<>();
   private List<float[]> embeddings = List.of();
 
-  SelfCheck(Path folder, List<Program> programs, Encoder encoder, List<Tensor> examples) {
-    this.folder = folder;
+  SelfCheck(GraphWriter graphs, List<Program> programs, Encoder encoder) {
+    this.graphs = graphs;
     this.programs = programs;
     this.encoder = encoder;
-    this.examples = examples;
   }
 
-  /** Compares every output of every float32 graph with the source's, on the first example. */
-  void againstSource(Source source, Weights weights) {
-    int tokens = encoder.spec().stem().grid(examples.get(0).shape()).tokens();
+  /**
+   * Compares every output of every float32 graph with the source's. A large encoder is given a few
+   * tokens from all over the example, which still pass through every weight of every block.
+   */
+  void againstSource(Source source, Weights weights, Tensor example) throws IOException {
+    int tokens = encoder.spec().stem().grid(example.shape()).tokens();
+    boolean large = programs.get(0).defaults().containsKey(Graphs.SELECTION);
+    int count = large ? Math.min(tokens, SELECTED_TOKENS) : tokens;
+    int[] selected = new Random(0).ints(0, tokens).distinct().limit(count).sorted().toArray();
     Map<String, Tensor> known = new HashMap<>();
-    known.put(Graphs.INPUT, Tensor.stack(examples.subList(0, 1)));
-    known.put(Graphs.VISIBLE, indices(IntStream.range(0, tokens).filter(token -> token % 4 == 0)));
+    known.put(Graphs.INPUT, Tensor.stack(List.of(example)));
+    known.put(Graphs.SELECTION, indices(Arrays.stream(selected)));
     known.put(
-        Graphs.HIDDEN,
-        indices(IntStream.range(0, tokens).filter(token -> token % 4 == 1 || tokens == 1)));
+        Graphs.VISIBLE,
+        indices(IntStream.range(0, count).filter(i -> i % 4 == 0).map(i -> selected[i])));
+    // These also number the rows of the encoder's output, of which there are only so many.
+    known.put(
+        Graphs.HIDDEN, indices(IntStream.range(0, count).filter(i -> i % 4 == 1 || count == 1)));
     for (Program program : programs) {
       Map<String, Tensor> inputs = program.trialInputs(known);
       // Trimming must leave the class token as the whole encoder gave it.
@@ -72,13 +84,13 @@ final class SelfCheck {
   }
 
   /** Notes the embeddings of the float32 graph, before a reduced one replaces it. */
-  void rememberEmbeddings() {
-    embeddings = embed();
+  void rememberEmbeddings(Iterator<Tensor> inputs) {
+    embeddings = embed(inputs, examples::add);
   }
 
   /** Compares reduced graphs with the float32 ones, and returns what it measured. */
-  Map<String, Double> againstFloat32(Precision precision) {
-    List<float[]> reduced = embed();
+  Map<String, Double> againstFloat32(Precision precision) throws IOException {
+    List<float[]> reduced = embed(examples.iterator(), example -> {});
     double[] cosines =
         IntStream.range(0, reduced.size())
             .mapToDouble(i -> Vectors.cosine(reduced.get(i), embeddings.get(i)))
@@ -105,8 +117,8 @@ final class SelfCheck {
     void check(String output, Tensor actual, Tensor expected);
   }
 
-  private void compare(Trial trial, Comparison comparison) {
-    try (Session session = open(trial.program())) {
+  private void compare(Trial trial, Comparison comparison) throws IOException {
+    try (Session session = graphs.openForTrial(trial.program())) {
       session
           .run(trial.inputs(), trial.outputs().keySet())
           .forEach(
@@ -118,21 +130,19 @@ final class SelfCheck {
     }
   }
 
-  private List<float[]> embed() {
+  private List<float[]> embed(Iterator<Tensor> inputs, Consumer<Tensor> onInput) {
     String output = encoder.spec().poolings().get(0).key();
-    try (Session session = open(programs.get(0))) {
-      return examples.stream()
-          .map(
-              example ->
-                  session.run(Map.of(Graphs.INPUT, Tensor.stack(List.of(example))), Set.of(output)))
-          .map(result -> requireNonNull(result.get(output)).data())
-          .toList();
+    List<float[]> vectors = new ArrayList<>();
+    try (Session session = graphs.openEncoder()) {
+      while (inputs.hasNext()) {
+        Tensor input = inputs.next();
+        onInput.accept(input);
+        Map<String, Tensor> result =
+            session.run(Map.of(Graphs.INPUT, Tensor.stack(List.of(input))), Set.of(output));
+        vectors.add(requireNonNull(result.get(output)).data());
+      }
     }
-  }
-
-  private Session open(Program program) {
-    return Session.open(
-        folder.resolve(program.file()), Device.CPU, Runtime.getRuntime().availableProcessors());
+    return vectors;
   }
 
   private static void requireEqual(String output, Tensor actual, Tensor expected) {
@@ -168,7 +178,7 @@ final class SelfCheck {
         mean,
         least,
         precision == Precision.INT8
-            ? "Give --calibrate a folder of typical inputs, or use fp16."
+            ? "Run `jepa4j export` with --calibrate and a folder of typical inputs, or use fp32."
             : "Use fp32.");
   }
 

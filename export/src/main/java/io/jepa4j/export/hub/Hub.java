@@ -16,6 +16,7 @@ import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.regex.Matcher;
@@ -25,7 +26,7 @@ import java.util.regex.Pattern;
 public final class Hub {
   private static final String NAME = "\\w(?:[\\w.-]*\\w)?";
   private static final Pattern ID =
-      Pattern.compile("(" + NAME + "/" + NAME + ")(?:@(" + NAME + "))?");
+      Pattern.compile("(" + NAME + "/" + NAME + ")(?:@(" + NAME + "(?:/" + NAME + ")*))?");
 
   private final HubSettings settings;
   private final HubClient client;
@@ -46,28 +47,34 @@ public final class Hub {
     return ID.matcher(text).matches();
   }
 
-  /** Fetches what an import needs, and returns its folder. The cache answers if the hub cannot. */
+  /**
+   * Fetches what an import needs, and returns its folder. The cache answers if the hub cannot or
+   * will not.
+   */
   public static Path fetch(String source, HubSettings settings) {
     Hub hub = at(source, false, settings);
+    Optional<Path> cached = hub.snapshot().filter(Hub::hasModel);
     if (settings.offline()) {
-      return hub.cached()
-          .orElseThrow(
+      return hub.checked(
+          source,
+          cached.orElseThrow(
               () ->
                   NOT_FOUND.because(
-                      "%s is no file here, and not in %s. Check the path or id, or unset"
+                      "%s is no file here, and not wholly in %s. Check the path or id, or unset"
                           + " HF_HUB_OFFLINE to download it.",
-                      source, settings.cache()));
+                      source, settings.cache())));
     }
     try {
-      return hub.download();
+      return hub.download(cached.isEmpty());
     } catch (IOException e) {
-      Optional<Path> cached = hub.cached();
-      if (cached.isPresent()) {
-        Progress.say(
-            "The hub cannot be reached (" + e.getMessage() + "). Using the cached " + source + ".");
-        return cached.get();
-      }
-      throw hub.failure(source, e);
+      Path snapshot = cached.orElseThrow(() -> hub.failure(source, e));
+      Progress.say(
+          "Using the cached "
+              + source
+              + ", since it cannot be brought up to date ("
+              + e.getMessage()
+              + ").");
+      return hub.checked(source, snapshot);
     }
   }
 
@@ -98,7 +105,8 @@ public final class Hub {
               .describe(
                   hub.id,
                   known.map(snapshot -> snapshot.getFileName().toString()).orElse(hub.revision),
-                  name)
+                  name,
+                  true)
               .orElseThrow(
                   () ->
                       NOT_FOUND.because(
@@ -121,6 +129,14 @@ public final class Hub {
   }
 
   private Jepa4jException failure(String source, IOException e) {
+    if (e instanceof HubClient.Refused) {
+      return NOT_FOUND
+          .because(
+              "%s is no file here, and %s. Check the path or id; for a private or gated model,"
+                  + " accept its terms and set HF_TOKEN.",
+              id, e.getMessage())
+          .from(e);
+    }
     return e instanceof FileSystemException
         ? Jepa4jException.of(folder, e)
         : UNAVAILABLE
@@ -131,16 +147,21 @@ public final class Hub {
             .from(e);
   }
 
-  private void remember(String commit) {
-    if (!revision.equals(commit)) {
-      Staged.write(folder.resolve("refs").resolve(revision), commit);
+  /** Writes only what has changed, so that a cache that is up to date may be read-only. */
+  private void remember(String commit) throws IOException {
+    if (!snapshot().map(known -> known.endsWith(commit)).orElse(false)) {
+      try (Staged reference = Staged.at(folder.resolve("refs").resolve(revision))) {
+        Files.writeString(reference.path(), commit);
+        reference.commit();
+      }
     }
   }
 
-  private Path download() throws IOException {
+  /** Waits out a rate limit only if {@code patient}: a cached model is of more use at once. */
+  private Path download(boolean patient) throws IOException {
     HubClient.Remote config =
         client
-            .describe(id, revision, HuggingFaceModel.CONFIG)
+            .describe(id, revision, HuggingFaceModel.CONFIG, patient)
             .orElseThrow(
                 () ->
                     NOT_FOUND.because(
@@ -167,16 +188,64 @@ public final class Hub {
     return snapshot;
   }
 
+  /** Whether the model has a file, which is then in the snapshot. */
   private boolean obtain(Path snapshot, String name) throws IOException {
-    if (!Files.exists(snapshot.resolve(name))) {
-      Optional<HubClient.Remote> remote =
-          client.describe(id, snapshot.getFileName().toString(), name);
-      if (remote.isEmpty()) {
-        return false;
-      }
-      place(snapshot, name, remote.get());
+    if (isKnown(snapshot, name)) {
+      return Files.exists(snapshot.resolve(name));
     }
-    return true;
+    Optional<HubClient.Remote> remote =
+        client.describe(id, snapshot.getFileName().toString(), name, true);
+    if (remote.isPresent()) {
+      place(snapshot, name, remote.get());
+      return true;
+    }
+    try {
+      Path mark = absenceMark(snapshot, name);
+      Files.createDirectories(requireNonNull(mark.getParent()));
+      Files.write(mark, new byte[0]);
+    } catch (FileSystemException readOnly) {
+      // The hub will be asked again the next time.
+    }
+    return false;
+  }
+
+  /** The empty file by which Hugging Face's clients note that a commit has no such file. */
+  private Path absenceMark(Path snapshot, String name) {
+    return folder.resolve(".no_exist").resolve(snapshot.getFileName().toString()).resolve(name);
+  }
+
+  private boolean isKnown(Path snapshot, String name) {
+    return Files.exists(snapshot.resolve(name)) || Files.exists(absenceMark(snapshot, name));
+  }
+
+  /** Python's clients fetch only the files that they read, so a snapshot may lack some of ours. */
+  private Path checked(String source, Path snapshot) {
+    List<String> unknown =
+        new HuggingFaceModel(snapshot)
+            .settingsFiles().stream().filter(name -> !isKnown(snapshot, name)).toList();
+    if (!unknown.isEmpty()) {
+      Progress.say(
+          "The cache does not tell whether "
+              + source
+              + " has "
+              + String.join(", ", unknown)
+              + ". If it does, its vectors will be wrong. Start once with the hub in reach.");
+    }
+    return snapshot;
+  }
+
+  private static boolean hasModel(Path snapshot) {
+    return Files.exists(snapshot.resolve(HuggingFaceModel.CONFIG))
+        && WeightFiles.NAMES.stream()
+            .map(snapshot::resolve)
+            .filter(Files::exists)
+            .findFirst()
+            .filter(
+                first ->
+                    WeightFiles.shards(first).stream()
+                        .map(snapshot::resolve)
+                        .allMatch(Files::exists))
+            .isPresent();
   }
 
   private void place(Path snapshot, String name, HubClient.Remote remote) throws IOException {
@@ -195,13 +264,9 @@ public final class Hub {
     Files.move(link, target, StandardCopyOption.ATOMIC_MOVE);
   }
 
-  private Optional<Path> cached() {
-    return snapshot().filter(snapshot -> Files.exists(snapshot.resolve(HuggingFaceModel.CONFIG)));
-  }
-
   private Optional<Path> snapshot() {
     Path reference = folder.resolve("refs").resolve(revision);
-    String commit = Files.exists(reference) ? TextFile.read(reference).strip() : revision;
+    String commit = Files.isRegularFile(reference) ? TextFile.read(reference).strip() : revision;
     return Optional.of(commit)
         .filter(name -> name.matches("\\p{XDigit}{40}"))
         .map(folder.resolve("snapshots")::resolve);

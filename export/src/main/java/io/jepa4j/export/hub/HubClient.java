@@ -1,9 +1,9 @@
 package io.jepa4j.export.hub;
 
-import static io.jepa4j.core.error.Jepa4jException.Kind.NOT_FOUND;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
+import io.jepa4j.export.progress.Progress;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
@@ -15,13 +15,22 @@ import java.net.URLEncoder;
 import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.util.Optional;
+import java.util.concurrent.TimeUnit;
 import java.util.function.LongConsumer;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /**
  * Speaks the hub's download protocol. Redirects are followed here, to decide who gets the token.
  */
 final class HubClient {
   private static final int MAX_REDIRECTS = 8;
+  private static final int MAX_WAITS = 5;
+
+  /** The hub counts requests in windows of five minutes. */
+  private static final long MAX_WAIT_SECONDS = 310;
+
+  private static final Pattern RESET = Pattern.compile("\\bt=(\\d{1,9})");
   private static final int CONNECT_MILLIS = 15_000;
   private static final int SILENCE_MILLIS = 120_000;
 
@@ -33,14 +42,27 @@ final class HubClient {
    */
   record Remote(URI address, String commit, String etag, long size) {}
 
+  /** The hub knows no such model, or will not show it to this user. */
+  static final class Refused extends IOException {
+    private static final long serialVersionUID = 1L;
+
+    Refused(int status, String problem) {
+      super(("the hub answers " + status + " " + problem).strip());
+    }
+  }
+
   private final HubSettings settings;
 
   HubClient(HubSettings settings) {
     this.settings = settings;
   }
 
-  /** Describes a file, or gives nothing if the model has no such file. */
-  Optional<Remote> describe(String id, String revision, String file) throws IOException {
+  /**
+   * Describes a file, or gives nothing if the model has no such file. Only a patient call waits out
+   * a rate limit.
+   */
+  Optional<Remote> describe(String id, String revision, String file, boolean patient)
+      throws IOException {
     URI address =
         URI.create(
             settings.endpoint()
@@ -50,17 +72,15 @@ final class HubClient {
                 + URLEncoder.encode(revision, UTF_8)
                 + "/"
                 + file);
-    HttpURLConnection reply = send("HEAD", address, 0);
+    HttpURLConnection reply =
+        patient ? sendPatiently("HEAD", address, 0) : send("HEAD", address, 0);
     try {
       int status = reply.getResponseCode();
       String problem = requireNonNullElse(reply.getHeaderField("X-Error-Code"), "");
       if (status == 401
           || status == 403
           || problem.matches("RepoNotFound|RevisionNotFound|GatedRepo")) {
-        throw NOT_FOUND.because(
-            "%s is no file here, and the hub answers %d %s. Check the path or id; for a private or"
-                + " gated model, accept its terms and set HF_TOKEN.",
-            id, status, problem);
+        throw new Refused(status, problem);
       }
       if (status == 404) {
         return Optional.empty();
@@ -84,7 +104,7 @@ final class HubClient {
 
   /** Continues a file from its present length, or starts it again if the server cannot. */
   void download(Remote remote, FileChannel file, LongConsumer progress) throws IOException {
-    HttpURLConnection reply = send("GET", remote.address(), file.size());
+    HttpURLConnection reply = sendPatiently("GET", remote.address(), file.size());
     try {
       int status = reply.getResponseCode();
       if (status == 200 || status == 416) {
@@ -106,6 +126,34 @@ final class HubClient {
       }
     } finally {
       reply.disconnect();
+    }
+  }
+
+  /** After a 429, waits for as long as the hub asks, or else for longer each time. */
+  private HttpURLConnection sendPatiently(String method, URI address, long from)
+      throws IOException {
+    for (int waits = 0; ; waits++) {
+      HttpURLConnection reply = send(method, address, from);
+      if (reply.getResponseCode() != 429 || waits == MAX_WAITS) {
+        return reply;
+      }
+      Matcher reset = RESET.matcher(requireNonNullElse(reply.getHeaderField("RateLimit"), ""));
+      long asked =
+          reset.find()
+              ? Long.parseLong(reset.group(1))
+              : reply.getHeaderFieldLong("Retry-After", 1L << waits);
+      long seconds = Math.max(0, Math.min(asked, MAX_WAIT_SECONDS));
+      reply.disconnect();
+      Progress.say(
+          "The hub limits the rate of requests. Waiting "
+              + seconds
+              + " s; HF_TOKEN raises the limit.");
+      try {
+        TimeUnit.SECONDS.sleep(seconds);
+      } catch (InterruptedException e) {
+        Thread.currentThread().interrupt();
+        throw new IOException("the wait was interrupted", e);
+      }
     }
   }
 

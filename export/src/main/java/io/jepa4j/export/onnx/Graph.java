@@ -11,6 +11,8 @@ import ai.onnx.proto.OnnxMl.TensorShapeProto;
 import ai.onnx.proto.OnnxMl.TypeProto;
 import ai.onnx.proto.OnnxMl.ValueInfoProto;
 import com.google.protobuf.ByteString;
+import io.jepa4j.core.tensor.FloatFormat;
+import io.jepa4j.core.tensor.Tensor;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -91,6 +93,29 @@ final class Graph {
   String input(String name, DataType type, int[] shape) {
     graph.addInput(describe(name, type, shape));
     return name;
+  }
+
+  /** A constant of [1, any length], which {@link #copyWithInputs} can make an input. */
+  void replaceable(String name, Tensor row) {
+    initializer(
+        small(name, DataType.FLOAT)
+            .addDims(1)
+            .addDims(row.size(1))
+            .setRawData(ByteString.copyFrom(FloatFormat.toBytes(row.data())))
+            .build());
+  }
+
+  /** Copies a graph's file, and changes nothing but that the named constants become inputs. */
+  static void copyWithInputs(Path file, Set<String> names, Path copy) throws IOException {
+    ModelProto.Builder model = ModelProto.parseFrom(Files.readAllBytes(file)).toBuilder();
+    List<TensorProto> kept =
+        model.getGraph().getInitializerList().stream()
+            .filter(tensor -> !names.contains(tensor.getName()))
+            .toList();
+    model.getGraphBuilder().clearInitializer().addAllInitializer(kept);
+    names.forEach(
+        name -> model.getGraphBuilder().addInput(describe(name, DataType.FLOAT, new int[] {-1})));
+    Files.write(copy, model.build().toByteArray());
   }
 
   void output(String name, String value, int[] shape) {

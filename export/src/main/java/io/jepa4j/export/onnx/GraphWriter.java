@@ -10,7 +10,10 @@ import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.inference.runtime.Session;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.HashMap;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -19,6 +22,8 @@ import java.util.Set;
 public final class GraphWriter {
   private static final Set<String> INDEX_INPUTS =
       Set.of(Graphs.VISIBLE, Graphs.HIDDEN, Graphs.POSITIONS);
+
+  private static final int THREADS = Runtime.getRuntime().availableProcessors();
 
   private final Safetensors weights;
   private final List<Program> programs;
@@ -41,8 +46,25 @@ public final class GraphWriter {
     write(programs, calibration.products(scheme));
   }
 
+  /** Loads a written graph for one run, with its {@link Program#defaults} as inputs. */
+  public Session openForTrial(Program program) throws IOException {
+    Path file = weights.file().resolveSibling(program.file());
+    Path copy = file.resolveSibling("trial.onnx");
+    try {
+      Graph.copyWithInputs(file, program.defaults().keySet(), copy);
+      return Session.open(copy, Device.CPU, THREADS, Session.Loading.UNPACKED);
+    } finally {
+      Files.deleteIfExists(copy);
+    }
+  }
+
+  /** Loads the encoder as it has been written. */
+  public Session openEncoder() {
+    return Session.open(weights.file().resolveSibling(Graphs.ENCODER), Device.CPU, THREADS);
+  }
+
   /** Runs the encoder with a tap on the input of each reducible layer, named after its weight. */
-  public Calibration calibrate(List<Tensor> inputs) throws IOException {
+  public Calibration calibrate(Iterator<Tensor> inputs) throws IOException {
     Map<String, String> layerOfTap = new HashMap<>();
     Products tapped =
         (graph, store, rows, layer) -> {
@@ -58,13 +80,11 @@ public final class GraphWriter {
     if (layerOfTap.isEmpty()) {
       return new Calibration(seen);
     }
-    int threads = Runtime.getRuntime().availableProcessors();
-    try (Session session =
-        Session.open(weights.file().resolveSibling(Graphs.ENCODER), Device.CPU, threads)) {
-      for (int i = 0; i < inputs.size(); i++) {
+    try (Session session = openEncoder()) {
+      for (int i = 0; inputs.hasNext(); i++) {
         int before = i;
         session
-            .run(Map.of(Graphs.INPUT, Tensor.stack(List.of(inputs.get(i)))), layerOfTap.keySet())
+            .run(Map.of(Graphs.INPUT, Tensor.stack(List.of(inputs.next()))), layerOfTap.keySet())
             .forEach(
                 (tap, values) ->
                     seen.merge(
@@ -89,6 +109,7 @@ public final class GraphWriter {
                         name,
                         INDEX_INPUTS.contains(name) ? DataType.INT64 : DataType.FLOAT,
                         shape));
+        program.defaults().forEach(graph::replaceable);
         Map<String, Value> results = program.body().apply(ops, Value::full);
         program
             .outputs()

@@ -10,6 +10,7 @@ import io.jepa4j.core.layer.Transformer;
 import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.network.Head;
 import io.jepa4j.core.network.Network;
+import io.jepa4j.core.network.PatchStem;
 import io.jepa4j.core.network.Pooling;
 import io.jepa4j.core.network.Predictor;
 import io.jepa4j.core.tensor.Tensor;
@@ -19,18 +20,35 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
 
 /**
  * One graph of a bundle: its file, its inputs and outputs, and the computation between them. The
  * same program is written as ONNX and run on the source, which is how an export checks itself.
  *
  * @param inputs and {@code outputs} give each shape without the batch axis; -1 is a free size
+ * @param defaults constants of the graph, which a check may replace
  */
 public record Program(
-    String file, Map<String, int[]> inputs, Map<String, int[]> outputs, Body body) {
+    String file,
+    Map<String, int[]> inputs,
+    Map<String, Tensor> defaults,
+    Map<String, int[]> outputs,
+    Body body) {
+  /** An encoder with more tokens or parameters than these takes a {@link Graphs#SELECTION}. */
+  private static final int MANY_TOKENS = 256;
+
+  private static final long MANY_PARAMETERS = 200_000_000;
+
+  private Program(String file, Map<String, int[]> inputs, Map<String, int[]> outputs, Body body) {
+    this(file, inputs, Map.of(), outputs, body);
+  }
+
   /** Computes the outputs from the inputs, each by name. */
   public interface Body {
     <T> Map<String, T> apply(Ops<T> ops, Function<String, T> inputs);
@@ -48,9 +66,26 @@ public record Program(
           Tensor.stack(List.of(requireNonNull(known.get(Graphs.INPUT)).row(0).first(1))));
       chosen.put(Graphs.POSITIONS, Tensor.stack(List.of(Tensor.indices(new int[] {2}))));
     }
-    inputs.forEach((name, shape) -> chosen.computeIfAbsent(name, unused -> madeUp(name, shape)));
-    chosen.keySet().retainAll(inputs.keySet());
+    inputs.forEach(
+        (name, shape) ->
+            chosen.compute(
+                name,
+                (unused, value) -> value == null ? madeUp(name, shape) : filled(value, shape)));
+    defaults.forEach(chosen::putIfAbsent);
+    chosen.keySet().removeIf(name -> !inputs.containsKey(name) && !defaults.containsKey(name));
     return chosen;
+  }
+
+  /** Repeats the features of a selection until there are as many as a fixed shape wants. */
+  private static Tensor filled(Tensor value, int[] shape) {
+    if (shape[0] < 0 || shape[0] == value.size(1)) {
+      return value;
+    }
+    Tensor rows = value.row(0);
+    return Tensor.stack(
+        List.of(
+            Tensor.stack(
+                IntStream.range(0, shape[0]).mapToObj(i -> rows.row(i % rows.size(0))).toList())));
   }
 
   private static Tensor madeUp(String name, int[] shape) {
@@ -63,16 +98,18 @@ public record Program(
   public static List<Program> all(Checkpoint checkpoint) {
     Network network = checkpoint.network();
     Encoder encoder = network.encoder();
-    boolean padded = encoder.spec().stem().padded();
-    int[] input = open(checkpoint.preprocessing().shape(), padded);
-    int[] tokens =
-        open(
-            new int[] {
-              encoder.grid().tokens() + (encoder.spec().classToken() ? 1 : 0),
-              encoder.spec().width()
-            },
-            padded);
-    Map<String, int[]> features = new TreeMap<>(Map.of(Graphs.TOKENS, tokens));
+    int[] usualInput = checkpoint.preprocessing().shape();
+    int[] input = encoder.spec().stem().openShape(usualInput);
+    boolean lengthsDiffer = !Arrays.equals(input, usualInput);
+    boolean selects =
+        encoder.spec().stem() instanceof PatchStem.Spec
+            && (encoder.maxTokens() > MANY_TOKENS
+                || network.parameters().child(Network.ENCODER).count() > MANY_PARAMETERS);
+    int[] usualTokens = {
+      encoder.grid().tokens() + (encoder.spec().classToken() ? 1 : 0), encoder.spec().width()
+    };
+    int[] tokens = open(usualTokens, lengthsDiffer || selects);
+    Set<String> features = new TreeSet<>(Set.of(Graphs.TOKENS));
     List<Program> programs = new ArrayList<>();
     network
         .predictor()
@@ -87,28 +124,36 @@ public record Program(
                 programs.add(generator(name, encoder, head, spec.output(input, encoder.spec())));
                 return;
               }
+              boolean anyLength =
+                  spec.attendsAcrossSegments()
+                      || encoder.spec().stem().padded()
+                      || (spec.task() == Head.Task.CLASSIFY
+                          && (lengthsDiffer || encoder.grid().axes() == 1));
               Map<String, int[]> reads = new TreeMap<>();
               spec.reads(encoder.spec())
                   .forEach(
-                      feature -> reads.put(feature, feature.equals(Graphs.INPUT) ? input : tokens));
-              features.putAll(reads);
-              boolean anyLength =
-                  spec.attendsAcrossSegments()
-                      || (spec.task() == Head.Task.CLASSIFY && encoder.grid().axes() == 1);
-              reads.replaceAll((feature, shape) -> open(shape, anyLength));
+                      feature ->
+                          reads.put(
+                              feature,
+                              open(
+                                  feature.equals(Graphs.INPUT) ? usualInput : usualTokens,
+                                  anyLength)));
+              features.addAll(reads.keySet());
               reads.putAll(spec.conditions());
-              programs.add(head(name, head, reads, spec.output(input, encoder.spec())));
+              programs.add(head(name, head, reads, spec.output(usualInput, encoder.spec())));
             });
     features.remove(Graphs.INPUT);
-    programs.add(0, encoder(encoder, input, features, false));
+    Map<String, int[]> shapes = new TreeMap<>();
+    features.forEach(feature -> shapes.put(feature, tokens));
+    programs.add(0, encoder(encoder, input, shapes, selects, false));
     if (encoder.spec().canTrim()) {
-      programs.add(encoder(encoder, input, features, true));
+      programs.add(encoder(encoder, input, shapes, selects, true));
     }
     return programs;
   }
 
   private static Program encoder(
-      Encoder encoder, int[] input, Map<String, int[]> features, boolean trimmed) {
+      Encoder encoder, int[] input, Map<String, int[]> features, boolean selects, boolean trimmed) {
     Map<String, int[]> outputs = new LinkedHashMap<>();
     encoder
         .spec()
@@ -121,8 +166,10 @@ public record Program(
           @Override
           public <T> Map<String, T> apply(Ops<T> ops, Function<String, T> inputs) {
             UnaryOperator<T> keep = x -> trimmed ? ops.leading(x, inputs.apply(Graphs.KEPT)) : x;
+            T selection = selects ? inputs.apply(Graphs.SELECTION) : null;
             Map<String, T> results =
-                encoder.features(ops, inputs.apply(Graphs.INPUT), features.keySet(), keep);
+                encoder.features(
+                    ops, inputs.apply(Graphs.INPUT), features.keySet(), selection, keep);
             T tokens = requireNonNull(results.get(Graphs.TOKENS));
             encoder
                 .spec()
@@ -139,13 +186,21 @@ public record Program(
             return results;
           }
         };
+    Map<String, Tensor> defaults =
+        selects
+            ? Map.of(
+                Graphs.SELECTION,
+                Tensor.indices(IntStream.range(0, encoder.maxTokens()).toArray())
+                    .reshape(1, encoder.maxTokens()))
+            : Map.of();
     return trimmed
         ? new Program(
             Graphs.TRIMMED_ENCODER,
             new TreeMap<>(Map.of(Graphs.INPUT, input, Graphs.KEPT, new int[] {-1})),
+            defaults,
             outputs,
             body)
-        : new Program(Graphs.ENCODER, Map.of(Graphs.INPUT, input), outputs, body);
+        : new Program(Graphs.ENCODER, Map.of(Graphs.INPUT, input), defaults, outputs, body);
   }
 
   private static Program predictor(

@@ -7,6 +7,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -46,6 +47,12 @@ final class TorchObjects {
           "torch._utils._rebuild_parameter_with_state",
           "torch.Size");
 
+  /** Plain values that PyTorch's own restricted loader takes too. No weights are kept in them. */
+  private static final Pattern IGNORED =
+      Pattern.compile(
+          "(builtins|__builtin__)\\.(set|frozenset|bytearray|complex)|collections\\.Counter|_codecs\\.encode"
+              + "|torch\\.(device|bool|b?float\\d\\d|u?int\\d\\d?)");
+
   /** A known name. It is never looked up. */
   record Global(String name) {}
 
@@ -81,6 +88,7 @@ final class TorchObjects {
     String name =
         module.length() + member.length() > 200 ? "with an overlong name" : module + "." + member;
     if (name.equals(DICT)
+        || IGNORED.matcher(name).matches()
         || TENSORS.contains(name)
         || WRAPPERS.contains(name)
         || FLOAT_STORAGES.containsKey(name)
@@ -93,6 +101,9 @@ final class TorchObjects {
   static Object call(Global callable, List<?> arguments) throws IOException {
     if (callable.name().equals(DICT) && arguments.isEmpty()) {
       return new LinkedHashMap<>();
+    }
+    if (IGNORED.matcher(callable.name()).matches()) {
+      return Unpickler.None.NONE;
     }
     if (WRAPPERS.contains(callable.name())) {
       return arguments.get(0);

@@ -79,7 +79,7 @@ final class Unpickler {
       case '(' -> marks.push(stack.size());
       case ')', ']', 0x8F -> push(new ArrayList<>()); // an empty tuple, list or set
       case 0x85, 0x86, 0x87 -> push(popFrom(stack.size() - (opcode - 0x84))); // TUPLE1 to TUPLE3
-      case 't' -> push(popFrom(marks.pop()));
+      case 't', 0x91 -> push(popFrom(marks.pop())); // a tuple or a frozen set
       case 'a' -> append(popFrom(stack.size() - 1));
       case 'e', 0x90 -> append(popFrom(marks.pop()));
       case '}' -> push(new LinkedHashMap<>());

@@ -2,6 +2,8 @@ package io.jepa4j.export.progress;
 
 import java.time.Duration;
 import java.util.Locale;
+import java.util.Timer;
+import java.util.TimerTask;
 import java.util.concurrent.TimeUnit;
 import me.tongfei.progressbar.ProgressBar;
 import me.tongfei.progressbar.ProgressBarBuilder;
@@ -11,6 +13,9 @@ import org.jspecify.annotations.Nullable;
 /** A bar with the time left on a terminal, and a plain line now and then elsewhere. */
 public final class Progress implements AutoCloseable {
   private static final long LINE_NANOS = TimeUnit.SECONDS.toNanos(15);
+
+  private static final long FIRST_LINE_MILLIS = 3_000;
+  private static final long NEXT_LINE_MILLIS = 10_000;
 
   private static final boolean TERMINAL = isTerminal(System.console());
 
@@ -39,6 +44,49 @@ public final class Progress implements AutoCloseable {
                 .setStyle(ProgressBarStyle.ASCII)
                 .setUpdateIntervalMillis(500)
                 .build();
+  }
+
+  /** A step that gives a result. */
+  public interface Step<T, E extends Exception> {
+    T run() throws E;
+  }
+
+  /** A step that gives none. */
+  public interface Action<E extends Exception> {
+    void run() throws E;
+  }
+
+  /** Runs a step that cannot count its work. If it lasts, it says so every few seconds. */
+  public static <T, E extends Exception> T of(String task, Step<T, E> step) throws E {
+    long start = System.nanoTime();
+    Timer timer = new Timer("jepa4j-progress", true);
+    TimerTask line =
+        new TimerTask() {
+          @Override
+          public void run() {
+            say(
+                task
+                    + ": "
+                    + TimeUnit.NANOSECONDS.toSeconds(System.nanoTime() - start)
+                    + " s so far");
+          }
+        };
+    timer.schedule(line, FIRST_LINE_MILLIS, NEXT_LINE_MILLIS);
+    try {
+      return step.run();
+    } finally {
+      timer.cancel();
+    }
+  }
+
+  /** Runs a step as {@link #of} does, but for its effects. */
+  public static <E extends Exception> void during(String task, Action<E> action) throws E {
+    Progress.<Boolean, E>of(
+        task,
+        () -> {
+          action.run();
+          return true;
+        });
   }
 
   /** Says one line, above any bar. */

@@ -136,7 +136,7 @@ public final class ReferenceOps implements Ops<Tensor> {
 
   @Override
   public Tensor leading(Tensor x, Tensor lengthLike) {
-    return Strides.slice(x, 1, 0, lengthLike.size(1));
+    return Strides.slice(x, 1, 0, Math.min(x.size(1), lengthLike.size(1)));
   }
 
   @Override

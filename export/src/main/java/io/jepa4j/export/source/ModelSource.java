@@ -1,10 +1,10 @@
 package io.jepa4j.export.source;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.NOT_FOUND;
+import static java.util.Objects.requireNonNullElse;
 
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Checkpoint;
-import io.jepa4j.core.bundle.Manifest;
 import io.jepa4j.core.bundle.Precision;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.FolderLock;
@@ -22,13 +22,17 @@ import java.nio.channels.FileChannel;
 import java.nio.file.FileVisitOption;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
+import java.util.StringJoiner;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** A model that has been found, and fetched if it was on the hub. */
 public final class ModelSource {
   /** Raise it when a conversion would come out differently, so that cached ones are not used. */
-  private static final int CONVERSION_VERSION = 2;
+  private static final int CONVERSION_VERSION = 3;
 
   private final String name;
   private final Path path;
@@ -69,6 +73,11 @@ public final class ModelSource {
         source);
   }
 
+  /** A bundle that has been found already, under the name that messages should call it. */
+  public static ModelSource of(Bundle bundle, String name) {
+    return new ModelSource(name, bundle.folder(), System.getenv());
+  }
+
   /** Whether writing a bundle to this folder would replace this model. */
   public boolean isAt(Path folder) {
     try {
@@ -107,25 +116,53 @@ public final class ModelSource {
 
   /** The model as a bundle: itself if it is one, else its float32 conversion in the cache. */
   public Bundle bundle() {
-    if (Bundle.existsAt(path)) {
-      return Bundle.open(path);
+    return bundle(null, null);
+  }
+
+  /**
+   * The model as a bundle, converted into the cache once unless it is such a bundle already. What
+   * is null stays as the model has it.
+   */
+  public Bundle bundle(@Nullable Precision precision, ImportOptions.@Nullable Stills stills) {
+    ImportOptions options = new ImportOptions();
+    options.stills = stills;
+    Bundle own = Bundle.existsAt(path) ? Bundle.open(path) : null;
+    Precision wanted =
+        requireNonNullElse(precision, own == null ? Precision.FP32 : own.manifest().precision());
+    if (own != null
+        && own.manifest().precision() == wanted
+        && (stills == null
+            || options
+                .resize(own.checkpoint())
+                .preprocessing()
+                .equals(own.manifest().preprocessing()))) {
+      return own;
     }
-    Checkpoint checkpoint = checkpoint(new ImportOptions());
     try {
-      Path cached = conversions.resolve(name.replaceAll("[^\\w.-]+", "--") + "-" + identity());
+      String content = own == null ? identity() : Sha256.of(own.file(Bundle.MANIFEST));
+      String key =
+          Sha256.of(List.of(CONVERSION_VERSION, content, stills == null ? "" : stills).toString());
+      Path cached =
+          conversions.resolve(
+              name.replaceAll("[^\\w.-]+", "--") + "-" + wanted + "-" + key.substring(0, 16));
+      return Bundle.existsAt(cached)
+          ? Bundle.open(cached)
+          : convert(checkpoint(options), wanted, cached);
+    } catch (IOException e) {
+      throw Jepa4jException.of(conversions, e).at("the cache (JEPA4J_CACHE moves it)");
+    }
+  }
+
+  private Bundle convert(Checkpoint checkpoint, Precision precision, Path cached)
+      throws IOException {
+    try (FileChannel unused =
+        Progress.of("Waiting for another conversion", () -> FolderLock.await(conversions))) {
       if (Bundle.existsAt(cached)) {
         return Bundle.open(cached);
       }
-      try (FileChannel unused = FolderLock.await(conversions)) {
-        if (Bundle.existsAt(cached)) {
-          return Bundle.open(cached);
-        }
-        Staged.sweep(conversions);
-        Progress.say("Converting " + name + " once, into " + cached);
-        return Exporter.of(Precision.FP32).export(checkpoint, cached);
-      }
-    } catch (IOException e) {
-      throw Jepa4jException.of(conversions, e).at("the cache (JEPA4J_CACHE moves it)");
+      Staged.sweep(conversions);
+      Progress.say("Converting " + name + " to " + precision + " once, into " + cached);
+      return Exporter.of(precision).export(checkpoint, cached);
     }
   }
 
@@ -139,24 +176,24 @@ public final class ModelSource {
           path);
     }
     Bundle bundle = Bundle.open(path);
-    bundle.verify();
+    Progress.during("Verifying " + name, bundle::verify);
+    bundle.defect().ifPresent(Progress::say);
     return bundle;
   }
 
-  /** Changes when any of the source's files does, without reading them. */
+  /** Changes when any file that the importer reads does, without reading the large ones. */
   private String identity() throws IOException {
-    StringBuilder facts = new StringBuilder(CONVERSION_VERSION + " " + Manifest.FORMAT_VERSION);
-    try (Stream<Path> files = Files.walk(path, 1, FileVisitOption.FOLLOW_LINKS)) {
-      for (Path file : files.filter(Files::isRegularFile).sorted().toList()) {
-        facts
-            .append('\n')
-            .append(file.toRealPath())
-            .append(' ')
-            .append(Files.size(file))
-            .append(' ')
-            .append(Files.getLastModifiedTime(file));
-      }
+    List<Path> files = new ArrayList<>();
+    try (Stream<Path> top = Files.walk(path, 1, FileVisitOption.FOLLOW_LINKS)) {
+      top.sorted().forEach(files::add);
     }
-    return Sha256.of(facts.toString()).substring(0, 16);
+    if (Files.exists(path.resolve(HuggingFaceModel.CONFIG))) {
+      new HuggingFaceModel(path).settingsFiles().forEach(file -> files.add(path.resolve(file)));
+    }
+    StringJoiner facts = new StringJoiner("\n");
+    for (Path file : files.stream().filter(Files::isRegularFile).toList()) {
+      facts.add(file.toRealPath() + " " + Files.size(file) + " " + Files.getLastModifiedTime(file));
+    }
+    return facts.toString();
   }
 }

@@ -185,8 +185,15 @@ record HuggingFaceText(HuggingFaceModel model) {
 
   /** The usual ones, after any that the folder chooses. */
   private List<Pooling> poolings(List<Pooling> usual) {
-    if (Files.exists(model.folder().resolve(MODULES))
-        && TextFile.read(model.folder().resolve(MODULES)).contains(".Dense")) {
+    Path modulesFile = model.folder().resolve(MODULES);
+    String modules = Files.exists(modulesFile) ? TextFile.read(modulesFile) : "";
+    if (modules.contains("Pooling") && !Files.exists(model.folder().resolve(POOLING_CONFIG))) {
+      throw NOT_FOUND.because(
+          "its %s names a pooling, and %s, which says how it pools, is missing. Copy that file too,"
+              + " or start once with the hub in reach.",
+          MODULES, POOLING_CONFIG);
+    }
+    if (modules.contains(".Dense")) {
       throw UNSUITABLE.because(
           "it passes its pooled vector through a dense layer, which is not implemented. Choose a"
               + " model without one.");

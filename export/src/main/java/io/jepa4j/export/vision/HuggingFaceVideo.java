@@ -6,8 +6,8 @@ import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.layer.Transformer;
 import io.jepa4j.core.network.Architecture;
 import io.jepa4j.core.network.AttentiveProbe;
+import io.jepa4j.core.network.ClipTiming;
 import io.jepa4j.core.network.Encoder;
-import io.jepa4j.core.network.Head;
 import io.jepa4j.core.network.Network;
 import io.jepa4j.core.network.PatchStem;
 import io.jepa4j.core.network.Positions;
@@ -20,6 +20,7 @@ import io.jepa4j.export.family.Renaming;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The {@code vjepa2} family: an encoder, a predictor, and in classifiers an attentive pooler. */
@@ -45,9 +46,9 @@ record HuggingFaceVideo(HuggingFaceModel model) {
     JsonNode config = model.config();
     int heads = config.path("num_attention_heads").asInt(16);
     double epsilon = config.path("layer_norm_eps").asDouble(1e-6);
+    int trainedFrames = config.path("frames_per_clip").asInt(64);
     ImagePreprocessing preprocessing =
-        Processors.video(
-            model, config.path("crop_size").asInt(256), config.path("frames_per_clip").asInt(64));
+        Processors.video(model, config.path("crop_size").asInt(256), trainedFrames);
 
     Renaming encoder = model.base().within(Network.ENCODER + ".", "encoder.");
     int[] kernel = encoder.shape("embeddings.patch_embeddings.proj.weight", 5);
@@ -62,15 +63,33 @@ record HuggingFaceVideo(HuggingFaceModel model) {
             model.ofConfiguredDepth(
                 LAYER.rename(encoder, "layer.", heads, model.activation(), epsilon)));
 
-    Map<String, Head.Spec> classifiers =
-        model.all().has("pooler.query_tokens")
-            ? Map.of(HuggingFaceModel.HEAD, pooler(heads, epsilon))
-            : Map.of();
-    return new Checkpoint(
-        new Architecture(spec, predictor(epsilon), classifiers),
-        preprocessing,
-        model.all().weights(),
-        card);
+    Architecture architecture = new Architecture(spec, predictor(epsilon), Map.of());
+    if (model.all().has("pooler.query_tokens")) {
+      // The classifier keeps its own frames, so that vectors and the fingerprint need not change.
+      Optional<PublishedEvaluation> published =
+          PublishedEvaluation.ofVjepa2(model.labels().size(), spec.width())
+              .filter(known -> known.timing().frames() == trainedFrames);
+      architecture =
+          architecture.withHead(
+              HuggingFaceModel.HEAD,
+              new AttentiveProbe.Spec(
+                  pooler(heads, epsilon),
+                  List.of(),
+                  model.labels(),
+                  published.map(PublishedEvaluation::sampling).orElse(null),
+                  published
+                      .map(PublishedEvaluation::timing)
+                      .orElse(new ClipTiming(trainedFrames, null))));
+      card =
+          card.withSentence(
+              published
+                  .map(PublishedEvaluation::sentence)
+                  .orElse(
+                      " Its classifier reads "
+                          + trainedFrames
+                          + " frames. Their rate is not stored, so 4 a second are assumed."));
+    }
+    return new Checkpoint(architecture, preprocessing, model.all().weights(), card);
   }
 
   private Predictor.@Nullable Spec predictor(double epsilon) {
@@ -80,10 +99,11 @@ record HuggingFaceVideo(HuggingFaceModel model) {
       return null;
     }
     int[] shape = predictor.shape(tokens, 4);
+    // Only the first of the ten was trained. The second, which transformers takes, is all zeros.
     predictor.define(
         "mask_token",
         Arrays.copyOfRange(shape, 1, shape.length),
-        () -> predictor.read(tokens).row(1 % shape[0]));
+        () -> predictor.read(tokens).row(0));
     predictor.linear("embed", "embeddings.predictor_embeddings");
     predictor.norm("norm", "layernorm");
     predictor.linear("proj", "proj");
@@ -93,7 +113,7 @@ record HuggingFaceVideo(HuggingFaceModel model) {
   }
 
   /** Here the pooler has the encoder's heads and epsilon, where Meta's has its own. */
-  private Head.Spec pooler(int heads, double epsilon) {
+  private Transformer.Spec pooler(int heads, double epsilon) {
     String prefix = Network.headPrefix(HuggingFaceModel.HEAD) + ".";
     Renaming pooler = model.all().within(prefix, "pooler.");
     pooler.copy("query", "query_tokens");
@@ -105,8 +125,7 @@ record HuggingFaceVideo(HuggingFaceModel model) {
     cross.linear("mlp.fc1", "mlp.fc1");
     cross.linear("mlp.fc2", "mlp.fc2");
     model.all().linear(prefix + "linear", HuggingFaceModel.HEAD);
-    Transformer.Spec transformer =
-        POOLER_LAYER.rename(pooler, "self_attention_layers.", heads, model.activation(), epsilon);
-    return new AttentiveProbe.Spec(transformer, List.of(), model.labels());
+    return POOLER_LAYER.rename(
+        pooler, "self_attention_layers.", heads, model.activation(), epsilon);
   }
 }

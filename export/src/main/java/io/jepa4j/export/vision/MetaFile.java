@@ -4,6 +4,7 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
 import static java.util.Objects.requireNonNullElse;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.bundle.Card;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.error.Jepa4jException;
@@ -16,21 +17,27 @@ import io.jepa4j.core.network.Network;
 import io.jepa4j.core.network.PatchStem;
 import io.jepa4j.core.network.Positions;
 import io.jepa4j.core.network.Predictor;
+import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.tensor.Safetensors;
 import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.core.vision.ImagePreprocessing;
 import io.jepa4j.core.vision.image.Resampler;
 import io.jepa4j.export.family.BlockLayout;
+import io.jepa4j.export.family.HuggingFaceModel;
 import io.jepa4j.export.family.ImportOptions;
 import io.jepa4j.export.family.Renaming;
 import io.jepa4j.export.family.WeightFiles;
 import io.jepa4j.export.pickle.TorchFile;
+import io.jepa4j.export.progress.Progress;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -42,6 +49,13 @@ final class MetaFile {
   private static final double EPSILON = 1e-6;
   private static final int PUBLISHED_FRAMES = 16;
   private static final int PUBLISHED_PREDICTOR_WIDTH = 384;
+  private static final int USUAL_SIZE = 256;
+  private static final Pattern SIZE_IN_NAME =
+      Pattern.compile("(?i)(?:vjepa|vit-?[lhg]).*[-_.](256|384)(?!\\p{Alnum})");
+
+  /** In the hub's cache: REPOSITORY/snapshots/COMMIT/original/model.pth. */
+  private static final int REPOSITORY_DEPTH = 4;
+
   private static final String STEM = "patch_embed.proj";
 
   /** No file stores its number of heads. These are the published ones, by width. */
@@ -127,12 +141,55 @@ final class MetaFile {
     Encoder.Spec spec =
         new Encoder.Spec(
             new PatchStem.Spec(patch), positions, false, blocks(encoder, "blocks.", heads));
+    refuseUnusedTensors();
     Architecture architecture = new Architecture(spec, predictor(rotary, heads), Map.of());
     return new Checkpoint(
         architecture,
         preprocessing(family, positions.grid(), patch),
         Weights.union(List.of(encoder.weights(), predictor.weights())),
         card(family));
+  }
+
+  /** Other families' files use the same names for their blocks, and differ only in such tensors. */
+  private void refuseUnusedTensors() {
+    // V-JEPA 2 files may hold a table that they never use.
+    List<String> unused =
+        encoder.unused().stream().filter(name -> !name.equals("pos_embed")).toList();
+    if (!unused.isEmpty()) {
+      throw UNSUITABLE.because(
+          "its encoder has %d tensors that I-JEPA, V-JEPA and V-JEPA 2 lack, such as %.100s, so it"
+              + " is of another family. Give a model's Hugging Face folder or id.",
+          unused.size(), unused.get(0));
+    }
+  }
+
+  /**
+   * Rotary positions fit any size, so a V-JEPA 2 file does not tell its own. Its name may, or the
+   * configuration or name of the hub's repository that it lies in.
+   */
+  private int rotarySize(int byFileName) {
+    if (byFileName != USUAL_SIZE || options.imageSize != null) {
+      return byFileName;
+    }
+    Path place = file.toAbsolutePath().normalize();
+    for (int up = 0; up <= REPOSITORY_DEPTH && place != null; up++, place = place.getParent()) {
+      Path config = place.resolve(HuggingFaceModel.CONFIG);
+      JsonNode settings =
+          up <= 2 && Files.isRegularFile(config) ? Json.read(config) : Json.MAPPER.missingNode();
+      if (settings.path("model_type").asText().equals("vjepa2")) {
+        return settings.path("crop_size").asInt(USUAL_SIZE);
+      }
+      Matcher named = SIZE_IN_NAME.matcher(String.valueOf(place.getFileName()));
+      if (named.find()) {
+        return Integer.parseInt(named.group(1));
+      }
+    }
+    Progress.say(
+        file.getFileName()
+            + " does not store its size, so "
+            + USUAL_SIZE
+            + " pixels are assumed. --image-size gives another.");
+    return USUAL_SIZE;
   }
 
   private ImportOptions.Family family(boolean video) {
@@ -176,9 +233,9 @@ final class MetaFile {
   }
 
   private Grid grid(ImportOptions.Family family, List<Integer> patch) {
-    if (family
-        == ImportOptions.Family.VJEPA2) { // Rotary positions fit any size, so only the name tells.
-      int side = (String.valueOf(file.getFileName()).contains("384") ? 384 : 256) / patch.get(1);
+    if (family == ImportOptions.Family.VJEPA2) { // Only the fingerprint depends on this grid.
+      int side =
+          (String.valueOf(file.getFileName()).contains("384") ? 384 : USUAL_SIZE) / patch.get(1);
       return Grid.of(PUBLISHED_FRAMES / patch.get(0), side, side);
     }
     int tokens = encoder.shape("pos_embed", 3)[1];
@@ -210,10 +267,9 @@ final class MetaFile {
   }
 
   private Predictor.@Nullable Spec predictor(boolean rotary, int encoderHeads) {
-    String token =
-        predictor.has("mask_token")
-            ? "mask_token"
-            : rotary && predictor.has("mask_tokens.1") ? "mask_tokens.1" : "mask_tokens.0";
+    // Of V-JEPA 2's ten tokens only the first was trained, although Meta's code defaults to the
+    // second.
+    String token = predictor.has("mask_token") ? "mask_token" : "mask_tokens.0";
     if (!predictor.has(token)) {
       return null; // None was saved, or it is of another kind, such as the action-conditioned one.
     }
@@ -249,9 +305,10 @@ final class MetaFile {
   }
 
   /** As the papers evaluate: the central 224/256 of the short side, with ImageNet's statistics. */
-  private static ImagePreprocessing preprocessing(
+  private ImagePreprocessing preprocessing(
       ImportOptions.Family family, Grid grid, List<Integer> patch) {
-    int size = grid.size(-1) * patch.get(patch.size() - 1);
+    int ofGrid = grid.size(-1) * patch.get(patch.size() - 1);
+    int size = family == ImportOptions.Family.VJEPA2 ? rotarySize(ofGrid) : ofGrid;
     boolean video = grid.axes() == 3;
     return new ImagePreprocessing(
         size,

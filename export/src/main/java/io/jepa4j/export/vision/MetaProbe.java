@@ -11,8 +11,9 @@ import io.jepa4j.core.layer.Transformer;
 import io.jepa4j.core.network.Architecture;
 import io.jepa4j.core.network.AttentiveProbe;
 import io.jepa4j.core.network.Encoder;
-import io.jepa4j.core.network.Head;
 import io.jepa4j.core.network.Network;
+import io.jepa4j.core.network.PatchStem;
+import io.jepa4j.core.network.Positions;
 import io.jepa4j.core.table.TextFile;
 import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.export.family.BlockLayout;
@@ -61,17 +62,41 @@ final class MetaProbe {
     Renaming probe = new Renaming(stored).within(Network.headPrefix(HEAD) + ".", "");
     Architecture architecture = model.architecture();
     try {
+      AttentiveProbe.Spec spec = rename(probe, architecture.encoder(), options);
+      Optional<PublishedEvaluation> published = evaluation(model, spec.labels().size());
       return new Checkpoint(
-          architecture.withHead(HEAD, rename(probe, architecture.encoder(), options)),
+          architecture.withHead(
+              HEAD,
+              published
+                  .map(
+                      known ->
+                          new AttentiveProbe.Spec(
+                              spec.transformer(),
+                              spec.blocks(),
+                              spec.labels(),
+                              known.sampling(),
+                              known.timing()))
+                  .orElse(spec)),
           model.preprocessing(),
           Weights.union(List.of(model.weights(), probe.weights())),
-          model.card());
+          model.card().withSentence(published.map(PublishedEvaluation::sentence).orElse("")));
     } catch (Jepa4jException e) {
       throw e.at(file);
     }
   }
 
-  private static Head.Spec rename(Renaming probe, Encoder.Spec encoder, ImportOptions options) {
+  private static Optional<PublishedEvaluation> evaluation(Checkpoint model, int classes) {
+    Encoder.Spec encoder = model.architecture().encoder();
+    if (!(encoder.stem() instanceof PatchStem.Spec stem) || stem.patch().size() != 3) {
+      return Optional.empty();
+    }
+    return encoder.positions().scheme() == Positions.Scheme.ROTARY
+        ? PublishedEvaluation.ofVjepa2(classes, encoder.width())
+        : PublishedEvaluation.ofVjepa(classes, model.preprocessing().shape()[1]);
+  }
+
+  private static AttentiveProbe.Spec rename(
+      Renaming probe, Encoder.Spec encoder, ImportOptions options) {
     Renaming pooler = probe.within("", "pooler.");
     Renaming cross = pooler.within("cross.", "cross_attention_block.");
     int[] mlp = cross.shape("mlp.fc2.weight", 2);

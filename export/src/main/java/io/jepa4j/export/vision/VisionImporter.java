@@ -1,8 +1,16 @@
 package io.jepa4j.export.vision;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
+import static java.util.Objects.requireNonNullElse;
+
 import io.jepa4j.core.bundle.Card;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.network.Architecture;
+import io.jepa4j.core.network.AttentiveProbe;
+import io.jepa4j.core.network.ClipTiming;
+import io.jepa4j.core.network.Head;
+import io.jepa4j.core.network.PatchStem;
 import io.jepa4j.core.vision.ImagePreprocessing;
 import io.jepa4j.export.family.HuggingFaceModel;
 import io.jepa4j.export.family.ImportOptions;
@@ -11,6 +19,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Registers the image and video families, Meta's own files, and the options that resize a model.
@@ -44,11 +53,20 @@ public final class VisionImporter implements Importer {
 
   @Override
   public Checkpoint adapt(Checkpoint model, ImportOptions options) {
-    return resize(MetaProbe.attach(model, options), options);
+    Checkpoint adapted =
+        withStills(resize(MetaProbe.attach(model, options), options), options.stills);
+    return adapted.preprocessing().equals(model.preprocessing())
+        ? adapted
+        // Scores were measured on the inputs as they were.
+        : new Checkpoint(
+            adapted.architecture(),
+            adapted.preprocessing(),
+            adapted.weights(),
+            adapted.card().withScores(Map.of()));
   }
 
   private static Checkpoint resize(Checkpoint checkpoint, ImportOptions options) {
-    if (!options.changesInput()) {
+    if (options.imageSize == null && options.frames == null && options.fps == null) {
       return checkpoint;
     }
     ImagePreprocessing input = ImagePreprocessing.of(checkpoint.preprocessing());
@@ -61,11 +79,35 @@ public final class VisionImporter implements Importer {
     input = options.imageSize == null ? input : input.withSize(options.imageSize);
     input = options.frames == null ? input : input.withFrames(options.frames);
     input = options.fps == null ? input : input.withFps(options.fps);
-    // Scores were measured at the old size.
-    Card card =
-        input.equals(checkpoint.preprocessing())
-            ? checkpoint.card()
-            : checkpoint.card().withScores(Map.of());
-    return new Checkpoint(checkpoint.architecture(), input, checkpoint.weights(), card);
+    Architecture architecture = checkpoint.architecture();
+    for (Map.Entry<String, Head.Spec> head : architecture.heads().entrySet()) {
+      if (head.getValue() instanceof AttentiveProbe.Spec probe && probe.timing() != null) {
+        ClipTiming asked =
+            new ClipTiming(
+                requireNonNullElse(options.frames, probe.timing().frames()),
+                options.fps == null ? probe.timing().frameStep() : null);
+        architecture = architecture.withHead(head.getKey(), probe.withTiming(asked));
+      }
+    }
+    return new Checkpoint(architecture, input, checkpoint.weights(), checkpoint.card());
+  }
+
+  /** Other models than those of video have no clip to shorten, and stay as they are. */
+  private static Checkpoint withStills(Checkpoint model, ImportOptions.@Nullable Stills stills) {
+    if (stills == null
+        || !(model.preprocessing() instanceof ImagePreprocessing input)
+        || input.frames() == null) {
+      return model;
+    }
+    Integer frames = null;
+    if (stills == ImportOptions.Stills.TUBELET) {
+      if (!(model.architecture().encoder().stem() instanceof PatchStem.Spec stem)) {
+        throw UNSUITABLE.because(
+            "this model's convolutional stem takes only whole clips. Leave out --stills.");
+      }
+      frames = stem.patch().get(0);
+    }
+    return new Checkpoint(
+        model.architecture(), input.withStillFrames(frames), model.weights(), model.card());
   }
 }

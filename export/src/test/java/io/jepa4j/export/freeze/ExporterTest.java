@@ -8,6 +8,7 @@ import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.bundle.Graphs;
 import io.jepa4j.core.bundle.Precision;
+import io.jepa4j.core.device.Device;
 import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.network.Pooling;
 import io.jepa4j.core.tensor.Tensor;
@@ -20,11 +21,18 @@ import io.jepa4j.core.vision.image.ImageDecoder;
 import io.jepa4j.export.reference.ReferenceOps;
 import io.jepa4j.inference.model.Model;
 import io.jepa4j.inference.model.Query;
+import io.jepa4j.inference.runtime.Session;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -108,11 +116,47 @@ class ExporterTest {
     Weights other =
         replace(checkpoint, "predictor.proj.bias", Tensor.zeros(TinyModels.WIDTH)).weights();
     Source skewed = (program, weights, inputs) -> Source.DEFINITION.run(program, other, inputs);
-    assertThatThrownBy(
-            () -> new Exporter(Precision.FP32, List.of(), skewed).export(checkpoint, out))
+    assertThatThrownBy(() -> Exporter.of(skewed).export(checkpoint, out))
         .hasMessageContaining("\"predicted\" of predictor.onnx differs from its source");
     assertThat(old.unchanged()).isTrue();
     assertThat(folder.toFile().list()).containsExactly("bundle");
+  }
+
+  @Test
+  void calibrationWithNoTimeReadsOneInputForEachJob() {
+    Checkpoint checkpoint = TinyModels.PATCHES.checkpoint();
+    Set<Integer> read = new TreeSet<>();
+    IntFunction<Optional<Tensor>> inputs =
+        number -> {
+          read.add(number);
+          return Optional.of(checkpoint.preprocessing().example(number));
+        };
+    for (Duration budget : List.of(Duration.ZERO, Duration.ofHours(1))) {
+      new Exporter(Precision.INT8, new CalibrationSet(12, inputs, true, budget), Source.DEFINITION)
+          .export(checkpoint, folder);
+      assertThat(read).hasSize(budget.isZero() ? 2 : 12);
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource(Precision.class)
+  void aSessionThatCopiedItsTensorsOutlivesItsFiles(Precision precision) throws IOException {
+    Checkpoint checkpoint = TinyModels.TABLE.checkpoint();
+    Bundle bundle = Exporter.of(precision).export(checkpoint, folder);
+    Map<String, Tensor> input =
+        Map.of(Graphs.INPUT, Tensor.stack(List.of(checkpoint.preprocessing().example(0))));
+    try (Session session =
+        Session.open(bundle.file(Graphs.ENCODER), Device.CPU, 1, Session.Loading.COPIED)) {
+      float[] before = session.run(input, Set.of(Graphs.TOKENS)).get(Graphs.TOKENS).data();
+      for (String name : List.of(Bundle.WEIGHTS, Graphs.DATA)) {
+        Files.write(
+            bundle.file(name),
+            new byte[(int) Files.size(bundle.file(name))],
+            StandardOpenOption.WRITE);
+      }
+      assertThat(session.run(input, Set.of(Graphs.TOKENS)).get(Graphs.TOKENS).data())
+          .isEqualTo(before);
+    }
   }
 
   @Test

@@ -24,6 +24,7 @@ import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -125,7 +126,14 @@ class ModelTest {
             null);
     Checkpoint overflowing =
         new Checkpoint(plain.architecture(), steep, plain.weights(), plain.card());
-    new Exporter(Precision.FP16, List.of(plain.preprocessing().example(0)), Source.DEFINITION)
+    new Exporter(
+            Precision.FP16,
+            new CalibrationSet(
+                1,
+                i -> Optional.of(plain.preprocessing().example(0)),
+                true,
+                CalibrationSet.DEFAULT_BUDGET),
+            Source.DEFINITION)
         .export(overflowing, folder);
     try (Model model = Model.load(folder)) {
       assertThatThrownBy(() -> model.run(IMAGE, Query.embedding()))

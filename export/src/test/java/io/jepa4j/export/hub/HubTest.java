@@ -7,20 +7,27 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
 import io.jepa4j.core.storage.Sha256;
+import io.jepa4j.export.testing.StandardError;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
 import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Against two servers on loopback: a hub, and the storage that it redirects large files to. */
 class HubTest {
@@ -31,10 +38,13 @@ class HubTest {
   @TempDir Path home;
   private final byte[] weights = new byte[300_000];
   private final List<String> requests = new CopyOnWriteArrayList<>();
+  private final List<String> paths = new CopyOnWriteArrayList<>();
   private HttpServer hub;
   private HttpServer storage;
   private volatile int bytesPerConnection = Integer.MAX_VALUE;
   private volatile String checksum;
+  private volatile int refusal;
+  private final AtomicInteger rateLimited = new AtomicInteger();
 
   @BeforeEach
   void start() throws IOException {
@@ -122,6 +132,68 @@ class HubTest {
   }
 
   @Test
+  void aRateLimitIsWaitedOutForAsLongAsTheHubAsks() {
+    rateLimited.set(1);
+    assertThat(
+            StandardError.of(
+                () -> assertThat(fetch("acme/model").resolve("model.safetensors")).exists()))
+        .contains("Waiting 1 s");
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {401, 403, 429})
+  void aWhollyCachedModelIsUsedAtOnceWhenTheHubRefuses(int status) {
+    Path snapshot = fetch("acme/model");
+    refusal = status;
+    assertThat(StandardError.of(() -> assertThat(fetch("acme/model")).isEqualTo(snapshot)))
+        .contains("Using the cached", "answers " + status)
+        .doesNotContain("Waiting");
+  }
+
+  @Test
+  void aModelWithoutItsWeightsIsNotTakenForCached() throws IOException {
+    Files.delete(fetch("acme/model").resolve("model.safetensors"));
+    refusal = 401;
+    assertThatThrownBy(() -> fetch("acme/model")).hasMessageContaining("HF_TOKEN");
+    assertThatThrownBy(() -> fetch("acme/model", "HF_HUB_OFFLINE", "1"))
+        .hasMessageContaining("not wholly in");
+  }
+
+  @Test
+  void aPullRequestIsARevision() {
+    Path snapshot = fetch("acme/model@refs/pr/1");
+    assertThat(paths).startsWith("/acme/model/resolve/refs%2Fpr%2F1/config.json");
+    assertThat(home.resolve("hub/models--acme--model/refs/refs/pr/1")).hasContent(COMMIT);
+    assertThat(fetch("acme/model@refs/pr/1", "HF_HUB_OFFLINE", "1")).isEqualTo(snapshot);
+    assertThat(Hub.isId("acme/model@refs/../../x")).isFalse();
+  }
+
+  @Test
+  void aCacheThatIsUpToDateIsNotWrittenTo() throws IOException {
+    fetch("acme/model");
+    List<Path> all;
+    try (Stream<Path> files = Files.walk(home)) {
+      all = files.toList();
+    }
+    for (Path file : all) {
+      Files.setLastModifiedTime(file, FileTime.fromMillis(0));
+    }
+    fetch("acme/model");
+    assertThat(all)
+        .allSatisfy(file -> assertThat(Files.getLastModifiedTime(file).toMillis()).isZero());
+  }
+
+  @Test
+  void offlineAFileThatIsNeitherCachedNorMarkedAbsentIsNamed() throws IOException {
+    fetch("acme/model");
+    assertThat(StandardError.of(() -> fetch("acme/model", "HF_HUB_OFFLINE", "1"))).isEmpty();
+    Files.delete(
+        home.resolve("hub/models--acme--model/.no_exist/" + COMMIT + "/preprocessor_config.json"));
+    assertThat(StandardError.of(() -> fetch("acme/model", "HF_HUB_OFFLINE", "1")))
+        .contains("does not tell whether acme/model has preprocessor_config.json");
+  }
+
+  @Test
   void anUnknownOrPrivateModelNamesTheToken() {
     assertThatThrownBy(() -> fetch("acme/private"))
         .hasMessageContaining("401")
@@ -165,7 +237,13 @@ class HubTest {
     String path = exchange.getRequestURI().getPath();
     var headers = exchange.getResponseHeaders();
     headers.set("X-Repo-Commit", COMMIT);
-    if (path.equals("/small/config.json")) {
+    paths.add(exchange.getRequestURI().getRawPath());
+    if (refusal > 0) {
+      reply(exchange, refusal, new byte[0]);
+    } else if (rateLimited.getAndDecrement() > 0) {
+      headers.set("RateLimit", "\"resolvers\";r=0;t=1");
+      reply(exchange, 429, new byte[0]);
+    } else if (path.equals("/small/config.json")) {
       headers.set("ETag", "W/\"" + CONFIG_GIT_HASH + "\"");
       reply(exchange, 200, CONFIG.getBytes(UTF_8));
     } else if (!path.matches("/(acme/model|datasets/acme/corpus)/resolve/.*")) {

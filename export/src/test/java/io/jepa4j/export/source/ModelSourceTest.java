@@ -6,12 +6,19 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Checkpoint;
+import io.jepa4j.core.bundle.Precision;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.network.Grid;
+import io.jepa4j.core.network.Pooling;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.testing.Pictures;
+import io.jepa4j.core.testing.TinyModels;
+import io.jepa4j.export.family.ImportOptions;
+import io.jepa4j.export.freeze.Exporter;
 import io.jepa4j.export.pickle.TorchFile;
 import io.jepa4j.export.testing.Flags;
+import io.jepa4j.export.testing.PublishedFolders;
+import io.jepa4j.export.testing.StandardError;
 import io.jepa4j.export.testing.TorchFiles;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -59,6 +66,44 @@ class ModelSourceTest {
                 .manifest()
                 .fingerprint())
         .isNotEqualTo(first.manifest().fingerprint());
+  }
+
+  @Test
+  void aFolderIsConvertedAgainWhenItsPoolingChangesAndRefusedWithoutIt() throws IOException {
+    Path saved = PublishedFolders.sentenceBert(folder.resolve("bert"));
+    Path pooling = saved.resolve("1_Pooling/config.json");
+    ModelSource source = find(saved.toString());
+    assertThat(source.bundle().manifest().architecture().encoder().poolings())
+        .startsWith(Pooling.CLS);
+    Files.writeString(pooling, "{\"pooling_mode_mean_tokens\": true}");
+    assertThat(source.bundle().manifest().architecture().encoder().poolings())
+        .startsWith(Pooling.MEAN);
+    Files.delete(pooling);
+    assertThatThrownBy(source::bundle)
+        .hasMessageContaining("1_Pooling/config.json, which says how it pools, is missing");
+  }
+
+  @Test
+  void anotherPrecisionIsConvertedOnceAndKeepsTheFingerprint() {
+    Path own = folder.resolve("own");
+    Bundle full = Exporter.of(Precision.FP32).export(TinyModels.TABLE.checkpoint(), own);
+    ModelSource source = find(own.toString());
+    assertThat(source.bundle(Precision.FP32, ImportOptions.Stills.TUBELET).folder()).isEqualTo(own);
+    Bundle int8 = source.bundle(Precision.INT8, null);
+    assertThat(int8.manifest().precision()).isEqualTo(Precision.INT8);
+    assertThat(int8.manifest().fingerprint()).isEqualTo(full.manifest().fingerprint());
+    assertThat(
+            StandardError.of(
+                () ->
+                    assertThat(source.bundle(Precision.INT8, null).folder())
+                        .isEqualTo(int8.folder())))
+        .doesNotContain("Converting");
+    assertThat(source.bundle(Precision.FP16, null).manifest().precision())
+        .isEqualTo(Precision.FP16);
+
+    Exporter.of(Precision.FP32).export(TinyModels.PATCHES.checkpoint(), own);
+    assertThat(source.bundle(Precision.INT8, null).manifest().fingerprint())
+        .isEqualTo(TinyModels.PATCHES.checkpoint().fingerprint());
   }
 
   @Test

@@ -28,6 +28,11 @@ public final class Batcher<J extends Batcher.Job> implements AutoCloseable {
     default int length() {
       return 1;
     }
+
+    /** Jobs share a batch only if these are equal. */
+    default Object kind() {
+      return "";
+    }
   }
 
   /**
@@ -97,6 +102,7 @@ public final class Batcher<J extends Batcher.Job> implements AutoCloseable {
     int first = batch.get(0).length();
     int longest = first;
     List<J> waiting = new ArrayList<>(queue);
+    waiting.removeIf(job -> !job.kind().equals(batch.get(0).kind()));
     waiting.sort(Comparator.comparingInt(job -> Math.abs(job.length() - first)));
     for (J job : waiting) {
       longest = Math.max(longest, job.length());

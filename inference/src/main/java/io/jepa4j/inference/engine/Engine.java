@@ -10,6 +10,7 @@ import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.network.Pooling;
+import io.jepa4j.core.tensor.Strides;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.inference.runtime.DualSession;
 import java.util.HashMap;
@@ -21,11 +22,15 @@ import java.util.function.IntSupplier;
 
 /** The sessions of one bundle. Any thread may use them. */
 public final class Engine implements AutoCloseable {
+  /** In a batch of clips: [batch, channels, frames, height, width]. */
+  private static final int FRAME_AXIS = 2;
+
   private final Bundle bundle;
   private final Device device;
   private final int threads;
   private final IntSupplier demand;
   private final Grid grid;
+  private final long usualNumbers;
   private final Map<String, DualSession> sessions = new ConcurrentHashMap<>();
 
   public Engine(Bundle bundle, Device device, int threads, IntSupplier demand) {
@@ -35,6 +40,12 @@ public final class Engine implements AutoCloseable {
     this.threads = threads;
     Manifest manifest = bundle.manifest();
     grid = manifest.architecture().encoder().stem().grid(manifest.preprocessing().shape());
+    usualNumbers = Tensor.count(manifest.preprocessing().shape());
+    bundle
+        .defect()
+        .ifPresent(
+            text ->
+                System.getLogger(Engine.class.getName()).log(System.Logger.Level.WARNING, text));
   }
 
   public Grid grid() {
@@ -47,23 +58,29 @@ public final class Engine implements AutoCloseable {
 
   /** Whether a head's graph leaves the length of a feature open. */
   public boolean takesAnyNumberOfTokens(String head, String feature) {
-    return session(Graphs.head(head)).hasOpenLength(feature);
+    return session(Graphs.head(head)).isOpen(feature, 1);
   }
 
-  /** Loads the encoder and the heads, and runs the encoder once. */
+  /**
+   * Loads the encoder and the heads, and runs the encoder once. A CPU gains nothing from a whole
+   * clip, so it gets one tubelet where the graph allows that.
+   */
   public void warmUp() {
-    encode(List.of(bundle.manifest().preprocessing().example(0)), Set.of(Graphs.TOKENS));
+    Tensor example = preprocessing().example(0);
+    if (device.type() == Device.Type.CPU && encoder().isOpen(Graphs.INPUT, FRAME_AXIS)) {
+      example = Strides.slice(example, 1, 0, example.size(1) / grid.size(0));
+    }
+    encode(List.of(example), Set.of(Graphs.TOKENS));
     bundle.manifest().architecture().heads().keySet().forEach(name -> session(Graphs.head(name)));
   }
 
   public Map<String, Tensor> encode(List<Tensor> inputs, Set<String> outputs) {
-    Tensor batch = Tensor.stackPadded(inputs);
-    if (!bundle.manifest().files().containsKey(Graphs.TRIMMED_ENCODER)) {
-      return session(Graphs.ENCODER).run(Map.of(Graphs.INPUT, batch), outputs);
+    Map<String, Tensor> fed = new HashMap<>(Map.of(Graphs.INPUT, Tensor.stackPadded(inputs)));
+    if (trims()) {
+      int kept = outputs.equals(Set.of(Pooling.CLS.key())) ? 1 : 1 + grid.tokens();
+      fed.put(Graphs.KEPT, Tensor.zeros(inputs.size(), kept));
     }
-    int kept = outputs.equals(Set.of(Pooling.CLS.key())) ? 1 : 1 + grid.tokens();
-    return session(Graphs.TRIMMED_ENCODER)
-        .run(Map.of(Graphs.INPUT, batch, Graphs.KEPT, Tensor.zeros(inputs.size(), kept)), outputs);
+    return encoder().run(fed, outputs);
   }
 
   public Tensor head(String name, Map<String, Tensor> features) {
@@ -82,7 +99,9 @@ public final class Engine implements AutoCloseable {
   }
 
   public int tokensOf(Tensor input) {
-    return pads() ? input.size(0) : grid.tokens();
+    return pads()
+        ? input.size(0)
+        : (int) ((long) grid.tokens() * input.data().length / usualNumbers);
   }
 
   /** One input's part of a batch's output, without its padding. */
@@ -122,6 +141,14 @@ public final class Engine implements AutoCloseable {
   public void close() {
     sessions.values().forEach(DualSession::close);
     sessions.clear();
+  }
+
+  private boolean trims() {
+    return bundle.manifest().files().containsKey(Graphs.TRIMMED_ENCODER);
+  }
+
+  private DualSession encoder() {
+    return session(trims() ? Graphs.TRIMMED_ENCODER : Graphs.ENCODER);
   }
 
   private DualSession session(String graph) {

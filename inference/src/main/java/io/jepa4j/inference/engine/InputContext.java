@@ -36,6 +36,12 @@ public final class InputContext {
       return result.isDone() || answer.isDone();
     }
 
+    /** Padding evens out the first axis alone, so clips of different lengths stay apart. */
+    @Override
+    public Object kind() {
+      return input.data().length / Math.max(1, input.size(0));
+    }
+
     @Override
     public void fail(Throwable cause) {
       answer.completeExceptionally(cause);

@@ -1,11 +1,13 @@
 package io.jepa4j.inference.model;
 
 import io.jepa4j.core.input.DecodedInput;
+import io.jepa4j.core.network.Head;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Vectors;
 import io.jepa4j.core.video.Sampling;
 import io.jepa4j.inference.engine.Engine;
 import io.jepa4j.inference.engine.InputContext;
+import io.jepa4j.inference.engine.QueryPlan;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -20,9 +22,13 @@ import java.util.stream.IntStream;
  * Runs a classifier as V-JEPA's evaluation does: for each view, an attentive probe reads the tokens
  * of all segments at once, and the probabilities of the views are averaged.
  */
-record Labelling(String head, List<String> labels, List<String> reads, Sampling sampling) {
-  CompletableFuture<List<Label>> apply(InputContext context, DecodedInput decoded) {
-    boolean acrossSegments = context.engine().takesAnyNumberOfTokens(head, reads.get(0));
+record Labelling(String head, Head.Spec spec, List<String> reads, Sampling sampling)
+    implements QueryPlan<List<Label>> {
+  @Override
+  public CompletableFuture<List<Label>> start(InputContext context, DecodedInput decoded) {
+    boolean acrossSegments =
+        (spec.attendsAcrossSegments() || context.engine().grid().axes() == 1)
+            && context.engine().takesAnyNumberOfTokens(head, reads.get(0));
 
     Map<Integer, List<CompletableFuture<Map<String, Tensor>>>> groups = new TreeMap<>();
     decoded
@@ -58,6 +64,7 @@ record Labelling(String head, List<String> labels, List<String> reads, Sampling 
   }
 
   private List<Label> rank(float[] scores) {
+    List<String> labels = spec.labels();
     return IntStream.range(0, scores.length)
         .mapToObj(i -> new Label(labels.get(i), scores[i]))
         .sorted(Comparator.comparingDouble(Label::score).reversed())

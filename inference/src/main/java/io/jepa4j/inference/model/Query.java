@@ -168,9 +168,11 @@ public final class Query<R> {
           String name = choose(manifest.architecture(), Head.Task.CLASSIFY, head);
           Head.Spec spec = requireNonNull(manifest.architecture().heads().get(name));
           Sampling chosen = requireNonNullElse(sampling, ProbeSpec.samplingOf(spec));
-          return new Labelling(
-                  name, spec.labels(), spec.reads(manifest.architecture().encoder()), chosen)
-              ::apply;
+          QueryPlan<List<Label>> plan =
+              new Labelling(name, spec, spec.reads(manifest.architecture().encoder()), chosen);
+          return ProbeSpec.timingOf(spec)
+              .map(timing -> ClipPlans.withTiming(plan, timing))
+              .orElse(plan);
         });
   }
 

@@ -30,10 +30,13 @@ public final class DualSession implements AutoCloseable {
   public DualSession(Bundle bundle, String graph, Device device, int threads, IntSupplier demand) {
     this.demand = demand;
     crowd = Math.max(2, threads / 2);
-    wide = Session.open(bundle.file(graph), device, threads);
+    Session.Loading loading = bundle.isLarge() ? Session.Loading.COPIED : Session.Loading.MAPPED;
+    wide = Session.open(bundle.file(graph), device, threads, loading);
     try {
       narrow =
-          lanes(bundle, device, threads) > 1 ? Session.open(bundle.file(graph), device, 1) : null;
+          lanes(bundle, device, threads) > 1
+              ? Session.open(bundle.file(graph), device, 1, loading)
+              : null;
     } catch (RuntimeException e) {
       wide.close();
       throw e;
@@ -47,8 +50,9 @@ public final class DualSession implements AutoCloseable {
     return device.type() == Device.Type.CPU && packed <= MAX_COPIED_BYTES ? threads : 1;
   }
 
-  public boolean hasOpenLength(String input) {
-    return wide.hasOpenLength(input);
+  /** See {@link Session#isOpen}. */
+  public boolean isOpen(String input, int axis) {
+    return wide.isOpen(input, axis);
   }
 
   public Map<String, Tensor> run(Map<String, Tensor> inputs, Set<String> outputs) {

@@ -16,6 +16,7 @@ import ai.onnxruntime.providers.OrtCUDAProviderOptions;
 import io.jepa4j.core.device.Device;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.tensor.Tensor;
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.LongBuffer;
@@ -37,9 +38,22 @@ import java.util.concurrent.Semaphore;
 public final class Session implements AutoCloseable {
   private static final OrtEnvironment ENVIRONMENT = environment();
 
+  /** How a session holds its graph's weights. */
+  public enum Loading {
+    /** Matrices are packed into memory, and other tensors stay mapped from their files. */
+    MAPPED,
+    /** Matrices are packed and other tensors copied, so the files may be overwritten afterwards. */
+    COPIED,
+    /**
+     * Everything stays mapped. It loads at once and multiplies more slowly, which suits one small
+     * run.
+     */
+    UNPACKED
+  }
+
   private final OrtSession session;
   private final Set<String> indexInputs = new HashSet<>();
-  private final Set<String> openInputs = new HashSet<>();
+  private final Map<String, long[]> inputShapes = new HashMap<>();
 
   private final int places;
   private final Semaphore running;
@@ -56,9 +70,7 @@ public final class Session implements AutoCloseable {
     running = new Semaphore(places, true);
     for (NodeInfo input : session.getInputInfo().values()) {
       TensorInfo info = (TensorInfo) input.getInfo();
-      if (info.getShape()[1] < 0) {
-        openInputs.add(input.getName());
-      }
+      inputShapes.put(input.getName(), info.getShape());
       if (info.type == OnnxJavaType.INT64) {
         indexInputs.add(input.getName());
       }
@@ -85,7 +97,18 @@ public final class Session implements AutoCloseable {
 
   /** Loads a graph by its path, so that its external weights are mapped rather than copied. */
   public static Session open(Path graph, Device device, int threads) {
+    return open(graph, device, threads, Loading.MAPPED);
+  }
+
+  /** Loads a graph, and holds its weights in the given way. */
+  public static Session open(Path graph, Device device, int threads, Loading loading) {
+    Map<String, OnnxTensor> copied = new HashMap<>();
     try (OrtSession.SessionOptions options = new OrtSession.SessionOptions()) {
+      if (loading == Loading.COPIED) {
+        UnpackedTensors.map(graph, ENVIRONMENT, copied);
+        options.addExternalInitializers(Map.copyOf(copied));
+      }
+      options.addConfigEntry("session.disable_prepacking", loading == Loading.UNPACKED ? "1" : "0");
       options.setIntraOpNumThreads(threads);
       // Threads spin between operators, but not between runs, when the decoders need the cores.
       options.addConfigEntry("session.force_spinning_stop", "1");
@@ -103,12 +126,19 @@ public final class Session implements AutoCloseable {
                   "%s: ONNX Runtime cannot load it (%s). Export the model again.",
                   graph, e.getMessage())
               .from(e);
+    } catch (IOException e) {
+      throw UNREADABLE
+          .because("%s cannot be read (%s). Export the model again.", graph, e.getMessage())
+          .from(e);
+    } finally {
+      OnnxValue.close(copied);
     }
   }
 
-  /** Whether an input may have any size along the axis after the batch. */
-  public boolean hasOpenLength(String input) {
-    return openInputs.contains(input);
+  /** Whether an input may have any size along an axis. The batch is axis 0. */
+  public boolean isOpen(String input, int axis) {
+    long[] shape = inputShapes.getOrDefault(input, new long[0]);
+    return axis < shape.length && shape[axis] < 0;
   }
 
   /** Computes the named outputs. Inputs that the graph takes as indices are converted. */

@@ -3,6 +3,7 @@ package io.jepa4j.inference.vision;
 import static java.util.Objects.requireNonNull;
 
 import io.jepa4j.core.bundle.Manifest;
+import io.jepa4j.core.network.ClipTiming;
 import io.jepa4j.core.video.Sampling;
 import io.jepa4j.core.vision.ClipWindow;
 import io.jepa4j.core.vision.Clips;
@@ -44,6 +45,11 @@ public final class ClipPlans {
               new Segmentation(
                   spec.legend(), context.engine().head(name, features), width, height));
     };
+  }
+
+  /** A classifier's plan, run on clips of the classifier's own length and rate. */
+  public static <R> QueryPlan<R> withTiming(QueryPlan<R> plan, ClipTiming timing) {
+    return (context, decoded) -> plan.start(context, ((Clips) decoded).with(timing));
   }
 
   /** An input of another modality gets its vector, and no picture. */

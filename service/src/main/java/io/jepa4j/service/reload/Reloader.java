@@ -15,7 +15,7 @@ import java.util.function.Function;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
-/** Serves bundles from copies, and loads each again when its folder has changed. */
+/** Serves bundles, the small ones from copies, and loads each again when its folder has changed. */
 public final class Reloader implements AutoCloseable {
   private static final Logger LOG = Logger.getLogger(Reloader.class);
 
@@ -102,6 +102,9 @@ public final class Reloader implements AutoCloseable {
 
   private Loaded load(Path source, Function<Bundle, ServedModel> loader) {
     Bundle original = Bundle.open(source);
+    if (original.isLarge()) { // Its sessions keep nothing mapped, so it needs no copy.
+      return new Loaded(loader.apply(original), () -> {});
+    }
     Staged copy;
     try {
       if (copies == null) {

@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNull;
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Manifest;
 import io.jepa4j.core.device.Device;
+import io.jepa4j.export.progress.Progress;
 import io.jepa4j.export.source.ModelSource;
 import io.jepa4j.export.source.Starters;
 import io.jepa4j.inference.model.Model;
@@ -63,17 +64,18 @@ final class ModelLoader {
       if (options.reloadPeriod().isPresent()
           && !source.isEmpty()
           && Bundle.existsAt(Path.of(source))) {
-        reloader.serve(Path.of(source), bundle -> load(name, bundle, own));
+        reloader.serve(Path.of(source), bundle -> load(name, ModelSource.of(bundle, name), own));
       } else {
-        models.add(load(name, ModelSource.find(source).bundle(), own));
+        models.add(load(name, ModelSource.find(source), own));
       }
       meters.watchQueue(name, () -> models.named(name).model().waiting());
     }
   }
 
-  private static ServedModel load(String name, Bundle bundle, ModelOptions settings) {
+  private ServedModel load(String name, ModelSource source, ModelOptions settings) {
+    Bundle bundle = source.bundle(options.precision, options.stills);
     Manifest manifest = bundle.manifest();
-    Model model = Model.load(bundle.folder(), settings);
+    Model model = Progress.of("Loading " + name, () -> Model.load(bundle.folder(), settings));
     LOG.info(
         String.format(
             Locale.ROOT,

@@ -19,12 +19,7 @@ final class PrecisionHint {
     }
     return Optional.of(
         String.format(
-            "%s is in %s, and %s is faster on a %s. To get it: jepa4j export SOURCE --out FOLDER"
-                + " --precision %3$s%s",
-            name,
-            precision,
-            fastest,
-            gpu ? "GPU" : "CPU",
-            gpu ? "" : " --calibrate TYPICAL_INPUTS"));
+            "%s is in %s, and %s is faster on a %s. To get it, add --precision %3$s",
+            name, precision, fastest, gpu ? "GPU" : "CPU"));
   }
 }

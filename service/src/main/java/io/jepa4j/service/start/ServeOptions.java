@@ -1,9 +1,11 @@
 package io.jepa4j.service.start;
 
+import io.jepa4j.core.bundle.Precision;
 import io.jepa4j.core.device.Device;
 import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.export.command.Commands;
+import io.jepa4j.export.family.ImportOptions;
 import io.jepa4j.inference.model.ModelOptions;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -14,6 +16,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -47,6 +50,22 @@ final class ServeOptions {
       paramLabel = "DEVICE",
       description = "auto (the default), cpu or cuda:N.")
   String device = "auto";
+
+  @Option(
+      names = "--precision",
+      paramLabel = "fp32|fp16|int8",
+      description =
+          "Convert the models on their first start, and cache the result. int8 is for CPUs, fp16"
+              + " for GPUs. Default: each model's own.")
+  @Nullable Precision precision;
+
+  @Option(
+      names = "--stills",
+      paramLabel = "clip|tubelet",
+      description =
+          "What video models repeat a photo to. A tubelet is far cheaper. Default: each model's"
+              + " own.")
+  ImportOptions.@Nullable Stills stills;
 
   @CommandLine.Mixin StoreOptions store = new StoreOptions();
 
@@ -95,7 +114,10 @@ final class ServeOptions {
 
   /** Reads the flags, and asks {@code properties} for the options that are not among them. */
   static ServeOptions parse(String[] flags, Function<String, Optional<String>> properties) {
-    CommandLine commandLine = new CommandLine(new ServeOptions()).setExpandAtFiles(false);
+    CommandLine commandLine =
+        new CommandLine(new ServeOptions())
+            .setExpandAtFiles(false)
+            .setCaseInsensitiveEnumValuesAllowed(true);
     List<String> arguments = new ArrayList<>(List.of(flags));
     CommandLine.ParseResult given = commandLine.parseArgs(flags);
     for (CommandLine.Model.OptionSpec option : commandLine.getCommandSpec().options()) {
@@ -109,7 +131,10 @@ final class ServeOptions {
     }
     try {
       ServeOptions options = new ServeOptions();
-      new CommandLine(options).setExpandAtFiles(false).parseArgs(arguments.toArray(String[]::new));
+      new CommandLine(options)
+          .setExpandAtFiles(false)
+          .setCaseInsensitiveEnumValuesAllowed(true)
+          .parseArgs(arguments.toArray(String[]::new));
       return options;
     } catch (CommandLine.ParameterException e) {
       throw Jepa4jException.Kind.INVALID

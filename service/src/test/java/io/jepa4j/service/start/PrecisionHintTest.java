@@ -13,7 +13,7 @@ class PrecisionHintTest {
   void eachDeviceIsPointedToItsOwnFastestPrecision() {
     assertThat(PrecisionHint.of("dino", Precision.FP32, LARGE, Device.CPU).orElseThrow())
         .startsWith("dino is in fp32")
-        .contains("--precision int8 --calibrate");
+        .endsWith("add --precision int8");
     assertThat(PrecisionHint.of("dino", Precision.INT8, LARGE, Device.cuda(0)).orElseThrow())
         .endsWith("--precision fp16");
   }

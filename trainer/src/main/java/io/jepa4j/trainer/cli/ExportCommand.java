@@ -3,11 +3,13 @@ package io.jepa4j.trainer.cli;
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.bundle.Precision;
+import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.input.DecodedInput;
 import io.jepa4j.core.input.InputLimits;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.export.family.ImportOptions;
+import io.jepa4j.export.freeze.CalibrationSet;
 import io.jepa4j.export.freeze.Exporter;
 import io.jepa4j.export.freeze.Source;
 import io.jepa4j.export.progress.Progress;
@@ -17,10 +19,12 @@ import io.jepa4j.trainer.data.Unreadable;
 import io.jepa4j.trainer.labels.Columns;
 import io.jepa4j.trainer.modality.Modalities;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.stream.IntStream;
+import java.util.Optional;
+import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -59,12 +63,21 @@ final class ExportCommand implements Runnable {
           "A folder or table of typical inputs, to tune and check a reduced precision on.")
   @Nullable Path calibrate;
 
+  @Option(
+      names = "--calibrate-minutes",
+      paramLabel = "N",
+      description =
+          "The time for tuning and checking; a large model then sees fewer inputs. Default: 2.")
+  double calibrateMinutes = CalibrationSet.DEFAULT_BUDGET.toMinutes();
+
   @Mixin ImportOptions options;
 
   @Spec CommandSpec command;
 
   @Override
   public void run() {
+    Checks.range("--calibrate-minutes", calibrateMinutes, 0, 1e5);
+    Duration budget = Duration.ofMillis((long) (60_000 * calibrateMinutes));
     Exporter.requireReplaceable(out);
     Checkpoint checkpoint = ModelSource.find(source).checkpoint(options);
     Progress.say(
@@ -73,8 +86,10 @@ final class ExportCommand implements Runnable {
             + " graphs. Licence: "
             + checkpoint.card().licence()
             + ".");
-    List<Tensor> samples =
-        calibrate == null ? List.of() : samples(calibrate, checkpoint.preprocessing());
+    CalibrationSet samples =
+        calibrate == null
+            ? CalibrationSet.madeUp(checkpoint.preprocessing(), budget)
+            : samples(calibrate, checkpoint.preprocessing(), budget);
     Bundle bundle = new Exporter(precision, samples, Source.DEFINITION).export(checkpoint, out);
     Map<String, Double> scores = bundle.manifest().card().scores();
     if (precision != Precision.FP32) {
@@ -89,24 +104,22 @@ final class ExportCommand implements Runnable {
     command.commandLine().getOut().println(bundle.folder());
   }
 
-  private static List<Tensor> samples(Path data, Preprocessing preprocessing) {
+  private static CalibrationSet samples(Path data, Preprocessing preprocessing, Duration budget) {
     List<NamedFile> inputs = Modalities.of(preprocessing).inputs(data, new Columns());
     int count = Math.min(MAX_SAMPLES, inputs.size());
     Unreadable unreadable = new Unreadable(count, 0.5);
-    return IntStream.range(0, count)
-        .mapToObj(i -> inputs.get((int) ((long) i * inputs.size() / count)))
-        .flatMap(
-            input ->
-                unreadable
-                    .read(
-                        input.file(),
-                        () -> {
-                          try (DecodedInput opened =
-                              preprocessing.open(input.content(), InputLimits.LOCAL)) {
-                            return opened.input();
-                          }
-                        })
-                    .stream())
-        .toList();
+    IntFunction<Optional<Tensor>> reader =
+        number -> {
+          NamedFile input = inputs.get((int) ((long) number * inputs.size() / count));
+          return unreadable.read(
+              input.file(),
+              () -> {
+                try (DecodedInput decoded =
+                    preprocessing.open(input.content(), InputLimits.LOCAL)) {
+                  return decoded.input();
+                }
+              });
+        };
+    return new CalibrationSet(count, reader, true, budget);
   }
 }

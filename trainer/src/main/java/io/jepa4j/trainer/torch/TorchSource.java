@@ -20,8 +20,7 @@ import java.util.Map;
 public record TorchSource(Torch torch, Parameters parameters) implements Source {
   /** Writes a model as a float32 bundle, whose graphs are checked against libtorch. */
   public static Bundle export(Torch torch, Checkpoint model, Path out) {
-    return new Exporter(
-            Precision.FP32, List.of(), new TorchSource(torch, model.network().parameters()))
+    return Exporter.of(new TorchSource(torch, model.network().parameters()))
         .export(model, out);
   }
 

@@ -1,4 +1,6 @@
 package io.jepa4j.trainer.cli;
+import io.jepa4j.core.network.ClipTiming;
+import io.jepa4j.core.network.ProbeSpec;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
@@ -40,6 +42,18 @@ class FormatsTest {
             .isEqualTo(Bundle.open(FIXTURES.resolve("bundle-1")).manifest().fingerprint());
       }
     }
+  }
+
+  @Test
+  void aBundleOfVersion2KeepsItsStillsAndItsClassifiersClips() throws IOException {
+    byte[] image = Files.readAllBytes(FIXTURES.resolve("images/0.png"));
+    float[] expected = Json.MAPPER.treeToValue(Json.read(FIXTURES.resolve("bundle-2-answer.json")).get("vector"), float[].class);
+    Path bundle = FIXTURES.resolve("bundle-2");
+    try (Model model = Model.load(bundle)) {
+      assertThat(model.run(image, Query.embedding())).containsExactly(expected, within(1e-4f));
+      assertThat(model.run(image, Query.labels(null))).hasSize(48);
+    }
+    assertThat(ProbeSpec.timingOf(Bundle.open(bundle).manifest().architecture().heads().get("classifier"))).contains(new ClipTiming(32, 2));
   }
 
   @Test

@@ -6,7 +6,6 @@ import static org.assertj.core.api.Assertions.within;
 import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.bundle.Graphs;
-import io.jepa4j.core.bundle.Precision;
 import io.jepa4j.core.device.Device;
 import io.jepa4j.core.network.Pooling;
 import io.jepa4j.core.tensor.Tensor;
@@ -38,7 +37,7 @@ class TorchOpsTest {
     try (Torch torch = new Torch(Device.CPU)) {
       Source trainer = new TorchSource(torch, checkpoint.network().parameters());
       // The export itself compares the predictor and the heads.
-      new Exporter(Precision.FP32, List.of(), trainer).export(checkpoint, folder);
+      Exporter.of(trainer).export(checkpoint, folder);
       Tensor input =
           Tensor.stack(
               List.of(

@@ -40,7 +40,7 @@ public record ClipReader(ImagePreprocessing pixels, Sampling sampling) implement
                         || (videoEncoder && file.toString().matches("(?i).*\\.gif")));
     int usual = videoEncoder ? 2 : 8;
     return new ClipReader(
-        pixels,
+        moving ? pixels.withStillFrames(null) : pixels, // Photos among videos share their batches.
         moving
             ? new Sampling(asked.segments() > 0 ? asked.segments() : usual, asked.views())
             : ONCE);
@@ -64,7 +64,8 @@ public record ClipReader(ImagePreprocessing pixels, Sampling sampling) implement
           .read(
               item.name(),
               () -> {
-                try (Clips clips = pixels.open(item.content(), InputLimits.LOCAL)) {
+                try (Clips clips =
+                    pixels.withStillFrames(null).open(item.content(), InputLimits.LOCAL)) {
                   return clips.input();
                 }
               })
@@ -101,7 +102,7 @@ public record ClipReader(ImagePreprocessing pixels, Sampling sampling) implement
         clips ->
             filled(
                 clips.spread(sampling.segments(), random::nextDouble).stream()
-                    .map(window -> pixels.standardize(clips.frames(window, alter)))
+                    .map(window -> clips.standardize(clips.frames(window, alter)))
                     .toList()));
   }
 
