@@ -1,14 +1,25 @@
 package io.jepa4j.core.testing;
 
 import static com.tngtech.archunit.base.DescribedPredicate.alwaysTrue;
+import static com.tngtech.archunit.base.DescribedPredicate.describe;
+import static com.tngtech.archunit.base.DescribedPredicate.not;
 import static com.tngtech.archunit.core.domain.properties.HasName.Predicates.name;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 
+import com.tngtech.archunit.base.DescribedPredicate;
+import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * The arrows between modules and packages. The trainer and the service each check all that they
@@ -68,6 +79,36 @@ public final class ArchitectureRules {
         .should()
         .beFreeOfCycles()
         .ignoreDependency(name("io.jepa4j.inference.model.Query"), alwaysTrue())
+        .ignoreDependency(
+            alwaysTrue(), name("io.jepa4j.core.text.Truncation")) // The API fixes its package.
         .check(classes);
+    checkThatSharedCodeNamesNoModality(classes);
+  }
+
+  /** The types of the public API, Query among them, keep their places and may be on either side. */
+  private static void checkThatSharedCodeNamesNoModality(JavaClasses classes) {
+    Set<String> api = publicTypes();
+    DescribedPredicate<JavaClass> isPublic =
+        describe("of the public API", type -> api.contains(type.getName()));
+    DescribedPredicate<JavaClass> ofModality =
+        describe(
+            "of a modality",
+            type ->
+                type.getPackageName()
+                    .matches("io\\.jepa4j\\.\\w+\\.(vision|text|series|cells|logs)(\\..*)?"));
+    noClasses()
+        .that(not(ofModality).and(not(isPublic)))
+        .should()
+        .dependOnClassesThat(ofModality.and(not(isPublic)))
+        .check(classes);
+  }
+
+  private static Set<String> publicTypes() {
+    try (Stream<String> lines =
+        Files.lines(Path.of(System.getProperty("checkout.root"), "inference/api.txt"))) {
+      return lines.filter(line -> !line.contains(":")).collect(Collectors.toSet());
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 }

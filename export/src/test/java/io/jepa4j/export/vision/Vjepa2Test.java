@@ -46,7 +46,8 @@ import org.junit.jupiter.params.provider.ValueSource;
  */
 class Vjepa2Test {
   /** What the release of bundle version 1 gave for these folders, with or without a classifier. */
-  private static final String FINGERPRINT = "cab6ffbdd262e483322c45a56e80507f8f7cedc627d322c54a2ecc715678758d";
+  private static final String FINGERPRINT =
+      "cab6ffbdd262e483322c45a56e80507f8f7cedc627d322c54a2ecc715678758d";
 
   private static final int TOKENS_PER_TUBELET = 64;
 

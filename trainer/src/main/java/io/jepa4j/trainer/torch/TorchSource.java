@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Checkpoint;
-import io.jepa4j.core.bundle.Precision;
 import io.jepa4j.core.layer.Parameters;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Weights;
@@ -13,15 +12,13 @@ import io.jepa4j.export.freeze.Source;
 import io.jepa4j.export.onnx.Program;
 import java.nio.file.Path;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 
 /** The trainer's own forward pass, as what an export must agree with. */
 public record TorchSource(Torch torch, Parameters parameters) implements Source {
   /** Writes a model as a float32 bundle, whose graphs are checked against libtorch. */
   public static Bundle export(Torch torch, Checkpoint model, Path out) {
-    return Exporter.of(new TorchSource(torch, model.network().parameters()))
-        .export(model, out);
+    return Exporter.of(new TorchSource(torch, model.network().parameters())).export(model, out);
   }
 
   @Override

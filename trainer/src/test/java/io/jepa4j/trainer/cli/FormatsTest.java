@@ -1,11 +1,11 @@
 package io.jepa4j.trainer.cli;
-import io.jepa4j.core.network.ClipTiming;
-import io.jepa4j.core.network.ProbeSpec;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import io.jepa4j.core.bundle.Bundle;
+import io.jepa4j.core.network.ClipTiming;
+import io.jepa4j.core.network.ProbeSpec;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.inference.model.Model;
 import io.jepa4j.inference.model.Query;
@@ -47,13 +47,18 @@ class FormatsTest {
   @Test
   void aBundleOfVersion2KeepsItsStillsAndItsClassifiersClips() throws IOException {
     byte[] image = Files.readAllBytes(FIXTURES.resolve("images/0.png"));
-    float[] expected = Json.MAPPER.treeToValue(Json.read(FIXTURES.resolve("bundle-2-answer.json")).get("vector"), float[].class);
+    float[] expected =
+        Json.MAPPER.treeToValue(
+            Json.read(FIXTURES.resolve("bundle-2-answer.json")).get("vector"), float[].class);
     Path bundle = FIXTURES.resolve("bundle-2");
     try (Model model = Model.load(bundle)) {
       assertThat(model.run(image, Query.embedding())).containsExactly(expected, within(1e-4f));
       assertThat(model.run(image, Query.labels(null))).hasSize(48);
     }
-    assertThat(ProbeSpec.timingOf(Bundle.open(bundle).manifest().architecture().heads().get("classifier"))).contains(new ClipTiming(32, 2));
+    assertThat(
+            ProbeSpec.timingOf(
+                Bundle.open(bundle).manifest().architecture().heads().get("classifier")))
+        .contains(new ClipTiming(32, 2));
   }
 
   @Test
