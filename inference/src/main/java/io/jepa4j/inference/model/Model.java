@@ -64,7 +64,7 @@ public final class Model implements AutoCloseable {
   private static final int WAITING_TEXTS = 256;
 
   /** So that one long text does not hold up the next, even on one core. */
-  private static final int LEAST_GENERATORS = 4;
+  private static final int MIN_GENERATORS = 4;
 
   private final Manifest manifest;
   private final Device device;
@@ -96,7 +96,7 @@ public final class Model implements AutoCloseable {
     decoders = new FairExecutor(options.threads, Threads.daemons("jepa4j-decode"));
     generators =
         new FairExecutor(
-            Math.max(LEAST_GENERATORS, options.threads), Threads.daemons("jepa4j-generate"));
+            Math.max(MIN_GENERATORS, options.threads), Threads.daemons("jepa4j-generate"));
     batcher =
         new Batcher<>(
             new Batcher.Budget(budget, device.type() == Device.Type.CUDA ? GPU_SPREAD : CPU_SPREAD),
@@ -160,7 +160,7 @@ public final class Model implements AutoCloseable {
     return submit(Content.of(file), query);
   }
 
-  /** The same, for bytes that lie anywhere. */
+  /** Starts on bytes that lie anywhere, such as in an archive. */
   @Internal
   public <R> CompletableFuture<R> submit(Content content, Query<R> query) {
     return admit(List.of(content), query, numbers -> {}).get(0);
@@ -181,8 +181,8 @@ public final class Model implements AutoCloseable {
   }
 
   /**
-   * The same, for a caller that budgets its memory. Before a large answer is computed, {@code room}
-   * hears how many numbers all of this call's will then hold. What it throws fails that input.
+   * Starts on files for a caller that budgets its memory. Before a large answer is computed, {@code
+   * room} is told how many numbers this call's answers will hold. What it throws fails that input.
    */
   @Internal
   public <R> List<CompletableFuture<R>> submit(

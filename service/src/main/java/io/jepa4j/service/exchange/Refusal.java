@@ -20,7 +20,7 @@ import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletionException;
 import org.jboss.logging.Logger;
 
-/** A failure as the client hears it. This is the one place that chooses a status and a body. */
+/** A failure as an HTTP reply. This is the one place that chooses a status and a body. */
 public final class Refusal extends RuntimeException {
   private static final long serialVersionUID = 1L;
   private static final Logger LOG = Logger.getLogger(Refusal.class);

@@ -39,7 +39,7 @@ public final class Fetcher {
     hosts.require(url);
   }
 
-  /** The meter hears of bytes as they arrive, and throws to refuse them. Cancelling hangs up. */
+  /** The meter is told of bytes as they arrive, and throws to refuse them. Cancelling hangs up. */
   public CompletableFuture<byte[]> fetch(String url, LongConsumer meter) {
     URI address = hosts.require(url);
     CompletableFuture<byte[]> file = new CompletableFuture<>();
