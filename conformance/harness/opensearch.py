@@ -7,6 +7,7 @@ import subprocess
 import tempfile
 import time
 import zipfile
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -36,7 +37,8 @@ def free_port() -> int:
 class OpenSearch:
     """It keeps its data and its port over a stop and a start. It refuses root, so root runs it as nobody."""
 
-    def __init__(self) -> None:
+    def __init__(self, settings: Mapping[str, str] | None = None) -> None:
+        self.settings = settings or {}
         self.root = Path(tempfile.mkdtemp(prefix="opensearch-"))
         self.url = f"http://127.0.0.1:{free_port()}"
         self.user = "nobody" if os.geteuid() == 0 else None
@@ -50,6 +52,7 @@ class OpenSearch:
             "transport.port": free_port(),
             "discovery.type": "single-node",
             "cluster.routing.allocation.disk.threshold_enabled": "false",
+            **self.settings,
         }
         java_home = os.environ.get("JAVA_HOME") or str(Path(shutil.which("java") or "java").resolve().parents[1])
         log = self.root / "log"

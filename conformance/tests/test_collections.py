@@ -6,6 +6,7 @@ import os
 import ssl
 import subprocess
 import threading
+from datetime import UTC, datetime, timedelta, timezone
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from io import BytesIO
 from xml.etree import ElementTree
@@ -22,11 +23,12 @@ from harness.opensearch import OpenSearch
 from harness.pictures import encode, picture
 
 MODELS = product.models(photos=product.STARTER, mri=product.STARTER.with_name("starter-mri"))
+NEW_YEAR, MINUTE = datetime(2026, 1, 1, tzinfo=UTC), timedelta(minutes=1)
 
 
 @pytest.fixture(scope="module")
 def cluster():
-    node = OpenSearch()
+    node = OpenSearch({"http.max_content_length": "2mb"})  # Less than a bulk, so that writes must adapt.
     try:
         node.start()
         yield node
@@ -82,6 +84,10 @@ FILTERS = [
     ({"big": 2**60 + 11}, lambda m: m["big"] == 2**60 + 11),
     ({"tags": "t3", "at.odd": True}, lambda m: "t3" in m["tags"] and m["at"]["odd"]),
     ({"at.day": {"gt": "2026-01-1", "lte": "2026-01-12"}}, lambda m: "2026-01-1" < m["at"]["day"] <= "2026-01-12"),
+    ({"big": 2**60}, lambda m: m["big"] == 2**60),
+    ({"big": {"gt": 2**60 + 3, "lte": 2**60 + 9}}, lambda m: 2**60 + 3 < m["big"] <= 2**60 + 9),
+    ({"time": {"lt": "2026-01-01T00:05:00Z"}}, lambda m: datetime.fromisoformat(m["time"]) < NEW_YEAR + 5 * MINUTE),
+    ({"time": ["2026-01-01T01:07:00.000+01:00"]}, lambda m: datetime.fromisoformat(m["time"]) == NEW_YEAR + 7 * MINUTE),
     ({"kind": []}, lambda m: False),
 ]
 
@@ -95,6 +101,7 @@ def test_searches_agree_with_brute_force(service, count, dimension, least_recall
             "kind": ["cat", "dog", '<b>" OR *'][i % 3],
             "n": i - 10,
             "big": 2**60 + i,
+            "time": str((NEW_YEAR + i * MINUTE).astimezone(timezone(timedelta(hours=i % 9 - 4)))),
             "tags": [f"t{i % 5}", f"t{i % 7}"],
             "at": {"odd": i % 2 == 1, "day": f"2026-01-{i % 28:02}"},
         }

@@ -2,8 +2,10 @@ package io.jepa4j.service.lucene;
 
 import io.jepa4j.service.store.Filter;
 import io.jepa4j.service.store.Hit;
+import io.jepa4j.service.store.IndexedItem;
 import io.jepa4j.service.store.Item;
 import io.jepa4j.service.store.Store;
+import io.jepa4j.service.store.Terms;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -11,7 +13,10 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.PriorityQueue;
+import java.util.Set;
 import org.apache.lucene.index.FloatVectorValues;
+import org.apache.lucene.index.IndexWriter;
+import org.apache.lucene.index.LeafReader;
 import org.apache.lucene.index.LeafReaderContext;
 import org.apache.lucene.index.MultiBits;
 import org.apache.lucene.index.MultiTerms;
@@ -47,7 +52,7 @@ record CollectionReader(IndexSearcher searcher) {
   }
 
   List<Item> page(String after, int limit, Filter filter) throws IOException {
-    if (filter.isEmpty()) {
+    if (filter.equals(Filter.NONE)) {
       return pageOfAll(after, limit);
     }
     // Lucene breaks ties by document number. The highest one excludes the id "after" itself.
@@ -80,6 +85,29 @@ record CollectionReader(IndexSearcher searcher) {
     return items;
   }
 
+  /**
+   * Writes anew each item that has a term which its segment lacks. Those are the items whose {@link
+   * Terms} differ in the current format; the rest keep their place in the graph, which is slow to
+   * build.
+   */
+  void reindexOutdated(IndexWriter writer) throws IOException {
+    for (LeafReaderContext context : searcher.getIndexReader().leaves()) {
+      LeafReader segment = context.reader();
+      var dictionary = segment.terms(Documents.TERMS);
+      if (dictionary == null) {
+        continue; // No item here has metadata.
+      }
+      TermsEnum stored = dictionary.iterator();
+      Bits live = segment.getLiveDocs();
+      for (int doc = 0; doc < segment.maxDoc(); doc++) {
+        if ((live == null || live.get(doc))
+            && !holdsAll(stored, Terms.of(Documents.hit(segment, doc, 0).metadata()))) {
+          Documents.put(writer, Documents.of(IndexedItem.of(Documents.item(segment, doc))));
+        }
+      }
+    }
+  }
+
   List<Hit> search(float[] unit, int k, Filter filter) throws IOException {
     Query matching = Documents.query(filter);
     int candidates = searcher.count(matching);
@@ -90,7 +118,7 @@ record CollectionReader(IndexSearcher searcher) {
               Documents.VECTOR,
               unit,
               Math.max(2 * k, Store.MIN_SEARCH_WIDTH),
-              filter.isEmpty() ? null : matching);
+              filter.equals(Filter.NONE) ? null : matching);
       best =
           Arrays.stream(searcher.search(graph, k).scoreDocs)
               .map(found -> new ScoreDoc(found.doc, 2 * found.score - 1))
@@ -137,6 +165,15 @@ record CollectionReader(IndexSearcher searcher) {
       }
     }
     return List.copyOf(best);
+  }
+
+  private static boolean holdsAll(TermsEnum dictionary, Set<String> terms) throws IOException {
+    for (String term : terms) {
+      if (!dictionary.seekExact(new BytesRef(term))) {
+        return false;
+      }
+    }
+    return true;
   }
 
   private Item item(int doc) throws IOException {

@@ -1,5 +1,6 @@
 package io.jepa4j.service.lucene;
 
+import io.jepa4j.core.error.Jepa4jException;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -12,39 +13,43 @@ import org.apache.lucene.index.IndexCommit;
 import org.apache.lucene.index.IndexWriter;
 import org.apache.lucene.index.IndexWriterConfig;
 import org.apache.lucene.index.KeepOnlyLastCommitDeletionPolicy;
+import org.apache.lucene.index.SegmentInfos;
 import org.apache.lucene.index.SnapshotDeletionPolicy;
 import org.apache.lucene.index.TieredMergePolicy;
 import org.apache.lucene.store.AlreadyClosedException;
 import org.apache.lucene.store.Directory;
 import org.apache.lucene.util.IOConsumer;
 import org.apache.lucene.util.IORunnable;
+import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Makes writes to one index durable. Concurrent writes share one commit.
  *
  * <p>Each writer queues its change and then takes the lock. Whoever gets it applies all that is
- * queued and commits once, so those who waited meanwhile find their work done. If anything fails,
- * the index goes back to its last commit, every change of that round fails, and the next round
- * starts afresh.
+ * queued and commits once, so those who waited meanwhile find their work done. If anything fails
+ * before the commit is on disk, the index goes back to its last commit, every change of that round
+ * fails, and the next round starts afresh. What fails after that point is only logged, since the
+ * changes have been made.
  */
 final class Committer implements Closeable {
+  private static final Logger LOG = Logger.getLogger(Committer.class);
   private static final double SEGMENTS_PER_TIER = 8;
 
   private record Pending(IOConsumer<IndexWriter> change, CompletableFuture<Void> outcome) {}
 
   private final Directory directory;
-  private final IORunnable afterCommit;
+  private final IORunnable refresh;
   private final Queue<Pending> queue = new ConcurrentLinkedQueue<>();
   private @Nullable IndexWriter writer;
   private boolean closed;
 
-  Committer(Directory directory, IORunnable afterCommit) {
+  Committer(Directory directory, IORunnable refresh) {
     this.directory = directory;
-    this.afterCommit = afterCommit;
+    this.refresh = refresh;
   }
 
-  /** Returns when the change is durable and visible. */
+  /** Returns when the change is durable. An {@link IOException} means that it was not made. */
   void write(IOConsumer<IndexWriter> change) throws IOException {
     Pending pending = new Pending(change, new CompletableFuture<>());
     queue.add(pending);
@@ -52,6 +57,9 @@ final class Committer implements Closeable {
     try {
       pending.outcome().join();
     } catch (CompletionException e) {
+      if (e.getCause() instanceof Jepa4jException inDoubt) {
+        throw inDoubt;
+      }
       throw new IOException(rootMessage(e), e);
     }
   }
@@ -103,12 +111,55 @@ final class Committer implements Closeable {
       for (Pending pending : round) {
         pending.change().accept(current);
       }
-      current.commit();
-      afterCommit.run();
+      commit(current);
       round.forEach(pending -> pending.outcome().complete(null));
-    } catch (IOException | RuntimeException | OutOfMemoryError e) {
+    } catch (IOException | RuntimeException | Error e) {
       rollBack(e);
       round.forEach(pending -> pending.outcome().completeExceptionally(e));
+    }
+  }
+
+  private void refreshReaders() {
+    try {
+      refresh.run();
+    } catch (IOException | RuntimeException | Error e) {
+      LOG.warnf("The last commit cannot be read yet: %s", e);
+    }
+  }
+
+  /**
+   * Lucene's commit can still fail after it has taken effect, as it deletes the previous one's
+   * files.
+   */
+  private void commit(IndexWriter current) throws IOException {
+    long generation = SegmentInfos.getLastCommitGeneration(directory);
+    try {
+      current.commit();
+    } catch (IOException | RuntimeException | Error e) {
+      rollBack(e);
+      if (!committedAfter(generation)) {
+        throw e;
+      }
+      LOG.warnf("A write was committed, but cleaning up after it failed: %s", e);
+    } finally {
+      refreshReaders();
+    }
+  }
+
+  private boolean committedAfter(long generation) {
+    try {
+      if (SegmentInfos.getLastCommitGeneration(directory) == generation) {
+        return false;
+      }
+      directory.syncMetaData();
+      return true;
+    } catch (IOException e) {
+      throw Jepa4jException.Kind.UNAVAILABLE
+          .because(
+              "the disk failed during a commit (%s), so the write may or may not have happened."
+                  + " Check the disk, and send it again.",
+              e.getMessage())
+          .from(e);
     }
   }
 

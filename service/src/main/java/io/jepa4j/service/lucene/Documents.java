@@ -7,6 +7,7 @@ import io.jepa4j.service.store.Hit;
 import io.jepa4j.service.store.IndexedItem;
 import io.jepa4j.service.store.Item;
 import java.io.IOException;
+import java.util.List;
 import org.apache.lucene.codecs.Codec;
 import org.apache.lucene.codecs.KnnVectorsFormat;
 import org.apache.lucene.codecs.KnnVectorsReader;
@@ -21,9 +22,11 @@ import org.apache.lucene.document.SortedDocValuesField;
 import org.apache.lucene.document.StoredField;
 import org.apache.lucene.document.StringField;
 import org.apache.lucene.index.FloatVectorValues;
+import org.apache.lucene.index.IndexWriter;
 import org.apache.lucene.index.LeafReader;
 import org.apache.lucene.index.SegmentReadState;
 import org.apache.lucene.index.SegmentWriteState;
+import org.apache.lucene.index.Term;
 import org.apache.lucene.index.VectorSimilarityFunction;
 import org.apache.lucene.search.BooleanClause;
 import org.apache.lucene.search.BooleanQuery;
@@ -37,8 +40,8 @@ import org.apache.lucene.util.BytesRef;
 final class Documents {
   static final String ID = "id";
   static final String VECTOR = "vector";
+  static final String TERMS = "terms";
 
-  private static final String TERMS = "terms";
   private static final String LENGTH = "length";
   private static final String METADATA = "metadata";
   private static final String THUMBNAIL = "thumbnail";
@@ -87,11 +90,16 @@ final class Documents {
     document.add(new SortedDocValuesField(ID, new BytesRef(item.id())));
     document.add(
         new KnnFloatVectorField(VECTOR, item.unit(), VectorSimilarityFunction.DOT_PRODUCT));
-    document.add(new BinaryDocValuesField(METADATA, new BytesRef(item.metadata().toString())));
+    document.add(new BinaryDocValuesField(METADATA, new BytesRef(item.metadataJson())));
     document.add(new StoredField(LENGTH, item.length()));
     document.add(new StoredField(THUMBNAIL, item.thumbnail()));
     indexed.terms().forEach(term -> document.add(new StringField(TERMS, term, Field.Store.NO)));
     return document;
+  }
+
+  /** Adds an item, or replaces the one with its id. */
+  static void put(IndexWriter writer, Document document) throws IOException {
+    writer.updateDocument(new Term(ID, document.get(ID)), document);
   }
 
   static Item item(LeafReader segment, int doc) throws IOException {
@@ -119,24 +127,23 @@ final class Documents {
   }
 
   static Query query(Filter filter) {
-    if (filter.isEmpty()) {
-      return new MatchAllDocsQuery();
+    if (filter instanceof Filter.AnyOf any) {
+      return new TermInSetQuery(TERMS, any.terms().stream().map(BytesRef::new).toList());
     }
-    BooleanQuery.Builder all = new BooleanQuery.Builder();
-    filter
-        .choices()
-        .forEach(
-            any ->
-                all.add(
-                    new TermInSetQuery(TERMS, any.terms().stream().map(BytesRef::new).toList()),
-                    BooleanClause.Occur.FILTER));
-    filter
-        .ranges()
-        .forEach(
-            range ->
-                all.add(
-                    TermRangeQuery.newStringRange(TERMS, range.from(), range.to(), true, false),
-                    BooleanClause.Occur.FILTER));
-    return all.build();
+    if (filter instanceof Filter.Between range) {
+      return TermRangeQuery.newStringRange(TERMS, range.from(), range.to(), true, false);
+    }
+    if (filter instanceof Filter.Or or) {
+      return combine(or.parts(), BooleanClause.Occur.SHOULD);
+    }
+    return filter.equals(Filter.NONE)
+        ? new MatchAllDocsQuery()
+        : combine(((Filter.And) filter).parts(), BooleanClause.Occur.FILTER);
+  }
+
+  private static Query combine(List<Filter> parts, BooleanClause.Occur occur) {
+    BooleanQuery.Builder combined = new BooleanQuery.Builder();
+    parts.forEach(part -> combined.add(query(part), occur));
+    return combined.build();
   }
 }

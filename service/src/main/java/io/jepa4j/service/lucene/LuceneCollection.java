@@ -1,16 +1,17 @@
 package io.jepa4j.service.lucene;
 
-import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.storage.Staged;
 import io.jepa4j.service.store.Definition;
 import io.jepa4j.service.store.IndexedItem;
+import io.jepa4j.service.store.Store;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import org.apache.lucene.document.Document;
 import org.apache.lucene.index.IndexWriter;
 import org.apache.lucene.index.IndexWriterConfig;
 import org.apache.lucene.index.SegmentInfos;
@@ -21,11 +22,13 @@ import org.apache.lucene.store.Directory;
 import org.apache.lucene.store.FSDirectory;
 import org.apache.lucene.util.IOFunction;
 import org.apache.lucene.util.IOUtils;
+import org.jboss.logging.Logger;
 
 /**
  * One open index. Each commit's user data holds the definition, so the folder is self-contained.
  */
 final class LuceneCollection implements Closeable {
+  private static final Logger LOG = Logger.getLogger(LuceneCollection.class);
   private static final String DEFINITION = "jepa4j";
 
   private final Path folder;
@@ -33,16 +36,25 @@ final class LuceneCollection implements Closeable {
   private final Definition definition;
   private final SearcherManager searchers;
   private final Committer committer;
+  private volatile boolean stale;
 
+  /** Verifies the index, since any folder may be a restored copy, and migrates an older format. */
   LuceneCollection(Path folder, Directory directory) throws IOException {
     this.folder = folder;
     this.directory = directory;
-    String stored =
+    String name = String.valueOf(folder.getFileName());
+    String json =
         SegmentInfos.readLatestCommit(directory).getUserData().getOrDefault(DEFINITION, "{}");
-    definition =
-        Definition.parse(String.valueOf(folder.getFileName()), Json.MAPPER.readTree(stored));
+    Definition stored = Definition.parse(name, Json.MAPPER.readTree(json));
+    definition = stored.migrated();
+    Checksums.verify(folder);
     searchers = new SearcherManager(directory, null);
-    committer = new Committer(directory, searchers::maybeRefreshBlocking);
+    committer = new Committer(directory, this::refresh);
+    if (!stored.equals(definition)) {
+      LOG.infof("Migrating the collection %s to format %d.", name, definition.formatVersion());
+      migrate();
+      LOG.infof("Migrated the collection %s.", name);
+    }
   }
 
   /** Writes an empty index, which appears whole or not at all. */
@@ -50,7 +62,7 @@ final class LuceneCollection implements Closeable {
     try (Staged staged = Staged.at(folder)) {
       try (Directory directory = FSDirectory.open(staged.path());
           IndexWriter writer = new IndexWriter(directory, new IndexWriterConfig(null))) {
-        writer.setLiveCommitData(Map.of(DEFINITION, Json.write(definition)).entrySet());
+        setDefinition(writer, definition);
         writer.commit();
       }
       staged.commit();
@@ -62,6 +74,9 @@ final class LuceneCollection implements Closeable {
   }
 
   <R> R read(IOFunction<CollectionReader, R> reader) throws IOException {
+    if (stale) {
+      refresh();
+    }
     IndexSearcher searcher = searchers.acquire();
     try {
       return reader.apply(new CollectionReader(searcher));
@@ -71,18 +86,14 @@ final class LuceneCollection implements Closeable {
   }
 
   void upsert(List<IndexedItem> items) throws IOException {
-    // A collection may have been dropped and made anew since the request was checked.
     if (items.stream().anyMatch(each -> each.item().unit().length != definition.dimension())) {
-      throw Jepa4jException.Kind.CONFLICT.because(
-          "the collection was replaced by one of another dimension. Check it, and send the items"
-              + " again.");
+      throw Store.replaced();
     }
-    var documents = items.stream().map(Documents::of).toList();
+    List<Document> documents = items.stream().map(Documents::of).toList();
     committer.write(
         writer -> {
-          for (int i = 0; i < items.size(); i++) {
-            writer.updateDocument(
-                new Term(Documents.ID, items.get(i).item().id()), documents.get(i));
+          for (Document document : documents) {
+            Documents.put(writer, document);
           }
         });
   }
@@ -108,12 +119,50 @@ final class LuceneCollection implements Closeable {
               Files.copy(folder.resolve(file), staged.path().resolve(file));
             }
           });
+      Checksums.verify(staged.path());
       staged.commit();
+    } finally {
+      IOUtils.deleteFilesIgnoringExceptions(destination.getParent()); // Only if it was left empty.
     }
   }
 
   @Override
   public void close() throws IOException {
     IOUtils.close(committer, searchers, directory);
+  }
+
+  /** The new terms and the new version share one commit, so a crash leaves the old format whole. */
+  private void migrate() throws IOException {
+    try {
+      committer.write(
+          writer -> {
+            setDefinition(writer, definition);
+            read(
+                reader -> {
+                  reader.reindexOutdated(writer);
+                  return writer;
+                });
+          });
+    } catch (IOException | RuntimeException e) {
+      IOUtils.closeWhileHandlingException(this);
+      throw e;
+    }
+  }
+
+  /**
+   * Makes the last commit visible. If that fails, each read tries again rather than miss a write.
+   */
+  private synchronized void refresh() throws IOException {
+    boolean refreshed = false;
+    try {
+      searchers.maybeRefreshBlocking();
+      refreshed = true;
+    } finally {
+      stale = !refreshed;
+    }
+  }
+
+  private static void setDefinition(IndexWriter writer, Definition definition) {
+    writer.setLiveCommitData(Map.of(DEFINITION, Json.write(definition)).entrySet());
   }
 }

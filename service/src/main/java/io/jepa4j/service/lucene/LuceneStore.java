@@ -11,6 +11,7 @@ import io.jepa4j.service.store.Filter;
 import io.jepa4j.service.store.Hit;
 import io.jepa4j.service.store.IndexedItem;
 import io.jepa4j.service.store.Item;
+import io.jepa4j.service.store.NameLocks;
 import io.jepa4j.service.store.Store;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
@@ -26,6 +27,8 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
+import org.apache.lucene.index.CorruptIndexException;
+import org.apache.lucene.index.IndexFormatTooOldException;
 import org.apache.lucene.store.AlreadyClosedException;
 import org.apache.lucene.store.FSDirectory;
 import org.apache.lucene.util.IOFunction;
@@ -36,10 +39,12 @@ import org.jspecify.annotations.Nullable;
 /** The collections in a data folder, which one process holds at a time. */
 public final class LuceneStore implements Store {
   private static final Logger LOG = Logger.getLogger(LuceneStore.class);
+  private static final int MAX_CLOSE_SECONDS = 2;
 
   private final Path root;
   private final Path collections;
   private final Map<String, LuceneCollection> open = new ConcurrentHashMap<>();
+  private final NameLocks locks = new NameLocks();
   private final ScheduledExecutorService merges =
       Executors.newSingleThreadScheduledExecutor(task -> new Thread(task, "jepa4j-merges"));
   private @Nullable FileChannel lock;
@@ -58,9 +63,9 @@ public final class LuceneStore implements Store {
   }
 
   @Override
-  public synchronized Definition create(String name, Definition definition) {
+  public Definition create(String name, Definition definition) {
     lockFolder();
-    try {
+    try (var unused = locks.lock(name)) {
       if (!Files.exists(collections.resolve(name))) {
         LuceneCollection.create(collections.resolve(name), definition);
       }
@@ -94,14 +99,14 @@ public final class LuceneStore implements Store {
 
   /** Renames the folder and then deletes it, so a drop is atomic and works on a damaged index. */
   @Override
-  public synchronized void drop(String name) {
-    Path folder = existing(name);
-    try (Staged trash = Staged.at(folder)) {
+  public void drop(String name) {
+    try (var unused = locks.lock(name);
+        Staged trash = Staged.at(existing(name))) {
       IOUtils.close(open.remove(name));
-      Files.move(folder, trash.path(), StandardCopyOption.ATOMIC_MOVE);
+      Files.move(collections.resolve(name), trash.path(), StandardCopyOption.ATOMIC_MOVE);
       IOUtils.fsync(collections, true);
     } catch (IOException e) {
-      throw Jepa4jException.of(folder, e);
+      throw Jepa4jException.of(collections.resolve(name), e);
     }
   }
 
@@ -152,26 +157,38 @@ public final class LuceneStore implements Store {
         });
   }
 
+  /**
+   * Waits only briefly for the indexes to close. Unmapping thousands of files takes many seconds on
+   * a busy machine, and a process that exits first loses nothing: every write was committed before
+   * it returned.
+   */
   @Override
-  public synchronized void close() {
+  public void close() {
+    if (merges.isShutdown()) {
+      return;
+    }
+    merges.execute(this::closeAll);
     merges.shutdown();
+    try {
+      merges.awaitTermination(MAX_CLOSE_SECONDS, TimeUnit.SECONDS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  private synchronized void closeAll() {
     IOUtils.closeWhileHandlingException(open.values());
     IOUtils.closeWhileHandlingException(lock);
   }
 
   private <R> R with(String name, IOFunction<LuceneCollection, R> action) {
+    LuceneCollection known = open.get(name);
+    LuceneCollection collection = known == null ? load(name) : known;
     try {
-      LuceneCollection known = open.get(name);
-      return action.apply(known == null ? load(name) : known);
-    } catch (AlreadyClosedException e) {
-      throw Store.missing(name).from(e);
-    } catch (IOException e) {
-      throw UNAVAILABLE
-          .because(
-              "the collection \"%s\" cannot be read or written (%s), and is as it was. Check the"
-                  + " disk's free space, or restore a backup.",
-              name, e.getMessage())
-          .from(e);
+      return action.apply(collection);
+    } catch (IOException | AlreadyClosedException e) {
+      boolean dropped = !collection.equals(open.get(name));
+      throw dropped ? Store.missing(name).from(e) : unavailable(name, e);
     }
   }
 
@@ -179,12 +196,29 @@ public final class LuceneStore implements Store {
    * Collections open on first use, so a damaged one fails alone and a restored one needs no
    * restart.
    */
-  private synchronized LuceneCollection load(String name) throws IOException {
-    if (!open.containsKey(name)) {
-      Path folder = existing(name);
-      open.put(name, new LuceneCollection(folder, FSDirectory.open(folder)));
+  private LuceneCollection load(String name) {
+    try (var unused = locks.lock(name)) {
+      if (!open.containsKey(name)) {
+        Path folder = existing(name);
+        open.put(name, new LuceneCollection(folder, FSDirectory.open(folder)));
+      }
+      return requireNonNull(open.get(name));
+    } catch (IOException e) {
+      throw unavailable(name, e);
     }
-    return requireNonNull(open.get(name));
+  }
+
+  private static Jepa4jException unavailable(String name, Exception cause) {
+    // Lucene takes a file whose first bytes are damaged for one of another age.
+    boolean damaged =
+        cause instanceof CorruptIndexException || cause instanceof IndexFormatTooOldException;
+    String message =
+        damaged
+            ? "the collection \"%s\" is damaged (%s). Delete it, and restore a backup from before"
+                + " the damage."
+            : "the collection \"%s\" cannot be read or written (%s), and is as it was. Check the"
+                + " disk's free space, or restore a backup.";
+    return UNAVAILABLE.because(message, name, cause.getMessage()).from(cause);
   }
 
   private Path existing(String name) {
@@ -220,7 +254,7 @@ public final class LuceneStore implements Store {
         (name, collection) -> {
           try {
             collection.commitMerges();
-          } catch (IOException e) {
+          } catch (IOException | Jepa4jException e) {
             LOG.warnf("A merge in the collection %s was given up: %s", name, e.getMessage());
           }
         });

@@ -22,6 +22,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import javax.net.ssl.SSLContext;
 import org.apache.hc.client5.http.config.ConnectionConfig;
 import org.apache.hc.client5.http.impl.nio.PoolingAsyncClientConnectionManagerBuilder;
@@ -38,20 +39,33 @@ import org.opensearch.client.opensearch.generic.Requests;
 import org.opensearch.client.opensearch.generic.Response;
 import org.opensearch.client.transport.OpenSearchTransport;
 import org.opensearch.client.transport.httpclient5.ApacheHttpClient5TransportBuilder;
+import org.opensearch.client.transport.httpclient5.ResponseException;
 
 /**
  * JSON to and from an OpenSearch cluster, through its official client. Nothing connects before the
  * first call.
  */
-public final class ClusterClient implements Closeable {
+public class ClusterClient implements Closeable {
+  /** Makes a search fail if a shard does not answer. */
+  static final Map<String, String> WHOLE_RESULTS = Map.of("allow_partial_search_results", "false");
+
   private static final Timeout CONNECT_TIMEOUT = Timeout.ofSeconds(3);
   private static final Timeout REPLY_TIMEOUT = Timeout.ofSeconds(60);
   private static final int CONNECTIONS = 32;
 
-  /** A reply below 500 that is not about credentials or load. */
+  /** A reply below 500 that is not about credentials, load or size. */
   record Reply(int status, JsonNode body) {
     String errorType() {
       return body.at("/error/type").asText();
+    }
+
+    /** Whether the index or alias does not exist. A bulk request says so for each of its writes. */
+    boolean isMissing() {
+      return Stream.concat(
+              Stream.of(body), body.path("items").valueStream().flatMap(JsonNode::valueStream))
+          .anyMatch(
+              result ->
+                  result.at("/error/type").asText().matches("(index|aliases)_not_found_exception"));
     }
 
     JsonNode ok() {
@@ -109,19 +123,23 @@ public final class ClusterClient implements Closeable {
   /** Sends a request with a body of JSON or JSON lines. An empty string sends no body. */
   Reply send(String method, String path, Map<String, String> query, String json) {
     var request = Requests.builder().method(method).endpoint(path).query(query);
-    if (!json.isEmpty()) {
-      request.body(Body.from(json.getBytes(UTF_8), "application/json"));
+    byte[] bytes = json.getBytes(UTF_8);
+    if (bytes.length > 0) {
+      request.body(Body.from(bytes, "application/json"));
     }
     try (Response response = client.execute(request.build())) {
-      int status = response.getStatus();
-      JsonNode body =
-          Json.MAPPER.readTree(response.getBody().map(Body::bodyAsBytes).orElse(new byte[0]));
-      if (status == 429 || status >= 500) {
-        throw refused(status, body.path("error"));
+      byte[] body = response.getBody().map(Body::bodyAsBytes).orElse(new byte[0]);
+      return new Reply(response.getStatus(), Json.MAPPER.readTree(body));
+    } catch (ResponseException e) { // The client throws this for every status above 405.
+      if (e.status() == 413) {
+        throw Jepa4jException.Kind.TOO_LARGE
+            .because(
+                "OpenSearch, or a proxy before it, refuses a request of %,d bytes as too large."
+                    + " Send a smaller item or filter, or raise its http.max_content_length.",
+                bytes.length)
+            .from(e);
       }
-      return new Reply(status, body);
-    } catch (Jepa4jException e) {
-      throw e;
+      throw refused(e.status(), String.valueOf(e.getMessage())).from(e);
     } catch (IOException | RuntimeException e) {
       // Only the message tells the client's exceptions for 401 and 403 from the others.
       if (String.valueOf(e.getMessage()).matches("(Unauthorized|Forbidden) access.*")) {
@@ -141,10 +159,13 @@ public final class ClusterClient implements Closeable {
   }
 
   static Jepa4jException refused(int status, JsonNode error) {
+    return refused(status, error.path("reason").asText(error.asText()));
+  }
+
+  static Jepa4jException refused(int status, String reason) {
     return (status == 429 ? Jepa4jException.Kind.BUSY : UNAVAILABLE)
         .because(
-            "OpenSearch answers %d (%.300s). Check the cluster, and try again.",
-            status, error.path("reason").asText(error.asText()));
+            "OpenSearch answers %d (%.400s). Check the cluster, and try again.", status, reason);
   }
 
   @Override

@@ -9,6 +9,7 @@ import io.jepa4j.service.store.Filter;
 import io.jepa4j.service.store.Hit;
 import io.jepa4j.service.store.IndexedItem;
 import io.jepa4j.service.store.Item;
+import io.jepa4j.service.store.NameLocks;
 import io.jepa4j.service.store.Store;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -18,15 +19,10 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 
-/**
- * Collections in a cluster. Each is an index {@code PREFIX.NAME.1} behind an alias {@code
- * PREFIX.NAME}. Writes require the alias, so that one which races a drop cannot create an index
- * automatically.
- */
+/** Collections in a cluster, each in one index. {@link IndexNames} has its names. */
 public final class OpenSearchStore implements Store {
-  private static final String SUFFIX = "." + Definition.FORMAT_VERSION;
-  private static final int BULK_NUMBERS = 500_000;
-
+  private final BulkWriter bulks = new BulkWriter();
+  private final NameLocks migrations = new NameLocks();
   private final ClusterClient cluster;
   private final String prefix;
 
@@ -37,12 +33,17 @@ public final class OpenSearchStore implements Store {
 
   @Override
   public Definition create(String name, Definition definition) {
+    IndexNames names = new IndexNames(prefix, name);
     ClusterClient.Reply reply =
         cluster.send(
-            "PUT",
-            "/" + prefix + name + SUFFIX,
-            Map.of(),
-            Json.write(JsonBodies.index(prefix + name, definition)));
+            "PUT", "/" + names.index(), Map.of(), Json.write(JsonBodies.index(names, definition)));
+    String reason = reply.body().at("/error/reason").asText();
+    if (reply.errorType().equals("mapper_parsing_exception") || reason.contains("index.knn")) {
+      throw Jepa4jException.Kind.UNSUITABLE.because(
+          "OpenSearch cannot index these vectors (%.300s). It needs the k-NN plugin, and version"
+              + " 2.12 or later for over 1,024 dimensions.",
+          reason);
+    }
     if (!reply.errorType().equals("resource_already_exists_exception")) {
       reply.ok();
     }
@@ -73,7 +74,12 @@ public final class OpenSearchStore implements Store {
 
   @Override
   public void drop(String name) {
-    send("DELETE", name, SUFFIX, Map.of(), "").ok();
+    ClusterClient.Reply reply =
+        cluster.send("DELETE", "/" + new IndexNames(prefix, name).index(), Map.of(), "");
+    if (reply.isMissing()) {
+      throw Store.missing(name);
+    }
+    reply.ok();
   }
 
   @Override
@@ -83,10 +89,7 @@ public final class OpenSearchStore implements Store {
 
   @Override
   public void upsert(String name, List<IndexedItem> items) {
-    int step = Math.max(1, BULK_NUMBERS / items.get(0).item().unit().length);
-    for (int from = 0; from < items.size(); from += step) {
-      bulk(name, JsonBodies.bulk(items.subList(from, Math.min(items.size(), from + step))));
-    }
+    bulks.write(items, JsonBodies::put, lines -> bulk(name, lines));
   }
 
   @Override
@@ -99,10 +102,7 @@ public final class OpenSearchStore implements Store {
 
   @Override
   public boolean delete(String name, String id) {
-    return bulk(name, Json.write(Map.of("delete", Map.of("_id", JsonBodies.key(id)))) + "\n")
-        .at("/0/delete/result")
-        .asText()
-        .equals("deleted");
+    return bulk(name, JsonBodies.delete(id)).at("/0/delete/result").asText().equals("deleted");
   }
 
   @Override
@@ -151,7 +151,7 @@ public final class OpenSearchStore implements Store {
   public Path backUp(String name) {
     throw Jepa4jException.Kind.UNSUITABLE.because(
         "this collection is in OpenSearch. Take a snapshot of the index %s there.",
-        prefix + name + SUFFIX);
+        new IndexNames(prefix, name).index());
   }
 
   @Override
@@ -173,20 +173,14 @@ public final class OpenSearchStore implements Store {
                 Json.write(Map.of("query", JsonBodies.matching(filter))))
             .ok();
     if (reply.at("/_shards/successful").asInt() < reply.at("/_shards/total").asInt()) {
-      throw ClusterClient.refused(503, Json.MAPPER.valueToTree("some shards did not answer"));
+      throw ClusterClient.refused(503, "some shards did not answer");
     }
     return reply.path("count").asLong();
   }
 
   private List<Item> find(String name, Map<String, Object> request) {
     JsonNode reply =
-        send(
-                "POST",
-                name,
-                "/_search",
-                Map.of("allow_partial_search_results", "false"),
-                Json.write(request))
-            .ok();
+        send("POST", name, "/_search", ClusterClient.WHOLE_RESULTS, Json.write(request)).ok();
     return reply
         .at("/hits/hits")
         .valueStream()
@@ -202,24 +196,33 @@ public final class OpenSearchStore implements Store {
     for (JsonNode result : results) {
       JsonNode outcome = result.elements().next();
       if (outcome.has("error")) {
-        throw isMissing(outcome.at("/error/type").asText())
-            ? Store.missing(name)
+        definition(
+            name); // A drop under way can fail a write in many ways. This fails as not found.
+        throw outcome.at("/error/caused_by/reason").asText().contains("dimension")
+            ? Store.replaced()
             : ClusterClient.refused(outcome.path("status").asInt(), outcome.path("error"));
       }
     }
     return results;
   }
 
+  /**
+   * Sends a request to a collection. One of an older format lacks the alias, and is migrated first.
+   */
   private ClusterClient.Reply send(
       String method, String name, String rest, Map<String, String> query, String body) {
-    ClusterClient.Reply reply = cluster.send(method, "/" + prefix + name + rest, query, body);
-    if (isMissing(reply.errorType())) {
+    IndexNames names = new IndexNames(prefix, name);
+    String path = "/" + names.currentAlias() + rest;
+    ClusterClient.Reply reply = cluster.send(method, path, query, body);
+    if (reply.isMissing()) {
+      try (var unused = migrations.lock(name)) {
+        new Migration(cluster, bulks, names).run();
+      }
+      reply = cluster.send(method, path, query, body);
+    }
+    if (reply.isMissing()) {
       throw Store.missing(name);
     }
     return reply;
-  }
-
-  private static boolean isMissing(String errorType) {
-    return errorType.equals("index_not_found_exception");
   }
 }

@@ -21,7 +21,7 @@ public record Definition(
     @Nullable String model,
     @Nullable String fingerprint,
     boolean thumbnails) {
-  public static final int FORMAT_VERSION = 1;
+  public static final int FORMAT_VERSION = 2;
   public static final int MAX_DIMENSION = 4096;
 
   /** Refuses a name that is unsafe as the name of a folder or of an index. */
@@ -48,6 +48,11 @@ public record Definition(
           name, version, FORMAT_VERSION);
     }
     return Json.MAPPER.convertValue(stored, Definition.class);
+  }
+
+  /** This definition once its collection has been migrated to the current format. */
+  public Definition migrated() {
+    return new Definition(FORMAT_VERSION, dimension, model, fingerprint, thumbnails);
   }
 
   /** Whether the two agree in dimension, encoder and thumbnails. The model's name may differ. */

@@ -3,9 +3,12 @@ package io.jepa4j.service.store;
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
+import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Vectors;
+import java.io.UncheckedIOException;
 
 /**
  * One entry of a collection.
@@ -40,6 +43,17 @@ public record Item(String id, float[] unit, double length, JsonNode metadata, by
           "the vector is zero, which has no cosine with anything. Give one with a direction.");
     }
     return Vectors.normalize(vector);
+  }
+
+  /**
+   * The metadata as it is stored. Half of a surrogate pair is escaped, since UTF-8 cannot hold it.
+   */
+  public String metadataJson() {
+    try {
+      return new String(Json.MAPPER.writeValueAsBytes(metadata), UTF_8);
+    } catch (JsonProcessingException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   /** The vector as it was given, to within rounding. */

@@ -7,7 +7,8 @@ import java.util.Optional;
 
 /**
  * Keeps collections. Calls block, and are safe from any thread. A write that returns is durable,
- * and visible to every later call. A store that is out of reach fails as unavailable.
+ * and visible to every later call. A store that is out of reach fails as unavailable. The first
+ * call on a collection of an older format migrates it.
  */
 public interface Store extends AutoCloseable {
   /** A search is exact while the matching items times the dimension are at most this. */
@@ -54,5 +55,12 @@ public interface Store extends AutoCloseable {
   static Jepa4jException missing(String name) {
     return Jepa4jException.Kind.NOT_FOUND.because(
         "no collection is called \"%s\". Make it with PUT /collections/%1$s.", name);
+  }
+
+  /** The failure of a write whose collection was dropped and made anew since it was validated. */
+  static Jepa4jException replaced() {
+    return Jepa4jException.Kind.CONFLICT.because(
+        "the collection was replaced by one of another dimension. Check it, and send the items"
+            + " again.");
   }
 }

@@ -7,31 +7,50 @@ import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.error.Jepa4jException.Kind;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.tensor.Vectors;
+import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
+import java.util.TreeMap;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** What every {@link Store} must do. Each implementation's test extends this class. */
 public abstract class StoreContract {
   protected static final Definition PLANE = ofDimension(2);
+  protected static final Path FIXTURES = Path.of("src/test/resources/formats");
   private static final float[] EAST = {1, 0};
 
   protected Store store;
 
   /** Opens the store under test. Within one test, every call opens the same collections. */
   protected abstract Store open();
+
+  /** Puts a stored collection from {@link #FIXTURES} in place, without the store's help. */
+  protected abstract void install(String fixture, String name) throws IOException;
 
   @BeforeEach
   void openStore() {
@@ -78,7 +97,11 @@ public abstract class StoreContract {
 
   @Test
   void theLastWriteOfAnIdComesBackWholeAfterReopening() {
-    JsonNode metadata = json("{'a': {'b': [1, 2.5, null, true]}, 'text': '<b>é😀'}");
+    JsonNode metadata =
+        json(
+            "{'a': {'b': [1, 2.5, null, true]}, 'text': '<b>é😀', 'half a pair': '\\ud83d', 'big':"
+                + " [-9007199254740993, 123456789012345678901234567890], 'at': '2024-05-01"
+                + " 01:00:00.50+03'}");
     byte[] thumbnail = {-1, -40, 0, 7};
     IndexedItem last = new ValidatedItem("x", metadata).with(new float[] {3, -4}, thumbnail);
     store.create("c", PLANE);
@@ -152,6 +175,177 @@ public abstract class StoreContract {
     store.create("c", ofDimension(same.length));
     store.upsert("c", IntStream.range(0, 300).mapToObj(i -> item("i" + i, same)).toList());
     assertThat(store.search("c", same, 280, Filter.NONE)).hasSize(280);
+  }
+
+  @Test
+  void integersPast2To53AreExact() {
+    store.create("c", PLANE);
+    store.upsert(
+        "c",
+        List.of(
+            described("a", "{'v': 1700000000123456768}"), // A double, which the other two round to.
+            described("b", "{'v': 1700000000123456789}"),
+            described("c", "{'v': 1700000000123456790}")));
+    assertThat(listed("c", "{'v': {'gt': 1700000000123456789}}")).containsExactly("c");
+    assertThat(listed("c", "{'v': {'lte': 1700000000123456789}}")).containsExactly("a", "b");
+    assertThat(listed("c", "{'v': 1700000000123456768}")).containsExactly("a");
+    assertThat(listed("c", "{'v': [1700000000123456790, 1700000000123456788]}"))
+        .containsExactly("c");
+  }
+
+  @Test
+  void timesCompareAsInstants() {
+    store.create("c", PLANE);
+    store.upsert(
+        "c",
+        List.of(
+            described("a", "{'v': '2024-05-01T01:00:00+03:00'}"),
+            described("b", "{'v': '2024-04-30 20:00:00-04'}"),
+            described("c", "{'v': '2024-05-01T00:00:00.0000000001Z'}"),
+            described("d", "{'v': 'unknown'}")));
+    assertThat(listed("c", "{'v': {'gte': '2024-04-30T23:00:00Z'}}")).containsExactly("b", "c");
+    assertThat(listed("c", "{'v': {'gt': '2024-05-01 00:00:00 UTC'}}")).containsExactly("c");
+    assertThat(listed("c", "{'v': ['2024-05-01', '2024-04-30T22:00Z']}")).containsExactly("a", "b");
+    assertThat(listed("c", "{'v': {'gte': '2024-05', 'lt': '2024-06'}}")).containsExactly("a", "c");
+  }
+
+  @Test
+  void filtersAgreeWithPlainJava() {
+    FilterOracle oracle = new FilterOracle(1);
+    Map<String, FilterOracle.Metadata> all = new TreeMap<>();
+    IntStream.range(0, 150).forEach(i -> all.put("i" + i, oracle.metadata()));
+    store.create("c", PLANE);
+    store.upsert(
+        "c",
+        all.keySet().stream()
+            .map(id -> new ValidatedItem(id, all.get(id).json()).with(EAST, new byte[0]))
+            .toList());
+    int matchingSome = 0;
+    for (int round = 0; round < 400; round++) {
+      FilterOracle.Condition condition = oracle.filter();
+      Filter filter = Filter.parse(condition.json());
+      List<String> expected =
+          all.keySet().stream().filter(id -> condition.holds().test(all.get(id))).toList();
+      List<Item> found = store.page("c", "", all.size(), filter);
+      assertThat(found).extracting(Item::id).as("%s", condition.json()).isEqualTo(expected);
+      assertThat(found).allMatch(item -> item.metadata().equals(all.get(item.id()).json()));
+      if (round % 8 == 0) {
+        assertThat(store.search("c", EAST, all.size(), filter))
+            .extracting(Hit::id)
+            .as("%s", condition.json())
+            .isEqualTo(expected);
+      }
+      matchingSome += expected.isEmpty() ? 0 : 1;
+    }
+    assertThat(matchingSome).isGreaterThan(200);
+  }
+
+  @Test
+  void theLimitOnValuesCountsEachOnce() {
+    ArrayNode times = Json.MAPPER.createArrayNode();
+    IntStream.range(0, 2000).forEach(i -> times.add(Instant.ofEpochSecond(i).toString()));
+    JsonNode metadata = Json.MAPPER.createObjectNode().set("v", times);
+    store.create("c", PLANE);
+    store.upsert("c", List.of(new ValidatedItem("x", metadata).with(EAST, new byte[0])));
+    assertThat(listed("c", "{'v': '1970-01-01'}")).containsExactly("x");
+    times.add(1);
+    assertFails(Kind.TOO_LARGE, "over 2000 values", () -> new ValidatedItem("x", metadata));
+  }
+
+  @Test
+  void aWriteOfAnotherDimensionIsAConflict() {
+    store.create("c", ofDimension(3));
+    assertFails(
+        Kind.CONFLICT, "another dimension", () -> store.upsert("c", List.of(item("x", EAST))));
+  }
+
+  @Test
+  void writesThatRaceADropSucceedOrAreNotFound() throws Exception {
+    ExecutorService threads = Executors.newCachedThreadPool();
+    for (int round = 0; round < 3; round++) {
+      store.create("c", PLANE);
+      CountDownLatch writing = new CountDownLatch(8);
+      Runnable writer =
+          () -> {
+            while (true) {
+              try {
+                store.upsert("c", List.of(item("x", EAST)));
+              } finally {
+                writing.countDown();
+              }
+            }
+          };
+      List<Future<?>> writers =
+          Stream.<Future<?>>generate(
+                  () ->
+                      threads.submit(
+                          () -> assertFails(Kind.NOT_FOUND, "no collection", writer::run)))
+              .limit(8)
+              .toList();
+      writing.await();
+      store.drop("c");
+      for (Future<?> each : writers) {
+        each.get(1, TimeUnit.MINUTES);
+      }
+      assertThat(store.names()).isEmpty();
+    }
+    threads.shutdown();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"collection-1-typed", "collection-2"})
+  void aStoredCollectionOfEveryFormatOpensWhole(String fixture) throws IOException {
+    install(fixture, "old");
+    assertWhole("old");
+    store.close();
+    store = open();
+    assertWhole("old");
+    store.upsert("old", List.of(item("new", store.get("old", "big").orElseThrow().unit())));
+    assertThat(store.count("old")).isEqualTo(7);
+  }
+
+  /**
+   * Checks a collection against what the release that wrote format 1 stored in OpenSearch for the
+   * same items.
+   */
+  protected void assertWhole(String name) throws IOException {
+    List<Item> items = store.page(name, "", 99, Filter.NONE);
+    List<JsonNode> sources =
+        Files.readAllLines(FIXTURES.resolve("collection-1-typed.ndjson")).stream()
+            .map(StoreContract::json)
+            .filter(line -> line.has("id"))
+            .toList();
+    assertThat(items)
+        .hasSize(6)
+        .zipSatisfy(
+            sources,
+            (item, source) -> {
+              assertThat(item.id()).isEqualTo(source.get("id").asText());
+              assertThat(item.unit())
+                  .containsExactly(Json.MAPPER.convertValue(source.get("vector"), float[].class));
+              assertThat(item.length()).isEqualTo(source.get("length").asDouble());
+              assertThat(item.metadata().toString()).isEqualTo(source.get("metadata").asText());
+              assertThat(item.thumbnail())
+                  .asBase64Encoded()
+                  .isEqualTo(source.get("thumbnail").asText());
+            });
+    assertThat(store.definition(name))
+        .isEqualTo(
+            new Definition(
+                2,
+                192,
+                "photos",
+                "32142c16d51c2955d19a08f958e428d55550f61c4db2e735130d4f376adc1aaf",
+                true));
+    assertThat(listed(name, "{'n': 9007199254740992}")).containsExactly("plain");
+    assertThat(listed(name, "{'n': {'gt': 9007199254740992}}")).containsExactly("big");
+    assertThat(listed(name, "{'at': {'gte': '2024-04-30T23:00:00Z'}}")).containsExactly("late/é");
+    assertThat(listed(name, "{'at': {'gte': '2024-05'}, 'tags.b': 0.1}")).containsExactly("early");
+    assertThat(listed(name, "{'text': '" + "x".repeat(200) + "'}")).containsExactly("plain");
+    assertThat(listed(name, "{'text': '" + "x".repeat(201) + "'}")).containsExactly("long");
+    assertThat(store.search(name, items.get(3).unit(), 9, Filter.parse(json("{'kind': 'cat'}"))))
+        .extracting(Hit::id)
+        .containsExactly("late/é", "plain");
   }
 
   /** The ids that pass a filter, in order. */
