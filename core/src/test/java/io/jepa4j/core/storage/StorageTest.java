@@ -8,6 +8,7 @@ import io.jepa4j.core.table.TextFile;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -26,6 +27,20 @@ class StorageTest {
     }
     assertThat(file).hasContent("old");
     assertThat(folder.toFile().list()).containsExactly("file");
+  }
+
+  @Test
+  void theOldFolderIsPutBackIfTheSecondRenameFails() throws IOException {
+    Path target = Files.createDirectory(folder.resolve("target"));
+    Files.writeString(target.resolve("old"), "");
+    List<Staged.Rename> renames =
+        List.of(
+            new Staged.Rename(target, folder.resolve("previous")),
+            new Staged.Rename(folder.resolve("gone"), target));
+    assertThatThrownBy(() -> Staged.renameAllOrNone(renames))
+        .isInstanceOf(NoSuchFileException.class);
+    assertThat(target.toFile().list()).containsExactly("old");
+    assertThat(folder.toFile().list()).containsExactly("target");
   }
 
   @Test

@@ -56,7 +56,7 @@ public record Exporter(Precision precision, @Nullable CalibrationSet samples, So
   public Bundle export(Checkpoint checkpoint, Path destination) {
     requireReplaceable(destination);
     Weights used = checkpoint.usedWeights();
-    try (Staged staged = Staged.at(destination)) {
+    try (Staged staged = Staged.folderAt(destination)) {
       Path folder = Files.createDirectory(staged.path());
       Progress.during(
           "Writing the weights",
@@ -97,7 +97,10 @@ public record Exporter(Precision precision, @Nullable CalibrationSet samples, So
     }
     try (Stream<Path> files = Files.list(destination)) {
       Optional<Path> other =
-          files.map(Path::getFileName).filter(name -> !own.contains(name.toString())).findAny();
+          files
+              .map(Path::getFileName)
+              .filter(name -> !own.contains(name.toString()) && !Staged.ignores(name.toString()))
+              .findAny();
       if (other.isPresent()) {
         throw INVALID.because(
             "%s holds %s, which is no part of a bundle and would be lost. Choose a new or empty"
