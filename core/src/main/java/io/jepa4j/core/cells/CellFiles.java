@@ -8,10 +8,8 @@ import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.table.TextFile;
-import io.jepa4j.core.table.TextStream;
+import io.jepa4j.core.table.TextFile.Tolerance;
 import java.io.IOException;
-import java.io.Reader;
-import java.io.StringReader;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -34,12 +32,9 @@ public final class CellFiles {
       if (Files.isDirectory(data)) {
         return TenX.matrixIn(data).isPresent();
       }
-      if (isHdf5(Content.of(data).start(HDF5.length)) || TenX.isMatrix(data)) {
-        return true;
-      }
-      try (Reader text = TextStream.open(data)) {
-        return CountTable.announcesCells(text);
-      }
+      return isHdf5(Content.of(data).start(HDF5.length))
+          || TenX.isMatrix(data)
+          || CountTable.announcesCells(TextFile.of(data, Tolerance.STRAY_BYTES));
     } catch (IOException | Jepa4jException somethingElse) {
       return false;
     }
@@ -59,12 +54,7 @@ public final class CellFiles {
       if (isHdf5(Content.of(data).start(HDF5.length))) {
         return Hdf5Cells.read(data);
       }
-      if (data.toString().endsWith(".json")) {
-        return parse(TextFile.decode(Files.readAllBytes(data)), known);
-      }
-      try (Reader text = TextStream.open(data)) {
-        return CountTable.read(text, known);
-      }
+      return parse(TextFile.of(data, Tolerance.STRAY_BYTES), known);
     } catch (IOException e) {
       throw Jepa4jException.of(data, e);
     } catch (Jepa4jException e) {
@@ -73,17 +63,16 @@ public final class CellFiles {
   }
 
   /** Reads a table, or one cell as a JSON object from gene to count. */
-  public static CellMatrix parse(String text, GeneIndex known) {
+  public static CellMatrix parse(TextFile text, GeneIndex known) {
+    String start = text.sample().stripLeading();
     try {
-      return text.stripLeading().startsWith("{") || text.stripLeading().startsWith("[")
-          ? ofJson(Json.MAPPER.readTree(text))
-          : CountTable.read(new StringReader(text), known);
+      return start.startsWith("{") || start.startsWith("[")
+          ? ofJson(Json.MAPPER.readTree(text.read()))
+          : CountTable.read(text, known);
     } catch (JsonProcessingException e) {
       throw UNREADABLE
           .because("the cell is not valid JSON. Give an object such as {\"STAT1\": 3}.")
           .from(e);
-    } catch (IOException e) {
-      throw Jepa4jException.of(e);
     }
   }
 

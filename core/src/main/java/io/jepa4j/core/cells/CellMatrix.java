@@ -9,7 +9,7 @@ import java.util.concurrent.ConcurrentHashMap;
 /** Cells by genes, kept sparse, with what is known about each cell. */
 public final class CellMatrix {
   /** The logarithm of a count per million stays below this. */
-  private static final float LARGEST_LOGARITHM = 16;
+  private static final float MAX_LOGARITHM = 16;
 
   private final List<String> genes;
   private final List<String> geneIds;
@@ -104,6 +104,6 @@ public final class CellMatrix {
         largest = Math.max(largest, value);
       }
     }
-    return wholeLessFractions < 0 && largest < LARGEST_LOGARITHM;
+    return wholeLessFractions < 0 && largest < MAX_LOGARITHM;
   }
 }

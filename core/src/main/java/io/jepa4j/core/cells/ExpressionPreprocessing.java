@@ -1,7 +1,5 @@
 package io.jepa4j.core.cells;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.DecodedInput;
@@ -13,11 +11,13 @@ import io.jepa4j.core.input.TextInput;
 import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.table.TextFile;
+import io.jepa4j.core.table.TextFile.Tolerance;
 import io.jepa4j.core.tensor.Tensor;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Random;
 
 /**
@@ -48,11 +48,12 @@ public record ExpressionPreprocessing(GeneIndex genes, double total) implements 
     if (CellFiles.isHdf5(start)) {
       return Claim.STRONG;
     }
-    if (!TextFile.looksLikeOne(start)) {
+    Optional<String> text = TextFile.decodeStart(start);
+    if (text.isEmpty()) {
       return Claim.NONE;
     }
     // Prose may name a few genes too, but not in most of its fields.
-    String[] fields = new String(start, UTF_8).split("[,;\t\n\r\":{}]+", -1);
+    String[] fields = text.get().split("[,;\t\n\r\":{}]+", -1);
     long known = Arrays.stream(fields).filter(field -> genes.find(field) >= 0).count();
     return known >= 2 && 50 * known >= fields.length ? Claim.STRONG : Claim.WEAK;
   }
@@ -132,7 +133,7 @@ public record ExpressionPreprocessing(GeneIndex genes, double total) implements 
             .toArray());
   }
 
-  private static String text(Content content) {
+  private static TextFile text(Content content) {
     try {
       if (CellFiles.isHdf5(content.start(8))) {
         throw Jepa4jException.Kind.UNSUITABLE.because(
@@ -142,7 +143,7 @@ public record ExpressionPreprocessing(GeneIndex genes, double total) implements 
     } catch (IOException e) {
       throw Jepa4jException.of(e);
     }
-    return TextInput.read(content, MODALITY);
+    return TextInput.open(content, MODALITY, Tolerance.NONE);
   }
 
   /** One cell's input, and the model's genes that it lacks. */

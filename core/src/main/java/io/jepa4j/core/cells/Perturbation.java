@@ -16,8 +16,8 @@ import org.jspecify.annotations.Nullable;
  *     none
  */
 public record Perturbation(List<String> genes, @Nullable Type type, @Nullable Double dose) {
-  private static final int MOST_GENES = 32;
-  private static final int LONGEST_NAME = 100;
+  private static final int MAX_GENES = 32;
+  private static final int MAX_NAME_LENGTH = 100;
 
   /** How a gene is perturbed. */
   public enum Type {
@@ -61,10 +61,10 @@ public record Perturbation(List<String> genes, @Nullable Type type, @Nullable Do
 
   public Perturbation(List<String> genes, @Nullable Type type, @Nullable Double dose) {
     if (genes.isEmpty()
-        || genes.size() > MOST_GENES
-        || genes.stream().anyMatch(gene -> gene.isBlank() || gene.length() > LONGEST_NAME)) {
+        || genes.size() > MAX_GENES
+        || genes.stream().anyMatch(gene -> gene.isBlank() || gene.length() > MAX_NAME_LENGTH)) {
       throw INVALID.because(
-          "a perturbation needs the names of 1 to %d genes, such as [\"STAT1\"].", MOST_GENES);
+          "a perturbation needs the names of 1 to %d genes, such as [\"STAT1\"].", MAX_GENES);
     }
     if (dose != null) {
       Checks.range("the dose", dose, 0, 1e9);

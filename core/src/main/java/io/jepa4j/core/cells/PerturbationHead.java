@@ -33,7 +33,7 @@ public final class PerturbationHead implements Head {
   /** Which of the encoder's genes are perturbed: 0 or 1 for each. */
   public static final String GENES = "genes";
 
-  /** The same for the genes that were perturbed in training. */
+  /** Which of the genes that were perturbed in training are perturbed: 0 or 1 for each. */
   public static final String TARGETS = "targets";
 
   /**

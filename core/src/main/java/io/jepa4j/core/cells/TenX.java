@@ -6,7 +6,7 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.table.Table;
 import io.jepa4j.core.table.TextFile;
-import io.jepa4j.core.table.TextStream;
+import io.jepa4j.core.table.TextFile.Tolerance;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -116,7 +116,7 @@ final class TenX {
     long number = 0;
     long left = -1;
     boolean byGene = true;
-    try (BufferedReader lines = new BufferedReader(TextStream.open(matrix))) {
+    try (BufferedReader lines = TextFile.of(matrix, Tolerance.STRAY_BYTES).open()) {
       for (String line = lines.readLine(); line != null; line = lines.readLine()) {
         number++;
         if (line.isBlank() || line.startsWith("%")) {
@@ -159,8 +159,7 @@ final class TenX {
    * Rows are matched by the column that holds the most barcodes. Cells without one get empty texts.
    */
   private static Map<String, List<String>> annotations(Path file, List<String> cells) {
-    String text = TextFile.read(file);
-    List<Table.Row> rows = TableLayout.of(text).map(layout -> layout.rows(text)).orElse(List.of());
+    List<Table.Row> rows = Table.of(TextFile.of(TextFile.read(file))).withoutTitles().toList();
     Set<String> barcodes = new HashSet<>(cells);
     int width = rows.isEmpty() ? 0 : rows.get(0).cells().size();
     long[] held =
@@ -213,7 +212,7 @@ final class TenX {
   }
 
   private static List<Table.Row> rows(Path file) {
-    return Table.parse(TextFile.read(file), '\t');
+    return Table.of(TextFile.of(TextFile.read(file)), '\t').toList();
   }
 
   private static List<String> column(List<Table.Row> rows, int column) {

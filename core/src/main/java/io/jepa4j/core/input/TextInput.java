@@ -9,6 +9,7 @@ import io.jepa4j.core.modality.InputKind;
 import io.jepa4j.core.modality.InputKinds;
 import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.table.TextFile;
+import io.jepa4j.core.table.TextFile.Tolerance;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.IntBuffer;
@@ -50,12 +51,17 @@ public final class TextInput {
     return ("\uFEFF" + text).getBytes(UTF_8);
   }
 
-  /** Decodes an input for a model of this modality, and says what it is if it is not text. */
+  /** Decodes an input whole. */
   public static String read(Content content, String modality) {
+    return open(content, modality, Tolerance.NONE).read();
+  }
+
+  /** Opens an input for a model of this modality, and says what it is if it is not text. */
+  public static TextFile open(Content content, String modality, Tolerance tolerance) {
     try {
       byte[] start = content.start(InputKind.SIGNATURE_BYTES);
-      if (TextFile.looksLikeOne(start)) {
-        return TextFile.decode(content.bytes());
+      if (TextFile.decodeStart(start).isPresent()) {
+        return TextFile.of(content.bytes(), tolerance);
       }
       for (InputKind kind : InputKinds.ALL) {
         if (kind.recognises(start)) {

@@ -17,22 +17,23 @@ import java.util.Set;
 public final class Grammar {
   private static final int VERSION = 1;
 
-  /** The stream key that turns untangling off. */
+  /** The stream key that groups lines by their source and time alone. */
   public static final String NO_KEY = "none";
 
   private record Stored(
       int version,
-      List<Layout> layouts,
+      List<HeaderFormat> layouts,
       List<Templates.Rule> templates,
       List<StreamKey> keys,
       List<Event> routine) {}
 
-  private final Headers headers;
+  private final HeaderParser headers;
   private final Templates templates;
   private final List<StreamKey> keys;
   private final Set<Event> routine;
 
-  private Grammar(Headers headers, Templates templates, List<StreamKey> keys, Set<Event> routine) {
+  private Grammar(
+      HeaderParser headers, Templates templates, List<StreamKey> keys, Set<Event> routine) {
     this.headers = headers;
     this.templates = templates;
     this.keys = keys;
@@ -41,7 +42,7 @@ public final class Grammar {
 
   /** Knows nothing yet. */
   public static Grammar empty() {
-    return new Grammar(new Headers(List.of()), new Templates(List.of()), List.of(), Set.of());
+    return new Grammar(new HeaderParser(List.of()), new Templates(List.of()), List.of(), Set.of());
   }
 
   public static Grammar fromJson(byte[] json) {
@@ -54,7 +55,7 @@ public final class Grammar {
       }
       Stored stored = Json.MAPPER.treeToValue(tree, Stored.class);
       return new Grammar(
-          new Headers(stored.layouts),
+          new HeaderParser(stored.layouts),
           new Templates(stored.templates),
           stored.keys,
           Set.copyOf(stored.routine));
@@ -76,7 +77,7 @@ public final class Grammar {
         .getBytes(UTF_8);
   }
 
-  /** The values that tie lines into streams, the first that a line has deciding. */
+  /** The values that tie lines into streams. A line is grouped by the first of them that it has. */
   public List<StreamKey> keys() {
     return keys;
   }
@@ -86,7 +87,7 @@ public final class Grammar {
     return routine.contains(event);
   }
 
-  Headers headers() {
+  HeaderParser headers() {
     return headers;
   }
 
@@ -94,7 +95,7 @@ public final class Grammar {
     return templates;
   }
 
-  Grammar withHeaders(Headers other) {
+  Grammar withHeaders(HeaderParser other) {
     return new Grammar(other, templates, keys, routine);
   }
 

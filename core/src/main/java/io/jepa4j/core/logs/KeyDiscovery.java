@@ -21,10 +21,10 @@ import java.util.stream.Stream;
  * way. It takes the best, and then looks again among the lines that are left.
  */
 final class KeyDiscovery {
-  static final int MOST_KEYS = 4;
+  static final int MAX_KEYS = 4;
 
-  private static final int MOST_CANDIDATES = 60;
-  private static final double LEAST_GAIN = 0.05;
+  private static final int MAX_CANDIDATES = 60;
+  private static final double MIN_GAIN = 0.05;
 
   /** Enough lines to tell whether two names are one, which is asked of many pairs. */
   private static final int TRIAL_LINES = 8000;
@@ -56,9 +56,9 @@ final class KeyDiscovery {
 
   /** The keys that the user named, each with the other names that its values go by. */
   List<StreamKey> named(List<String> wanted) {
-    if (wanted.size() > MOST_KEYS) {
+    if (wanted.size() > MAX_KEYS) {
       throw Jepa4jException.Kind.INVALID.because(
-          "%d stream keys were given. Give at most %d.", wanted.size(), MOST_KEYS);
+          "%d stream keys were given. Give at most %d.", wanted.size(), MAX_KEYS);
     }
     List<String> names = commonestNames();
     List<StreamKey> keys = new ArrayList<>();
@@ -84,7 +84,7 @@ final class KeyDiscovery {
     List<StreamKey> candidates = new ArrayList<>(distinct.values());
     List<StreamKey> keys = new ArrayList<>();
     List<Line> left = lines;
-    while (keys.size() < MOST_KEYS) {
+    while (keys.size() < MAX_KEYS) {
       List<Line> among = left;
       Optional<StreamKey> best =
           candidates.stream()
@@ -107,7 +107,7 @@ final class KeyDiscovery {
         counts.keySet().stream().collect(Collectors.toMap(name -> name, this::uses));
     return counts.keySet().stream()
         .sorted(Comparator.comparingInt(name -> -uses.getOrDefault(name, 0)))
-        .limit(MOST_CANDIDATES)
+        .limit(MAX_CANDIDATES)
         .toList();
   }
 
@@ -143,8 +143,8 @@ final class KeyDiscovery {
     return trials.computeIfAbsent(
         key,
         unused -> {
-          Orderliness order =
-              Orderliness.of(
+          SequenceInformation order =
+              SequenceInformation.of(
                   groups(key, lines.subList(0, Math.min(lines.size(), TRIAL_LINES))).values());
           return order.gain() * order.steps();
         });
@@ -168,10 +168,10 @@ final class KeyDiscovery {
   /** Empty for a key that is no use. */
   private Optional<Rated> rate(StreamKey key, List<Line> among) {
     Map<String, List<Integer>> groups = groups(key, among);
-    Orderliness order = Orderliness.of(groups.values());
+    SequenceInformation order = SequenceInformation.of(groups.values());
     if (groups.size() < 2
         || order.steps() < Math.max(4, lines.size() / 200)
-        || order.gain() < LEAST_GAIN) {
+        || order.gain() < MIN_GAIN) {
       return Optional.empty();
     }
     List<Integer> asLogged =
@@ -184,7 +184,7 @@ final class KeyDiscovery {
     boolean likeId =
         distinctive(groups.keySet()) || key.names().stream().anyMatch(Lexicon::namesId);
     double needed = likeId && !coarse ? 0.5 : likeId ? 0.9 : 1.5;
-    if (order.gain() < needed * Orderliness.of(List.of(asLogged)).gain()
+    if (order.gain() < needed * SequenceInformation.of(List.of(asLogged)).gain()
         || tied * 4 < asLogged.size()) {
       return Optional.empty();
     }
@@ -207,7 +207,7 @@ final class KeyDiscovery {
   /** Whether a key's values each go with one value of a chosen key, and so bring it more lines. */
   private boolean isAlias(StreamKey key, StreamKey chosen, List<Line> left) {
     Map<String, String> partners = new HashMap<>();
-    Set<String> fickle = new HashSet<>();
+    Set<String> inconsistent = new HashSet<>();
     for (Line line : lines) {
       NamedValue value = key.find(line.values);
       NamedValue partner = chosen.find(line.values);
@@ -217,12 +217,14 @@ final class KeyDiscovery {
           && !partners
               .computeIfAbsent(value.text(), unused -> partner.text())
               .equals(partner.text())) {
-        fickle.add(value.text());
+        inconsistent.add(value.text());
       }
     }
     Set<String> alone = groups(key, left).keySet();
     long linked =
-        alone.stream().filter(text -> partners.containsKey(text) && !fickle.contains(text)).count();
+        alone.stream()
+            .filter(text -> partners.containsKey(text) && !inconsistent.contains(text))
+            .count();
     return linked >= 5 && linked >= 0.8 * alone.size();
   }
 }

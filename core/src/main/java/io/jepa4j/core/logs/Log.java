@@ -83,7 +83,9 @@ public final class Log {
             .mapToObj(stream -> Arrays.stream(streams.records(stream)).map(eventOf::get).toArray())
             .filter(stream -> stream.length > 1) // A lone line says nothing of order.
             .toList();
-    return Routine.among(sequences, events.size(), event -> events.get(event).isAlarming()).stream()
+    return RoutineEventDetector.among(
+            sequences, events.size(), event -> events.get(event).isAlarming())
+        .stream()
         .mapToObj(events::get)
         .collect(Collectors.toUnmodifiableSet());
   }

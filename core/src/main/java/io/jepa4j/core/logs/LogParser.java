@@ -12,21 +12,21 @@ import java.util.stream.Stream;
 
 /** Reads a source into a {@link Log}: first a sample, to learn from, and then every record. */
 public final class LogParser {
-  /** How the names of streams begin whose lines no value ties together. */
+  /** The prefix of the name of a stream whose lines share only their source. */
   static final String SOURCE = "source=";
 
-  private static final int MOST_PENDING = 20_000;
+  private static final int MAX_PENDING = 20_000;
 
   /** Past this many, messages are prose rather than templates, and new ones all count as one. */
-  private static final int MOST_TEMPLATES = 50_000;
+  private static final int MAX_TEMPLATES = 50_000;
 
   private static final Pattern ROTATION = Pattern.compile("(?:[._-]\\d[\\d_:.-]*|\\.gz|\\.log)+$");
 
-  private record Pending(int row, LogRecord record, LogEntry entry, Phrase phrase) {}
+  private record Pending(int row, LogRecord record, LogEntry entry, TokenizedMessage phrase) {}
 
   private final LogSource source;
-  private final List<String> families;
-  private final Clock clock = new Clock();
+  private final List<String> baseNames;
+  private final RecordTimes times = new RecordTimes();
   private final Ints files = new Ints();
   private final Ints lines = new Ints();
   private final Ints events = new Ints();
@@ -42,7 +42,7 @@ public final class LogParser {
   private LogParser(LogSource source, Grammar grammar) {
     this.source = source;
     this.grammar = grammar;
-    families =
+    baseNames =
         source.names().stream().map(name -> ROTATION.matcher(name).replaceFirst("")).toList();
     eventNumbers.of(Event.NOTHING);
     eventNumbers.of(Event.END);
@@ -56,7 +56,7 @@ public final class LogParser {
    */
   public static Log learn(LogSource source, List<String> keys, Duration gap) {
     LogParser parser = new LogParser(source, Grammar.empty());
-    parser.study(true, keys);
+    parser.learnFromSample(true, keys);
     Log log = parser.readAll(gap);
     return log.with(log.grammar().withRoutine(log.findRoutine()));
   }
@@ -67,12 +67,12 @@ public final class LogParser {
    */
   public static Log read(LogSource source, Grammar grammar, List<String> keys, Duration gap) {
     LogParser parser = new LogParser(source, grammar);
-    parser.study(!keys.isEmpty(), keys);
+    parser.learnFromSample(!keys.isEmpty(), keys);
     return parser.readAll(gap);
   }
 
-  private void study(boolean chooseKeys, List<String> keys) {
-    List<List<LogRecord>> runs = Sample.of(source);
+  private void learnFromSample(boolean chooseKeys, List<String> keys) {
+    List<List<LogRecord>> runs = RecordSample.of(source);
     if (runs.isEmpty()) {
       throw Jepa4jException.Kind.INVALID.because(
           "there are no log lines. Give text that is not blank.");
@@ -81,23 +81,23 @@ public final class LogParser {
     if (!chooseKeys) {
       return;
     }
-    Clock sampleClock = new Clock();
+    RecordTimes sampleTimes = new RecordTimes();
     List<LogEntry> entries = new ArrayList<>();
     for (LogRecord record : runs.stream().flatMap(List::stream).toList()) {
       LogEntry entry = grammar.headers().parse(record);
       entries.add(entry);
-      sampleClock.add(record.file(), entry.time());
+      sampleTimes.add(record.file(), entry.time());
     }
-    Map<List<String>, Phrase> distinct = new LinkedHashMap<>();
+    Map<List<String>, TokenizedMessage> distinct = new LinkedHashMap<>();
     entries.stream()
-        .map(entry -> new Phrase(entry.message()))
+        .map(entry -> new TokenizedMessage(entry.message()))
         .forEach(phrase -> distinct.putIfAbsent(phrase.parts(), phrase));
     mine(List.copyOf(distinct.values()));
     grammar =
         grammar.withKeys(
             keys.equals(List.of(Grammar.NO_KEY))
                 ? List.of()
-                : keysOf(Arrays.stream(sampleClock.order()).mapToObj(entries::get), keys));
+                : keysOf(Arrays.stream(sampleTimes.order()).mapToObj(entries::get), keys));
   }
 
   private List<StreamKey> keysOf(Stream<LogEntry> entries, List<String> wanted) {
@@ -107,7 +107,7 @@ public final class LogParser {
             entries
                 .map(
                     entry -> {
-                      Phrase phrase = new Phrase(entry.message());
+                      TokenizedMessage phrase = new TokenizedMessage(entry.message());
                       Templates.Match match = match(phrase);
                       return new KeyDiscovery.Line(
                           templates.of(match.template()), valuesOf(entry, phrase, match));
@@ -116,24 +116,25 @@ public final class LogParser {
     return wanted.isEmpty() ? discovery.discover() : discovery.named(wanted);
   }
 
-  private void mine(List<Phrase> phrases) {
+  private void mine(List<TokenizedMessage> phrases) {
     for (int from = 0;
-        from < phrases.size() && grammar.templates().rules().size() < MOST_TEMPLATES;
-        from += MOST_PENDING) {
+        from < phrases.size() && grammar.templates().rules().size() < MAX_TEMPLATES;
+        from += MAX_PENDING) {
       grammar =
           grammar.withTemplates(
               grammar
                   .templates()
-                  .extended(phrases.subList(from, Math.min(phrases.size(), from + MOST_PENDING))));
+                  .extended(phrases.subList(from, Math.min(phrases.size(), from + MAX_PENDING))));
     }
   }
 
-  private Templates.Match match(Phrase phrase) {
+  private Templates.Match match(TokenizedMessage phrase) {
     Templates.Match match = grammar.templates().match(phrase);
     return match != null ? match : new Templates.Match("<*>", phrase.parts());
   }
 
-  private static List<NamedValue> valuesOf(LogEntry entry, Phrase phrase, Templates.Match match) {
+  private static List<NamedValue> valuesOf(
+      LogEntry entry, TokenizedMessage phrase, Templates.Match match) {
     List<NamedValue> values = new ArrayList<>(entry.values());
     values.addAll(phrase.values(match.pattern()));
     return values;
@@ -142,15 +143,15 @@ public final class LogParser {
   private Log readAll(Duration gap) {
     source.read(this::add);
     settlePending();
-    int[] order = clock.order();
+    int[] order = times.order();
     int[] streams = new int[order.length];
     int[] own = new int[grammar.keys().size() + 1];
-    Sessionizer untangler = new Sessionizer(labels.things(), gap.toMillis());
+    Sessionizer sessionizer = new Sessionizer(labels.things(), gap.toMillis());
     for (int row : order) {
       Arrays.setAll(own, key -> values.get(row * own.length + key));
-      streams[row] = untangler.deal(own, clock.time(row));
+      streams[row] = sessionizer.assign(own, times.time(row));
     }
-    List<String> names = untangler.strands().stream().map(strand -> strand.name).toList();
+    List<String> names = sessionizer.sessions().stream().map(session -> session.name).toList();
     return new Log(
         grammar,
         source.names(),
@@ -166,19 +167,19 @@ public final class LogParser {
     LogEntry entry = grammar.headers().parse(record);
     files.add(record.file());
     lines.add(record.line());
-    clock.add(record.file(), entry.time());
+    times.add(record.file(), entry.time());
     events.add(0);
     for (int key = 0; key <= grammar.keys().size(); key++) {
       values.add(Sessionizer.NO_VALUE);
     }
-    Pending read = new Pending(row, record, entry, new Phrase(entry.message()));
+    Pending read = new Pending(row, record, entry, new TokenizedMessage(entry.message()));
     Templates.Match match = grammar.templates().match(read.phrase);
     if (match != null) {
       settle(read, match);
       return;
     }
     pending.add(read);
-    if (pending.size() == MOST_PENDING) {
+    if (pending.size() == MAX_PENDING) {
       settlePending();
     }
   }
@@ -199,15 +200,15 @@ public final class LogParser {
     for (StreamKey key : keys) {
       values.set(at++, valueOf(key, found));
     }
-    String family = families.get(read.record.file());
+    String baseName = baseNames.get(read.record.file());
     String name = read.entry.source();
     values.set(
         at,
         labels.of(
             SOURCE
                 + (name.isEmpty()
-                    ? family
-                    : families.size() == 1 ? name : name + " in " + family)));
+                    ? baseName
+                    : baseNames.size() == 1 ? name : name + " in " + baseName)));
   }
 
   /** An id that has been seen is also recognised under a name that has not. */

@@ -1,7 +1,5 @@
 package io.jepa4j.core.logs;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import io.jepa4j.core.error.Checks;
@@ -16,17 +14,15 @@ import io.jepa4j.core.storage.Attachment;
 import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.table.TextFile;
-import io.jepa4j.core.table.TextStream;
+import io.jepa4j.core.table.TextFile.Tolerance;
 import io.jepa4j.core.tensor.Tensor;
-import java.io.ByteArrayInputStream;
 import java.io.IOException;
-import java.io.Reader;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Random;
 import java.util.StringJoiner;
 import java.util.TreeMap;
@@ -44,8 +40,8 @@ import java.util.stream.IntStream;
  */
 public record LogPreprocessing(Attachment grammar, Windows.Shape window, double gapSeconds)
     implements Preprocessing {
-  private static final int MOST_CHARACTERS = 1 << 24;
-  private static final int MOST_RECORDS = 50_000;
+  private static final int MAX_CHARACTERS = 1 << 24;
+  private static final int MAX_RECORDS = 50_000;
   private static final Map<Attachment, Grammar> LOADED =
       Collections.synchronizedMap(new WeakHashMap<>());
 
@@ -74,12 +70,13 @@ public record LogPreprocessing(Attachment grammar, Windows.Shape window, double 
 
   @Override
   public Claim claim(byte[] start) {
-    if (!TextFile.looksLikeOne(start)) {
+    Optional<String> text = TextFile.decodeStart(start);
+    if (text.isEmpty()) {
       return start.length > 1 && start[0] == 0x1F && start[1] == (byte) 0x8B
           ? Claim.WEAK
           : Claim.NONE;
     }
-    return Records.lookLikeLog(new String(start, UTF_8)) ? Claim.STRONG : Claim.WEAK;
+    return RecordSplitter.lookLikeLog(text.get()) ? Claim.STRONG : Claim.WEAK;
   }
 
   @Override
@@ -106,11 +103,11 @@ public record LogPreprocessing(Attachment grammar, Windows.Shape window, double 
     source.read(
         record -> {
           records.add(record.text());
-          if (records.size() > MOST_RECORDS) {
+          if (records.size() > MAX_RECORDS) {
             throw Jepa4jException.Kind.TOO_LARGE.because(
                 "the log has over %,d records. Send it in parts, or run `jepa4j cluster --model` on"
                     + " the files.",
-                MOST_RECORDS);
+                MAX_RECORDS);
           }
         });
     return new Excerpt(read(source, List.of()), records);
@@ -130,28 +127,13 @@ public record LogPreprocessing(Attachment grammar, Windows.Shape window, double 
   /** Any bytes in a log are read as something, unless it is plainly no text. */
   private String text(Content content) {
     try {
-      byte[] bytes = content.bytes();
-      byte[] start = Arrays.copyOf(bytes, Math.min(bytes.length, 4096));
-      if (claim(start) == Claim.NONE) {
+      if (claim(content.start(4096)) == Claim.NONE) {
         return TextInput.read(content, modality());
       }
-      try (Reader reader = TextStream.of(new ByteArrayInputStream(bytes), true)) {
-        StringBuilder text = new StringBuilder();
-        char[] chunk = new char[8192];
-        for (int count = reader.read(chunk); count >= 0; count = reader.read(chunk)) {
-          if (text.append(chunk, 0, count).length() > MOST_CHARACTERS) {
-            throw Jepa4jException.Kind.TOO_LARGE.because(
-                "the log has over %,d characters. Send it in parts, or run `jepa4j cluster --model`"
-                    + " on the files.",
-                MOST_CHARACTERS);
-          }
-        }
-        return text.toString();
-      }
+      return TextFile.of(content.bytes(), Tolerance.ANY_BYTES)
+          .read(MAX_CHARACTERS, "Send it in parts, or run `jepa4j cluster --model` on the files.");
     } catch (IOException e) {
-      throw Jepa4jException.Kind.UNREADABLE
-          .because("the log cannot be read: %s. Send it again, whole.", e.getMessage())
-          .from(e);
+      throw Jepa4jException.of(e);
     }
   }
 
@@ -183,7 +165,7 @@ public record LogPreprocessing(Attachment grammar, Windows.Shape window, double 
     @Override
     public SurprisePlan surprisePlan(Grid grid) {
       Map<Integer, List<Integer>> cells = new TreeMap<>();
-      windows.forEachQuestion(
+      windows.forEachScored(
           (window, record) ->
               cells
                   .computeIfAbsent(window, unused -> new ArrayList<>())

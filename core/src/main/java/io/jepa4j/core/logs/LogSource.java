@@ -21,7 +21,7 @@ public interface LogSource {
 
       @Override
       public void read(Consumer<LogRecord> sink) {
-        Records.gather(0, text.lines().iterator(), sink);
+        RecordSplitter.gather(0, text.lines().iterator(), sink);
       }
     };
   }

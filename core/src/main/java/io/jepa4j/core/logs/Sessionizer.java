@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** Deals records, in the order of time, to the streams that their key values name. */
+/** Assigns records, in the order of time, to the streams that their key values name. */
 final class Sessionizer {
   static final int NO_VALUE = -1;
 
@@ -15,7 +15,7 @@ final class Sessionizer {
   private static final Pattern UNIQUE = Pattern.compile("[0-9A-Za-z]{8}");
 
   /** One stream. */
-  static final class Strand {
+  static final class Session {
     final int number;
     String name;
 
@@ -24,7 +24,7 @@ final class Sessionizer {
 
     long lastTime;
 
-    Strand(int number, String name, int rank) {
+    Session(int number, String name, int rank) {
       this.number = number;
       this.name = name;
       this.rank = rank;
@@ -33,56 +33,56 @@ final class Sessionizer {
 
   private final List<String> labels;
   private final long gapMillis;
-  private final @Nullable Strand[] current;
+  private final @Nullable Session[] current;
   private final int[] uses;
-  private final List<Strand> strands = new ArrayList<>();
+  private final List<Session> sessions = new ArrayList<>();
 
   /** {@code labels} spell out the numbered values, as in {@code session=7}. */
   Sessionizer(List<String> labels, long gapMillis) {
     this.labels = labels;
     this.gapMillis = gapMillis;
-    current = new Strand[labels.size()];
+    current = new Session[labels.size()];
     uses = new int[labels.size()];
   }
 
-  List<Strand> strands() {
-    return strands;
+  List<Session> sessions() {
+    return sessions;
   }
 
   /** The stream of a record, given its value for each key and, last, its source. */
-  int deal(int[] values, long time) {
+  int assign(int[] values, long time) {
     int source = values.length - 1;
     int rank = 0;
     while (values[rank] == NO_VALUE) {
       rank++;
     }
-    Strand strand = live(values[rank], time);
-    for (int lesser = rank + 1; strand == null && lesser < source; lesser++) {
+    Session session = live(values[rank], time);
+    for (int lesser = rank + 1; session == null && lesser < source; lesser++) {
       // A connection may be known by its address before it is given an id.
-      Strand begun = live(values[lesser], time);
+      Session begun = live(values[lesser], time);
       if (begun != null && begun.rank == lesser) {
-        strand = begun;
-        strand.rank = rank;
-        strand.name = name(values[rank]);
+        session = begun;
+        session.rank = rank;
+        session.name = name(values[rank]);
       }
     }
-    if (strand == null) {
-      strand = new Strand(strands.size(), name(values[rank]), rank);
-      strands.add(strand);
+    if (session == null) {
+      session = new Session(sessions.size(), name(values[rank]), rank);
+      sessions.add(session);
     }
-    strand.lastTime = time;
+    session.lastTime = time;
     for (int key = rank; key < Math.max(source, rank + 1); key++) {
       if (values[key] != NO_VALUE) {
-        current[values[key]] = strand;
+        current[values[key]] = session;
       }
     }
-    return strand.number;
+    return session.number;
   }
 
-  private @Nullable Strand live(int value, long time) {
-    Strand strand = value == NO_VALUE ? null : current[value];
-    return strand == null || time - strand.lastTime <= gapMillis || isUnique(labels.get(value))
-        ? strand
+  private @Nullable Session live(int value, long time) {
+    Session session = value == NO_VALUE ? null : current[value];
+    return session == null || time - session.lastTime <= gapMillis || isUnique(labels.get(value))
+        ? session
         : null;
   }
 

@@ -40,9 +40,9 @@ public final class Streams {
             .map(s -> longestWait[s])
             .sorted()
             .toArray();
-    int patience = waits.length < 2 ? 0 : waits[waits.length * 9 / 10];
+    int usualWait = waits.length < 2 ? 0 : waits[waits.length * 9 / 10];
     for (int stream = 0; stream < size(); stream++) {
-      open.set(stream, !isKeyed(stream) || order.length - lastSeen[stream] <= patience);
+      open.set(stream, !isKeyed(stream) || order.length - lastSeen[stream] <= usualWait);
     }
   }
 
@@ -63,8 +63,8 @@ public final class Streams {
   }
 
   /**
-   * Whether it fell silent for longer than streams usually do before the log ended, or is the log's
-   * only stream. One that is merely cut off has not ended early.
+   * Whether a stream fell silent for longer than streams usually do before the log ended. One that
+   * the end of the log cut off has not ended.
    */
   public boolean hasEnded(int stream) {
     return !open.get(stream);

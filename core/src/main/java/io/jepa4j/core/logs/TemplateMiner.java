@@ -27,7 +27,7 @@ final class TemplateMiner {
   private static final int ROUNDS = 8;
 
   /** A pattern in the making, and one message that it matches. */
-  record Draft(Phrase example, List<String> pattern) {}
+  record Draft(TokenizedMessage example, List<String> pattern) {}
 
   private record Place(Draft draft, int index) {
     String word() {
@@ -44,22 +44,22 @@ final class TemplateMiner {
 
     boolean besideVariable() {
       List<String> pattern = draft.pattern;
-      return (index > 0 && !Phrase.isWord(pattern.get(index - 1)))
-          || (index + 1 < pattern.size() && !Phrase.isWord(pattern.get(index + 1)));
+      return (index > 0 && !TokenizedMessage.isWord(pattern.get(index - 1)))
+          || (index + 1 < pattern.size() && !TokenizedMessage.isWord(pattern.get(index + 1)));
     }
 
     /** Whether it is the front of a value, as the host is in {@code store:8020}. */
     boolean isCompound() {
       return index + 1 < draft.pattern.size()
-          && !Phrase.isWord(draft.pattern.get(index + 1))
+          && !TokenizedMessage.isWord(draft.pattern.get(index + 1))
           && draft.example.token(index + 1).start() == token().end() + 1
           && draft.example.token(index + 1).lead() == Token.Lead.COLON;
     }
 
     String outlineIfOpen() {
       List<String> opened = new ArrayList<>(draft.pattern);
-      opened.set(index, Phrase.OPEN);
-      return Phrase.outline(opened);
+      opened.set(index, TokenizedMessage.OPEN);
+      return TokenizedMessage.outline(opened);
     }
   }
 
@@ -67,7 +67,7 @@ final class TemplateMiner {
   private final Set<String> knownValues = new HashSet<>();
   private List<Draft> drafts;
 
-  private TemplateMiner(List<Phrase> phrases, Set<String> knownOutlines) {
+  private TemplateMiner(List<TokenizedMessage> phrases, Set<String> knownOutlines) {
     this.knownOutlines = knownOutlines;
     drafts =
         distinct(
@@ -77,7 +77,7 @@ final class TemplateMiner {
   }
 
   /** Patterns that match all the phrases between them. */
-  static List<Draft> mine(List<Phrase> phrases, Set<String> knownOutlines) {
+  static List<Draft> mine(List<TokenizedMessage> phrases, Set<String> knownOutlines) {
     TemplateMiner miner = new TemplateMiner(phrases, knownOutlines);
     miner.openByNeighbours();
     int round = 0;
@@ -114,7 +114,7 @@ final class TemplateMiner {
 
   private boolean openByWholeMessages() {
     Set<String> outlines = new HashSet<>(knownOutlines);
-    drafts.forEach(draft -> outlines.add(Phrase.outline(draft.pattern)));
+    drafts.forEach(draft -> outlines.add(TokenizedMessage.outline(draft.pattern)));
     Set<Draft> changed = Collections.newSetFromMap(new IdentityHashMap<>());
     for (List<Place> places : places(Place::outlineIfOpen)) {
       List<Place> values =
@@ -133,7 +133,7 @@ final class TemplateMiner {
   private boolean areValues(List<Place> places, boolean variesElsewhere) {
     Place first = places.get(0);
     Set<String> words = words(places);
-    long otherWords = first.draft.pattern.stream().filter(Phrase::isWord).count() - 1;
+    long otherWords = first.draft.pattern.stream().filter(TokenizedMessage::isWord).count() - 1;
     if (otherWords == 0) {
       return false;
     }
@@ -155,7 +155,7 @@ final class TemplateMiner {
     for (Draft draft : drafts) {
       for (int i = 0; i < draft.pattern.size(); i++) {
         Place place = new Place(draft, i);
-        if (Phrase.isWord(place.word()) && mayBeValue(place.token())) {
+        if (TokenizedMessage.isWord(place.word()) && mayBeValue(place.token())) {
           groups.computeIfAbsent(key.apply(place), unused -> new ArrayList<>()).add(place);
         }
       }
@@ -181,7 +181,7 @@ final class TemplateMiner {
 
   private void open(List<Place> places) {
     knownValues.addAll(words(places));
-    places.forEach(place -> place.draft.pattern.set(place.index, Phrase.OPEN));
+    places.forEach(place -> place.draft.pattern.set(place.index, TokenizedMessage.OPEN));
   }
 
   private static Set<String> words(List<Place> places) {

@@ -12,7 +12,7 @@ final class Templates {
   /**
    * One way of matching a template.
    *
-   * @param pattern the parts of a {@link Phrase}, joined by spaces
+   * @param pattern the parts of a {@link TokenizedMessage}, joined by spaces
    * @param text the template as people read it; patterns with the same outline share it
    */
   record Rule(String pattern, String text) {
@@ -48,37 +48,39 @@ final class Templates {
   }
 
   /** These templates, and new ones for the phrases that none of them matches. */
-  Templates extended(List<Phrase> phrases) {
-    List<Phrase> unmatched = phrases.stream().filter(phrase -> match(phrase) == null).toList();
+  Templates extended(List<TokenizedMessage> phrases) {
+    List<TokenizedMessage> unmatched =
+        phrases.stream().filter(phrase -> match(phrase) == null).toList();
     if (unmatched.isEmpty()) {
       return this;
     }
     Map<String, String> texts = new HashMap<>();
-    rules.forEach(rule -> texts.put(Phrase.outline(rule.parts()), rule.text));
+    rules.forEach(rule -> texts.put(TokenizedMessage.outline(rule.parts()), rule.text));
     List<Rule> all = new ArrayList<>(rules);
     for (TemplateMiner.Draft draft : TemplateMiner.mine(unmatched, Set.copyOf(texts.keySet()))) {
       List<String> pattern = draft.pattern();
       String text =
-          texts.computeIfAbsent(Phrase.outline(pattern), unused -> draft.example().shown(pattern));
+          texts.computeIfAbsent(
+              TokenizedMessage.outline(pattern), unused -> draft.example().shown(pattern));
       all.add(new Rule(String.join(" ", pattern), text));
     }
     return new Templates(List.copyOf(all));
   }
 
   /** The template that spells out most of the phrase's first words. */
-  @Nullable Match match(Phrase phrase) {
+  @Nullable Match match(TokenizedMessage phrase) {
     return match(phrase, 0, root);
   }
 
-  private static @Nullable Match match(Phrase phrase, int index, @Nullable Node node) {
+  private static @Nullable Match match(TokenizedMessage phrase, int index, @Nullable Node node) {
     if (node == null || index == phrase.parts().size()) {
       return node == null ? null : node.match;
     }
     String part = phrase.parts().get(index);
     Match literal = match(phrase, index + 1, node.children.get(part));
-    if (literal != null || (Phrase.isWord(part) && Lexicon.isOutcome(part))) {
+    if (literal != null || (TokenizedMessage.isWord(part) && Lexicon.isOutcome(part))) {
       return literal;
     }
-    return match(phrase, index + 1, node.children.get(Phrase.OPEN));
+    return match(phrase, index + 1, node.children.get(TokenizedMessage.OPEN));
   }
 }

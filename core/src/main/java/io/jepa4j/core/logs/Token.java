@@ -12,7 +12,7 @@ import java.util.regex.Pattern;
  * @param key whether {@code =} follows it
  */
 record Token(String text, int start, boolean variable, Lead lead, String after, boolean key) {
-  private static final int MOST = 96;
+  private static final int MAX_TOKENS = 96;
   private static final String DELIMITERS = ",;=()[]{}<>\"'`|，。：；（）、";
   private static final Pattern HEXADECIMAL = Pattern.compile("[a-f]{6,}|[A-F]{6,}");
 
@@ -33,7 +33,7 @@ record Token(String text, int start, boolean variable, Lead lead, String after, 
     List<Token> tokens = new ArrayList<>();
     Lead lead = Lead.NONE;
     int at = 0;
-    while (at < message.length() && tokens.size() < MOST) {
+    while (at < message.length() && tokens.size() < MAX_TOKENS) {
       int end = chunkEnd(message, at);
       if (end > at) {
         lead = add(message, at, end, lead, tokens) ? Lead.NONE : lead;

@@ -15,14 +15,13 @@ import org.jspecify.annotations.Nullable;
  * The windows of all the lines of a log. Logs repeat themselves, so each distinct window is kept,
  * and later encoded, just once.
  *
- * <p>Routine lines take no part in their stream's story: they appear in no other line's window, and
- * their own is empty.
+ * <p>Routine lines appear in no other line's window, and their own is empty.
  */
 public final class Windows {
   /** The numbers that describe one event: its hashed features, padded with -1, and its count. */
   public static final int NUMBERS = 25;
 
-  /** Counts are told apart as 1, 2, 3, 4, 5 to 8, and more. */
+  /** Counts are position apart as 1, 2, 3, 4, 5 to 8, and more. */
   public static final int COUNTS = EventWindow.COUNTS;
 
   private static final int NONE = -1;
@@ -49,9 +48,9 @@ public final class Windows {
     }
   }
 
-  /** See {@link #forEachQuestion}. */
-  public interface MaskPair {
-    void ask(int window, int record);
+  /** Receives a window, and the record that its surprise is reported for. */
+  public interface ScoredWindow {
+    void accept(int window, int record);
   }
 
   private final Log log;
@@ -101,20 +100,20 @@ public final class Windows {
   }
 
   /**
-   * Passes on each window whose line can be surprising, with the record to blame. Routine lines
-   * cannot be; for a stream's end, its last line that is not routine answers.
+   * Passes on each window whose line can be surprising, which routine lines cannot. The window of a
+   * stream's end is reported for its last line that is not routine.
    */
-  public void forEachQuestion(MaskPair mask) {
+  public void forEachScored(ScoredWindow action) {
     for (int stream = 0; stream < ofEnd.length; stream++) {
       int last = NONE;
       for (int record : log.streams().records(stream)) {
         if (!isRoutine(ofRecord[record])) {
-          mask.ask(ofRecord[record], record);
+          action.accept(ofRecord[record], record);
           last = record;
         }
       }
       if (ofEnd[stream] != NONE) {
-        mask.ask(ofEnd[stream], last);
+        action.accept(ofEnd[stream], last);
       }
     }
   }
@@ -166,35 +165,37 @@ public final class Windows {
 
   private void slideOver(int stream) {
     int[] records = log.streams().records(stream);
-    int[] story =
+    int[] sequence =
         Arrays.stream(records).map(log::eventNumber).filter(event -> !routine.get(event)).toArray();
     Map<Integer, Integer> history = new LinkedHashMap<>();
-    int told = 0;
+    int position = 0;
     for (int record : records) {
       int event = log.eventNumber(record);
       if (routine.get(event)) {
-        ofRecord[record] = add(Map.of(), event, story, story.length);
+        ofRecord[record] = add(Map.of(), event, sequence, sequence.length);
         continue;
       }
-      ofRecord[record] = add(history, event, story, ++told);
+      ofRecord[record] = add(history, event, sequence, ++position);
       history.put(event, 1 + Objects.requireNonNullElse(history.remove(event), 0));
       if (history.size() > shape.before) {
         history.remove(history.keySet().iterator().next());
       }
     }
     ofEnd[stream] =
-        told > 0 && log.streams().hasEnded(stream) ? add(history, END, story, told) : NONE;
+        position > 0 && log.streams().hasEnded(stream)
+            ? add(history, END, sequence, position)
+            : NONE;
   }
 
-  private int add(Map<Integer, Integer> history, int event, int[] story, int next) {
+  private int add(Map<Integer, Integer> history, int event, int[] sequence, int next) {
     int[] codes = new int[shape.events()];
     int at = shape.before - history.size();
     for (Map.Entry<Integer, Integer> earlier : history.entrySet()) {
       codes[at++] = EventWindow.code(earlier.getKey(), earlier.getValue());
     }
     codes[at++] = EventWindow.code(event, 1);
-    for (int i = next; i < story.length && at < codes.length; i++) {
-      codes[at++] = EventWindow.code(story[i], 1);
+    for (int i = next; i < sequence.length && at < codes.length; i++) {
+      codes[at++] = EventWindow.code(sequence[i], 1);
     }
     int window = distinct.of(new EventWindow(codes));
     if (window == counts.size()) {

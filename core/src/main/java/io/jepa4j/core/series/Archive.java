@@ -3,18 +3,19 @@ package io.jepa4j.core.series;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
 
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.table.ColumnType;
+import io.jepa4j.core.table.Numbers;
+import io.jepa4j.core.table.Table;
 import io.jepa4j.core.table.Table.Row;
+import io.jepa4j.core.table.TextFile;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashSet;
+import java.util.BitSet;
 import java.util.Iterator;
 import java.util.List;
-import java.util.Set;
-import java.util.function.Function;
 import java.util.function.ToIntFunction;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 /**
  * Short series, one per line, as the UCR and UEA archives keep them: in a {@code .ts} file, or in a
@@ -28,11 +29,11 @@ public record Archive(List<Series> cases, List<String> labels) {
       Pattern.compile("(?im)^\\h*@(problemName|classLabel|data)\\b");
   private static final Pattern STAMPED = Pattern.compile("\\([^()]*,([^(),]*)\\)");
   private static final Pattern ID = Pattern.compile("(?i)(\\w+[ _])?id|index|unnamed: 0");
-  private static final Pattern TOTAL = Pattern.compile("(?i)totals?|sum");
+
   private static final String[] LABEL_NAMES = {"label", "class", "target"};
 
   /** A narrower table is more likely a recording. */
-  private static final int LEAST_STEPS = 12;
+  private static final int MIN_STEPS = 12;
 
   public Archive {
     cases = List.copyOf(cases);
@@ -43,105 +44,110 @@ public record Archive(List<Series> cases, List<String> labels) {
     }
   }
 
-  public static Archive parse(String text) {
+  public static Archive parse(TextFile text) {
     return parse(text, first -> first.column(LABEL_NAMES));
   }
 
   /**
-   * The same, where a table's first row tells which column holds the labels; -1 stands for the
-   * first.
+   * Reads an archive whose labels are in the column that {@code labelColumn} finds in a table's
+   * first row. If it returns -1, they are in the first.
    */
-  public static Archive parse(String text, ToIntFunction<Row> labelColumn) {
-    return isTs(text) ? ts(text) : table(Sheet.of(text), labelColumn);
+  public static Archive parse(TextFile text, ToIntFunction<Row> labelColumn) {
+    return isTs(text)
+        ? ts(text.read())
+        : table(SeriesText.table(text).where(Archive::isLong), labelColumn);
   }
 
-  static boolean isTs(String text) {
-    return TS_START.matcher(text).find();
+  static boolean isTs(TextFile text) {
+    return TS_START.matcher(text.sample()).find();
   }
 
   /**
    * Whether a table is wide, and has a column of labels: one so named, or a first one with few
    * values.
    */
-  static boolean suits(Sheet sheet) {
-    List<Row> rows = withoutTitles(sheet);
-    if (sheet.width() <= LEAST_STEPS
+  static boolean suits(Table table, List<ColumnType> types) {
+    List<Row> rows = table.where(Archive::isLong).sample();
+    if (types.size() <= MIN_STEPS
         || rows.size() < 2
-        || !sheet.mostly(sheet.width() / 2, Numerals::isNumber)) {
+        || types.get(types.size() / 2) != ColumnType.NUMBER) {
       return false;
     }
     if (rows.get(0).column(LABEL_NAMES) >= 0) {
       return true;
     }
-    if (!Numerals.isNumber(rows.get(0).cell(1)) && !Numerals.isMissing(rows.get(0).cell(1))) {
+    if (!Numbers.isNumber(rows.get(0).cell(1)) && !Numbers.isMissing(rows.get(0).cell(1))) {
       return false;
     }
     List<String> labels = rows.stream().map(row -> label(row.cell(0))).distinct().toList();
     return labels.size() < rows.size()
         && labels.stream()
-            .allMatch(label -> !Numerals.isNumber(label) || label.matches("-?\\d{1,3}"));
+            .allMatch(label -> !Numbers.isNumber(label) || label.matches("-?\\d{1,3}"));
   }
 
-  private static List<Row> withoutTitles(Sheet sheet) {
-    return sheet.rows().stream()
-        .filter(
-            row ->
-                row.cells().stream().filter(cell -> !cell.isEmpty()).count() > 2
-                    || Numerals.isNumber(row.cell(1)))
-        .toList();
+  /** Whether a row is a case or a header, and not a title. */
+  private static boolean isLong(Row row) {
+    return row.filled() > 2 || Numbers.isNumber(row.cell(1));
   }
 
-  private static Archive table(Sheet sheet, ToIntFunction<Row> labelColumn) {
-    List<Row> all = withoutTitles(sheet);
-    if (all.isEmpty()) {
-      return new Archive(List.of(), List.of());
-    }
-    int named = labelColumn.applyAsInt(all.get(0));
+  private static Archive table(Table all, ToIntFunction<Row> labelColumn) {
+    Row first = all.sample().stream().findFirst().orElse(Table.NO_HEADER);
+    int named = labelColumn.applyAsInt(first);
     int column = Math.max(0, named);
     // A header's name for the labels is the label of no case.
-    String first = all.get(0).cell(column);
-    boolean header =
+    boolean headed =
         named >= 0
-            && !Numerals.isNumber(first)
-            && all.stream().skip(1).noneMatch(row -> row.cell(column).equals(first));
-    boolean totalled =
-        header
-            && TOTAL.matcher(all.get(all.size() - 1).cell(0)).matches()
-            && all.stream().filter(row -> TOTAL.matcher(row.cell(0)).matches()).count() == 1;
-    List<Row> rows = all.subList(header ? 1 : 0, all.size() - (totalled ? 1 : 0));
-    Set<Integer> aside = new HashSet<>(header ? remarks(all.get(0), rows) : List.of());
-    aside.add(column);
-    Function<Row, Stream<String>> values =
-        row ->
-            IntStream.range(0, row.cells().size())
-                .filter(i -> !aside.contains(i))
-                .mapToObj(row::cell);
-    Numerals numerals = Numerals.of(rows.stream().flatMap(values), sheet.delimiter());
+            && !Numbers.isNumber(first.cell(column))
+            && all.where(row -> row.cell(column).equals(first.cell(column))).toList().size() == 1;
+    Table body = headed ? withoutTotal(all.under(first)) : all;
+    BitSet aside = headed ? remarks(body) : new BitSet();
+    aside.set(column);
+    Numbers numbers = body.numbers(i -> !aside.get(i));
     List<Series> cases = new ArrayList<>();
-    for (Row row : rows) {
-      if (row.cell(column).isEmpty()) {
-        throw UNREADABLE.because("line %d has no label. Give it one, or remove it.", row.line());
-      }
-      cases.add(series(List.of(values.apply(row).toList()), numerals, row.line()));
-    }
-    return new Archive(cases, rows.stream().map(row -> label(row.cell(column))).toList());
+    List<String> labels = new ArrayList<>();
+    body.forEach(
+        row -> {
+          if (row.cell(column).isEmpty()) {
+            throw UNREADABLE.because(
+                "line %d has no label. Give it one, or remove it.", row.line());
+          }
+          List<String> steps =
+              IntStream.range(0, row.cells().size())
+                  .filter(i -> !aside.get(i))
+                  .mapToObj(row::cell)
+                  .toList();
+          cases.add(series(List.of(steps), numbers, row.line()));
+          labels.add(label(row.cell(column)));
+        });
+    return new Archive(cases, labels);
+  }
+
+  /** A total is the last row, and the only one of its name. */
+  private static Table withoutTotal(Table body) {
+    List<Row> totals = body.where(Row::isTotal).toList();
+    boolean last =
+        totals.size() == 1
+            && body.where(row -> row.line() > totals.get(0).line()).toList().isEmpty();
+    return last ? body.where(row -> row.line() < totals.get(0).line()) : body;
   }
 
   /** The columns that number or describe the cases, and are no steps. */
-  private static List<Integer> remarks(Row header, List<Row> rows) {
-    Sheet body = new Sheet(rows, ',');
-    return IntStream.range(0, header.cells().size())
-        .filter(
-            i ->
-                ID.matcher(header.cell(i)).matches()
-                    || (i == 0 && header.cell(i).isEmpty())
-                    || body.mostly(i, cell -> !Numerals.isNumber(cell)))
-        .boxed()
-        .toList();
+  private static BitSet remarks(Table body) {
+    Row header = body.header();
+    List<ColumnType> types = ColumnType.of(body.sample().stream(), header.cells().size());
+    BitSet remarks = new BitSet();
+    for (int i = 0; i < types.size(); i++) {
+      remarks.set(
+          i,
+          ID.matcher(header.cell(i)).matches()
+              || (i == 0 && header.cell(i).isEmpty())
+              || (types.get(i) != ColumnType.NUMBER && types.get(i) != ColumnType.EMPTY));
+    }
+    return remarks;
   }
 
   private static Archive ts(String text) {
-    Numerals numerals = Numerals.of(Stream.empty(), ',');
+    Numbers numbers = Numbers.withPoint();
     List<Series> cases = new ArrayList<>();
     List<String> labels = new ArrayList<>();
     boolean labelled = false;
@@ -169,7 +175,7 @@ public record Archive(List<Series> cases, List<String> labels) {
                 parts.stream()
                     .map(part -> Arrays.stream(part.split(",", -1)).map(String::strip).toList())
                     .toList(),
-                numerals,
+                numbers,
                 number));
       }
     }
@@ -177,16 +183,15 @@ public record Archive(List<Series> cases, List<String> labels) {
   }
 
   /** Tables pad their shorter cases with missing values, which are cut off again. */
-  private static Series series(List<List<String>> channels, Numerals numerals, long line) {
+  private static Series series(List<List<String>> channels, Numbers numbers, long line) {
     double[][] values = new double[channels.size()][];
     for (int i = 0; i < values.length; i++) {
       List<String> cells = channels.get(i);
       int end = cells.size();
-      while (end > 0 && Numerals.isMissing(cells.get(end - 1))) {
+      while (end > 0 && Numbers.isMissing(cells.get(end - 1))) {
         end--;
       }
-      values[i] =
-          cells.stream().limit(end).mapToDouble(cell -> numerals.read(cell, line)).toArray();
+      values[i] = cells.stream().limit(end).mapToDouble(cell -> numbers.read(cell, line)).toArray();
     }
     try {
       return Series.of(values);

@@ -16,15 +16,15 @@ import java.util.stream.Stream;
  * same number of steps.
  */
 public record CasePreprocessing(int steps, List<Scale> channels) implements SeriesPreprocessing {
-  public static final int FEWEST_STEPS = 8;
-  public static final int MOST_STEPS = 1 << 14;
+  public static final int MIN_STEPS = 8;
+  public static final int MAX_STEPS = 1 << 14;
 
   /** The surprise of a case is mapped by hiding each eighth of it in turn. */
   private static final int SPANS = 8;
 
   public CasePreprocessing {
     channels = List.copyOf(channels);
-    Checks.range("the steps of a case", steps, FEWEST_STEPS, MOST_STEPS);
+    Checks.range("the steps of a case", steps, MIN_STEPS, MAX_STEPS);
     Checks.range("the number of channels", channels.size(), 1, 4096);
   }
 

@@ -31,8 +31,8 @@ public record RecordingPreprocessing(int steps, List<Scale> channels)
   }
 
   /**
-   * That of the training channel of this name, or else in this place. Any other channel is measured
-   * on itself.
+   * The scale of the training channel of this name, or else in this place. Any other channel is
+   * measured on itself.
    */
   private Scale scale(Series series, int channel) {
     String name = series.names().isEmpty() ? "" : series.names().get(channel);

@@ -3,6 +3,7 @@ package io.jepa4j.core.series;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.table.Numbers;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
@@ -17,7 +18,7 @@ import java.util.stream.IntStream;
  */
 public record Series(List<String> names, double[][] values) {
   /** Squares and sums of larger numbers would overflow. */
-  private static final double LARGEST = 1e100;
+  private static final double MAX_MAGNITUDE = 1e100;
 
   public Series {
     names = List.copyOf(names);
@@ -27,7 +28,7 @@ public record Series(List<String> names, double[][] values) {
     }
     if (Arrays.stream(values)
         .flatMapToDouble(Arrays::stream)
-        .anyMatch(value -> Math.abs(value) > LARGEST)) {
+        .anyMatch(value -> Math.abs(value) > MAX_MAGNITUDE)) {
       throw Jepa4jException.Kind.UNSUITABLE.because(
           "the series holds a number beyond 1e100. Scale it down, or leave missing values empty.");
     }
@@ -115,7 +116,7 @@ public record Series(List<String> names, double[][] values) {
   public byte[] bytes() {
     if (names.isEmpty()
         || steps() == 1
-        || names.stream().anyMatch(name -> Numerals.isNumber(name) || Numerals.isMissing(name))) {
+        || names.stream().anyMatch(name -> Numbers.isNumber(name) || Numbers.isMissing(name))) {
       return Arrays.deepToString(rows()).replace("NaN", "null").getBytes(UTF_8);
     }
     StringBuilder table = new StringBuilder("step");

@@ -8,8 +8,8 @@ import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.input.TextInput;
 import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.table.TextFile;
+import io.jepa4j.core.table.TextFile.Tolerance;
 import io.jepa4j.core.tensor.Tensor;
-import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
@@ -50,19 +50,14 @@ public sealed interface SeriesPreprocessing extends Preprocessing
 
   @Override
   default Claim claim(byte[] start) {
-    if (!TextFile.looksLikeOne(start)) {
-      return Claim.NONE;
-    }
-    // Dropping the zeros of UTF-16 is enough to see digits, and a character that is cut in two does
-    // no harm.
-    String text =
-        new String(start, StandardCharsets.ISO_8859_1).replaceAll("[\\x00\\x80-\\xFF]", "");
-    return SeriesText.layout(text).isPresent() ? Claim.STRONG : Claim.WEAK;
+    return TextFile.decodeStart(start)
+        .map(text -> SeriesText.layout(TextFile.of(text)).isPresent() ? Claim.STRONG : Claim.WEAK)
+        .orElse(Claim.NONE);
   }
 
   @Override
   default Reading open(Content content, InputLimits limits) {
-    return open(SeriesText.parse(TextInput.read(content, MODALITY)));
+    return open(SeriesText.parse(TextInput.open(content, MODALITY, Tolerance.NONE)));
   }
 
   /** Waves and noise, at the scale of the training data. */

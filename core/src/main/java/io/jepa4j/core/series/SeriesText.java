@@ -8,7 +8,11 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectReader;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.Json;
+import io.jepa4j.core.table.ColumnType;
+import io.jepa4j.core.table.Numbers;
 import io.jepa4j.core.table.Table;
+import io.jepa4j.core.table.TextFile;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.regex.Pattern;
@@ -30,42 +34,53 @@ public final class SeriesText {
 
   private SeriesText() {}
 
-  /** Judges a text by its start, whose last line may be cut off. Empty if it holds no series. */
-  public static Optional<Layout> layout(String start) {
-    if (Archive.isTs(start)) {
+  /** Judges a text by its first lines. Empty if it holds no series. */
+  public static Optional<Layout> layout(TextFile text) {
+    if (Archive.isTs(text)) {
       return Optional.of(Layout.CASES);
     }
-    Sheet sheet = Sheet.of(start);
-    StepTable table = new StepTable(sheet);
-    if (!table.dated() && Archive.suits(sheet)) {
+    Table table = table(text);
+    List<ColumnType> types = ColumnType.of(table.sample().stream(), table.width());
+    if (!types.contains(ColumnType.DATE) && Archive.suits(table, types)) {
       return Optional.of(Layout.CASES);
     }
-    return table.mostlyNumbers() ? Optional.of(Layout.RECORDING) : Optional.empty();
+    return mostlyNumbers(types) ? Optional.of(Layout.RECORDING) : Optional.empty();
   }
 
   /**
    * Reads a JSON list of steps, a table with a step per row, one line of numbers, or an archive of
    * one case.
    */
-  public static Series parse(String text) {
-    if (JSON_LIST.matcher(text).lookingAt()) {
-      return json(text);
+  public static Series parse(TextFile text) {
+    if (JSON_LIST.matcher(text.sample()).lookingAt()) {
+      return json(text.read());
     }
     if (Archive.isTs(text)) {
       return only(Archive.parse(text));
     }
-    Sheet sheet = Sheet.of(text);
-    StepTable table = new StepTable(sheet);
-    return sheet.rows().size() == 1 && !table.dated() && table.mostlyNumbers()
-        ? line(sheet)
-        : table.read();
+    Table table = table(text);
+    if (table.sample().size() == 1) {
+      List<ColumnType> types = ColumnType.of(table.sample().stream(), table.width());
+      if (!types.contains(ColumnType.DATE) && mostlyNumbers(types)) {
+        Table.Row row = table.sample().get(0);
+        Numbers numbers = table.numbers(column -> true);
+        return Series.of(
+            row.cells().stream().mapToDouble(cell -> numbers.read(cell, row.line())).toArray());
+      }
+    }
+    return StepTable.read(table);
   }
 
-  private static Series line(Sheet sheet) {
-    Table.Row row = sheet.rows().get(0);
-    Numerals numerals = Numerals.of(row.cells().stream(), sheet.delimiter());
-    return Series.of(
-        row.cells().stream().mapToDouble(cell -> numerals.read(cell, row.line())).toArray());
+  static Table table(TextFile text) {
+    return Table.of(text).where(row -> !row.isComment());
+  }
+
+  /** Whether numbers and dates fill more of a table than words do. */
+  private static boolean mostlyNumbers(List<ColumnType> types) {
+    int numbers = Collections.frequency(types, ColumnType.NUMBER);
+    return numbers > 0
+        && numbers + (types.contains(ColumnType.DATE) ? 1 : 0)
+            > Collections.frequency(types, ColumnType.TEXT);
   }
 
   private static Series only(Archive archive) {
@@ -113,7 +128,7 @@ public final class SeriesText {
     if (value.isNumber()) {
       return Double.isFinite(value.doubleValue()) ? value.doubleValue() : Double.NaN;
     }
-    if (value.isNull() || (value.isTextual() && Numerals.isMissing(value.textValue()))) {
+    if (value.isNull() || (value.isTextual() && Numbers.isMissing(value.textValue()))) {
       return Double.NaN;
     }
     throw INVALID.because(

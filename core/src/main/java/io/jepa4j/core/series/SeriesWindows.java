@@ -21,7 +21,7 @@ public final class SeriesWindows implements SeriesPreprocessing.Reading {
   private static final int FUTURE_SHARE = 7;
 
   /** How many windows predict each step. */
-  private static final int OPINIONS = 4;
+  private static final int WINDOWS_PER_STEP = 4;
 
   /**
    * The steps of a channel that lead up to one.
@@ -65,7 +65,7 @@ public final class SeriesWindows implements SeriesPreprocessing.Reading {
     return lines[channel][step];
   }
 
-  /** The same, or NaN where a gap was filled. */
+  /** One value in standard deviations, or NaN where a gap was filled. */
   public double recorded(int channel, int step) {
     return Double.isNaN(series.values()[channel][step]) ? Double.NaN : lines[channel][step];
   }
@@ -90,7 +90,7 @@ public final class SeriesWindows implements SeriesPreprocessing.Reading {
     return past(channel, end, window).input();
   }
 
-  /** The same, blind to all but its last steps. */
+  /** The encoder's input for a window of which only the last {@code seen} steps are known. */
   public Tensor window(int channel, int end, int seen) {
     return past(channel, end, window, seen).input();
   }
@@ -125,7 +125,7 @@ public final class SeriesWindows implements SeriesPreprocessing.Reading {
           series.steps(), patch);
     }
     Stream<SurprisePlan.Window> windows =
-        ends(Math.max(1, ahead * patch / OPINIONS))
+        ends(Math.max(1, ahead * patch / WINDOWS_PER_STEP))
             .boxed()
             .flatMap(
                 end ->

@@ -2,13 +2,15 @@ package io.jepa4j.core.series;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
 
+import io.jepa4j.core.table.ColumnType;
+import io.jepa4j.core.table.DateColumn;
+import io.jepa4j.core.table.Dates;
+import io.jepa4j.core.table.Numbers;
+import io.jepa4j.core.table.Table;
 import io.jepa4j.core.table.Table.Row;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.List;
-import java.util.Optional;
-import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -26,184 +28,180 @@ final class StepTable {
           "(?i)(|t|ds|date|datum|time|date.?time|time.?stamp|epoch|year|month|week|day|hour|period|step|index|unnamed:"
               + " 0)([ _]?\\(.*\\)|_m?s)?");
 
-  private final Sheet sheet;
-  private final int width;
-  private final List<Integer> numeric;
+  private final List<ColumnType> types;
+  private final int[] numeric;
   private final int date;
   private final int clock;
+  private final Table body;
+  private final Numbers numbers;
 
-  StepTable(Sheet sheet) {
-    this.sheet = sheet;
-    width = sheet.width();
-    numeric = columns(Numerals::isNumber).boxed().toList();
-    date = columns(Dates::isDate).findFirst().orElse(-1);
-    clock = columns(Dates::isTimeOfDay).findFirst().orElse(-1);
+  /** [column][row]. Of a column of words, the hash of each. */
+  private final double[][] values;
+
+  private final DateColumn dates = new DateColumn();
+  private final double[] seconds;
+  private final long[] lines;
+
+  /** Rows that are a footer, unless a step follows them. */
+  private final List<Row> held = new ArrayList<>();
+
+  private int size;
+
+  private StepTable(Table table, int rows) {
+    try (Stream<Row> all = table.rows()) {
+      types = ColumnType.of(all, table.width());
+    }
+    numeric = columns(ColumnType.NUMBER).toArray();
+    date = types.indexOf(ColumnType.DATE);
+    clock = types.indexOf(ColumnType.TIME_OF_DAY);
+    body = table.from(this::isStep);
+    numbers = body.numbers(column -> Arrays.binarySearch(numeric, column) >= 0);
+    values = new double[types.size()][rows];
+    seconds = new double[date < 0 ? 0 : rows];
+    lines = new long[date < 0 ? 0 : rows];
   }
 
-  boolean dated() {
-    return date >= 0;
+  static Series read(Table table) {
+    try (Stream<Row> rows = table.rows()) {
+      return new StepTable(table, Math.toIntExact(rows.count())).read();
+    }
   }
 
-  /** Whether numbers and times fill more of the table than words do. */
-  boolean mostlyNumbers() {
-    return !numeric.isEmpty()
-        && numeric.size() + (dated() ? 1 : 0)
-            > columns(
-                    cell ->
-                        !Numerals.isNumber(cell) && !Dates.isDate(cell) && !Dates.isTimeOfDay(cell))
-                .count();
-  }
-
-  Series read() {
-    List<Row> rows = sheet.rows();
-    int first =
-        IntStream.range(0, rows.size())
-            .filter(i -> isStep(rows.get(i)))
-            .findFirst()
-            .orElse(rows.size());
-    if (numeric.isEmpty() || first == rows.size()) {
+  private Series read() {
+    if (numeric.length > 0) {
+      body.forEach(this::offer);
+    }
+    if (size == 0) {
       throw UNREADABLE.because(
           "there is no column of numbers. Give a table with a step per row, or a JSON list of"
               + " numbers.");
     }
-    // A dated row under the header is a step whose value is mistyped, not a second header.
-    while (dated() && first > 1 && Dates.isDate(rows.get(first - 1).cell(date))) {
-      first--;
-    }
-    int end = rows.size();
-    while (isFooter(rows.get(end - 1)) && end > first + 1) {
-      end--;
-    }
-    Optional<Row> header = header(rows.subList(0, first));
-    // Files that were joined repeat their header.
-    List<Row> body =
-        rows.subList(first, end).stream()
-            .filter(row -> header.filter(names -> names.cells().equals(row.cells())).isEmpty())
-            .toList();
-    body.forEach(this::requireFits);
-
-    Numerals numerals =
-        Numerals.of(
-            body.stream().flatMap(row -> numeric.stream().map(row::cell)), sheet.delimiter());
-    double[] times = dated() ? dates(body) : null;
+    Row header = body.header();
+    boolean named = Arrays.stream(numeric).anyMatch(column -> !header.cell(column).isEmpty());
+    double[] times = date < 0 ? null : times();
     List<String> names = new ArrayList<>();
     List<double[]> channels = new ArrayList<>();
     for (int column : numeric) {
-      double[] values =
-          body.stream().mapToDouble(row -> numerals.read(row.cell(column), row.line())).toArray();
-      if (numeric.size() > 1
-          && header.filter(row -> AXIS.matcher(row.cell(column)).matches()).isPresent()
-          && Timeline.runsOneWay(values)) {
-        times = dated() ? times : counted(values);
+      double[] line = Arrays.copyOf(values[column], size);
+      if (numeric.length > 1
+          && named
+          && AXIS.matcher(header.cell(column)).matches()
+          && Timeline.runsOneWay(line)) {
+        times = date < 0 ? counted(line) : times;
       } else {
-        header.ifPresent(row -> names.add(row.cell(column)));
-        channels.add(values);
+        names.add(header.cell(column));
+        channels.add(line);
       }
     }
-    Stream<double[]> lines =
-        times == null ? channels.stream() : channels.stream().map(timeline(times, body)::arrange);
-    return new Series(names, lines.toArray(double[][]::new));
+    if (times != null) {
+      channels.replaceAll(timeline(times)::arrange);
+    }
+    return new Series(named ? names : List.of(), channels.toArray(double[][]::new));
+  }
+
+  private void offer(Row row) {
+    held.add(row);
+    if (size == 0 || !isFooter(row)) {
+      held.forEach(this::add);
+      held.clear();
+    }
+  }
+
+  private void add(Row row) {
+    for (int column = types.size(); column < row.cells().size(); column++) {
+      if (Numbers.isNumber(row.cell(column))) {
+        throw UNREADABLE.because(
+            "line %d has %d cells, and most have %d. Quote decimal commas, or separate the cells"
+                + " with semicolons.",
+            row.line(), row.cells().size(), types.size());
+      }
+    }
+    for (int column = 0; column < types.size(); column++) {
+      String cell = row.cell(column);
+      values[column][size] =
+          types.get(column) == ColumnType.NUMBER ? numbers.read(cell, row.line()) : cell.hashCode();
+    }
+    if (date >= 0) {
+      Dates.DateTime time =
+          Dates.split(
+              row.cell(date).contains(":")
+                  ? row.cell(date)
+                  : row.cell(date) + " " + row.cell(clock));
+      dates.add(time.date());
+      seconds[size] = time.seconds();
+      lines[size] = row.line();
+    }
+    size++;
   }
 
   /** The times that a column of numbers stands for. 20240131 is a date. */
   private static double[] counted(double[] numbers) {
-    double[] days =
-        Dates.seconds(
-            Arrays.stream(numbers)
-                .mapToObj(number -> number % 1 == 0 ? Long.toString((long) number) : "")
-                .toList());
+    DateColumn dates = new DateColumn();
+    Arrays.stream(numbers)
+        .forEach(number -> dates.add(number % 1 == 0 ? Long.toString((long) number) : ""));
+    double[] days = dates.days();
     return Arrays.stream(days).anyMatch(Double::isNaN) ? numbers : days;
   }
 
-  private Timeline timeline(double[] times, List<Row> body) {
+  private Timeline timeline(double[] times) {
     if (2 * Arrays.stream(times).distinct().count() <= times.length) {
-      columns(cell -> !Numerals.isNumber(cell))
-          .filter(column -> column != date && column != clock)
-          .filter(column -> body.stream().map(row -> row.cell(column)).distinct().count() > 1)
-          .findFirst()
-          .ifPresent(
-              column -> {
-                throw UNREADABLE.because(
-                    "the times repeat, and column %d seems to say which series a row belongs to."
-                        + " Give each series a column of its own.",
-                    column + 1);
-              });
+      for (int column : columns(ColumnType.TEXT).toArray()) {
+        if (Arrays.stream(values[column], 0, size).anyMatch(word -> word != values[column][0])) {
+          throw UNREADABLE.because(
+              "the times repeat, and column %d seems to say which series a row belongs to. Give"
+                  + " each series a column of its own.",
+              column + 1);
+        }
+      }
     }
     return new Timeline(times);
   }
 
-  private double[] dates(List<Row> body) {
-    double[] times =
-        Dates.seconds(
-            body.stream().map(row -> (row.cell(date) + " " + row.cell(clock)).strip()).toList());
-    for (int i = 0; i < times.length; i++) {
-      if (Double.isNaN(times[i])) {
+  /** Seconds since 1970. */
+  private double[] times() {
+    double[] times = dates.days();
+    for (int row = 0; row < size; row++) {
+      if (Double.isNaN(times[row])) {
+        long line = lines[row];
         throw UNREADABLE.because(
             "line %d: \"%.40s\" is not a date like those of the other rows. Correct it, or remove"
                 + " the row.",
-            body.get(i).line(), body.get(i).cell(date));
+            line, body.where(each -> each.line() == line).toList().get(0).cell(date));
       }
+      times[row] = 86_400 * times[row] + seconds[row];
     }
     return times;
   }
 
-  /**
-   * The last row above the numbers that names every column, which passes over titles and most rows
-   * of units.
-   */
-  private Optional<Row> header(List<Row> above) {
-    Comparator<Row> names =
-        Comparator.comparingLong(
-            row ->
-                row.cells().stream()
-                    .limit(width)
-                    .filter(cell -> !Numerals.isMissing(cell))
-                    .distinct()
-                    .count());
-    return above.stream()
-        .filter(
-            row ->
-                numeric.stream().anyMatch(column -> !row.cell(column).isEmpty())
-                    && row.cells().size() >= numeric.size())
-        .reduce((a, b) -> names.compare(b, a) >= 0 ? b : a);
-  }
-
   private boolean isStep(Row row) {
-    List<String> cells = numeric.stream().map(row::cell).toList();
-    long numbers = cells.stream().filter(Numerals::isNumber).count();
-    long missing = cells.stream().filter(Numerals::isMissing).count();
-    if (dated()) {
-      return Dates.isDate(row.cell(date)) && numbers + missing > 0;
+    if (date >= 0) {
+      return row.cells().size() > 1 && Dates.isDate(row.cell(date));
     }
+    List<String> cells = Arrays.stream(numeric).mapToObj(row::cell).toList();
+    long present = cells.stream().filter(Numbers::isNumber).count();
+    long missing = cells.stream().filter(Numbers::isMissing).count();
     boolean frameHeader =
         row.cells().size() > 1
             && IntStream.range(0, row.cells().size())
                 .allMatch(i -> row.cell(i).equals(i == 0 ? "" : Integer.toString(i - 1)));
-    boolean wordless = numbers + missing == cells.size() && !String.join("", cells).matches("-*");
-    return !frameHeader && (2 * numbers >= cells.size() || wordless);
+    boolean wordless =
+        present + missing == cells.size() && !String.join("", cells).replace("-", "").isEmpty();
+    return !frameHeader && (2 * present >= cells.size() || wordless);
   }
 
   /** A total or a remark. A last row with a mistyped date or number is neither. */
   private boolean isFooter(Row row) {
     String start = row.cell(Math.max(0, date));
-    return dated()
-        ? !Dates.isDate(start) && !start.matches("\\d.*")
-        : start.matches("(?s)\\p{L}.*")
-            && !Numerals.isMissing(start)
-            && (numeric.contains(0) || !isStep(row));
-  }
-
-  private void requireFits(Row row) {
-    if (row.cells().size() > width
-        && row.cells().stream().skip(width).anyMatch(Numerals::isNumber)) {
-      throw UNREADABLE.because(
-          "line %d has %d cells, and most have %d. Quote decimal commas, or separate the cells with"
-              + " semicolons.",
-          row.line(), row.cells().size(), width);
+    if (date >= 0) {
+      return (start.isEmpty() || !Character.isDigit(start.charAt(0))) && !Dates.isDate(start);
     }
+    return !start.isEmpty()
+        && Character.isLetter(start.charAt(0))
+        && !Numbers.isMissing(start)
+        && (numeric[0] == 0 || !isStep(row));
   }
 
-  private IntStream columns(Predicate<String> test) {
-    return IntStream.range(0, width).filter(column -> sheet.mostly(column, test));
+  private IntStream columns(ColumnType type) {
+    return IntStream.range(0, types.size()).filter(column -> types.get(column) == type);
   }
 }

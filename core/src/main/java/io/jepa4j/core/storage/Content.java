@@ -65,13 +65,22 @@ public interface Content {
   }
 
   static Content of(Path file) {
+    return of(file, 0, Long.MAX_VALUE);
+  }
+
+  /**
+   * A stretch of a file, such as a member of an archive. It ends where the file does, at the
+   * latest.
+   */
+  static Content of(Path file, long offset, long length) {
     return new Content() {
       @Override
       public byte[] bytes() throws IOException {
-        if (Files.size(file) > Integer.MAX_VALUE - 8) {
+        long size = Math.min(length, Files.size(file) - offset);
+        if (size > Integer.MAX_VALUE - 8) {
           throw Jepa4jException.Kind.TOO_LARGE.because("the file is over 2 GB. Scale it down.");
         }
-        return Files.readAllBytes(file);
+        return length == Long.MAX_VALUE ? Files.readAllBytes(file) : start((int) Math.max(0, size));
       }
 
       @Override
@@ -80,52 +89,20 @@ public interface Content {
         return new Reader() {
           @Override
           public long size() throws IOException {
-            return channel.size();
+            return Math.min(length, channel.size() - offset);
           }
 
           @Override
           public int read(long position, ByteBuffer into) throws IOException {
-            return channel.read(into, position);
+            int count = (int) Math.min(into.remaining(), length - position);
+            return position >= length
+                ? -1
+                : channel.read(into.limit(into.position() + count), offset + position);
           }
 
           @Override
           public void close() throws IOException {
             channel.close();
-          }
-        };
-      }
-    };
-  }
-
-  /** A stretch of a file, such as a member of an archive. */
-  static Content of(Path file, long offset, long length) {
-    return new Content() {
-      @Override
-      public byte[] bytes() throws IOException {
-        return start((int) Math.min(length, Integer.MAX_VALUE - 8));
-      }
-
-      @Override
-      public Reader open() throws IOException {
-        Reader whole = of(file).open();
-        return new Reader() {
-          @Override
-          public long size() {
-            return length;
-          }
-
-          @Override
-          public int read(long position, ByteBuffer into) throws IOException {
-            return position >= length
-                ? -1
-                : whole.read(
-                    offset + position,
-                    into.limit((int) Math.min(into.limit(), into.position() + length - position)));
-          }
-
-          @Override
-          public void close() throws IOException {
-            whole.close();
           }
         };
       }

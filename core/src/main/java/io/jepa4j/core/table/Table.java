@@ -1,19 +1,36 @@
 package io.jepa4j.core.table;
 
-import de.siegmar.fastcsv.reader.CsvParseException;
-import de.siegmar.fastcsv.reader.CsvReader;
 import java.io.IOException;
+import java.io.Reader;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
-import java.util.TreeMap;
+import java.util.Spliterator;
+import java.util.Spliterators;
+import java.util.function.Consumer;
+import java.util.function.IntPredicate;
+import java.util.function.Predicate;
+import java.util.function.ToLongFunction;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import java.util.stream.StreamSupport;
 
-/** The rows of a delimited text, with their cells trimmed and blank rows dropped. */
+/**
+ * A delimited text. Its dialect is guessed from its first lines, and its rows are streamed, as
+ * often as they are needed. A reader narrows it to the rows that hold its data.
+ */
 public final class Table {
-  public static final List<Character> DELIMITERS = List.of(',', ';', '\t', '|');
+  /** The header of a table that has none. */
+  public static final Row NO_HEADER = new Row(0, List.of());
 
-  /** A row, and the line that it starts on. */
+  private static final Pattern TOTAL = Pattern.compile("(?i)totals?|sum");
+  private static final Pattern SPREADSHEET_ERROR = Pattern.compile("#[A-Z/0]+[!?A]");
+
+  /** A row that is not blank, and the line that it starts on. */
   public record Row(long line, List<String> cells) {
     /** Empty beyond the row's end. */
     public String cell(int column) {
@@ -31,44 +48,202 @@ public final class Table {
       }
       return -1;
     }
-  }
 
-  private Table() {}
+    /** The number of cells that are not empty. */
+    public int filled() {
+      return cells.size() - Collections.frequency(cells, "");
+    }
 
-  /** No rows if the text is not a table with this delimiter. */
-  public static List<Row> parse(String text, char delimiter) {
-    try (var reader = CsvReader.builder().fieldSeparator(delimiter).ofCsvRecord(text)) {
-      return reader.stream()
-          .map(
-              record ->
-                  new Row(
-                      record.getStartingLineNumber(),
-                      record.getFields().stream().map(Table::clean).toList()))
-          .filter(row -> !String.join("", row.cells()).isEmpty())
-          .toList();
-    } catch (CsvParseException | IOException notThisDelimiter) {
-      return List.of();
+    /** Whether the row is named as spreadsheets name a row of sums. */
+    public boolean isTotal() {
+      return TOTAL.matcher(cell(0)).matches();
+    }
+
+    public boolean isComment() {
+      return cell(0).startsWith("#") && !SPREADSHEET_ERROR.matcher(cell(0)).matches();
     }
   }
 
-  /** The number of cells that most rows have: the larger in a tie, and 0 for no rows. */
-  public static int commonestWidth(Stream<Row> rows) {
-    return rows
-        .collect(
-            Collectors.groupingBy(row -> row.cells().size(), TreeMap::new, Collectors.counting()))
-        .descendingMap()
-        .entrySet()
-        .stream()
-        .max(Map.Entry.comparingByValue())
-        .map(Map.Entry::getKey)
-        .orElse(0);
+  private final TextFile text;
+  private final Dialect dialect;
+  private final List<Row> sample;
+  private final int width;
+  private final Row header;
+  private final Predicate<Row> kept;
+
+  private Table(
+      TextFile text,
+      Dialect dialect,
+      List<Row> sample,
+      int width,
+      Row header,
+      Predicate<Row> kept) {
+    this.text = text;
+    this.dialect = dialect;
+    this.sample = sample;
+    this.width = width;
+    this.header = header;
+    this.kept = kept;
   }
 
-  /** A quote after a space is not one to a CSV parser, but it is to the person who typed it. */
+  public static Table of(TextFile text) {
+    return of(text, Dialect.guess(text.sample()));
+  }
+
+  /** A table whose format prescribes its delimiter. */
+  public static Table of(TextFile text, char delimiter) {
+    return of(text, new Dialect(delimiter, true));
+  }
+
+  /**
+   * A table whose reader can tell right cells from wrong ones. The delimiter, which is not a space,
+   * is the one that gives the first rows the highest score.
+   */
+  public static Table of(TextFile text, ToLongFunction<List<Row>> score) {
+    return Dialect.candidates(text.sample()).stream()
+        .filter(dialect -> dialect.delimiter() != ' ')
+        .map(dialect -> of(text, dialect))
+        .max(Comparator.comparingLong(table -> score.applyAsLong(table.sample)))
+        .orElseThrow();
+  }
+
+  private static Table of(TextFile text, Dialect dialect) {
+    List<Row> sample = dialect.rows(text.sample());
+    return new Table(text, dialect, sample, commonestWidth(sample), NO_HEADER, row -> true);
+  }
+
+  /** The number of cells that most rows have. */
+  public int width() {
+    return width;
+  }
+
+  public Row header() {
+    return header;
+  }
+
+  /** The first rows. */
+  public List<Row> sample() {
+    return sample;
+  }
+
+  /** The caller closes the stream. */
+  public Stream<Row> rows() {
+    try {
+      Reader reader = text.open();
+      return StreamSupport.stream(
+              Spliterators.spliteratorUnknownSize(dialect.rows(reader), Spliterator.ORDERED), false)
+          .filter(kept)
+          .onClose(() -> close(reader));
+    } catch (IOException e) {
+      throw TextFile.failure(e);
+    }
+  }
+
+  public void forEach(Consumer<Row> action) {
+    try (Stream<Row> rows = rows()) {
+      rows.forEach(action);
+    }
+  }
+
+  public List<Row> toList() {
+    try (Stream<Row> rows = rows()) {
+      return rows.toList();
+    }
+  }
+
+  /** This table with only the rows that pass a test. */
+  public Table where(Predicate<Row> test) {
+    return new Table(
+        text, dialect, sample.stream().filter(test).toList(), width, header, kept.and(test));
+  }
+
+  /** This table from its first full row on. A title fills a cell or two, however it is padded. */
+  public Table withoutTitles() {
+    int usual =
+        sample.stream().map(Row::filled).sorted().skip(sample.size() / 2).findFirst().orElse(0);
+    Predicate<Row> full =
+        row ->
+            row.cells().size() >= width - 1
+                && !row.cell(0).startsWith("# ")
+                && (row.filled() > Math.max(1, usual / 2) || (width == 2 && row.cell(0).isEmpty()));
+    long first = sample.stream().filter(full).mapToLong(Row::line).findFirst().orElse(0);
+    return where(row -> row.line() >= first);
+  }
+
+  /** The rows below a header, without its repeats, which files that were joined have. */
+  public Table under(Row names) {
+    Table body = where(row -> row.line() > names.line() && !row.cells().equals(names.cells()));
+    List<String> cells = new ArrayList<>(names.cells());
+    // R gives the column of row names no cell in the header.
+    if (cells.size() == width - 1
+        && body.sample.stream().noneMatch(row -> row.cell(width - 1).isEmpty())) {
+      cells.add(0, "");
+    }
+    return new Table(text, dialect, body.sample, width, new Row(names.line(), cells), body.kept);
+  }
+
+  /**
+   * The rows from the first that holds data. The header is the row above it that names the most
+   * columns, which passes over titles and most rows of units.
+   */
+  public Table from(Predicate<Row> isData) {
+    Row names = NO_HEADER;
+    try (Stream<Row> rows = rows()) {
+      for (Iterator<Row> each = rows.iterator(); each.hasNext(); ) {
+        Row row = each.next();
+        if (isData.test(row)) {
+          return under(names).where(later -> later.line() >= row.line());
+        }
+        boolean wide = row.cells().size() >= Math.max(width - 1, Math.min(2, width));
+        names = wide && countNames(row) >= countNames(names) ? row : names;
+      }
+    }
+    return where(row -> false);
+  }
+
+  /** Reads the numbers in some columns, which have one decimal mark throughout. */
+  public Numbers numbers(IntPredicate columns) {
+    return new Numbers(() -> Numbers.decimalMark(this, columns, dialect.delimiter(), false));
+  }
+
+  /** Like {@link #numbers}, for values that are often whole, so that 1.200 may well be 1200. */
+  public Numbers counts(IntPredicate columns) {
+    return new Numbers(() -> Numbers.decimalMark(this, columns, dialect.delimiter(), true));
+  }
+
+  /** A cell without the spaces and quotes around it. */
   public static String clean(String cell) {
     String bare = cell.replace('\u00A0', ' ').strip();
     return bare.length() > 1 && bare.startsWith("\"") && bare.endsWith("\"")
         ? bare.substring(1, bare.length() - 1)
         : bare;
+  }
+
+  /** Titles and comments do not count, and the larger width wins a tie. */
+  static int commonestWidth(List<Row> rows) {
+    return rows.stream()
+        .filter(row -> row.cells().size() > 1 && !row.isComment())
+        .collect(Collectors.groupingBy(row -> row.cells().size(), Collectors.counting()))
+        .entrySet()
+        .stream()
+        .max(Map.Entry.<Integer, Long>comparingByValue().thenComparing(Map.Entry.comparingByKey()))
+        .map(Map.Entry::getKey)
+        .orElse(1);
+  }
+
+  private long countNames(Row row) {
+    return row.cells().stream()
+        .limit(width)
+        .filter(cell -> !Numbers.isMissing(cell))
+        .distinct()
+        .count();
+  }
+
+  private static void close(Reader reader) {
+    try {
+      reader.close();
+    } catch (IOException e) {
+      throw TextFile.failure(e);
+    }
   }
 }

@@ -1,88 +1,105 @@
 package io.jepa4j.core.table;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_16BE;
+import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.table.TextFile.Tolerance;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
 import java.io.PushbackInputStream;
 import java.io.Reader;
 import java.nio.charset.Charset;
-import java.nio.file.Files;
-import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.regex.Pattern;
 import java.util.zip.GZIPInputStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads text of any size however it was saved: gzipped or not, in UTF-8, UTF-16 or Windows-1252,
- * with or without a byte-order mark, and with any line ends. A stream cannot be judged as a whole,
- * so each line that is not UTF-8 is taken as Windows-1252. Wrap it in a {@link BufferedReader} for
- * lines.
+ * Decodes UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark, and turns every kind of
+ * line end into a line feed.
  */
-public final class TextStream extends Reader {
+final class TextStream extends Reader {
   private static final Charset WESTERN = Charset.forName("windows-1252");
+
+  /** A character of UTF-8 among stray bytes, or what may be a word in another script. */
+  private static final Pattern NOT_WESTERN =
+      Pattern.compile("[\\xC2-\\xC5][\\xA0-\\xBF]|[\\x80-\\xFF]{3}");
+
   private static final Pattern OTHER_SCRIPT = Pattern.compile("[\\xA1-\\xFF]{5}");
   private static final Pattern SOME_UTF_8 =
       Pattern.compile("[\\xC2-\\xDF][\\x80-\\xBF]|[\\xE0-\\xEF][\\x80-\\xBF]{2}");
 
-  /** Lines that are longer come in pieces. */
-  private static final int BUFFER = 1 << 20;
+  /** Longer lines are decoded in pieces. */
+  private static final int MAX_BUFFER = 1 << 20;
 
   private final InputStream in;
   private final @Nullable Reader wide;
-  private final boolean forgiving;
-  private final byte[] bytes = new byte[BUFFER];
-  private int from;
-  private int to;
-  private String line = "";
+  private final Tolerance tolerance;
+  private byte[] bytes = new byte[8192];
+  private int filled;
+  private String chunk = "";
   private int at;
+  private long linesDecoded;
   private boolean begun;
   private boolean afterReturn;
+  private boolean seenUtf8;
+  private boolean seenWestern;
 
-  private TextStream(InputStream raw, boolean forgiving) throws IOException {
-    PushbackInputStream plain = new PushbackInputStream(raw, 2);
-    byte[] start = peek(plain);
-    if (start[0] == 0x1F && start[1] == (byte) 0x8B) {
-      plain = new PushbackInputStream(new GZIPInputStream(plain, 1 << 16), 2);
-      start = peek(plain);
-    }
-    Charset utf16 = TextFile.utf16(start);
-    in = plain;
-    wide = utf16 == null ? null : new InputStreamReader(plain, utf16);
-    this.forgiving = forgiving;
+  /** Takes over a stream that {@link #unzipped} has returned. */
+  TextStream(PushbackInputStream in, Tolerance tolerance) throws IOException {
+    this.in = in;
+    this.tolerance = tolerance;
+    Charset utf16 = utf16(peek(in));
+    wide = utf16 == null ? null : new InputStreamReader(in, utf16);
   }
 
-  /** Refuses a line that seems to be in another script's code page. */
-  public static TextStream open(Path file) throws IOException {
-    return of(Files.newInputStream(file), false);
+  /** The bytes of a stream, inflated if they are gzipped. */
+  static PushbackInputStream unzipped(InputStream raw) throws IOException {
+    PushbackInputStream in = new PushbackInputStream(raw, 2);
+    return isGzip(peek(in)) ? new PushbackInputStream(new GZIPInputStream(in, 8192), 2) : in;
   }
 
-  /** Takes the stream over. If {@code forgiving}, any bytes are read as something. */
-  public static TextStream of(InputStream in, boolean forgiving) throws IOException {
-    try {
-      return new TextStream(in, forgiving);
-    } catch (IOException e) {
-      in.close();
-      throw e;
+  static boolean isGzip(byte[] start) {
+    return start.length > 1 && start[0] == 0x1F && start[1] == (byte) 0x8B;
+  }
+
+  /** The byte order of UTF-16, if that is what a text starts like. */
+  static @Nullable Charset utf16(byte[] start) {
+    if (start.length < 2) {
+      return null;
     }
+    if ((start[0] == (byte) 0xFF && start[1] == (byte) 0xFE) || (start[0] != 0 && start[1] == 0)) {
+      return UTF_16LE;
+    }
+    return (start[0] == (byte) 0xFE && start[1] == (byte) 0xFF) || (start[0] == 0 && start[1] != 0)
+        ? UTF_16BE
+        : null;
   }
 
   @Override
   public int read(char[] into, int offset, int length) throws IOException {
-    int count = 0;
-    while (count < length && (at < line.length() || (count == 0 && refill()))) {
-      char next = line.charAt(at++);
-      boolean dropped = (next == '\n' && afterReturn) || (next == '\uFEFF' && !begun);
+    while (at == chunk.length()) {
+      String text = wide == null ? nextLines() : nextCharacters(wide);
+      if (text.isEmpty()) {
+        return -1;
+      }
+      boolean dropped = begun ? afterReturn && text.startsWith("\n") : text.startsWith("\uFEFF");
       begun = true;
-      afterReturn = next == '\r';
-      if (!dropped) {
-        into[offset + count++] = afterReturn ? '\n' : next;
+      afterReturn = text.endsWith("\r");
+      chunk = text.substring(dropped ? 1 : 0).replace("\r\n", "\n").replace('\r', '\n');
+      at = 0;
+      for (int end = chunk.indexOf('\n'); end >= 0; end = chunk.indexOf('\n', end + 1)) {
+        linesDecoded++;
       }
     }
-    return count == 0 && length > 0 ? -1 : count;
+    int count = Math.min(length, chunk.length() - at);
+    chunk.getChars(at, at + count, into, offset);
+    at += count;
+    return count;
   }
 
   @Override
@@ -90,66 +107,89 @@ public final class TextStream extends Reader {
     in.close();
   }
 
-  private boolean refill() throws IOException {
-    at = 0;
-    if (wide != null) {
-      char[] chunk = new char[8192];
-      line = new String(chunk, 0, Math.max(0, wide.read(chunk)));
-    } else {
-      int end = lineEnd();
-      line = decode(end - from);
-      from = end;
-    }
-    return !line.isEmpty();
+  private static String nextCharacters(Reader wide) throws IOException {
+    char[] characters = new char[8192];
+    return new String(characters, 0, Math.max(0, wide.read(characters)));
   }
 
-  private int lineEnd() throws IOException {
-    for (int end = from; ; end++) {
-      if (end == to) {
-        System.arraycopy(bytes, from, bytes, 0, to - from);
-        end = to - from;
-        from = 0;
-        to = end + Math.max(0, in.read(bytes, end, BUFFER - end));
-        if (to == end) {
-          return to < BUFFER ? to : lastCharacterStart();
+  /** Decodes the whole lines that are at hand. They are nearly always UTF-8, all of them. */
+  private String nextLines() throws IOException {
+    int end = readToLineEnd();
+    String text = new String(bytes, 0, end, UTF_8);
+    if (text.indexOf('\uFFFD') >= 0 || (seenWestern && text.length() < end)) {
+      StringBuilder lines = new StringBuilder();
+      for (int from = 0, to = 1; to <= end; to++) {
+        if (to == end || endsLine(to - 1)) {
+          lines.append(decodeLine(Arrays.copyOfRange(bytes, from, to), lines));
+          from = to;
         }
       }
-      if (bytes[end] == '\n' || bytes[end] == '\r') {
-        return end + 1;
+      text = lines.toString();
+    } else {
+      seenUtf8 |= text.length() < end;
+    }
+    filled -= end;
+    System.arraycopy(bytes, end, bytes, 0, filled);
+    return text;
+  }
+
+  /** Returns how many of the buffer's bytes can be decoded. */
+  private int readToLineEnd() throws IOException {
+    while (filled < MAX_BUFFER) {
+      bytes = filled < bytes.length ? bytes : Arrays.copyOf(bytes, 2 * filled);
+      int before = filled;
+      filled += Math.max(0, in.read(bytes, filled, bytes.length - filled));
+      if (filled == before) {
+        return filled;
+      }
+      for (int end = filled; end > before; end--) {
+        if (endsLine(end - 1)) {
+          return end;
+        }
       }
     }
+    int lastCharacter = filled - 1;
+    while (lastCharacter > filled - 4 && (bytes[lastCharacter] & 0xC0) == 0x80) {
+      lastCharacter--;
+    }
+    return lastCharacter;
   }
 
-  private int lastCharacterStart() {
-    int start = BUFFER - 1;
-    while (start > BUFFER - 4 && (bytes[start] & 0xC0) == 0x80) {
-      start--;
-    }
-    return start;
+  private boolean endsLine(int index) {
+    return bytes[index] == '\n' || bytes[index] == '\r';
   }
 
-  private String decode(int length) throws IOException {
-    String text = new String(bytes, from, length, UTF_8);
-    if (text.indexOf('\uFFFD') < 0) {
-      return text;
-    }
-    String raw = new String(bytes, from, length, ISO_8859_1);
-    if (!forgiving
-        && !raw.contains("\u00EF\u00BF\u00BD")
-        && OTHER_SCRIPT.matcher(SOME_UTF_8.matcher(raw).replaceAll(" ")).find()) {
-      throw Jepa4jException.Kind.UNREADABLE.because(
-          "the text is neither UTF-8, UTF-16 nor Windows-1252. Save it as UTF-8.");
+  /** Any bytes are Windows-1252, so those that are more likely something else are refused. */
+  private String decodeLine(byte[] line, CharSequence earlier) {
+    String text = new String(line, UTF_8);
+    boolean utf8 = Arrays.equals(text.getBytes(UTF_8), line);
+    seenUtf8 |= utf8 && text.length() < line.length;
+    seenWestern |= !utf8;
+    String raw = new String(line, ISO_8859_1);
+    boolean refused =
+        switch (tolerance) {
+          case NONE -> (seenUtf8 && seenWestern) || (!utf8 && NOT_WESTERN.matcher(raw).find());
+          case STRAY_BYTES ->
+              !utf8 && OTHER_SCRIPT.matcher(SOME_UTF_8.matcher(raw).replaceAll(" ")).find();
+          case ANY_BYTES -> false;
+        };
+    if (refused) {
+      throw UNREADABLE.because(
+          "the file is not UTF-8, and line %d is not Windows-1252 either. Save it as UTF-8.",
+          linesDecoded + (earlier + text).lines().count());
     }
     // Damaged UTF-8 still has more whole characters than broken ones.
-    return SOME_UTF_8.matcher(raw).results().count()
-            >= text.chars().filter(c -> c == '\uFFFD').count()
-        ? text
-        : new String(bytes, from, length, WESTERN);
+    boolean damaged =
+        !utf8
+            && tolerance != Tolerance.NONE
+            && SOME_UTF_8.matcher(raw).results().count()
+                >= text.chars().filter(c -> c == '\uFFFD').count();
+    return utf8 || damaged ? text : new String(line, WESTERN);
   }
 
   private static byte[] peek(PushbackInputStream in) throws IOException {
     byte[] start = in.readNBytes(2);
     in.unread(start);
-    return start.length == 2 ? start : new byte[] {1, 1};
+    return start;
   }
 }

@@ -26,12 +26,12 @@ public record DecodedText(
     Tokenizer tokenizer, String text, Tokens tokens, int most, Truncation side, int examined)
     implements DecodedInput {
   /** No token is longer than this, so the rest of a huge text need not be looked at. */
-  private static final int MOST_CHARACTERS_PER_TOKEN = 100;
+  private static final int MAX_CHARACTERS_PER_TOKEN = 100;
 
   private static final int SURPRISE_PERIOD = 4;
 
   static DecodedText of(Tokenizer tokenizer, String text, int most) {
-    int examined = MOST_CHARACTERS_PER_TOKEN * most;
+    int examined = MAX_CHARACTERS_PER_TOKEN * most;
     Tokens tokens = tokenizer.encode(part(text, examined, Truncation.RIGHT));
     if (text.isBlank() || tokens.length() == 0) {
       throw Jepa4jException.Kind.INVALID.because("the text is empty. Give some words.");

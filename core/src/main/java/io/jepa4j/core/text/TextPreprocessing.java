@@ -40,7 +40,7 @@ public record TextPreprocessing(Attachment tokenizer, int maxTokens) implements 
 
   @Override
   public Claim claim(byte[] start) {
-    return TextFile.looksLikeOne(start) ? Claim.WEAK : Claim.NONE;
+    return TextFile.decodeStart(start).isPresent() ? Claim.WEAK : Claim.NONE;
   }
 
   @Override

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.table.TextFile;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -54,29 +55,27 @@ class CellFilesTest {
   @Test
   void aLongTableNamesTheLineOfABadCount() {
     String text = "cell,A1,B2\n" + "x,1,2\n".repeat(70) + "y,1,many\n";
-    assertThatThrownBy(() -> CellFiles.parse(text, KNOWN))
+    assertThatThrownBy(() -> parse(text))
         .hasMessageContaining("line 72, column B2")
         .hasMessageContaining("many");
   }
 
   @Test
   void aNumberThatCanBeReadInTwoWaysIsRefused() {
-    assertThatThrownBy(() -> CellFiles.parse("cell;A1;B2\nx;1.200;3\n", KNOWN))
+    assertThatThrownBy(() -> parse("cell;A1;B2\nx;1.200;3\n"))
         .hasMessageContaining("decimals or thousands");
   }
 
   @Test
   void scaledValuesAreRefusedAndLogarithmsUndone() {
-    assertThatThrownBy(() -> CellFiles.parse("{\"A1\": -0.3}", KNOWN))
-        .hasMessageContaining("not scaled");
-    assertThat(counts(CellFiles.parse("{\"A1\": " + Math.log1p(7) + "}", KNOWN)).get(0).get(0))
+    assertThatThrownBy(() -> parse("{\"A1\": -0.3}")).hasMessageContaining("not scaled");
+    assertThat(counts(parse("{\"A1\": " + Math.log1p(7) + "}")).get(0).get(0))
         .isCloseTo(7, within(1e-5));
   }
 
   @Test
   void missingGenesAreReportedAndAnotherCaseOnlyStandsIn() {
-    GeneIndex.Match match =
-        KNOWN.match(CellFiles.parse("{\"a1\": 1, \"A1\": 2, \"b2\": 3, \"Z9\": 4}", KNOWN));
+    GeneIndex.Match match = KNOWN.match(parse("{\"a1\": 1, \"A1\": 2, \"b2\": 3, \"Z9\": 4}"));
     assertThat(match.places()).containsExactly(-1, 0, 1, -1);
     assertThat(match.missing()).containsExactly("C3");
   }
@@ -113,6 +112,10 @@ class CellFilesTest {
     assertThatThrownBy(() -> CellFiles.read(half, KNOWN))
         .isInstanceOf(Jepa4jException.class)
         .hasMessageContaining("damaged");
+  }
+
+  private static CellMatrix parse(String text) {
+    return CellFiles.parse(TextFile.of(text), KNOWN);
   }
 
   private void tenX(String entries) throws IOException {

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.jepa4j.core.input.SurprisePlan;
 import io.jepa4j.core.network.Grid;
+import io.jepa4j.core.table.TextFile;
 import io.jepa4j.core.tensor.Tensor;
 import java.util.Arrays;
 import java.util.List;
@@ -23,7 +24,7 @@ class SeriesPreprocessingTest {
   void stretchesACaseAndMatchesItsChannelsByName() {
     Tensor input =
         new CasePreprocessing(8, SCALES)
-            .open(SeriesText.parse("heat,load\n100,10\n100,18\n"))
+            .open(SeriesText.parse(TextFile.of("heat,load\n100,10\n100,18\n")))
             .input();
 
     assertThat(input.row(0).data()).containsExactly(0, 0, 0.5f, 1.5f, 2.5f, 3.5f, 4, 4);
@@ -34,7 +35,7 @@ class SeriesPreprocessingTest {
   void scalesARecordingByItsTrainingDataAndAStrangerByItself() {
     SeriesWindows windows =
         new RecordingPreprocessing(8, SCALES)
-            .open(SeriesText.parse("wind,load,calm\n0,20,7\n50,28,7\n"));
+            .open(SeriesText.parse(TextFile.of("wind,load,calm\n0,20,7\n50,28,7\n")));
 
     assertThat(windows.window(0, 2).data()).containsExactly(0, 0, 0, 0, 0, 0, -1, 1);
     assertThat(windows.window(1, 2).data()).containsExactly(0, 0, 0, 0, 0, 0, -2, 2);

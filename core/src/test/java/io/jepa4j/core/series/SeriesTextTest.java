@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.table.TextFile;
+import java.util.Optional;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -13,6 +15,18 @@ import org.junit.jupiter.params.provider.ValueSource;
 class SeriesTextTest {
   private static final double GAP = Double.NaN;
   private static final double[][] CLEAN = {{1.5, -2.25, 1234.5}, {10, 20, 30}};
+
+  private static Series parse(String text) {
+    return SeriesText.parse(TextFile.of(text));
+  }
+
+  private static Optional<SeriesText.Layout> layout(String text) {
+    return SeriesText.layout(TextFile.of(text));
+  }
+
+  private static Archive archive(String text) {
+    return Archive.parse(TextFile.of(text));
+  }
 
   @ParameterizedTest
   @ValueSource(
@@ -62,11 +76,11 @@ class SeriesTextTest {
         "load heat\n 1.5   10\n-2.25  20\n1234.5 30\n"
       })
   void readsATableHoweverItWasSaved(String text) {
-    Series series = SeriesText.parse(text);
+    Series series = parse(text);
 
     assertThat(series.names()).containsExactly("load", "heat");
     assertThat(series.values()).isEqualTo(CLEAN);
-    assertThat(SeriesText.layout(text)).contains(SeriesText.Layout.RECORDING);
+    assertThat(layout(text)).contains(SeriesText.Layout.RECORDING);
   }
 
   @ParameterizedTest
@@ -82,19 +96,17 @@ class SeriesTextTest {
         "@data\n1.5,2,3"
       })
   void readsOneChannelFromAListALineOrAColumn(String text) {
-    assertThat(SeriesText.parse(text).values()).isEqualTo(new double[][] {{1.5, 2, 3}});
+    assertThat(parse(text).values()).isEqualTo(new double[][] {{1.5, 2, 3}});
   }
 
   @Test
   void bridgesMissingRowsAndCells() {
     Series series =
-        SeriesText.parse(
-            "date,x\n2024-01-01,NaN\n2024-01-02,2\n2024-01-03,#N/A\n2024-01-05,8\n2024-01-06,\n");
+        parse("date,x\n2024-01-01,NaN\n2024-01-02,2\n2024-01-03,#N/A\n2024-01-05,8\n2024-01-06,\n");
 
     assertThat(series.values()).isEqualTo(new double[][] {{GAP, 2, GAP, GAP, 8, GAP}});
     assertThat(series.filled(0, 0)).containsExactly(2, 2, 4, 6, 8, 8);
-    assertThat(SeriesText.parse(new String(series.bytes(), UTF_8)).values())
-        .isEqualTo(series.values());
+    assertThat(parse(new String(series.bytes(), UTF_8)).values()).isEqualTo(series.values());
   }
 
   @ParameterizedTest
@@ -116,7 +128,7 @@ class SeriesTextTest {
           @data~1,2~3,4 => holds 2 cases
           """)
   void saysWhatIsWrong(String text, String message) {
-    assertThatThrownBy(() -> SeriesText.parse(text.replace('~', '\n')))
+    assertThatThrownBy(() -> parse(text.replace('~', '\n')))
         .isInstanceOf(Jepa4jException.class)
         .hasMessageContaining(message);
   }
@@ -124,7 +136,7 @@ class SeriesTextTest {
   @Test
   void readsTsFilesWithChannelsGapsAndUnequalLengths() {
     Archive archive =
-        Archive.parse(
+        archive(
             """
             # A remark
             @problemName Toy
@@ -146,9 +158,9 @@ class SeriesTextTest {
     String text =
         "-1.0000000e+00" + values + gap + "NaN\n1" + values + gap + "2\n-1" + values + gap + "3\n";
 
-    assertThat(SeriesText.layout(text)).contains(SeriesText.Layout.CASES);
-    assertThat(Archive.parse(text).labels()).containsExactly("-1", "1", "-1");
-    assertThat(Archive.parse(text).cases()).extracting(Series::steps).containsExactly(14, 15, 15);
+    assertThat(layout(text)).contains(SeriesText.Layout.CASES);
+    assertThat(archive(text).labels()).containsExactly("-1", "1", "-1");
+    assertThat(archive(text).cases()).extracting(Series::steps).containsExactly(14, 15, 15);
   }
 
   @Test
@@ -164,16 +176,16 @@ class SeriesTextTest {
             + ",late\nTotal,"
             + values;
 
-    assertThat(SeriesText.layout(text)).contains(SeriesText.Layout.CASES);
-    assertThat(Archive.parse(text).labels()).containsExactly("walk", "run");
-    assertThat(Archive.parse(text).cases()).extracting(Series::steps).containsExactly(14, 14);
+    assertThat(layout(text)).contains(SeriesText.Layout.CASES);
+    assertThat(archive(text).labels()).containsExactly("walk", "run");
+    assertThat(archive(text).cases()).extracting(Series::steps).containsExactly(14, 14);
   }
 
   @Test
   void anArchiveMayStartWithAGap() {
     String values = "\t0.5".repeat(14) + "\n";
 
-    assertThat(SeriesText.layout("1\tNaN" + values + "2\t0" + values + "1\t0" + values))
+    assertThat(layout("1\tNaN" + values + "2\t0" + values + "1\t0" + values))
         .contains(SeriesText.Layout.CASES);
   }
 
@@ -189,6 +201,6 @@ class SeriesTextTest {
         ""
       })
   void leavesOtherTextsAlone(String text) {
-    assertThat(SeriesText.layout(text)).isEmpty();
+    assertThat(layout(text)).isEmpty();
   }
 }

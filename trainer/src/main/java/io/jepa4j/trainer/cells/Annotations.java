@@ -5,7 +5,9 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import io.jepa4j.core.cells.CellMatrix;
 import io.jepa4j.core.cells.Perturbation;
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.table.Numbers;
 import io.jepa4j.trainer.labels.Columns;
+import io.jepa4j.trainer.labels.LabelSpellings;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
@@ -52,6 +54,7 @@ final class Annotations {
             .label()
             .map(name -> named(matrix, name))
             .or(() -> first(matrix, PERTURBATION))
+            .map(LabelSpellings::unified)
             .orElse(blank);
     types =
         settings.type().isEmpty()
@@ -135,11 +138,11 @@ final class Annotations {
   }
 
   private static double dose(String text) {
-    try {
-      return text.isEmpty() ? 1 : Double.parseDouble(text.replace(',', '.'));
-    } catch (NumberFormatException e) {
-      throw INVALID.because("a dose is \"%.40s\". Give numbers without units.", text).from(e);
+    double dose = text.isEmpty() ? 1 : Numbers.parse(text);
+    if (Double.isNaN(dose)) {
+      throw INVALID.because("a dose is \"%.40s\". Give numbers without units.", text);
     }
+    return dose;
   }
 
   private static Optional<List<String>> first(CellMatrix matrix, List<String> names) {

@@ -2,10 +2,9 @@ package io.jepa4j.trainer.data;
 
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.InputFolder;
-import io.jepa4j.core.table.TextStream;
+import io.jepa4j.core.table.TextFile;
+import io.jepa4j.core.table.TextFile.Tolerance;
 import io.jepa4j.trainer.labels.Columns;
-import java.io.IOException;
-import java.io.Reader;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -19,7 +18,7 @@ import java.util.List;
 public record Sources(List<String> names, List<Double> weights, Columns columns) {
   public static final String HUB = "hf://";
   private static final int FIRST_FILES = 200;
-  private static final int FIRST_CHARACTERS = 1 << 16;
+
   private static final int FIRST_LINES = 100;
 
   public Sources {
@@ -65,19 +64,12 @@ public record Sources(List<String> names, List<Double> weights, Columns columns)
    * text.
    */
   public static List<String> firstLines(Path file) {
-    try (Reader text = TextStream.of(Files.newInputStream(file), true)) {
-      char[] start = new char[FIRST_CHARACTERS];
-      int length = 0;
-      for (int count;
-          length < start.length
-              && (count = text.read(start, length, start.length - length)) > 0; ) {
-        length += count;
-      }
-      String read = new String(start, 0, length);
-      return read.indexOf(0) >= 0
+    try {
+      String start = TextFile.of(file, Tolerance.ANY_BYTES).sample();
+      return start.indexOf(0) >= 0
           ? List.of()
-          : read.lines().filter(line -> !line.isBlank()).limit(FIRST_LINES).toList();
-    } catch (IOException reportedWhenItIsRead) {
+          : start.lines().filter(line -> !line.isBlank()).limit(FIRST_LINES).toList();
+    } catch (Jepa4jException reportedWhenItIsRead) {
       return List.of();
     }
   }

@@ -19,8 +19,8 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * Reads a list of paths and labels. Paths may hold spaces and commas, so no one delimiter can be
- * trusted. Every reading is tried on the first rows, and the one that names most real files wins.
+ * Reads a list of paths and labels. Paths may hold spaces and commas, so the delimiter and the
+ * column of paths are those that name the most real files in the first rows.
  */
 final class LabelList {
   private static final int SAMPLE_ROWS = 60;
@@ -46,10 +46,12 @@ final class LabelList {
   /** Without labels, a line may be just a path, and every label is empty. */
   LabelledFiles read(boolean labelled) {
     String text = TextFile.read(list);
+    Table table =
+        Table.of(
+            TextFile.of(text),
+            rows -> readings(rows, labelled).mapToLong(Reading::found).max().orElse(0));
     Reading best =
-        Stream.concat(
-                Table.DELIMITERS.stream().map(delimiter -> Table.parse(text, delimiter)),
-                Stream.of(loosely(text)))
+        Stream.of(table.toList(), pathsThenLabels(text))
             .flatMap(rows -> readings(rows, labelled))
             .filter(reading -> reading.found() > 0)
             .max(Comparator.comparingLong(Reading::found))
@@ -65,7 +67,7 @@ final class LabelList {
             .filter(i -> namesFile(rows.get(i).cell(best.pathColumn())))
             .findFirst()
             .orElseThrow();
-    Table.Row header = first > 0 ? rows.get(first - 1) : new Table.Row(0, List.of());
+    Table.Row header = first > 0 ? rows.get(first - 1) : Table.NO_HEADER;
     try {
       int pathColumn =
           columns.input == null ? best.pathColumn() : Columns.find(columns.input, header);
@@ -85,7 +87,7 @@ final class LabelList {
     List<String> labels = new ArrayList<>();
     for (Table.Row row : rows) {
       if (row.cells().equals(header.cells())
-          || (row.cell(0).startsWith("#") && !namesFile(row.cell(pathColumn)))) {
+          || ((row.isComment() || row.isTotal()) && !namesFile(row.cell(pathColumn)))) {
         continue;
       }
       Optional<Path> file = resolve(row.cell(pathColumn));
@@ -137,7 +139,7 @@ final class LabelList {
                         .count()));
   }
 
-  private static List<Table.Row> loosely(String text) {
+  private static List<Table.Row> pathsThenLabels(String text) {
     List<Table.Row> rows = new ArrayList<>();
     int number = 0;
     for (String line : text.lines().map(each -> each.replace('\u00A0', ' ').strip()).toList()) {

@@ -6,7 +6,6 @@ import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.Content;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.text.Normalizer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -22,9 +21,7 @@ public record LabelledFiles(List<Path> files, List<Content> contents, List<Strin
   }
 
   public LabelledFiles {
-    // macOS and Linux spell accented names differently.
-    labels =
-        labels.stream().map(label -> Normalizer.normalize(label, Normalizer.Form.NFC)).toList();
+    labels = LabelSpellings.unified(labels);
   }
 
   /** Reads a list of paths and labels. */

@@ -46,7 +46,7 @@ public final class ClusteredLog {
     try (WindowRunner runner = new WindowRunner(model, device, windows)) {
       WindowRunner.Verdicts verdicts = runner.judge(Centres.HEAD);
       clusters = verdicts.clusters();
-      windows.forEachQuestion(
+      windows.forEachScored(
           (window, record) -> {
             if (verdicts.surprise()[window] > surprise[record]) {
               surprise[record] = verdicts.surprise()[window];

@@ -4,8 +4,9 @@ import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.InputFolder;
 import io.jepa4j.core.logs.LogRecord;
 import io.jepa4j.core.logs.LogSource;
-import io.jepa4j.core.logs.Records;
-import io.jepa4j.core.table.TextStream;
+import io.jepa4j.core.logs.RecordSplitter;
+import io.jepa4j.core.table.TextFile;
+import io.jepa4j.core.table.TextFile.Tolerance;
 import io.jepa4j.trainer.data.NamedFile;
 import java.io.BufferedReader;
 import java.io.IOException;
@@ -62,9 +63,8 @@ public final class LogFiles implements LogSource {
   public void read(Consumer<LogRecord> sink) {
     for (int file = 0; file < files.size(); file++) {
       Path path = files.get(file);
-      try (BufferedReader text =
-          new BufferedReader(TextStream.of(Files.newInputStream(path), true))) {
-        Records.gather(
+      try (BufferedReader text = TextFile.of(path, Tolerance.ANY_BYTES).open()) {
+        RecordSplitter.gather(
             file,
             Stream.generate(() -> nextLine(text, path))
                 .takeWhile(Optional::isPresent)
@@ -97,7 +97,7 @@ public final class LogFiles implements LogSource {
           "%s is not a file, and logs are read more than once. Save them to a file first.", file);
     }
     StringBuilder start = new StringBuilder();
-    try (Reader text = TextStream.of(Files.newInputStream(file), true)) {
+    try (Reader text = TextFile.of(file, Tolerance.ANY_BYTES).open()) {
       for (int next; start.length() < SNIFFED && (next = text.read()) >= 0; ) {
         // A log that was truncated while it was open begins with a hole.
         if (next != 0 || !start.isEmpty()) {

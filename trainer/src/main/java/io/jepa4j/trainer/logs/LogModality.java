@@ -7,7 +7,7 @@ import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.logs.EventStem;
 import io.jepa4j.core.logs.Grammar;
 import io.jepa4j.core.logs.LogPreprocessing;
-import io.jepa4j.core.logs.Records;
+import io.jepa4j.core.logs.RecordSplitter;
 import io.jepa4j.core.logs.Windows;
 import io.jepa4j.core.network.Stem;
 import io.jepa4j.export.progress.Progress;
@@ -52,7 +52,7 @@ public final class LogModality implements Modality {
             .filter(
                 file ->
                     LOG_NAME.matcher(file.toString()).matches()
-                        || Records.lookLikeLog(String.join("\n", Sources.firstLines(file))))
+                        || RecordSplitter.lookLikeLog(String.join("\n", Sources.firstLines(file))))
             .count();
     return logs > 0 && 2 * logs >= files.size();
   }

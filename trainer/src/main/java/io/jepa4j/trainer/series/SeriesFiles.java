@@ -11,6 +11,7 @@ import io.jepa4j.core.series.SeriesText.Layout;
 import io.jepa4j.core.storage.Sha256;
 import io.jepa4j.core.table.Table;
 import io.jepa4j.core.table.TextFile;
+import io.jepa4j.core.table.TextFile.Tolerance;
 import io.jepa4j.trainer.data.NamedFile;
 import io.jepa4j.trainer.data.Sources;
 import io.jepa4j.trainer.labels.Columns;
@@ -39,14 +40,13 @@ final class SeriesFiles {
 
   /** Empty for a file that holds no series. */
   static Optional<Layout> layout(Path file, Columns columns) {
-    // Only the start of the file is read, so its last line may be cut.
-    List<String> lines = Sources.firstLines(file);
+    if (Sources.firstLines(file).isEmpty()) {
+      return Optional.empty();
+    }
     Optional<Layout> layout =
-        file.toString().endsWith(".ts") && !lines.isEmpty()
+        file.toString().endsWith(".ts")
             ? Optional.of(Layout.CASES)
-            : SeriesText.layout(
-                String.join(
-                    "\n", lines.subList(0, lines.size() > 3 ? lines.size() - 1 : lines.size())));
+            : SeriesText.layout(TextFile.of(file, Tolerance.ANY_BYTES));
     return layout.map(found -> columns.label().isPresent() ? Layout.CASES : found);
   }
 
@@ -86,7 +86,7 @@ final class SeriesFiles {
   static List<Entry> read(Path data, List<Path> files, Columns columns) {
     List<Entry> entries = new ArrayList<>();
     for (Path file : files) {
-      String text = TextFile.read(file);
+      TextFile text = TextFile.of(file, Tolerance.NONE);
       try {
         if (layout(file, columns).equals(Optional.of(Layout.CASES))) {
           Archive archive =

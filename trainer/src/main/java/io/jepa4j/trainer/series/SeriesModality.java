@@ -252,8 +252,7 @@ public final class SeriesModality implements Modality {
     int longest = known.stream().mapToInt(entry -> entry.series().steps()).max().orElseThrow();
     CasePreprocessing plain =
         new CasePreprocessing(
-            Math.max(
-                CasePreprocessing.FEWEST_STEPS, Math.min(CasePreprocessing.MOST_STEPS, longest)),
+            Math.max(CasePreprocessing.MIN_STEPS, Math.min(CasePreprocessing.MAX_STEPS, longest)),
             cases.channels());
     Torch torch = exam.torch();
     Function<List<Entry>, NDArray> upload =

@@ -13,50 +13,52 @@ import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.stream.Stream;
 
 /**
- * JSON Lines, or one array of objects, as a table. Its header is row 0, and holds the keys of the
- * first objects.
+ * JSON Lines, or one array of objects, as a table. Its header holds the keys of the first objects.
  */
 final class JsonRows {
-  private static final int SAMPLE = 50;
+  private static final int SAMPLE = 200;
 
   private record Numbered(long line, JsonNode object) {}
 
   private final BufferedReader text;
   private final BiConsumer<Long, String> skip;
+  private final Iterator<Numbered> objects;
+  private final List<Numbered> first = new ArrayList<>();
+  private final Set<String> keys = new LinkedHashSet<>();
   private long number;
 
   JsonRows(BufferedReader text, BiConsumer<Long, String> skip) {
     this.text = text;
     this.skip = skip;
-  }
-
-  Iterator<Table.Row> rows() {
-    Iterator<Numbered> objects = objects().filter(Objects::nonNull).iterator();
-    List<Numbered> first = new ArrayList<>();
-    Set<String> keys = new LinkedHashSet<>();
+    objects = objects().iterator();
     while (first.size() < SAMPLE && objects.hasNext()) {
       first.add(objects.next());
       first.get(first.size() - 1).object().fieldNames().forEachRemaining(keys::add);
     }
-    Stream<Table.Row> body =
-        Stream.concat(first.stream(), streamOf(objects))
-            .map(
-                row ->
-                    new Table.Row(
-                        row.line(),
-                        keys.stream()
-                            .map(key -> row.object().path(key).asText("").strip())
-                            .toList()));
-    return Stream.concat(
-            Stream.of(new Table.Row(0, List.copyOf(keys))).filter(unused -> !keys.isEmpty()), body)
-        .iterator();
+  }
+
+  Table.Row header() {
+    return new Table.Row(0, List.copyOf(keys));
+  }
+
+  List<Table.Row> sample() {
+    return keys.isEmpty() ? List.of() : first.stream().map(this::row).toList();
+  }
+
+  /** Every row, those of the sample too. It can be read once. */
+  Stream<Table.Row> rows() {
+    return Stream.concat(first.stream(), streamOf(objects)).map(this::row);
+  }
+
+  private Table.Row row(Numbered row) {
+    return new Table.Row(
+        row.line(), keys.stream().map(key -> row.object().path(key).asText("").strip()).toList());
   }
 
   private Stream<Numbered> objects() {

@@ -1,12 +1,14 @@
 package io.jepa4j.trainer.text;
 
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.table.Numbers;
 import io.jepa4j.core.table.Table;
 import io.jepa4j.trainer.labels.Columns;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
+import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -26,11 +28,14 @@ record TextColumns(List<Integer> text, int answer, int label) {
   private static final String[] LABELS = {
     "label", "class", "category", "topic", "sentiment", "intent", "target"
   };
-  private static final int LONGEST_LABEL = 40;
-  private static final int MOST_LABEL_WORDS = 4;
+  private static final int MAX_LABEL_LENGTH = 40;
+  private static final int MAX_LABEL_WORDS = 4;
 
-  /** A header is known by its names, or by being short and wordy above cells that are not. */
-  static boolean isHeader(Table.Row first, List<Table.Row> rest, Columns columns) {
+  /**
+   * The header among a table's first rows. It is known by its names, or by being short and wordy
+   * above cells that are not. A row of group names may stand above it.
+   */
+  static Optional<Table.Row> header(List<Table.Row> rows, Columns columns) {
     Stream<String> given =
         Stream.concat(
                 columns.input().stream().flatMap(TextColumns::names), columns.label().stream())
@@ -38,10 +43,27 @@ record TextColumns(List<Integer> text, int answer, int label) {
     String[] known =
         Stream.concat(Stream.of(TEXTS, QUESTIONS, LABELS).flatMap(Arrays::stream), given)
             .toArray(String[]::new);
-    return first.column(known) >= 0
-        || (first.cells().stream().allMatch(cell -> words(cell) <= 2 && !cell.matches("[\\d.,-]+"))
-            && IntStream.range(0, first.cells().size())
-                .anyMatch(column -> meanWords(rest, column) > 5));
+    List<Table.Row> rest = rows.stream().skip(1).toList();
+    return rows.stream()
+        .limit(2)
+        .filter(
+            row ->
+                row.column(known) >= 0
+                    && (row.equals(rows.get(0)) || (isNames(rows.get(0)) && isNames(row))))
+        .findFirst()
+        .or(
+            () ->
+                rows.stream()
+                    .findFirst()
+                    .filter(
+                        first ->
+                            isNames(first)
+                                && IntStream.range(0, first.cells().size())
+                                    .anyMatch(column -> meanWords(rest, column) > 5)));
+  }
+
+  private static boolean isNames(Table.Row row) {
+    return row.cells().stream().allMatch(cell -> words(cell) <= 2 && !Numbers.isNumber(cell));
   }
 
   /** By the options, else by the header's names, else by what some rows hold. */
@@ -101,8 +123,8 @@ record TextColumns(List<Integer> text, int answer, int label) {
                       rows.stream().map(row -> row.cell(column)).distinct().toList();
                   return 2 * values.size() <= rows.size()
                       && !values.equals(List.of(""))
-                      && meanWords(rows, column) <= MOST_LABEL_WORDS
-                      && values.stream().allMatch(value -> value.length() <= LONGEST_LABEL);
+                      && meanWords(rows, column) <= MAX_LABEL_WORDS
+                      && values.stream().allMatch(value -> value.length() <= MAX_LABEL_LENGTH);
                 })
             .toArray();
     return found.length == 1 && width > 1 ? found[0] : -1;

@@ -53,6 +53,13 @@ class LabelListTest {
   }
 
   @Test
+  void aSlipInALabelMakesNoClassAndATotalIsNoInput() throws IOException {
+    String text = "c.png,cat\nc.png,CAT\nc.png,cat\nc.png,cat.\nc.png,a\nc.png,a\nc.png,A\nTotal,7";
+    assertThat(read(text, new Columns()).labels())
+        .containsExactly("cat", "cat", "cat", "cat", "a", "a", "A");
+  }
+
+  @Test
   void aRowWithoutALabelNamesItsLine() {
     assertThatThrownBy(() -> read("c.png,cat\n\nc.png,", new Columns()))
         .hasMessageContaining("list.csv: line 3 has no label");

@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.network.Legend;
+import io.jepa4j.core.table.Numbers;
 import io.jepa4j.core.table.Table;
 import io.jepa4j.core.table.TextFile;
 import java.nio.file.Files;
@@ -58,36 +59,26 @@ public final class ClassFile {
   }
 
   private static List<Legend.Entry> fromTable(String text) {
-    for (char delimiter : Table.DELIMITERS) {
-      List<Table.Row> rows = Table.parse(text, delimiter);
-      for (int i = 0; i < rows.size(); i++) {
-        Table.Row header = rows.get(i);
-        int name = header.column("name", "class_name", "class_names", "class", "label");
-        int[] channels = {
-          header.column("r", "red"), header.column("g", "green"), header.column("b", "blue")
-        };
-        if (name >= 0 && Arrays.stream(channels).allMatch(column -> column >= 0)) {
-          return fromRows(rows.subList(i + 1, rows.size()), header, name, channels);
-        }
-      }
-    }
-    throw INVALID.because(
-        "it has no header with the columns name, r, g and b. Add one; index is optional.");
-  }
-
-  private static List<Legend.Entry> fromRows(
-      List<Table.Row> rows, Table.Row header, int name, int[] channels) {
-    int index = header.column("index", "id", "value");
+    Table all = Table.of(TextFile.of(text));
+    Table table =
+        all.sample().stream()
+            .filter(row -> Arrays.stream(columns(row)).allMatch(column -> column >= 0))
+            .findFirst()
+            .map(all::under)
+            .orElseThrow(
+                () ->
+                    INVALID.because(
+                        "it has no header with the columns name, r, g and b. Add one; index is"
+                            + " optional."));
+    int[] columns = columns(table.header());
+    int index = table.header().column("index", "id", "value");
     List<Legend.Entry> entries = new ArrayList<>();
-    for (Table.Row row : rows) {
-      if (row.cells().equals(header.cells()) || row.cell(0).startsWith("#")) {
-        continue;
-      }
+    for (Table.Row row : table.where(row -> !row.isComment()).toList()) {
       try {
-        String colour = colour(Arrays.stream(channels).mapToObj(row::cell).toList());
+        String colour = colour(Arrays.stream(columns).skip(1).mapToObj(row::cell).toList());
         entries.add(
             entry(
-                row.cell(name),
+                row.cell(columns[0]),
                 index < 0 ? entries.size() : level(row.cell(index)),
                 colour,
                 colour));
@@ -96,6 +87,16 @@ public final class ClassFile {
       }
     }
     return entries;
+  }
+
+  /** The columns of the name, red, green and blue, or -1 for each that a header lacks. */
+  private static int[] columns(Table.Row header) {
+    return new int[] {
+      header.column("name", "class_name", "class_names", "class", "label"),
+      header.column("r", "red"),
+      header.column("g", "green"),
+      header.column("b", "blue")
+    };
   }
 
   private static List<Legend.Entry> fromYaml(String text) {
@@ -152,10 +153,7 @@ public final class ClassFile {
 
   /** Spreadsheets may write 128 as 128.0, 128,00 or 1.28E+02. */
   private static int level(String cell) {
-    double value =
-        cell.matches("\\+?\\d+([.,]\\d+)?([eE][+-]?\\d+)?")
-            ? Double.parseDouble(cell.replace(',', '.'))
-            : -1;
+    double value = Numbers.parse(cell);
     if (value < 0 || value > 255 || value != Math.rint(value)) {
       throw INVALID.because("\"%s\" is not a whole number from 0 to 255. Correct it.", cell);
     }

@@ -18,16 +18,19 @@ import java.util.Random;
  * @param gain in nats per step
  * @param steps changes of template within groups
  */
-record Orderliness(double gain, int steps) {
+record SequenceInformation(double gain, int steps) {
   private static final int EDGE = -1;
 
-  /** Of groups of templates, each in the order of the log. */
-  static Orderliness of(Collection<List<Integer>> groups) {
+  /** Measures groups of templates, each in the order of the log. */
+  static SequenceInformation of(Collection<List<Integer>> groups) {
     List<List<Integer>> changing =
-        groups.stream().map(Orderliness::withoutRepeats).filter(group -> group.size() > 1).toList();
+        groups.stream()
+            .map(SequenceInformation::withoutRepeats)
+            .filter(group -> group.size() > 1)
+            .toList();
     int steps = changing.stream().mapToInt(group -> group.size() - 1).sum();
     if (steps == 0) {
-      return new Orderliness(0, 0);
+      return new SequenceInformation(0, 0);
     }
     double ordered = information(changing);
     Random random = new Random(0);
@@ -36,9 +39,10 @@ record Orderliness(double gain, int steps) {
     for (int i = 0; i < shuffles; i++) {
       changing.forEach(group -> Collections.shuffle(group, random));
       shuffled +=
-          information(changing.stream().map(Orderliness::withoutRepeats).toList()) / shuffles;
+          information(changing.stream().map(SequenceInformation::withoutRepeats).toList())
+              / shuffles;
     }
-    return new Orderliness(ordered - shuffled, steps);
+    return new SequenceInformation(ordered - shuffled, steps);
   }
 
   private static List<Integer> withoutRepeats(List<Integer> group) {

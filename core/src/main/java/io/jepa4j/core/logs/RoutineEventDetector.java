@@ -18,43 +18,46 @@ import java.util.stream.IntStream;
  * lines next to any other. Amid enough of them every line looks so, which is why the plainest cases
  * are set aside first and the rest measured again.
  */
-final class Routine {
-  private static final int LEAST_LINES = 20;
+final class RoutineEventDetector {
+  private static final int MIN_LINES = 20;
 
-  /** Neighbours that differ from chance by more nats than this give a line a place in a story. */
-  private static final double PLACED = 0.35;
+  /**
+   * Neighbours that differ from chance by more nats than this show that an event has its place in a
+   * sequence.
+   */
+  private static final double MAX_ROUTINE_NATS = 0.35;
 
   private static final int ROUNDS = 8;
 
-  private Routine() {}
+  private RoutineEventDetector() {}
 
-  /** Of streams of events, which are numbered below {@code events}. */
+  /** The routine events in some streams, whose events are numbered below {@code events}. */
   static BitSet among(List<int[]> streams, int events, IntPredicate alarming) {
     List<int[]> shuffled = shuffled(streams);
     BitSet candidates = recurring(streams, events);
     BitSet routine = new BitSet();
-    // A warning is judged last, when there is least left to hide its place.
+    // A warning is judged last, when the fewest routine lines are left among its neighbours.
     for (IntPredicate judged : List.of(alarming.negate(), alarming)) {
       for (int round = 0; round < ROUNDS && candidates.stream().anyMatch(judged); round++) {
         double[] placement = placement(streams, shuffled, events, routine);
         double least =
             candidates.stream().filter(judged).mapToDouble(e -> placement[e]).min().orElseThrow();
-        if (least > PLACED) {
+        if (least > MAX_ROUTINE_NATS) {
           break;
         }
-        double limit = Math.min(PLACED, 2 * Math.max(0, least) + 0.03);
+        double limit = Math.min(MAX_ROUTINE_NATS, 2 * Math.max(0, least) + 0.03);
         candidates.stream()
             .filter(e -> judged.test(e) && placement[e] <= limit)
             .forEach(routine::set);
         candidates.andNot(routine);
       }
     }
-    // Where no story is left either, the lines are jumbled rather than routine.
+    // If the other lines have no order either, the log is shuffled, and nothing is routine.
     double[] placement = placement(streams, shuffled, events, routine);
     long placed =
         streams.stream()
             .flatMapToInt(Arrays::stream)
-            .filter(e -> !routine.get(e) && placement[e] > PLACED)
+            .filter(e -> !routine.get(e) && placement[e] > MAX_ROUTINE_NATS)
             .count();
     return placed * 200 >= streams.stream().mapToLong(stream -> stream.length).sum()
         ? routine
@@ -80,13 +83,13 @@ final class Routine {
           int lines =
               histogram.entrySet().stream().mapToInt(bar -> bar.getKey() * bar.getValue()).sum();
           boolean setNumber = having >= 5 && Collections.max(histogram.values()) > 0.9 * having;
-          recurring.set(event, lines >= LEAST_LINES && lines > 1.1 * having && !setNumber);
+          recurring.set(event, lines >= MIN_LINES && lines > 1.1 * having && !setNumber);
         });
     return recurring;
   }
 
   /**
-   * What order adds to the {@link #divergence} that an event has from the streams that it is in.
+   * For each event, its {@link #divergence} less the one that it has when the streams are shuffled.
    */
   private static double[] placement(
       List<int[]> streams, List<int[]> shuffled, int events, BitSet aside) {

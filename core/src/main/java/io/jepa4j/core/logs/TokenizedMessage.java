@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.StringJoiner;
 
 /** A message as templates see it: its words, with one mark for each run of variable tokens. */
-final class Phrase {
+final class TokenizedMessage {
   /** Stands for variable tokens. */
   static final String VARIABLE = "*";
 
@@ -13,7 +13,7 @@ final class Phrase {
   static final String OPEN = "?";
 
   private static final String SHOWN = "<*>";
-  private static final int LONGEST_SHOWN = 400;
+  private static final int MAX_SHOWN = 400;
 
   private final String message;
   private final List<Token> tokens;
@@ -22,7 +22,7 @@ final class Phrase {
   /** The index of each part's first token, and then the number of tokens. */
   private final int[] starts;
 
-  Phrase(String message) {
+  TokenizedMessage(String message) {
     this.message = message;
     tokens = Token.split(message);
     starts = new int[tokens.size() + 1];
@@ -77,7 +77,7 @@ final class Phrase {
     }
     String shown =
         text.append(message, copied, message.length()).toString().strip().replaceAll("\\s+", " ");
-    return shown.length() > LONGEST_SHOWN ? shown.substring(0, LONGEST_SHOWN) + "…" : shown;
+    return shown.length() > MAX_SHOWN ? shown.substring(0, MAX_SHOWN) + "…" : shown;
   }
 
   /** What stands where a matching pattern has no word, each named after the word before it. */

@@ -10,10 +10,10 @@ import org.jspecify.annotations.Nullable;
  *
  * @param text the field without its brackets or closing colon
  * @param end where the field ends in the line
- * @param millis the time, if the field is one
+ * @param time the time, if the field is one
  */
-record Column(Kind kind, String text, int end, long millis) {
-  private static final int MOST = 14;
+record HeaderField(Kind kind, String text, int end, Timestamps.@Nullable Found time) {
+  private static final int MAX_FIELDS = 14;
   private static final Pattern LEVEL_PAIR =
       Pattern.compile("(?i)^(?:level|lvl|severity)=|^\\w+:(?=[a-z]+$)");
 
@@ -30,11 +30,11 @@ record Column(Kind kind, String text, int end, long millis) {
     /** Punctuation alone. */
     MARK,
     WORD,
-    /** In a {@link Layout}: whatever stands there. */
+    /** In a {@link HeaderFormat}: whatever stands there. */
     ANY
   }
 
-  static List<Column> of(String line) {
+  static List<HeaderField> of(String line) {
     return scan(line, false);
   }
 
@@ -44,7 +44,7 @@ record Column(Kind kind, String text, int end, long millis) {
   }
 
   /** The index of the header's time, or -1. */
-  static int firstTime(List<Column> columns) {
+  static int firstTime(List<HeaderField> columns) {
     if (columns.size() > 1
         && columns.get(0).kind == Kind.WORD
         && columns.get(1).kind == Kind.WORD) {
@@ -58,12 +58,12 @@ record Column(Kind kind, String text, int end, long millis) {
     return -1;
   }
 
-  private static List<Column> scan(String line, boolean untilTime) {
-    List<Column> columns = new ArrayList<>();
+  private static List<HeaderField> scan(String line, boolean untilTime) {
+    List<HeaderField> columns = new ArrayList<>();
     char delimiter = '|';
     int at = skip(line, 0, delimiter);
-    while (at < line.length() && columns.size() < MOST) {
-      Column column = time(line, at);
+    while (at < line.length() && columns.size() < MAX_FIELDS) {
+      HeaderField column = timeAt(line, at);
       if (column == null) {
         column = field(line, at, delimiter);
       } else if (untilTime) {
@@ -86,7 +86,7 @@ record Column(Kind kind, String text, int end, long millis) {
     return at;
   }
 
-  private static @Nullable Column time(String line, int from) {
+  private static @Nullable HeaderField timeAt(String line, int from) {
     int start = afterPriority(line, from);
     boolean enclosed = start < line.length() && "[(\"".indexOf(line.charAt(start)) >= 0;
     start = enclosed ? skip(line, start + 1, ' ') : start;
@@ -98,7 +98,7 @@ record Column(Kind kind, String text, int end, long millis) {
     while (end < line.length() && "])\":".indexOf(line.charAt(end)) >= 0) {
       end++;
     }
-    return new Column(Kind.TIME, line.substring(start, time.end()), end, time.millis());
+    return new HeaderField(Kind.TIME, line.substring(start, time.end()), end, time);
   }
 
   /** Syslog over the wire puts a number in angle brackets straight before the time. */
@@ -107,7 +107,7 @@ record Column(Kind kind, String text, int end, long millis) {
     return close > from && close <= from + 4 ? close + 1 : from;
   }
 
-  private static Column field(String line, int start, char delimiter) {
+  private static HeaderField field(String line, int start, char delimiter) {
     boolean bracket = line.charAt(start) == '[';
     int end = start;
     int depth = 0;
@@ -129,7 +129,7 @@ record Column(Kind kind, String text, int end, long millis) {
     text = enclosed ? text.substring(1, text.length() - 1).strip() : text;
     String level = level(text, enclosed);
     if (!level.isEmpty()) {
-      return new Column(Kind.LEVEL, level, end, Timestamps.UNKNOWN);
+      return new HeaderField(Kind.LEVEL, level, end, null);
     }
     Kind kind = enclosed ? Kind.BRACKET : colon ? Kind.TAG : plainKind(text);
     // A word that is fenced off or padded is a field, and not the start of a sentence.
@@ -138,7 +138,7 @@ record Column(Kind kind, String text, int end, long millis) {
             && (line.charAt(end) == delimiter
                 || line.charAt(end) == '\t'
                 || line.startsWith("  ", end));
-    return new Column(kind == Kind.WORD && apart ? Kind.NAME : kind, text, end, Timestamps.UNKNOWN);
+    return new HeaderField(kind == Kind.WORD && apart ? Kind.NAME : kind, text, end, null);
   }
 
   private static String level(String text, boolean enclosed) {

@@ -1,6 +1,6 @@
 package io.jepa4j.core.logs;
 
-import io.jepa4j.core.logs.Column.Kind;
+import io.jepa4j.core.logs.HeaderField.Kind;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -13,67 +13,69 @@ import java.util.stream.Collectors;
 /**
  * Takes the time, the level and the source off the front of records, by the layouts it has learned.
  */
-final class Headers {
+final class HeaderParser {
   /** Fewer lines say too little about a format, so such files are learned from together. */
   private static final int ENOUGH_LINES = 50;
 
   private static final Pattern PROCESS = Pattern.compile("\\[\\d+]$");
   private static final Pattern NUMBERED = Pattern.compile("[0-9a-f-]*\\d[0-9a-f-]*");
 
-  private final List<Layout> layouts;
+  private final List<HeaderFormat> layouts;
 
-  Headers(List<Layout> layouts) {
+  HeaderParser(List<HeaderFormat> layouts) {
     this.layouts = layouts;
   }
 
   /** Adds layouts for the formats, among runs of records from one file each, that are new. */
-  Headers extended(List<List<LogRecord>> runs) {
-    Set<String> known = layouts.stream().map(Layout::time).collect(Collectors.toSet());
-    Map<List<Object>, List<List<Column>>> formats = new LinkedHashMap<>();
+  HeaderParser extended(List<List<LogRecord>> runs) {
+    Set<String> known = layouts.stream().map(HeaderFormat::time).collect(Collectors.toSet());
+    Map<List<Object>, List<List<HeaderField>>> formats = new LinkedHashMap<>();
     for (List<LogRecord> run : runs) {
       for (LogRecord record : run) {
-        List<Column> line = Column.of(LogEntry.of(record).message());
-        String shape = Layout.timeShape(line);
+        List<HeaderField> line = HeaderField.of(LogEntry.of(record).message());
+        String shape = HeaderFormat.timeShape(line);
         if (!known.contains(shape)) {
           int file = run.size() < ENOUGH_LINES ? -1 : record.file();
           formats
               .computeIfAbsent(
-                  List.of(shape, Column.firstTime(line), file), key -> new ArrayList<>())
+                  List.of(shape, HeaderField.firstTime(line), file), key -> new ArrayList<>())
               .add(line);
         }
       }
     }
-    Set<Layout> all = new LinkedHashSet<>(layouts);
-    formats.forEach((key, lines) -> all.add(Layout.learn((String) key.get(0), lines)));
-    return new Headers(List.copyOf(all));
+    Set<HeaderFormat> all = new LinkedHashSet<>(layouts);
+    formats.forEach((key, lines) -> all.add(HeaderFormat.learn((String) key.get(0), lines)));
+    return new HeaderParser(List.copyOf(all));
   }
 
-  List<Layout> layouts() {
+  List<HeaderFormat> layouts() {
     return layouts;
   }
 
   LogEntry parse(LogRecord record) {
     LogEntry outer = LogEntry.of(record);
-    List<Column> line = Column.of(outer.message());
-    String shape = Layout.timeShape(line);
-    int reach = Column.firstTime(line) + 1;
-    for (Layout layout : layouts) {
+    List<HeaderField> line = HeaderField.of(outer.message());
+    String shape = HeaderFormat.timeShape(line);
+    int headerLength = HeaderField.firstTime(line) + 1;
+    for (HeaderFormat layout : layouts) {
       if (layout.time().equals(shape)) {
-        reach = Math.max(reach, layout.reach(line));
+        headerLength = Math.max(headerLength, layout.headerLength(line));
       }
     }
-    return reach == 0 ? outer : outer.around(split(outer.message(), line.subList(0, reach)));
+    return headerLength == 0
+        ? outer
+        : outer.around(split(outer.message(), line.subList(0, headerLength)));
   }
 
-  private static LogEntry split(String text, List<Column> header) {
-    long time = Timestamps.UNKNOWN;
+  private static LogEntry split(String text, List<HeaderField> header) {
+    Timestamps.Found time = null;
     String level = "";
     String source = "";
     List<NamedValue> values = new ArrayList<>();
     for (int i = 0; i < header.size(); i++) {
-      Column column = header.get(i);
+      HeaderField column = header.get(i);
       if (column.kind() == Kind.TIME) {
-        time = time == Timestamps.UNKNOWN ? column.millis() : time;
+        time = time == null ? column.time() : time;
       } else if (column.kind() == Kind.LEVEL) {
         level = column.text();
       } else if (column.kind() != Kind.MARK) {
@@ -86,14 +88,14 @@ final class Headers {
       start++;
     }
     LogEntry entry = new LogEntry(time, level, source, text.substring(start), values);
-    LogEntry payload = Structured.payload(entry.message());
+    LogEntry payload = StructuredRecords.payload(entry.message());
     return payload == null ? entry : entry.around(payload);
   }
 
   /**
    * The last name wins. Brackets more often hold a thread or a request, so they are a last resort.
    */
-  private static boolean namesSource(Column column, String soFar) {
+  private static boolean namesSource(HeaderField column, String soFar) {
     return switch (column.kind()) {
       case TAG, WORD -> true;
       case NAME -> soFar.isEmpty() || column.text().chars().noneMatch(Character::isDigit);
@@ -102,14 +104,14 @@ final class Headers {
     };
   }
 
-  private static String sourceOf(Column column) {
+  private static String sourceOf(HeaderField column) {
     String text = column.text();
     return text.chars().noneMatch(Character::isDigit)
         ? text
         : NUMBERED.matcher(PROCESS.matcher(text).replaceFirst("")).replaceAll("*");
   }
 
-  private static void addValues(Column column, String name, List<NamedValue> values) {
+  private static void addValues(HeaderField column, String name, List<NamedValue> values) {
     String text = column.text();
     if (column.kind() == Kind.TAG && text.endsWith("]")) {
       values.add(

@@ -11,12 +11,12 @@ import java.util.stream.Collectors;
  * Gathers lines into records. Where records carry a time, a line without one continues the record
  * before it. Elsewhere, only lines that are indented or belong to a stack trace do.
  */
-public final class Records {
-  private static final int LONGEST = 1 << 16;
+public final class RecordSplitter {
+  private static final int MAX_LENGTH = 1 << 16;
   private static final int LOOK_AHEAD = 200;
 
   /** So many unindented lines without a time are not a message, but another program's output. */
-  private static final int LONGEST_UNSTAMPED_RUN = 100;
+  private static final int MAX_UNSTAMPED_RUN = 100;
 
   private static final Pattern ESCAPES =
       Pattern.compile(
@@ -39,7 +39,7 @@ public final class Records {
   /** How deep the open record is in the braces of a JSON object that is spread over lines. */
   private int depth;
 
-  private Records(int file, Consumer<LogRecord> sink) {
+  private RecordSplitter(int file, Consumer<LogRecord> sink) {
     this.file = file;
     this.sink = sink;
   }
@@ -50,7 +50,7 @@ public final class Records {
     while (first.size() < LOOK_AHEAD && lines.hasNext()) {
       first.add(clean(lines.next()));
     }
-    Records records = new Records(file, sink);
+    RecordSplitter records = new RecordSplitter(file, sink);
     boolean array = isArray(first);
     boolean mostlyStamped = mostlyStamped(first);
     for (int i = 0; i < first.size() || lines.hasNext(); i++) {
@@ -72,19 +72,19 @@ public final class Records {
         start
             .lines()
             .limit(LOOK_AHEAD)
-            .map(Records::clean)
+            .map(RecordSplitter::clean)
             .filter(line -> !line.isBlank() && !isIndented(line))
             .toList();
-    long timed = lines.stream().filter(Records::isTimedMessage).count();
+    long timed = lines.stream().filter(RecordSplitter::isTimedMessage).count();
     return timed > 0 && timed * 3 >= lines.size();
   }
 
   /** A row of a time series also starts with a time, but has no words. */
   private static boolean isTimedMessage(String line) {
-    LogEntry structured = Structured.parse(line);
+    LogEntry structured = StructuredRecords.parse(line);
     return structured != null
-        ? structured.time() != Timestamps.UNKNOWN
-        : Column.isStamped(line) && PROSE.matcher(line).find();
+        ? structured.time() != null
+        : HeaderField.isStamped(line) && PROSE.matcher(line).find();
   }
 
   private static String clean(String line) {
@@ -110,7 +110,7 @@ public final class Records {
   private static boolean mostlyStamped(List<String> lines) {
     List<String> flush =
         lines.stream().filter(line -> !line.isBlank() && !isIndented(line)).toList();
-    return flush.stream().filter(Column::isStamped).count() * 5 >= flush.size();
+    return flush.stream().filter(HeaderField::isStamped).count() * 5 >= flush.size();
   }
 
   private static boolean isIndented(String line) {
@@ -140,7 +140,7 @@ public final class Records {
     if (json || timed) {
       unstampedRun = 0;
     } else if (!continues && stamped && mostlyStamped) {
-      continues = ++unstampedRun <= LONGEST_UNSTAMPED_RUN && Structured.parse(line) == null;
+      continues = ++unstampedRun <= MAX_UNSTAMPED_RUN && StructuredRecords.parse(line) == null;
     }
     if (json || timed || !continues || start == 0) {
       begin(number);
@@ -152,7 +152,9 @@ public final class Records {
 
   /** An indented line counts only if the time leads it, as in a log that pads its first column. */
   private static boolean isHeaded(String line) {
-    return isIndented(line) ? Column.firstTime(Column.of(line)) == 0 : Column.isStamped(line);
+    return isIndented(line)
+        ? HeaderField.firstTime(HeaderField.of(line)) == 0
+        : HeaderField.isStamped(line);
   }
 
   /** Gives the index just past the brace that closes the object, or the line's length. */
@@ -179,9 +181,9 @@ public final class Records {
   }
 
   private void append(String line) {
-    if (text.length() < LONGEST) {
+    if (text.length() < MAX_LENGTH) {
       text.append(text.isEmpty() ? "" : "\n");
-      text.append(line, 0, Math.min(line.length(), LONGEST - text.length()));
+      text.append(line, 0, Math.min(line.length(), MAX_LENGTH - text.length()));
     }
   }
 

@@ -12,7 +12,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Reads records that name their fields: JSON objects, and logfmt's {@code key=value} pairs. */
-final class Structured {
+final class StructuredRecords {
   private static final List<String> MESSAGE =
       List.of(
           "message",
@@ -55,9 +55,9 @@ final class Structured {
 
   private static final Pattern PAIR =
       Pattern.compile("\\G *([\\w.@-]+)=(?:\"((?:[^\"\\\\]++|\\\\.)*+)\"|(\\S*))");
-  private static final int MOST_FIELDS = 64;
+  private static final int MAX_FIELDS = 64;
 
-  private Structured() {}
+  private StructuredRecords() {}
 
   static @Nullable LogEntry parse(String text) {
     Map<String, String> fields = text.startsWith("{") ? json(text) : logfmt(text);
@@ -87,12 +87,7 @@ final class Structured {
             values.add(new NamedValue(name, value));
           }
         });
-    return new LogEntry(
-        time == null ? Timestamps.UNKNOWN : time.millis(),
-        level,
-        source,
-        text.toString().strip(),
-        values);
+    return new LogEntry(time, level, source, text.toString().strip(), values);
   }
 
   private static String take(Map<String, String> fields, List<String> names) {
@@ -122,7 +117,7 @@ final class Structured {
     }
     if (node.isValueNode()
         && !node.isNull()
-        && (fields.size() < MOST_FIELDS || MESSAGE.contains(name))) {
+        && (fields.size() < MAX_FIELDS || MESSAGE.contains(name))) {
       boolean decimal = node.isFloatingPointNumber() && Double.isFinite(node.doubleValue());
       fields.put(name, decimal ? node.decimalValue().toPlainString() : node.asText());
     }

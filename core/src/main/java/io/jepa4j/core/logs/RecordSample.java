@@ -6,10 +6,10 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** Runs of consecutive records, spread evenly over a source of any size. */
-final class Sample {
+final class RecordSample {
   private static final int RUN = 4000;
-  private static final int MOST_RECORDS = 80_000;
-  private static final long MOST_CHARACTERS = 32 << 20;
+  private static final int MAX_RECORDS = 80_000;
+  private static final long MAX_CHARACTERS = 32 << 20;
 
   private List<List<LogRecord>> runs = new ArrayList<>();
   private int stride = 1;
@@ -19,18 +19,18 @@ final class Sample {
   private int records;
   private long characters;
 
-  private Sample() {}
+  private RecordSample() {}
 
   /** Each run lies in one file. A small source is taken whole. */
   static List<List<LogRecord>> of(LogSource source) {
-    Sample sample = new Sample();
+    RecordSample sample = new RecordSample();
     source.read(sample::offer);
     return sample.runs;
   }
 
   private void offer(LogRecord record) {
     if (record.file() != file || inRun == RUN) {
-      if (records > MOST_RECORDS || characters > MOST_CHARACTERS) {
+      if (records > MAX_RECORDS || characters > MAX_CHARACTERS) {
         halve();
       }
       file = record.file();
@@ -40,7 +40,7 @@ final class Sample {
       }
     }
     inRun++;
-    if (run % stride == 0 && characters <= 2 * MOST_CHARACTERS) {
+    if (run % stride == 0 && characters <= 2 * MAX_CHARACTERS) {
       runs.get(runs.size() - 1).add(record);
       count(record);
     }

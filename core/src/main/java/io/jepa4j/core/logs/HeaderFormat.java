@@ -1,6 +1,6 @@
 package io.jepa4j.core.logs;
 
-import io.jepa4j.core.logs.Column.Kind;
+import io.jepa4j.core.logs.HeaderField.Kind;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
@@ -14,14 +14,14 @@ import java.util.Set;
  *
  * @param time the shape of its time, such as {@code 0-0-0 0:0:0}; empty if it has none
  */
-record Layout(String time, List<Kind> columns) {
+record HeaderFormat(String time, List<Kind> columns) {
   private static final double NEARLY_ALL = 0.8;
   private static final List<Kind> STRUCTURAL =
       List.of(Kind.TAG, Kind.BRACKET, Kind.NUMBER, Kind.NAME, Kind.MARK);
 
   /** The shape of a line's time. Lines that differ in it were written by different programs. */
-  static String timeShape(List<Column> line) {
-    int index = Column.firstTime(line);
+  static String timeShape(List<HeaderField> line) {
+    int index = HeaderField.firstTime(line);
     if (index < 0) {
       return "";
     }
@@ -41,9 +41,9 @@ record Layout(String time, List<Kind> columns) {
    * Learns from lines of one format. Each distinct shape of line has one vote, so that a message
    * which makes up most of a log is not taken for a part of the header.
    */
-  static Layout learn(String time, Collection<List<Column>> lines) {
+  static HeaderFormat learn(String time, Collection<List<HeaderField>> lines) {
     Set<List<Kind>> shapes = new HashSet<>();
-    lines.forEach(line -> shapes.add(line.stream().map(Column::kind).toList()));
+    lines.forEach(line -> shapes.add(line.stream().map(HeaderField::kind).toList()));
     List<Kind> columns = anchored(shapes, !time.isEmpty());
     while (!columns.isEmpty() && !columns.contains(Kind.TAG)) {
       int next = columns.size();
@@ -57,7 +57,7 @@ record Layout(String time, List<Kind> columns) {
       }
       columns.add(host && kind.orElse(Kind.ANY) != Kind.TAG ? Kind.ANY : kind.orElse(Kind.ANY));
     }
-    return new Layout(time, List.copyOf(columns));
+    return new HeaderFormat(time, List.copyOf(columns));
   }
 
   /** Everything up to the level or the last time is header, whatever it looks like. */
@@ -89,7 +89,7 @@ record Layout(String time, List<Kind> columns) {
     return plain >= 0.5 && plain + share(shapes, index, List.of(Kind.WORD, Kind.TAG)) >= NEARLY_ALL;
   }
 
-  /** Of the shapes that have these kinds from an index on. */
+  /** The share of the shapes that have these kinds from an index on. */
   private static double share(Set<List<Kind>> shapes, int index, List<Kind> kinds) {
     int end = index + kinds.size();
     long having =
@@ -102,12 +102,12 @@ record Layout(String time, List<Kind> columns) {
   /**
    * How many of a line's columns are header by this layout: fewer where the line departs from it.
    */
-  int reach(List<Column> line) {
-    int reach = 0;
+  int headerLength(List<HeaderField> line) {
+    int headerLength = 0;
     for (int i = 0; i < Math.min(columns.size(), line.size()); i++) {
       Kind expected = columns.get(i);
       if (expected == line.get(i).kind()) {
-        reach = i + 1;
+        headerLength = i + 1;
       } else if (expected == Kind.TAG
           && i + 1 < line.size()
           && line.get(i + 1).kind() == Kind.TAG) {
@@ -116,6 +116,6 @@ record Layout(String time, List<Kind> columns) {
         break;
       }
     }
-    return reach;
+    return headerLength;
   }
 }
