@@ -98,10 +98,10 @@ final class CollectionRoutes implements Routes {
   private record Backup(String folder) {}
 
   /** The API reference lists the routes before the store has been opened. */
-  private final Provider<Catalogue> catalogue;
+  private final Provider<CollectionService> collections;
 
-  CollectionRoutes(Provider<Catalogue> catalogue) {
-    this.catalogue = catalogue;
+  CollectionRoutes(Provider<CollectionService> collections) {
+    this.collections = collections;
   }
 
   @Override
@@ -127,7 +127,7 @@ final class CollectionRoutes implements Routes {
 
   private CompletableFuture<Reply<Collection>> create(Call call, CreateOptions options) {
     call.payload().requireJsonOrNothing();
-    return catalogue.get().create(name(call), call, options).thenCompose(made -> describe(call));
+    return collections.get().create(name(call), call, options).thenCompose(made -> describe(call));
   }
 
   private CompletableFuture<Reply<Collection>> describe(Call call) {
@@ -143,7 +143,7 @@ final class CollectionRoutes implements Routes {
   }
 
   private CompletableFuture<Reply<Upserted>> upsert(Call call, UpsertOptions options) {
-    return catalogue
+    return collections
         .get()
         .upsert(name(call), call, options)
         .thenApply(ids -> Reply.json(new Upserted(ids)));
@@ -166,25 +166,26 @@ final class CollectionRoutes implements Routes {
   }
 
   private CompletableFuture<Reply<StoredItem>> item(Call call, NoOptions none) {
-    return json(store -> StoredItem.of(Catalogue.require(store, name(call), id(call)), true));
+    return json(
+        store -> StoredItem.of(CollectionService.require(store, name(call), id(call)), true));
   }
 
   private CompletableFuture<Reply<Deleted>> delete(Call call, NoOptions none) {
     return json(
         store -> {
           if (!store.delete(name(call), Item.requireId(id(call)))) {
-            throw Catalogue.missing(name(call), id(call));
+            throw CollectionService.missing(name(call), id(call));
           }
           return new Deleted(id(call));
         });
   }
 
   private CompletableFuture<Reply<Void>> thumbnail(Call call, NoOptions none) {
-    return catalogue
+    return collections
         .get()
         .with(
             store -> {
-              byte[] jpeg = Catalogue.require(store, name(call), id(call)).thumbnail();
+              byte[] jpeg = CollectionService.require(store, name(call), id(call)).thumbnail();
               if (jpeg.length == 0) {
                 throw NOT_FOUND.because(
                     "this item has no thumbnail. Only uploaded images and videos keep one.");
@@ -194,7 +195,7 @@ final class CollectionRoutes implements Routes {
   }
 
   private CompletableFuture<Reply<Hits>> search(Call call, SearchOptions options) {
-    return catalogue
+    return collections
         .get()
         .search(name(call), call, options)
         .thenApply(hits -> Reply.json(new Hits(hits)));
@@ -205,7 +206,7 @@ final class CollectionRoutes implements Routes {
   }
 
   private <R> CompletableFuture<Reply<R>> json(Function<Store, R> action) {
-    return catalogue.get().with(store -> Reply.json(action.apply(store)));
+    return collections.get().with(store -> Reply.json(action.apply(store)));
   }
 
   /** One damaged collection does not hide the others. */

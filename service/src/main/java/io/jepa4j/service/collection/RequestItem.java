@@ -15,21 +15,22 @@ import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/**
- * What a request offers for a place in a collection, or as a query: a vector, or an input to embed.
- */
-record Entry(
+/** One item of an upsert, or the query of a search. It has a vector or an input to embed. */
+record RequestItem(
     String place, String id, JsonNode metadata, float @Nullable [] vector, @Nullable Input input) {
   private static final List<String> KEYS = List.of("id", "input", "vector", "metadata");
 
   /** The items of an upsert: {@code {"items": [...]}}, or files whose names are their ids. */
-  static List<Entry> items(Payload payload, CollectionRoutes.UpsertOptions options, int dimension) {
+  static List<RequestItem> items(
+      Payload payload, CollectionRoutes.UpsertOptions options, int dimension) {
     if (payload.json().isMissingNode()) {
       List<Input> files = payload.inputs();
       Optional<String> id = Optional.ofNullable(options.id()).filter(unused -> files.size() == 1);
       JsonNode metadata = orEmpty(options.metadata());
       return files.stream()
-          .map(file -> new Entry(file.place(), id.orElse(file.fileName()), metadata, null, file))
+          .map(
+              file ->
+                  new RequestItem(file.place(), id.orElse(file.fileName()), metadata, null, file))
           .toList();
     }
     JsonNode items = payload.json().path("items");
@@ -44,14 +45,14 @@ record Entry(
   }
 
   /** Reads the {@code vector} or the {@code input} of a JSON object. */
-  static Entry of(String place, JsonNode holder, int dimension) {
+  static RequestItem of(String place, JsonNode holder, int dimension) {
     if (holder.hasNonNull("vector") == holder.hasNonNull("input")) {
       throw INVALID.because("%s: give either \"input\" or \"vector\".", place);
     }
     String id = holder.path("id").asText("");
     JsonNode metadata = orEmpty(holder.path("metadata"));
     if (holder.hasNonNull("input")) {
-      return new Entry(place, id, metadata, null, Input.of(place, holder.get("input")));
+      return new RequestItem(place, id, metadata, null, Input.of(place, holder.get("input")));
     }
     JsonNode numbers = holder.get("vector");
     if (!numbers.isArray() || !numbers.valueStream().allMatch(JsonNode::isNumber)) {
@@ -68,10 +69,10 @@ record Entry(
     for (int i = 0; i < dimension; i++) {
       vector[i] = numbers.get(i).floatValue();
     }
-    return new Entry(place, id, metadata, vector, null);
+    return new RequestItem(place, id, metadata, vector, null);
   }
 
-  /** Runs a check, and names this entry if it fails. */
+  /** Runs a check, and names this item if it fails. */
   <R> R checked(Supplier<R> step) {
     try {
       return step.get();
@@ -80,11 +81,11 @@ record Entry(
     }
   }
 
-  ValidatedItem draft() {
+  ValidatedItem validate() {
     return checked(() -> new ValidatedItem(id, metadata));
   }
 
-  private static Entry item(String place, JsonNode item, int dimension) {
+  private static RequestItem item(String place, JsonNode item, int dimension) {
     if (!item.path("id").isTextual() && !item.path("id").isIntegralNumber()) {
       throw INVALID.because("%s: it has no id. Give each item a string as its \"id\".", place);
     }

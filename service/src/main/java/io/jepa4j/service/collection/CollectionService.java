@@ -20,12 +20,14 @@ import io.jepa4j.service.request.Input;
 import io.jepa4j.service.store.Definition;
 import io.jepa4j.service.store.Filter;
 import io.jepa4j.service.store.Hit;
+import io.jepa4j.service.store.IndexedItem;
 import io.jepa4j.service.store.Item;
 import io.jepa4j.service.store.Store;
 import io.jepa4j.service.store.ValidatedItem;
 import io.quarkus.arc.All;
 import jakarta.annotation.PreDestroy;
 import jakarta.inject.Singleton;
+import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Objects;
@@ -40,17 +42,15 @@ import java.util.stream.Stream;
  * of its own: while it is slow or down, the model routes keep all of theirs.
  */
 @Singleton
-final class Catalogue {
-
+final class CollectionService {
   private static final int THUMBNAIL_SIDE = 160;
-
   private static final int MAX_K = 1000;
 
   private final Store store;
   private final List<ModelDetails> modalities;
   private final ExecutorService threads;
 
-  Catalogue(Store store, Limits limits, @All List<ModelDetails> modalities) {
+  CollectionService(Store store, Limits limits, @All List<ModelDetails> modalities) {
     this.store = store;
     this.modalities = modalities;
     threads = ThreadPools.forStore(limits);
@@ -60,7 +60,7 @@ final class Catalogue {
     return CompletableFuture.supplyAsync(() -> action.apply(store), threads);
   }
 
-  /** Asking again for a collection that exists is no error; asking for a different one is. */
+  /** Makes a collection. If the name is taken, that is an error only if the settings differ. */
   CompletableFuture<Definition> create(String name, Call call, CreateOptions options) {
     int dimension = Objects.requireNonNullElse(options.dimension(), 0);
     Definition wanted;
@@ -129,27 +129,19 @@ final class Catalogue {
 
   private CompletableFuture<List<String>> upsert(
       String name, Definition definition, Call call, UpsertOptions options) {
-    List<Entry> entries = Entry.items(call.payload(), options, definition.dimension());
-    List<ValidatedItem> drafts = entries.stream().map(Entry::draft).toList();
-    return embed(call, definition, entries, definition.thumbnails() ? THUMBNAIL_SIDE : 0)
+    List<RequestItem> items = RequestItem.items(call.payload(), options, definition.dimension());
+    List<ValidatedItem> validated = items.stream().map(RequestItem::validate).toList();
+    return embed(call, definition, items, definition.thumbnails() ? THUMBNAIL_SIDE : 0)
         .thenApplyAsync(
             embedded -> {
-              store.upsert(
-                  name,
-                  IntStream.range(0, entries.size())
-                      .mapToObj(
-                          i ->
-                              entries
-                                  .get(i)
-                                  .checked(
-                                      () ->
-                                          drafts
-                                              .get(i)
-                                              .with(
-                                                  embedded.get(i).vector(),
-                                                  embedded.get(i).jpeg())))
-                      .toList());
-              return entries.stream().map(Entry::id).toList();
+              List<IndexedItem> indexed = new ArrayList<>();
+              for (int i = 0; i < items.size(); i++) {
+                ValidatedItem item = validated.get(i);
+                Thumbnailed result = embedded.get(i);
+                indexed.add(items.get(i).checked(() -> item.with(result.vector(), result.jpeg())));
+              }
+              store.upsert(name, indexed);
+              return items.stream().map(RequestItem::id).toList();
             },
             threads);
   }
@@ -166,23 +158,23 @@ final class Catalogue {
       return CompletableFuture.completedFuture(
           require(store, name, json.get("id").asText()).unit());
     }
-    Entry entry =
+    RequestItem item =
         json.isMissingNode()
-            ? new Entry("the query", "", json, null, call.payload().inputs().get(0))
-            : Entry.of("the query", json, definition.dimension());
-    return embed(call, definition, List.of(entry), 0)
+            ? new RequestItem("the query", "", json, null, call.payload().inputs().get(0))
+            : RequestItem.of("the query", json, definition.dimension());
+    return embed(call, definition, List.of(item), 0)
         .thenApply(embedded -> embedded.get(0).vector());
   }
 
-  /** Each entry's vector: its own, or the model's for its input. */
+  /** Each item's vector: its own, or the model's for its input. */
   private CompletableFuture<List<Thumbnailed>> embed(
-      Call call, Definition definition, List<Entry> entries, int thumbnailSide) {
-    List<Input> inputs = entries.stream().map(Entry::input).filter(Objects::nonNull).toList();
+      Call call, Definition definition, List<RequestItem> items, int thumbnailSide) {
+    List<Input> inputs = items.stream().map(RequestItem::input).filter(Objects::nonNull).toList();
     CompletableFuture<List<Thumbnailed>> answers = CompletableFuture.completedFuture(List.of());
     if (!inputs.isEmpty() || call.namesModel()) {
       ServedModel served = modelOf(definition, call);
       call.numberInputs(
-          IntStream.range(0, entries.size()).filter(i -> entries.get(i).input() != null).toArray());
+          IntStream.range(0, items.size()).filter(i -> items.get(i).input() != null).toArray());
       answers =
           inputs.isEmpty()
               ? answers
@@ -191,12 +183,12 @@ final class Catalogue {
     return answers.thenApply(
         all -> {
           Iterator<Thumbnailed> next = all.iterator();
-          return entries.stream()
+          return items.stream()
               .map(
-                  entry ->
-                      entry.vector() == null
+                  item ->
+                      item.vector() == null
                           ? next.next()
-                          : new Thumbnailed(entry.vector(), new byte[0]))
+                          : new Thumbnailed(item.vector(), new byte[0]))
               .toList();
         });
   }
