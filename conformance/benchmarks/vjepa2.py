@@ -132,8 +132,7 @@ def splices(bundle: Path, folder: Path) -> None:
                 for token in ("right", "zero"):
                     reply = service.post("/surprise", [video], model=token).json()[0]
                     curve, times = np.mean(reply["map"], (1, 2)), np.array(reply["times"])
-                    # A step starts at its time and holds two frames.
-                    at = np.abs(times + vjepa2.SECONDS_APART - cut / rate) <= 2 * vjepa2.SECONDS_APART
+                    at = np.abs(times - cut / rate) <= vjepa2.SECONDS_APART
                     print(
                         f"{name}, {token} token: jump at {cut / rate:.2f} s, highest at {times[curve.argmax()]:.2f} s;"
                         f" {curve[at].max():.3f} there, at most {curve[~at].max():.3f} elsewhere; {np.round(curve, 3)}",

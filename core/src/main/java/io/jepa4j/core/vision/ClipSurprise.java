@@ -18,6 +18,7 @@ final class ClipSurprise {
   private final int perStep;
   private final int steps;
   private final int tubelet;
+  private final int past;
 
   ClipSurprise(Clips clips, Grid grid, int frames) {
     this.clips = clips;
@@ -25,9 +26,11 @@ final class ClipSurprise {
     perStep = grid.size(-2) * grid.size(-1);
     steps = grid.tokens() / perStep;
     tubelet = frames / steps;
+    past = Math.max(1, steps / 4);
   }
 
-  SurprisePlan make() {
+  /** {@code shortClips} says whether the encoder takes clips of fewer frames than its own. */
+  SurprisePlan make(boolean shortClips) {
     if (clips.isStill()) {
       return new SurprisePlan(
           grid.sizes(),
@@ -36,7 +39,7 @@ final class ClipSurprise {
           List.of(),
           Stream.of(new SurprisePlan.Window(clips.input(), byQuarters(0))));
     }
-    return steps == 1 ? frameByFrame() : fromThePast();
+    return steps == 1 ? frameByFrame() : shortClips ? clipByStep() : fromThePast();
   }
 
   /** An encoder that has no sense of time sees a video as so many pictures. */
@@ -53,27 +56,53 @@ final class ClipSurprise {
    * a tubelet. Every step gets as much past as any other, so that their errors can be compared.
    */
   private SurprisePlan fromThePast() {
-    int past = Math.max(1, steps / 4);
     int asked = steps - past;
     List<Double> times = clips.frameTimes();
     int[] firstFrames =
         IntStream.range(0, times.size()).filter(at -> at % (asked * tubelet) < tubelet).toArray();
     return timeline(
-        Arrays.stream(firstFrames).mapToObj(at -> clips.fromFrame(at - past * tubelet)).toList(),
+        Arrays.stream(firstFrames)
+            .mapToObj(at -> clips.fromFrame(at - past * tubelet, steps * tubelet))
+            .toList(),
         times,
         window ->
             IntStream.range(0, asked)
                 .filter(i -> firstFrames[window] + i * tubelet < times.size())
-                .mapToObj(i -> next(i, i + past, firstFrames[window] + i * tubelet))
+                .mapToObj(
+                    i ->
+                        next(
+                            i,
+                            i + past,
+                            firstFrames[window] + i * tubelet,
+                            firstFrames[window] + i * tubelet + 1))
                 .toList());
   }
 
-  /** Predicts a step from those since {@code from}, for a row of the timeline. */
-  private SurprisePlan.MaskPair next(int from, int step, int row) {
+  /**
+   * Gives each step a clip of its own, which ends with it. Its targets then owe nothing to later
+   * frames or to its place in a clip, which moves V-JEPA 2's error by more than a small jump does.
+   */
+  private SurprisePlan clipByStep() {
+    List<Double> frames = clips.frameTimes();
+    int count = Math.max(1, frames.size() - tubelet + 1);
+    return timeline(
+        IntStream.range(0, count)
+            .mapToObj(at -> clips.fromFrame(at - past * tubelet, (past + 1) * tubelet))
+            .toList(),
+        frames,
+        // The last frames start no whole tubelet, and share the last one that they are in.
+        row -> List.of(next(0, past, row, row == count - 1 ? frames.size() : row + 1)));
+  }
+
+  /**
+   * Predicts a step from those since {@code from}, for the rows of the timeline up to {@code
+   * endRow}.
+   */
+  private SurprisePlan.MaskPair next(int from, int step, int firstRow, int endRow) {
     return new SurprisePlan.MaskPair(
         tokens(from, step),
         tokens(step, step + 1),
-        token -> IntStream.of(row * perStep + token % perStep));
+        token -> IntStream.range(firstRow, endRow).map(row -> row * perStep + token % perStep));
   }
 
   private SurprisePlan timeline(

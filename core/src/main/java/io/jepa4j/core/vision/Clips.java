@@ -125,8 +125,8 @@ public final class Clips implements DecodedInput {
   }
 
   /** The window that starts at one of those frames, or so many before the first. */
-  ClipWindow fromFrame(int frame) {
-    return new ClipWindow(frame * step, step, frames);
+  ClipWindow fromFrame(int frame, int length) {
+    return new ClipWindow(frame * step, step, length);
   }
 
   /**
@@ -147,9 +147,10 @@ public final class Clips implements DecodedInput {
   /** A window as the encoder takes it, in each of so many views. */
   public List<Tensor> inputs(ClipWindow window, int views) {
     List<List<Picture>> byFrame = frames(window, frame -> preprocessing.fit(frame, views));
+    ImagePreprocessing sized =
+        window.frames() == frames ? preprocessing : preprocessing.withFrames(window.frames());
     return IntStream.range(0, views)
-        .mapToObj(
-            view -> preprocessing.standardize(byFrame.stream().map(all -> all.get(view)).toList()))
+        .mapToObj(view -> sized.standardize(byFrame.stream().map(all -> all.get(view)).toList()))
         .toList();
   }
 
@@ -167,11 +168,16 @@ public final class Clips implements DecodedInput {
 
   @Override
   public SurprisePlan surprisePlan(Grid grid) {
+    return surprisePlan(grid, false);
+  }
+
+  /** The plan for an encoder that may take clips of fewer frames than its own. */
+  public SurprisePlan surprisePlan(Grid grid, boolean shortClips) {
     Grid own =
         frames == usualFrames
             ? grid
             : Grid.of(grid.size(0) * frames / usualFrames, grid.size(1), grid.size(2));
-    return new ClipSurprise(this, own, frames).make();
+    return new ClipSurprise(this, own, frames).make(shortClips);
   }
 
   @Override

@@ -63,11 +63,11 @@ class ClipsTest {
           rows.add(row);
           assertThat(mask.visible()).containsExactly(step - 1);
           assertThat(window.input().data()[2 * step * 16 * 16])
-              .isEqualTo(clips.inputs(clips.fromFrame(row), 1).get(0).data()[0]);
+              .isEqualTo(clips.inputs(clips.fromFrame(row, 8), 1).get(0).data()[0]);
         }
       }
       assertThat(rows.stream().sorted()).isEqualTo(IntStream.range(0, 15).boxed().toList());
-      assertThat(numbers(clips, clips.fromFrame(-2)))
+      assertThat(numbers(clips, clips.fromFrame(-2, 8)))
           .containsExactly(new double[] {10, 5, 0, 5, 10, 15, 20, 25}, within(1.0));
     }
   }

@@ -19,6 +19,8 @@ import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.core.testing.Pictures;
 import io.jepa4j.core.testing.Videos;
 import io.jepa4j.core.video.Sampling;
+import io.jepa4j.core.vision.image.DeadLeaves;
+import io.jepa4j.core.vision.image.Picture;
 import io.jepa4j.export.family.ImportOptions;
 import io.jepa4j.export.freeze.Exporter;
 import io.jepa4j.export.freeze.Source;
@@ -29,13 +31,16 @@ import io.jepa4j.export.testing.StandardError;
 import io.jepa4j.inference.model.Label;
 import io.jepa4j.inference.model.Model;
 import io.jepa4j.inference.model.Query;
+import io.jepa4j.inference.model.Surprise;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.IntFunction;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -141,6 +146,20 @@ class Vjepa2Test {
       assertThat(tubelet.run(photo, Query.embedding().metered()).tokens())
           .isEqualTo(TOKENS_PER_TUBELET);
       assertThat(tubelet.fingerprint()).isNotEqualTo(whole.fingerprint());
+    }
+  }
+
+  @Test
+  void aStepsSurpriseDependsOnNoLaterFrame() throws IOException {
+    IntFunction<Picture> scene = frame -> DeadLeaves.paint(32, 32, frame / 25);
+    Path shorter = Videos.write(folder.resolve("shorter.mp4"), 100, scene);
+    Path longer = Videos.write(folder.resolve("longer.mp4"), 150, scene);
+    try (Model model = Model.load(source(64, 0).bundle().folder())) {
+      Surprise first = model.run(shorter, Query.surprise());
+      assertThat(first.grid()).containsExactly(16, 8, 8);
+      int whole = 15 * TOKENS_PER_TUBELET;
+      assertThat(Arrays.copyOf(model.run(longer, Query.surprise()).map(), whole))
+          .containsExactly(Arrays.copyOf(first.map(), whole), within(1e-2f));
     }
   }
 

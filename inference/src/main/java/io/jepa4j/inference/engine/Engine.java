@@ -67,7 +67,7 @@ public final class Engine implements AutoCloseable {
    */
   public void warmUp() {
     Tensor example = preprocessing().example(0);
-    if (device.type() == Device.Type.CPU && encoder().isOpen(Graphs.INPUT, FRAME_AXIS)) {
+    if (device.type() == Device.Type.CPU && takesShortClips()) {
       example = Strides.slice(example, 1, 0, example.size(1) / grid.size(0));
     }
     encode(List.of(example), Set.of(Graphs.TOKENS));
@@ -91,6 +91,13 @@ public final class Engine implements AutoCloseable {
     Map<String, Tensor> result = session(Graphs.head(name)).run(alone(inputs), outputs);
     result.replaceAll((output, batch) -> finite(batch.row(0)));
     return result;
+  }
+
+  /**
+   * Whether the encoder takes clips of any number of tubelets. Those of bundle version 1 do not.
+   */
+  public boolean takesShortClips() {
+    return encoder().isOpen(Graphs.INPUT, FRAME_AXIS);
   }
 
   /** Whether inputs differ in length. */

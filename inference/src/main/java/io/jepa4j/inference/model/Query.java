@@ -149,7 +149,8 @@ public final class Query<R> {
                 "this model has no predictor, which surprise needs. Use a model made by `jepa4j"
                     + " pretrain`.");
           }
-          return SurpriseMap::of;
+          return (context, decoded) ->
+              SurpriseMap.of(context, ClipPlans.surprise(context.engine(), decoded));
         });
   }
 

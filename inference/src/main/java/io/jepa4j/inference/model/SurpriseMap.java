@@ -3,7 +3,6 @@ package io.jepa4j.inference.model;
 import static java.util.Objects.requireNonNull;
 
 import io.jepa4j.core.bundle.Graphs;
-import io.jepa4j.core.input.DecodedInput;
 import io.jepa4j.core.input.SurprisePlan;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.inference.engine.Engine;
@@ -29,8 +28,7 @@ final class SurpriseMap {
     counts = new int[sums.length];
   }
 
-  static CompletableFuture<Surprise> of(InputContext context, DecodedInput decoded) {
-    SurprisePlan plan = decoded.surprisePlan(context.engine().grid());
+  static CompletableFuture<Surprise> of(InputContext context, SurprisePlan plan) {
     context.reserve((long) plan.layers() * plan.cells());
     SurpriseMap map = new SurpriseMap(context.engine(), plan);
     return InputContext.all(

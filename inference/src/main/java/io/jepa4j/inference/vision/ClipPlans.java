@@ -3,6 +3,8 @@ package io.jepa4j.inference.vision;
 import static java.util.Objects.requireNonNull;
 
 import io.jepa4j.core.bundle.Manifest;
+import io.jepa4j.core.input.DecodedInput;
+import io.jepa4j.core.input.SurprisePlan;
 import io.jepa4j.core.network.ClipTiming;
 import io.jepa4j.core.video.Sampling;
 import io.jepa4j.core.vision.ClipWindow;
@@ -12,6 +14,7 @@ import io.jepa4j.core.vision.Segmenter;
 import io.jepa4j.core.vision.image.ImageEncoder;
 import io.jepa4j.core.vision.image.Picture;
 import io.jepa4j.inference.engine.Embeddings;
+import io.jepa4j.inference.engine.Engine;
 import io.jepa4j.inference.engine.InputContext;
 import io.jepa4j.inference.engine.QueryPlan;
 import io.jepa4j.inference.model.Segmentation;
@@ -50,6 +53,13 @@ public final class ClipPlans {
   /** A classifier's plan, run on clips of the classifier's own length and rate. */
   public static <R> QueryPlan<R> withTiming(QueryPlan<R> plan, ClipTiming timing) {
     return (context, decoded) -> plan.start(context, ((Clips) decoded).with(timing));
+  }
+
+  /** What to hide of an input. One of another modality has a single plan. */
+  public static SurprisePlan surprise(Engine engine, DecodedInput decoded) {
+    return decoded instanceof Clips clips
+        ? clips.surprisePlan(engine.grid(), engine.takesShortClips())
+        : decoded.surprisePlan(engine.grid());
   }
 
   /** An input of another modality gets its vector, and no picture. */
