@@ -1,5 +1,6 @@
 package io.jepa4j.trainer.bulk;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -25,7 +26,7 @@ import java.util.function.Predicate;
  * Loads files into a collection. The collection itself is the record of progress: a file whose size
  * and time match its item's metadata is not sent again.
  */
-public final class Indexer {
+public record Indexer(ServiceClient service, Optional<String> model) {
   private static final int BATCH_FILES = 256;
   private static final long BATCH_BYTES = 8 << 20;
   private static final double MAX_UNREADABLE = 0.5;
@@ -68,14 +69,6 @@ public final class Indexer {
           "metadata",
           metadata);
     }
-  }
-
-  private final ServiceClient service;
-  private final Optional<String> model;
-
-  public Indexer(ServiceClient service, Optional<String> model) {
-    this.service = service;
-    this.model = model;
   }
 
   /**
@@ -145,8 +138,7 @@ public final class Indexer {
       Path file = batch.get(0).source().file();
       unreadable.note(
           file,
-          Jepa4jException.Kind.UNREADABLE.because(
-              "%s: %s", file, reply.error().replaceFirst("^items\\[0\\]: ", "")));
+          UNREADABLE.because("%s: %s", file, reply.error().replaceFirst("^items\\[0\\]: ", "")));
     } else {
       send(batch.subList(0, batch.size() / 2), unreadable);
       send(batch.subList(batch.size() / 2, batch.size()), unreadable);

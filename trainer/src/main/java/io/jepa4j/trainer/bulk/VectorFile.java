@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.bulk;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.storage.Staged;
@@ -35,8 +37,7 @@ public final class VectorFile {
     this.out = out;
     npy = out.toString().endsWith(".npy");
     if ((!npy && !out.toString().endsWith(".jsonl")) || Files.isDirectory(out)) {
-      throw Jepa4jException.Kind.INVALID.because(
-          "%s: the output must be a file that ends in .npy or .jsonl.", out);
+      throw INVALID.because("%s: the output must be a file that ends in .npy or .jsonl.", out);
     }
   }
 

@@ -44,12 +44,12 @@ final class Baselines {
             : Optional.of(fit(torch, usable, train.controls().mean()));
   }
 
-  /** Over all training perturbations. */
+  /** The mean change over all training perturbations. */
   float[] mean() {
     return mean;
   }
 
-  /** Over all but one, for when the test data has to stand in for training data. */
+  /** The mean change without one perturbation, for when test data stands in for training data. */
   Optional<float[]> meanWithout(Perturbation perturbation) {
     int count = changes.size();
     return own(perturbation)

@@ -64,9 +64,9 @@ final class BioJepa implements Pretraining<BioJepa.Batch> {
   public Batch batch(Views views, int index, double progress) {
     RandomGenerator random = student.seeds().stream("contrasts" + student.ranks().rank(), index);
     CellViews screen = (CellViews) views;
-    TrainingContrasts lessons = screen.lessons(vocabulary::knows);
+    TrainingContrasts training = screen.training(vocabulary::knows);
     List<Effects.Contrast> contrasts =
-        Stream.generate(() -> lessons.draw(random))
+        Stream.generate(() -> training.draw(random))
             .limit(Math.max(1, screen.batchSize() / settings.group()))
             .toList();
     List<Tensor> cells =
@@ -88,7 +88,7 @@ final class BioJepa implements Pretraining<BioJepa.Batch> {
                 .toList()),
         Tensor.stack(
             contrasts.stream()
-                .map(contrast -> Tensor.of(lessons.change(contrast), means.shape()))
+                .map(contrast -> Tensor.of(training.change(contrast), means.shape()))
                 .toList()));
   }
 

@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.cells;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.bundle.Manifest;
 import io.jepa4j.core.cells.Cell;
@@ -11,7 +13,6 @@ import io.jepa4j.core.cells.GeneIndex;
 import io.jepa4j.core.cells.Perturbation;
 import io.jepa4j.core.cells.PerturbationHead;
 import io.jepa4j.core.device.Device;
-import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.network.Architecture;
 import io.jepa4j.core.network.Head;
 import io.jepa4j.core.network.Network;
@@ -24,6 +25,7 @@ import io.jepa4j.trainer.data.Sources;
 import io.jepa4j.trainer.evaluate.Baseline;
 import io.jepa4j.trainer.labels.Columns;
 import io.jepa4j.trainer.labels.LabelledFiles;
+import io.jepa4j.trainer.message.Messages;
 import io.jepa4j.trainer.modality.Design;
 import io.jepa4j.trainer.modality.EvaluationInput;
 import io.jepa4j.trainer.modality.Measurement;
@@ -38,7 +40,6 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
@@ -56,7 +57,6 @@ public final class CellModality implements Modality {
 
   private static final GeneIndex NO_GENES = new GeneIndex(List.of());
   private static final int SAMPLE = 20_000;
-  private static final int NAMED = 10;
 
   /** Below this size, the recipe's epochs are too few steps. */
   private static final long SMALL_BYTES = 20 << 20;
@@ -86,10 +86,8 @@ public final class CellModality implements Modality {
 
   @Override
   public Dataset open(Sources sources, Recipe recipe) {
-    if (!sources.weights().isEmpty()) {
-      throw Jepa4jException.Kind.INVALID.because(
-          "cells are drawn by their perturbations, not by their files. Leave out --weights.");
-    }
+    sources.refuseWeights(
+        "cells are drawn by their perturbations, not by their files. Leave out --weights.");
     Screen screen =
         Screen.read(
             sources.paths(), sources.columns(), recipe.section(CellSettings.class), NO_GENES);
@@ -208,10 +206,10 @@ public final class CellModality implements Modality {
   }
 
   @Override
-  public List<Measurement> measure(EvaluationInput exam) {
-    return exam.bundle().manifest().architecture().heads().get(PerturbationHead.NAME)
+  public List<Measurement> measure(EvaluationInput evaluation) {
+    return evaluation.bundle().manifest().architecture().heads().get(PerturbationHead.NAME)
             instanceof PerturbationHead.Spec spec
-        ? new PerturbationEvaluator(exam, spec).sit()
+        ? new PerturbationEvaluator(evaluation, spec).run()
         : List.of();
   }
 
@@ -224,19 +222,14 @@ public final class CellModality implements Modality {
                 Progress.say(
                     missing.size()
                         + " of the model's genes are missing, and count as 0: "
-                        + some(missing)));
-  }
-
-  static String some(List<String> names) {
-    return String.join(", ", names.subList(0, Math.min(NAMED, names.size())))
-        + (names.size() > NAMED ? " and " + (names.size() - NAMED) + " more." : ".");
+                        + Messages.some(missing)));
   }
 
   /** A dry run without data is sized for a screen of one gene. */
   private static Map<String, Head.Spec> heads(
       Recipe recipe, Optional<Screen> screen, ExpressionPreprocessing preprocessing) {
     if (recipe.objective() != Recipe.Method.VICREG) {
-      throw Jepa4jException.Kind.INVALID.because(
+      throw INVALID.because(
           "cells are trained with the objective vicreg. Start from the recipe %s.", RECIPE);
     }
     List<Perturbation> all =
@@ -264,15 +257,13 @@ public final class CellModality implements Modality {
             .toList();
     screen.ifPresent(
         data ->
-            Progress.say(
-                String.format(
-                    Locale.ROOT,
-                    "%,d controls, and %,d cells with a %s of %,d genes: %s",
-                    data.entries().stream().filter(Screen.Entry::control).count(),
-                    all.size(),
-                    types.stream().map(Perturbation.Type::key).collect(Collectors.joining(" or ")),
-                    targets.size(),
-                    some(targets))));
+            Messages.say(
+                "%,d controls, and %,d cells with a %s of %,d genes: %s",
+                data.entries().stream().filter(Screen.Entry::control).count(),
+                all.size(),
+                types.stream().map(Perturbation.Type::key).collect(Collectors.joining(" or ")),
+                targets.size(),
+                Messages.some(targets)));
     double dose =
         all.stream().mapToDouble(done -> Objects.requireNonNull(done.dose())).max().orElseThrow();
     return Map.of(

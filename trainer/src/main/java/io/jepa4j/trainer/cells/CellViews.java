@@ -7,11 +7,9 @@ import io.jepa4j.trainer.data.Feed;
 import io.jepa4j.trainer.data.Order;
 import io.jepa4j.trainer.data.Shuffle;
 import io.jepa4j.trainer.data.Views;
-import java.util.Arrays;
 import java.util.List;
 import java.util.function.Predicate;
 import java.util.random.RandomGenerator;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,13 +17,13 @@ import org.jspecify.annotations.Nullable;
  * perturbed and control.
  */
 final class CellViews implements Views {
-  /** Of a larger count, half is near enough. */
-  private static final int MOST_MOLECULES = 4096;
+  /** A larger count is split into equal halves, not molecule by molecule. */
+  private static final int MAX_MOLECULES = 4096;
 
   private final Screen screen;
   private final Feed feed;
   private final Order order;
-  private @Nullable TrainingContrasts lessons;
+  private @Nullable TrainingContrasts training;
 
   CellViews(Screen screen, Feed feed) {
     this.screen = screen;
@@ -39,59 +37,42 @@ final class CellViews implements Views {
    */
   @Override
   public List<Tensor> batch(int index, List<Preprocessing> renderings, boolean aligned) {
-    int[] inputs = feed.own(order, index);
-    return IntStream.range(0, renderings.size())
-        .mapToObj(
-            view -> {
-              ExpressionPreprocessing preprocessing =
-                  (ExpressionPreprocessing) renderings.get(view);
-              return Tensor.stack(
-                  Arrays.stream(inputs)
-                      .mapToObj(
-                          input -> {
-                            RandomGenerator random =
-                                feed.seeds().stream(
-                                    "halves" + view / 2, (long) index * screen.size() + input);
-                            double[] counts =
-                                preprocessing.counts(screen.entries().get(input).cell());
-                            Arrays.setAll(
-                                counts,
-                                gene ->
-                                    view % 2 == 0
-                                        ? half(counts[gene], random)
-                                        : counts[gene] - half(counts[gene], random));
-                            return preprocessing.normalise(counts);
-                          })
-                      .toList());
-            })
-        .toList();
+    return Views.stack(
+        renderings.size(),
+        feed.own(order, index),
+        (view, input) -> {
+          ExpressionPreprocessing preprocessing = (ExpressionPreprocessing) renderings.get(view);
+          RandomGenerator random =
+              feed.seeds().stream("halves" + view / 2, (long) index * screen.size() + input);
+          double[] counts = preprocessing.counts(screen.entries().get(input).cell());
+          for (int gene = 0; gene < counts.length; gene++) {
+            double half = half(counts[gene], random);
+            counts[gene] = view % 2 == 0 ? half : counts[gene] - half;
+          }
+          return preprocessing.normalise(counts);
+        });
   }
 
   @Override
-  public Tensor plain(int[] inputs, Preprocessing rendering) {
-    return Tensor.stack(
-        Arrays.stream(inputs)
-            .mapToObj(
-                input ->
-                    ((ExpressionPreprocessing) rendering).apply(screen.entries().get(input).cell()))
-            .toList());
+  public Tensor plain(int input, Preprocessing rendering) {
+    return ((ExpressionPreprocessing) rendering).apply(screen.entries().get(input).cell());
   }
 
   int batchSize() {
     return feed.batchSize();
   }
 
-  /** They are worked out on first use. */
-  synchronized TrainingContrasts lessons(Predicate<String> known) {
-    if (lessons == null) {
-      lessons =
+  /** The contrasts to train on, which are worked out on first use. */
+  synchronized TrainingContrasts training(Predicate<String> known) {
+    if (training == null) {
+      training =
           new TrainingContrasts(screen, (ExpressionPreprocessing) feed.renderings().get(0), known);
     }
-    return lessons;
+    return training;
   }
 
   private static double half(double count, RandomGenerator random) {
-    if (count > MOST_MOLECULES) {
+    if (count > MAX_MOLECULES) {
       return count / 2;
     }
     int heads = 0;

@@ -17,14 +17,14 @@ import org.jspecify.annotations.Nullable;
  * The measured effects of a screen: mean expression less that of the controls of the same batch.
  */
 final class Effects {
-  /** A batch with fewer is compared with all controls. */
-  private static final int LEAST_CONTROLS = 30;
+  /** A batch with fewer controls is compared with all controls. */
+  private static final int MIN_CONTROLS = 30;
 
   /**
    * The means of smaller groups are computed anew, so that those kept stay far smaller than the
    * matrix.
    */
-  static final int LEAST_KEPT = 32;
+  static final int MIN_KEPT = 32;
 
   private final ExpressionPreprocessing preprocessing;
   private final Group controls;
@@ -59,7 +59,7 @@ final class Effects {
       float[] mean = kept;
       if (mean == null) {
         mean = meanOf(cells, preprocessing);
-        kept = cells.size() >= LEAST_KEPT ? mean : null;
+        kept = cells.size() >= MIN_KEPT ? mean : null;
       }
       return mean;
     }
@@ -74,7 +74,7 @@ final class Effects {
     byBatch(all)
         .forEach(
             (batch, entries) ->
-                own.put(batch, entries.size() >= LEAST_CONTROLS ? new Group(entries) : controls));
+                own.put(batch, entries.size() >= MIN_CONTROLS ? new Group(entries) : controls));
     screen.entries().stream()
         .filter(entry -> entry.perturbation().isPresent())
         .collect(Collectors.groupingBy(entry -> entry.perturbation().orElseThrow()))
@@ -131,7 +131,7 @@ final class Effects {
     return controls;
   }
 
-  /** In the order of their genes. */
+  /** The perturbations, in the order of their genes. */
   Set<Perturbation> perturbations() {
     return contrasts.keySet();
   }
@@ -144,7 +144,7 @@ final class Effects {
     return contrasts(perturbation).stream().mapToInt(Contrast::size).sum();
   }
 
-  /** Over all batches, each weighted by its cells. */
+  /** A perturbation's mean change over all batches, each weighted by its cells. */
   float[] change(Perturbation perturbation) {
     float[] change = new float[preprocessing.shape()[0]];
     float all = cells(perturbation);

@@ -1,9 +1,10 @@
 package io.jepa4j.trainer.cells;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
 import io.jepa4j.core.cells.Cell;
 import io.jepa4j.core.cells.ExpressionPreprocessing;
 import io.jepa4j.core.cells.GeneIndex;
-import io.jepa4j.core.error.Jepa4jException;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashSet;
@@ -20,14 +21,14 @@ final class GenePanel {
   private GenePanel() {}
 
   /**
-   * Of the genes that every file has: those that were perturbed, and the most variable. Their total
-   * is the median cell's.
+   * Takes the perturbed and the most variable among the genes that every file has. Counts are
+   * normalised to the median cell's total.
    */
   static ExpressionPreprocessing choose(Screen screen, List<Cell> sample, int most) {
     Set<String> shared = new TreeSet<>(screen.matrices().get(0).genes());
     screen.matrices().forEach(matrix -> shared.retainAll(new HashSet<>(matrix.genes())));
     if (shared.size() < 2) {
-      throw Jepa4jException.Kind.INVALID.because(
+      throw INVALID.because(
           "the data has %d genes in every file. Give more, named in the same way.", shared.size());
     }
     GeneIndex all = new GeneIndex(List.copyOf(shared));
@@ -59,7 +60,7 @@ final class GenePanel {
             .sorted()
             .toArray();
     if (totals[totals.length / 2] == 0) {
-      throw Jepa4jException.Kind.INVALID.because(
+      throw INVALID.because(
           "most of the cells have no counts. Give the filtered matrix, not the raw one.");
     }
     return new ExpressionPreprocessing(

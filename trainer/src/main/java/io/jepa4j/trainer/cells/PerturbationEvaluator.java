@@ -13,6 +13,7 @@ import io.jepa4j.inference.model.Perturbed;
 import io.jepa4j.inference.model.Query;
 import io.jepa4j.trainer.cells.PerturbationScores.Method;
 import io.jepa4j.trainer.config.Recipes;
+import io.jepa4j.trainer.message.Messages;
 import io.jepa4j.trainer.modality.EvaluationInput;
 import io.jepa4j.trainer.modality.Measurement;
 import java.nio.file.Path;
@@ -33,32 +34,33 @@ import java.util.stream.Stream;
 final class PerturbationEvaluator {
   private static final int CONTROLS = 256;
 
-  private final EvaluationInput exam;
+  private final EvaluationInput evaluation;
   private final ExpressionPreprocessing preprocessing;
   private final PerturbationHead.Spec spec;
   private final PerturbationHead.Vocabulary vocabulary;
 
-  PerturbationEvaluator(EvaluationInput exam, PerturbationHead.Spec spec) {
-    this.exam = exam;
+  PerturbationEvaluator(EvaluationInput evaluation, PerturbationHead.Spec spec) {
+    this.evaluation = evaluation;
     this.spec = spec;
-    preprocessing = (ExpressionPreprocessing) exam.bundle().manifest().preprocessing();
+    preprocessing = (ExpressionPreprocessing) evaluation.bundle().manifest().preprocessing();
     vocabulary = new PerturbationHead.Vocabulary(spec, preprocessing.genes());
   }
 
-  List<Measurement> sit() {
-    Screen screen = read(exam.test());
+  List<Measurement> run() {
+    Screen screen = read(evaluation.test());
     if (screen.perturbations().isEmpty()) {
       Progress.say(
-          exam.test() + " has no controls beside perturbed cells, so no perturbations are scored.");
+          evaluation.test()
+              + " has no controls beside perturbed cells, so no perturbations are scored.");
       return List.of();
     }
     Effects test = new Effects(screen, preprocessing);
     Baselines baselines =
         new Baselines(
-            exam.torch(),
-            exam.train().map(data -> new Effects(read(data), preprocessing)).orElse(test),
+            evaluation.torch(),
+            evaluation.train().map(data -> new Effects(read(data), preprocessing)).orElse(test),
             preprocessing.genes());
-    if (exam.train().isEmpty()) {
+    if (evaluation.train().isEmpty()) {
       Progress.say(
           "Without --train, the mean is that of the other test perturbations, and the other"
               + " baselines are left out.");
@@ -74,10 +76,10 @@ final class PerturbationEvaluator {
     if (!unknown.isEmpty()) {
       Progress.say(
           "Not scored, since the model has neither measured nor perturbed their genes: "
-              + CellModality.some(unknown.stream().map(this::name).toList()));
+              + Messages.some(unknown.stream().map(this::name).toList()));
     }
     List<Perturbation> scored = known.getOrDefault(true, List.of());
-    try (Model model = exam.load();
+    try (Model model = evaluation.load();
         Progress progress = new Progress("Perturbing", 0, scored.size(), "perturbations")) {
       for (int i = 0; i < scored.size(); i++) {
         Perturbation perturbation = scored.get(i);
@@ -85,7 +87,7 @@ final class PerturbationEvaluator {
         predictions.put(Method.MODEL, predict(model, test.contrasts(perturbation)));
         boolean wasSeen =
             perturbation.genes().stream().allMatch(vocabulary::wasPerturbed)
-                && (exam.train().isEmpty() || predictions.containsKey(Method.OWN_MEAN));
+                && (evaluation.train().isEmpty() || predictions.containsKey(Method.OWN_MEAN));
         (wasSeen ? seen : unseen)
             .add(
                 name(perturbation),
@@ -105,7 +107,7 @@ final class PerturbationEvaluator {
   private Map<Method, float[]> simple(Baselines baselines, Perturbation perturbation) {
     Map<Method, float[]> predictions =
         new HashMap<>(Map.of(Method.NO_CHANGE, new float[spec.genes()]));
-    if (exam.train().isEmpty()) {
+    if (evaluation.train().isEmpty()) {
       baselines.meanWithout(perturbation).ifPresent(change -> predictions.put(Method.MEAN, change));
       return predictions;
     }
@@ -162,14 +164,15 @@ final class PerturbationEvaluator {
   private Screen read(Path data) {
     JsonNode trained =
         Json.MAPPER
-            .valueToTree(exam.bundle().manifest().card().provenance())
+            .valueToTree(evaluation.bundle().manifest().card().provenance())
             .path("recipe")
             .path("cells");
     CellSettings settings =
         trained.isObject()
             ? Json.MAPPER.convertValue(trained, CellSettings.class)
             : Recipes.load(CellModality.RECIPE, List.of()).section(CellSettings.class);
-    Screen screen = Screen.read(List.of(data), exam.columns(), settings, preprocessing.genes());
+    Screen screen =
+        Screen.read(List.of(data), evaluation.columns(), settings, preprocessing.genes());
     CellModality.reportMissing(screen, preprocessing);
     return screen;
   }

@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.cells;
 
+import static io.jepa4j.trainer.message.Messages.format;
+
 import io.jepa4j.core.tensor.Vectors;
 import io.jepa4j.trainer.modality.Measurement;
 import java.util.ArrayList;
@@ -18,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Compares predicted changes with measured ones, on the genes that the controls express most. */
 final class PerturbationScores {
-  private static final int MOST_GENES = 1000;
+  private static final int MAX_GENES = 1000;
 
   /** Who predicts. */
   enum Method {
@@ -47,7 +49,7 @@ final class PerturbationScores {
         IntStream.range(0, control.length)
             .boxed()
             .sorted(Comparator.comparingDouble(gene -> -control[gene]))
-            .limit(MOST_GENES)
+            .limit(MAX_GENES)
             .mapToInt(gene -> gene)
             .toArray();
   }
@@ -91,11 +93,7 @@ final class PerturbationScores {
     return Optional.of(
         new Measurement(
             key,
-            String.format(
-                Locale.ROOT,
-                "%s: L2 distance / correlation of the change in %,d genes",
-                title,
-                genes.length),
+            format("%s: L2 distance / correlation of the change in %,d genes", title, genes.length),
             table,
             scores));
   }
@@ -138,7 +136,7 @@ final class PerturbationScores {
       return "";
     }
     return Double.isNaN(score.correlation())
-        ? String.format(Locale.ROOT, "%.3f", score.distance())
-        : String.format(Locale.ROOT, "%.3f / %5.2f", score.distance(), score.correlation());
+        ? format("%.3f", score.distance())
+        : format("%.3f / %5.2f", score.distance(), score.correlation());
   }
 }

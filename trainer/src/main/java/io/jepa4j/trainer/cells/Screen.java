@@ -1,7 +1,6 @@
 package io.jepa4j.trainer.cells;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.jepa4j.core.cells.Cell;
 import io.jepa4j.core.cells.CellFiles;
@@ -9,7 +8,6 @@ import io.jepa4j.core.cells.CellMatrix;
 import io.jepa4j.core.cells.GeneIndex;
 import io.jepa4j.core.cells.Perturbation;
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.storage.Sha256;
 import io.jepa4j.trainer.data.Dataset;
 import io.jepa4j.trainer.data.Feed;
 import io.jepa4j.trainer.data.Holdout;
@@ -17,7 +15,6 @@ import io.jepa4j.trainer.data.Views;
 import io.jepa4j.trainer.labels.Columns;
 import io.jepa4j.trainer.recipe.Recipe;
 import java.nio.file.Path;
-import java.security.MessageDigest;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -54,7 +51,7 @@ record Screen(List<Screen.Entry> entries) implements Dataset {
     return entries.stream().map(entry -> entry.cell().matrix()).distinct().toList();
   }
 
-  /** That of each perturbed cell; none if there are no controls to compare with. */
+  /** The perturbation of each perturbed cell; none if there are no controls to compare with. */
   List<Perturbation> perturbations() {
     return entries.stream().anyMatch(Entry::control)
         ? entries.stream().flatMap(entry -> entry.perturbation().stream()).toList()
@@ -78,14 +75,10 @@ record Screen(List<Screen.Entry> entries) implements Dataset {
 
   @Override
   public String digest() {
-    MessageDigest digest = Sha256.start();
-    IntStream.range(0, size())
-        .forEach(
-            index ->
-                digest.update(
-                    (caption(index) + entries.get(index).cell().profile().genes().length + "\n")
-                        .getBytes(UTF_8)));
-    return Sha256.finish(digest);
+    return Dataset.digestOf(
+        IntStream.range(0, size())
+            .mapToObj(
+                index -> caption(index) + entries.get(index).cell().profile().genes().length));
   }
 
   @Override

@@ -1,23 +1,25 @@
 package io.jepa4j.trainer.cells;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
 import io.jepa4j.core.cells.ExpressionPreprocessing;
 import io.jepa4j.core.cells.Perturbation;
-import io.jepa4j.core.error.Jepa4jException;
-import java.util.Arrays;
+import io.jepa4j.trainer.data.Indices;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Predicate;
+import java.util.function.ToIntFunction;
 import java.util.random.RandomGenerator;
 
 /** The contrasts that a predictor learns from, each with its change rid of noise. */
 final class TrainingContrasts {
   /** Keeps a gene that no control expresses from seeming to be measured exactly. */
-  private static final float LEAST_VARIANCE = 1e-4f;
+  private static final float MIN_VARIANCE = 1e-4f;
 
   private final Effects effects;
   private final List<Effects.Contrast> contrasts;
-  private final double[] cumulative;
+  private final ToIntFunction<RandomGenerator> draw;
   private final float[] variances;
   private final Map<Perturbation, float[]> factors = new ConcurrentHashMap<>();
 
@@ -30,31 +32,28 @@ final class TrainingContrasts {
             .flatMap(perturbation -> effects.contrasts(perturbation).stream())
             .toList();
     if (contrasts.isEmpty()) {
-      throw Jepa4jException.Kind.INVALID.because(
+      throw INVALID.because(
           "the model knows none of the genes that these cells had perturbed. Validate on another"
               + " replicate of the same screen.");
     }
-    cumulative = new double[contrasts.size()];
-    double sum = 0;
-    for (int i = 0; i < cumulative.length; i++) {
-      sum += contrasts.get(i).size() / Math.sqrt(effects.cells(contrasts.get(i).perturbation()));
-      cumulative[i] = sum;
-    }
+    draw =
+        Indices.weighted(
+            contrasts.stream()
+                .mapToDouble(one -> one.size() / Math.sqrt(effects.cells(one.perturbation())))
+                .toArray());
     variances = Effects.varianceOf(effects.controls().cells(), preprocessing);
   }
 
-  /** A perturbation by the root of its number of cells, in the batch of a random one of them. */
+  /** Draws a perturbation in proportion to the root of its number of cells, and then a batch. */
   Effects.Contrast draw(RandomGenerator random) {
-    int found =
-        Arrays.binarySearch(cumulative, random.nextDouble(cumulative[cumulative.length - 1]));
-    return contrasts.get(found < 0 ? -found - 1 : found);
+    return contrasts.get(draw.applyAsInt(random));
   }
 
-  /** How much of it is real is judged on all batches together. */
+  /** A contrast's change, shrunk by how much of it all batches together show to be real. */
   float[] change(Effects.Contrast contrast) {
     Perturbation perturbation = contrast.perturbation();
     float[] real =
-        effects.cells(perturbation) < Effects.LEAST_KEPT
+        effects.cells(perturbation) < Effects.MIN_KEPT
             ? shrink(perturbation)
             : factors.computeIfAbsent(perturbation, this::shrink);
     float[] change = contrast.change();
@@ -67,6 +66,6 @@ final class TrainingContrasts {
     return Shrinkage.factors(
         Effects.floats(
             change.length,
-            gene -> change[gene] / Math.sqrt((variances[gene] + LEAST_VARIANCE) * noise)));
+            gene -> change[gene] / Math.sqrt((variances[gene] + MIN_VARIANCE) * noise)));
   }
 }

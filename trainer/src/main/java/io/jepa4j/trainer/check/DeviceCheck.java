@@ -44,7 +44,7 @@ public final class DeviceCheck {
 
   private record Trial(Program program, Map<String, Tensor> inputs, Map<String, Tensor> expected) {
     /** The worst of the outputs. */
-    Finding judge(Map<String, Tensor> actual, double limit) {
+    Finding compare(Map<String, Tensor> actual, double limit) {
       double worst =
           expected.entrySet().stream()
               .mapToDouble(
@@ -92,7 +92,7 @@ public final class DeviceCheck {
   /** Every graph, in ONNX Runtime. */
   public List<Finding> serving(Device device) {
     return trials.stream()
-        .map(trial -> trial.judge(serve(trial.program(), trial.inputs(), device), limit))
+        .map(trial -> trial.compare(serve(trial.program(), trial.inputs(), device), limit))
         .toList();
   }
 
@@ -107,7 +107,8 @@ public final class DeviceCheck {
       TorchSource source = new TorchSource(torch, checkpoint.network().parameters());
       for (Trial trial : trials) {
         findings.add(
-            trial.judge(source.run(trial.program(), checkpoint.weights(), trial.inputs()), limit));
+            trial.compare(
+                source.run(trial.program(), checkpoint.weights(), trial.inputs()), limit));
       }
       boolean reduced = torch.hasBfloat16();
       findings.add(
@@ -128,8 +129,8 @@ public final class DeviceCheck {
   }
 
   /**
-   * With respect to the first parameter of the stem, so that it has passed through every layer of
-   * the encoder.
+   * The gradient of the stem's first parameter, which has passed through every layer of the
+   * encoder.
    */
   private Tensor gradient(Torch torch, boolean bfloat16) {
     try (Torch.Scope unused = torch.scope()) {

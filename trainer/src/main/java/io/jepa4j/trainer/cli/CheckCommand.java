@@ -1,13 +1,14 @@
 package io.jepa4j.trainer.cli;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
+import static io.jepa4j.trainer.message.Messages.format;
+
 import io.jepa4j.core.device.Device;
-import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.export.source.ModelSource;
 import io.jepa4j.inference.runtime.Session;
 import io.jepa4j.trainer.check.DeviceCheck;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
@@ -41,7 +42,7 @@ final class CheckCommand implements Runnable {
       agrees &= print("libtorch on " + device, check.training(device));
     }
     if (!agrees) {
-      throw Jepa4jException.Kind.UNSUITABLE.because(
+      throw UNSUITABLE.because(
           "%s does not give the expected results. Do not use it for this model; please report the"
               + " table above.",
           device);
@@ -54,8 +55,8 @@ final class CheckCommand implements Runnable {
       rows.add(
           List.of(
               finding.what(),
-              String.format(Locale.ROOT, "%.1e", finding.error()),
-              String.format(Locale.ROOT, "%.2f", finding.limit()),
+              format("%.1e", finding.error()),
+              format("%.2f", finding.limit()),
               finding.agrees() ? "ok" : "DIFFERS"));
     }
     Tables.print(command.commandLine().getOut(), rows);

@@ -1,6 +1,7 @@
 package io.jepa4j.trainer.cli;
 
-import io.jepa4j.core.error.Jepa4jException;
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
 import io.jepa4j.core.video.Sampling;
 import java.util.Optional;
 import java.util.regex.Matcher;
@@ -32,7 +33,7 @@ final class ClipsOption {
   private Optional<Matcher> parts() {
     Optional<Matcher> parts = Optional.ofNullable(text).map(FORM::matcher);
     if (parts.isPresent() && !parts.get().matches()) {
-      throw Jepa4jException.Kind.INVALID.because(
+      throw INVALID.because(
           "--clips is \"%s\". Give frames, segments and views, such as 16x8x3.", text);
     }
     return parts;

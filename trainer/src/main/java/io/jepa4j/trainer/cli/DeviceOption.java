@@ -7,7 +7,7 @@ import io.jepa4j.inference.model.ModelOptions;
 import picocli.CommandLine.Option;
 
 /** The option of every command that computes. */
-public final class DeviceOption {
+public class DeviceOption {
   @Option(
       names = "--device",
       paramLabel = "DEVICE",

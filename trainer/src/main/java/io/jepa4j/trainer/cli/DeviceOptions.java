@@ -14,14 +14,7 @@ import picocli.CommandLine.Option;
  * The devices of a command that can share its work. Each rank takes the one of its number on its
  * machine.
  */
-final class DeviceOptions {
-
-  @Option(
-      names = "--device",
-      paramLabel = "DEVICE",
-      description = "auto (the default), cpu or cuda:N.")
-  String name = "auto";
-
+final class DeviceOptions extends DeviceOption {
   @Option(
       names = "--devices",
       arity = "1..*",
@@ -63,7 +56,7 @@ final class DeviceOptions {
 
   Device own() {
     return devices.isEmpty()
-        ? Device.parse(name)
+        ? parsed()
         : devices.get(Placement.ofThisProcess().local() % devices.size());
   }
 

@@ -1,9 +1,10 @@
 package io.jepa4j.trainer.cli;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Card;
-import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.network.Head;
 import io.jepa4j.core.storage.Json;
@@ -106,7 +107,7 @@ final class EvaluateCommand implements Runnable {
             .map(set -> scoreHeads(bundle, set))
             .orElse(Map.of());
     if (probes == null && heads.isEmpty() && measured.isEmpty()) {
-      throw Jepa4jException.Kind.INVALID.because(
+      throw INVALID.because(
           "%s has no head%s for this data. Add one with `jepa4j fit`%s.",
           source,
           head == null ? "" : " \"" + head + "\"",
@@ -128,7 +129,7 @@ final class EvaluateCommand implements Runnable {
 
   private void requireFrames(int asked, int frames) {
     if (asked != frames) {
-      throw Jepa4jException.Kind.INVALID.because(
+      throw INVALID.because(
           "--clips is %s, and this model takes %d frames. Give that number, or fit a head with"
               + " these --clips.",
           clips.text, frames);

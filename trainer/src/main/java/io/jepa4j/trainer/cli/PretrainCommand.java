@@ -142,7 +142,7 @@ final class PretrainCommand implements Runnable {
             "%s already holds a run. Add --resume to continue it, or choose another --out.", out);
       }
       Exporter.requireReplaceable(folder.model());
-      RunSpec earlier = resume ? folder.plan().orElse(null) : null;
+      RunSpec earlier = resume ? folder.spec().orElse(null) : null;
       if (earlier == null && data.isEmpty()) {
         throw INVALID.because(
             "--data is missing, and %s holds no run to resume. Give a file or a folder of inputs.",
@@ -154,9 +154,9 @@ final class PretrainCommand implements Runnable {
               : new Sources(sources(earlier), earlier.weights(), earlier.columns());
       Recipe recipe = earlier == null ? recipe(sources, torch.device()) : earlier.recipe();
       Dataset corpus = Modalities.named(recipe.modality()).open(sources, recipe);
-      RunSpec plan = earlier == null ? newPlan(recipe, corpus) : unchanged(earlier, corpus);
-      Run run = new Run(torch, folder, plan, corpus);
-      folder.begin(plan);
+      RunSpec spec = earlier == null ? newSpec(recipe, corpus) : unchanged(earlier, corpus);
+      Run run = new Run(torch, folder, spec, corpus);
+      folder.begin(spec);
       train(run)
           .filter(end -> torch.ranks().isLeader())
           .map(run::finish)
@@ -175,7 +175,7 @@ final class PretrainCommand implements Runnable {
     }
   }
 
-  private RunSpec newPlan(Recipe recipe, Dataset corpus) {
+  private RunSpec newSpec(Recipe recipe, Dataset corpus) {
     return new RunSpec(
         recipe,
         absolute(data),
@@ -208,7 +208,10 @@ final class PretrainCommand implements Runnable {
         : ModelSource.find(source).bundle().folder().toAbsolutePath().normalize().toString();
   }
 
-  /** The earlier plan, if nothing on this command line contradicts it. The data may have moved. */
+  /**
+   * The earlier definition, if nothing on this command line contradicts it. The data may have
+   * moved.
+   */
   private RunSpec unchanged(RunSpec earlier, Dataset corpus) {
     Recipe asked =
         config == null

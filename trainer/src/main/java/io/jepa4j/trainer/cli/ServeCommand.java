@@ -1,6 +1,7 @@
 package io.jepa4j.trainer.cli;
 
-import io.jepa4j.core.error.Jepa4jException;
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
 import java.util.ArrayList;
 import java.util.List;
 import picocli.CommandLine.Command;
@@ -16,7 +17,7 @@ final class ServeCommand implements Runnable {
 
   @Override
   public void run() {
-    throw Jepa4jException.Kind.INVALID.because(
+    throw INVALID.because(
         "this jar is the trainer. Run `jepa4j serve`, with `serve` as the first word, or the"
             + " service's quarkus-run.jar.");
   }

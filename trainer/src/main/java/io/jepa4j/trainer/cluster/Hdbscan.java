@@ -15,13 +15,13 @@ import java.util.stream.IntStream;
  * window of a log would be a cluster. Here distances below a resolution count as that resolution.
  * All the points together may be one cluster.
  *
- * @param leastWeight the weight of the smallest cluster, and of the neighbourhood that sets a
- *     point's density
+ * @param minWeight the weight of the smallest cluster, and of the neighbourhood that sets a point's
+ *     density
  * @param relativeResolution the resolution, as a share of the distance between the two most distant
  *     clusters
- * @param leastResolution its lower bound
+ * @param minResolution its lower bound
  */
-public record Hdbscan(double leastWeight, double relativeResolution, double leastResolution) {
+public record Hdbscan(double minWeight, double relativeResolution, double minResolution) {
   public static final int NOISE = -1;
 
   private static final double BULK = 0.05;
@@ -31,23 +31,7 @@ public record Hdbscan(double leastWeight, double relativeResolution, double leas
   public record Result(int[] labels, int clusters) {}
 
   /** A node of the single-linkage tree: one point, or two nodes that join at a distance. */
-  private static final class Node {
-    final List<Node> parts;
-    final int point;
-    final double weight;
-    final double distance;
-
-    Node(int point, double weight) {
-      this(List.of(), point, weight, 0);
-    }
-
-    Node(List<Node> parts, int point, double weight, double distance) {
-      this.parts = parts;
-      this.point = point;
-      this.weight = weight;
-      this.distance = distance;
-    }
-  }
+  private record Node(List<Node> parts, int point, double weight, double distance) {}
 
   private record Choice(double stability, List<Node> clusters) {}
 
@@ -55,8 +39,8 @@ public record Hdbscan(double leastWeight, double relativeResolution, double leas
   public Result cluster(float[][] points, double[] weights) {
     Node root = tree(points, weights);
     double gap = widestGap(root);
-    double resolution = Math.max(leastResolution, relativeResolution * gap);
-    // Born no sooner than it parts, the whole is a cluster only if it has no others within it.
+    double resolution = Math.max(minResolution, relativeResolution * gap);
+    // The root counts as a cluster only if it has no child clusters.
     List<Node> clusters = choose(root, 1 / Math.max(gap, resolution), resolution).clusters;
     int[] labels = new int[points.length];
     Arrays.fill(labels, NOISE);
@@ -67,11 +51,11 @@ public record Hdbscan(double leastWeight, double relativeResolution, double leas
   }
 
   /**
-   * The distance at which the bulk of the points first parts. A few far-off points must not blur
+   * The distance at which the bulk of the points first splits. A few far-off points must not blur
    * the rest.
    */
   private double widestGap(Node root) {
-    double bulk = Math.max(leastWeight, BULK * root.weight);
+    double bulk = Math.max(minWeight, BULK * root.weight);
     Node node = root;
     while (heavy(node, bulk).size() == 1) {
       node = heavy(node, bulk).get(0);
@@ -80,14 +64,14 @@ public record Hdbscan(double leastWeight, double relativeResolution, double leas
   }
 
   /**
-   * The most stable clusters within one that is born at a density, which may be that one itself.
+   * The most stable clusters within one that appears at a density, which may be that one itself.
    */
   private Choice choose(Node cluster, double birth, double resolution) {
     double stability = 0;
     Node node = cluster;
     while (true) {
       double density = 1 / Math.max(node.distance, resolution);
-      List<Node> large = heavy(node, leastWeight);
+      List<Node> large = heavy(node, minWeight);
       if (large.size() == 1) {
         stability += (node.weight - large.get(0).weight) * (density - birth);
         node = large.get(0);
@@ -146,7 +130,9 @@ public record Hdbscan(double leastWeight, double relativeResolution, double leas
       last = nearest;
     }
     Node[] nodes =
-        IntStream.range(0, n).mapToObj(i -> new Node(i, weights[i])).toArray(Node[]::new);
+        IntStream.range(0, n)
+            .mapToObj(i -> new Node(List.of(), i, weights[i], 0))
+            .toArray(Node[]::new);
     int[] parent = IntStream.range(0, n).toArray();
     for (int edge :
         IntStream.range(1, n).boxed().sorted(Comparator.comparingDouble(i -> length[i])).toList()) {
@@ -161,14 +147,14 @@ public record Hdbscan(double leastWeight, double relativeResolution, double leas
   }
 
   private double coreDistance(float[][] points, double[] weights, int point) {
-    if (weights[point] >= leastWeight) {
+    if (weights[point] >= minWeight) {
       return 0;
     }
     double weight = weights[point];
     Neighbours neighbours = Neighbours.of(points, point, points.length);
     for (int i = 0; i < neighbours.size(); i++) {
       weight += weights[neighbours.index(i)];
-      if (weight >= leastWeight || i == neighbours.size() - 1) {
+      if (weight >= minWeight || i == neighbours.size() - 1) {
         return neighbours.distance(i);
       }
     }

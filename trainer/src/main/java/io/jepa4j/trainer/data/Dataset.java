@@ -1,14 +1,18 @@
 package io.jepa4j.trainer.data;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.jepa4j.core.storage.Sha256;
 import io.jepa4j.trainer.recipe.Recipe;
+import java.security.MessageDigest;
 import java.util.Arrays;
 import java.util.List;
-import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** Data to pretrain on, of any modality. */
 public interface Dataset {
-  int MOST_HELD = 1024;
-  int LEAST_HELD = 8;
+  int MAX_HELD = 1024;
+  int MIN_HELD = 8;
 
   /** How many inputs can be asked for by number. Of a stream, those are its first. */
   int size();
@@ -38,14 +42,20 @@ public interface Dataset {
 
   /** Up to so many indices from all over the data, since it may be sorted by class. */
   default int[] sample(int most) {
-    int count = Math.min(most, size());
-    return IntStream.range(0, count).map(i -> (int) ((long) i * size() / count)).toArray();
+    return Indices.spread(size(), most).toArray();
+  }
+
+  /** A {@link #digest} of some lines of text. */
+  static String digestOf(Stream<String> lines) {
+    MessageDigest digest = Sha256.start();
+    lines.forEachOrdered(line -> digest.update((line + "\n").getBytes(UTF_8)));
+    return Sha256.finish(digest);
   }
 
   /** The recipe's share of so many inputs, drawn at random, and the others. Both are in order. */
   static Holdout<List<Integer>> splitAtRandom(int size, Recipe recipe) {
-    int wanted = (int) Math.min(MOST_HELD, recipe.training().validation() * size);
-    int count = wanted < LEAST_HELD ? 0 : wanted;
+    int wanted = (int) Math.min(MAX_HELD, recipe.training().validation() * size);
+    int count = wanted < MIN_HELD ? 0 : wanted;
     int[] order = Seeds.permutation(size, new Seeds(recipe.training().seed()).stream("holdout", 0));
     return new Holdout<>(
         Arrays.stream(order, count, size).sorted().boxed().toList(),

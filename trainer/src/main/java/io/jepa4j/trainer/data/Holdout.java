@@ -1,6 +1,7 @@
 package io.jepa4j.trainer.data;
 
-import io.jepa4j.core.error.Jepa4jException;
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
 import io.jepa4j.trainer.recipe.Recipe;
 import java.util.ArrayList;
 import java.util.List;
@@ -45,7 +46,7 @@ public record Holdout<D>(D train, D validation) {
       kept.addAll(group.subList(count, group.size()));
     }
     if (held.isEmpty()) {
-      throw Jepa4jException.Kind.INVALID.because(
+      throw INVALID.because(
           "there are too few inputs to keep any back for validation. Add some, or give --val.");
     }
     return new Holdout<>(select.apply(all, kept), select.apply(all, held));

@@ -14,11 +14,17 @@ import java.util.Map;
 public record NamedFile(Path file, String id, Content content, Map<String, Object> metadata) {
   /** A file whose id is its path within the data, with forward slashes on every system. */
   public static NamedFile under(Path data, Path file) {
+    return under(data, file, Content.of(file), Map.of());
+  }
+
+  /** An input that may be a part of a file, with an id as {@link #under(Path, Path)} gives. */
+  public static NamedFile under(
+      Path data, Path file, Content content, Map<String, Object> metadata) {
     Path root =
         (Files.isDirectory(data) ? data.resolve("_") : data).toAbsolutePath().resolveSibling("");
     String id =
         root.relativize(file.toAbsolutePath()).toString().replace(java.io.File.separatorChar, '/');
-    return new NamedFile(file, id, Content.of(file), Map.of());
+    return new NamedFile(file, id, content, metadata);
   }
 
   /** The name of what starts on a line of a file: {@code news.csv#17}. */

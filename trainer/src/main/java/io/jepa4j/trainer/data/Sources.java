@@ -1,13 +1,19 @@
 package io.jepa4j.trainer.data;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.InputFolder;
 import io.jepa4j.core.table.TextFile;
 import io.jepa4j.core.table.TextFile.Tolerance;
 import io.jepa4j.trainer.labels.Columns;
+import io.jepa4j.trainer.message.Messages;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 
 /**
  * The data that a command was given.
@@ -17,6 +23,7 @@ import java.util.List;
  */
 public record Sources(List<String> names, List<Double> weights, Columns columns) {
   public static final String HUB = "hf://";
+  private static final Pattern RANGE = Pattern.compile("(.*)\\{(\\d{1,7})\\.\\.(\\d{1,7})}(.*)");
   private static final int FIRST_FILES = 200;
 
   private static final int FIRST_LINES = 100;
@@ -25,7 +32,7 @@ public record Sources(List<String> names, List<Double> weights, Columns columns)
     if (!weights.isEmpty()
         && (weights.size() != names.size()
             || !weights.stream().allMatch(weight -> weight > 0 && weight < 1e12))) {
-      throw Jepa4jException.Kind.INVALID.because(
+      throw INVALID.because(
           "the weights are %s, for %d sources of data. Give each source a number above 0.",
           weights, names.size());
     }
@@ -40,11 +47,30 @@ public record Sources(List<String> names, List<Double> weights, Columns columns)
     return name.startsWith(HUB) ? name : Path.of(name).toAbsolutePath().normalize().toString();
   }
 
-  /** For data that must be on this machine. */
+  /** The names that one with a range stands for, such as {@code part-{000..127}.tar}; else none. */
+  public static List<String> range(String name) {
+    Matcher range = RANGE.matcher(name);
+    if (!range.matches()) {
+      return List.of();
+    }
+    String digits = "%0" + range.group(2).length() + "d";
+    return IntStream.rangeClosed(Integer.parseInt(range.group(2)), Integer.parseInt(range.group(3)))
+        .mapToObj(i -> range.group(1) + Messages.format(digits, i) + range.group(4))
+        .toList();
+  }
+
+  /** Refuses weights, with this reason and remedy. */
+  public void refuseWeights(String message) {
+    if (!weights.isEmpty()) {
+      throw INVALID.because("%s", message);
+    }
+  }
+
+  /** The sources as paths. Those on the hub are refused. */
   public List<Path> paths() {
     for (String name : names) {
       if (name.startsWith(HUB)) {
-        throw Jepa4jException.Kind.INVALID.because(
+        throw INVALID.because(
             "%s: only text is streamed from the hub. Download the data, and give its folder.",
             name);
       }

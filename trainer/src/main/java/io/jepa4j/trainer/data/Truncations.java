@@ -1,6 +1,7 @@
 package io.jepa4j.trainer.data;
 
 import io.jepa4j.export.progress.Progress;
+import io.jepa4j.trainer.message.Messages;
 import java.nio.file.Path;
 import java.util.List;
 
@@ -26,11 +27,9 @@ public final class Truncations {
   public synchronized void noteMissing(Path input, String kind, List<String> missing) {
     if (!saidMissing && !missing.isEmpty()) {
       saidMissing = true;
-      String some = String.join(", ", missing.subList(0, Math.min(10, missing.size())));
-      Progress.say(
-          "%s lacks %s of the model's %s, which count as 0: %s%s."
-              .formatted(
-                  input, missing.size(), kind, some, missing.size() > 10 ? " and more" : ""));
+      Messages.say(
+          "%s lacks %d of the model's %s, which count as 0: %s",
+          input, missing.size(), kind, Messages.some(missing));
     }
   }
 }

@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.data;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
+
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.export.progress.Progress;
 import java.nio.file.Path;
@@ -36,7 +38,7 @@ public final class Unreadable {
     }
   }
 
-  /** The same, for a reader whose errors do not name the file. */
+  /** Reads a file with a reader whose errors do not name it, or notes why not. */
   public <T> Optional<T> read(Path file, Supplier<T> reader) {
     try {
       return Optional.of(reader.get());
@@ -55,7 +57,7 @@ public final class Unreadable {
   public synchronized void note(Path file, Jepa4jException reason) {
     boolean fresh = reasons.put(file, reason.getMessage()) == null;
     if (reasons.size() > allowed) {
-      throw Jepa4jException.Kind.UNREADABLE.because(
+      throw UNREADABLE.because(
           "more than %d of the %d files cannot be read. One of them is %s",
           allowed, total, reason.getMessage());
     }

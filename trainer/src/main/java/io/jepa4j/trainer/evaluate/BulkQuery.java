@@ -20,7 +20,7 @@ public final class BulkQuery {
 
   private BulkQuery() {}
 
-  /** For inputs that are whole files. */
+  /** Runs a query on inputs that are whole files. */
   public static <R> void forEach(
       Model model,
       List<Path> files,

@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.evaluate;
 
+import static io.jepa4j.trainer.message.Messages.percent;
+
 import io.jepa4j.core.network.Head;
 import io.jepa4j.core.video.Sampling;
 import io.jepa4j.inference.model.Label;
@@ -56,8 +58,7 @@ public record ClassTestSet(LabelledFiles files, @Nullable Sampling sampling) imp
           int place = ranked.stream().map(Label::label).toList().indexOf(truth);
           inTop.addAndGet(place >= 0 && place < TOP ? 1 : 0);
           String words =
-              "is %s, said %s (%s)"
-                  .formatted(truth, best.label(), HeadScores.percent(best.score()));
+              "is %s, said %s (%s)".formatted(truth, best.label(), percent(best.score()));
           cases.add(new HeadScores.Case(index, place < 0 ? 0 : ranked.get(place).score(), words));
         });
     confusion.addOtherRanks(ranks);

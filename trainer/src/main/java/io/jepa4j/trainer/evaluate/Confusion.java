@@ -62,12 +62,12 @@ public final class Confusion {
     return share(counts[of][of], support(of) + predicted(of) - counts[of][of]);
   }
 
-  /** Also known as F1. */
+  /** The Dice coefficient, which is also known as F1. */
   public double dice(int of) {
     return share(2 * counts[of][of], support(of) + predicted(of));
   }
 
-  /** Over the classes that are present or predicted. */
+  /** The mean IoU over the classes that are present or predicted. */
   public double meanIou() {
     return classes()
         .filter(i -> support(i) + predicted(i) > 0)

@@ -1,11 +1,13 @@
 package io.jepa4j.trainer.evaluate;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+import static io.jepa4j.trainer.message.Messages.percent;
+
 import ai.djl.ndarray.NDArray;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Graphs;
 import io.jepa4j.core.device.Device;
-import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.network.Network;
 import io.jepa4j.core.storage.Json;
@@ -13,11 +15,11 @@ import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.export.progress.Progress;
 import io.jepa4j.inference.runtime.Session;
 import io.jepa4j.trainer.data.ExampleReader;
+import io.jepa4j.trainer.data.Indices;
 import io.jepa4j.trainer.data.Unreadable;
 import io.jepa4j.trainer.labels.LabelledFiles;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
-import io.jepa4j.trainer.torch.Variables;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -39,7 +41,7 @@ public final class Evaluation {
   /** The test accuracies of one kind of features, from 0 to 1. */
   public record Accuracy(double knn, double linear) {
     private List<String> row(String name) {
-      return List.of(name, HeadScores.percent(knn), HeadScores.percent(linear));
+      return List.of(name, percent(knn), percent(linear));
     }
   }
 
@@ -103,10 +105,11 @@ public final class Evaluation {
     this.baseline = baseline;
     Network network = bundle.manifest().network();
     encoder = network.encoder();
-    Variables variables = new Variables(torch);
-    variables.addFrozen(
-        network.parameters().child(Network.ENCODER), bundle.checkpoint().untrained().weights());
-    untrained = TorchOps.exact(torch, variables);
+    untrained =
+        TorchOps.frozen(
+            torch,
+            network.parameters().child(Network.ENCODER),
+            bundle.checkpoint().untrained().weights());
   }
 
   public Result run(LabelledFiles train, LabelledFiles test, ExampleReader reader) {
@@ -142,7 +145,7 @@ public final class Evaluation {
 
   private LabelledFiles share(LabelledFiles all) {
     if (all.files().size() < torch.ranks().size()) {
-      throw Jepa4jException.Kind.INVALID.because(
+      throw INVALID.because(
           "there are %d inputs for %d ranks. Use fewer ranks.",
           all.files().size(), torch.ranks().size());
     }
@@ -167,41 +170,36 @@ public final class Evaluation {
     List<List<NDArray>> batches = new ArrayList<>();
     IntStream.Builder labels = IntStream.builder();
     try (Progress progress = new Progress(task, 0, count, "inputs")) {
-      for (int from = 0; from < count; from += batchSize) {
+      for (int[] indices : Indices.batches(count, batchSize)) {
         List<Example> examples =
-            IntStream.range(from, Math.min(count, from + batchSize))
+            Arrays.stream(indices)
                 .parallel()
                 .mapToObj(
                     i ->
-                        unreadable
-                            .attempt(
-                                data.files().get(i),
-                                file -> reader.read(file, data.contents().get(i)))
-                            .map(
-                                input ->
-                                    new Example(
-                                        input,
-                                        Collections.binarySearch(classes, data.labels().get(i)))))
+                        unreadable.attempt(
+                            data.files().get(i), file -> read(reader, data, i, classes)))
                 .flatMap(Optional::stream)
                 .toList();
         if (!examples.isEmpty()) {
           examples.forEach(example -> labels.add(example.label()));
           batches.add(embed(session, examples.stream().map(Example::segments).toList()));
         }
-        progress.update(from + (long) batchSize, "");
+        progress.update(indices[indices.length - 1] + 1L, "");
       }
     }
     NDArray numbers = torch.gather(torch.upload(Tensor.indices(labels.build().toArray())));
     return IntStream.range(0, batches.get(0).size())
         .mapToObj(
-            kind ->
-                new Probes.Split(
-                    torch.gather(
-                        torch
-                            .math()
-                            .concat(batches.stream().map(batch -> batch.get(kind)).toList())),
-                    numbers))
+            kind -> torch.math().concat(batches.stream().map(batch -> batch.get(kind)).toList()))
+        .map(features -> new Probes.Split(torch.gather(features), numbers))
         .toList();
+  }
+
+  private static Example read(
+      ExampleReader reader, LabelledFiles data, int index, List<String> classes) {
+    return new Example(
+        reader.read(data.files().get(index), data.contents().get(index)),
+        Collections.binarySearch(classes, data.labels().get(index)));
   }
 
   /** Each kind of features, as [inputs, width]. */

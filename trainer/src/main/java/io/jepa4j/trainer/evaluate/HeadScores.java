@@ -1,11 +1,13 @@
 package io.jepa4j.trainer.evaluate;
 
+import static io.jepa4j.trainer.message.Messages.format;
+import static io.jepa4j.trainer.message.Messages.percent;
+
 import com.fasterxml.jackson.annotation.JsonIgnore;
 import io.jepa4j.core.network.Head;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -75,7 +77,7 @@ public record HeadScores(
 
   /** A line for above the {@link #tables}. */
   public String title(String subject) {
-    return String.format(Locale.ROOT, "%s, %,d inputs: %s", subject, images, summary());
+    return format("%s, %,d inputs: %s", subject, images, summary());
   }
 
   /** A header, and a row for each class that the set holds. */
@@ -126,9 +128,5 @@ public record HeadScores(
       }
     }
     return rows;
-  }
-
-  public static String percent(double share) {
-    return String.format(Locale.ROOT, "%.1f%%", 100 * share);
   }
 }

@@ -16,7 +16,7 @@ public final class Probes {
   private static final double[] PENALTIES = {1e-4, 1e-3, 1e-2, 1e-1};
   private static final int VALIDATION_SHARE = 5;
   private static final int BATCH = 2048;
-  private static final int LEAST_STEPS = 600;
+  private static final int MIN_STEPS = 600;
   private static final int EPOCHS = 25;
 
   /** Features [count, width] and class numbers [count]. */
@@ -112,7 +112,7 @@ public final class Probes {
 
   /** Adam on the closed-form gradient, with a learning rate that falls to 0. */
   private double regress(Split fitted, Split scored, double penalty) {
-    int steps = Math.max(LEAST_STEPS, EPOCHS * (fitted.size() / BATCH));
+    int steps = Math.max(MIN_STEPS, EPOCHS * (fitted.size() / BATCH));
     NDArray correct =
         torch
             .script(

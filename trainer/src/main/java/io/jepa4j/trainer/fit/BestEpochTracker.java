@@ -52,8 +52,11 @@ final class BestEpochTracker implements Journal {
     return ++steps - stepsBeforeStage;
   }
 
-  /** Of two equal scores the lower loss wins, since a small validation set often ties. */
-  void judge(TorchOps ops, Stream<Map<String, Tensor>> batches, Supplier<Weights> current) {
+  /**
+   * Scores the current weights. The lower loss breaks a tie, which small validation sets often
+   * give.
+   */
+  void validate(TorchOps ops, Stream<Map<String, Tensor>> batches, Supplier<Weights> current) {
     Torch torch = ops.torch();
     Confusion confusion = new Confusion(task.head().labels().size());
     double[] losses =

@@ -1,7 +1,8 @@
 package io.jepa4j.trainer.fit;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
 import io.jepa4j.core.bundle.Checkpoint;
-import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.layer.Transformer;
 import io.jepa4j.core.network.AttentiveProbe;
 import io.jepa4j.core.network.Encoder;
@@ -76,7 +77,7 @@ final class Classification implements Task {
               labels,
               sampling);
       default ->
-          throw Jepa4jException.Kind.INVALID.because(
+          throw INVALID.because(
               "head.type is not one that classifies. Choose attentive or linear.");
     };
   }

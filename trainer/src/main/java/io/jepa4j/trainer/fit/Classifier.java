@@ -7,7 +7,9 @@ import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.network.Features;
 import io.jepa4j.core.network.Head;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
@@ -47,6 +49,16 @@ record Classifier(Encoder encoder, Head head, List<String> reads, double diceWei
                 .with("tokens", all)
                 .with("segments", inputs.size(1))
                 .run());
+    return features;
+  }
+
+  /** A batch on the heap, with what the head reads in place of its inputs. */
+  Map<String, Tensor> features(TorchOps ops, Map<String, Tensor> batch) {
+    Map<String, Tensor> features = new HashMap<>(batch);
+    try (Torch.Scope unused = ops.torch().scope()) {
+      encode(ops, requireNonNull(features.remove(Features.INPUT)))
+          .forEach((name, value) -> features.put(name, ops.torch().download(value)));
+    }
     return features;
   }
 

@@ -1,6 +1,7 @@
 package io.jepa4j.trainer.fit;
 
-import io.jepa4j.core.error.Jepa4jException;
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
+
 import io.jepa4j.core.network.Features;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.data.Seeds;
@@ -11,7 +12,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.IntStream;
 
 /**
  * Reads batches of this rank's share of a split, in parallel, leaving out the files that cannot be
@@ -57,7 +57,7 @@ final class Examples {
       return Optional.empty();
     }
     if (examples.stream().map(example -> example.input().size(0)).distinct().count() > 1) {
-      throw Jepa4jException.Kind.UNSUITABLE.because(
+      throw UNSUITABLE.because(
           "the inputs differ in their number of segments or channels. Give inputs of one shape.");
     }
     return Optional.of(
@@ -70,12 +70,5 @@ final class Examples {
 
   List<String> skipped() {
     return unreadable.lines();
-  }
-
-  /** The numbers below {@code count}, in consecutive batches. */
-  static List<int[]> inOrder(int count, int batchSize) {
-    return IntStream.iterate(0, from -> from < count, from -> from + batchSize)
-        .mapToObj(from -> IntStream.range(from, Math.min(count, from + batchSize)).toArray())
-        .toList();
   }
 }

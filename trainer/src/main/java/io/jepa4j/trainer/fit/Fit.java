@@ -1,25 +1,27 @@
 package io.jepa4j.trainer.fit;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.bundle.Checkpoint;
-import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.layer.Parameter;
 import io.jepa4j.core.layer.Parameters;
 import io.jepa4j.core.network.Encoder;
-import io.jepa4j.core.network.Features;
 import io.jepa4j.core.network.Head;
 import io.jepa4j.core.network.Network;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.export.progress.Progress;
 import io.jepa4j.trainer.config.Recipes;
+import io.jepa4j.trainer.data.Indices;
 import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.data.Shuffle;
 import io.jepa4j.trainer.evaluate.HeadScores;
 import io.jepa4j.trainer.loop.Arithmetics;
 import io.jepa4j.trainer.loop.Length;
 import io.jepa4j.trainer.loop.Loop;
+import io.jepa4j.trainer.message.Messages;
 import io.jepa4j.trainer.modality.FitTask;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.torch.Torch;
@@ -28,12 +30,11 @@ import io.jepa4j.trainer.torch.Variables;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
@@ -45,10 +46,10 @@ import java.util.stream.Stream;
  */
 public final class Fit {
   private static final int ENCODE_TOKENS = 2048;
-  private static final int LEAST_EPOCH_STEPS = 20;
+  private static final int MIN_EPOCH_STEPS = 20;
   private static final double MEMORY_SHARE = 0.3;
 
-  /** Of the time that is left, what further copies of the features may take. */
+  /** The share of the remaining time that further copies of the features may take. */
   private static final double CACHING_SHARE = 0.4;
 
   /** The weights of the best epoch, and how the fit went. */
@@ -63,7 +64,7 @@ public final class Fit {
   private final Classifier classifier;
   private final Examples train;
   private final Examples validation;
-  private final BestEpochTracker referee;
+  private final BestEpochTracker tracker;
   private final Seeds seeds;
   private final int batchSize;
   private final int inputs;
@@ -71,14 +72,14 @@ public final class Fit {
   /** Measured while caching, to leave time for scoring the finished bundle. */
   private double validationSeconds;
 
-  private Fit(Torch torch, Recipe recipe, Checkpoint model, String name, Task task) {
-    this.torch = torch;
+  private Fit(FitTask.Request request, Recipe recipe, Task task) {
     this.recipe = recipe;
-    this.model = model;
+    torch = request.torch();
+    model = request.model();
     Encoder encoder =
         new Encoder(
             encoderParameters, model.architecture().encoder(), model.preprocessing().shape());
-    headParameters = new Parameters().child(Network.headPrefix(name));
+    headParameters = new Parameters().child(Network.headPrefix(request.head()));
     Head.Spec spec = task.head();
     classifier =
         new Classifier(
@@ -90,34 +91,29 @@ public final class Fit {
     validation = new Examples(task.splits().validation(), recipe.training(), torch.ranks());
     inputs = task.splits().train().files().size();
     if (inputs < torch.ranks().size()) {
-      throw Jepa4jException.Kind.INVALID.because(
+      throw INVALID.because(
           "there are %d training inputs for %d ranks. Use fewer ranks.",
           inputs, torch.ranks().size());
     }
-    referee = new BestEpochTracker(task, classifier);
+    tracker = new BestEpochTracker(task, classifier);
     seeds = new Seeds(recipe.training().seed());
     batchSize = recipe.training().batchSize();
   }
 
   /** Trains a task's head, and on the leader writes its bundle. */
   public static Optional<FitTask.Result> run(FitTask.Request request, Recipe recipe, Task task) {
-    Progress.say(
-        String.format(
-            Locale.ROOT,
-            "Fitting %d classes on %,d inputs, validating on %,d.",
-            task.head().labels().size(),
-            task.splits().train().files().size(),
-            task.splits().validation().files().size()));
+    Messages.say(
+        "Fitting %d classes on %,d inputs, validating on %,d.",
+        task.head().labels().size(),
+        task.splits().train().files().size(),
+        task.splits().validation().files().size());
     Path scratch = requireNonNull(request.out().toAbsolutePath().normalize().getParent());
     Outcome outcome =
-        new Fit(request.torch(), recipe, request.model(), request.head(), task)
-            .train(scratch, request.deadline(), request.fineTune());
+        new Fit(request, recipe, task).train(scratch, request.deadline(), request.fineTune());
     if (!request.torch().ranks().isLeader()) {
       return Optional.empty();
     }
-    HeadScores scores =
-        new HeadBundle(request.torch(), recipe, request.model(), request.head(), task)
-            .write(outcome, request.out());
+    HeadScores scores = new HeadBundle(request, recipe, task).write(outcome);
     return Optional.of(new FitTask.Result(scores.title("Validation"), scores.tables()));
   }
 
@@ -139,7 +135,7 @@ public final class Fit {
           headParameters.initial(seeds.seed()),
           step -> trainFeatures.batch(shuffle.batch(step, batchSize)),
           () ->
-              Examples.inOrder(validationFeatures.size(), batchSize).stream()
+              Indices.batches(validationFeatures.size(), batchSize).stream()
                   .map(validationFeatures::batch));
     }
     if (fineTune) {
@@ -151,7 +147,7 @@ public final class Fit {
               "optimiser.learning_rate=" + recipe.head().fineTuneLearningRate()),
           length(deadline, 1),
           List.of(encoderParameters, headParameters),
-          Weights.union(List.of(model.weights(), referee.best())),
+          Weights.union(List.of(model.weights(), tracker.best())),
           step ->
               IntStream.iterate(step, next -> next + 1)
                   .mapToObj(next -> train.batch(shuffle.batch(next, batchSize), next + 1L))
@@ -159,13 +155,13 @@ public final class Fit {
                   .findFirst()
                   .orElseThrow(),
           () ->
-              Examples.inOrder(validation.size(), batchSize).stream()
+              Indices.batches(validation.size(), batchSize).stream()
                   .flatMap(indices -> validation.batch(indices, 0).stream()));
     }
     List<String> skipped =
         Stream.concat(train.skipped().stream(), validation.skipped().stream()).toList();
     return new Outcome(
-        referee.best(), referee.steps(), referee.bestStep(), referee.metrics(), skipped);
+        tracker.best(), tracker.steps(), tracker.bestStep(), tracker.metrics(), skipped);
   }
 
   /** The first copy of the training set is always made, and further ones while their time lasts. */
@@ -192,22 +188,11 @@ public final class Fit {
 
   private void encode(TorchOps ops, Examples examples, int copy, FeatureCache cache, String title) {
     try (Progress progress = new Progress(title, 0, examples.size(), "files")) {
-      for (int[] indices :
-          Examples.inOrder(
-              examples.size(), Math.max(1, ENCODE_TOKENS / classifier.encoder().grid().tokens()))) {
-        Optional<Map<String, Tensor>> batch = examples.batch(indices, copy);
-        if (batch.isPresent()) {
-          try (Torch.Scope unused = torch.scope()) {
-            Map<String, Tensor> row =
-                new HashMap<>(
-                    Map.of(
-                        FeatureCache.TARGET, requireNonNull(batch.get().get(FeatureCache.TARGET))));
-            classifier
-                .encode(ops, requireNonNull(batch.get().get(Features.INPUT)))
-                .forEach((name, value) -> row.put(name, torch.download(value)));
-            cache.add(row);
-          }
-        }
+      int atOnce = Math.max(1, ENCODE_TOKENS / classifier.encoder().grid().tokens());
+      for (int[] indices : Indices.batches(examples.size(), atOnce)) {
+        examples
+            .batch(indices, copy)
+            .ifPresent(batch -> cache.add(classifier.features(ops, batch)));
         progress.update(indices[indices.length - 1] + 1L, "");
       }
     }
@@ -223,26 +208,20 @@ public final class Fit {
     try (Torch.Scope unused = torch.scope()) {
       Variables variables = new Variables(torch);
       learned.forEach(parameters -> variables.addLearned(parameters, start));
+      Function<Parameter, Tensor> read = parameter -> torch.download(variables.get(parameter));
       Supplier<Weights> current =
-          () ->
-              Weights.union(
-                  learned.stream()
-                      .map(
-                          part ->
-                              part.valued(parameter -> torch.download(variables.get(parameter))))
-                      .toList());
-      Consumer<TorchOps> validate = ops -> referee.judge(ops, held.get(), current);
-      referee.beginStage();
+          () -> Weights.union(learned.stream().map(part -> part.valued(read)).toList());
+      Consumer<TorchOps> validate = ops -> tracker.validate(ops, held.get(), current);
+      tracker.beginStage();
       Supervised objective =
           new Supervised(
               classifier,
               batches,
-              referee,
+              tracker,
               Math.max(
-                  LEAST_EPOCH_STEPS,
-                  inputs / recipe.training().inputsPerStep(torch.ranks().size())),
+                  MIN_EPOCH_STEPS, inputs / recipe.training().inputsPerStep(torch.ranks().size())),
               validate);
-      new Loop<>(torch, variables, objective, settings, referee).run(length);
+      new Loop<>(torch, variables, objective, settings, tracker).run(length);
       validate.accept(Arithmetics.ops(torch, variables, recipe));
     }
   }

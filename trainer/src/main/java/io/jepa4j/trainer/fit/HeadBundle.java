@@ -2,37 +2,33 @@ package io.jepa4j.trainer.fit;
 
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Card;
-import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.network.Architecture;
 import io.jepa4j.core.network.Network;
 import io.jepa4j.core.storage.Staged;
-import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.export.freeze.Exporter;
 import io.jepa4j.export.progress.Progress;
 import io.jepa4j.inference.model.Model;
 import io.jepa4j.inference.model.ModelOptions;
 import io.jepa4j.trainer.evaluate.HeadScorer;
 import io.jepa4j.trainer.evaluate.HeadScores;
+import io.jepa4j.trainer.modality.FitTask;
 import io.jepa4j.trainer.parallel.Ranks;
 import io.jepa4j.trainer.recipe.CardSettings;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.report.FitReport;
-import io.jepa4j.trainer.torch.Torch;
-import io.jepa4j.trainer.torch.TorchSource;
-import java.nio.file.Path;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 
 /** Puts a fitted head into a bundle, scores it as it will be served, and writes its report. */
-public record HeadBundle(Torch torch, Recipe recipe, Checkpoint model, String name, Task task) {
+public record HeadBundle(FitTask.Request request, Recipe recipe, Task task) {
   /** Returns the scores on the validation data. */
-  HeadScores write(Fit.Outcome outcome, Path out) {
+  HeadScores write(Fit.Outcome outcome) {
+    String name = request.head();
     boolean encoderChanged =
         outcome.weights().shapes().keySet().stream()
             .anyMatch(key -> key.startsWith(Network.ENCODER + "."));
-    Architecture before = model.architecture();
+    Architecture before = request.model().architecture();
     // What was trained on the old encoder is meaningless on a changed one.
     Architecture kept =
         encoderChanged ? new Architecture(before.encoder(), null, Map.of()) : before;
@@ -41,19 +37,14 @@ public record HeadBundle(Torch torch, Recipe recipe, Checkpoint model, String na
           "The encoder has changed, so this bundle has a new fingerprint, no predictor and no other"
               + " head.");
     }
-    Checkpoint fitted =
-        new Checkpoint(
-            kept.withHead(name, task.head()),
-            model.preprocessing(),
-            Weights.union(List.of(model.weights(), outcome.weights())),
-            card(outcome, encoderChanged));
-    Bundle bundle = TorchSource.export(torch, fitted, out);
-
-    try (Model served = Model.load(out, ModelOptions.defaults().withDevice(torch.device()))) {
+    Card fitted = card(outcome, encoderChanged);
+    Bundle bundle = request.export(kept.withHead(name, task.head()), outcome.weights(), fitted);
+    ModelOptions options = ModelOptions.defaults().withDevice(request.torch().device());
+    try (Model served = Model.load(bundle.folder(), options)) {
       HeadScorer scorer =
           new HeadScorer(served, name, recipe.training().maxUnreadable(), Ranks.ALONE);
       HeadScores scores = task.validation().score(scorer, task.head());
-      Card card = fitted.card().withMoreScores(name + ".validation_", scores.scores());
+      Card card = fitted.withMoreScores(name + ".validation_", scores.scores());
       bundle.with(card);
       Staged.write(
           bundle.file(Bundle.REPORT),
@@ -71,9 +62,8 @@ public record HeadBundle(Torch torch, Recipe recipe, Checkpoint model, String na
 
   private Card card(Fit.Outcome outcome, boolean encoderChanged) {
     return card(
-        model.card(),
+        request,
         recipe.card(),
-        name,
         encoderChanged,
         Map.of(
             "data", recipe.card().data(),
@@ -92,11 +82,12 @@ public record HeadBundle(Torch torch, Recipe recipe, Checkpoint model, String na
 
   /** A model's card once it has a new head: with that head's origin, and no stale scores. */
   public static Card card(
-      Card old,
+      FitTask.Request request,
       CardSettings given,
-      String name,
       boolean encoderChanged,
       Map<String, Object> origin) {
+    Card old = request.model().card();
+    String name = request.head();
     Map<String, Double> scores = new HashMap<>(old.scores());
     scores
         .keySet()

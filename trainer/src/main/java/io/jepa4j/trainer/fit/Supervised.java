@@ -15,7 +15,7 @@ import java.util.function.IntFunction;
 record Supervised(
     Classifier classifier,
     IntFunction<Map<String, Tensor>> batches,
-    BestEpochTracker referee,
+    BestEpochTracker tracker,
     int stepsPerEpoch,
     Consumer<TorchOps> validate)
     implements Objective<Map<String, Tensor>> {
@@ -31,7 +31,7 @@ record Supervised(
 
   @Override
   public void afterStep(TorchOps ops, double progress) {
-    if (referee.countStep() % stepsPerEpoch == 0) {
+    if (tracker.countStep() % stepsPerEpoch == 0) {
       validate.accept(ops);
     }
   }

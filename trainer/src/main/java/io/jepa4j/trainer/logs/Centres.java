@@ -29,20 +29,20 @@ import java.util.stream.IntStream;
 public final class Centres {
   public static final String HEAD = "cluster";
 
-  private static final int MOST_MESSAGES = 2000;
-  private static final int MOST_WINDOWS_EACH = 1500;
+  private static final int MAX_MESSAGES = 2000;
+  private static final int MAX_WINDOWS_EACH = 1500;
 
   /**
    * Windows that are nearer than this, on the unit sphere, differ only some five events back or
    * more.
    */
-  private static final double LEAST_RESOLUTION = 0.03;
+  private static final double MIN_RESOLUTION = 0.03;
 
   /**
    * A line is in no cluster if it is farther from every centre than one message is from itself in
    * another setting.
    */
-  private static final double LEAST_COSINE = 0.8;
+  private static final double MIN_COSINE = 0.8;
 
   private record Centre(float[] direction, double lines) {}
 
@@ -58,11 +58,11 @@ public final class Centres {
     List<List<Integer>> messages = messages(windows);
     List<Centre> centres = new ArrayList<>();
     try (WindowRunner runner = new WindowRunner(model, device, windows)) {
-      for (List<Integer> message : messages.stream().limit(MOST_MESSAGES).toList()) {
+      for (List<Integer> message : messages.stream().limit(MAX_MESSAGES).toList()) {
         int[] commonest =
             message.stream()
                 .sorted(Comparator.comparingInt(window -> -windows.count(window)))
-                .limit(MOST_WINDOWS_EACH)
+                .limit(MAX_WINDOWS_EACH)
                 .mapToInt(window -> window)
                 .toArray();
         centres.addAll(
@@ -81,7 +81,7 @@ public final class Centres {
             List.of(
                 bare.weights(),
                 NearestCentre.weights(
-                    HEAD, centres.stream().map(Centre::direction).toList(), LEAST_COSINE))),
+                    HEAD, centres.stream().map(Centre::direction).toList(), MIN_COSINE))),
         bare.card());
   }
 
@@ -108,7 +108,7 @@ public final class Centres {
   private static List<Centre> find(float[][] points, double[] weights, LogSettings settings) {
     boolean mapped = settings.umapDimensions() > 0;
     Hdbscan.Result found =
-        new Hdbscan(settings.minClusterSize(), settings.resolution(), LEAST_RESOLUTION)
+        new Hdbscan(settings.minClusterSize(), settings.resolution(), MIN_RESOLUTION)
             .cluster(mapped ? Umap.layout(points, settings.umapDimensions()) : points, weights);
     float[][] sums = new float[found.clusters()][points[0].length];
     double[] lines = new double[found.clusters()];

@@ -44,7 +44,7 @@ import picocli.CommandLine.Spec;
 final class ClusterCommand implements Runnable {
   private static final String LINES = "lines.csv";
 
-  /** Of {@code --minutes}. The rest is for encoding the lines and for the report. */
+  /** Training's share of {@code --minutes}. The rest is for encoding the lines and the report. */
   private static final double TRAINING_SHARE = 0.8;
 
   @Parameters(
@@ -169,7 +169,7 @@ final class ClusterCommand implements Runnable {
   }
 
   private Bundle train(LogDataset data, Recipe recipe, Path scratch) {
-    RunSpec plan =
+    RunSpec spec =
         new RunSpec(
             recipe,
             logs.stream().map(path -> Sources.absolute(path.toString())).toList(),
@@ -184,8 +184,8 @@ final class ClusterCommand implements Runnable {
             null);
     try (Torch torch = new Torch(device.parsed());
         RunFolder folder = RunFolder.claim(scratch)) {
-      Run run = new Run(torch, folder, plan, data);
-      folder.begin(plan);
+      Run run = new Run(torch, folder, spec, data);
+      folder.begin(spec);
       return run.finish(
           run.train(Duration.between(began, Instant.now()), () -> false).orElseThrow());
     }

@@ -25,7 +25,7 @@ import java.util.stream.IntStream;
 
 /** A log with a cluster and a surprise for each of its records. */
 public final class ClusteredLog {
-  private static final int MOST_MAPPED = 1200;
+  private static final int MAX_MAPPED = 1200;
   private static final Pattern FORMULA = Pattern.compile("\\s*[=+@-]|[\\t\\r]");
 
   final Windows windows;
@@ -38,18 +38,18 @@ public final class ClusteredLog {
 
   private final List<LogReport.Dot> map;
 
-  /** Judges windows by a model that {@link Centres#heldBy holds centres}. */
+  /** Scores windows with a model that {@link Centres#heldBy holds centres}. */
   public ClusteredLog(Bundle model, Device device, Windows windows) {
     this.windows = windows;
     log = windows.log();
     surprise = new float[log.size()];
     try (WindowRunner runner = new WindowRunner(model, device, windows)) {
-      WindowRunner.Verdicts verdicts = runner.judge(Centres.HEAD);
-      clusters = verdicts.clusters();
+      WindowRunner.Results results = runner.score(Centres.HEAD);
+      clusters = results.clusters();
       windows.forEachScored(
           (window, record) -> {
-            if (verdicts.surprise()[window] > surprise[record]) {
-              surprise[record] = verdicts.surprise()[window];
+            if (results.surprise()[window] > surprise[record]) {
+              surprise[record] = results.surprise()[window];
               abrupt.set(record, windows.isEnd(window));
             }
           });
@@ -121,7 +121,7 @@ public final class ClusteredLog {
     int[] shown =
         commonest.stream()
             .sorted(Comparator.comparingInt(window -> rank[window]))
-            .limit(MOST_MAPPED)
+            .limit(MAX_MAPPED)
             .mapToInt(window -> window)
             .toArray();
     float[][] places = Umap.layout(runner.directions(shown), 2);

@@ -1,5 +1,6 @@
 package io.jepa4j.trainer.logs;
 
+import static io.jepa4j.trainer.message.Messages.format;
 import static java.util.Objects.requireNonNull;
 
 import io.jepa4j.core.logs.Event;
@@ -7,13 +8,13 @@ import io.jepa4j.core.logs.Log;
 import io.jepa4j.core.logs.Streams;
 import io.jepa4j.core.logs.Windows;
 import io.jepa4j.trainer.cluster.Hdbscan;
+import io.jepa4j.trainer.message.Messages;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
@@ -28,11 +29,11 @@ final class Findings {
   private static final int STREAMS = 15;
   private static final int LINES_BEFORE = 10;
   private static final int LINES_AFTER = 3;
-  private static final int MOST_CLUSTERS = 400;
-  private static final int MOST_STRAYS = 100;
+  private static final int MAX_CLUSTERS = 400;
+  private static final int MAX_OUTLIERS = 100;
   private static final int EXAMPLES = 4;
   private static final int NEIGHBOURS = 3;
-  private static final int LONGEST_QUOTE = 1200;
+  private static final int MAX_QUOTE_LENGTH = 1200;
 
   /** Some records that go together, and the first few of them. */
   private static final class Group {
@@ -42,14 +43,14 @@ final class Findings {
   }
 
   /** The commonest events around a cluster's lines, from the earliest place to the one after. */
-  private record Setting(
+  private record Context(
       int number, String template, boolean routine, List<List<LogReport.Share>> places) {
     List<LogReport.Share> at(int offset) {
       return places.get(places.size() - 2 + offset);
     }
 
     /** How many events back one must look to tell it from another cluster of its message. */
-    int partsFrom(Setting other) {
+    int differsFrom(Context other) {
       if (!template.equals(other.template) || differs(other, 1)) {
         return 1;
       }
@@ -59,7 +60,7 @@ final class Findings {
           .orElse(1);
     }
 
-    private boolean differs(Setting other, int offset) {
+    private boolean differs(Context other, int offset) {
       return !at(offset).get(0).event().equals(other.at(offset).get(0).event());
     }
   }
@@ -70,7 +71,7 @@ final class Findings {
   private final Windows windows;
   private final Log log;
   private final Map<Integer, Group> clusters = new TreeMap<>();
-  private final Map<String, Group> strays = new LinkedHashMap<>();
+  private final Map<String, Group> outliers = new LinkedHashMap<>();
   private final Map<Place, String> quotes = new HashMap<>();
 
   Findings(ClusteredLog clustered) {
@@ -81,7 +82,7 @@ final class Findings {
       int cluster = clustered.cluster(record);
       Group group =
           cluster == Hdbscan.NOISE
-              ? strays.computeIfAbsent(log.template(record), unused -> new Group())
+              ? outliers.computeIfAbsent(log.template(record), unused -> new Group())
               : clusters.computeIfAbsent(cluster, unused -> new Group());
       group.lines++;
       group.surprise += clustered.surprise(record);
@@ -96,19 +97,19 @@ final class Findings {
     List<Integer> shown =
         clusters.entrySet().stream()
             .sorted(Comparator.comparingInt(entry -> -entry.getValue().lines))
-            .limit(MOST_CLUSTERS)
+            .limit(MAX_CLUSTERS)
             .map(Map.Entry::getKey)
             .toList();
-    List<Group> stray =
-        strays.values().stream()
+    List<Group> outlier =
+        outliers.values().stream()
             .sorted(Comparator.comparingDouble(group -> -group.surprise / group.lines))
-            .limit(MOST_STRAYS)
+            .limit(MAX_OUTLIERS)
             .toList();
     quote(
         files,
         Stream.concat(
                 odd.stream().map(alike -> around(alike.get(0))),
-                Stream.concat(shown.stream().map(clusters::get), stray.stream())
+                Stream.concat(shown.stream().map(clusters::get), outlier.stream())
                     .map(group -> group.examples))
             .flatMap(List::stream));
     Map<Integer, List<Integer>> windowsOf =
@@ -118,17 +119,15 @@ final class Findings {
             .collect(Collectors.groupingBy(clustered::clusterOfWindow));
     return new LogReport(
         Wording.streams(log)
-            + String.format(
-                Locale.ROOT,
+            + format(
                 " They fall into %,d clusters, and %,d into none.",
-                clusters.size(),
-                strays.values().stream().mapToInt(group -> group.lines).sum()),
-        odd.stream().map(this::story).toList(),
+                clusters.size(), outliers.values().stream().mapToInt(group -> group.lines).sum()),
+        odd.stream().map(this::excerpt).toList(),
         map,
         describe(shown, windowsOf),
         clusters.size() - shown.size(),
-        stray.stream()
-            .map(group -> new LogReport.Stray(group.lines, line(group.examples.get(0))))
+        outlier.stream()
+            .map(group -> new LogReport.Outlier(group.lines, line(group.examples.get(0))))
             .toList(),
         files.problems());
   }
@@ -161,20 +160,20 @@ final class Findings {
 
   /** A record amid the lines of its stream that are not routine. */
   private List<Integer> around(int record) {
-    List<Integer> story =
+    List<Integer> excerpt =
         Arrays.stream(log.streams().records(log.streams().of(record)))
             .filter(other -> !windows.isRoutine(windows.ofRecord(other)))
             .boxed()
             .toList();
-    int at = story.indexOf(record);
-    return story.subList(
-        Math.max(0, at - LINES_BEFORE), Math.min(story.size(), at + 1 + LINES_AFTER));
+    int at = excerpt.indexOf(record);
+    return excerpt.subList(
+        Math.max(0, at - LINES_BEFORE), Math.min(excerpt.size(), at + 1 + LINES_AFTER));
   }
 
-  private LogReport.Story story(List<Integer> alike) {
+  private LogReport.Excerpt excerpt(List<Integer> alike) {
     int worst = alike.get(0);
     List<Integer> around = around(worst);
-    return new LogReport.Story(
+    return new LogReport.Excerpt(
         log.streams().name(log.streams().of(worst)),
         Wording.event(log.event(worst)),
         clustered.endsAbruptly(worst),
@@ -185,16 +184,16 @@ final class Findings {
 
   private List<LogReport.Cluster> describe(
       List<Integer> shown, Map<Integer, List<Integer>> windowsOf) {
-    List<Setting> settings =
+    List<Context> contexts =
         shown.stream()
-            .map(number -> setting(number, requireNonNull(windowsOf.get(number))))
+            .map(number -> context(number, requireNonNull(windowsOf.get(number))))
             .toList();
-    return settings.stream().map(setting -> cluster(setting, settings)).toList();
+    return contexts.stream().map(context -> cluster(context, contexts)).toList();
   }
 
-  private Setting setting(int number, List<Integer> own) {
+  private Context context(int number, List<Integer> own) {
     Group group = requireNonNull(clusters.get(number));
-    return new Setting(
+    return new Context(
         number,
         log.template(group.examples.get(0)),
         own.stream().allMatch(windows::isRoutine),
@@ -203,17 +202,17 @@ final class Findings {
             .toList());
   }
 
-  private LogReport.Cluster cluster(Setting setting, List<Setting> all) {
-    Group group = requireNonNull(clusters.get(setting.number));
-    int telling = all.stream().mapToInt(setting::partsFrom).max().orElse(1);
+  private LogReport.Cluster cluster(Context context, List<Context> all) {
+    Group group = requireNonNull(clusters.get(context.number));
+    int depth = all.stream().mapToInt(context::differsFrom).max().orElse(1);
     return new LogReport.Cluster(
-        setting.number,
+        context.number,
         group.lines,
         group.surprise / group.lines,
-        setting.routine,
-        setting.template,
-        telling,
-        Stream.of(-Math.max(2, telling), -1, 0, 1).map(setting::at).toList(),
+        context.routine,
+        context.template,
+        depth,
+        Stream.of(-Math.max(2, depth), -1, 0, 1).map(context::at).toList(),
         group.examples.stream().map(this::line).toList());
   }
 
@@ -241,10 +240,7 @@ final class Findings {
         record ->
             quotes.computeIfPresent(
                 new Place(files.names().get(record.file()), record.line()),
-                (place, template) ->
-                    record.text().length() > LONGEST_QUOTE
-                        ? record.text().substring(0, LONGEST_QUOTE) + "…"
-                        : record.text()));
+                (place, template) -> Messages.abbreviate(record.text(), MAX_QUOTE_LENGTH)));
   }
 
   private LogReport.Line line(int record) {

@@ -1,8 +1,8 @@
 package io.jepa4j.trainer.logs;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.logs.Event;
 import io.jepa4j.core.logs.LogParser;
@@ -13,6 +13,7 @@ import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.data.Dataset;
 import io.jepa4j.trainer.data.Feed;
 import io.jepa4j.trainer.data.Holdout;
+import io.jepa4j.trainer.data.Indices;
 import io.jepa4j.trainer.data.Order;
 import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.data.Views;
@@ -24,6 +25,9 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.IntToDoubleFunction;
+import java.util.function.ToIntFunction;
+import java.util.random.RandomGenerator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
@@ -31,26 +35,15 @@ import java.util.stream.IntStream;
  * The distinct windows of some logs. A step from one event to another is drawn the more often, for
  * its number, the rarer it is.
  */
-public final class LogDataset implements Dataset {
-  private final Windows windows;
-  private final int[] members;
-
-  private LogDataset(Windows windows, int[] members) {
-    this.windows = windows;
-    this.members = members;
-  }
-
+@SuppressWarnings("ArrayRecordComponent")
+record LogDataset(Windows windows, int[] members) implements Dataset {
   /** Reads logs of which nothing is known. Routine lines are not trained on. */
-  public static LogDataset learn(LogFiles files, LogSettings settings) {
+  static LogDataset learn(LogFiles files, LogSettings settings) {
     Windows windows =
         new Windows(LogParser.learn(files, settings.streams(), settings.gap()), settings.shape());
     return new LogDataset(
         windows,
         IntStream.range(0, windows.size()).filter(window -> !windows.isRoutine(window)).toArray());
-  }
-
-  public Windows windows() {
-    return windows;
   }
 
   @Override
@@ -89,7 +82,7 @@ public final class LogDataset implements Dataset {
   public Views views(Feed feed) {
     for (Preprocessing rendering : feed.renderings()) {
       if (!(rendering instanceof LogPreprocessing logs && logs.window().equals(windows.shape()))) {
-        throw Jepa4jException.Kind.INVALID.because(
+        throw INVALID.because(
             "the model that this run learns from does not take the recipe's windows of logs. Set"
                 + " logs.window, logs.ahead and logs.vocabulary as in its manifest.");
       }
@@ -103,9 +96,8 @@ public final class LogDataset implements Dataset {
       }
 
       @Override
-      public Tensor plain(int[] inputs, Preprocessing rendering) {
-        return Tensor.stack(
-            Arrays.stream(inputs).mapToObj(index -> windows.tensor(members[index])).toList());
+      public Tensor plain(int input, Preprocessing rendering) {
+        return windows.tensor(members[input]);
       }
     };
   }
@@ -113,27 +105,18 @@ public final class LogDataset implements Dataset {
   /** A transition that occurs n times is drawn in proportion to n to the power of 1 - rarity. */
   Order order(double rarity, Seeds seeds) {
     Map<Long, Double> occurrences = new HashMap<>();
-    Arrays.stream(members)
-        .forEach(
-            window ->
-                occurrences.merge(
-                    windows.transition(window), (double) windows.count(window), Double::sum));
-    double[] upTo =
-        Arrays.stream(members)
-            .mapToDouble(
-                window ->
-                    windows.count(window)
-                        / Math.pow(
-                            occurrences.getOrDefault(windows.transition(window), 1.0), rarity))
-            .toArray();
-    for (int i = 1; i < upTo.length; i++) {
-      upTo[i] += upTo[i - 1];
+    for (int window : members) {
+      occurrences.merge(windows.transition(window), (double) windows.count(window), Double::sum);
     }
+    IntToDoubleFunction weight =
+        window ->
+            windows.count(window)
+                / Math.pow(occurrences.getOrDefault(windows.transition(window), 1.0), rarity);
+    ToIntFunction<RandomGenerator> draw =
+        Indices.weighted(Arrays.stream(members).mapToDouble(weight).toArray());
     return (step, batchSize) ->
-        seeds.stream("order", step)
-            .doubles(batchSize, 0, upTo[upTo.length - 1])
-            .mapToInt(drawn -> Arrays.binarySearch(upTo, drawn))
-            .map(found -> found < 0 ? -found - 1 : found)
+        Collections.nCopies(batchSize, seeds.stream("order", step)).stream()
+            .mapToInt(draw)
             .toArray();
   }
 }

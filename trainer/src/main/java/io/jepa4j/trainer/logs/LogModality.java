@@ -1,9 +1,10 @@
 package io.jepa4j.trainer.logs;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.bundle.Manifest;
 import io.jepa4j.core.device.Device;
-import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.logs.EventStem;
 import io.jepa4j.core.logs.Grammar;
 import io.jepa4j.core.logs.LogPreprocessing;
@@ -20,7 +21,6 @@ import io.jepa4j.trainer.labels.LabelledFiles;
 import io.jepa4j.trainer.modality.Design;
 import io.jepa4j.trainer.modality.Modality;
 import io.jepa4j.trainer.modality.RecipeChoice;
-import io.jepa4j.trainer.objective.IJepa;
 import io.jepa4j.trainer.objective.Pretraining;
 import io.jepa4j.trainer.objective.Student;
 import io.jepa4j.trainer.recipe.Recipe;
@@ -74,11 +74,9 @@ public final class LogModality implements Modality {
 
   @Override
   public Dataset open(Sources sources, Recipe recipe) {
-    if (!sources.weights().isEmpty()) {
-      throw Jepa4jException.Kind.INVALID.because(
-          "logs are merged by time, so their sources have no weights. Leave out --weights, and see"
-              + " logs.rarity.");
-    }
+    sources.refuseWeights(
+        "logs are merged by time, so their sources have no weights. Leave out --weights, and see"
+            + " logs.rarity.");
     LogFiles files = new LogFiles(sources.paths(), file -> false);
     LogDataset dataset = LogDataset.learn(files, recipe.section(LogSettings.class));
     files.problems().forEach(Progress::say);
@@ -109,11 +107,9 @@ public final class LogModality implements Modality {
   @Override
   public Pretraining<?> objective(Student student, Variables variables) {
     if (student.recipe().objective().matchesViews()) {
-      throw Jepa4jException.Kind.INVALID.because(
-          "a window of logs has no views to match. Set the objective to ijepa.");
+      throw INVALID.because("a window of logs has no views to match. Set the objective to ijepa.");
     }
-    return new NextLines(
-        new IJepa(student, variables), student.recipe().section(LogSettings.class).shape());
+    return new NextLines(student, variables);
   }
 
   @Override

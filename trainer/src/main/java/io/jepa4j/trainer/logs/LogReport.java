@@ -1,5 +1,8 @@
 package io.jepa4j.trainer.logs;
 
+import static io.jepa4j.trainer.message.Messages.format;
+
+import io.jepa4j.trainer.message.Messages;
 import io.jepa4j.trainer.report.Page;
 import java.awt.geom.Rectangle2D;
 import java.util.ArrayList;
@@ -8,7 +11,6 @@ import java.util.DoubleSummaryStatistics;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
@@ -22,17 +24,17 @@ import java.util.stream.IntStream;
  */
 public record LogReport(
     String summary,
-    List<Story> stories,
+    List<Excerpt> excerpts,
     List<Dot> map,
     List<Cluster> clusters,
     int omitted,
-    List<Stray> strays,
+    List<Outlier> outliers,
     List<String> problems) {
   private static final int MAP_WIDTH = 1000;
   private static final int MAP_HEIGHT = 520;
   private static final int MAP_MARGIN = 24;
-  private static final int MOST_LABELS = 24;
-  private static final int LONGEST_LABEL = 36;
+  private static final int MAX_LABELS = 24;
+  private static final int MAX_LABEL_LENGTH = 36;
   private static final int LABEL_HEIGHT = 12;
   private static final double LETTER_WIDTH = 6;
   private static final double GOLDEN_ANGLE = 137.508;
@@ -50,7 +52,7 @@ public record LogReport(
    * @param alike how many other streams took the same step
    * @param worst the index of that line
    */
-  public record Story(
+  public record Excerpt(
       String stream, String event, boolean abrupt, int alike, int worst, List<Line> lines) {}
 
   /** So many lines with one window. */
@@ -65,7 +67,7 @@ public record LogReport(
   /**
    * A cluster, and what is typical of it.
    *
-   * @param telling how many events back it differs from the other clusters of its message
+   * @param depth how many events back it differs from the other clusters of its message
    * @param typical the commonest events that far back (at least two), just before its lines, at
    *     them and next
    */
@@ -75,12 +77,12 @@ public record LogReport(
       double surprise,
       boolean routine,
       String template,
-      int telling,
+      int depth,
       List<List<Share>> typical,
       List<Line> examples) {}
 
   /** So many lines of one template are in no cluster. */
-  public record Stray(int lines, Line example) {}
+  public record Outlier(int lines, Line example) {}
 
   public String html() {
     Page page =
@@ -92,7 +94,7 @@ public record LogReport(
         .paragraph(
             "Surprise is how far off the model was when it predicted a line from that line's"
                 + " history. Routine lines are left out.");
-    IntStream.range(0, stories.size()).forEach(i -> page.markup(story(stories.get(i), i == 0)));
+    IntStream.range(0, excerpts.size()).forEach(i -> page.markup(excerpt(excerpts.get(i), i == 0)));
     page.heading("Map")
         .paragraph(
             "Each dot stands for the lines that share a message, a history and a sequel. Its colour"
@@ -111,14 +113,14 @@ public record LogReport(
     if (omitted > 0) {
       page.paragraph(omitted + " smaller clusters are only in lines.csv.");
     }
-    if (!strays.isEmpty()) {
+    if (!outliers.isEmpty()) {
       page.heading("In no cluster")
           .paragraph(
               "Lines unlike any cluster, by message: the most surprising first, each with its first"
                   + " line.");
       page.markup(
-          strays.stream()
-              .map(stray -> row(stray.example, false, format("%,d×", stray.lines)))
+          outliers.stream()
+              .map(outlier -> row(outlier.example, false, format("%,d×", outlier.lines)))
               .collect(Collectors.joining("", "<table class=\"lines\">", "</table>")));
     }
     return page.html();
@@ -136,19 +138,23 @@ public record LogReport(
     }
   }
 
-  private static String story(Story story, boolean open) {
+  private static String excerpt(Excerpt excerpt, boolean open) {
     return format(
         "<details%s><summary><b>%.2f</b> %s %s <code>%s</code>%s</summary><table"
             + " class=\"lines\">%s</table></details>",
         open ? " open" : "",
-        story.lines.get(story.worst).surprise,
-        Page.escape(story.stream),
-        story.abrupt ? "<i>ends after</i>" : "<i>at</i>",
-        Page.escape(story.event),
-        story.alike == 0 ? "" : format(" <i>and %,d more like it</i>", story.alike),
-        IntStream.range(0, story.lines.size())
+        excerpt.lines.get(excerpt.worst).surprise,
+        Page.escape(excerpt.stream),
+        excerpt.abrupt ? "<i>ends after</i>" : "<i>at</i>",
+        Page.escape(excerpt.event),
+        excerpt.alike == 0 ? "" : format(" <i>and %,d more like it</i>", excerpt.alike),
+        IntStream.range(0, excerpt.lines.size())
             .mapToObj(
-                i -> row(story.lines.get(i), i == story.worst, link(story.lines.get(i).cluster)))
+                i ->
+                    row(
+                        excerpt.lines.get(i),
+                        i == excerpt.worst,
+                        link(excerpt.lines.get(i).cluster)))
             .collect(Collectors.joining()));
   }
 
@@ -156,12 +162,12 @@ public record LogReport(
   private static String cluster(Cluster cluster, boolean amongOthers) {
     String about =
         amongOthers
-            ? setting(cluster)
+            ? context(cluster)
             : "<code>"
                 + Page.escape(cluster.template)
                 + "</code>"
                 + (cluster.routine ? " <i>routine</i>" : "");
-    String context =
+    String columns =
         cluster.routine
             ? ""
             : IntStream.range(0, PLACES.size())
@@ -175,19 +181,19 @@ public record LogReport(
         cluster.lines == 1 ? "line" : "lines",
         about,
         cluster.number,
-        context,
+        columns,
         cluster.surprise,
         cluster.examples.stream().map(line -> row(line, false, "")).collect(Collectors.joining()));
   }
 
-  private static String setting(Cluster cluster) {
+  private static String context(Cluster cluster) {
     return cluster.routine
         ? event(cluster.typical.get(OWN_PLACE).get(0), OWN_PLACE)
         : "<i>after</i> "
-            + (cluster.telling == 1
+            + (cluster.depth == 1
                 ? ""
                 : event(cluster.typical.get(0).get(0), 0)
-                    + (cluster.telling == 2 ? " → " : " → … → "))
+                    + (cluster.depth == 2 ? " → " : " → … → "))
             + event(cluster.typical.get(OWN_PLACE - 1).get(0), OWN_PLACE - 1)
             + " <i>then</i> "
             + event(cluster.typical.get(OWN_PLACE + 1).get(0), OWN_PLACE + 1);
@@ -199,7 +205,7 @@ public record LogReport(
         .collect(
             Collectors.joining(
                 "",
-                "<div><h4>" + format(PLACES.get(place), Math.max(2, cluster.telling)) + "</h4><ul>",
+                "<div><h4>" + format(PLACES.get(place), Math.max(2, cluster.depth)) + "</h4><ul>",
                 "</ul></div>"));
   }
 
@@ -252,16 +258,13 @@ public record LogReport(
     Set<String> named = new HashSet<>();
     StringBuilder svg = new StringBuilder();
     for (Dot dot : map.stream().sorted(Comparator.comparingInt(each -> -each.lines)).toList()) {
-      String name =
-          dot.event.length() > LONGEST_LABEL
-              ? dot.event.substring(0, LONGEST_LABEL) + "…"
-              : dot.event;
+      String name = Messages.abbreviate(dot.event, MAX_LABEL_LENGTH);
       double width = LETTER_WIDTH * name.length();
       double left =
           Math.max(0, Math.min(MAP_WIDTH - width, scaled(dot.x, x, MAP_WIDTH) - width / 2));
       double base = scaled(dot.y, y, MAP_HEIGHT) - LABEL_HEIGHT;
       Rectangle2D box = new Rectangle2D.Double(left, base, width, 1.5 * LABEL_HEIGHT);
-      if (taken.size() < MOST_LABELS
+      if (taken.size() < MAX_LABELS
           && taken.stream().noneMatch(box::intersects)
           && named.add(dot.event)) {
         taken.add(box);
@@ -294,10 +297,5 @@ public record LogReport(
     return cluster < 0
         ? "gray"
         : format("hsl(%.0f 65%% 50%%)", (210 + cluster * GOLDEN_ANGLE) % 360);
-  }
-
-  @SuppressWarnings("AnnotateFormatMethod")
-  private static String format(String pattern, Object... values) {
-    return String.format(Locale.ROOT, pattern, values);
   }
 }

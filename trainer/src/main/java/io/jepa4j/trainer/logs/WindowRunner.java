@@ -12,14 +12,14 @@ import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.export.progress.Progress;
 import io.jepa4j.inference.runtime.Session;
 import io.jepa4j.trainer.cluster.Hdbscan;
+import io.jepa4j.trainer.data.Indices;
 import io.jepa4j.trainer.mask.Masks;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * Runs the graphs of a bundle on windows in large batches. It gives what the service gives, which
@@ -34,7 +34,7 @@ final class WindowRunner implements AutoCloseable {
    * @param clusters {@link Hdbscan#NOISE} for a window that is in none
    */
   @SuppressWarnings("ArrayRecordComponent")
-  record Verdicts(int[] clusters, float[] surprise) {}
+  record Results(int[] clusters, float[] surprise) {}
 
   private final Bundle bundle;
   private final Device device;
@@ -49,17 +49,15 @@ final class WindowRunner implements AutoCloseable {
 
   /** The {@link NearestCentre#direction} of each of some windows. */
   float[][] directions(int[] chosen) {
-    List<float[]> vectors = new ArrayList<>();
-    for (int from = 0; from < chosen.length; from += BATCH) {
-      Tensor input = inputs(Arrays.stream(chosen, from, Math.min(chosen.length, from + BATCH)));
-      vectors.addAll(
-          List.of(run(Graphs.ENCODER, Map.of(Graphs.INPUT, input), Pooling.MEAN.key()).vectors()));
-    }
-    return vectors.stream().map(NearestCentre::direction).toArray(float[][]::new);
+    return Indices.batches(chosen, BATCH).stream()
+        .map(batch -> Map.of(Graphs.INPUT, inputs(Arrays.stream(batch))))
+        .flatMap(input -> Stream.of(run(Graphs.ENCODER, input, Pooling.MEAN.key()).vectors()))
+        .map(NearestCentre::direction)
+        .toArray(float[][]::new);
   }
 
-  Verdicts judge(String head) {
-    Verdicts verdicts = new Verdicts(new int[windows.size()], new float[windows.size()]);
+  Results score(String head) {
+    Results results = new Results(new int[windows.size()], new float[windows.size()]);
     try (Progress progress = new Progress("Encoding", 0, windows.size(), "windows")) {
       for (int from = 0; from < windows.size(); from += BATCH) {
         Tensor input = inputs(IntStream.range(from, Math.min(windows.size(), from + BATCH)));
@@ -68,13 +66,13 @@ final class WindowRunner implements AutoCloseable {
             run(Graphs.head(head), Map.of(Graphs.TOKENS, tokens), Graphs.LOGITS).vectors();
         float[] errors = errors(input, tokens);
         for (int row = 0; row < logits.length; row++) {
-          verdicts.clusters[from + row] = cluster(logits[row]);
-          verdicts.surprise[from + row] = errors[row];
+          results.clusters[from + row] = cluster(logits[row]);
+          results.surprise[from + row] = errors[row];
         }
         progress.update(from + logits.length, "");
       }
     }
-    return verdicts;
+    return results;
   }
 
   @Override

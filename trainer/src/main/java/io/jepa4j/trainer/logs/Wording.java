@@ -1,11 +1,12 @@
 package io.jepa4j.trainer.logs;
 
+import static io.jepa4j.trainer.message.Messages.format;
+
 import io.jepa4j.core.logs.Event;
 import io.jepa4j.core.logs.Log;
 import io.jepa4j.core.logs.StreamKey;
 import io.jepa4j.core.logs.Streams;
 import java.util.List;
-import java.util.Locale;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
@@ -24,19 +25,14 @@ public final class Wording {
     String how =
         keys.isEmpty()
             ? "No value ties lines together, so they go by source and time."
-            : String.format(
-                Locale.ROOT,
+            : format(
                 "%.0f%% of them are tied together by %s%s.",
                 100.0 * keyed / log.size(),
                 keys.stream().map(Wording::key).collect(Collectors.joining(", else by ")),
                 keyed < log.size() ? "; the rest go by source and time" : "");
-    return String.format(
-        Locale.ROOT,
+    return format(
         "%,d records in %,d %s. %s --stream NAME chooses the value.",
-        log.size(),
-        streams.size(),
-        streams.size() == 1 ? "stream" : "streams",
-        how);
+        log.size(), streams.size(), streams.size() == 1 ? "stream" : "streams", how);
   }
 
   private static String key(StreamKey key) {

@@ -11,7 +11,7 @@ import io.jepa4j.trainer.torch.Variables;
 public final class Arithmetics {
   private Arithmetics() {}
 
-  /** Never {@code auto}. A processor without bf16 is slower in fp16 too, and a GPU is not. */
+  /** The precision to train in; never {@code auto}. Without bf16, fp16 helps only on a GPU. */
   public static TrainingSettings.Arithmetic of(Torch torch, Recipe recipe) {
     if (recipe.training().precision() != TrainingSettings.Arithmetic.AUTO) {
       return recipe.training().precision();

@@ -1,10 +1,11 @@
 package io.jepa4j.trainer.loop;
 
+import static io.jepa4j.trainer.message.Messages.format;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -13,8 +14,8 @@ import java.util.stream.Stream;
  * Reads a run's log for the four ways in which pretraining fails, and names the setting to change.
  */
 public final class Diagnosis {
-  private static final double LEAST_SPREAD = 0.02;
-  private static final double LEAST_RANK = 2;
+  private static final double MIN_SPREAD = 0.02;
+  private static final double MIN_RANK = 2;
 
   /** Trends are judged on means of this many readings, and on at least twice as many in all. */
   private static final int WINDOW = 3;
@@ -42,7 +43,7 @@ public final class Diagnosis {
     double spread = line.path("spread").asDouble();
     double rank = line.path("effective_rank").asDouble();
     return when(
-            spread < LEAST_SPREAD && batchSize > 1,
+            spread < MIN_SPREAD && batchSize > 1,
             "The encoder has collapsed: it gives every input almost the same embedding (spread"
                 + " %.3f)."
                 + remedy,
@@ -50,7 +51,7 @@ public final class Diagnosis {
         .or(
             () ->
                 when(
-                    rank < LEAST_RANK && batchSize >= 8,
+                    rank < MIN_RANK && batchSize >= 8,
                     "The encoder has collapsed: its embeddings differ in just one direction"
                         + " (effective rank %.1f)."
                         + remedy,
@@ -129,6 +130,6 @@ public final class Diagnosis {
   }
 
   private static Optional<String> when(boolean wrong, String words, double figure) {
-    return wrong ? Optional.of(String.format(Locale.ROOT, words, figure)) : Optional.empty();
+    return wrong ? Optional.of(format(words, figure)) : Optional.empty();
   }
 }

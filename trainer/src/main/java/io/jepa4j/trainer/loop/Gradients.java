@@ -55,7 +55,7 @@ record Gradients(Torch torch, Map<String, NDArray> byName) {
         });
   }
 
-  /** Not in place: autograd may hand two parameters the same tensor. */
+  /** Scales copies, since autograd may hand two parameters the same tensor. */
   Gradients times(double factor) {
     return factor == 1
         ? this

@@ -14,7 +14,7 @@ public interface Journal {
 
   void log(Map<String, Number> metrics);
 
-  /** For a fit, which is minutes long and is not resumed. */
+  /** Keeps measurements and no checkpoints, since a fit is short and is not resumed. */
   final class InMemory implements Journal {
     private final List<JsonNode> lines = new ArrayList<>();
 

@@ -2,16 +2,13 @@ package io.jepa4j.trainer.loop;
 
 import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.layer.Parameter;
-import io.jepa4j.trainer.recipe.OptimiserSettings;
-import io.jepa4j.trainer.torch.Torch;
-import io.jepa4j.trainer.torch.Variables;
 import java.util.List;
 
 /**
  * LAMB, for very large batches: AdamW's update, scaled to the size of each weight. What is not
  * decayed is not scaled either.
  */
-final class Lamb implements Optimiser.Rule {
+record Lamb(Adam adam) implements Optimiser.Rule {
   private static final String STEP =
       """
       parameters = $parameters
@@ -27,12 +24,6 @@ final class Lamb implements Optimiser.Rule {
         torch.add_(weight, update, alpha=-$rate)
       parameters[0]
       """;
-
-  private final Adam adam;
-
-  Lamb(Torch torch, Variables variables, OptimiserSettings settings) {
-    adam = new Adam(torch, variables, settings);
-  }
 
   @Override
   public void prepare(Parameter parameter) {

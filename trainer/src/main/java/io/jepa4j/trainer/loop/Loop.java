@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.loop;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
+
 import io.jepa4j.core.device.Device;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.tensor.Tensor;
@@ -16,8 +18,8 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 
 /**
- * Trains an objective: forward, backward, update, and now and then a look and a checkpoint. Every
- * rank runs it in step with the others, on its own share of each batch, and all hold the same
+ * Trains an objective: forward, backward, update, and now and then a validation and a checkpoint.
+ * Every rank runs it in step with the others, on its own share of each batch, and all hold the same
  * weights throughout.
  */
 public final class Loop<B> {
@@ -37,7 +39,7 @@ public final class Loop<B> {
   private final Schedule schedule;
   private final Optimiser optimiser;
   private final LossScale lossScale;
-  private final StepLogger logbook;
+  private final StepLogger logger;
 
   /** Adds the optimiser's state to the variables, so load a checkpoint after this. */
   public Loop(
@@ -54,7 +56,7 @@ public final class Loop<B> {
         new Optimiser(
             torch, variables, recipe.optimiser(), arithmetic == TrainingSettings.Arithmetic.BF16);
     lossScale = new LossScale(torch, variables, arithmetic == TrainingSettings.Arithmetic.FP16);
-    logbook =
+    logger =
         new StepLogger(
             torch, variables, journal, recipe.training().inputsPerStep(torch.ranks().size()));
   }
@@ -83,7 +85,7 @@ public final class Loop<B> {
                 position.step() + 1,
                 torch.ranks().ofLeader(start.seconds() + (System.nanoTime() - began) / 1e9));
         watcher.after(ops, position, length.progress(position));
-        bar.update((long) length.done(position), logbook.status());
+        bar.update((long) length.done(position), logger.status());
         if (position.seconds() - saved.seconds() >= recipe.training().checkpointSeconds()) {
           saved = save(position);
         }
@@ -114,14 +116,14 @@ public final class Loop<B> {
           sum.tensors().forEach(scope::keep);
           before.closeAllBut(sum);
           if (logged && part == 0) {
-            logbook.measure(result);
+            logger.measure(result);
           }
         }
       }
       loss = torch.ranks().sum(loss)[0] / torch.ranks().size();
       double norm = update(sum.meanOverRanks(), scale, loss, position, progress);
       if (logged) {
-        logbook.write(position, loss, schedule.learningRate(progress), norm);
+        logger.write(position, loss, schedule.learningRate(progress), norm);
       }
     }
   }
@@ -162,7 +164,7 @@ public final class Loop<B> {
   }
 
   private static Jepa4jException diverged(Position position) {
-    return Jepa4jException.Kind.UNSUITABLE.because(
+    return UNSUITABLE.because(
         "training diverged at step %d: the loss or the weights are no longer finite. Any earlier"
             + " checkpoint is kept. Start a new run with a lower optimiser.learning_rate.",
         position.step());

@@ -13,7 +13,7 @@ import java.util.List;
  * share a learning rate and a weight decay.
  */
 record Muon(Torch torch, Variables variables, int productType) implements Optimiser.Rule {
-  private static final int LEAST_SIDE = 32;
+  private static final int MIN_SIDE = 32;
 
   /** Nesterov momentum, then four Newton-Schulz iterations with Keller Jordan's coefficients. */
   private static final String STEP =
@@ -39,7 +39,7 @@ record Muon(Torch torch, Variables variables, int productType) implements Optimi
   static boolean suits(Parameter parameter) {
     int rows = parameter.shape()[0];
     return parameter.role() == Parameter.Role.WEIGHT
-        && Math.min(rows, Tensor.count(parameter.shape()) / rows) >= LEAST_SIDE;
+        && Math.min(rows, Tensor.count(parameter.shape()) / rows) >= MIN_SIDE;
   }
 
   @Override

@@ -32,7 +32,7 @@ final class Optimiser {
         switch (settings.name()) {
           case ADAMW, ADAM, MUON -> new Adam(torch, variables, settings);
           case SGD -> new Sgd(torch, variables, settings.betas().from());
-          case LAMB -> new Lamb(torch, variables, settings);
+          case LAMB -> new Lamb(new Adam(torch, variables, settings));
         };
     Rule muon = new Muon(torch, variables, bfloat16 ? Torch.BFLOAT16 : Torch.FLOAT32);
     for (Parameter parameter : variables.learned()) {

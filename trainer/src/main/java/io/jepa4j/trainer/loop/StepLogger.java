@@ -1,12 +1,13 @@
 package io.jepa4j.trainer.loop;
 
+import static io.jepa4j.trainer.message.Messages.format;
+
 import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.export.progress.Progress;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.Variables;
 import java.util.LinkedHashMap;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -36,7 +37,7 @@ final class StepLogger {
     this.inputsPerStep = inputsPerStep;
   }
 
-  /** For a progress bar. */
+  /** The latest measurements, for a progress bar. */
   String status() {
     return status;
   }
@@ -77,14 +78,11 @@ final class StepLogger {
     previous = position;
     line.values().removeIf(value -> !Double.isFinite(value.doubleValue()));
     journal.log(line);
-    status = String.format(Locale.ROOT, "loss %.4f", loss);
+    status = format("loss %.4f", loss);
     if (measured.containsKey("spread")) {
       status +=
-          String.format(
-              Locale.ROOT,
-              ", spread %.2f, rank %.0f",
-              measured.get("spread"),
-              measured.get("effective_rank"));
+          format(
+              ", spread %.2f, rank %.0f", measured.get("spread"), measured.get("effective_rank"));
     }
   }
 }

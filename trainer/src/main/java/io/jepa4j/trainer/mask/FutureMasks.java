@@ -1,6 +1,7 @@
 package io.jepa4j.trainer.mask;
 
-import io.jepa4j.core.error.Jepa4jException;
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
 import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.tensor.Tensor;
 import java.util.List;
@@ -18,7 +19,7 @@ final class FutureMasks implements Masks.Sampler {
     steps = grid.axes() == 1 ? grid.tokens() : Box.stepsOf(grid);
     perStep = grid.tokens() / steps;
     if (steps < 2) {
-      throw Jepa4jException.Kind.INVALID.because(
+      throw INVALID.because(
           "mask.future needs at least two steps of time, and the grid is %s. Raise video.frames, or"
               + " the length of the inputs.",
           grid);

@@ -1,6 +1,7 @@
 package io.jepa4j.trainer.mask;
 
-import io.jepa4j.core.error.Jepa4jException;
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
 import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.trainer.data.Seeds;
@@ -25,7 +26,7 @@ final class Spans implements Masks.Sampler {
     this.settings = settings;
     tokens = grid.tokens();
     if (tokens < 2 || settings.targets() * settings.targetScale().most() >= 1) {
-      throw Jepa4jException.Kind.INVALID.because(
+      throw INVALID.because(
           "%d spans of %s each leave no context among %d tokens. Lower mask.targets or"
               + " mask.target_scale.",
           settings.targets(), settings.targetScale().most(), tokens);

@@ -1,6 +1,7 @@
 package io.jepa4j.trainer.meta;
 
-import io.jepa4j.core.error.Jepa4jException;
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
 import io.jepa4j.export.progress.Progress;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -40,8 +41,7 @@ public final class MetaArguments {
     int named = words.indexOf(FNAME);
     int commandLength = (int) words.stream().takeWhile(COMMANDS::contains).count();
     if (named >= 0 && named == words.size() - 1) {
-      throw Jepa4jException.Kind.INVALID.because(
-          "--fname needs a file. Give one of Meta's YAML files.");
+      throw INVALID.because("--fname needs a file. Give one of Meta's YAML files.");
     }
     if (named >= 0) {
       words.remove(named);

@@ -1,9 +1,10 @@
 package io.jepa4j.trainer.meta;
 
+import static io.jepa4j.trainer.message.Messages.format;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Locale;
 
 /**
  * Translates a file for frozen evaluation, which is {@code fit classify} with an attentive probe.
@@ -74,8 +75,7 @@ final class MetaEvaluation {
     config.option("--fps", MetaPretraining.USUAL_FPS / config.number(data + "frame_step", 4));
     config.option(
         "--clips",
-        String.format(
-            Locale.ROOT,
+        format(
             "%.0fx%.0fx%.0f",
             config.number(data + "frames_per_clip"),
             config.number(data + "num_segments", 1),

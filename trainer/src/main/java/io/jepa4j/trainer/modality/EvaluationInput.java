@@ -9,12 +9,12 @@ import java.nio.file.Path;
 import java.util.Optional;
 
 /**
- * A model and the data that {@code evaluate} was given. Every rank sits the whole exam, unless it
- * shares the work out itself.
+ * A model and the data that {@code evaluate} was given. Every rank scores all of the data, unless
+ * it shares the work out itself.
  */
 public record EvaluationInput(
     Torch torch, Bundle bundle, Optional<Path> train, Path test, Columns columns) {
-  /** The model as it is served, on the exam's device. The caller closes it. */
+  /** The model as it is served, on the command's device. The caller closes it. */
   public Model load() {
     return Model.load(bundle.folder(), ModelOptions.defaults().withDevice(torch.device()));
   }

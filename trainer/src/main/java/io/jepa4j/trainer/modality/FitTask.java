@@ -1,9 +1,14 @@
 package io.jepa4j.trainer.modality;
 
+import io.jepa4j.core.bundle.Bundle;
+import io.jepa4j.core.bundle.Card;
 import io.jepa4j.core.bundle.Checkpoint;
+import io.jepa4j.core.network.Architecture;
+import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.trainer.labels.DataOptions;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.torch.Torch;
+import io.jepa4j.trainer.torch.TorchSource;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
@@ -28,7 +33,14 @@ public interface FitTask {
       DataOptions data,
       Optional<Instant> deadline,
       boolean fineTune,
-      Path out) {}
+      Path out) {
+    /** Writes the model with what was learned for it as a bundle in {@code out}. */
+    public Bundle export(Architecture architecture, Weights learned, Card card) {
+      Weights all = Weights.union(List.of(model.weights(), learned));
+      return TorchSource.export(
+          torch, new Checkpoint(architecture, model.preprocessing(), all, card), out);
+    }
+  }
 
   /** The scores on the validation data. Each table starts with its header. */
   record Result(String title, List<List<List<String>>> tables) {}

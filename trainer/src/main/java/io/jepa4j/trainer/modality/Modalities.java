@@ -1,6 +1,7 @@
 package io.jepa4j.trainer.modality;
 
-import io.jepa4j.core.error.Jepa4jException;
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.trainer.data.Sources;
 import java.util.List;
@@ -19,7 +20,7 @@ public final class Modalities {
         .findFirst()
         .orElseThrow(
             () ->
-                Jepa4jException.Kind.INVALID.because(
+                INVALID.because(
                     "the modality is \"%s\". Choose from %s.",
                     name, ALL.stream().map(Modality::name).toList()));
   }

@@ -1,5 +1,8 @@
 package io.jepa4j.trainer.modality;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNSUITABLE;
+
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.bundle.Manifest;
 import io.jepa4j.core.device.Device;
@@ -116,15 +119,15 @@ public interface Modality {
       case IJEPA, VJEPA -> new IJepa(student, variables);
       case LEJEPA, VICREG -> new ViewMatching(student, variables);
       default ->
-          throw Jepa4jException.Kind.INVALID.because(
+          throw INVALID.because(
               "the objective %s is not one for the modality %s. Choose another, or set modality.",
               student.recipe().objective().name().toLowerCase(Locale.ROOT), name());
     };
   }
 
   /** Shows some training inputs in a run's report. */
-  default void illustrate(Page page, Samples specimens) {
-    specimens.addCaptionsTo(page);
+  default void illustrate(Page page, Samples samples) {
+    samples.addCaptionsTo(page);
   }
 
   /**
@@ -138,7 +141,7 @@ public interface Modality {
     return labelled(data, columns)
         .orElseThrow(
             () ->
-                Jepa4jException.Kind.INVALID.because(
+                INVALID.because(
                     "%s has no classes. Give data with labels, or say where they are with"
                         + " --label-column.",
                     data));
@@ -186,7 +189,7 @@ public interface Modality {
   }
 
   private Jepa4jException picturesOnly(String flag) {
-    return Jepa4jException.Kind.UNSUITABLE.because(
+    return UNSUITABLE.because(
         "%s works on pictures, and the model's modality is %s. Choose an image or a video model.",
         flag, name());
   }

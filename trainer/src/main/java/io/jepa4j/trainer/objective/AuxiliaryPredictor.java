@@ -16,18 +16,12 @@ import java.util.stream.IntStream;
  * Trains a predictor beside an objective that has none of its own, so that every model can be asked
  * for surprise. It sees a part of every fourth batch, and no gradient of it reaches the encoder.
  */
-public final class AuxiliaryPredictor {
+public record AuxiliaryPredictor(Student student) {
   private static final int EVERY = 4;
   private static final int INPUTS = 48;
 
   /** Some inputs of a step, and their masks. */
   public record Batch(Tensor inputs, List<Masks> masks) {}
-
-  private final Student student;
-
-  public AuxiliaryPredictor(Student student) {
-    this.student = student;
-  }
 
   public Optional<Batch> batch(int index, double progress, Tensor inputs) {
     if (index % EVERY != 0) {

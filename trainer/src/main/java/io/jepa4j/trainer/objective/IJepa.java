@@ -28,7 +28,7 @@ import java.util.function.UnaryOperator;
  * of an input, and the predictor guesses what the target encoder makes of the rest. The target
  * encoder is a moving average of the context encoder, and is the one that is exported.
  */
-public final class IJepa implements Pretraining<IJepa.Batch> {
+public class IJepa implements Pretraining<IJepa.Batch> {
   private static final String TARGET = "target";
 
   /** Two views of the same crop, which differ only if colours are jittered. */

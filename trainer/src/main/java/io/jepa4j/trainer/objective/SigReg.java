@@ -7,7 +7,7 @@ import java.util.random.RandomGenerator;
 
 /**
  * Sketched isotropic Gaussian regularisation. Projections are cast onto random directions, and each
- * shadow is compared with a standard normal by the Epps-Pulley test of characteristic functions.
+ * result is compared with a standard normal by the Epps-Pulley test of characteristic functions.
  */
 final class SigReg {
   private SigReg() {}

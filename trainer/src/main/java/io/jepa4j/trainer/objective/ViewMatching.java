@@ -29,18 +29,18 @@ import java.util.TreeMap;
 public final class ViewMatching implements Pretraining<ViewMatching.Batch> {
   /** The views as [views · batch, ...], view by view. */
   public record Batch(
-      Tensor views, Tensor directions, Optional<AuxiliaryPredictor.Batch> bystander) {}
+      Tensor views, Tensor directions, Optional<AuxiliaryPredictor.Batch> auxiliary) {}
 
   private final Student student;
   private final LeJepaSettings settings;
-  private final AuxiliaryPredictor bystander;
+  private final AuxiliaryPredictor auxiliary;
   private final List<Convolution> hidden = new ArrayList<>();
   private final Linear output;
 
   public ViewMatching(Student student, Variables variables) {
     this.student = student;
     settings = student.recipe().lejepa();
-    bystander = new AuxiliaryPredictor(student);
+    auxiliary = new AuxiliaryPredictor(student);
     Parameters projector = new Parameters().child("projector");
     int width = student.encoder().spec().width();
     List<Integer> widths = settings.projector();
@@ -70,7 +70,7 @@ public final class ViewMatching implements Pretraining<ViewMatching.Batch> {
     return new Batch(
         Tensor.stack(views).mergeFirstAxes(),
         directions,
-        bystander.batch(index, progress, views.get(0)));
+        auxiliary.batch(index, progress, views.get(0)));
   }
 
   @Override
@@ -87,8 +87,8 @@ public final class ViewMatching implements Pretraining<ViewMatching.Batch> {
             ? VicReg.loss(torch, projections, student.recipe().vicreg())
             : leJepa(torch, projections, batch.directions());
     NDArray partners = torch.math().otherView(embeddings, settings.views());
-    return bystander.join(
-        ops, new Objective.Loss(own.total(), own.terms(), embeddings, partners), batch.bystander());
+    return auxiliary.join(
+        ops, new Objective.Loss(own.total(), own.terms(), embeddings, partners), batch.auxiliary());
   }
 
   private Objective.Loss leJepa(Torch torch, NDArray projections, Tensor directions) {

@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.parallel;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
+
 import io.jepa4j.core.error.Jepa4jException;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
@@ -104,7 +106,7 @@ public final class LocalJob {
         .findFirst()
         .orElseThrow(
             () ->
-                Jepa4jException.Kind.UNAVAILABLE.because(
+                UNAVAILABLE.because(
                     "--devices needs Open MPI, and mpirun was not found. Install it (on Debian,"
                         + " openmpi-bin), or give one --device."))
         .toString();

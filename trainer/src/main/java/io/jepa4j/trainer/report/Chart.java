@@ -1,10 +1,11 @@
 package io.jepa4j.trainer.report;
 
+import static io.jepa4j.trainer.message.Messages.format;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import java.util.Arrays;
 import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Locale;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -38,7 +39,7 @@ public record Chart(String title, Curve curve, @Nullable Curve baseline) {
                 - 140
                     * (values[i] - range.getMin())
                     / Math.max(range.getMax() - range.getMin(), 1e-12);
-        points.add(String.format(Locale.ROOT, "%.1f,%.1f", x, y));
+        points.add(format("%.1f,%.1f", x, y));
       }
       return points.toString();
     }
@@ -68,8 +69,7 @@ public record Chart(String title, Curve curve, @Nullable Curve baseline) {
             .flatMapToDouble(one -> Arrays.stream(one.values()))
             .summaryStatistics();
     double lastStep = curve.steps()[curve.steps().length - 1];
-    return String.format(
-        Locale.ROOT,
+    return format(
         """
         <figure><figcaption>%1$s <b>%2$.3g</b>%7$s</figcaption>
         <svg viewBox="0 0 320 172" role="img" aria-label="%1$s by step">
@@ -83,9 +83,7 @@ public record Chart(String title, Curve curve, @Nullable Curve baseline) {
         range.getMax(),
         range.getMin(),
         lastStep,
-        baseline == null
-            ? ""
-            : String.format(Locale.ROOT, "<br>dashed: baseline, %.3g", baseline.last()),
+        baseline == null ? "" : format("<br>dashed: baseline, %.3g", baseline.last()),
         baseline == null
             ? ""
             : "<polyline class=\"baseline\" points=\"" + baseline.points(range, lastStep) + "\"/>");

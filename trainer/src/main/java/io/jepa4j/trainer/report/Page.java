@@ -1,5 +1,6 @@
 package io.jepa4j.trainer.report;
 
+import static io.jepa4j.trainer.message.Messages.format;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
@@ -9,7 +10,6 @@ import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.util.Base64;
 import java.util.List;
-import java.util.Locale;
 import java.util.function.IntPredicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -78,8 +78,7 @@ public final class Page {
     markup("<figure><svg viewBox=\"0 0 900 500\" role=\"img\" aria-label=\"Map\">");
     for (int i = 0; i < names.size(); i++) {
       markup(
-          String.format(
-              Locale.ROOT,
+          format(
               "<circle cx=\"%.0f\" cy=\"%.0f\" r=\"6\"><title>%s</title></circle>",
               10 + 880 * points.data()[2 * i],
               10 + 480 * points.data()[2 * i + 1],

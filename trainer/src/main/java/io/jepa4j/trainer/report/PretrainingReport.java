@@ -15,7 +15,7 @@ public final class PretrainingReport {
       Card card,
       List<JsonNode> metrics,
       List<String> findings,
-      Consumer<Page> specimens,
+      Consumer<Page> samples,
       List<String> skipped,
       String recipe) {
     Page page = new Page("Pretraining report").paragraph(card.description());
@@ -32,7 +32,7 @@ public final class PretrainingReport {
                 + " stay well above 0 and 1; to measure what was learned, run the evaluate command"
                 + " on labelled data.")
         .charts(Chart.all(metrics));
-    specimens.accept(page);
+    samples.accept(page);
     return page.unreadable(skipped).heading("Recipe").code(recipe).html();
   }
 }

@@ -3,7 +3,9 @@ package io.jepa4j.trainer.report;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Vectors;
+import io.jepa4j.trainer.data.Indices;
 import io.jepa4j.trainer.mask.Masks;
+import io.jepa4j.trainer.message.Messages;
 import io.jepa4j.trainer.torch.Torch;
 import java.util.Comparator;
 import java.util.List;
@@ -27,7 +29,7 @@ public record Samples(
     IntFunction<List<Masks>> masks) {
   private static final int SHOWN = 6;
   private static final int NEIGHBOURS = 4;
-  private static final int LONGEST_CAPTION = 240;
+  private static final int MAX_CAPTION_LENGTH = 240;
 
   public static Tensor principalPlane(Torch torch, Tensor embeddings) {
     try (Torch.Scope unused = torch.scope()) {
@@ -47,20 +49,13 @@ public record Samples(
 
   /** The few that a report shows one by one. */
   public IntStream shown() {
-    int count = Math.min(SHOWN, captions.size());
-    return IntStream.range(0, count).map(i -> i * captions.size() / count);
+    return Indices.spread(captions.size(), SHOWN);
   }
 
   /** Neighbours and a map, for inputs that are not pictures. */
   public void addCaptionsTo(Page page) {
     List<String> brief =
-        captions.stream()
-            .map(
-                caption ->
-                    caption.length() > LONGEST_CAPTION
-                        ? caption.substring(0, LONGEST_CAPTION) + "…"
-                        : caption)
-            .toList();
+        captions.stream().map(caption -> Messages.abbreviate(caption, MAX_CAPTION_LENGTH)).toList();
     introduceNeighbours(page);
     shown().forEach(query -> page.list(withNeighbours(query).map(brief::get).toList()));
     page.heading("Map")

@@ -1,6 +1,7 @@
 package io.jepa4j.trainer.run;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
+import static io.jepa4j.trainer.message.Messages.format;
 
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.Staged;
@@ -12,7 +13,6 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Comparator;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -20,18 +20,10 @@ import java.util.stream.Stream;
 /**
  * The saved states of a run: the latest, some earlier ones, and the model's weights at their best.
  */
-final class Checkpoints {
+record Checkpoints(Path folder, boolean writer) {
   private static final String LATEST = "checkpoint.safetensors";
   private static final String BEST = "best.safetensors";
   private static final String EARLIER = "checkpoints";
-
-  private final Path folder;
-  private final boolean writer;
-
-  Checkpoints(Path folder, boolean writer) {
-    this.folder = folder;
-    this.writer = writer;
-  }
 
   boolean exist() {
     return Files.exists(folder.resolve(LATEST));
@@ -104,17 +96,14 @@ final class Checkpoints {
   }
 
   /**
-   * By a link where the file system has them, so that the latest is never missing and nothing is
-   * copied.
+   * Keeps the latest as an earlier one. That is a hard link where possible, so that the latest is
+   * never missing and nothing is copied.
    */
   private void setAside(Path earlier) throws IOException {
     Path latest = folder.resolve(LATEST);
     Path target =
         earlier.resolve(
-            String.format(
-                Locale.ROOT,
-                "step-%09d.safetensors",
-                (int) number(Safetensors.open(latest), "step")));
+            format("step-%09d.safetensors", (int) number(Safetensors.open(latest), "step")));
     Files.deleteIfExists(target);
     try {
       Files.createLink(target, latest);

@@ -1,5 +1,6 @@
 package io.jepa4j.trainer.run;
 
+import static io.jepa4j.trainer.message.Messages.format;
 import static java.util.Objects.requireNonNull;
 
 import ai.djl.ndarray.NDArray;
@@ -17,7 +18,6 @@ import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.recipe.TrainingSettings;
 import io.jepa4j.trainer.torch.Torch;
 import java.util.List;
-import java.util.Locale;
 import java.util.SplittableRandom;
 
 /**
@@ -83,8 +83,7 @@ public final class Estimate {
     double seconds =
         operations * recipe.training().inputsPerStep(1) / (EFFICIENCY * operationsPerSecond(torch));
     int steps = recipe.training().totalSteps(inputs, ranks);
-    return String.format(
-        Locale.ROOT,
+    return format(
         """
         # %s tokens; encoder %,d parameters; predictor %,d
         # Estimated memory per rank: %.1f GB
@@ -98,7 +97,7 @@ public final class Estimate {
         seconds,
         steps == 0
             ? "; give --data for the total"
-            : String.format(Locale.ROOT, ", %s for %,d steps", duration(seconds * steps), steps));
+            : format(", %s for %,d steps", duration(seconds * steps), steps));
   }
 
   private void pass(Transformer.Spec spec, double tokens, int times, boolean learned) {

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.UnknownFieldSet;
+import com.google.protobuf.UnknownFieldSet.Field;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -15,8 +16,8 @@ import java.util.Map;
 import java.util.zip.CRC32C;
 
 /**
- * One sitting's scalars, in TensorBoard's format: TFRecords that each hold an {@code Event}
- * message.
+ * The scalars that one process logs, in TensorBoard's format: TFRecords that each hold an {@code
+ * Event} message.
  */
 final class EventFile {
   private static final int WALL_TIME = 1;
@@ -36,47 +37,28 @@ final class EventFile {
         Files.createDirectories(folder)
             .resolve("events.out.tfevents." + Instant.now().toEpochMilli() + ".jepa4j");
     append(0, FILE_VERSION, ByteString.copyFromUtf8("brain.Event:2"));
-    append(
-        firstStep,
-        SESSION_LOG,
-        UnknownFieldSet.newBuilder()
-            .addField(1, field().addVarint(1).build())
-            .build()
-            .toByteString());
+    append(firstStep, SESSION_LOG, message(Map.of(1, field().addVarint(1))));
   }
 
   void log(Map<String, Number> line) throws IOException {
-    UnknownFieldSet.Field.Builder values = field();
+    Field.Builder values = field();
     line.forEach(
         (name, value) -> {
           if (!name.equals("step")) {
-            values.addLengthDelimited(
-                UnknownFieldSet.newBuilder()
-                    .addField(1, field().addLengthDelimited(ByteString.copyFromUtf8(name)).build())
-                    .addField(
-                        2, field().addFixed32(Float.floatToIntBits(value.floatValue())).build())
-                    .build()
-                    .toByteString());
+            Field.Builder tag = field().addLengthDelimited(ByteString.copyFromUtf8(name));
+            Field.Builder number = field().addFixed32(Float.floatToIntBits(value.floatValue()));
+            values.addLengthDelimited(message(Map.of(1, tag, 2, number)));
           }
         });
-    append(
-        requireNonNull(line.get("step")).intValue(),
-        SUMMARY,
-        UnknownFieldSet.newBuilder().addField(1, values.build()).build().toByteString());
+    append(requireNonNull(line.get("step")).intValue(), SUMMARY, message(Map.of(1, values)));
   }
 
   private void append(int step, int kind, ByteString content) throws IOException {
+    Field.Builder time =
+        field().addFixed64(Double.doubleToLongBits(Instant.now().toEpochMilli() / 1e3));
+    Field.Builder body = field().addLengthDelimited(content);
     byte[] event =
-        UnknownFieldSet.newBuilder()
-            .addField(
-                WALL_TIME,
-                field()
-                    .addFixed64(Double.doubleToLongBits(Instant.now().toEpochMilli() / 1e3))
-                    .build())
-            .addField(STEP, field().addVarint(step).build())
-            .addField(kind, field().addLengthDelimited(content).build())
-            .build()
-            .toByteArray();
+        message(Map.of(WALL_TIME, time, STEP, field().addVarint(step), kind, body)).toByteArray();
     ByteBuffer record =
         ByteBuffer.allocate(16 + event.length).order(ByteOrder.LITTLE_ENDIAN).putLong(event.length);
     record
@@ -86,8 +68,14 @@ final class EventFile {
     Files.write(file, record.array(), StandardOpenOption.CREATE, StandardOpenOption.APPEND);
   }
 
-  private static UnknownFieldSet.Field.Builder field() {
-    return UnknownFieldSet.Field.newBuilder();
+  private static ByteString message(Map<Integer, Field.Builder> fields) {
+    UnknownFieldSet.Builder message = UnknownFieldSet.newBuilder();
+    fields.forEach((number, field) -> message.addField(number, field.build()));
+    return message.build().toByteString();
+  }
+
+  private static Field.Builder field() {
+    return Field.newBuilder();
   }
 
   private static int checksum(byte[] bytes, int length) {

@@ -1,13 +1,15 @@
 package io.jepa4j.trainer.run;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Card;
 import io.jepa4j.core.bundle.Checkpoint;
-import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.network.Network;
 import io.jepa4j.core.storage.Staged;
+import io.jepa4j.core.tensor.Safetensors;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.export.progress.Progress;
@@ -22,12 +24,14 @@ import io.jepa4j.trainer.loop.Diagnosis;
 import io.jepa4j.trainer.loop.Length;
 import io.jepa4j.trainer.loop.Loop;
 import io.jepa4j.trainer.loop.Position;
+import io.jepa4j.trainer.message.Messages;
 import io.jepa4j.trainer.modality.Modalities;
 import io.jepa4j.trainer.modality.Modality;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.report.PretrainingReport;
 import io.jepa4j.trainer.report.Samples;
 import io.jepa4j.trainer.torch.Torch;
+import io.jepa4j.trainer.torch.TorchOps;
 import io.jepa4j.trainer.torch.TorchSource;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -40,47 +44,50 @@ import java.util.TreeMap;
 import java.util.function.BiConsumer;
 import java.util.function.BooleanSupplier;
 import java.util.function.IntFunction;
-import java.util.stream.Collectors;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Carries out a plan: trains from wherever its folder left off, then exports and reports. */
+/**
+ * Carries out a {@link RunSpec}: trains from wherever its folder left off, then exports and
+ * reports.
+ */
 public final class Run {
   private static final int MAPPED = 200;
 
   private final Torch torch;
   private final RunFolder folder;
-  private final RunSpec plan;
+  private final RunSpec spec;
   private final Recipe recipe;
   private final Modality modality;
   private final long inputs;
   private final Unreadable unreadable;
   private final Checkpoint start;
-  private final TrainingModel trainee;
+  private final TrainingModel model;
   private final Validation.Data train;
   private final Validation.@Nullable Data held;
 
-  public Run(Torch torch, RunFolder folder, RunSpec plan, Dataset corpus) {
+  public Run(Torch torch, RunFolder folder, RunSpec spec, Dataset corpus) {
     this.torch = torch;
     this.folder = folder;
-    this.plan = plan;
-    recipe = plan.recipeFor(torch.ranks().size());
+    this.spec = spec;
+    recipe = spec.recipeFor(torch.ranks().size());
     modality = Modalities.named(recipe.modality());
     Holdout<Dataset> split =
-        plan.validation() == null
+        spec.validation() == null
             ? corpus.split(recipe)
             : new Holdout<>(
                 corpus,
                 modality.open(
-                    new Sources(List.of(plan.validation()), List.of(), plan.columns()), recipe));
+                    new Sources(List.of(spec.validation()), List.of(), spec.columns()), recipe));
     start =
         folder
             .design()
             .map(
-                design -> design.start(recipe.training().seed(), RunSpec.card(recipe, plan.from())))
-            .orElseGet(() -> RunSpec.start(recipe, plan.from(), Optional.of(split.train())));
-    Checkpoint teacher = plan.frozenTeacher();
-    trainee = TrainingModel.of(torch, recipe, start, teacher);
+                design -> design.start(recipe.training().seed(), RunSpec.card(recipe, spec.from())))
+            .orElseGet(() -> RunSpec.start(recipe, spec.from(), Optional.of(split.train())));
+    Checkpoint teacher = spec.frozenTeacher();
+    model = TrainingModel.of(torch, recipe, start, teacher);
 
     inputs = split.train().inputs();
     unreadable =
@@ -91,27 +98,15 @@ public final class Run {
             .map(Checkpoint::preprocessing)
             .toList();
     int batchSize = recipe.training().batchSize();
-    Feed feed =
-        new Feed(
-            recipe,
-            batchSize,
-            renderings,
-            torch.ranks(),
-            unreadable,
-            Optional.of(folder.file("stream.json")));
+    Optional<Path> notes = Optional.of(folder.file("stream.json"));
+    Feed feed = new Feed(recipe, batchSize, renderings, torch.ranks(), unreadable, notes);
     train = new Validation.Data(split.train(), split.train().views(feed), batchSize);
     int each = Math.min(batchSize, split.validation().size() / torch.ranks().size());
+    Feed heldFeed = new Feed(recipe, each, renderings, torch.ranks(), unreadable, Optional.empty());
     held =
         each < 2
             ? null
-            : new Validation.Data(
-                split.validation(),
-                split
-                    .validation()
-                    .views(
-                        new Feed(
-                            recipe, each, renderings, torch.ranks(), unreadable, Optional.empty())),
-                each);
+            : new Validation.Data(split.validation(), split.validation().views(heldFeed), each);
   }
 
   /**
@@ -123,26 +118,23 @@ public final class Run {
   public Optional<Position> train(Duration setUp, BooleanSupplier stop) {
     folder.keepDesign(start);
     Loop<?> loop =
-        new Loop<>(
-            torch, trainee.variables(), trainee.objective().on(train.views()), recipe, folder);
-    Position from = folder.restore(trainee.variables(), recipe.training().keepCheckpoints());
+        new Loop<>(torch, model.variables(), model.objective().on(train.views()), recipe, folder);
+    Position from = folder.restore(model.variables(), recipe.training().keepCheckpoints());
     if (torch.ranks().ofLeader(from.step()) != from.step()) {
-      throw Jepa4jException.Kind.INVALID.because(
+      throw INVALID.because(
           "rank %d does not see the checkpoint of rank 0. Put --out on a file system that all ranks"
               + " share.",
           torch.ranks().rank());
     }
     Length length = length(setUp);
-    Progress.say(
-        String.format(
-            Locale.ROOT,
-            "%s a %,d-parameter encoder on %,d inputs, %,d at a step, on %s in %s.",
-            from.step() == 0 ? "Pretraining" : "From step " + from.step() + ", pretraining",
-            start.network().parameters().child(Network.ENCODER).count(),
-            inputs,
-            recipe.training().inputsPerStep(torch.ranks().size()),
-            torch.ranks().size() == 1 ? torch.device() : torch.ranks().size() + " ranks",
-            Arithmetics.of(torch, recipe).name().toLowerCase(Locale.ROOT)));
+    Messages.say(
+        "%s a %,d-parameter encoder on %,d inputs, %,d at a step, on %s in %s.",
+        from.step() == 0 ? "Pretraining" : "From step " + from.step() + ", pretraining",
+        start.network().parameters().child(Network.ENCODER).count(),
+        inputs,
+        recipe.training().inputsPerStep(torch.ranks().size()),
+        torch.ranks().size() == 1 ? torch.device() : torch.ranks().size() + " ranks",
+        Arithmetics.of(torch, recipe).name().toLowerCase(Locale.ROOT));
     Position end =
         loop.run(
             from,
@@ -150,52 +142,33 @@ public final class Run {
             stop,
             held == null
                 ? (ops, position, progress) -> {}
-                : new Validation(trainee, train, held, folder, from));
+                : new Validation(model, train, held, folder, from));
     return length.progress(end) < 1 ? Optional.empty() : Optional.of(end);
   }
 
   /** Writes the bundles and the report. Only the leader may call it. */
   public Bundle finish(Position end) {
     Card card = card(end.step(), end);
-    Bundle bundle = export(trainee.weights(), card, folder.model());
-    folder
-        .checkpoints()
-        .best()
-        .ifPresent(
-            best -> {
-              int step = (int) Checkpoints.number(best, "step");
-              if (step != end.step()) {
-                export(best, card(step, end), folder.file("best"));
-                Progress.say(
-                    "Validation was best at step "
-                        + step
-                        + ". That model is in "
-                        + folder.file("best")
-                        + ".");
-              }
-            });
-    trainee
-        .objective()
-        .companions()
-        .forEach(
-            (name, variableOf) ->
-                export(
-                    trainee.weights(variableOf),
-                    new Card(
-                        "The " + name + " that was trained beside this: " + card.description(),
-                        card.licence(),
-                        card.provenance(),
-                        Map.of()),
-                    folder.file(name)));
-    Samples specimens = specimens(end);
+    Bundle bundle = export(model.weights(), card, folder.model());
+    Safetensors best = folder.checkpoints().best().orElse(null);
+    int step = best == null ? end.step() : (int) Checkpoints.number(best, "step");
+    if (best != null && step != end.step()) {
+      export(best, card(step, end), folder.file("best"));
+      Messages.say(
+          "Validation was best at step %d. That model is in %s.", step, folder.file("best"));
+    }
+    for (var companion : model.objective().companions().entrySet()) {
+      String description =
+          "The " + companion.getKey() + " that was trained beside this: " + card.description();
+      Card own = new Card(description, card.licence(), card.provenance(), Map.of());
+      export(model.weights(companion.getValue()), own, folder.file(companion.getKey()));
+    }
+    Samples samples = samples(end);
     List<String> skipped = unreadable.lines();
     if (!skipped.isEmpty()) {
-      Staged.write(folder.file("unreadable.txt"), String.join("\n", skipped) + "\n");
-      Progress.say(
-          "Unreadable files skipped: "
-              + skipped.size()
-              + ". They are listed in "
-              + folder.file("unreadable.txt"));
+      Path list = folder.file("unreadable.txt");
+      Staged.write(list, String.join("\n", skipped) + "\n");
+      Messages.say("Unreadable files skipped: %d. They are listed in %s", skipped.size(), list);
     }
     List<JsonNode> metrics = folder.metrics();
     List<String> findings = Diagnosis.of(metrics, recipe.training().batchSize());
@@ -206,7 +179,7 @@ public final class Run {
             card,
             metrics,
             findings,
-            page -> modality.illustrate(page, specimens),
+            page -> modality.illustrate(page, samples),
             skipped,
             Recipes.toYaml(recipe)));
     return bundle;
@@ -217,58 +190,42 @@ public final class Run {
         torch, new Checkpoint(start.architecture(), start.preprocessing(), weights, card), out);
   }
 
-  /** For a short run of a large model, a few batches' worth. */
-  private Samples specimens(Position end) {
-    int[] sample =
-        train
-            .corpus()
-            .sample(
-                (int) Math.min(MAPPED, Math.max(8, (long) end.step() * train.batchSize() / 20)));
+  /** The inputs that the report shows. A short run of a large model embeds only a few. */
+  private Samples samples(Position end) {
+    long count = Math.min(MAPPED, Math.max(8, (long) end.step() * train.batchSize() / 20));
+    int[] sample = train.corpus().sample((int) count);
     IntFunction<Tensor> plain =
         i -> train.views().plain(new int[] {sample[i]}, start.preprocessing());
-    Tensor embeddings =
-        trainee.embed(
-            Arithmetics.ops(torch, trainee.variables(), recipe),
-            train.views(),
-            sample,
-            train.batchSize());
+    TorchOps ops = Arithmetics.ops(torch, model.variables(), recipe);
+    Tensor embeddings = model.embed(ops, train.views(), sample, train.batchSize());
     return new Samples(
         start,
         Arrays.stream(sample).mapToObj(train.corpus()::caption).toList(),
         plain,
         embeddings,
         Samples.principalPlane(torch, embeddings),
-        i -> trainee.student().drawMasks(i, 1, plain.apply(i)));
+        i -> model.student().drawMasks(i, 1, plain.apply(i)));
   }
 
   private Length length(Duration setUp) {
-    Double minutes = plan.minutes();
+    Double minutes = spec.minutes();
     if (minutes == null) {
-      return Length.steps(plan.recipe().training().totalSteps(inputs, plan.ranks()));
+      return Length.steps(spec.recipe().training().totalSteps(inputs, spec.ranks()));
     }
     // Leaves time for the last step, the checkpoint and the exports, which grow with the model.
     double finishing = (held == null ? 1 : 1.75) * (4 + start.network().parameters().count() / 5e6);
     double seconds = 60 * minutes;
-    return Length.seconds(
-        torch
-            .ranks()
-            .ofLeader(Math.max(seconds / 4, seconds - finishing - setUp.toMillis() / 1e3)));
+    double left = Math.max(seconds / 4, seconds - finishing - setUp.toMillis() / 1e3);
+    return Length.seconds(torch.ranks().ofLeader(left));
   }
 
   private Card card(int steps, Position end) {
     String data = recipe.card().data();
     Map<String, Object> provenance = new TreeMap<>();
+    UnaryOperator<String> name =
+        source -> source.startsWith(Sources.HUB) ? source : "" + Path.of(source).getFileName();
     provenance.put(
-        "data",
-        data.isEmpty()
-            ? plan.data().stream()
-                .map(
-                    source ->
-                        source.startsWith(Sources.HUB)
-                            ? source
-                            : String.valueOf(Path.of(source).getFileName()))
-                .collect(Collectors.joining(", "))
-            : data);
+        "data", data.isEmpty() ? String.join(", ", spec.data().stream().map(name).toList()) : data);
     provenance.put("inputs", inputs);
     provenance.put("steps", steps);
     provenance.put("training_seconds", Math.round(end.seconds()));
@@ -280,8 +237,8 @@ public final class Run {
           Card card = Bundle.open(Path.of(bundle)).manifest().card();
           provenance.put(role, card.description() + " Licence: " + card.licence() + ".");
         };
-    Optional.ofNullable(plan.from()).ifPresent(bundle -> credit.accept("started_from", bundle));
-    Optional.ofNullable(plan.teacher()).ifPresent(bundle -> credit.accept("teacher", bundle));
+    Optional.ofNullable(spec.from()).ifPresent(bundle -> credit.accept("started_from", bundle));
+    Optional.ofNullable(spec.teacher()).ifPresent(bundle -> credit.accept("teacher", bundle));
     return new Card(start.card().description(), start.card().licence(), provenance, Map.of());
   }
 }

@@ -37,7 +37,7 @@ import org.jspecify.annotations.Nullable;
 public final class RunFolder implements Journal, AutoCloseable {
   static final int FORMAT_VERSION = 1;
 
-  private static final String PLAN = "run.json";
+  private static final String SPEC = "run.json";
 
   private static final String DESIGN = "design.json";
   private static final String METRICS = "metrics.jsonl";
@@ -54,7 +54,7 @@ public final class RunFolder implements Journal, AutoCloseable {
     checkpoints = new Checkpoints(folder, lock != null);
   }
 
-  /** For the ranks that only read: whatever they save or log is dropped. */
+  /** Opens the folder for a rank that only reads. Whatever it saves or logs is dropped. */
   public static RunFolder follow(Path folder) {
     return new RunFolder(folder, null);
   }
@@ -89,33 +89,33 @@ public final class RunFolder implements Journal, AutoCloseable {
     return checkpoints.exist() || Bundle.existsAt(model());
   }
 
-  /** The plan of the run that was started here. Keys added since then take their defaults. */
-  public Optional<RunSpec> plan() {
-    if (!Files.exists(file(PLAN))) {
+  /** The definition of the run that was started here. Keys added since then take their defaults. */
+  public Optional<RunSpec> spec() {
+    if (!Files.exists(file(SPEC))) {
       return Optional.empty();
     }
-    ObjectNode tree = (ObjectNode) Json.read(file(PLAN));
-    requireKnown(tree.path("format_version").asInt(), file(PLAN));
+    ObjectNode tree = (ObjectNode) Json.read(file(SPEC));
+    requireKnown(tree.path("format_version").asInt(), file(SPEC));
     tree.remove("format_version");
     tree.put("ranks", tree.path("ranks").asInt(1));
     tree.set(
         "recipe",
         Json.MAPPER.valueToTree(
-            Recipes.parse(tree.path("recipe").toString(), file(PLAN).toString(), List.of())));
+            Recipes.parse(tree.path("recipe").toString(), file(SPEC).toString(), List.of())));
     try {
       return Optional.of(Json.MAPPER.treeToValue(tree, RunSpec.class));
     } catch (JsonProcessingException e) {
-      throw damaged(PLAN, e);
+      throw damaged(SPEC, e);
     }
   }
 
-  public void begin(RunSpec plan) {
+  public void begin(RunSpec spec) {
     if (lock == null) {
       return;
     }
     ObjectNode tree = Json.MAPPER.createObjectNode().put("format_version", FORMAT_VERSION);
-    tree.setAll(Json.MAPPER.<ObjectNode>valueToTree(plan));
-    Staged.write(file(PLAN), tree.toPrettyString() + "\n");
+    tree.setAll(Json.MAPPER.<ObjectNode>valueToTree(spec));
+    Staged.write(file(SPEC), tree.toPrettyString() + "\n");
   }
 
   /** What a resumed run must not derive from the data a second time, such as a tokenizer. */

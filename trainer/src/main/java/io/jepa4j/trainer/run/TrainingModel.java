@@ -5,6 +5,7 @@ import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Weights;
+import io.jepa4j.trainer.data.Indices;
 import io.jepa4j.trainer.data.Views;
 import io.jepa4j.trainer.modality.Modalities;
 import io.jepa4j.trainer.modality.Modality;
@@ -14,8 +15,10 @@ import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
 import io.jepa4j.trainer.torch.Variables;
-import java.util.Arrays;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** The networks of a run and their objective, and the model that they are at this moment. */
@@ -50,18 +53,14 @@ record TrainingModel(Torch torch, Student student, Variables variables, Pretrain
   Tensor embed(TorchOps ops, Views views, int[] inputs, int batchSize) {
     Encoder encoder = student.network().encoder();
     TorchOps exported = ops.with(variables.renamed(objective::variableOf)).inference();
-    Tensor all = Tensor.zeros(inputs.length, encoder.spec().width());
-    for (int from = 0; from < inputs.length; from += batchSize) {
+    List<Tensor> rows = new ArrayList<>();
+    for (int[] batch : Indices.batches(inputs, batchSize)) {
       try (Torch.Scope unused = torch.scope()) {
-        NDArray batch =
-            torch.upload(
-                views.plain(
-                    Arrays.copyOfRange(inputs, from, Math.min(inputs.length, from + batchSize)),
-                    student.start().preprocessing()));
-        float[] rows = torch.download(encoder.vectors(exported, batch)).data();
-        System.arraycopy(rows, 0, all.data(), from * all.size(1), rows.length);
+        NDArray input = torch.upload(views.plain(batch, student.start().preprocessing()));
+        Tensor vectors = torch.download(encoder.vectors(exported, input));
+        IntStream.range(0, batch.length).mapToObj(vectors::row).forEach(rows::add);
       }
     }
-    return all;
+    return rows.isEmpty() ? Tensor.zeros(0, encoder.spec().width()) : Tensor.stack(rows);
   }
 }

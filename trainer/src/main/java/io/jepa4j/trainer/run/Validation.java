@@ -24,13 +24,13 @@ import java.util.function.BiConsumer;
  */
 final class Validation implements Loop.Watcher {
   private static final int CHECKS = 20;
-  private static final int MOST_INPUTS = 1024;
-  private static final int MOST_BATCHES = 4;
+  private static final int MAX_INPUTS = 1024;
+  private static final int MAX_BATCHES = 4;
 
   /** Inputs with their views, and how many a rank takes at once. */
   record Data(Dataset corpus, Views views, int batchSize) {}
 
-  private final TrainingModel trainee;
+  private final TrainingModel model;
   private final Objective<?> objective;
   private final Data train;
   private final Data held;
@@ -41,29 +41,28 @@ final class Validation implements Loop.Watcher {
   private int lastStep;
   private double lastProgress;
 
-  Validation(TrainingModel trainee, Data train, Data held, RunFolder folder, Position from) {
-    this.trainee = trainee;
+  Validation(TrainingModel model, Data train, Data held, RunFolder folder, Position from) {
+    this.model = model;
     this.train = train;
     this.held = held;
     this.folder = folder;
-    objective = trainee.objective().on(held.views());
-    List<String> labels = labels(train, train.corpus().sample(MOST_INPUTS));
+    objective = model.objective().on(held.views());
+    List<String> labels = labels(train, train.corpus().sample(MAX_INPUTS));
     List<String> distinct = labels.stream().distinct().sorted().toList();
     // A folder for every input or two, such as one per day, is not a set of classes.
     classes =
         distinct.size() > 1 && !distinct.contains("") && 2 * distinct.size() <= labels.size()
             ? distinct
             : List.of();
-    int ranks = trainee.torch().ranks().size();
-    batches =
-        Math.max(1, Math.min(MOST_BATCHES, held.corpus().size() / (ranks * held.batchSize())));
+    int ranks = model.torch().ranks().size();
+    batches = Math.max(1, Math.min(MAX_BATCHES, held.corpus().size() / (ranks * held.batchSize())));
     // Validating takes no more than about a twentieth of the time.
     leastSteps =
         10 * batches
             + (classes.isEmpty()
                 ? 0
                 : 5
-                    * (labels.size() + Math.min(MOST_INPUTS, held.corpus().size()))
+                    * (labels.size() + Math.min(MAX_INPUTS, held.corpus().size()))
                     / (ranks * train.batchSize()));
     lastStep = from.step();
   }
@@ -90,7 +89,7 @@ final class Validation implements Loop.Watcher {
       folder
           .checkpoints()
           .offerBest(
-              trainee.weights(),
+              model.weights(),
               position.step(),
               classes.isEmpty()
                   ? -requireNonNull(scores.get("validation_loss"))
@@ -129,11 +128,11 @@ final class Validation implements Loop.Watcher {
 
   private Probes.Split embed(TorchOps ops, Data data) {
     Torch torch = ops.torch();
-    int[] sample = data.corpus().sample(MOST_INPUTS);
+    int[] sample = data.corpus().sample(MAX_INPUTS);
     int[] own = Arrays.stream(torch.ranks().share(sample.length)).map(i -> sample[i]).toArray();
     int[] numbers = labels(data, own).stream().mapToInt(classes::indexOf).toArray();
     return new Probes.Split(
-        torch.gather(torch.upload(trainee.embed(ops, data.views(), own, data.batchSize()))),
+        torch.gather(torch.upload(model.embed(ops, data.views(), own, data.batchSize()))),
         torch.gather(torch.upload(Tensor.indices(numbers))));
   }
 

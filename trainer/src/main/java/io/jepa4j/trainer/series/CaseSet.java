@@ -1,6 +1,7 @@
 package io.jepa4j.trainer.series;
 
-import io.jepa4j.core.error.Jepa4jException;
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.series.CasePreprocessing;
 import io.jepa4j.core.series.Scale;
@@ -13,10 +14,8 @@ import io.jepa4j.trainer.data.Shuffle;
 import io.jepa4j.trainer.data.Views;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.series.SeriesFiles.Entry;
-import java.util.Arrays;
 import java.util.List;
 import java.util.random.RandomGenerator;
-import java.util.stream.IntStream;
 
 /** Short series, each of which is one input. A view is a random part of one, stretched. */
 record CaseSet(List<Entry> entries) implements Dataset {
@@ -24,14 +23,14 @@ record CaseSet(List<Entry> entries) implements Dataset {
   static CaseSet of(List<Entry> entries) {
     Entry first = entries.get(0);
     if (entries.size() < 2) {
-      throw Jepa4jException.Kind.INVALID.because(
+      throw INVALID.because(
           "%s is a single series, and this recipe learns from many short ones. Use the recipe"
               + " series-recording.",
           first.place());
     }
     for (Entry entry : entries) {
       if (entry.series().channels() != first.series().channels()) {
-        throw Jepa4jException.Kind.INVALID.because(
+        throw INVALID.because(
             "%s has %d channels, and %s has %d. Give every case the same channels.",
             entry.place(), entry.series().channels(), first.place(), first.series().channels());
       }
@@ -84,34 +83,22 @@ record CaseSet(List<Entry> entries) implements Dataset {
     return new Views() {
       @Override
       public List<Tensor> batch(int index, List<Preprocessing> renderings, boolean aligned) {
-        int[] own = feed.own(order, index);
-        return IntStream.range(0, renderings.size())
-            .mapToObj(
-                view ->
-                    Tensor.stack(
-                        Arrays.stream(own)
-                            .mapToObj(
-                                input -> {
-                                  RandomGenerator random =
-                                      feed.seeds().stream(
-                                          "view " + (aligned ? 0 : view),
-                                          (long) index * size() + input);
-                                  double length =
-                                      feed.recipe().augment().cropScale().uniform(random);
-                                  return stretch(
-                                      input,
-                                      renderings.get(view),
-                                      (1 - length) * random.nextDouble(),
-                                      length);
-                                })
-                            .toList()))
-            .toList();
+        return Views.stack(
+            renderings.size(),
+            feed.own(order, index),
+            (view, input) -> {
+              RandomGenerator random =
+                  feed.seeds().stream(
+                      "view " + (aligned ? 0 : view), (long) index * size() + input);
+              double length = feed.recipe().augment().cropScale().uniform(random);
+              return stretch(
+                  input, renderings.get(view), (1 - length) * random.nextDouble(), length);
+            });
       }
 
       @Override
-      public Tensor plain(int[] inputs, Preprocessing rendering) {
-        return Tensor.stack(
-            Arrays.stream(inputs).mapToObj(input -> stretch(input, rendering, 0, 1)).toList());
+      public Tensor plain(int input, Preprocessing rendering) {
+        return stretch(input, rendering, 0, 1);
       }
     };
   }
@@ -120,7 +107,7 @@ record CaseSet(List<Entry> entries) implements Dataset {
     if (rendering instanceof CasePreprocessing cases) {
       return cases.stretch(entries.get(input).series(), start, length);
     }
-    throw Jepa4jException.Kind.INVALID.because(
+    throw INVALID.because(
         "series.layout is cases, and the model was not made for those. Use the recipe that it was"
             + " trained with.");
   }

@@ -20,14 +20,13 @@ import io.jepa4j.export.progress.Progress;
 import io.jepa4j.trainer.data.Holdout;
 import io.jepa4j.trainer.fit.HeadBundle;
 import io.jepa4j.trainer.labels.Columns;
+import io.jepa4j.trainer.message.Messages;
 import io.jepa4j.trainer.modality.FitTask;
 import io.jepa4j.trainer.modality.Measurement;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.report.Page;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
-import io.jepa4j.trainer.torch.TorchSource;
-import io.jepa4j.trainer.torch.Variables;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Arrays;
@@ -35,7 +34,6 @@ import java.util.Collections;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.ToDoubleFunction;
@@ -46,8 +44,8 @@ import java.util.function.ToDoubleFunction;
  * as far as they help on validation data.
  */
 final class ForecastFit {
-  private static final int MOST_WINDOWS = 1 << 16;
-  private static final int MOST_VALIDATION_WINDOWS = 1 << 14;
+  private static final int MAX_WINDOWS = 1 << 16;
+  private static final int MAX_VALIDATION_WINDOWS = 1 << 14;
   private static final List<Float> PENALTIES =
       List.of(1e-5f, 1e-4f, 1e-3f, 1e-2f, 0.1f, 1f, 10f, 1e4f);
 
@@ -73,9 +71,7 @@ final class ForecastFit {
     architecture = model.architecture().withHead(name, spec);
     network = new Network(architecture, model.preprocessing().shape());
     head = (Forecaster) requireNonNull(network.heads().get(name));
-    Variables variables = new Variables(torch);
-    variables.addFrozen(network.parameters().child(Network.ENCODER), model.weights());
-    ops = TorchOps.exact(torch, variables);
+    ops = TorchOps.frozen(torch, network.parameters().child(Network.ENCODER), model.weights());
   }
 
   /**
@@ -92,18 +88,13 @@ final class ForecastFit {
             .map(path -> new Holdout<>(given, ForecastWindows.places(path, columns, spec)))
             .orElseGet(() -> given.splitByTime(recipe.head().validation(), spec.horizon()))
             .map(part -> new ForecastWindows(part, model.preprocessing(), spec));
-    Progress.say(
-        String.format(
-            Locale.ROOT,
-            "Fitting %d steps from %d on %,d windows, validating on %,d.",
-            spec.horizon(),
-            spec.context(),
-            data.train().size(),
-            data.validation().size()));
-    Moments fitted = measure("Encoding train", data.train(), MOST_WINDOWS, request.deadline());
+    Messages.say(
+        "Fitting %d steps from %d on %,d windows, validating on %,d.",
+        spec.horizon(), spec.context(), data.train().size(), data.validation().size());
+    Moments fitted = measure("Encoding train", data.train(), MAX_WINDOWS, request.deadline());
     Moments held =
         measure(
-            "Encoding validation", data.validation(), MOST_VALIDATION_WINDOWS, request.deadline());
+            "Encoding validation", data.validation(), MAX_VALIDATION_WINDOWS, request.deadline());
     if (fitted.rows() == 0 || held.rows() == 0) {
       throw INVALID.because(
           "%s has too few stretches that are mostly recorded, for training and for validation. Give"
@@ -120,28 +111,16 @@ final class ForecastFit {
 
     Card card =
         HeadBundle.card(
-            model.card(),
+            request,
             recipe.card(),
-            name,
             false,
-            Map.of(
-                "data",
-                recipe.card().data(),
-                "training_windows",
-                fitted.rows(),
-                "history_penalty",
-                plain,
-                "encoder_penalty",
-                learned));
-    Checkpoint done =
-        new Checkpoint(
-            architecture,
-            model.preprocessing(),
-            Weights.union(List.of(model.weights(), Weights.of(weights))),
-            card);
-    Bundle bundle = TorchSource.export(torch, done, request.out());
-    Measurement scores =
-        ForecastScores.of(bundle, name, data.validation(), MOST_VALIDATION_WINDOWS);
+            Map.ofEntries(
+                Map.entry("data", recipe.card().data()),
+                Map.entry("training_windows", fitted.rows()),
+                Map.entry("history_penalty", plain),
+                Map.entry("encoder_penalty", learned)));
+    Bundle bundle = request.export(architecture, Weights.of(weights), card);
+    Measurement scores = ForecastScores.of(bundle, name, data.validation(), MAX_VALIDATION_WINDOWS);
     bundle.with(card.withMoreScores(name + ".validation_", scores.scores()));
     Staged.write(
         bundle.file(Bundle.REPORT),
@@ -154,12 +133,12 @@ final class ForecastFit {
 
   /** Stops early when half of the time that is left has gone. */
   private Moments measure(
-      String task, ForecastWindows futures, int most, Optional<Instant> deadline) {
+      String task, ForecastWindows windows, int most, Optional<Instant> deadline) {
     Optional<Instant> stop =
         deadline.map(end -> end.minus(Duration.between(Instant.now(), end).dividedBy(2)));
     Moments moments = new Moments(torch, head.linear().inputs(), spec.horizon());
-    try (Progress progress = new Progress(task, 0, Math.min(most, futures.size()), "windows")) {
-      for (Iterator<ForecastWindows.Batch> batches = futures.batches(most).iterator();
+    try (Progress progress = new Progress(task, 0, Math.min(most, windows.size()), "windows")) {
+      for (Iterator<ForecastWindows.Batch> batches = windows.batches(most).iterator();
           batches.hasNext(); ) {
         ForecastWindows.Batch batch = batches.next();
         try (Torch.Scope unused = torch.scope()) {

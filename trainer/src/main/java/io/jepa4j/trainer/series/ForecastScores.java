@@ -1,11 +1,12 @@
 package io.jepa4j.trainer.series;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+import static io.jepa4j.trainer.message.Messages.format;
 import static java.util.Objects.requireNonNull;
 
 import io.jepa4j.core.bundle.Bundle;
 import io.jepa4j.core.bundle.Graphs;
 import io.jepa4j.core.device.Device;
-import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.layer.Linear;
 import io.jepa4j.core.series.Forecaster;
 import io.jepa4j.core.tensor.Tensor;
@@ -16,7 +17,6 @@ import io.jepa4j.trainer.modality.Measurement;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.IntStream;
@@ -48,35 +48,32 @@ final class ForecastScores {
 
     List<String> report(String title, String prefix, Map<String, Double> scores) {
       if (count == 0) {
-        throw Jepa4jException.Kind.INVALID.because(
+        throw INVALID.because(
             "every step that would be forecast is missing. Give data with values after the first"
                 + " context.");
       }
       scores.put(prefix + "mse", squares / count);
       scores.put(prefix + "mae", absolutes / count);
-      return List.of(
-          title,
-          String.format(Locale.ROOT, "%.3f", squares / count),
-          String.format(Locale.ROOT, "%.3f", absolutes / count));
+      return List.of(title, format("%.3f", squares / count), format("%.3f", absolutes / count));
     }
   }
 
   private ForecastScores() {}
 
-  static Measurement of(Bundle bundle, String name, ForecastWindows futures, int most) {
+  static Measurement of(Bundle bundle, String name, ForecastWindows windows, int most) {
     Linear layer =
         ((Forecaster) requireNonNull(bundle.manifest().network().heads().get(name))).ridge();
     Weights weights = bundle.checkpoint().weights();
     float[][] slopes = weights.read(layer.weight().name()).vectors();
     float[] offsets = weights.read(layer.bias().name()).data();
-    int period = period(futures, layer.inputs());
+    int period = period(windows, layer.inputs());
     Errors model = new Errors();
     Errors ridge = new Errors();
     Errors repeat = new Errors();
     int threads = Runtime.getRuntime().availableProcessors();
     try (Session encoder = Session.open(bundle.file(Graphs.ENCODER), Device.CPU, threads);
         Session head = Session.open(bundle.file(Graphs.head(name)), Device.CPU, threads)) {
-      futures
+      windows
           .batches(most)
           .forEach(
               batch -> {
@@ -106,13 +103,9 @@ final class ForecastScores {
                 "repeat_",
                 scores));
     String title =
-        String.format(
-            Locale.ROOT,
+        format(
             "Head %s, %d steps from %d, on %,d windows, in deviations of the training data:",
-            name,
-            layer.outputs(),
-            layer.inputs(),
-            Math.min(most, futures.size()));
+            name, layer.outputs(), layer.inputs(), Math.min(most, windows.size()));
     return new Measurement(name, title, table, scores);
   }
 
@@ -120,9 +113,9 @@ final class ForecastScores {
     double at(float[] history, int step);
   }
 
-  /** The one that is best on the scored data itself, which can only flatter the baseline. */
-  private static int period(ForecastWindows futures, int context) {
-    List<ForecastWindows.Batch> sample = futures.batches(WINDOWS_FOR_PERIOD).toList();
+  /** The period that repeats best on the scored data itself, which can only favour the baseline. */
+  private static int period(ForecastWindows windows, int context) {
+    List<ForecastWindows.Batch> sample = windows.batches(WINDOWS_FOR_PERIOD).toList();
     List<Double> losses =
         IntStream.rangeClosed(1, context)
             .mapToObj(

@@ -1,10 +1,12 @@
 package io.jepa4j.trainer.series;
 
-import io.jepa4j.core.error.Jepa4jException;
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.series.Forecaster;
 import io.jepa4j.core.series.SeriesWindows;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.trainer.data.Indices;
 import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.labels.Columns;
 import io.jepa4j.trainer.series.SeriesFiles.Entry;
@@ -13,7 +15,6 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -22,10 +23,10 @@ import java.util.stream.Stream;
  */
 final class ForecastWindows {
   private static final int BATCH = 256;
-  private static final double MOST_BRIDGED = 1 / 3.0;
+  private static final double MAX_BRIDGED = 1 / 3.0;
 
   /**
-   * Some of them, in training deviations from the mean of each one's history.
+   * Some windows, in training deviations from the mean of each one's history.
    *
    * @param inputs what the encoder sees
    * @param actual [rows, horizon], with NaN where no value was recorded
@@ -56,7 +57,7 @@ final class ForecastWindows {
                             entry, spec.context(), entry.series().steps() - spec.horizon()))
                 .toList());
     if (places.size() == 0) {
-      throw Jepa4jException.Kind.INVALID.because(
+      throw INVALID.because(
           "%s has %,d steps, and a forecast of %d from %d needs %d. Give more, or fit with a lower"
               + " --context and --horizon.",
           data,
@@ -72,12 +73,11 @@ final class ForecastWindows {
     return places.size();
   }
 
-  /** Up to so many, drawn at random, so that stopping early still leaves a fair sample. */
+  /** Up to so many windows, drawn at random, so that stopping early still leaves a fair sample. */
   Stream<Batch> batches(int most) {
     int[] order = Seeds.permutation(size(), new SplittableRandom(0));
-    int count = Math.min(most, size());
-    return IntStream.iterate(0, from -> from < count, from -> from + BATCH)
-        .mapToObj(from -> batch(Arrays.copyOfRange(order, from, Math.min(count, from + BATCH))));
+    return Indices.batches(Arrays.copyOf(order, Math.min(most, size())), BATCH).stream()
+        .map(this::batch);
   }
 
   private Batch batch(int[] indices) {
@@ -94,7 +94,7 @@ final class ForecastWindows {
       double[] recorded = new double[spec.horizon()];
       Arrays.setAll(recorded, step -> own.recorded(place.channel(), place.end() + step));
       boolean sparse =
-          Arrays.stream(recorded).filter(Double::isNaN).count() > MOST_BRIDGED * spec.horizon();
+          Arrays.stream(recorded).filter(Double::isNaN).count() > MAX_BRIDGED * spec.horizon();
       for (int step = 0; step < spec.horizon(); step++) {
         double target = sparse ? Double.NaN : own.filled(place.channel(), place.end() + step);
         actual.data()[row * spec.horizon() + step] = (float) (recorded[step] - past.level());

@@ -67,8 +67,8 @@ final class Recordings implements Dataset {
   }
 
   /**
-   * Those of the first recording's channels, over all recordings that have the same ones. Steps
-   * that are kept back do not count.
+   * The scales of the first recording's channels, over all recordings that have the same ones.
+   * Steps that are kept back do not count.
    */
   List<Scale> scales() {
     Series first = stretches.get(0).entry().series();
@@ -83,7 +83,7 @@ final class Recordings implements Dataset {
             .toList());
   }
 
-  /** The steps of the longest. */
+  /** The steps of the longest recording. */
   int longest() {
     return stretches.stream().mapToInt(Stretch::last).max().orElse(0);
   }
@@ -131,7 +131,7 @@ final class Recordings implements Dataset {
   @Override
   public Holdout<Dataset> split(Recipe recipe) {
     Holdout<Recordings> split = splitByTime(recipe.training().validation(), 0);
-    return split.validation().size() < LEAST_HELD
+    return split.validation().size() < MIN_HELD
         ? new Holdout<>(this, new Recordings(List.of()))
         : split.map(part -> part);
   }
@@ -163,29 +163,25 @@ final class Recordings implements Dataset {
       public List<Tensor> batch(int index, List<Preprocessing> renderings, boolean aligned) {
         int[] own = feed.own(order, index);
         RandomGenerator random = feed.seeds().stream("shifts", index);
-        return renderings.stream()
-            .map(
-                rendering ->
-                    cut(own, rendering, aligned ? 0 : random.nextInt(1 + rendering.shape()[1] / 8)))
-            .toList();
+        int[] shifts =
+            renderings.stream()
+                .mapToInt(rendering -> aligned ? 0 : random.nextInt(1 + rendering.shape()[1] / 8))
+                .toArray();
+        return Views.stack(
+            shifts.length, own, (view, input) -> cut(input, renderings.get(view), shifts[view]));
       }
 
       @Override
-      public Tensor plain(int[] inputs, Preprocessing rendering) {
-        return cut(inputs, rendering, 0);
+      public Tensor plain(int input, Preprocessing rendering) {
+        return cut(input, rendering, 0);
       }
 
-      private Tensor cut(int[] inputs, Preprocessing rendering, int earlier) {
+      private Tensor cut(int input, Preprocessing rendering, int earlier) {
+        Place place = place(input);
         List<SeriesWindows> windows = opened.computeIfAbsent(rendering, Recordings.this::windows);
-        return Tensor.stack(
-            Arrays.stream(inputs)
-                .mapToObj(Recordings.this::place)
-                .map(
-                    place ->
-                        windows
-                            .get(place.recording())
-                            .window(place.channel(), Math.max(1, place.end() - earlier)))
-                .toList());
+        return windows
+            .get(place.recording())
+            .window(place.channel(), Math.max(1, place.end() - earlier));
       }
     };
   }

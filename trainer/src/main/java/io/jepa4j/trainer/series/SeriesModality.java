@@ -1,9 +1,11 @@
 package io.jepa4j.trainer.series;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+import static io.jepa4j.trainer.message.Messages.percent;
+
 import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.bundle.Manifest;
 import io.jepa4j.core.device.Device;
-import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.network.Network;
 import io.jepa4j.core.network.PatchStem;
@@ -37,7 +39,6 @@ import io.jepa4j.trainer.torch.Torch;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
@@ -48,7 +49,7 @@ import java.util.stream.IntStream;
 public final class SeriesModality implements Modality {
   private static final double PATCH_OFFSET = 2;
   private static final int FILES_LOOKED_AT = 20;
-  private static final int MOST_SCORED_WINDOWS = 1 << 20;
+  private static final int MAX_SCORED_WINDOWS = 1 << 20;
 
   @Override
   public String name() {
@@ -98,10 +99,8 @@ public final class SeriesModality implements Modality {
 
   @Override
   public Dataset open(Sources sources, Recipe recipe) {
-    if (!sources.weights().isEmpty()) {
-      throw Jepa4jException.Kind.INVALID.because(
-          "time series are drawn in proportion to their size. Leave the weights out.");
-    }
+    sources.refuseWeights(
+        "time series are drawn in proportion to their size. Leave the weights out.");
     List<Entry> entries = new ArrayList<>();
     for (Path data : sources.paths()) {
       List<Path> all = SeriesFiles.list(data);
@@ -161,7 +160,7 @@ public final class SeriesModality implements Modality {
   private static RecordingPreprocessing fitting(Recordings data, int steps, int patch) {
     int room = data.longest() / 2 / patch * patch;
     if (room < 3 * patch) {
-      throw Jepa4jException.Kind.INVALID.because(
+      throw INVALID.because(
           "the longest recording has %d steps to train on, and patches of %d need %d. Give more, or"
               + " lower model.patch_size.",
           data.longest(), patch, 6 * patch);
@@ -180,7 +179,7 @@ public final class SeriesModality implements Modality {
     }
     for (Entry entry : entries) {
       if (entry.label().isEmpty()) {
-        throw Jepa4jException.Kind.INVALID.because(
+        throw INVALID.because(
             "%s has no class. Put each file in a folder named after its class.", entry.place());
       }
     }
@@ -201,9 +200,9 @@ public final class SeriesModality implements Modality {
     return SeriesFiles.read(data, SeriesFiles.list(data), columns).stream()
         .map(
             entry ->
-                new NamedFile(
+                NamedFile.under(
+                    data,
                     entry.place(),
-                    NamedFile.under(data, entry.place()).id(),
                     content(entry),
                     entry.label().isEmpty() ? Map.of() : Map.of("label", entry.label())))
         .toList();
@@ -215,11 +214,11 @@ public final class SeriesModality implements Modality {
   }
 
   @Override
-  public List<Measurement> measure(EvaluationInput exam) {
-    Manifest manifest = exam.bundle().manifest();
+  public List<Measurement> measure(EvaluationInput evaluation) {
+    Manifest manifest = evaluation.bundle().manifest();
     if (manifest.preprocessing() instanceof CasePreprocessing cases) {
-      return exam.train().stream()
-          .flatMap(train -> nearestNeighbour(exam, train, cases).stream())
+      return evaluation.train().stream()
+          .flatMap(train -> nearestNeighbour(evaluation, train, cases).stream())
           .toList();
     }
     List<Measurement> measured = new ArrayList<>();
@@ -229,22 +228,25 @@ public final class SeriesModality implements Modality {
         .forEach(
             (name, head) -> {
               if (head instanceof Forecaster.Spec spec) {
-                ForecastWindows futures =
+                ForecastWindows windows =
                     new ForecastWindows(
-                        ForecastWindows.places(exam.test(), exam.columns(), spec),
+                        ForecastWindows.places(evaluation.test(), evaluation.columns(), spec),
                         manifest.preprocessing(),
                         spec);
-                measured.add(ForecastScores.of(exam.bundle(), name, futures, MOST_SCORED_WINDOWS));
+                measured.add(
+                    ForecastScores.of(evaluation.bundle(), name, windows, MAX_SCORED_WINDOWS));
               }
             });
     return measured;
   }
 
-  /** The archives' own yardstick: the class of the training case that is closest, step for step. */
+  /**
+   * The archives' usual baseline: the class of the training case that is closest, step for step.
+   */
   private static Optional<Measurement> nearestNeighbour(
-      EvaluationInput exam, Path train, CasePreprocessing cases) {
-    List<Entry> known = SeriesFiles.read(train, exam.columns());
-    List<Entry> asked = SeriesFiles.read(exam.test(), exam.columns());
+      EvaluationInput evaluation, Path train, CasePreprocessing cases) {
+    List<Entry> known = SeriesFiles.read(train, evaluation.columns());
+    List<Entry> asked = SeriesFiles.read(evaluation.test(), evaluation.columns());
     if (asked.get(0).label().isEmpty()) {
       return Optional.empty();
     }
@@ -254,7 +256,7 @@ public final class SeriesModality implements Modality {
         new CasePreprocessing(
             Math.max(CasePreprocessing.MIN_STEPS, Math.min(CasePreprocessing.MAX_STEPS, longest)),
             cases.channels());
-    Torch torch = exam.torch();
+    Torch torch = evaluation.torch();
     Function<List<Entry>, NDArray> upload =
         entries ->
             torch.upload(
@@ -280,9 +282,7 @@ public final class SeriesModality implements Modality {
         new Measurement(
             "nearest_neighbour",
             "Without a model:",
-            List.of(
-                List.of("method", "accuracy"),
-                List.of("1-NN, Euclidean", String.format(Locale.ROOT, "%.1f%%", 100 * accuracy))),
+            List.of(List.of("method", "accuracy"), List.of("1-NN, Euclidean", percent(accuracy))),
             Map.of("accuracy", accuracy)));
   }
 

@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.text;
 
+import static io.jepa4j.trainer.message.Messages.format;
+
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.input.TextInput;
 import io.jepa4j.core.network.Network;
@@ -17,11 +19,9 @@ import io.jepa4j.trainer.modality.EvaluationInput;
 import io.jepa4j.trainer.modality.Measurement;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
-import io.jepa4j.trainer.torch.Variables;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
@@ -32,7 +32,7 @@ import java.util.stream.IntStream;
  * A language model on questions and answers: whether it finds the right answer among all, and
  * whether it writes it.
  */
-record AnswerScores(EvaluationInput exam, List<Passage> pairs) {
+record AnswerScores(EvaluationInput evaluation, List<Passage> pairs) {
   private static final int BATCH = 16;
 
   /** In GSM8K, what follows this mark is the result. */
@@ -40,7 +40,7 @@ record AnswerScores(EvaluationInput exam, List<Passage> pairs) {
 
   Measurement measure() {
     Map<String, Double> scores = new LinkedHashMap<>();
-    try (Model model = exam.load()) {
+    try (Model model = evaluation.load()) {
       if (model.answers(Query.predictedAnswer(true))) {
         retrieval(model, scores);
       }
@@ -50,7 +50,7 @@ record AnswerScores(EvaluationInput exam, List<Passage> pairs) {
           share(i -> isRight(i, TfIdf.best(words.cosines(pairs.get(i).text())))));
       scores.put("chance_recall_at_1", 1.0 / pairs.size());
       scores.put("token_loss", tokenLoss());
-      int longest = exam.bundle().manifest().preprocessing().shape()[0];
+      int longest = evaluation.bundle().manifest().preprocessing().shape()[0];
       List<Generated> written = ask(model, Passage::text, Query.generation(longest));
       scores.put(
           "exact_match",
@@ -62,12 +62,9 @@ record AnswerScores(EvaluationInput exam, List<Passage> pairs) {
             table.add(
                 List.of(
                     name.replace("tf_idf", "TF-IDF").replace("_at_", "@").replace('_', ' '),
-                    String.format(Locale.ROOT, "%.4f", value))));
+                    format("%.4f", value))));
     return new Measurement(
-        "answers",
-        String.format(Locale.ROOT, "%,d questions and their answers", pairs.size()),
-        table,
-        scores);
+        "answers", format("%,d questions and their answers", pairs.size()), table, scores);
   }
 
   private void retrieval(Model model, Map<String, Double> scores) {
@@ -95,16 +92,14 @@ record AnswerScores(EvaluationInput exam, List<Passage> pairs) {
   }
 
   private double tokenLoss() {
-    Torch torch = exam.torch();
-    Checkpoint model = exam.bundle().checkpoint();
+    Torch torch = evaluation.torch();
+    Checkpoint model = evaluation.bundle().checkpoint();
     Network network = model.network();
     Truncations truncations = new Truncations();
     double sum = 0;
     long tokens = 0;
     try (Torch.Scope unused = torch.scope()) {
-      Variables variables = new Variables(torch);
-      variables.addFrozen(network.parameters(), model.weights());
-      TorchOps ops = TorchOps.exact(torch, variables);
+      TorchOps ops = TorchOps.frozen(torch, network.parameters(), model.weights());
       for (int from = 0; from < pairs.size(); from += BATCH) {
         Pairs batch =
             Pairs.of(pairs.subList(from, Math.min(pairs.size(), from + BATCH)), model, truncations);

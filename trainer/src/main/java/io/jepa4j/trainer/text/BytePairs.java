@@ -26,7 +26,7 @@ import java.util.stream.Stream;
  */
 final class BytePairs {
   private static final int BYTES = 256;
-  private static final int LONGEST_WORD = 48;
+  private static final int MAX_WORD_LENGTH = 48;
 
   /** How the library's ByteLevel pre-tokeniser cuts a text into words. */
   private static final Pattern WORD =
@@ -70,7 +70,7 @@ final class BytePairs {
         (word, frequency) -> {
           byte[] bytes = word.getBytes(UTF_8);
           words.add(
-              IntStream.range(0, Math.min(LONGEST_WORD, bytes.length))
+              IntStream.range(0, Math.min(MAX_WORD_LENGTH, bytes.length))
                   .map(i -> bytes[i] & 255)
                   .toArray());
           frequencies.add(frequency);
@@ -91,7 +91,7 @@ final class BytePairs {
     return vocabulary.size();
   }
 
-  /** Without special tokens, so that no text can spell one. */
+  /** The tokenizer file. It has no special tokens, so that no text can spell one. */
   Attachment file() {
     ObjectNode file = Json.MAPPER.createObjectNode().put("version", "1.0");
     file.putArray("added_tokens");
@@ -113,7 +113,7 @@ final class BytePairs {
     return Attachment.of(Tokenizer.FILE, file.toString().getBytes(UTF_8));
   }
 
-  /** Where case is given up, so is the difference between a text's first word and the others. */
+  /** A lower-case tokenizer also gives the first word a leading space, as the other words have. */
   private String normalised(String text) {
     String composed = java.text.Normalizer.normalize(text, java.text.Normalizer.Form.NFC);
     return lowercase ? " " + composed.toLowerCase(Locale.ROOT) : composed;

@@ -1,65 +1,60 @@
 package io.jepa4j.trainer.text;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+import static io.jepa4j.trainer.message.Messages.format;
+
 import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.bundle.Checkpoint;
-import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.InputLimits;
 import io.jepa4j.core.input.SurprisePlan;
 import io.jepa4j.core.network.Network;
 import io.jepa4j.core.network.Predictor;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.trainer.data.Indices;
 import io.jepa4j.trainer.modality.EvaluationInput;
 import io.jepa4j.trainer.modality.Measurement;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
-import io.jepa4j.trainer.torch.Variables;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
-import java.util.stream.IntStream;
 
 /**
  * How well a model's predictor does on texts that it has not seen, with the hidden tokens that
  * {@code /surprise} uses.
  */
 final class LatentScores {
-  private static final int MOST_TEXTS = 1000;
+  private static final int MAX_TEXTS = 1000;
   private static final List<String> KEYS = List.of("", "other_text_");
   private static final List<String> TITLES = List.of("from its own context", "from another text");
 
   private LatentScores() {}
 
   /** A predictor that ignores its context does as well from another text as from the right one. */
-  static Measurement of(EvaluationInput exam, List<Passage> passages) {
-    Torch torch = exam.torch();
-    Checkpoint model = exam.bundle().checkpoint();
+  static Measurement of(EvaluationInput evaluation, List<Passage> passages) {
+    Torch torch = evaluation.torch();
+    Checkpoint model = evaluation.bundle().checkpoint();
     List<Tensor> texts =
-        IntStream.range(0, Math.min(MOST_TEXTS, passages.size()))
-            .mapToObj(
-                i ->
-                    passages.get(
-                        (int) ((long) i * passages.size() / Math.min(MOST_TEXTS, passages.size()))))
+        Indices.spread(passages.size(), MAX_TEXTS)
+            .mapToObj(passages::get)
             .map(
                 passage -> model.preprocessing().open(passage.content(), InputLimits.LOCAL).input())
             .filter(text -> text.size(0) > 1)
             .sorted(Comparator.comparingInt(text -> text.size(0)))
             .toList();
     if (texts.size() < 2) {
-      throw Jepa4jException.Kind.INVALID.because(
-          "%s has fewer than two texts of two tokens. Give more.", exam.test());
+      throw INVALID.because(
+          "%s has fewer than two texts of two tokens. Give more.", evaluation.test());
     }
     double[] sums = new double[4];
     int pairs = texts.size() / 2;
     try (Torch.Scope unused = torch.scope()) {
       Network network = model.network();
-      Variables variables = new Variables(torch);
-      variables.addFrozen(network.parameters(), model.weights());
-      TorchOps ops = TorchOps.exact(torch, variables);
+      TorchOps ops = TorchOps.frozen(torch, network.parameters(), model.weights());
       for (int i = 1; i < texts.size(); i += 2) {
         float[] errors =
             errors(
@@ -78,19 +73,15 @@ final class LatentScores {
       scores.put(KEYS.get(row) + "cosine", sums[2 * row + 1]);
       table.add(
           List.of(
-              TITLES.get(row),
-              String.format(Locale.ROOT, "%.4f", sums[2 * row]),
-              String.format(Locale.ROOT, "%.4f", sums[2 * row + 1])));
+              TITLES.get(row), format("%.4f", sums[2 * row]), format("%.4f", sums[2 * row + 1])));
     }
     return new Measurement(
-        "latents",
-        String.format(Locale.ROOT, "Hidden latents of %,d texts", texts.size()),
-        table,
-        scores);
+        "latents", format("Hidden latents of %,d texts", texts.size()), table, scores);
   }
 
   /**
-   * For two texts of one length: L2 and cosine, and then the same with their predictions exchanged.
+   * The L2 error and the cosine for two texts of one length, then both with the predictions
+   * exchanged.
    */
   private static float[] errors(TorchOps ops, Network network, Tensor pair, int turn) {
     Torch torch = ops.torch();

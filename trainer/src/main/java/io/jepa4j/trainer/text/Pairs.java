@@ -1,8 +1,9 @@
 package io.jepa4j.trainer.text;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
 import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.bundle.Checkpoint;
-import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.network.Head;
 import io.jepa4j.core.tensor.Tensor;
@@ -40,7 +41,7 @@ record Pairs(Tensor joined, Tensor next, Tensor questions, Tensor answers) {
       int[] asked = reading.loaded().encode(passage.text()).ids();
       int[] said = reading.loaded().encode(passage.answer()).ids();
       if (said.length == 0) {
-        throw Jepa4jException.Kind.INVALID.because(
+        throw INVALID.because(
             "%s has no answer, and LLM-JEPA takes pairs. Call the columns question and answer, or"
                 + " name them with --input-column and --label-column.",
             passage.name());

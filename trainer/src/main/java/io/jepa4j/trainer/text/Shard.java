@@ -1,6 +1,7 @@
 package io.jepa4j.trainer.text;
 
-import io.jepa4j.core.error.Jepa4jException;
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
 import io.jepa4j.core.input.InputFolder;
 import io.jepa4j.export.hub.Hub;
 import io.jepa4j.export.hub.HubSettings;
@@ -10,11 +11,9 @@ import io.jepa4j.trainer.labels.Columns;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Locale;
 import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -26,26 +25,20 @@ import java.util.stream.Stream;
  */
 record Shard(String name, Supplier<Path> file, Columns columns, int skipped) {
   private static final Pattern ON_HUB = Pattern.compile("hf://datasets/([^/]+/[^/]+)/(.+)");
-  private static final Pattern RANGE = Pattern.compile("(.*)\\{(\\d{1,6})\\.\\.(\\d{1,6})}(.*)");
 
   /**
    * A file, the text files of a folder, or a range such as {@code part-{000..127}.json.gz}, here or
    * on the hub.
    */
   static List<Shard> of(String source, Columns columns) {
-    Matcher range = RANGE.matcher(source);
-    if (range.matches()) {
-      String digits = "%0" + range.group(2).length() + "d";
-      return IntStream.rangeClosed(
-              Integer.parseInt(range.group(2)), Integer.parseInt(range.group(3)))
-          .mapToObj(i -> range.group(1) + String.format(Locale.ROOT, digits, i) + range.group(4))
-          .flatMap(one -> of(one, columns).stream())
-          .toList();
+    List<String> range = Sources.range(source);
+    if (!range.isEmpty()) {
+      return range.stream().flatMap(one -> of(one, columns).stream()).toList();
     }
     if (source.startsWith(Sources.HUB)) {
       Matcher parts = ON_HUB.matcher(source);
       if (!parts.matches() || !Hub.isId(parts.group(1))) {
-        throw Jepa4jException.Kind.INVALID.because(
+        throw INVALID.because(
             "%s names no file on the hub. Write hf://datasets/OWNER/NAME/FILE, with a range such as"
                 + " {00000..01023} for many.",
             source);
@@ -75,7 +68,7 @@ record Shard(String name, Supplier<Path> file, Columns columns, int skipped) {
                         && !String.valueOf(file.getFileName())
                             .matches("(?i)(readme|licen[cs]e|classes|dataset_infos?)\\..*"));
     if (files.isEmpty()) {
-      throw Jepa4jException.Kind.INVALID.because(
+      throw INVALID.because(
           "%s: no text here. Give .txt, .csv, .tsv or .jsonl files, gzipped if you like.", data);
     }
     return files;

@@ -15,13 +15,13 @@ import java.util.random.RandomGenerator;
  */
 final class ShuffleBuffer {
   /**
-   * So many batches are sorted by length together. More would waste less, and keep the same company
-   * more often.
+   * So many batches are sorted by length together. More would waste fewer tokens, but put the same
+   * texts together more often.
    */
   private static final int SORTED = 32;
 
   private final List<Part> parts;
-  private final List<PassageStream> cycles;
+  private final List<PassageStream> streams;
   private final Seeds seeds;
   private final int rows;
   private final int batchesPerBlock;
@@ -31,7 +31,7 @@ final class ShuffleBuffer {
   ShuffleBuffer(List<Part> parts, Feed feed, Lengths lengths) {
     this.parts = parts;
     seeds = feed.seeds();
-    cycles = parts.stream().map(part -> new PassageStream(part, seeds, lengths)).toList();
+    streams = parts.stream().map(part -> new PassageStream(part, seeds, lengths)).toList();
     rows = feed.batchSize() * feed.ranks().size();
     batchesPerBlock = Math.max(1, parts.stream().mapToInt(part -> part.head().size()).sum() / rows);
   }
@@ -53,7 +53,7 @@ final class ShuffleBuffer {
     for (int i = 0; i < parts.size(); i++) {
       before += parts.get(i).weight();
       int count = (int) Math.round(before / total * rows * batchesPerBlock) - passages.size();
-      passages.addAll(cycles.get(i).read((long) block * count, count));
+      passages.addAll(streams.get(i).read((long) block * count, count));
     }
     return passages;
   }

@@ -1,17 +1,14 @@
 package io.jepa4j.trainer.text;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import io.jepa4j.core.storage.Sha256;
 import io.jepa4j.trainer.data.Dataset;
 import io.jepa4j.trainer.data.Feed;
 import io.jepa4j.trainer.data.Holdout;
 import io.jepa4j.trainer.data.Sources;
 import io.jepa4j.trainer.data.Views;
 import io.jepa4j.trainer.recipe.Recipe;
-import java.security.MessageDigest;
 import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * Texts to pretrain on. Whatever their size, no more than two shuffle buffers of them are in
@@ -41,16 +38,12 @@ final class TextCorpus implements Dataset {
                         Part.read(
                             shards.get(i), buffer / shards.size() + 1, sources.weights().get(i)))
                 .toList();
-    MessageDigest digest = Sha256.start();
-    all.forEach(shard -> digest.update((shard.name() + "\n").getBytes(UTF_8)));
-    parts.forEach(
-        part ->
-            part.head()
-                .forEach(
-                    passage ->
-                        digest.update(
-                            (passage.text() + "\n" + passage.answer() + "\n").getBytes(UTF_8))));
-    return new TextCorpus(parts, Sha256.finish(digest));
+    Stream<String> texts =
+        parts.stream()
+            .flatMap(part -> part.head().stream())
+            .map(passage -> passage.text() + "\n" + passage.answer());
+    return new TextCorpus(
+        parts, Dataset.digestOf(Stream.concat(all.stream().map(Shard::name), texts)));
   }
 
   List<Passage> heads() {

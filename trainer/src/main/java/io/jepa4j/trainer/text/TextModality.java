@@ -1,12 +1,12 @@
 package io.jepa4j.trainer.text;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.bundle.Manifest;
 import io.jepa4j.core.device.Device;
-import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.network.Architecture;
 import io.jepa4j.core.network.Encoder;
 import io.jepa4j.core.network.Pooling;
@@ -50,8 +50,8 @@ import java.util.stream.Stream;
 /** Text-JEPA on any text, and LLM-JEPA on questions with answers. */
 public final class TextModality implements Modality {
   private static final int TOKENIZER_CHARACTERS = 30_000_000;
-  private static final int MOST_MEASURED = 100_000;
-  private static final int LONGEST_KEPT = 1000;
+  private static final int MAX_MEASURED = 100_000;
+  private static final int MAX_KEPT_LENGTH = 1000;
   private static final String SEPARATOR = "\n";
 
   @Override
@@ -103,7 +103,7 @@ public final class TextModality implements Modality {
     TextCorpus corpus =
         TextCorpus.open(sources, recipe.section(TextSettings.class).shuffleBuffer());
     if (corpus.size() < 2) {
-      throw Jepa4jException.Kind.INVALID.because(
+      throw INVALID.because(
           "%s holds one text, and a JEPA learns by telling texts apart. Put each paragraph on a"
               + " line of its own.",
           sources.names().get(0));
@@ -156,7 +156,7 @@ public final class TextModality implements Modality {
       return Modality.super.adapt(recipe, given, train);
     }
     if (!(given.architecture().heads().get(LanguageHead.NAME) instanceof LanguageHead.Spec head)) {
-      throw Jepa4jException.Kind.INVALID.because(
+      throw INVALID.because(
           "LLM-JEPA trains a model that generates, and that of --from does not. Start from one such"
               + " as distilbert/distilgpt2, or use the recipe continue-text.");
     }
@@ -175,17 +175,17 @@ public final class TextModality implements Modality {
   }
 
   @Override
-  public void illustrate(Page page, Samples specimens) {
-    if (specimens.model().architecture().predictor() != null) {
-      Tokenizer tokenizer = ((TextPreprocessing) specimens.model().preprocessing()).loaded();
+  public void illustrate(Page page, Samples samples) {
+    if (samples.model().architecture().predictor() != null) {
+      Tokenizer tokenizer = ((TextPreprocessing) samples.model().preprocessing()).loaded();
       page.heading("Masks").paragraph("What is marked is hidden, and its latents are predicted.");
-      specimens
+      samples
           .shown()
-          .filter(i -> specimens.inputs().apply(i).size(1) > 1)
+          .filter(i -> samples.inputs().apply(i).size(1) > 1)
           .forEach(
               i -> {
                 BitSet hidden = new BitSet();
-                specimens
+                samples
                     .masks()
                     .apply(i)
                     .get(0)
@@ -196,12 +196,12 @@ public final class TextModality implements Modality {
                                 .forEach(at -> hidden.set((int) span.data()[at])));
                 page.marked(
                     tokenizer
-                        .pieces(specimens.captions().get(i))
-                        .subList(0, specimens.inputs().apply(i).size(1)),
+                        .pieces(samples.captions().get(i))
+                        .subList(0, samples.inputs().apply(i).size(1)),
                     hidden::get);
               });
     }
-    specimens.addCaptionsTo(page);
+    samples.addCaptionsTo(page);
   }
 
   /** The rows of tables with a label column, or whole files in a folder for each class. */
@@ -213,13 +213,13 @@ public final class TextModality implements Modality {
           ? Optional.of(LabelledFiles.byFolder(data, files))
           : Optional.empty();
     }
-    if (read(data, columns, MOST_MEASURED).stream().allMatch(row -> row.label().isEmpty())) {
+    if (read(data, columns, MAX_MEASURED).stream().allMatch(row -> row.label().isEmpty())) {
       return Optional.empty();
     }
     List<Passage> rows = read(data, columns, Integer.MAX_VALUE);
     for (Passage row : rows) {
       if (row.label().isEmpty()) {
-        throw Jepa4jException.Kind.INVALID.because(
+        throw INVALID.because(
             "%s: line %d has no label. Complete or remove it.", row.file(), row.line());
       }
     }
@@ -238,18 +238,12 @@ public final class TextModality implements Modality {
       return files.stream().map(file -> NamedFile.under(data, file)).toList();
     }
     return read(data, columns, Integer.MAX_VALUE).stream()
-        .map(
-            row ->
-                new NamedFile(
-                    row.name(),
-                    NamedFile.under(data, row.name()).id(),
-                    row.content(),
-                    metadata(row)))
+        .map(row -> NamedFile.under(data, row.name(), row.content(), metadata(row)))
         .toList();
   }
 
   private static Map<String, Object> metadata(Passage row) {
-    int[] start = row.text().codePoints().limit(LONGEST_KEPT).toArray();
+    int[] start = row.text().codePoints().limit(MAX_KEPT_LENGTH).toArray();
     Map<String, Object> kept = new TreeMap<>(Map.of("text", new String(start, 0, start.length)));
     if (!row.label().isEmpty()) {
       kept.put("label", row.label());
@@ -263,17 +257,17 @@ public final class TextModality implements Modality {
   }
 
   @Override
-  public List<Measurement> measure(EvaluationInput exam) {
-    Architecture architecture = exam.bundle().manifest().architecture();
-    List<Passage> passages = read(exam.test(), exam.columns(), MOST_MEASURED);
+  public List<Measurement> measure(EvaluationInput evaluation) {
+    Architecture architecture = evaluation.bundle().manifest().architecture();
+    List<Passage> passages = read(evaluation.test(), evaluation.columns(), MAX_MEASURED);
     if (architecture.predictor() != null) {
-      return List.of(LatentScores.of(exam, passages));
+      return List.of(LatentScores.of(evaluation, passages));
     }
     boolean asked =
         architecture.heads().containsKey(LanguageHead.NAME)
             && !passages.isEmpty()
             && !passages.get(0).answer().isEmpty();
-    return asked ? List.of(new AnswerScores(exam, passages).measure()) : List.of();
+    return asked ? List.of(new AnswerScores(evaluation, passages).measure()) : List.of();
   }
 
   private static Design answering(

@@ -8,9 +8,9 @@ import io.jepa4j.core.text.Tokenizer;
 import io.jepa4j.core.text.Tokens;
 import io.jepa4j.trainer.data.Feed;
 import io.jepa4j.trainer.data.Views;
-import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
 import java.util.stream.Stream;
@@ -40,28 +40,18 @@ record TextViews(List<Passage> heads, ShuffleBuffer buffer, Feed feed) implement
     int least = Math.min(shortest, 2 + texts.get(0).before() + texts.get(0).after());
     int length =
         (int) Math.max(least, feed.recipe().augment().cropScale().uniform(random) * shortest);
+    Function<Tokens, Tensor> window =
+        text -> text.window(random.nextInt(text.length() - length + 1), length);
     Supplier<Tensor> crop =
-        () ->
-            feed.ranks()
-                .share(
-                    Tensor.stack(
-                        texts.stream()
-                            .map(
-                                text ->
-                                    text.window(random.nextInt(text.length() - length + 1), length))
-                            .toList()));
+        () -> feed.ranks().share(Tensor.stack(texts.stream().map(window).toList()));
     return aligned
         ? Collections.nCopies(renderings.size(), crop.get())
         : Stream.generate(crop).limit(renderings.size()).toList();
   }
 
   @Override
-  public Tensor plain(int[] inputs, Preprocessing rendering) {
-    return Tensor.stackPadded(
-        Arrays.stream(inputs)
-            .mapToObj(
-                input -> rendering.open(heads.get(input).content(), InputLimits.LOCAL).input())
-            .toList());
+  public Tensor plain(int input, Preprocessing rendering) {
+    return rendering.open(heads.get(input).content(), InputLimits.LOCAL).input();
   }
 
   /** This rank's passages of a batch, whole. */

@@ -1,9 +1,10 @@
 package io.jepa4j.trainer.torch;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
+
 import ai.djl.engine.Engine;
 import ai.djl.util.cuda.CudaUtils;
 import io.jepa4j.core.device.Device;
-import io.jepa4j.core.error.Jepa4jException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -32,7 +33,7 @@ final class Hardware {
       return gpus > 0 ? Device.cuda(localRank % gpus) : Device.CPU;
     }
     if (wanted.type() == Device.Type.CUDA && wanted.index() >= gpus) {
-      throw Jepa4jException.Kind.UNAVAILABLE.because(
+      throw UNAVAILABLE.because(
           "%s cannot be used: libtorch sees %d GPUs. It needs a build with -Pcuda, an NVIDIA driver"
               + " and CUDA 12; or give --device cpu.",
           wanted, gpus);

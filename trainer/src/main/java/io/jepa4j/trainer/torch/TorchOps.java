@@ -10,7 +10,9 @@ import io.jepa4j.core.layer.LayerNorm;
 import io.jepa4j.core.layer.Linear;
 import io.jepa4j.core.layer.Ops;
 import io.jepa4j.core.layer.Parameter;
+import io.jepa4j.core.layer.Parameters;
 import io.jepa4j.core.tensor.Tensor;
+import io.jepa4j.core.tensor.Weights;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.function.Supplier;
@@ -61,12 +63,19 @@ public final class TorchOps implements Ops<NDArray> {
     return training(torch, variables, FLOAT32, Dropping.NONE).inference();
   }
 
-  /** The same precision, with batch normalisation using its stored statistics. */
+  /** {@link #exact} operations on weights that are not trained, which live in the open scope. */
+  public static TorchOps frozen(Torch torch, Parameters parameters, Weights values) {
+    Variables variables = new Variables(torch);
+    variables.addFrozen(parameters, values);
+    return exact(torch, variables);
+  }
+
+  /** Keeps the precision, and has batch normalisation use its stored statistics. */
   public TorchOps inference() {
     return new TorchOps(torch, variables, productType, false, Dropping.NONE, constants);
   }
 
-  /** The same arithmetic on other weights. */
+  /** Keeps the precision and the mode, and reads other weights. */
   public TorchOps with(Variables others) {
     return new TorchOps(torch, others, productType, training, dropping, constants);
   }

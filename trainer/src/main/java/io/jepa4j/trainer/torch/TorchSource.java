@@ -24,14 +24,11 @@ public record TorchSource(Torch torch, Parameters parameters) implements Source 
   @Override
   public Map<String, Tensor> run(Program program, Weights weights, Map<String, Tensor> inputs) {
     try (Torch.Scope unused = torch.scope()) {
-      Variables variables = new Variables(torch);
-      variables.addFrozen(parameters, weights);
+      TorchOps ops = TorchOps.frozen(torch, parameters, weights);
       Map<String, Tensor> outputs = new HashMap<>();
       program
           .body()
-          .apply(
-              TorchOps.exact(torch, variables),
-              name -> torch.upload(requireNonNull(inputs.get(name))))
+          .apply(ops, name -> torch.upload(requireNonNull(inputs.get(name))))
           .forEach((name, output) -> outputs.put(name, torch.download(output)));
       return outputs;
     }

@@ -1,9 +1,9 @@
 package io.jepa4j.trainer.torch;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
 import static java.util.Objects.requireNonNull;
 
 import ai.djl.ndarray.NDArray;
-import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.layer.Parameter;
 import io.jepa4j.core.layer.Parameters;
 import io.jepa4j.core.tensor.Tensor;
@@ -72,7 +72,7 @@ public final class Variables {
     return names.stream().map(name -> get(prefix + name)).toList();
   }
 
-  /** The same tensors, where each name stands for the variable that {@code source} gives for it. */
+  /** A view in which each name stands for the variable that {@code source} gives for it. */
   public Variables renamed(UnaryOperator<String> source) {
     Variables view = new Variables(torch);
     tensors.keySet().forEach(name -> view.tensors.put(name, get(source.apply(name))));
@@ -100,7 +100,7 @@ public final class Variables {
         .forEach(
             (name, shape) -> {
               if (!Arrays.equals(saved.shapes().get(name), shape)) {
-                throw Jepa4jException.Kind.UNREADABLE.because(
+                throw UNREADABLE.because(
                     "the checkpoint does not hold %s as this recipe needs it. Start a new run.",
                     name);
               }

@@ -31,11 +31,11 @@ import java.util.TreeMap;
 final class Distillation implements Pretraining<Distillation.Batch> {
   private static final String TEACHER = "teacher";
 
-  /** The same crops, rendered for each network. */
-  record Batch(Tensor student, Tensor teacher, Optional<AuxiliaryPredictor.Batch> bystander) {}
+  /** One set of crops, rendered for each network. */
+  record Batch(Tensor student, Tensor teacher, Optional<AuxiliaryPredictor.Batch> auxiliary) {}
 
   private final Student student;
-  private final AuxiliaryPredictor bystander;
+  private final AuxiliaryPredictor auxiliary;
   private final Preprocessing teacherInput;
   private final Encoder teacher;
   private final Linear patchPredictor;
@@ -43,7 +43,7 @@ final class Distillation implements Pretraining<Distillation.Batch> {
 
   Distillation(Student student, Checkpoint frozen, Variables variables) {
     this.student = student;
-    bystander = new AuxiliaryPredictor(student);
+    auxiliary = new AuxiliaryPredictor(student);
     teacherInput = ImagePreprocessing.of(frozen.preprocessing());
     Parameters copies = new Parameters().child(TEACHER);
     teacher = new Encoder(copies, frozen.architecture().encoder(), teacherInput.shape());
@@ -64,7 +64,7 @@ final class Distillation implements Pretraining<Distillation.Batch> {
   public Batch batch(Views source, int index, double progress) {
     List<Tensor> views =
         source.batch(index, List.of(student.start().preprocessing(), teacherInput), true);
-    return new Batch(views.get(0), views.get(1), bystander.batch(index, progress, views.get(0)));
+    return new Batch(views.get(0), views.get(1), auxiliary.batch(index, progress, views.get(0)));
   }
 
   @Override
@@ -91,7 +91,7 @@ final class Distillation implements Pretraining<Distillation.Batch> {
             new TreeMap<>(Map.of("patches", patches, "pooled", pooled)),
             embeddings,
             null);
-    return bystander.join(ops, loss, batch.bystander());
+    return auxiliary.join(ops, loss, batch.auxiliary());
   }
 
   /** Averages the teacher's patches over each of the student's. An image is a clip of one step. */

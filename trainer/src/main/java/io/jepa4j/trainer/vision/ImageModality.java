@@ -1,5 +1,6 @@
 package io.jepa4j.trainer.vision;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static java.util.Objects.requireNonNullElse;
 
 import io.jepa4j.core.bundle.Checkpoint;
@@ -55,7 +56,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Pattern;
-import java.util.stream.IntStream;
 
 /** Images and video, which share their readers, views and heads. */
 public final class ImageModality implements Modality {
@@ -140,7 +140,7 @@ public final class ImageModality implements Modality {
   public Dataset open(Sources sources, Recipe recipe) {
     Corpus corpus = Corpus.of(sources.paths(), sources.weights());
     if (corpus.size() < 2 && !FootageFiles.isVideo(corpus.get(0).name())) {
-      throw Jepa4jException.Kind.INVALID.because(
+      throw INVALID.because(
           "%s holds one image, and a JEPA learns by telling images apart. Give a folder with more.",
           sources.names().get(0));
     }
@@ -197,8 +197,8 @@ public final class ImageModality implements Modality {
   }
 
   @Override
-  public void illustrate(Page page, Samples specimens) {
-    PictureSamples.of(specimens).addTo(page);
+  public void illustrate(Page page, Samples samples) {
+    PictureSamples.of(samples).addTo(page);
   }
 
   @Override
@@ -243,13 +243,8 @@ public final class ImageModality implements Modality {
     if (Files.isRegularFile(data) && FootageFiles.isFootage(data)) {
       return List.of(NamedFile.under(data, data));
     }
-    Corpus corpus = Corpus.of(data);
-    return IntStream.range(0, corpus.size())
-        .mapToObj(corpus::get)
-        .map(
-            item ->
-                new NamedFile(
-                    item.name(), NamedFile.under(data, item.name()).id(), item.content(), Map.of()))
+    return Corpus.of(data).items().stream()
+        .map(item -> NamedFile.under(data, item.name(), item.content(), Map.of()))
         .toList();
   }
 

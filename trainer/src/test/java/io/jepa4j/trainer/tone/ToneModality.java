@@ -28,7 +28,6 @@ import io.jepa4j.trainer.modality.Modality;
 import io.jepa4j.trainer.modality.RecipeChoice;
 import io.jepa4j.trainer.recipe.Recipe;
 import java.nio.file.Path;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 
@@ -129,12 +128,8 @@ public final class ToneModality implements Modality {
         }
 
         @Override
-        public Tensor plain(int[] inputs, Preprocessing rendering) {
-          return Tensor.stack(
-              Arrays.stream(inputs)
-                  .mapToObj(
-                      i -> rendering.open(Content.of(files.get(i)), InputLimits.LOCAL).input())
-                  .toList());
+        public Tensor plain(int input, Preprocessing rendering) {
+          return rendering.open(Content.of(files.get(input)), InputLimits.LOCAL).input();
         }
       };
     }

@@ -1,9 +1,6 @@
 package io.jepa4j.trainer.vision.data;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import io.jepa4j.core.storage.Content;
-import io.jepa4j.core.storage.Sha256;
 import io.jepa4j.core.vision.FootageFiles;
 import io.jepa4j.trainer.data.Blend;
 import io.jepa4j.trainer.data.Dataset;
@@ -17,18 +14,21 @@ import io.jepa4j.trainer.labels.LabelledFiles;
 import io.jepa4j.trainer.recipe.Recipe;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.security.MessageDigest;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * Inputs from one or more sources, numbered one after another. A source is a folder, a list, a tar
  * shard or a single file.
+ *
+ * @param digest a hash of the files' names within their sources
  */
-public final class Corpus implements Dataset {
+public record Corpus(List<Corpus.Item> items, List<Double> weights, String digest)
+    implements Dataset {
   /**
    * One input.
    *
@@ -37,16 +37,6 @@ public final class Corpus implements Dataset {
    *     with it.
    */
   public record Item(Path name, Content content, String label, int source) {}
-
-  private final List<Item> items;
-  private final List<Double> weights;
-  private final String digest;
-
-  private Corpus(List<Item> items, List<Double> weights, String digest) {
-    this.items = items;
-    this.weights = weights;
-    this.digest = digest;
-  }
 
   public static Corpus of(Path source) {
     return of(List.of(source), List.of());
@@ -58,16 +48,16 @@ public final class Corpus implements Dataset {
    */
   public static Corpus of(List<Path> sources, List<Double> weights) {
     List<Item> items = new ArrayList<>();
-    MessageDigest names = Sha256.start();
+    Stream.Builder<String> names = Stream.builder();
     for (int i = 0; i < sources.size(); i++) {
       Path source = sources.get(i).toAbsolutePath();
       Path root = Files.isDirectory(source) ? source : source.resolveSibling("");
       for (Item item : list(sources.get(i), i)) {
         items.add(item);
-        names.update((root.relativize(item.name().toAbsolutePath()) + "\n").getBytes(UTF_8));
+        names.add(root.relativize(item.name().toAbsolutePath()).toString());
       }
     }
-    return new Corpus(items, weights, Sha256.finish(names));
+    return new Corpus(items, weights, Dataset.digestOf(names.build()));
   }
 
   public Corpus select(List<Integer> indices) {
@@ -81,15 +71,6 @@ public final class Corpus implements Dataset {
   @Override
   public int size() {
     return items.size();
-  }
-
-  /**
-   * Of the files' names within their sources, so that a resumed run notices other data but not a
-   * move.
-   */
-  @Override
-  public String digest() {
-    return digest;
   }
 
   @Override

@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class FootageSet {
   /** A video is decoded whole only if it takes less than this share of the cache. */
-  private static final double LARGEST_SHARE = 1 / 32.0;
+  private static final double MAX_SHARE = 1 / 32.0;
 
   private final Corpus corpus;
   private final int shortSide;
@@ -39,11 +39,7 @@ final class FootageSet {
     this.unreadable = unreadable;
     cache = new AtomicReferenceArray<>(corpus.size());
     room = new AtomicLong(cacheBytes);
-    largest = LARGEST_SHARE * cacheBytes;
-  }
-
-  public Corpus corpus() {
-    return corpus;
+    largest = MAX_SHARE * cacheBytes;
   }
 
   /**

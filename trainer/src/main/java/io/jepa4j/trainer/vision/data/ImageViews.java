@@ -6,12 +6,9 @@ import io.jepa4j.core.vision.ImagePreprocessing;
 import io.jepa4j.core.vision.image.Picture;
 import io.jepa4j.trainer.data.Feed;
 import io.jepa4j.trainer.data.Order;
-import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.data.Views;
-import io.jepa4j.trainer.parallel.Ranks;
 import io.jepa4j.trainer.recipe.AugmentSettings;
 import io.jepa4j.trainer.recipe.Recipe;
-import java.util.Arrays;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
@@ -22,26 +19,9 @@ import java.util.stream.IntStream;
  * Views of pictures and clips: a random crop and random colours each, the same for all frames of a
  * clip.
  */
-final class ImageViews implements Views {
+record ImageViews(FootageSet footage, Order order, Feed feed) implements Views {
   /** The share of the heap that decoded pictures may take. */
   private static final double CACHE_SHARE = 0.4;
-
-  private final FootageSet footage;
-  private final AugmentSettings settings;
-  private final int batchSize;
-  private final Seeds seeds;
-  private final Order order;
-  private final Ranks ranks;
-
-  public ImageViews(
-      FootageSet footage, AugmentSettings settings, int batchSize, Seeds seeds, Ranks ranks) {
-    this.ranks = ranks;
-    this.footage = footage;
-    this.settings = settings;
-    this.batchSize = batchSize;
-    this.seeds = seeds;
-    order = footage.corpus().order(seeds);
-  }
 
   static ImageViews of(Corpus corpus, Feed feed) {
     Recipe recipe = feed.recipe();
@@ -53,22 +33,17 @@ final class ImageViews implements Views {
             .orElseThrow();
     // The smallest crop of a cached picture still has as many pixels as the network takes.
     int kept = (int) Math.ceil(side / Math.sqrt(recipe.augment().cropScale().from()));
-    return new ImageViews(
-        new FootageSet(
-            corpus,
-            kept,
-            feed.unreadable(),
-            (long) (CACHE_SHARE * Runtime.getRuntime().maxMemory())),
-        recipe.augment(),
-        feed.batchSize(),
-        feed.seeds(),
-        feed.ranks());
+    long cacheBytes = (long) (CACHE_SHARE * Runtime.getRuntime().maxMemory());
+    FootageSet footage = new FootageSet(corpus, kept, feed.unreadable(), cacheBytes);
+    return new ImageViews(footage, corpus.order(feed.seeds()), feed);
   }
 
   @Override
   public List<Tensor> batch(int index, List<Preprocessing> renderings, boolean aligned) {
-    int[] indices = order.batch(index, batchSize * ranks.size());
-    int[] own = ranks.share(indices.length);
+    int batchSize = feed.batchSize();
+    AugmentSettings settings = feed.recipe().augment();
+    int[] indices = order.batch(index, batchSize * feed.ranks().size());
+    int[] own = feed.ranks().share(indices.length);
     List<ImagePreprocessing> pixels = renderings.stream().map(ImagePreprocessing::of).toList();
     ImagePreprocessing longest =
         Collections.max(pixels, Comparator.comparingInt(ImagePreprocessing::frameCount));
@@ -81,10 +56,10 @@ final class ImageViews implements Views {
         .forEach(
             row -> {
               long number = (long) index * indices.length + own[row];
-              RandomGenerator random = seeds.stream("augment", number);
+              RandomGenerator random = feed.seeds().stream("augment", number);
               List<Picture> frames =
                   footage.frames(
-                      indices[own[row]], longest, seeds.stream("time", number).nextDouble());
+                      indices[own[row]], longest, feed.seeds().stream("time", number).nextDouble());
               Crop shared = Crop.draw(frames.get(0), settings, random);
               for (int view = 0; view < views.size(); view++) {
                 Crop crop = aligned ? shared : Crop.draw(frames.get(0), settings, random);
@@ -99,16 +74,10 @@ final class ImageViews implements Views {
   }
 
   @Override
-  public Tensor plain(int[] inputs, Preprocessing rendering) {
+  public Tensor plain(int input, Preprocessing rendering) {
     ImagePreprocessing pixels = ImagePreprocessing.of(rendering);
-    return Tensor.stack(
-        Arrays.stream(inputs)
-            .parallel()
-            .mapToObj(
-                input ->
-                    pixels.standardize(
-                        footage.frames(input, pixels, 0.5).stream().map(pixels::fit).toList()))
-            .toList());
+    return pixels.standardize(
+        footage.frames(input, pixels, 0.5).stream().map(pixels::fit).toList());
   }
 
   /** A network that takes fewer frames than there are gets them evenly spaced. */

@@ -6,16 +6,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.vision.FootageFiles;
+import io.jepa4j.trainer.data.Sources;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
 import org.apache.commons.compress.archivers.tar.TarFile;
@@ -26,9 +23,7 @@ import org.apache.commons.compress.archivers.tar.TarFile;
  * would give neither.
  */
 final class Shards {
-  private static final Pattern RANGE =
-      Pattern.compile("(.*)\\{(\\d{1,7})\\.\\.(\\d{1,7})}(.*\\.tar)");
-  private static final int LONGEST_LABEL = 200;
+  private static final int MAX_LABEL_LENGTH = 200;
 
   private Shards() {}
 
@@ -37,14 +32,9 @@ final class Shards {
    * folder. Often none.
    */
   static List<Path> at(Path source) {
-    Matcher range = RANGE.matcher(source.toString());
-    if (range.matches() && !Files.exists(source)) {
-      String number = "%0" + range.group(2).length() + "d";
-      return IntStream.rangeClosed(
-              Integer.parseInt(range.group(2)), Integer.parseInt(range.group(3)))
-          .mapToObj(
-              i -> Path.of(range.group(1) + String.format(Locale.ROOT, number, i) + range.group(4)))
-          .toList();
+    List<String> range = Sources.range(source.toString());
+    if (!range.isEmpty() && source.toString().endsWith(".tar") && !Files.exists(source)) {
+      return range.stream().map(Path::of).toList();
     }
     if (!Files.isDirectory(source)) {
       if (source.toString().matches("(?i).*\\.(tar\\.gz|tgz)")) {
@@ -83,7 +73,7 @@ final class Shards {
               .toList();
       Map<String, String> labels = new HashMap<>();
       for (TarArchiveEntry entry : entries) {
-        if (entry.getName().endsWith(".cls") && entry.getSize() < LONGEST_LABEL) {
+        if (entry.getName().endsWith(".cls") && entry.getSize() < MAX_LABEL_LENGTH) {
           labels.put(key(entry), new String(member(shard, entry).bytes(), UTF_8).strip());
         }
       }

@@ -27,7 +27,6 @@ import io.jepa4j.trainer.report.Chart;
 import io.jepa4j.trainer.report.Page;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
-import io.jepa4j.trainer.torch.TorchSource;
 import io.jepa4j.trainer.torch.Variables;
 import io.jepa4j.trainer.vision.data.ClipReader;
 import io.jepa4j.trainer.vision.data.Corpus;
@@ -47,9 +46,10 @@ import java.util.concurrent.atomic.AtomicInteger;
  * with its report.
  */
 final class DecoderFit {
-  private static final int MOST_HELD = 64;
+  private static final int MAX_HELD = 64;
   private static final int MEAN_OF = 256;
 
+  private final FitTask.Request request;
   private final Torch torch;
   private final Recipe recipe;
   private final Checkpoint model;
@@ -61,6 +61,7 @@ final class DecoderFit {
 
   /** Without validation data, some is split from the training data. */
   DecoderFit(FitTask.Request request) {
+    this.request = request;
     torch = request.torch();
     recipe = request.recipes().apply("fit-decoder");
     model = request.model();
@@ -91,7 +92,7 @@ final class DecoderFit {
   }
 
   /** Only the leader gets a result. */
-  Optional<FitTask.Result> run(Optional<Instant> deadline, Path out) {
+  Optional<FitTask.Result> run() {
     Network network = new Network(architecture, pixels.shape());
     Parameters learned = network.parameters().child(Network.DECODER);
     Seeds seeds = new Seeds(recipe.training().seed());
@@ -118,21 +119,16 @@ final class DecoderFit {
     Diffusion diffusion =
         new Diffusion(
             network,
+            network.decoder().orElseThrow(),
             new ImageMasks(masks).at(network.encoder().grid(), 1),
             step -> views.batch(step, List.of(pixels), true).get(0),
             new Seeds(seeds.seed() + torch.ranks().rank()));
     Journal.InMemory journal = new Journal.InMemory();
     Length length =
-        deadline
-            .map(
-                end ->
-                    Length.seconds(
-                        torch
-                            .ranks()
-                            .ofLeader(
-                                Math.max(
-                                    3,
-                                    0.85 * Duration.between(Instant.now(), end).toSeconds() - 5))))
+        request
+            .deadline()
+            .map(end -> Math.max(3, 0.85 * Duration.between(Instant.now(), end).toSeconds() - 5))
+            .map(seconds -> Length.seconds(torch.ranks().ofLeader(seconds)))
             .orElse(Length.steps(recipe.training().totalSteps(train.size(), torch.ranks().size())));
     new Loop<>(torch, variables, diffusion, recipe, journal).run(length);
     if (!torch.ranks().isLeader()) {
@@ -144,16 +140,10 @@ final class DecoderFit {
             TorchOps.exact(torch, variables),
             diffusion,
             pixels,
-            read(held, MOST_HELD),
+            read(held, MAX_HELD),
             recipe.section(DecoderSettings.class).samplingSteps());
     Card card = model.card().withMoreScores(Network.DECODER + ".validation_", gallery.scores());
-    Checkpoint fitted =
-        new Checkpoint(
-            architecture,
-            pixels,
-            Weights.union(List.of(model.weights(), variables.weights())),
-            card);
-    Bundle bundle = TorchSource.export(torch, fitted, out);
+    Bundle bundle = request.export(architecture, variables.weights(), card);
     Staged.write(
         bundle.file(Bundle.REPORT),
         new Page("What the predictor expects")

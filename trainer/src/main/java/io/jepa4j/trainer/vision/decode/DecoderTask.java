@@ -17,6 +17,6 @@ public final class DecoderTask implements FitTask {
 
   @Override
   public Optional<Result> run(Request request) {
-    return new DecoderFit(request).run(request.deadline(), request.out());
+    return new DecoderFit(request).run();
   }
 }

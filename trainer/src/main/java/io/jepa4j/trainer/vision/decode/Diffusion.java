@@ -20,7 +20,13 @@ import java.util.random.RandomGenerator;
  * gives for them, and samples from it. The network predicts clean pixels rather than noise, which
  * suits patches that have more numbers than it has channels.
  */
-final class Diffusion implements Objective<Diffusion.Batch> {
+record Diffusion(
+    Network network,
+    Denoiser denoiser,
+    List<Masks.Sampler> samplers,
+    IntFunction<Tensor> inputs,
+    Seeds seeds)
+    implements Objective<Diffusion.Batch> {
   private static final String NOISED =
       "torch.cos($angle) * (torch.cos($angle) * $clean + torch.sin($angle) * $noise)";
 
@@ -28,21 +34,6 @@ final class Diffusion implements Objective<Diffusion.Batch> {
    * Inputs, one mask for them, and noise of [batch, hidden, patch size] with an angle per input.
    */
   record Batch(Tensor inputs, Tensor visible, Tensor hidden, Tensor noise, double[] angles) {}
-
-  private final Network network;
-  private final Denoiser denoiser;
-  private final List<Masks.Sampler> samplers;
-  private final IntFunction<Tensor> inputs;
-  private final Seeds seeds;
-
-  Diffusion(
-      Network network, List<Masks.Sampler> samplers, IntFunction<Tensor> inputs, Seeds seeds) {
-    this.network = network;
-    this.samplers = samplers;
-    this.inputs = inputs;
-    this.seeds = seeds;
-    denoiser = network.decoder().orElseThrow();
-  }
 
   @Override
   public Batch batch(int index, double progress) {

@@ -1,9 +1,12 @@
 package io.jepa4j.trainer.vision.decode;
 
+import static io.jepa4j.trainer.message.Messages.format;
+
 import ai.djl.ndarray.NDArray;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.vision.ImagePreprocessing;
 import io.jepa4j.core.vision.image.ImageEncoder;
+import io.jepa4j.trainer.data.Indices;
 import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.report.Page;
 import io.jepa4j.trainer.torch.Torch;
@@ -12,7 +15,6 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.function.BiConsumer;
 import java.util.function.BiFunction;
@@ -81,7 +83,7 @@ final class Gallery {
 
   List<List<String>> table() {
     BiFunction<String, String, List<String>> row =
-        (words, key) -> List.of(words, String.format(Locale.ROOT, "%.5f", scores.get(key)));
+        (words, key) -> List.of(words, format("%.5f", scores.get(key)));
     return List.of(
         List.of("hidden regions painted by", "mean squared error"),
         row.apply("the decoder: what the predictor expects", "mse"),
@@ -91,13 +93,12 @@ final class Gallery {
   }
 
   private void show(String caption, ImagePreprocessing pixels, Tensor batch) {
-    int count = Math.min(FRAMES_SHOWN, pixels.frameCount());
     Tensor first = batch.row(0);
     figures.add(
         new Page.Figure(
             caption,
-            IntStream.range(0, count)
-                .mapToObj(i -> pixels.picture(first, i * pixels.frameCount() / count))
+            Indices.spread(pixels.frameCount(), FRAMES_SHOWN)
+                .mapToObj(frame -> pixels.picture(first, frame))
                 .map(ImageEncoder::jpeg)
                 .toList()));
   }

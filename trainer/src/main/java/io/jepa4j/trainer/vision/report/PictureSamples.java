@@ -15,18 +15,18 @@ import java.util.function.BiConsumer;
 import java.util.stream.IntStream;
 
 /** Samples that are pictures, or the middle frames of clips. */
-public record PictureSamples(Samples specimens, List<Picture> pictures) {
+public record PictureSamples(Samples samples, List<Picture> pictures) {
   private static final int THUMBNAIL = 96;
   private static final int MAP_SIDE = 900;
   private static final int MAP_THUMBNAIL = 44;
   private static final int[] UNUSED_VISIBLE_HIDDEN = {0x010101, 0, 0xFF5A00};
 
-  public static PictureSamples of(Samples specimens) {
-    ImagePreprocessing pixels = ImagePreprocessing.of(specimens.model().preprocessing());
+  public static PictureSamples of(Samples samples) {
+    ImagePreprocessing pixels = ImagePreprocessing.of(samples.model().preprocessing());
     return new PictureSamples(
-        specimens,
-        IntStream.range(0, specimens.captions().size())
-            .mapToObj(i -> pixels.picture(specimens.inputs().apply(i), pixels.frameCount() / 2))
+        samples,
+        IntStream.range(0, samples.captions().size())
+            .mapToObj(i -> pixels.picture(samples.inputs().apply(i), pixels.frameCount() / 2))
             .toList());
   }
 
@@ -36,26 +36,26 @@ public record PictureSamples(Samples specimens, List<Picture> pictures) {
             "One picture for each pass of the encoder. Orange is predicted, and dark is neither"
                 + " seen nor predicted. Of a clip, this is the middle.")
         .figures(
-            specimens
+            samples
                 .shown()
                 .mapToObj(
                     i ->
                         new Page.Figure(
                             "",
-                            specimens.masks().apply(i).stream()
+                            samples.masks().apply(i).stream()
                                 .map(mask -> ImageEncoder.jpeg(masked(pictures.get(i), mask)))
                                 .toList()))
                 .toList());
-    specimens
+    samples
         .introduceNeighbours(page)
-        .figures(specimens.shown().mapToObj(this::neighbours).toList())
+        .figures(samples.shown().mapToObj(this::neighbours).toList())
         .heading("Map")
         .paragraph("The same inputs, on the two principal components of their embeddings.")
         .picture(ImageEncoder.jpeg(map()));
   }
 
   private Picture masked(Picture picture, Masks mask) {
-    Grid grid = specimens.model().network().encoder().grid();
+    Grid grid = samples.model().network().encoder().grid();
     int cells = grid.size(-2) * grid.size(-1);
     int first = grid.tokens() / cells / 2 * cells;
     byte[] roles = new byte[cells];
@@ -76,7 +76,7 @@ public record PictureSamples(Samples specimens, List<Picture> pictures) {
   private Page.Figure neighbours(int query) {
     return new Page.Figure(
         "",
-        specimens
+        samples
             .withNeighbours(query)
             .map(i -> ImageEncoder.jpeg(pictures.get(i).scaledTo(THUMBNAIL)))
             .toList());
@@ -87,8 +87,8 @@ public record PictureSamples(Samples specimens, List<Picture> pictures) {
     Arrays.fill(map.rgb(), (byte) 0xF0);
     for (int i = 0; i < pictures.size(); i++) {
       Picture small = pictures.get(i).scaledTo(MAP_THUMBNAIL);
-      int left = (int) (specimens.plane().data()[2 * i] * (map.width() - MAP_THUMBNAIL));
-      int top = (int) (specimens.plane().data()[2 * i + 1] * (map.height() - MAP_THUMBNAIL));
+      int left = (int) (samples.plane().data()[2 * i] * (map.width() - MAP_THUMBNAIL));
+      int top = (int) (samples.plane().data()[2 * i + 1] * (map.height() - MAP_THUMBNAIL));
       for (int y = 0; y < small.height(); y++) {
         System.arraycopy(
             small.rgb(),

@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.vision.segment;
 
+import static io.jepa4j.trainer.message.Messages.percent;
+
 import io.jepa4j.core.image.ClassMap;
 import io.jepa4j.core.network.Head;
 import io.jepa4j.core.network.Legend;
@@ -65,9 +67,7 @@ public record MaskTestSet(Function<Legend, MaskSet> masks) implements TestSet {
             own.add(truth.classes()[i] & 255, predicted[i] & 255);
           }
           confusion.add(own);
-          cases.add(
-              new HeadScores.Case(
-                  index, own.meanIou(), "mIoU " + HeadScores.percent(own.meanIou())));
+          cases.add(new HeadScores.Case(index, own.meanIou(), "mIoU " + percent(own.meanIou())));
         });
     confusion.addOtherRanks(scorer.ranks());
     int count = (int) scorer.ranks().sum(cases.size())[0];

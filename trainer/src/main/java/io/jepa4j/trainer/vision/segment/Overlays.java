@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.vision.segment;
 
+import static io.jepa4j.trainer.message.Messages.format;
+
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.image.ClassMap;
 import io.jepa4j.core.storage.Staged;
@@ -17,7 +19,6 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Locale;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /**
@@ -54,9 +55,7 @@ public record Overlays(
                   frame,
                   time,
                   writer,
-                  masks
-                      .path()
-                      .resolve(String.format(Locale.ROOT, "%06d.png", count.getAndIncrement())));
+                  masks.path().resolve(format("%06d.png", count.getAndIncrement())));
               progress.update(time.longValue(), "");
             });
         writer.finish();

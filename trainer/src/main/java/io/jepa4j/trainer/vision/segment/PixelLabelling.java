@@ -1,7 +1,8 @@
 package io.jepa4j.trainer.vision.segment;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+
 import io.jepa4j.core.bundle.Checkpoint;
-import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.image.ClassMap;
 import io.jepa4j.core.network.Head;
 import io.jepa4j.core.network.Legend;
@@ -72,7 +73,7 @@ public final class PixelLabelling implements Task {
       case CONVOLUTION -> new ConvolutionSegmenter.Spec(legend);
       case DECODER -> new DecoderSegmenter.Spec(evenlySpaced, recipe.head().width(), legend);
       default ->
-          throw Jepa4jException.Kind.INVALID.because(
+          throw INVALID.because(
               "head.type is not one that segments. Choose decoder or convolution.");
     };
   }

@@ -1,9 +1,9 @@
 package io.jepa4j.trainer.vision.segment;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static java.util.Objects.requireNonNull;
 
 import io.jepa4j.core.bundle.Bundle;
-import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.vision.FootageFiles;
 import io.jepa4j.core.vision.ImagePreprocessing;
@@ -15,6 +15,7 @@ import io.jepa4j.inference.model.Query;
 import io.jepa4j.trainer.cli.DeviceOption;
 import io.jepa4j.trainer.data.Unreadable;
 import io.jepa4j.trainer.evaluate.BulkQuery;
+import io.jepa4j.trainer.message.Messages;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -77,7 +78,7 @@ public final class SegmentCommand implements Runnable {
                 .map(file -> folder ? input.relativize(file) : file.getFileName())
                 .toList());
     if (Files.exists(out.resolve("masks")) && !Files.exists(out.resolve("overlays"))) {
-      throw Jepa4jException.Kind.INVALID.because(
+      throw INVALID.because(
           "%s holds masks that this command did not write. Choose another --out.", out);
     }
     Bundle bundle = ModelSource.find(source).bundle();
@@ -110,12 +111,8 @@ public final class SegmentCommand implements Runnable {
                 () -> (Video) FootageFiles.open(Content.of(files.get(index)), true))
             .ifPresent(video -> overlays.writeVideo(video, names.get(index)));
       }
-      Progress.say(
-          "Segmented "
-              + (files.size() - unreadable.lines().size())
-              + " of "
-              + files.size()
-              + " files.");
+      int done = files.size() - unreadable.lines().size();
+      Messages.say("Segmented %d of %d files.", done, files.size());
     }
     command.commandLine().getOut().println(out);
   }

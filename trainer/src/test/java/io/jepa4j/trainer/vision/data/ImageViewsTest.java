@@ -7,14 +7,17 @@ import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.testing.Pictures;
 import io.jepa4j.core.vision.ImagePreprocessing;
 import io.jepa4j.trainer.config.Recipes;
+import io.jepa4j.trainer.data.Feed;
 import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.data.Shuffle;
 import io.jepa4j.trainer.data.Unreadable;
 import io.jepa4j.trainer.data.Views;
 import io.jepa4j.trainer.parallel.Ranks;
+import io.jepa4j.trainer.recipe.Recipe;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -47,7 +50,10 @@ class ImageViewsTest {
 
   private static Views views(Corpus files, long cacheBytes) {
     FootageSet images = new FootageSet(files, 12, new Unreadable(files.size(), 0), cacheBytes);
-    return new ImageViews(
-        images, Recipes.load("lejepa-tiny-32", List.of()).augment(), 4, new Seeds(1), Ranks.ALONE);
+    Recipe recipe = Recipes.load("lejepa-tiny-32", List.of());
+    Feed feed =
+        new Feed(
+            recipe, 4, List.of(), Ranks.ALONE, new Unreadable(files.size(), 0), Optional.empty());
+    return new ImageViews(images, files.order(feed.seeds()), feed);
   }
 }
