@@ -237,6 +237,7 @@ paths:
     delete:
       operationId: deleteCollection
       summary: Delete a collection and all that it holds
+      description: It takes no filter, and refuses any option.
       responses: {"200": {description: Done.}, default: {$ref: "#/components/responses/Error"}}
   /collections/{name}/items:
     parameters: [{$ref: "#/components/parameters/name"}]

@@ -31,9 +31,14 @@ public record InputLimits(
         maxPixels, maxVideoSeconds, Integer.MAX_VALUE, Truncation.RIGHT, () -> false, bytes -> {});
   }
 
+  /** These limits, with the heap that readers {@link #reserve} counted by a budget. */
+  public InputLimits countedBy(LongConsumer budget) {
+    return new InputLimits(maxPixels, maxVideoSeconds, maxTokens, truncation, abandoned, budget);
+  }
+
   /**
-   * Counts heap that a reader is about to take, until the input is closed. It may wait for room, or
-   * refuse the input.
+   * Counts heap that a reader is about to take, until the input is closed. Calls add up. One may
+   * wait for room, or throw to refuse the input.
    */
   public void reserve(long bytes) {
     memory.accept(bytes);

@@ -18,6 +18,7 @@ import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.inference.engine.Batcher;
 import io.jepa4j.inference.engine.Engine;
 import io.jepa4j.inference.engine.FairExecutor;
+import io.jepa4j.inference.engine.HeapReservation;
 import io.jepa4j.inference.engine.InputContext;
 import io.jepa4j.inference.engine.Observer;
 import io.jepa4j.inference.engine.QueryPlan;
@@ -33,6 +34,7 @@ import java.util.concurrent.CompletionException;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.Semaphore;
 import java.util.function.LongConsumer;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -163,7 +165,7 @@ public final class Model implements AutoCloseable {
   /** Starts on bytes that lie anywhere, such as in an archive. */
   @Internal
   public <R> CompletableFuture<R> submit(Content content, Query<R> query) {
-    return admit(List.of(content), query, numbers -> {}).get(0);
+    return admit(List.of(content), query, numbers -> {}, () -> HeapReservation.UNLIMITED).get(0);
   }
 
   /** Answers for one text, and waits. */
@@ -177,17 +179,18 @@ public final class Model implements AutoCloseable {
    * attach slow work with an {@code Async} method. Do not modify the arrays until they complete.
    */
   public <R> List<CompletableFuture<R>> submit(List<byte[]> inputs, Query<R> query) {
-    return submit(inputs, query, numbers -> {});
+    return submit(inputs, query, numbers -> {}, () -> HeapReservation.UNLIMITED);
   }
 
   /**
    * Starts on files for a caller that budgets its memory. Before a large answer is computed, {@code
    * room} is told how many numbers this call's answers will hold. What it throws fails that input.
+   * Each input is decoded within a reservation of its own from {@code heap}.
    */
   @Internal
   public <R> List<CompletableFuture<R>> submit(
-      List<byte[]> inputs, Query<R> query, LongConsumer room) {
-    return admit(inputs.stream().map(Content::of).toList(), query, room);
+      List<byte[]> inputs, Query<R> query, LongConsumer room, Supplier<HeapReservation> heap) {
+    return admit(inputs.stream().map(Content::of).toList(), query, room, heap);
   }
 
   /** How many inputs have been admitted and not yet answered. */
@@ -218,7 +221,7 @@ public final class Model implements AutoCloseable {
   }
 
   private <R> List<CompletableFuture<R>> admit(
-      List<Content> inputs, Query<R> query, LongConsumer room) {
+      List<Content> inputs, Query<R> query, LongConsumer room, Supplier<HeapReservation> heap) {
     QueryPlan<R> plan = query.plan(manifest);
     if (inputs.size() > options.maxWaiting) {
       throw TOO_LARGE.because(
@@ -235,6 +238,7 @@ public final class Model implements AutoCloseable {
     List<Runnable> tasks = new ArrayList<>();
     for (Content input : inputs) {
       CompletableFuture<R> answer = new CompletableFuture<>();
+      HeapReservation memory = heap.get();
       InputLimits limits =
           new InputLimits(
               options.maxPixels,
@@ -242,11 +246,17 @@ public final class Model implements AutoCloseable {
               options.maxTokens,
               query.truncation(),
               answer::isDone,
-              bytes -> {});
+              memory::add);
       InputContext context = new InputContext(engine, limits, batcher, allowance, answer);
       // Cancelled, a FutureTask lets go of the input's bytes at once, not when its turn comes.
       FutureTask<?> task =
-          new FutureTask<>(() -> prepare(input, context, plan, answer, admitted, stage), null);
+          new FutureTask<>(
+              () -> {
+                try (memory) {
+                  prepare(input, context, plan, answer, admitted, stage);
+                }
+              },
+              null);
       var unused = answer.whenComplete((result, failure) -> task.cancel(false));
       tasks.add(task);
       answers.add(afterLeaving(answer));

@@ -3,6 +3,7 @@ package io.jepa4j.service.access;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.Objects.requireNonNullElse;
 
+import io.jepa4j.service.exchange.Exchange;
 import io.jepa4j.service.exchange.Exchanges;
 import io.jepa4j.service.exchange.Refusal;
 import io.vertx.core.Handler;
@@ -60,7 +61,7 @@ public final class AccessFilter implements Handler<RoutingContext> {
   }
 
   private static boolean isOpen(RoutingContext http) {
-    String path = http.normalizedPath();
+    String path = Exchange.of(http).path();
     return onlyReads(http.request())
         && (Exchanges.isProbe(path) || CONSOLE.matcher(path).matches());
   }
@@ -81,7 +82,7 @@ public final class AccessFilter implements Handler<RoutingContext> {
    * A browser cannot send a bearer token for a page, so the API reference also takes a password.
    */
   private Key requireKey(RoutingContext http) {
-    boolean page = REFERENCE.matcher(http.normalizedPath()).matches();
+    boolean page = REFERENCE.matcher(Exchange.of(http).path()).matches();
     String[] given =
         requireNonNullElse(http.request().getHeader(HttpHeaders.AUTHORIZATION), "").split(" +", 2);
     Optional<Key> key = Optional.empty();

@@ -22,6 +22,13 @@ public final class ByteBudget {
     return used.get();
   }
 
+  /** How much would be free if this share were the only one. */
+  long roomBeside(Share share) {
+    synchronized (share) {
+      return Math.max(0, limit - share.held);
+    }
+  }
+
   /** One exchange's part. Any thread may grow it, until it is closed. */
   public final class Share {
     private long held;
@@ -46,13 +53,17 @@ public final class ByteBudget {
     }
 
     /**
-     * A reply takes the place of its request. A small one is never refused, since it may confirm a
-     * write, and a huge one counts as half of the budget, or it could never be sent.
+     * A reply, or a tree of JSON, takes the place of its request. A small one is never refused,
+     * since it may confirm a write, and a huge one counts as half of the budget, or it could never
+     * be sent.
+     *
+     * @return whether all of it is counted
      */
-    public synchronized void coverReply(long bytes) {
+    public synchronized boolean cover(long bytes) {
       if (bytes > SMALL_BYTES) {
         add(Math.max(0, Math.min(bytes, limit / 2) - held));
       }
+      return bytes <= Math.max(SMALL_BYTES, held);
     }
 
     public synchronized void close() {

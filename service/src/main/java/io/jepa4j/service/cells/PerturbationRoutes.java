@@ -58,7 +58,7 @@ final class PerturbationRoutes implements Routes {
         all -> {
           Stream<PerturbedCell> cells =
               all.stream().map(cell -> PerturbedCell.of(cell, options.topK()));
-          return Reply.json(new PerturbReply(cells.toList()));
+          return call.reply().json(new PerturbReply(cells.toList()));
         });
   }
 

@@ -48,7 +48,10 @@ final class CollectionRoutes implements Routes {
       JsonNode filter) {}
 
   private record PageOptions(
-      @Nullable String after, @Default("100") int limit, @Default("false") boolean vectors) {}
+      @Nullable String after,
+      @Default("100") int limit,
+      @Default("false") boolean vectors,
+      JsonNode filter) {}
 
   private record Collections(@JsonValue List<ListedCollection> all) {}
 
@@ -122,20 +125,22 @@ final class CollectionRoutes implements Routes {
 
   private CompletableFuture<Reply<Collections>> list(Call call, NoOptions none) {
     return json(
+        call,
         store -> new Collections(store.names().stream().map(name -> listed(store, name)).toList()));
   }
 
   private CompletableFuture<Reply<Collection>> create(Call call, CreateOptions options) {
     call.payload().requireJsonOrNothing();
-    return collections.get().create(name(call), call, options).thenCompose(made -> describe(call));
+    return collections(call).create(name(call), call, options).thenCompose(made -> describe(call));
   }
 
   private CompletableFuture<Reply<Collection>> describe(Call call) {
-    return json(store -> Collection.of(store, name(call)));
+    return json(call, store -> Collection.of(store, name(call)));
   }
 
   private CompletableFuture<Reply<Deleted>> drop(Call call, NoOptions none) {
     return json(
+        call,
         store -> {
           store.drop(name(call));
           return new Deleted(name(call));
@@ -143,19 +148,20 @@ final class CollectionRoutes implements Routes {
   }
 
   private CompletableFuture<Reply<Upserted>> upsert(Call call, UpsertOptions options) {
-    return collections
-        .get()
+    return collections(call)
         .upsert(name(call), call, options)
-        .thenApply(ids -> Reply.json(new Upserted(ids)));
+        .thenApply(ids -> call.reply().json(new Upserted(ids)));
   }
 
   private CompletableFuture<Reply<Page>> page(Call call, PageOptions options) {
     int limit = options.limit();
     Checks.range("limit", limit, 1, MAX_PAGE);
+    Filter filter = Filter.parse(options.filter());
     String after = requireNonNullElse(options.after(), "");
     return json(
+        call,
         store -> {
-          List<Item> items = store.page(name(call), after, limit + 1, Filter.NONE);
+          List<Item> items = store.page(name(call), after, limit + 1, filter);
           return new Page(
               items.stream()
                   .limit(limit)
@@ -167,11 +173,12 @@ final class CollectionRoutes implements Routes {
 
   private CompletableFuture<Reply<StoredItem>> item(Call call, NoOptions none) {
     return json(
-        store -> StoredItem.of(CollectionService.require(store, name(call), id(call)), true));
+        call, store -> StoredItem.of(CollectionService.require(store, name(call), id(call)), true));
   }
 
   private CompletableFuture<Reply<Deleted>> delete(Call call, NoOptions none) {
     return json(
+        call,
         store -> {
           if (!store.delete(name(call), Item.requireId(id(call)))) {
             throw CollectionService.missing(name(call), id(call));
@@ -181,8 +188,7 @@ final class CollectionRoutes implements Routes {
   }
 
   private CompletableFuture<Reply<Void>> thumbnail(Call call, NoOptions none) {
-    return collections
-        .get()
+    return collections(call)
         .with(
             store -> {
               byte[] jpeg = CollectionService.require(store, name(call), id(call)).thumbnail();
@@ -190,23 +196,27 @@ final class CollectionRoutes implements Routes {
                 throw NOT_FOUND.because(
                     "this item has no thumbnail. Only uploaded images and videos keep one.");
               }
-              return new Reply<>("image/jpeg", jpeg);
+              return call.reply().bytes("image/jpeg", jpeg);
             });
   }
 
   private CompletableFuture<Reply<Hits>> search(Call call, SearchOptions options) {
-    return collections
-        .get()
+    return collections(call)
         .search(name(call), call, options)
-        .thenApply(hits -> Reply.json(new Hits(hits)));
+        .thenApply(hits -> call.reply().json(new Hits(hits)));
   }
 
   private CompletableFuture<Reply<Backup>> backUp(Call call, NoOptions none) {
-    return json(store -> new Backup(store.backUp(name(call)).toString()));
+    return json(call, store -> new Backup(store.backUp(name(call)).toString()));
   }
 
-  private <R> CompletableFuture<Reply<R>> json(Function<Store, R> action) {
-    return collections.get().with(store -> Reply.json(action.apply(store)));
+  private <R> CompletableFuture<Reply<R>> json(Call call, Function<Store, R> action) {
+    return collections(call).with(store -> call.reply().json(action.apply(store)));
+  }
+
+  private CollectionService collections(Call call) {
+    call.queue();
+    return collections.get();
   }
 
   /** One damaged collection does not hide the others. */

@@ -1,5 +1,6 @@
 package io.jepa4j.service.console;
 
+import io.jepa4j.service.exchange.Exchange;
 import io.quarkus.vertx.http.runtime.filters.Filters;
 import io.vertx.core.MultiMap;
 import io.vertx.ext.web.RoutingContext;
@@ -33,7 +34,7 @@ final class ConsoleHeaders {
   }
 
   private static void filter(RoutingContext http) {
-    String path = http.normalizedPath();
+    String path = Exchange.of(http).path();
     if (path.equals("/") || path.equals("/index.html") || path.startsWith("/console/")) {
       http.addHeadersEndHandler(unused -> set(http.response().headers()));
     }

@@ -8,36 +8,37 @@ import io.vertx.core.http.HttpHeaders;
  * native memory and the exchange called ended, after which no limit and no drain would know of it.
  */
 final class Download {
-  private static final int SLICE_BYTES = 64 << 10;
+  /** A reply of up to this size is still sent when its time has just run out. */
+  private static final int SMALL_BYTES = 64 << 10;
 
   private Download() {}
 
   /** Call it on the event loop. */
-  static void start(Exchange exchange, byte[] body) {
-    exchange.http.response().putHeader(HttpHeaders.CONTENT_LENGTH, Integer.toString(body.length));
+  static void start(Exchange exchange, Body body) {
+    exchange.http.response().putHeader(HttpHeaders.CONTENT_LENGTH, Long.toString(body.size()));
     StallTimer stallTimer = new StallTimer(exchange, exchange::hangUp);
     exchange.whenEnded(stallTimer::stop);
-    if (body.length > SLICE_BYTES) {
+    if (body.size() > SMALL_BYTES) {
       exchange.whenExpired(exchange::hangUp);
     }
-    send(exchange, body, 0, stallTimer);
+    send(exchange, body, stallTimer);
   }
 
-  private static void send(Exchange exchange, byte[] body, int from, StallTimer stallTimer) {
-    int length = Math.min(SLICE_BYTES, body.length - from);
+  private static void send(Exchange exchange, Body body, StallTimer stallTimer) {
+
     exchange
         .http
         .response()
-        .write(Buffer.buffer(length).appendBytes(body, from, length))
+        .write(Buffer.buffer(body.takeBlock()))
         .onSuccess(
             sent -> {
               stallTimer.progress();
-              if (from + length == body.length) {
+              if (body.isEmpty()) {
                 exchange.http.response().end();
               } else {
                 // Through the loop's queue, so that a fast reader takes neither the whole loop nor
                 // its stack.
-                exchange.onEventLoop(() -> send(exchange, body, from + length, stallTimer));
+                exchange.onEventLoop(() -> send(exchange, body, stallTimer));
               }
             });
   }

@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.jepa4j.service.admission.ByteBudget;
 import io.jepa4j.service.admission.Limits;
+import io.jepa4j.service.admission.MemoryBudget;
 import io.netty.handler.codec.http2.Http2Error;
 import io.vertx.core.Context;
 import io.vertx.core.http.HttpHeaders;
@@ -43,6 +44,9 @@ public final class Exchange {
   final Limits limits;
   final ByteBudget.Share share;
 
+  private final MemoryBudget budget;
+  private final MemoryBudget.Reservation memory;
+  private final String root;
   private final String id;
   private final Context eventLoop;
   private final long start = System.nanoTime();
@@ -53,10 +57,13 @@ public final class Exchange {
   private final List<Step> steps = new ArrayList<>();
   private final Map<String, String> replyHeaders = new ConcurrentHashMap<>();
 
-  Exchange(RoutingContext http, Limits limits, ByteBudget.Share share) {
+  Exchange(RoutingContext http, Limits limits, ByteBudget.Share share, MemoryBudget budget) {
     this.http = http;
     this.limits = limits;
     this.share = share;
+    this.budget = budget;
+    memory = budget.new Reservation(share);
+    root = requireNonNullElse(http.mountPoint(), "").replaceFirst("/$", "");
     eventLoop = http.vertx().getOrCreateContext();
     String given = http.request().getHeader(ID_HEADER);
     id =
@@ -74,17 +81,18 @@ public final class Exchange {
     return id;
   }
 
-  /** The normalised path; empty if it is malformed. */
+  /** The normalised path below any root path; empty if it is malformed. */
   public String path() {
     try {
-      return http.normalizedPath();
+      return belowRoot(http.normalizedPath());
     } catch (IllegalArgumentException malformed) {
       return "";
     }
   }
 
+  /** The path below any root path, with its escapes, dots and doubled slashes. */
   public String pathAsSent() {
-    return http.request().path();
+    return belowRoot(http.request().path());
   }
 
   /** A header of the request; empty if it has none. */
@@ -97,8 +105,20 @@ public final class Exchange {
   }
 
   /** The request's body, within the limits. Call it on the event loop. */
-  public CompletableFuture<byte[]> body() {
+  public CompletableFuture<Body> body() {
     return Upload.receive(this);
+  }
+
+  /** The heap that the request takes while it is parsed, and later while its reply is written. */
+  public MemoryBudget.Reservation memory() {
+    return memory;
+  }
+
+  /** A reservation for decoding one input. Close {@link #memory} before it is used. */
+  public MemoryBudget.Reservation memoryForInput() {
+    MemoryBudget.Reservation reservation = budget.new Reservation(share);
+    whenEnded(reservation::abandon);
+    return reservation;
   }
 
   /** Counts bytes of the request, sent or fetched, against its own limit and the service's. */
@@ -107,9 +127,9 @@ public final class Exchange {
     share.add(bytes);
   }
 
-  /** Finds room for a large reply before any work is spent on it. */
-  public void expectReply(long bytes) {
-    share.coverReply(bytes);
+  /** Finds room among the queued bytes for a request's tree or its reply, before work is spent. */
+  public void expect(long bytes) {
+    share.cover(bytes);
   }
 
   /** Fails some work when the request's time runs out, and cancels it if the client goes. */
@@ -129,8 +149,10 @@ public final class Exchange {
   }
 
   /** Answers with 200, from any thread. Throws if there is no room for the reply. */
-  public void send(String contentType, byte[] body) {
-    expectReply(body.length);
+  public void send(String contentType, Body body) {
+    if (share.cover(body.size())) {
+      memory.close();
+    }
     onEventLoop(
         () -> {
           if (!hasEnded()) {
@@ -189,10 +211,13 @@ public final class Exchange {
     http.response().putHeader(ID_HEADER, id).putHeader("X-Content-Type-Options", "nosniff");
     long timer =
         http.vertx().setTimer(limits.request().toMillis(), fired -> expired.complete(null));
+    Connections.track(this);
     http.addHeadersEndHandler(sending -> BodyDrainer.announce(http.request()));
     http.addEndHandler(
         outcome -> {
           http.vertx().cancelTimer(timer);
+          memory.abandon();
+          memory.close();
           share.close();
           ended.complete(null);
           if (!http.request().isEnded() && !http.response().closed()) {
@@ -216,6 +241,10 @@ public final class Exchange {
               + " --max-body-bytes.",
           limits.bodyBytes());
     }
+  }
+
+  private String belowRoot(String path) {
+    return path.equals(root) ? "/" : path.startsWith(root) ? path.substring(root.length()) : path;
   }
 
   /** In HTTP/2 the connection may carry other clients' requests, from a proxy, so it stays. */

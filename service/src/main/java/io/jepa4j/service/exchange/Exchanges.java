@@ -5,6 +5,7 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
 
 import io.jepa4j.service.admission.ByteBudget;
 import io.jepa4j.service.admission.Limits;
+import io.jepa4j.service.admission.MemoryBudget;
 import io.vertx.core.http.HttpHeaders;
 import io.vertx.core.http.HttpVersion;
 import io.vertx.ext.web.RoutingContext;
@@ -16,6 +17,7 @@ import java.util.function.Consumer;
 public final class Exchanges {
   private final Limits limits;
   private final ByteBudget budget;
+  private final MemoryBudget memory;
   private final CompletableFuture<Void> drained = new CompletableFuture<>();
   private int open;
   private boolean draining;
@@ -23,6 +25,7 @@ public final class Exchanges {
   public Exchanges(Limits limits) {
     this.limits = limits;
     budget = new ByteBudget(limits.queuedBytes());
+    memory = new MemoryBudget(limits.decodedBytes(), budget);
   }
 
   /** Kubernetes asks these without a key, and to the very end. */
@@ -34,7 +37,7 @@ public final class Exchanges {
    * The first handler of every request. It shows each to the telemetry, even one that it refuses.
    */
   public void begin(RoutingContext http, Consumer<RoutingContext> telemetry) {
-    Exchange exchange = new Exchange(http, limits, budget.new Share());
+    Exchange exchange = new Exchange(http, limits, budget.new Share(), memory);
     exchange.begin();
     String path = exchange.path();
     if (isProbe(path)) {
@@ -80,6 +83,10 @@ public final class Exchanges {
 
   public long queuedBytes() {
     return budget.used();
+  }
+
+  public MemoryBudget memory() {
+    return memory;
   }
 
   private synchronized boolean admit() {

@@ -16,14 +16,18 @@ import io.jepa4j.core.storage.Json;
 import io.vertx.core.http.HttpHeaders;
 import io.vertx.ext.web.RoutingContext;
 import java.util.Locale;
+import java.util.Objects;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletionException;
+import java.util.stream.Stream;
 import org.jboss.logging.Logger;
 
 /** A failure as an HTTP reply. This is the one place that chooses a status and a body. */
 public final class Refusal extends RuntimeException {
   private static final long serialVersionUID = 1L;
   private static final Logger LOG = Logger.getLogger(Refusal.class);
+
+  private static final int MAX_CAUSES = 20;
 
   private final int status;
   private final String type;
@@ -34,12 +38,25 @@ public final class Refusal extends RuntimeException {
     this.type = type;
   }
 
-  /** Whatever is not the client's doing, nor a shortage, is logged as our bug. */
+  /** Running out of heap is logged. So, as our bug, is whatever has no known cause. */
   public static Refusal of(Throwable thrown, Exchange exchange) {
     Throwable failure =
         thrown instanceof CompletionException && thrown.getCause() != null
             ? thrown.getCause()
             : thrown;
+    // Libraries wrap whatever they catch, and the error then passes for a damaged input.
+    if (Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
+        .limit(MAX_CAUSES)
+        .anyMatch(OutOfMemoryError.class::isInstance)) {
+      LOG.errorf(
+          failure,
+          "Request %s ran out of heap. Raise the heap, or lower --max-decoded-bytes and"
+              + " --max-queued-bytes.",
+          exchange.id());
+      return of(
+          Jepa4jException.Kind.BUSY,
+          "the service is short of memory. Try again shortly, or send less at once.");
+    }
     if (failure instanceof Refusal refusal) {
       return refusal;
     }
@@ -48,11 +65,6 @@ public final class Refusal extends RuntimeException {
     }
     if (failure instanceof CancellationException) {
       return of(Jepa4jException.Kind.UNAVAILABLE, "the client has gone.");
-    }
-    if (failure instanceof OutOfMemoryError) {
-      return of(
-          Jepa4jException.Kind.BUSY,
-          "the service is short of memory. Try again shortly, or send less at once.");
     }
     String id = exchange.id();
     LOG.errorf(failure, "Request %s failed.", id);

@@ -4,9 +4,6 @@ import io.jepa4j.core.error.Jepa4jException;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpHeaders;
 import io.vertx.core.http.HttpServerRequest;
-import java.nio.ByteBuffer;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
 /**
@@ -15,8 +12,8 @@ import java.util.concurrent.CompletableFuture;
  */
 final class Upload {
   private final Exchange exchange;
-  private final CompletableFuture<byte[]> body = new CompletableFuture<>();
-  private final List<byte[]> chunks = new ArrayList<>();
+  private final CompletableFuture<Body> body = new CompletableFuture<>();
+  private final Body received = new Body();
   private final StallTimer stallTimer;
 
   private Upload(Exchange exchange) {
@@ -28,7 +25,7 @@ final class Upload {
     stallTimer = new StallTimer(exchange, () -> tooSlow(message));
   }
 
-  static CompletableFuture<byte[]> receive(Exchange exchange) {
+  static CompletableFuture<Body> receive(Exchange exchange) {
     Upload upload = new Upload(exchange);
     exchange.whenExpired(
         () ->
@@ -68,15 +65,12 @@ final class Upload {
   private void accept(Buffer chunk) {
     stallTimer.progress();
     exchange.receive(chunk.length());
-    chunks.add(chunk.getBytes());
+    received.write(chunk.getBytes());
   }
 
   private void finish() {
-    ByteBuffer whole = ByteBuffer.allocate(chunks.stream().mapToInt(chunk -> chunk.length).sum());
-    chunks.forEach(whole::put);
-    chunks.clear();
     exchange.completed("receive");
-    body.complete(whole.array());
+    body.complete(received);
   }
 
   private void attempt(Runnable step) {
@@ -94,7 +88,8 @@ final class Upload {
   }
 
   private void fail(Throwable cause) {
-    chunks.clear();
-    body.completeExceptionally(cause);
+    if (body.completeExceptionally(cause)) {
+      received.discard();
+    }
   }
 }

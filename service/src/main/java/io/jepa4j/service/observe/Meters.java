@@ -45,6 +45,12 @@ public final class Meters {
     Gauge.builder("jepa4j.queued.bytes", exchanges::queuedBytes)
         .description("What counts against --max-queued-bytes")
         .register(registry);
+    Gauge.builder("jepa4j.decoded.bytes", exchanges.memory()::used)
+        .description("What counts against --max-decoded-bytes")
+        .register(registry);
+    Gauge.builder("jepa4j.waiting.for.memory", exchanges.memory()::waiting)
+        .description("Requests and inputs that wait for room within --max-decoded-bytes")
+        .register(registry);
   }
 
   public void watchQueue(String model, Supplier<Number> waiting) {

@@ -71,11 +71,12 @@ final class OpenAiRoutes implements Routes {
 
   private CompletableFuture<Reply<OpenAiModels>> list(Call call, NoOptions none) {
     List<OpenAiModel> all = call.models().all().stream().map(OpenAiModel::of).toList();
-    return completedFuture(Reply.json(new OpenAiModels("list", all)));
+    return completedFuture(call.reply().json(new OpenAiModels("list", all)));
   }
 
   private CompletableFuture<Reply<OpenAiModel>> retrieve(Call call, NoOptions none) {
-    return completedFuture(Reply.json(OpenAiModel.of(call.models().named(call.pathVariable(0)))));
+    return completedFuture(
+        call.reply().json(OpenAiModel.of(call.models().named(call.pathVariable(0)))));
   }
 
   private CompletableFuture<Reply<OpenAiEmbeddings>> embed(Call call, OpenAiOptions options) {
@@ -92,7 +93,7 @@ final class OpenAiRoutes implements Routes {
             data.add(new OpenAiEmbedding("embedding", data.size(), encoded));
           }
           OpenAiUsage usage = new OpenAiUsage(call.tokens(), call.tokens());
-          return Reply.json(new OpenAiEmbeddings("list", data, model, usage));
+          return call.reply().json(new OpenAiEmbeddings("list", data, model, usage));
         });
   }
 }

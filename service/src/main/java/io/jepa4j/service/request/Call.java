@@ -13,7 +13,6 @@ import io.jepa4j.service.admission.ModelQueues;
 import io.jepa4j.service.exchange.Exchange;
 import io.jepa4j.service.model.ModelSnapshot;
 import io.jepa4j.service.model.ServedModel;
-import io.vertx.core.http.HttpHeaders;
 import java.net.URLEncoder;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -71,8 +70,8 @@ public final class Call {
     return exchange.limits();
   }
 
-  public boolean wantsNpy() {
-    return exchange.header(HttpHeaders.ACCEPT).contains(Reply.NPY);
+  public ReplyWriter reply() {
+    return new ReplyWriter(exchange);
   }
 
   /** The models stay the same for this call, whatever is swapped in meanwhile. */
@@ -103,6 +102,15 @@ public final class Call {
               + " \"dimensions\".",
           dimension);
     }
+  }
+
+  /**
+   * Call this before waiting for anything but a model, with the JSON still in use. It then counts
+   * as queued bytes, so that no decoding has to wait for this request.
+   */
+  public void queue() {
+    exchange.expect(payload.jsonBytes());
+    exchange.memory().close();
   }
 
   /** Where the inputs lie among the request's items, if some of those are not inputs. */
@@ -141,8 +149,8 @@ public final class Call {
   }
 
   /**
-   * The first bad input fails them all. Once the exchange has ended, what is left of its work is
-   * dropped.
+   * The first bad input fails them all. The JSON and the options are gone afterwards. Once the
+   * exchange has ended, what is left of its work is dropped.
    */
   public <R> CompletableFuture<List<R>> answers(
       ServedModel served, List<Input> inputs, Query<R> query) {
@@ -155,6 +163,8 @@ public final class Call {
     Truncation side = common.truncationDirection();
     Query<R> cutting = side == null ? query.truncating() : query.truncating(side);
     Query<Metered<R>> asked = (common.truncate() ? cutting : query).metered();
+    payload.discardJson();
+    exchange.memory().close();
     return contents
         .gather(inputs)
         .thenCompose(files -> Answers.allOrFirstFailure(inputs, submit(served, files, asked)))
@@ -174,7 +184,13 @@ public final class Call {
     queue.enter(bytes);
     exchange.whenEnded(() -> queue.leave(bytes));
     List<CompletableFuture<R>> answers =
-        served.model().submit(files, query, numbers -> exchange.expectReply(Float.BYTES * numbers));
+        served
+            .model()
+            .submit(
+                files,
+                query,
+                numbers -> exchange.expect(Float.BYTES * numbers),
+                exchange::memoryForInput);
     exchange.whenEnded(() -> answers.forEach(answer -> answer.cancel(false)));
     return answers;
   }

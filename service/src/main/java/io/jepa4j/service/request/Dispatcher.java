@@ -1,14 +1,15 @@
 package io.jepa4j.service.request;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
-import com.fasterxml.jackson.databind.ObjectMapper;
 import io.jepa4j.service.access.AccessFilter;
 import io.jepa4j.service.admission.Limits;
 import io.jepa4j.service.admission.ModelQueues;
 import io.jepa4j.service.admission.ParserPool;
 import io.jepa4j.service.admission.ThreadPools;
+import io.jepa4j.service.exchange.Body;
 import io.jepa4j.service.exchange.Exchange;
 import io.jepa4j.service.exchange.Refusal;
 import io.jepa4j.service.fetch.Fetcher;
@@ -28,6 +29,7 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
@@ -49,7 +51,7 @@ public final class Dispatcher implements Handler<RoutingContext> {
   private final Models models;
   private final Fetcher fetcher;
   private final ModelQueues queues;
-  private final ObjectMapper mapper;
+  private final JsonBodies jsonBodies;
   private final ParserPool parsers;
   private final ExecutorService workers = ThreadPools.onePerCore("jepa4j-route");
 
@@ -58,7 +60,7 @@ public final class Dispatcher implements Handler<RoutingContext> {
     this.models = models;
     this.fetcher = fetcher;
     queues = new ModelQueues(limits, models.all().size());
-    mapper = Payload.mapper(limits);
+    jsonBodies = new JsonBodies(limits);
     // Most of the wait is left for the model.
     parsers = new ParserPool(limits.queue().dividedBy(3));
   }
@@ -106,32 +108,10 @@ public final class Dispatcher implements Handler<RoutingContext> {
     }
     List<String> variables = variables(pattern, exchange);
     Options options = new Options(http.request(), route.knownOptions());
-    Function<byte[], CompletableFuture<Reply<R>>> work =
-        body -> {
-          Payload payload =
-              new Payload(
-                  body,
-                  exchange.header(HttpHeaders.CONTENT_TYPE),
-                  options,
-                  exchange.limits(),
-                  mapper);
-          exchange.completed("parse");
-          ModelSnapshot snapshot = models.hold();
-          exchange.whenEnded(snapshot::release);
-          Call call =
-              new Call(
-                  exchange,
-                  variables,
-                  payload,
-                  options,
-                  snapshot,
-                  new Contents(exchange, fetcher),
-                  queues);
-          CompletableFuture<Reply<R>> reply =
-              route.handler().apply(call, options.as(route.options()));
-          exchange.whenEnded(() -> reply.cancel(false));
-          return reply;
-        };
+    Function<Body, CompletableFuture<Reply<R>>> work =
+        body ->
+            parse(exchange, body, options)
+                .thenCompose(payload -> answer(route, exchange, variables, payload, options));
     // Until the body is whole, a deadline that passes is the client's fault, and the upload says
     // so. A request without a body does not queue behind those that have one.
     exchange.refuseIfFails(
@@ -141,15 +121,56 @@ public final class Dispatcher implements Handler<RoutingContext> {
                 body ->
                     exchange.withinDeadline(
                         CompletableFuture.completedFuture(body)
-                            .thenComposeAsync(work, body.length == 0 ? workers : parsers)))
+                            .thenComposeAsync(work, body.size() == 0 ? workers : parsers)))
             .thenAccept(reply -> exchange.send(reply.contentType(), reply.body())));
   }
 
-  /** Reads the path as it was sent, since normalising it drops an id's doubled slashes and dots. */
+  private CompletableFuture<Payload> parse(Exchange exchange, Body body, Options options) {
+    String contentType = exchange.header(HttpHeaders.CONTENT_TYPE);
+    return withMemory(
+            exchange,
+            body.size(),
+            () -> new Payload(body.takeAll(), contentType, options, exchange.limits(), jsonBodies))
+        .thenCompose(payload -> withMemory(exchange, payload.memoryToRead(), payload::read));
+  }
+
+  /** A request that has to wait for memory holds no thread meanwhile. */
+  private <T> CompletableFuture<T> withMemory(Exchange exchange, long bytes, Supplier<T> step) {
+    CompletableFuture<Void> granted = exchange.memory().request(bytes);
+    return granted.thenApplyAsync(unused -> step.get(), granted.isDone() ? Runnable::run : parsers);
+  }
+
+  private <O extends Record, R> CompletableFuture<Reply<R>> answer(
+      Route<O, R> route,
+      Exchange exchange,
+      List<String> variables,
+      Payload payload,
+      Options options) {
+    if (route.deletes()) {
+      payload.requireJsonOrNothing();
+      options.refuseUnknown();
+    }
+    options.refuseMistaken();
+    exchange.completed("parse");
+    ModelSnapshot snapshot = models.hold();
+    exchange.whenEnded(snapshot::release);
+    Contents contents = new Contents(exchange, fetcher);
+    Call call = new Call(exchange, variables, payload, options, snapshot, contents, queues);
+    CompletableFuture<Reply<R>> reply = route.handler().apply(call, options.as(route.options()));
+    exchange.whenEnded(() -> reply.cancel(false));
+    return reply;
+  }
+
+  /**
+   * Reads the path as it was sent, since normalising it drops an id's doubled slashes and dots. It
+   * would even turn the path of an item called ".." into that of its collection.
+   */
   private static List<String> variables(Pattern pattern, Exchange exchange) {
     Matcher path = pattern.matcher(exchange.pathAsSent());
-    if (!path.matches()) {
-      path.reset(exchange.path()).matches();
+    if (path.groupCount() > 0 && !path.matches()) {
+      throw INVALID.because(
+          "this path names something else once its dots and escapes are resolved. Write it plainly,"
+              + " and percent-encode the slashes in an id.");
     }
     return IntStream.rangeClosed(1, path.groupCount())
         .mapToObj(group -> URLDecoder.decode(path.group(group).replace("+", "%2B"), UTF_8))

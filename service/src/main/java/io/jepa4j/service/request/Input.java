@@ -9,7 +9,11 @@ import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.input.TextInput;
 import io.jepa4j.core.modality.InputKind;
 import io.jepa4j.core.modality.InputKinds;
+import io.jepa4j.core.storage.Json;
+import io.jepa4j.service.exchange.Body;
 import io.jepa4j.service.model.ServedModel;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.util.Arrays;
 import java.util.Base64;
 import java.util.Map;
@@ -123,13 +127,24 @@ public record Input(String place, String fileName, byte[] content, String url, S
       return new Input(
           place,
           "",
-          TextInput.bytesOf(value.isTextual() ? value.textValue() : value.toString()),
+          value.isTextual() ? TextInput.bytesOf(value.textValue()) : bytesOf(value),
           "",
           key);
     }
     throw INVALID.because(
         "this is not an input. Give a text, a data URI, or an object with one of url, %s.",
         String.join(", ", KEYS.keySet()));
+  }
+
+  private static byte[] bytesOf(JsonNode value) {
+    Body text = new Body();
+    text.write(TextInput.bytesOf(""));
+    try {
+      Json.MAPPER.writeValue(text, value);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return text.takeAll();
   }
 
   private static byte[] file(String text) {

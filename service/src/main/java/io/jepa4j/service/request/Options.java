@@ -3,6 +3,7 @@ package io.jepa4j.service.request;
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.PropertyNamingStrategies;
 import com.fasterxml.jackson.databind.node.TextNode;
@@ -17,17 +18,20 @@ import java.lang.reflect.Constructor;
 import java.lang.reflect.RecordComponent;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Gathers a request's options from its query string, form fields and JSON, and reads them into a
  * record. A component's type says what it takes: an int is a count, a double is seconds, a {@link
- * JsonNode} may also be spelt as a string, and an {@link Object} is left to the {@link Payload}.
+ * JsonNode} may also be spelt as a string, and an {@link Object} stays null: it names a key that is
+ * read from the {@link Payload}.
  */
 public final class Options {
   /** The value of an option that is not given, as a query string would spell it. */
@@ -45,17 +49,17 @@ public final class Options {
     }
   }
 
+  private static final int MAX_OPTIONS = 1000;
   private static final Map<Class<?>, List<Option>> DECLARED = new ConcurrentHashMap<>();
 
   private final Map<String, JsonNode> values = new HashMap<>();
+  private final Set<String> given = new LinkedHashSet<>();
   private final List<String> known;
 
   Options(HttpServerRequest request, List<Option> known) {
     this.known = known.stream().map(Option::name).sorted().toList();
     try {
-      request
-          .params(true)
-          .forEach(given -> put(given.getKey(), TextNode.valueOf(given.getValue())));
+      request.params(true).forEach(pair -> put(pair.getKey(), TextNode.valueOf(pair.getValue())));
     } catch (IllegalArgumentException e) {
       throw INVALID.because("the query string is malformed. Percent-encode its values.").from(e);
     }
@@ -66,29 +70,60 @@ public final class Options {
         record, key -> Arrays.stream(key.getRecordComponents()).map(Options::declaredBy).toList());
   }
 
-  boolean knows(String name) {
-    return known.contains(name);
+  /** Whether a form field of this name is an option, rather than an input. */
+  boolean isOption(String name) {
+    return known.contains(name) || isFilter(name);
   }
 
+  /** Of two values for one name the later counts, but no filter is dropped like that. */
   void put(String name, JsonNode value) {
-    if (!value.isNull()) {
-      values.put(name, value);
+    if (given.add(name) && given.size() > MAX_OPTIONS) {
+      throw INVALID.because("over %d options. Put the inputs under \"inputs\".", MAX_OPTIONS);
+    }
+    JsonNode earlier = value.isNull() ? null : values.put(name, value);
+    if (earlier != null && isFilter(name) && !earlier.equals(value)) {
+      throw INVALID.because("\"%.60s\" is given twice. Put all conditions in one filter.", name);
     }
   }
 
   /**
-   * Clients of other servers send options that mean nothing here. Those pass; a misspelling does
-   * not.
+   * Clients of other servers send options that mean nothing here. Those pass, but a misspelling
+   * does not, and nor does a filter.
    */
-  void refuseMisspelt() {
+  void refuseMistaken() {
     for (String name : values.keySet()) {
-      if (!knows(name) && name.length() < 40) {
-        Optional<String> meant = Spelling.nearest(name, known);
-        if (meant.isPresent()) {
-          throw INVALID.because("unknown option \"%s\". Did you mean \"%s\"?", name, meant.get());
-        }
+      if (known.contains(name) || name.equals(Payload.INPUTS)) {
+        continue;
+      }
+      Optional<String> meant =
+          name.length() < 40 ? Spelling.nearest(name, known) : Optional.empty();
+      if (meant.isPresent()) {
+        throw INVALID.because("unknown option \"%s\". Did you mean \"%s\"?", name, meant.get());
+      }
+      if (isFilter(name)) {
+        throw INVALID.because(
+            "\"%.60s\" would be ignored here. Searching and listing a collection take a \"filter\""
+                + " in JSON, such as {\"kind\": \"cat\"}.",
+            name);
       }
     }
+  }
+
+  /** Any option might have been meant to narrow down what is deleted, even an empty one. */
+  void refuseUnknown() {
+    for (String name : given) {
+      if (!known.contains(name)) {
+        throw INVALID.because(
+            "unknown option \"%.60s\", so nothing was deleted. This request deletes all that its"
+                + " path names. To delete some items, list them with a filter and delete each.",
+            name);
+      }
+    }
+  }
+
+  void discard() {
+    values.clear();
+    given.clear();
   }
 
   /**
@@ -116,6 +151,14 @@ public final class Options {
     }
   }
 
+  /**
+   * Other servers have such spellings as {@code filter[kind]}, {@code query_filter} or {@code
+   * where}.
+   */
+  private static boolean isFilter(String name) {
+    return name.toLowerCase(Locale.ROOT).contains("filter") || name.equals("where");
+  }
+
   private static Option declaredBy(RecordComponent component) {
     return new Option(
         PropertyNamingStrategies.SnakeCaseStrategy.INSTANCE.translate(component.getName()),
@@ -130,7 +173,7 @@ public final class Options {
     JsonNode value =
         given == null && byDefault != null ? TextNode.valueOf(byDefault.value()) : given;
     if (value == null || type == Object.class) {
-      return type == JsonNode.class ? Json.MAPPER.missingNode() : value;
+      return type == JsonNode.class ? Json.MAPPER.missingNode() : null;
     }
     String text = value.asText();
     String wanted;
@@ -169,7 +212,10 @@ public final class Options {
 
   private static JsonNode parse(String name, String json) {
     try {
-      return Json.MAPPER.readTree(json);
+      return Json.MAPPER
+          .reader()
+          .with(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
+          .readTree(json);
     } catch (JsonProcessingException e) {
       throw INVALID.because("\"%s\" is not valid JSON. Give an object.", name).from(e);
     }

@@ -2,82 +2,98 @@ package io.jepa4j.service.request;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static io.jepa4j.core.error.Jepa4jException.Kind.TOO_LARGE;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.fasterxml.jackson.core.JsonFactory;
-import com.fasterxml.jackson.core.JsonParser;
-import com.fasterxml.jackson.core.JsonProcessingException;
-import com.fasterxml.jackson.core.JsonToken;
-import com.fasterxml.jackson.core.StreamReadConstraints;
-import com.fasterxml.jackson.core.StreamReadFeature;
-import com.fasterxml.jackson.core.exc.StreamConstraintsException;
-import com.fasterxml.jackson.core.json.JsonReadFeature;
-import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.ObjectMapper;
-import com.fasterxml.jackson.databind.json.JsonMapper;
 import com.fasterxml.jackson.databind.node.TextNode;
-import io.jepa4j.core.modality.InputKinds;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.service.admission.Limits;
-import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 
 /** A request's body, recognised by its content as JSON, multipart or one file. */
 public final class Payload {
   static final String INPUTS = "inputs";
 
-  private static final Pattern JSON_START =
-      Pattern.compile("(\\xEF\\xBB\\xBF)?\\s*([{\"]|\\[(?!playlist])|null\\s*$|$)|\\xFF\\xFE\\{");
+  /** Room for a multipart body's options, beside its inputs. */
+  private static final int MAX_FORM_FIELDS = 100;
 
-  private final Limits limits;
+  private enum Form {
+    MULTIPART,
+    JSON,
+    FILE
+  }
+
+  private final String contentType;
   private final Options options;
+  private final Limits limits;
+  private final JsonBodies jsonBodies;
+  private final Form form;
   private final List<Input> files = new ArrayList<>();
+  private byte[] unread;
+  private final long jsonBytes;
+  private int parts;
+  private boolean list;
   private JsonNode json = Json.MAPPER.missingNode();
   private List<Input> inputs = List.of();
 
-  /** Reads a body, adding the options that it holds to those of the query string. */
-  Payload(byte[] body, String contentType, Options options, Limits limits, ObjectMapper mapper) {
-    this.limits = limits;
+  /** Only recognises the body. Once there is the {@link #memoryToRead}, {@link #read} it. */
+  Payload(byte[] body, String contentType, Options options, Limits limits, JsonBodies jsonBodies) {
+    this.contentType = contentType;
     this.options = options;
-    if (Multipart.holds(contentType, body)) {
-      Multipart.split(contentType, body, this::readPart);
-    } else if (body.length > 0 && isJson(body, contentType, mapper)) {
-      readJson(body, mapper);
-    } else if (body.length > 0 || contentType.matches("(image|video)/.*")) {
-      files.add(new Input(INPUTS + "[0]", "", body));
-    }
-    options.refuseMisspelt();
+    this.limits = limits;
+    this.jsonBodies = jsonBodies;
+    unread = body;
+    form =
+        Multipart.holds(contentType, body)
+            ? Form.MULTIPART
+            : body.length > 0 && jsonBodies.holds(contentType, body) ? Form.JSON : Form.FILE;
+    jsonBytes = form == Form.JSON ? jsonBodies.memoryFor(body) : 0;
   }
 
-  /** A parser whose longest string is the largest body. */
-  static ObjectMapper mapper(Limits limits) {
-    StreamReadConstraints constraints =
-        StreamReadConstraints.builder()
-            .maxStringLength(limits.bodyBytes())
-            .maxNestingDepth(limits.jsonDepth())
-            .maxTokenCount(limits.jsonValues())
-            .build();
-    return JsonMapper.builder(
-            JsonFactory.builder()
-                .streamReadConstraints(constraints)
-                .disable(JsonFactory.Feature.INTERN_FIELD_NAMES)
-                .build())
-        .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
-        .enable(StreamReadFeature.USE_FAST_DOUBLE_PARSER)
-        // Python writes NaN bare. Reading it lets the error name the item instead of a byte offset.
-        .enable(JsonReadFeature.ALLOW_NON_NUMERIC_NUMBERS)
-        .build();
+  /** The heap that reading the body takes, beyond one copy of it. */
+  long memoryToRead() {
+    return switch (form) {
+      case MULTIPART -> unread.length;
+      case JSON -> jsonBytes - unread.length;
+      case FILE -> 0;
+    };
+  }
+
+  /** The heap that the JSON takes as a tree; 0 for another body. */
+  long jsonBytes() {
+    return jsonBytes;
+  }
+
+  /** Reads the body, adding the options that it holds to those of the query string. */
+  Payload read() {
+    if (form == Form.MULTIPART) {
+      Multipart.split(contentType, unread, this::readPart);
+    } else if (form == Form.JSON) {
+      json = jsonBodies.read(unread);
+      // Hugging Face's clients put their options in "parameters".
+      for (JsonNode holder : List.of(json.path("parameters"), json)) {
+        holder.forEachEntry(options::put);
+      }
+    } else if (unread.length > 0 || contentType.matches("(image|video)/.*")) {
+      files.add(new Input(INPUTS + "[0]", "", unread));
+    }
+    unread = new byte[0];
+    list = files.size() > 1 || (json.path(INPUTS).isArray() && !Input.isTokens(json.get(INPUTS)));
+    return this;
+  }
+
+  /** Lets go of the JSON, which may be many times the size of the inputs that were in it. */
+  void discardJson() {
+    json = Json.MAPPER.missingNode();
+    options.discard();
   }
 
   /** Whether the caller sent a list, even of one, rather than one input. */
   public boolean isList() {
-    return files.size() > 1 || (json.path(INPUTS).isArray() && !Input.isTokens(json.get(INPUTS)));
+    return list;
   }
 
   /** The files, or what the JSON has under {@code inputs}. They are decoded once. */
@@ -127,69 +143,14 @@ public final class Payload {
     return withinLimit(inputs);
   }
 
-  /**
-   * A text file may well start with a quote or a bracket, or hold lines of JSON. It is a file
-   * unless the header says otherwise.
-   */
-  private static boolean isJson(byte[] body, String contentType, ObjectMapper mapper) {
-    boolean startsSo =
-        JSON_START.matcher(new String(body, 0, Math.min(body.length, 256), ISO_8859_1)).lookingAt();
-    if (contentType.contains("json") && !contentType.matches(".*(ndjson|jsonl).*")) {
-      return startsSo || !InputKinds.recognises(body);
-    }
-    if (!startsSo) {
-      return false;
-    }
-    boolean object = false;
-    try (JsonParser parser = mapper.createParser(body)) {
-      object = parser.nextToken() == JsonToken.START_OBJECT;
-      JsonToken second = parser.skipChildren().nextToken();
-      return object
-          ? second != JsonToken.START_OBJECT
-          : second == null && !contentType.startsWith("text/");
-    } catch (IOException notJson) {
-      // A broken object is a broken request, and gets that error.
-      return object || notJson instanceof StreamConstraintsException;
-    }
-  }
-
-  private void readJson(byte[] body, ObjectMapper mapper) {
-    JsonNode root;
-    try {
-      root = mapper.readTree(body);
-    } catch (StreamConstraintsException e) {
-      throw TOO_LARGE
-          .because(
-              "the JSON is nested too deeply (over %d levels), or has over %,d values, or a very"
-                  + " long key or number. Send less at once, or raise --max-json-depth or"
-                  + " --max-json-values.",
-              limits.jsonDepth(), limits.jsonValues())
-          .from(e);
-    } catch (IOException e) {
-      String where =
-          e instanceof JsonProcessingException at && at.getLocation() != null
-              ? " at " + at.getLocation().offsetDescription()
-              : "";
-      throw INVALID
-          .because(
-              "the body is not valid JSON%s. Send an object such as {\"inputs\": BASE64}.", where)
-          .from(e);
-    }
-    if (!root.isObject()) {
-      throw INVALID.because(
-          "the body is not a JSON object. Send one such as {\"inputs\": BASE64}.");
-    }
-    json = root;
-    // Hugging Face's clients put their options in "parameters".
-    for (JsonNode holder : List.of(root.path("parameters"), root)) {
-      holder.properties().stream()
-          .filter(field -> !field.getKey().equals(INPUTS))
-          .forEach(field -> options.put(field.getKey(), field.getValue()));
-    }
-  }
-
   private void readPart(Multipart.Part part) {
-    if (part.fileName().isEmpty() && options.knows(part.name())) {
+    if (++parts > limits.inputs() + MAX_FORM_FIELDS) {
+      throw TOO_LARGE.because(
+          "over %d inputs, which is the limit per request. Send them in parts, or raise"
+              + " --max-inputs.",
+          limits.inputs());
+    }
+    if (part.fileName().isEmpty() && options.isOption(part.name())) {
       options.put(part.name(), TextNode.valueOf(new String(part.content(), UTF_8)));
     } else {
       String name = part.fileName().isEmpty() ? part.name() : part.fileName();

@@ -51,6 +51,11 @@ public record Route<O extends Record, R>(
     return new Route<>(method, template, options, reply, takesInputs, true, handler);
   }
 
+  /** Whether it deletes, and so refuses any option that it does not know. */
+  public boolean deletes() {
+    return method.equals(HttpMethod.DELETE);
+  }
+
   /** The template as logs, metrics and the API reference show it. */
   public String path() {
     return template.replace("*", "");

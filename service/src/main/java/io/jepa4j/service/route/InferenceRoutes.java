@@ -93,7 +93,7 @@ final class InferenceRoutes implements Routes {
     if (requireNonNullElse(options.windows(), stride > 0)) {
       return call.run(
           Query.windows(options.pooling(), options.normalize(), stride),
-          all -> Reply.json(new WindowEmbeddings(all)));
+          all -> call.reply().json(new WindowEmbeddings(all)));
     }
     Sampling sampling =
         requireNonNullElse(sampling(options.segments(), options.views()), Sampling.AUTO);
@@ -101,12 +101,17 @@ final class InferenceRoutes implements Routes {
         options.predict()
             ? Query.predictedAnswer(options.normalize())
             : Query.embedding(options.pooling(), options.normalize(), sampling),
-        all -> call.wantsNpy() ? Reply.npy(all, all.size()) : Reply.json(new Embeddings(all)));
+        all ->
+            call.reply().wantsNpy()
+                ? call.reply().npy(all, all.size())
+                : call.reply().json(new Embeddings(all)));
   }
 
   private CompletableFuture<Reply<EmbedAllReply>> embedAll(Call call, NoOptions none) {
     return call.run(
-        Query.tokens(), all -> call.wantsNpy() ? npy(all) : Reply.json(new EmbedAllReply(all)));
+        Query.tokens(),
+        all ->
+            call.reply().wantsNpy() ? npy(call, all) : call.reply().json(new EmbedAllReply(all)));
   }
 
   private CompletableFuture<Reply<SimilarityReply>> compare(Call call, SimilarityOptions options) {
@@ -116,14 +121,14 @@ final class InferenceRoutes implements Routes {
         all -> {
           Stream<Float> cosines =
               all.stream().skip(1).map(other -> (float) Vectors.cosine(all.get(0), other));
-          return Reply.json(new SimilarityReply(cosines.toList()));
+          return call.reply().json(new SimilarityReply(cosines.toList()));
         });
   }
 
   private CompletableFuture<Reply<SurpriseReply>> surprise(Call call, NoOptions none) {
     return call.run(
         Query.surprise(),
-        all -> Reply.json(new SurpriseReply(all.stream().map(SurpriseMap::of).toList())));
+        all -> call.reply().json(new SurpriseReply(all.stream().map(SurpriseMap::of).toList())));
   }
 
   private CompletableFuture<Reply<ClassifyReply>> classify(Call call, ClassifyOptions options) {
@@ -134,7 +139,7 @@ final class InferenceRoutes implements Routes {
               all.stream()
                   .map(labels -> new Labels(labels.stream().limit(options.topK()).toList()))
                   .toList();
-          return Reply.json(call.payload().isList() ? new LabelLists(best) : best.get(0));
+          return call.reply().json(call.payload().isList() ? new LabelLists(best) : best.get(0));
         });
   }
 
@@ -145,13 +150,14 @@ final class InferenceRoutes implements Routes {
         : new Sampling(requireNonNullElse(segments, 0), requireNonNullElse(views, 1));
   }
 
-  private static Reply<EmbedAllReply> npy(List<float[][]> all) {
+  private static Reply<EmbedAllReply> npy(Call call, List<float[][]> all) {
     if (all.stream().anyMatch(tokens -> tokens.length != all.get(0).length)) {
       throw UNSUITABLE.because(
           "the inputs differ in length, so their tokens are not one array. Ask for JSON, or send"
               + " one at a time.");
     }
-    return Reply.npy(all.stream().flatMap(Arrays::stream).toList(), all.size(), all.get(0).length);
+    return call.reply()
+        .npy(all.stream().flatMap(Arrays::stream).toList(), all.size(), all.get(0).length);
   }
 
   private static Object nest(float[] values, List<Integer> sizes) {

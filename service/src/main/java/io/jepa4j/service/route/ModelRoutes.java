@@ -72,7 +72,8 @@ final class ModelRoutes implements Routes {
 
   private CompletableFuture<Reply<ModelsReply>> list(Call call, NoOptions none) {
     return completedFuture(
-        Reply.json(new ModelsReply(call.models().all().stream().map(this::describe).toList())));
+        call.reply()
+            .json(new ModelsReply(call.models().all().stream().map(this::describe).toList())));
   }
 
   private ModelHead describe(String name, Head.Spec head) {

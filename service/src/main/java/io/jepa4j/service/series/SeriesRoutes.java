@@ -9,10 +9,10 @@ import io.jepa4j.service.request.Route;
 import io.jepa4j.service.request.Route.NoOptions;
 import io.jepa4j.service.request.Routes;
 import jakarta.inject.Singleton;
-import java.util.ArrayList;
-import java.util.Arrays;
+import java.util.AbstractList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
 /** The routes that only time series have. */
@@ -28,15 +28,28 @@ final class SeriesRoutes implements Routes {
   private record SeriesValues(List<String> channels, List<List<@Nullable Double>> series) {
     static SeriesValues of(Series read) {
       return new SeriesValues(
-          read.names(), Arrays.stream(read.rows()).map(SeriesValues::step).toList());
+          read.names(),
+          view(read.steps(), step -> view(read.channels(), channel -> at(read, channel, step))));
     }
 
-    private static List<@Nullable Double> step(double[] values) {
-      List<@Nullable Double> step = new ArrayList<>();
-      for (double value : values) {
-        step.add(Double.isNaN(value) ? null : value);
-      }
-      return step;
+    private static @Nullable Double at(Series read, int channel, int step) {
+      double value = read.values()[channel][step];
+      return Double.isNaN(value) ? null : value;
+    }
+
+    /** Made all at once, the rows would take ten times the heap of the series. */
+    private static <T extends @Nullable Object> List<T> view(int size, IntFunction<T> element) {
+      return new AbstractList<>() {
+        @Override
+        public T get(int index) {
+          return element.apply(index);
+        }
+
+        @Override
+        public int size() {
+          return size;
+        }
+      };
     }
   }
 
@@ -48,12 +61,13 @@ final class SeriesRoutes implements Routes {
   }
 
   private CompletableFuture<Reply<ForecastReply>> forecast(Call call, ForecastOptions options) {
-    return call.run(Query.forecast(options.head()), all -> Reply.json(new ForecastReply(all)));
+    return call.run(
+        Query.forecast(options.head()), all -> call.reply().json(new ForecastReply(all)));
   }
 
   private CompletableFuture<Reply<SeriesReply>> series(Call call, NoOptions none) {
     return call.run(
         Query.series(),
-        all -> Reply.json(new SeriesReply(all.stream().map(SeriesValues::of).toList())));
+        all -> call.reply().json(new SeriesReply(all.stream().map(SeriesValues::of).toList())));
   }
 }

@@ -5,10 +5,14 @@ import io.jepa4j.core.input.InputLimits;
 import io.jepa4j.inference.model.ModelOptions;
 import io.jepa4j.service.admission.Limits;
 import java.time.Duration;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** How much one request, and all of them together, may ask for. */
 final class LimitOptions {
+  /** About what the service's own objects take. */
+  private static final long BASE_HEAP_BYTES = 48 << 20;
+
   @Option(
       names = "--max-body-bytes",
       paramLabel = "SIZE",
@@ -22,6 +26,13 @@ final class LimitOptions {
       converter = ByteSize.class,
       description = "All unanswered requests and unsent replies. Default: an eighth of the heap.")
   long queuedBytes = Runtime.getRuntime().maxMemory() / 8;
+
+  @Option(
+      names = "--max-decoded-bytes",
+      paramLabel = "SIZE",
+      converter = ByteSize.class,
+      description = "The heap for decoding inputs and writing replies. Default: most of the rest.")
+  @Nullable Long decodedBytes;
 
   @Option(
       names = "--max-inputs",
@@ -87,7 +98,7 @@ final class LimitOptions {
   @Option(
       names = "--stall-seconds",
       paramLabel = "N",
-      description = "How long a client may pause in sending or reading. Default: 30.")
+      description = "How long a client may pause, or take over its headers. Default: 30.")
   double stallSeconds = 30;
 
   static Duration duration(String flag, double seconds) {
@@ -101,9 +112,13 @@ final class LimitOptions {
     Checks.range("--max-inputs", inputs, 1, 1 << 20);
     Checks.range("--max-json-depth", jsonDepth, 1, 500);
     Checks.range("--max-json-values", jsonValues, 2, 1 << 30);
+    long queued = Math.max(queuedBytes, bodyBytes);
+    long decoded = decodedBytes == null ? heapBeside(queued) : decodedBytes;
+    Checks.range("--max-decoded-bytes", (double) decoded, 1 << 20, 1e15);
     return new Limits(
         (int) bodyBytes,
-        Math.max(queuedBytes, bodyBytes),
+        queued,
+        decoded,
         inputs,
         waiting,
         pixels,
@@ -112,6 +127,12 @@ final class LimitOptions {
         duration("--queue-seconds", queueSeconds),
         duration("--request-seconds", requestSeconds),
         duration("--stall-seconds", stallSeconds));
+  }
+
+  /** The queue may be overdrawn by a quarter, and the collector needs an eighth to work in. */
+  private static long heapBeside(long queued) {
+    long heap = Runtime.getRuntime().maxMemory();
+    return Math.max(heap / 4, heap / 8 * 7 - BASE_HEAP_BYTES - queued / 4 * 5);
   }
 
   ModelOptions ofModels() {

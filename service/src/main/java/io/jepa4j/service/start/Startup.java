@@ -7,6 +7,7 @@ import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.export.command.Commands;
 import io.jepa4j.service.access.AccessFilter;
 import io.jepa4j.service.access.Keys;
+import io.jepa4j.service.exchange.Connections;
 import io.jepa4j.service.exchange.Exchanges;
 import io.jepa4j.service.observe.Meters;
 import io.jepa4j.service.observe.RequestTelemetry;
@@ -100,6 +101,7 @@ final class Startup {
           .order(FIRST)
           .handler(http -> exchanges.begin(http, telemetry::watch))
           .handler(new AccessFilter(keys, options.isLoopback()));
+      Connections.limitHeaderTime(vertx, beans.limits().stall());
       router.route().last().handler(dispatcher.get());
       if (keys.isEmpty() && !options.isLoopback()) {
         LOG.warnf(

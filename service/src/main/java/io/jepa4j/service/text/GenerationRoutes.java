@@ -42,6 +42,6 @@ final class GenerationRoutes implements Routes {
     }
     return call.run(
         Query.generation(options.maxNewTokens()),
-        all -> Reply.json(new GenerateReply(all.stream().map(Generation::of).toList())));
+        all -> call.reply().json(new GenerateReply(all.stream().map(Generation::of).toList())));
   }
 }

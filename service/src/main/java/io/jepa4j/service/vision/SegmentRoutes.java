@@ -31,10 +31,17 @@ import org.jspecify.annotations.Nullable;
 @Singleton
 final class SegmentRoutes implements Routes {
   private enum Format {
-    JSON,
-    RLE,
-    PNG,
-    OVERLAY
+    JSON(3),
+    RLE(1),
+    PNG(2),
+    OVERLAY(10);
+
+    /** What drawing takes: the class map, and each further picture on the way to the reply. */
+    final int bytesPerPixel;
+
+    Format(int bytesPerPixel) {
+      this.bytesPerPixel = bytesPerPixel;
+    }
   }
 
   private record SegmentOptions(@Nullable String head, @Options.Default("json") Format format) {}
@@ -73,16 +80,21 @@ final class SegmentRoutes implements Routes {
         query,
         all -> {
           requireWithin(call.limits(), all);
+          long largest = all.stream().mapToLong(Segmentation::pixels).max().orElse(0);
+          call.reply().reserve(format.bytesPerPixel * largest);
           if (!onePicture) {
             List<Segments> lists = all.stream().map(each -> segments(each, format)).toList();
-            return Reply.json(call.payload().isList() ? new SegmentLists(lists) : lists.get(0));
+            return call.reply()
+                .json(call.payload().isList() ? new SegmentLists(lists) : lists.get(0));
           }
           ClassMap map = all.get(0).render().map();
-          return new Reply<>(
-              "image/png",
-              format == Format.PNG
-                  ? map.png()
-                  : ImageEncoder.png(map.over(cover(call, query), all.get(0).legend().palette())));
+          return call.reply()
+              .bytes(
+                  "image/png",
+                  format == Format.PNG
+                      ? map.png()
+                      : ImageEncoder.png(
+                          map.over(cover(call, query), all.get(0).legend().palette())));
         });
   }
 
@@ -120,7 +132,8 @@ final class SegmentRoutes implements Routes {
         ImagePreprocessing.of(call.model(query, inputs).manifest().preprocessing())
             .open(
                 Content.of(call.contentOf(inputs.get(0))),
-                InputLimits.of(call.limits().pixels(), Double.MAX_VALUE))) {
+                InputLimits.of(call.limits().pixels(), Double.MAX_VALUE)
+                    .countedBy(call.reply()::reserve))) {
       return clips.cover();
     }
   }

@@ -22,11 +22,10 @@ class ByteBudgetTest {
 
   @Test
   void aReplyLargerThanTheBudgetCanBeSentButNotThreeAtOnce() {
-    budget.new Share().coverReply(100 * MIB);
-    budget.new Share().coverReply(100 * MIB);
-    assertThatThrownBy(() -> budget.new Share().coverReply(2 * MIB))
-        .hasMessageContaining("Try again");
-    budget.new Share().coverReply(MIB);
+    budget.new Share().cover(100 * MIB);
+    budget.new Share().cover(100 * MIB);
+    assertThatThrownBy(() -> budget.new Share().cover(2 * MIB)).hasMessageContaining("Try again");
+    budget.new Share().cover(MIB);
   }
 
   @Test

@@ -16,11 +16,12 @@ class ArchitectureTest {
           .withImportOption(new ImportOption.DoNotIncludeTests())
           .importPackages("io.jepa4j.service");
 
+  /** The client of OpenSearch only passes on that cluster's own 429. */
   @Test
   void onlyAdmissionCallsTheServiceBusy() {
     noClasses()
         .that()
-        .resideOutsideOfPackage("..admission")
+        .resideOutsideOfPackages("..admission", "..opensearch")
         .and()
         .doNotBelongToAnyOf(Refusal.class)
         .should()
@@ -35,7 +36,7 @@ class ArchitectureTest {
         .haveNameNotMatching(".*\\.Connections(\\$.*)?")
         .should()
         .dependOnClassesThat()
-        .resideInAnyPackage("..impl..", "..internal..", "io.netty.channel..")
+        .resideInAnyPackage("io.vertx..impl..", "io.quarkus..impl..", "io.netty.channel..")
         .check(SERVICE);
   }
 

@@ -90,12 +90,18 @@ final class Client {
     return post(path, body.toByteArray(), "Content-Type", "multipart/form-data; boundary=edge");
   }
 
+  /** The root path, without a slash at its end. */
+  static String root() {
+    return ("/" + RestAssured.basePath).replaceAll("/+", "/").replaceFirst("/$", "");
+  }
+
   static String base64(byte[] file) {
     return Base64.getEncoder().encodeToString(file);
   }
 
   static HttpRequest.Builder request(String path) {
-    return HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + RestAssured.port + path))
+    return HttpRequest.newBuilder(
+            URI.create("http://127.0.0.1:" + RestAssured.port + root() + path))
         .timeout(Duration.ofSeconds(60));
   }
 

@@ -35,7 +35,7 @@ import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestMethodOrder;
 
-/** Keys, reloading and draining, against a service of their own. */
+/** Keys, reloading and draining, against a service of their own under a root path. */
 @QuarkusTest
 @TestProfile(OperationsTest.Profile.class)
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
@@ -48,6 +48,11 @@ class OperationsTest {
   @Inject Exchanges exchanges;
 
   public static final class Profile implements QuarkusTestProfile {
+    @Override
+    public Map<String, String> getConfigOverrides() {
+      return Map.of("quarkus.http.root-path", "/team/search");
+    }
+
     @Override
     public boolean disableGlobalTestResources() {
       return true;
@@ -86,7 +91,7 @@ class OperationsTest {
     JsonNode paths =
         with(READER, "GET", "/q/openapi?format=json", "").as(JsonNode.class).get("paths");
     for (Map.Entry<String, JsonNode> route : paths.properties()) {
-      String path = route.getKey().replaceAll("\\{\\w+}", "other");
+      String path = route.getKey().replace(Client.root(), "").replaceAll("\\{\\w+}", "other");
       for (String method : List.of("get", "put", "post", "delete")) {
         if (route.getValue().has(method)) {
           String verb = method.toUpperCase(Locale.ROOT);
@@ -120,6 +125,24 @@ class OperationsTest {
             "cross-site")
         .failedWith(403, "another site");
     assertThat(with(READER, "GET", "/collections/kept", "").status()).isEqualTo(200);
+  }
+
+  @Test
+  void underARootPathAnIdIsWholeAndOpenAisErrorsKeepTheirShape() {
+    with(WRITER, "PUT", "/collections/ids", "{\"dimension\": 1}").as(JsonNode.class);
+    String item = "{\"items\": [{\"id\": \"/a//b;c+d\", \"vector\": [1]}]}";
+    with(WRITER, "POST", "/collections/ids/items", item).as(JsonNode.class);
+    for (String id : List.of("/a//b;c+d", "%2Fa%2F%2Fb%3Bc%2Bd")) {
+      assertThat(
+              with(READER, "GET", "/collections/ids/items/" + id, "")
+                  .as(JsonNode.class)
+                  .get("id")
+                  .asText())
+          .isEqualTo("/a//b;c+d");
+    }
+    assertThat(with(READER, "GET", "/v1/models/none", "").response().body())
+        .asString(US_ASCII)
+        .contains("invalid_request_error");
   }
 
   @Test
@@ -157,7 +180,7 @@ class OperationsTest {
       String head =
           String.join(
               "\r\n",
-              "POST /embed HTTP/1.1",
+              "POST /team/search/embed HTTP/1.1",
               "Host: localhost",
               "Authorization: Bearer " + READER,
               "Content-Length: " + PICTURE.length(),
