@@ -7,6 +7,7 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.UNKNOWN_FORMAT;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.InputFolder;
 import io.jepa4j.core.input.InputLimits;
+import io.jepa4j.core.input.UnsupportedFormats;
 import io.jepa4j.core.modality.InputKind;
 import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.vision.image.ImageDecoder;
@@ -18,15 +19,32 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import java.util.regex.Pattern;
 
 /** Finds and opens images and videos, which are told apart by their content. */
 public final class FootageFiles {
+  /** Images that are not read. They are listed, so that they are reported and not passed over. */
+  private static final Pattern UNREAD_IMAGE =
+      Pattern.compile("(?is).*\\.(?:jxl|jp2|j2k|dcm|dicom)");
+
+  /** So many files of a folder without images are examined, to say what it holds instead. */
+  private static final int FILES_EXAMINED = 20;
+
   private FootageFiles() {}
 
   /** The images and videos under a folder, in a fixed order. Refuses a folder with none. */
   public static List<Path> list(Path folder) {
     List<Path> files = InputFolder.list(folder, FootageFiles::isFootage);
     if (files.isEmpty()) {
+      for (Path other : InputFolder.first(folder, FILES_EXAMINED)) {
+        try {
+          UnsupportedFormats.check(Content.of(other));
+        } catch (Jepa4jException e) {
+          throw e.at(other).at(folder + ": no images or videos here");
+        } catch (IOException e) {
+          throw Jepa4jException.of(other, e);
+        }
+      }
       throw INVALID.because(
           "%s: no images or videos here. Give a folder of JPEG, PNG, WebP, MP4 or other such files;"
               + " unpack archives first.",
@@ -52,7 +70,9 @@ public final class FootageFiles {
 
   /** Whether a file's name claims that it is an image or a video. */
   public static boolean suggestedBy(String fileName) {
-    return ImageFormat.suggestedBy(fileName) || VideoFormat.suggestedBy(fileName);
+    return ImageFormat.suggestedBy(fileName)
+        || VideoFormat.suggestedBy(fileName)
+        || UNREAD_IMAGE.matcher(fileName).matches();
   }
 
   /** Whether a file's content is a video other than a GIF. False if it cannot be read. */
@@ -83,15 +103,15 @@ public final class FootageFiles {
       Optional<ImageFormat> image = ImageFormat.of(start);
       if (start.length == 0
           || image.filter(format -> !animated || format != ImageFormat.GIF).isPresent()) {
-        return still(new ImageDecoder(limits.maxPixels()), content.bytes(), minSide);
+
+        return still(new ImageDecoder(limits, null), content.bytes(), minSide);
       }
+      UnsupportedFormats.check(content);
       VideoFormat format =
           VideoFormat.of(start)
               .orElseThrow(
                   () -> VideoFormat.audioOrPlaylistError(start).orElseGet(FootageFiles::unknown));
-      return withinLimit(
-          Video.open(content, format, limits.maxPixels(), limits.abandoned()),
-          limits.maxVideoSeconds());
+      return withinLimit(Video.open(content, format, limits), limits.maxVideoSeconds());
     } catch (IOException e) {
       throw Jepa4jException.of(e);
     }

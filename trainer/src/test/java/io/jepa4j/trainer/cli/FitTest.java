@@ -69,7 +69,8 @@ class FitTest {
 
     Path out = folder.resolve("out");
     Cli.run("segment", "--model", model, folder.resolve("test/images"), "--out", out).succeeded();
-    MaskPixels mask = new ImageDecoder().decodeMask(out.resolve("masks/0.png"));
+    MaskPixels mask =
+        new ImageDecoder().decodeMask(out.resolve("masks/0.png"), MaskPixels.Source.VALUES);
     assertThat(List.of(mask.width(), mask.height())).containsExactly(48, 32);
     assertThat(mask.numbers()).containsOnly(0, 1);
     assertThat(out.resolve("overlays/5.jpg")).exists();

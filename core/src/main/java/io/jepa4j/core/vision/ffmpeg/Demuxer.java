@@ -65,13 +65,17 @@ public final class Demuxer implements Closeable {
     BytePointer buffer = new BytePointer(av_malloc(BUFFER_BYTES));
     io = avio_alloc_context(buffer, BUFFER_BYTES, 0, packet, READ, null, SEEK);
     format = avformat_alloc_context().pb(io);
+    AVDictionary options = new AVDictionary(null);
     try {
+      // MPEG-TS files that were joined may number their streams differently.
+      av_dict_set(options, "merge_pmt_versions", "1", 0);
       Ffmpeg.check(av_opt_set(format, "protocol_whitelist", "none", 0));
-      Ffmpeg.check(
-          avformat_open_input(format, "", av_find_input_format(name), (AVDictionary) null));
+      Ffmpeg.check(avformat_open_input(format, "", av_find_input_format(name), options));
     } catch (IOException e) {
       close();
       throw e;
+    } finally {
+      av_dict_free(options);
     }
   }
 

@@ -12,6 +12,7 @@ import io.jepa4j.core.vision.ffmpeg.FrameDecoder;
 import java.io.EOFException;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -20,11 +21,13 @@ import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.bytedeco.ffmpeg.avcodec.AVCodecParameters;
 import org.bytedeco.ffmpeg.avcodec.AVPacket;
+import org.bytedeco.ffmpeg.avcodec.AVPacketSideData;
 import org.bytedeco.ffmpeg.avformat.AVFormatContext;
 import org.bytedeco.ffmpeg.avformat.AVStream;
 import org.bytedeco.ffmpeg.avformat.AVStreamGroup;
 import org.bytedeco.ffmpeg.avformat.AVStreamGroupTileGrid;
 import org.bytedeco.ffmpeg.avutil.AVFrame;
+import org.bytedeco.javacpp.IntPointer;
 
 /** Decodes the primary image of a HEIC or AVIF file, which phones store as a grid of tiles. */
 final class HeifDecoder implements AutoCloseable {
@@ -32,7 +35,11 @@ final class HeifDecoder implements AutoCloseable {
   private static final Pattern DECLARES_ALPHA =
       Pattern.compile("auxiliary:alpha|hevc:2015:auxid:1");
 
-  /** One picture of the file. Its tiles are listed in rows of {@code rowWidth} pixels. */
+  /**
+   * One picture of the file.
+   *
+   * @param rowWidth the pixels in a row of its tiles, before each is cropped; 0 if it is not a grid
+   */
   private record Item(
       int width, int height, int rowWidth, List<AVStream> tiles, int disposition, int orientation) {
     boolean primary() {
@@ -60,7 +67,7 @@ final class HeifDecoder implements AutoCloseable {
               .findFirst()
               .or(() -> items.stream().findFirst())
               .orElseThrow(() -> new IOException("it holds no image"));
-      Picture picture = decoder.assemble(main);
+
       // FFmpeg does not say which item is the transparency: it is the other one of the same size.
       Optional<Item> alpha =
           items.stream()
@@ -70,10 +77,20 @@ final class HeifDecoder implements AutoCloseable {
                           && item.width() == main.width()
                           && item.height() == main.height())
               .findFirst();
-      if (alpha.isPresent()
-          && DECLARES_ALPHA
-              .matcher(new String(content, 0, Math.min(content.length, HEADER_BYTES), ISO_8859_1))
-              .find()) {
+      boolean transparent =
+          alpha.isPresent()
+              && DECLARES_ALPHA
+                  .matcher(
+                      new String(content, 0, Math.min(content.length, HEADER_BYTES), ISO_8859_1))
+                  .find();
+      int orientation =
+          main.orientation() > 1
+              ? main.orientation()
+              : Orientation.inXmp(content, 0, content.length);
+      // The picture, then a copy as it is cropped or turned, and another for any transparency.
+      limit.reserve(main.width(), main.height(), transparent ? 9 : 6, 0);
+      Picture picture = decoder.assemble(main);
+      if (transparent) {
         byte[] opacity = decoder.assemble(alpha.get()).rgb();
         for (int i = 0; i < opacity.length; i++) {
           int weight = opacity[i] & 255;
@@ -82,7 +99,7 @@ final class HeifDecoder implements AutoCloseable {
                   (((picture.rgb()[i] & 255) * weight + background * (255 - weight) + 127) / 255);
         }
       }
-      return picture.upright(main.orientation());
+      return picture.upright(orientation);
     }
   }
 
@@ -114,7 +131,7 @@ final class HeifDecoder implements AutoCloseable {
             new Item(
                 codec.width(),
                 codec.height(),
-                codec.width(),
+                0,
                 List.of(stream),
                 stream.disposition(),
                 orientation));
@@ -124,12 +141,15 @@ final class HeifDecoder implements AutoCloseable {
   }
 
   private Picture assemble(Item item) throws IOException {
-    limit.check(item.width(), item.height());
     if (item.width() < 1 || item.height() < 1) {
       throw new IOException("its image has no size");
     }
+    if (item.rowWidth() == 0) {
+      return tile(item.tiles().get(0));
+    }
     Picture whole = Picture.blank(item.width(), item.height());
     int left = 0;
+    int codedLeft = 0;
     int top = 0;
     for (int i = 0; i < item.tiles().size() && top < whole.height(); i++) {
       Picture tile = tile(item.tiles().get(i));
@@ -143,8 +163,10 @@ final class HeifDecoder implements AutoCloseable {
             3 * columns);
       }
       left += tile.width();
-      if (left >= item.rowWidth()) {
+      codedLeft += item.tiles().get(i).codecpar().width();
+      if (codedLeft >= item.rowWidth()) {
         left = 0;
+        codedLeft = 0;
         top += tile.height();
       }
     }
@@ -157,11 +179,30 @@ final class HeifDecoder implements AutoCloseable {
       Ffmpeg.check(decoder.send(packetOf(stream.index())));
       Ffmpeg.check(decoder.send(null));
       Ffmpeg.check(decoder.receive(frame));
-      return new Picture(
-          frame.width(), frame.height(), decoder.rgb(frame, frame.width(), frame.height()));
+      return cropped(
+          new Picture(
+              frame.width(), frame.height(), decoder.rgb(frame, frame.width(), frame.height())),
+          stream.codecpar());
     } finally {
       av_frame_free(frame);
     }
+  }
+
+  /** Encoders pad odd and small sizes. The declared size and a crop box take the padding off. */
+  private static Picture cropped(Picture coded, AVCodecParameters codec) throws IOException {
+    AVPacketSideData box =
+        av_packet_side_data_get(
+            codec.coded_side_data(), codec.nb_coded_side_data(), AV_PKT_DATA_FRAME_CROPPING);
+    int[] margins = new int[4]; // top, bottom, left, right
+    if (box != null) {
+      new IntPointer(box.data()).get(margins);
+    }
+    long width = Math.min(coded.width(), (long) codec.width() - margins[3]) - margins[2];
+    long height = Math.min(coded.height(), (long) codec.height() - margins[1]) - margins[0];
+    if (width < 1 || height < 1 || Arrays.stream(margins).anyMatch(margin -> margin < 0)) {
+      throw new IOException("its crop box is empty");
+    }
+    return coded.cropped(margins[2], margins[0], (int) width, (int) height);
   }
 
   /** Tiles are stored in any order, so the packets that are passed on the way are kept. */

@@ -1,17 +1,19 @@
 package io.jepa4j.core.vision.image;
 
-import static io.jepa4j.core.error.Jepa4jException.Kind.TOO_LARGE;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNKNOWN_FORMAT;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
 
 import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.InputLimits;
+import io.jepa4j.core.input.UnsupportedFormats;
 import io.jepa4j.core.storage.Content;
 import java.io.EOFException;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Optional;
+import java.util.concurrent.CancellationException;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Decodes an image by its content. The result is upright, has the samples that the file stores with
@@ -23,14 +25,17 @@ public final class ImageDecoder {
   private static final int WHITE = 255;
 
   private final PixelLimit limit;
+  private final @Nullable ValueRange range;
 
   public ImageDecoder() {
-    this(InputLimits.DEFAULT_MAX_PIXELS);
+    this(InputLimits.LOCAL, null);
   }
 
-  public ImageDecoder(long maxPixels) {
-    Checks.range("the pixel limit", (double) maxPixels, 1, 500_000_000);
-    limit = new PixelLimit(maxPixels);
+  /** A decoder that maps a fixed range of any image over 8 bits; if null, each image's own. */
+  public ImageDecoder(InputLimits limits, @Nullable ValueRange range) {
+    Checks.range("the pixel limit", (double) limits.maxPixels(), 1, 500_000_000);
+    limit = new PixelLimit(limits.maxPixels(), limits::reserve);
+    this.range = range;
   }
 
   /** The bytes of an image file. */
@@ -62,35 +67,62 @@ public final class ImageDecoder {
         content,
         (format, bytes) ->
             format == ImageFormat.JPEG
-                ? new JpegDecoder(bytes).decodeReduced(limit, minSide)
+                ? new JpegDecoder(bytes, limit).decodeReduced(minSide)
                 : Optional.empty());
   }
 
   /** Decodes a mask, whose palette indices or deep greys may mean more than its colours. */
-  public MaskPixels decodeMask(Path file) {
-    return read(file, this::mask);
+  public MaskPixels decodeMask(Path file, MaskPixels.Source source) {
+    return read(file, (format, content) -> mask(format, content, source));
   }
 
   private interface Reader<T> {
     T read(ImageFormat format, byte[] content) throws IOException;
   }
 
+  /** A file's samples, as they are stored. */
+  private record Stored(Samples samples, int orientation, long unreadBands) {}
+
   private Picture picture(ImageFormat format, byte[] content) throws IOException {
     return switch (format) {
-      case JPEG -> new JpegDecoder(content).decode(limit);
-      case AVIF, HEIC -> decodeNatively(format, content);
-      default ->
-          Samples.toPicture(ImageIoDecoder.decode(format, content, limit), WHITE)
-              .upright(Exif.orientation(format, content));
+      case JPEG -> new JpegDecoder(content, limit).decode();
+      case AVIF, HEIC -> decodeNatively(format, content, WHITE);
+      default -> {
+        Stored stored = stored(format, content);
+        yield ContrastStretch.toPicture(stored.samples(), range, WHITE)
+            .upright(stored.orientation());
+      }
     };
   }
 
-  private MaskPixels mask(ImageFormat format, byte[] content) throws IOException {
-    if (format == ImageFormat.JPEG || format == ImageFormat.AVIF || format == ImageFormat.HEIC) {
-      return MaskPixels.of(picture(format, content), null);
+  private MaskPixels mask(ImageFormat format, byte[] content, MaskPixels.Source source)
+      throws IOException {
+    return switch (format) {
+      case JPEG -> MaskPixels.of(picture(format, content));
+      case AVIF, HEIC -> MaskPixels.of(decodeNatively(format, content, 0));
+      default -> {
+        Stored stored = stored(format, content);
+        if (stored.unreadBands() > 0) {
+          throw Jepa4jException.Kind.UNSUITABLE.because(
+              "the mask has %d bands. Save one band that holds each pixel's class number.",
+              stored.samples().bands() + stored.unreadBands());
+        }
+        yield MaskPixels.of(stored.samples(), stored.orientation(), source);
+      }
+    };
+  }
+
+  private Stored stored(ImageFormat format, byte[] content) throws IOException {
+    if (format == ImageFormat.TIFF) {
+      TiffDecoder tiff = new TiffDecoder(content);
+      Samples samples = tiff.decode(limit);
+      return new Stored(samples, tiff.orientation(), tiff.unreadBands(samples));
     }
-    return MaskPixels.of(
-        ImageIoDecoder.decode(format, content, limit), Exif.orientation(format, content));
+    int orientation = Orientation.of(format, content);
+    return new Stored(
+        Samples.of(ImageIoDecoder.decode(format, content, limit, orientation), Double.NaN),
+        orientation,
+        0);
   }
 
   private static <T> T read(Path file, Reader<T> reader) {
@@ -106,44 +138,45 @@ public final class ImageDecoder {
     if (content.length == 0) {
       throw UNREADABLE.because("the file is empty. Replace or remove it.");
     }
-    ImageFormat format =
-        ImageFormat.of(content)
-            .orElseThrow(
-                () ->
-                    UNKNOWN_FORMAT.because(
-                        "the content is not an image. Give a JPEG, PNG, WebP, TIFF, BMP, GIF, AVIF"
-                            + " or HEIC file."));
+    ImageFormat format = ImageFormat.of(content).orElse(null);
+    if (format == null) {
+      refuseByName(content);
+      throw UNKNOWN_FORMAT.because(
+          "the content is not an image. Give a JPEG, PNG, WebP, TIFF, BMP, GIF, AVIF or HEIC"
+              + " file.");
+    }
     try {
       return reader.read(format, content);
-    } catch (Jepa4jException e) {
+    } catch (Jepa4jException | CancellationException e) {
       throw e;
     } catch (IOException | RuntimeException e) {
-      // The PNG reader wraps whatever it catches.
-      if (e.getCause() instanceof OutOfMemoryError) {
-        throw outOfMemory(format, e);
+      // ImageIO's readers wrap whatever they catch. A full heap says nothing about the file.
+      for (Throwable cause = e; cause != null; cause = cause.getCause()) {
+        if (cause instanceof OutOfMemoryError heapIsFull) {
+          throw heapIsFull;
+        }
       }
+      refuseByName(content); // A DICOM file may start like a TIFF.
       // On a damaged file, image readers throw any kind of exception, index errors included.
       boolean ended = e instanceof EOFException || e.getCause() instanceof EOFException;
       String detail =
           e instanceof IOException && e.getMessage() != null ? " (" + e.getMessage() + ")" : "";
       throw format.damaged(ended ? "is cut off" : "is damaged or of a rare kind" + detail).from(e);
-    } catch (OutOfMemoryError e) {
-      throw outOfMemory(format, e);
     }
   }
 
-  private static Jepa4jException outOfMemory(ImageFormat format, Throwable cause) {
-    return TOO_LARGE
-        .because(
-            "the %s needs more memory than is free. Scale it down, or raise the heap with"
-                + " JAVA_OPTS=-Xmx8g.",
-            format)
-        .from(cause);
+  private static void refuseByName(byte[] content) {
+    try {
+      UnsupportedFormats.check(Content.of(content));
+    } catch (IOException e) {
+      throw Jepa4jException.of(e);
+    }
   }
 
-  private Picture decodeNatively(ImageFormat format, byte[] content) throws IOException {
+  private Picture decodeNatively(ImageFormat format, byte[] content, int background)
+      throws IOException {
     try {
-      return HeifDecoder.decode(content, limit, WHITE);
+      return HeifDecoder.decode(content, limit, background);
     } catch (LinkageError e) {
       throw UNKNOWN_FORMAT
           .because(

@@ -19,6 +19,19 @@ public record Picture(int width, int height, byte[] rgb) {
     return Resampler.resize(this, Resampler.Box.of(this), across, down, Resampler.Filter.BILINEAR);
   }
 
+  /** A region of the picture; this one itself if the region is all of it. */
+  Picture cropped(int left, int top, int columns, int rows) {
+    if (columns == width && rows == height) {
+      return this;
+    }
+    Picture region = blank(columns, rows);
+    for (int y = 0; y < rows; y++) {
+      System.arraycopy(
+          rgb, 3 * ((top + y) * width + left), region.rgb, 3 * y * columns, 3 * columns);
+    }
+    return region;
+  }
+
   /** Applies an EXIF orientation, 1 to 8. Other values change nothing. */
   public Picture upright(int orientation) {
     if (orientation < 2 || orientation > 8) {

@@ -2,7 +2,6 @@ package io.jepa4j.core.vision.video;
 
 import static org.bytedeco.ffmpeg.global.avutil.*;
 
-import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.vision.ffmpeg.Ffmpeg;
 import io.jepa4j.core.vision.ffmpeg.FrameDecoder;
 import io.jepa4j.core.vision.image.Picture;
@@ -28,8 +27,8 @@ final class Playhead implements Closeable {
   private boolean draining;
 
   /** Starts at the first frame. */
-  Playhead(Content content, VideoFormat format, PixelLimit limit) throws IOException {
-    track = new Track(content, format);
+  Playhead(TrackSource source, PixelLimit limit) throws IOException {
+    track = new Track(source);
     try {
       AVCodecParameters codec = track.stream().codecpar();
       limit.check(codec.width(), codec.height());

@@ -3,19 +3,18 @@ package io.jepa4j.core.vision.video;
 import static org.bytedeco.ffmpeg.global.avformat.*;
 import static org.bytedeco.ffmpeg.global.avutil.*;
 
-import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.vision.ffmpeg.Demuxer;
 import io.jepa4j.core.vision.ffmpeg.Ffmpeg;
 import java.io.Closeable;
 import java.io.EOFException;
 import java.io.IOException;
-import java.util.stream.IntStream;
+import java.util.Map;
 import org.bytedeco.ffmpeg.avcodec.AVPacket;
 import org.bytedeco.ffmpeg.avformat.AVIndexEntry;
 import org.bytedeco.ffmpeg.avformat.AVStream;
 import org.jspecify.annotations.Nullable;
 
-/** The packets of a container's first video stream. Times are on the container's own clock. */
+/** The packets of one video stream. Times are on the container's clock, with any jumps closed. */
 final class Track implements Closeable {
   private final Demuxer demuxer;
   private final AVStream stream;
@@ -27,28 +26,25 @@ final class Track implements Closeable {
    */
   private final double delay;
 
+  private final @Nullable SteadyClock clock;
   private @Nullable AVPacket pending;
+  private long shift;
 
-  Track(Content content, VideoFormat format) throws IOException {
-    demuxer = new Demuxer(content, format.demuxer);
+  Track(TrackSource source) throws IOException {
+    demuxer = new Demuxer(source.content(), source.format().demuxer);
+    clock = source.clock();
     try {
       // MPEG has no list of streams: each appears with its first packet.
-      do {
-        pending = demuxer.next();
-      } while (pending != null && !isVideo(demuxer.format().streams(pending.stream_index())));
+      pending = read(source.stream());
       if (pending == null) {
-        int streams = demuxer.format().nb_streams();
-        if (streams > 0
-            && IntStream.range(0, streams)
-                .mapToObj(demuxer.format()::streams)
-                .noneMatch(Track::isVideo)) {
-          throw VideoFormat.audioOnly();
-        }
         throw new EOFException();
       }
       stream = demuxer.format().streams(pending.stream_index());
       tick = Ffmpeg.value(stream.time_base());
-      delay = format == VideoFormat.MPEG ? time(pending.pts()) - time(pending.dts()) : Double.NaN;
+      delay =
+          source.format() == VideoFormat.MPEG
+              ? time(pending.pts()) - time(pending.dts())
+              : Double.NaN;
       AVIndexEntry last =
           avformat_index_get_entry(stream, avformat_index_get_entries_count(stream) - 1);
       if (last != null && last.pos() + last.size() > demuxer.size()) {
@@ -71,24 +67,31 @@ final class Track implements Closeable {
 
   /** Valid until the next call; null at the end. */
   @Nullable AVPacket next() {
-    AVPacket packet = pending == null ? demuxer.next() : pending;
+    AVPacket packet = pending == null ? read(stream.index()) : pending;
     pending = null;
-    while (packet != null && packet.stream_index() != stream.index()) {
-      packet = demuxer.next();
-    }
     return packet;
   }
 
   /** Goes to about the last key frame before a time. */
   boolean seek(double time) {
     pending = null;
-    return av_seek_frame(
-            demuxer.format(), stream.index(), (long) (time / tick), AVSEEK_FLAG_BACKWARD)
-        >= 0;
+    if (clock == null) {
+      return av_seek_frame(
+              demuxer.format(), stream.index(), (long) (time / tick), AVSEEK_FLAG_BACKWARD)
+          >= 0;
+    }
+    Map.Entry<Long, Long> key = clock.keyFrameBefore((long) (time / tick));
+    long position = key == null ? 0 : key.getValue();
+    shift = clock.shiftAt(position);
+    return av_seek_frame(demuxer.format(), stream.index(), position, AVSEEK_FLAG_BYTE) >= 0;
   }
 
   /** The last key frame before a time that the index knows of; NaN if there is none. */
   double keyFrameBefore(double time) {
+    if (clock != null) {
+      Map.Entry<Long, Long> key = clock.keyFrameBefore((long) (time / tick));
+      return key == null ? Double.NaN : time(key.getKey());
+    }
     AVIndexEntry entry =
         avformat_index_get_entry_from_timestamp(stream, (long) (time / tick), AVSEEK_FLAG_BACKWARD);
     return entry == null ? Double.NaN : time(entry.timestamp());
@@ -120,8 +123,19 @@ final class Track implements Closeable {
     demuxer.close();
   }
 
-  private static boolean isVideo(AVStream stream) {
-    return stream.codecpar().codec_type() == AVMEDIA_TYPE_VIDEO
-        && (stream.disposition() & AV_DISPOSITION_ATTACHED_PIC) == 0;
+  private @Nullable AVPacket read(int index) {
+    AVPacket packet = demuxer.next();
+    while (packet != null && packet.stream_index() != index) {
+      packet = demuxer.next();
+    }
+    if (packet != null && clock != null) {
+      shift = packet.pos() < 0 ? shift : clock.shiftAt(packet.pos());
+      packet.pts(shifted(packet.pts())).dts(shifted(packet.dts()));
+    }
+    return packet;
+  }
+
+  private long shifted(long timestamp) {
+    return timestamp == AV_NOPTS_VALUE ? timestamp : timestamp + shift;
   }
 }

@@ -3,6 +3,7 @@ package io.jepa4j.core.vision.video;
 import static java.util.Objects.requireNonNull;
 
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.input.InputLimits;
 import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.vision.image.Picture;
 import io.jepa4j.core.vision.image.PixelLimit;
@@ -22,13 +23,15 @@ public final class Video implements Footage {
   /** A little over 8K. A decoder keeps up to 16 frames, in memory that the heap does not bound. */
   private static final long MAX_FRAME_PIXELS = 36_000_000;
 
+  /** On the heap are one frame in RGB, and its upright copy or the frame before it. */
+  private static final int FRAME_BYTES_PER_PIXEL = 6;
+
   /** Further ahead than this, seek even if the index knows of no key frame on the way. */
   private static final double FAR_SECONDS = 10;
 
   private static final double NEAR_SECONDS = 0.5;
 
-  private final Content content;
-  private final VideoFormat format;
+  private final TrackSource source;
   private final PixelLimit limit;
   private final BooleanSupplier abandoned;
   private final double origin;
@@ -40,15 +43,9 @@ public final class Video implements Footage {
   private @Nullable Picture converted;
   private boolean keyFramesAreRare;
 
-  private Video(
-      Content content,
-      VideoFormat format,
-      PixelLimit limit,
-      BooleanSupplier abandoned,
-      Playhead first)
+  private Video(TrackSource source, PixelLimit limit, BooleanSupplier abandoned, Playhead first)
       throws IOException {
-    this.content = content;
-    this.format = format;
+    this.source = source;
     this.limit = limit;
     this.abandoned = abandoned;
     playhead = first;
@@ -56,18 +53,19 @@ public final class Video implements Footage {
     frameSeconds = first.frameSeconds();
     width = first.width();
     height = first.height();
-    limit.check(width, height);
-    seconds = Math.max(frameSeconds, measureEnd(content, format, origin, frameSeconds) - origin);
+    limit.reserve(width, height, FRAME_BYTES_PER_PIXEL, 0);
+    seconds = Math.max(frameSeconds, measureEnd(source, origin, frameSeconds) - origin);
   }
 
-  /** Opens a video. Once {@code abandoned} holds, decoding ends with a cancellation. */
-  public static Video open(
-      Content content, VideoFormat format, long maxPixels, BooleanSupplier abandoned) {
-    PixelLimit limit = new PixelLimit(Math.min(maxPixels, MAX_FRAME_PIXELS));
+  /** Opens a video. Once the input is abandoned, decoding ends with a cancellation. */
+  public static Video open(Content content, VideoFormat format, InputLimits limits) {
+    PixelLimit limit =
+        new PixelLimit(Math.min(limits.maxPixels(), MAX_FRAME_PIXELS), limits::reserve);
     try {
-      Playhead first = new Playhead(content, format, limit);
+      TrackSource source = TrackSource.find(content, format);
+      Playhead first = new Playhead(source, limit);
       try {
-        return new Video(content, format, limit, abandoned, first);
+        return new Video(source, limit, limits.abandoned(), first);
       } catch (IOException | RuntimeException e) {
         first.close();
         throw e;
@@ -145,13 +143,13 @@ public final class Video implements Footage {
   private Playhead seekNear(double wanted) throws IOException {
     Playhead head = requireNonNull(playhead, "the video is closed");
     double from = head.time();
-    if (wanted >= from && !(format.seekable && worthSeeking(head, wanted))) {
+    if (wanted >= from && !(source.format().seekable && worthSeeking(head, wanted))) {
       return head;
     }
     converted = null;
     // Seeks may overshoot: MPEG has no index, and other indices list decoding times.
     for (double margin = 0;
-        format.seekable && wanted - margin > origin;
+        source.format().seekable && wanted - margin > origin;
         margin = 2 * margin + NEAR_SECONDS) {
       if (head.seek(wanted - margin) && head.time() <= wanted) {
         keyFramesAreRare |= wanted > from && head.time() <= from;
@@ -160,7 +158,7 @@ public final class Video implements Footage {
     }
     keyFramesAreRare |= wanted > from;
     close();
-    playhead = new Playhead(content, format, limit);
+    playhead = new Playhead(source, limit);
     return playhead;
   }
 
@@ -170,18 +168,18 @@ public final class Video implements Footage {
   }
 
   /** Reads the packets from where the header says that the end is, or else all of them. */
-  private static double measureEnd(
-      Content content, VideoFormat format, double origin, double frameSeconds) throws IOException {
-    try (Track track = new Track(content, format)) {
+  private static double measureEnd(TrackSource source, double origin, double frameSeconds)
+      throws IOException {
+    try (Track track = new Track(source)) {
       double declared = track.declaredSeconds();
-      if (format.seekable && declared > FAR_SECONDS && track.seek(origin + declared - 1)) {
+      if (source.format().seekable && declared > FAR_SECONDS && track.seek(origin + declared - 1)) {
         double end = track.readToEnd(frameSeconds);
         if (!Double.isNaN(end)) {
           return end;
         }
       }
     }
-    try (Track track = new Track(content, format)) {
+    try (Track track = new Track(source)) {
       return track.readToEnd(frameSeconds);
     }
   }

@@ -71,6 +71,11 @@ public enum VideoFormat {
         : Optional.empty();
   }
 
+  /** Whether the container has no header, and a clock that may start again at any packet. */
+  boolean isMpegStream() {
+    return this == MPEG || this == MPEG_TS;
+  }
+
   static Jepa4jException audioOnly() {
     return Jepa4jException.Kind.UNSUITABLE.because(
         "the file has no pictures, at most sound. Give a video or an image.");

@@ -1,26 +1,26 @@
 package io.jepa4j.core.vision.image;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.within;
 
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.input.InputLimits;
 import io.jepa4j.core.testing.Pictures;
 import java.awt.image.BufferedImage;
 import java.io.ByteArrayInputStream;
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
 import java.util.Random;
 import java.util.stream.IntStream;
-import javax.imageio.IIOImage;
 import javax.imageio.ImageIO;
 import javax.imageio.ImageWriteParam;
-import javax.imageio.ImageWriter;
-import javax.imageio.stream.ImageOutputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -102,14 +102,7 @@ class ImageDecoderTest {
   @Test
   void aJpegIsTurnedByItsExif() {
     byte[] jpeg = Pictures.encode(PHOTO, "jpeg");
-    byte[] exif = exif(6);
-    byte[] segment =
-        ByteBuffer.allocate(exif.length + 10)
-            .putShort((short) 0xFFE1)
-            .putShort((short) (exif.length + 8))
-            .put(Exif.PREFIX.getBytes(US_ASCII))
-            .put(exif)
-            .array();
+    byte[] segment = app1(insert(exif(6), 0, Orientation.EXIF_PREFIX.getBytes(US_ASCII)));
     assertThat(decoder.decode(insert(jpeg, 2, segment)).rgb())
         .isEqualTo(decoder.decode(jpeg).upright(6).rgb());
   }
@@ -164,11 +157,81 @@ class ImageDecoderTest {
     assertThatThrownBy(() -> decoder.decode(cutOff)).hasMessageContaining("cut off");
   }
 
+  @ParameterizedTest
+  @ValueSource(strings = {"xmp.png", "xmp.webp", "xmp.tif"})
+  void anOrientationInXmpIsApplied(String name) {
+    assertThat(decoder.decode(Pictures.fixture(name)).rgb())
+        .isEqualTo(MeasurementImagesTest.ramps().rgb());
+  }
+
+  @Test
+  void aJpegIsTurnedByItsXmpUnlessItsExifSaysOtherwise() {
+    byte[] jpeg = Pictures.encode(PHOTO, "jpeg");
+    byte[] xmp =
+        "http://ns.adobe.com/xap/1.0/\0<rdf:Description tiff:Orientation='8'/>".getBytes(US_ASCII);
+    byte[] turned = insert(jpeg, 2, app1(xmp));
+    assertThat(decoder.decode(turned).rgb()).isEqualTo(decoder.decode(jpeg).upright(8).rgb());
+    byte[] upright = app1(insert(exif(1), 0, Orientation.EXIF_PREFIX.getBytes(US_ASCII)));
+    assertThat(decoder.decode(insert(turned, 2, upright)).rgb())
+        .isEqualTo(decoder.decode(jpeg).rgb());
+  }
+
+  @Test
+  void aHeicLosesItsEncodersPadding() {
+    Picture picture = decoder.decode(Pictures.fixture("odd.heic"));
+    assertThat(List.of(picture.width(), picture.height())).containsExactly(17, 9);
+    assertThat(picture.at(16, 8, 0)).isCloseTo(240, within(6));
+    assertThat(picture.at(16, 8, 1)).isCloseTo(120, within(6));
+  }
+
+  @Test
+  void aBlankPageIsReadHoweverWellItCompresses() {
+    byte[] fax =
+        Pictures.encode(
+            new BufferedImage(9000, 200, BufferedImage.TYPE_BYTE_BINARY),
+            "tiff",
+            options -> {
+              options.setCompressionMode(ImageWriteParam.MODE_EXPLICIT);
+              options.setCompressionType("CCITT T.6");
+              options.setTilingMode(ImageWriteParam.MODE_EXPLICIT);
+              options.setTiling(9008, 208, 0, 0);
+            });
+    assertThat(decoder.decode(fax).width()).isEqualTo(9000);
+    assertThat(decoder.decode(Pictures.fixture("blank.webp")).at(599, 599, 0)).isEqualTo(255);
+    assertRefused(
+        Pictures.half(Pictures.fixture("xmp.webp")), Jepa4jException.Kind.UNREADABLE, "cut off");
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {ImageWriteParam.MODE_DISABLED, ImageWriteParam.MODE_DEFAULT})
+  void aJpegNeedsAllItsScansButNoEndMarker(int progressiveMode) throws IOException {
+    BufferedImage image = ImageIO.read(new ByteArrayInputStream(ImageEncoder.png(PHOTO)));
+    byte[] jpeg =
+        Pictures.encode(image, "jpeg", options -> options.setProgressiveMode(progressiveMode));
+    byte[] unended = Arrays.copyOf(jpeg, jpeg.length - 2);
+    for (byte[] file : List.of(unended, Arrays.copyOf(unended, jpeg.length + 500))) {
+      assertThat(decoder.decode(file).rgb()).isEqualTo(decoder.decode(jpeg).rgb());
+    }
+    int lastScan = new String(jpeg, ISO_8859_1).lastIndexOf("\u00FF\u00DA");
+    for (int length : new int[] {lastScan, jpeg.length - 20}) {
+      assertRefused(Arrays.copyOf(jpeg, length), Jepa4jException.Kind.UNREADABLE, "cut off");
+    }
+  }
+
+  @Test
+  void aDicomFileThatStartsLikeATiffIsNamed() {
+    assertRefused(
+        ("II*\0" + "\0".repeat(124) + "DICM\2\0").getBytes(US_ASCII),
+        Jepa4jException.Kind.UNKNOWN_FORMAT,
+        "DICOM");
+  }
+
   @Test
   void thePixelLimitIsExact() {
     byte[] jpeg = Pictures.encode(PHOTO, "jpeg");
-    assertThat(new ImageDecoder(120 * 90).decode(jpeg).width()).isEqualTo(120);
-    assertThatThrownBy(() -> new ImageDecoder(120 * 90 - 1).decode(jpeg))
+    assertThat(new ImageDecoder(InputLimits.of(120 * 90, 1), null).decode(jpeg).width())
+        .isEqualTo(120);
+    assertThatThrownBy(() -> new ImageDecoder(InputLimits.of(120 * 90 - 1, 1), null).decode(jpeg))
         .hasMessageContaining("limit");
   }
 
@@ -181,7 +244,8 @@ class ImageDecoderTest {
       byte[] damaged = file.clone();
       damaged[random.nextInt(file.length)] = (byte) random.nextInt();
       try {
-        assertThat(new ImageDecoder(1 << 20).decode(damaged).rgb()).isNotEmpty();
+        assertThat(new ImageDecoder(InputLimits.of(1 << 20, 1), null).decode(damaged).rgb())
+            .isNotEmpty();
       } catch (Jepa4jException e) {
         assertThat(e.getMessage()).hasLineCount(1);
       }
@@ -213,6 +277,14 @@ class ImageDecoderTest {
                 + "00000000");
   }
 
+  private static byte[] app1(byte[] data) {
+    return ByteBuffer.allocate(data.length + 4)
+        .putShort((short) 0xFFE1)
+        .putShort((short) (data.length + 2))
+        .put(data)
+        .array();
+  }
+
   private static byte[] insert(byte[] file, int at, byte[] extra) {
     return ByteBuffer.allocate(file.length + extra.length)
         .put(file, 0, at)
@@ -226,15 +298,9 @@ class ImageDecoderTest {
     if (!progressive) {
       return baseline;
     }
-    ImageWriter writer = ImageIO.getImageWritersByFormatName("jpeg").next();
-    ImageWriteParam options = writer.getDefaultWriteParam();
-    options.setProgressiveMode(ImageWriteParam.MODE_DEFAULT);
-    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-    try (ImageOutputStream out = ImageIO.createImageOutputStream(bytes)) {
-      writer.setOutput(out);
-      BufferedImage image = ImageIO.read(new ByteArrayInputStream(baseline));
-      writer.write(null, new IIOImage(image, null, null), options);
-    }
-    return bytes.toByteArray();
+    return Pictures.encode(
+        ImageIO.read(new ByteArrayInputStream(baseline)),
+        "jpeg",
+        options -> options.setProgressiveMode(ImageWriteParam.MODE_DEFAULT));
   }
 }

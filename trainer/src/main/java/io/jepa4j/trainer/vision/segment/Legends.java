@@ -2,6 +2,7 @@ package io.jepa4j.trainer.vision.segment;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
+import io.jepa4j.core.image.ClassMap;
 import io.jepa4j.core.network.Legend;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -27,7 +28,10 @@ public final class Legends {
    */
   public static Legend of(
       Optional<Path> classFile, MaskStatistics statistics, List<String> ignore) {
-    List<Legend.Entry> entries = classFile.map(ClassFile::read).orElseGet(() -> infer(statistics));
+    List<Legend.Entry> entries =
+        classFile
+            .map(file -> LabelMap.isOne(file) ? LabelMap.read(file) : ClassFile.read(file))
+            .orElseGet(() -> infer(statistics));
     BiPredicate<String, Legend.Entry> names =
         (word, entry) ->
             word.equalsIgnoreCase(entry.label()) || word.equals(Integer.toString(entry.value()));
@@ -70,6 +74,15 @@ public final class Legends {
         String colour = Legend.hex(statistics.paletteColour(value).orElse(0));
         colour = colour.equals("#000000") ? distinctColour(value) : colour;
         entries.add(new Legend.Entry(Integer.toString(value), value, colour, colour));
+      }
+      return entries;
+    }
+    if (statistics.coded()) {
+      for (int value : statistics.numbers()) {
+        String colour = distinctColour(entries.size());
+        if (value != ClassMap.IGNORED) {
+          entries.add(new Legend.Entry(Integer.toString(value), value, colour, colour));
+        }
       }
       return entries;
     }

@@ -5,13 +5,13 @@ import static java.util.Objects.requireNonNull;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.image.ClassMap;
 import io.jepa4j.core.network.Legend;
-import io.jepa4j.core.vision.image.ImageDecoder;
 import io.jepa4j.core.vision.image.MaskPixels;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -24,27 +24,17 @@ public final class MaskReader {
     COLOURS
   }
 
-  private final ImageDecoder decoder = new ImageDecoder();
+  private final MaskStatistics statistics;
   private final Encoding encoding;
   private final Map<Integer, Integer> classOf = new HashMap<>();
 
   /** Refuses masks that hold a colour or a number that the legend lacks, naming the first. */
   public MaskReader(Legend legend, MaskStatistics statistics, List<Path> masks) {
+    this.statistics = statistics;
     List<Legend.Entry> all =
         Stream.concat(legend.classes().stream(), legend.ignored().stream()).toList();
-    Set<Integer> knownColours =
-        all.stream().map(entry -> Integer.decode(entry.colour())).collect(Collectors.toSet());
-    // The greys of small indices look like black, so 16-bit masks and all-zero ones go by number.
-    boolean byColour =
-        knownColours.containsAll(statistics.colours())
-            && !(statistics.colours().equals(Set.of(0)) && statistics.indexed());
-    if (byColour) {
-      encoding = Encoding.COLOURS;
-    } else if (all.size() == 2 && statistics.blackAndWhite()) {
-      encoding = Encoding.THRESHOLD;
-    } else {
-      encoding = statistics.indexed() ? Encoding.NUMBERS : Encoding.COLOURS;
-    }
+    encoding = encoding(all, statistics);
+    classOf.put(MaskPixels.NO_DATA, ClassMap.IGNORED);
     if (encoding == Encoding.NUMBERS) {
       classOf.put(ClassMap.IGNORED, ClassMap.IGNORED);
     }
@@ -63,8 +53,43 @@ public final class MaskReader {
     }
   }
 
+  private static Encoding encoding(List<Legend.Entry> legend, MaskStatistics found) {
+    Map<Integer, List<Legend.Entry>> byColour =
+        legend.stream().collect(Collectors.groupingBy(entry -> Integer.decode(entry.colour())));
+    Optional<List<Legend.Entry>> sharing =
+        found.colours().stream()
+            .map(byColour::get)
+            .filter(entries -> entries != null && entries.size() > 1)
+            .findFirst();
+    Set<Integer> values = legend.stream().map(Legend.Entry::value).collect(Collectors.toSet());
+    boolean codes =
+        !found.numbers().isEmpty()
+            && values.stream().anyMatch(value -> value > 255)
+            && (found.coded()
+                || found.numbers().stream()
+                    .allMatch(n -> n == ClassMap.IGNORED || values.contains(n)));
+    // Black may be index 0, whichever class the legend paints black.
+    boolean ambiguous = sharing.isPresent() || found.colours().equals(Set.of(0));
+    if (codes || (found.indexed() && ambiguous)) {
+      return Encoding.NUMBERS;
+    }
+    if (sharing.isPresent()) {
+      throw Jepa4jException.Kind.INVALID.because(
+          "the classes %s have the same colour, so the masks do not tell them apart. Give each its"
+              + " own, or list only one.",
+          sharing.get().stream().map(Legend.Entry::label).toList());
+    }
+    if (byColour.keySet().containsAll(found.colours())) {
+      return Encoding.COLOURS;
+    }
+    if (legend.size() == 2 && found.blackAndWhite()) {
+      return Encoding.THRESHOLD;
+    }
+    return found.indexed() || found.coded() ? Encoding.NUMBERS : Encoding.COLOURS;
+  }
+
   public ClassMap read(Path file) {
-    MaskPixels mask = decoder.decodeMask(file);
+    MaskPixels mask = statistics.decode(file);
     int[] keys = keys(mask);
     byte[] classes = new byte[keys.length];
     for (int i = 0; i < keys.length; i++) {
@@ -80,7 +105,11 @@ public final class MaskReader {
     return switch (encoding) {
       case THRESHOLD ->
           Arrays.stream(mask.colours())
-              .map(colour -> MaskStatistics.brightness(colour) < 128 ? 0 : 1)
+              .map(
+                  colour ->
+                      colour == MaskPixels.NO_DATA
+                          ? colour
+                          : MaskStatistics.brightness(colour) / 128)
               .toArray();
       case NUMBERS -> requireNonNull(mask.numbers());
       case COLOURS -> mask.colours();
@@ -90,7 +119,7 @@ public final class MaskReader {
   private void requireKnown(Path file) {
     MaskPixels mask;
     try {
-      mask = decoder.decodeMask(file);
+      mask = statistics.decode(file);
     } catch (Jepa4jException reportedWhenItIsUsed) {
       return;
     }

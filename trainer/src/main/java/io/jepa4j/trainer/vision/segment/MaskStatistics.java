@@ -5,6 +5,7 @@ import io.jepa4j.core.image.ClassMap;
 import io.jepa4j.core.vision.image.ImageDecoder;
 import io.jepa4j.core.vision.image.MaskPixels;
 import java.nio.file.Path;
+import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -26,20 +27,36 @@ public final class MaskStatistics {
   private final SortedMap<Integer, Long> colours = new TreeMap<>();
   private final SortedMap<Integer, Long> numbers = new TreeMap<>();
   private final Map<Integer, Integer> colourOfNumber = new HashMap<>();
+  private final Set<MaskPixels.Source> alternatives = EnumSet.noneOf(MaskPixels.Source.class);
+  private final MaskPixels.Source source;
   private boolean allNumbered = true;
 
-  private MaskStatistics() {}
+  private MaskStatistics(MaskPixels.Source source) {
+    this.source = source;
+  }
 
   /** Reads every mask. Those that cannot be read are reported later, when they are used. */
   public static MaskStatistics of(List<Path> masks) {
-    MaskStatistics statistics = new MaskStatistics();
-    ImageDecoder decoder = new ImageDecoder();
+    MaskStatistics values = of(masks, MaskPixels.Source.VALUES);
+    if (values.alternatives.contains(MaskPixels.Source.FRACTIONS)) {
+      return of(masks, MaskPixels.Source.FRACTIONS);
+    }
+    // Masks drawn in the alpha channel are all one colour, or else cut-outs of the photographs.
+    boolean colourless = values.colours.size() <= 1 && values.numbers.size() <= 1;
+    return values.alternatives.contains(MaskPixels.Source.ALPHA)
+            && (colourless || values.colours.size() >= MAX_COLOURS)
+        ? of(masks, MaskPixels.Source.ALPHA)
+        : values;
+  }
+
+  private static MaskStatistics of(List<Path> masks, MaskPixels.Source source) {
+    MaskStatistics statistics = new MaskStatistics(source);
     List<Jepa4jException> failures = new CopyOnWriteArrayList<>();
     masks.parallelStream()
         .forEach(
             file -> {
               try {
-                statistics.add(decoder.decodeMask(file));
+                statistics.add(statistics.decode(file));
               } catch (Jepa4jException e) {
                 failures.add(e);
               }
@@ -47,7 +64,18 @@ public final class MaskStatistics {
     if (failures.size() == masks.size()) {
       throw failures.get(0).at("no mask can be read");
     }
+    // Skipping the masks that hold such numbers could drop a whole class.
+    for (Jepa4jException failure : failures) {
+      if (failure.kind() == Jepa4jException.Kind.UNSUITABLE) {
+        throw failure;
+      }
+    }
     return statistics;
+  }
+
+  /** Decodes a mask in the way that suits the whole split. */
+  MaskPixels decode(Path file) {
+    return new ImageDecoder().decodeMask(file, source);
   }
 
   Set<Integer> colours() {
@@ -92,6 +120,18 @@ public final class MaskStatistics {
     return max < ClassMap.IGNORED && (!grey() || max < Math.max(NEAR, 2 * numbers.size()));
   }
 
+  /**
+   * Whether the numbers are codes above 255, such as 100, 200 and 1000, rather than 16-bit shades
+   * from black to white.
+   */
+  boolean coded() {
+    boolean shades =
+        numbers.containsKey(255)
+            && numbers.subMap(1, 255).isEmpty()
+            && numbers.size() == colours.size();
+    return numbers().stream().anyMatch(number -> number > 255) && !shades && !blackAndWhite();
+  }
+
   /** The largest number other than the "ignore" value; {@code MAX_VALUE} if there is none. */
   int maxIndex() {
     return numbers().stream()
@@ -116,11 +156,15 @@ public final class MaskStatistics {
     int[] rgb = mask.colours();
     int[] values = mask.numbers();
     allNumbered &= values != null;
+    alternatives.add(mask.alternative());
     for (int start = 0, end = 1; start < rgb.length; start = end++) { // run by run
       while (end < rgb.length
           && rgb[end] == rgb[start]
           && (values == null || values[end] == values[start])) {
         end++;
+      }
+      if (rgb[start] == MaskPixels.NO_DATA) {
+        continue;
       }
       if (colours.size() < MAX_COLOURS || colours.containsKey(rgb[start])) {
         colours.merge(rgb[start], (long) end - start, Long::sum);

@@ -18,8 +18,8 @@ public final class SegmentTask implements FitTask {
       names = "--classes",
       paramLabel = "FILE",
       description =
-          "The masks' classes, as CSV or YAML. Default: a class_dict.csv near the data, or"
-              + " inferred.")
+          "The masks' classes, as CSV, YAML or CVAT's labelmap.txt. Default: a class_dict.csv or"
+              + " labelmap.txt near the data, or inferred.")
   @Nullable Path classes;
 
   @Option(
@@ -48,7 +48,9 @@ public final class SegmentTask implements FitTask {
     MaskStatistics statistics = MaskStatistics.of(files.masks());
     Legend legend =
         Legends.of(
-            Optional.ofNullable(classes).or(() -> ClassFile.near(request.train())),
+            Optional.ofNullable(classes)
+                .or(() -> ClassFile.near(request.train()))
+                .or(() -> LabelMap.near(request.train())),
             statistics,
             ignore);
     Progress.say(

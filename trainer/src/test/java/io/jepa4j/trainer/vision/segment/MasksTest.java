@@ -12,9 +12,11 @@ import java.awt.image.IndexColorModel;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.Random;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -115,8 +117,135 @@ class MasksTest {
         .containsExactly("a.png", "b_mask.png", "c.png");
   }
 
-  private static Legend infer(Path mask) {
-    return Legends.of(Optional.empty(), MaskStatistics.of(List.of(mask)), List.of());
+  /** Whatever type and numbering a set of masks has, pixels of one class stay in one class. */
+  @Test
+  void classesSurviveEveryTypeOfSample() throws IOException {
+    Random random = new Random(5);
+    int[] types = {
+      DataBuffer.TYPE_USHORT, DataBuffer.TYPE_SHORT, DataBuffer.TYPE_INT, DataBuffer.TYPE_FLOAT
+    };
+    for (int round = 0; round < 60; round++) {
+      int type = types[round % types.length];
+      int classes = 3 + random.nextInt(6);
+      int step = new int[] {1, 1, 30, 100, 1000}[random.nextInt(5)];
+      List<Path> masks = new ArrayList<>();
+      List<int[]> truths = new ArrayList<>();
+      for (int file = 0; file < 4; file++) { // Only the first holds every class.
+        int[] truth =
+            file == 0
+                ? IntStream.range(0, classes).toArray()
+                : random.ints(5, 0, 1 + random.nextInt(classes)).toArray();
+        truths.add(truth);
+        masks.add(
+            tiff(
+                "m" + file,
+                type,
+                Arrays.stream(truth).mapToDouble(label -> label * step).toArray()));
+      }
+      Legend legend = infer(masks.toArray(Path[]::new));
+      assertThat(legend.classes()).as("round %d", round).hasSize(classes);
+      for (int file = 0; file < masks.size(); file++) { // each as a split of its own
+        assertThat(read(legend, masks.get(file))).as("round %d", round).isEqualTo(truths.get(file));
+      }
+    }
+  }
+
+  @Test
+  void nanAndNegativeNumbersAreIgnored() throws IOException {
+    Path mask = tiff("holes", DataBuffer.TYPE_FLOAT, 0, 255, Double.NaN, -1, -9999);
+    assertThat(read(infer(mask), mask)).containsExactly(0, 1, 255, 255, 255);
+  }
+
+  @Test
+  void fractionsAreSharesOfWhiteInEveryMaskOfTheSet() throws IOException {
+    List<Path> masks =
+        List.of(
+            tiff("soft", DataBuffer.TYPE_FLOAT, 0, 0.5, 1),
+            tiff("whole", DataBuffer.TYPE_FLOAT, 1, 0));
+    MaskReader reader =
+        new MaskReader(infer(masks.toArray(Path[]::new)), MaskStatistics.of(masks), masks);
+    assertThat(reader.read(masks.get(0)).classes()).containsExactly(0, 1, 2);
+    assertThat(reader.read(masks.get(1)).classes()).containsExactly(2, 0);
+  }
+
+  @Test
+  void whatCanBeNoClassIsRefused() throws IOException {
+    Path good = grey("good", 0, 1);
+    Path blended = tiff("blended", DataBuffer.TYPE_FLOAT, 0, 1.5, 2);
+    assertThatThrownBy(() -> infer(good, blended))
+        .hasMessageContainingAll("blended.tif", "without interpolation");
+    Path bands = Files.write(folder.resolve("bands.tif"), Pictures.fixture("tiles.tif"));
+    assertThatThrownBy(() -> infer(good, bands)).hasMessageContaining("5 bands");
+  }
+
+  @Test
+  void aMaskMayBeDrawnInTheAlphaChannel() throws IOException {
+    Path drawn = alpha("drawn", 0, 255, 255);
+    assertThat(read(infer(drawn), drawn)).containsExactly(0, 1, 1);
+    Path numbered = alpha("numbered", 2, 0, 1);
+    assertThat(read(infer(numbered), numbered)).containsExactly(2, 0, 1);
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "labelmap.txt | #"
+            + " label:color_rgb:parts:actions~background:0,0,0::~cat:128,0,0:head,tail:~a:b:0,128,0::",
+        "labelmap.txt | cat:128,0,0::~a:b:0,128,0::",
+        "labelmap.txt | background:::~cat:::~a:b:::",
+        "class_names.txt | background~cat~a:b"
+      })
+  void anExportedLabelMapNamesTheClasses(String name, String text) throws IOException {
+    Files.writeString(folder.resolve(name), text.replace("~", "\r\n"));
+    Path mask = colours("export", 0x008000, 0, 0x800000);
+    Legend legend = Legends.of(LabelMap.near(folder), MaskStatistics.of(List.of(mask)), List.of());
+    assertThat(legend.labels()).containsExactly("background", "cat", "a:b");
+    assertThat(read(legend, mask))
+        .containsExactly(2, 0, 1)
+        .isEqualTo(read(legend, grey("index", 2, 0, 1)));
+  }
+
+  @Test
+  void twoClassesOfOneColourAreNotMerged() throws IOException {
+    Path map = Files.writeString(folder.resolve("labelmap.txt"), "cat:9,8,7::\ndog:9,8,7::");
+    Path mask = colours("both", 0, 0x090807);
+    Legend legend = Legends.of(Optional.of(map), MaskStatistics.of(List.of(mask)), List.of());
+    assertThatThrownBy(() -> read(legend, mask))
+        .hasMessageContaining("[cat, dog] have the same colour");
+  }
+
+  @Test
+  void vocFoldersGiveTheImagesThatAreListedOrHaveMasks() throws IOException {
+    for (String name :
+        List.of(
+            "JPEGImages/a.jpg",
+            "JPEGImages/b.jpg",
+            "JPEGImages/c.jpg",
+            "SegmentationClass/a.png",
+            "SegmentationObject/a.png",
+            "ImageSets/Segmentation/default.txt")) {
+      Files.createDirectories(folder.resolve(name).getParent());
+      Files.writeString(folder.resolve(name), "a\nb\n");
+    }
+    assertThat(MaskedImages.read(folder, "masks").masks())
+        .containsExactly(
+            folder.resolve("SegmentationClass/a.png"), folder.resolve("SegmentationClass/b.png"));
+  }
+
+  private Path tiff(String name, int dataType, double... samples) throws IOException {
+    return Files.write(folder.resolve(name + ".tif"), Pictures.tiff(dataType, "Deflate", samples));
+  }
+
+  private Path alpha(String name, int... opacities) throws IOException {
+    int[] samples =
+        Arrays.stream(opacities).flatMap(opacity -> IntStream.of(0, 0, 0, opacity)).toArray();
+    return write(
+        name, new BufferedImage(opacities.length, 1, BufferedImage.TYPE_4BYTE_ABGR), samples);
+  }
+
+  private static Legend infer(Path... masks) {
+    return Legends.of(Optional.empty(), MaskStatistics.of(List.of(masks)), List.of());
   }
 
   private static int[] read(Legend legend, Path mask) {
