@@ -67,16 +67,24 @@ public final class FrameDecoder implements AutoCloseable {
     avcodec_flush_buffers(context);
   }
 
-  /** A frame's pixels in rows, three bytes each, at the given size. */
+  /** A frame's pixels in rows, three bytes each, at the given size. HDR is tone-mapped. */
   public byte[] rgb(AVFrame frame, int width, int height) throws IOException {
     AVFrame rgb = av_frame_alloc();
     try {
+      boolean hdr = ToneMap.isHdr(frame.color_trc());
       frame.flags(frame.flags() & ~AVFrame.AV_FRAME_FLAG_INTERLACED);
-      rgb.format(AV_PIX_FMT_RGB24).width(width).height(height);
-      // As for every other format, the stored primaries and transfer curve are left as they are.
+      // Not RGB48, to which this FFmpeg converts saturated colours wrongly.
+      rgb.format(hdr ? AV_PIX_FMT_GBRP12LE : AV_PIX_FMT_RGB24).width(width).height(height);
+      // FFmpeg is asked to convert neither the primaries, the transfer curve nor the peak.
       rgb.color_primaries(frame.color_primaries()).color_trc(frame.color_trc());
+      av_frame_remove_side_data(frame, AV_FRAME_DATA_MASTERING_DISPLAY_METADATA);
+      av_frame_remove_side_data(frame, AV_FRAME_DATA_DYNAMIC_HDR_PLUS);
       Ffmpeg.check(sws_scale_frame(converter, rgb, frame));
       byte[] pixels = new byte[Math.multiplyExact(3 * width, height)];
+      if (hdr) {
+        new ToneMap(frame.color_trc(), frame.color_primaries()).apply(rgb, pixels);
+        return pixels;
+      }
       BytePointer rows = rgb.data(0);
       long stride = rgb.linesize(0);
       for (int y = 0; y < height; y++) {
