@@ -90,10 +90,10 @@ record Migration(ClusterClient cluster, BulkWriter bulks, IndexNames names) {
       List<String> updates = new ArrayList<>();
       for (JsonNode hit : hits) {
         JsonNode source = hit.path("_source");
-        Set<String> terms = Terms.of(JsonBodies.metadata(source));
+        Set<String> terms = Terms.of(OpenSearchJson.metadata(source));
         if (!terms.equals(
             source.path("terms").valueStream().map(JsonNode::asText).collect(toSet()))) {
-          updates.add(JsonBodies.updateTerms(hit, terms));
+          updates.add(OpenSearchJson.updateTerms(hit, terms));
         }
         after = source.path("id").asText();
       }

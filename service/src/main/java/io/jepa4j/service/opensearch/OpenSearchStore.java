@@ -36,7 +36,10 @@ public final class OpenSearchStore implements Store {
     IndexNames names = new IndexNames(prefix, name);
     ClusterClient.Reply reply =
         cluster.send(
-            "PUT", "/" + names.index(), Map.of(), Json.write(JsonBodies.index(names, definition)));
+            "PUT",
+            "/" + names.index(),
+            Map.of(),
+            Json.write(OpenSearchJson.index(names, definition)));
     String reason = reply.body().at("/error/reason").asText();
     if (reply.errorType().equals("mapper_parsing_exception") || reason.contains("index.knn")) {
       throw Jepa4jException.Kind.UNSUITABLE.because(
@@ -89,20 +92,20 @@ public final class OpenSearchStore implements Store {
 
   @Override
   public void upsert(String name, List<IndexedItem> items) {
-    bulks.write(items, JsonBodies::put, lines -> bulk(name, lines));
+    bulks.write(items, OpenSearchJson::put, lines -> bulk(name, lines));
   }
 
   @Override
   public Optional<Item> get(String name, String id) {
-    ClusterClient.Reply reply = send("GET", name, "/_doc/" + JsonBodies.key(id), Map.of(), "");
+    ClusterClient.Reply reply = send("GET", name, "/_doc/" + OpenSearchJson.key(id), Map.of(), "");
     return reply.status() == 404
         ? Optional.empty()
-        : Optional.of(JsonBodies.item(reply.ok().path("_source")));
+        : Optional.of(OpenSearchJson.item(reply.ok().path("_source")));
   }
 
   @Override
   public boolean delete(String name, String id) {
-    return bulk(name, JsonBodies.delete(id)).at("/0/delete/result").asText().equals("deleted");
+    return bulk(name, OpenSearchJson.delete(id)).at("/0/delete/result").asText().equals("deleted");
   }
 
   @Override
@@ -113,7 +116,7 @@ public final class OpenSearchStore implements Store {
             "size",
             limit,
             "query",
-            JsonBodies.matching(filter),
+            OpenSearchJson.matching(filter),
             "sort",
             "id",
             "search_after",
@@ -136,10 +139,11 @@ public final class OpenSearchStore implements Store {
     long candidates = count(name, filter);
     List<Item> found =
         candidates * unit.length > MAX_EXACT_NUMBERS
-            ? best.apply(JsonBodies.graphSearch(unit, Math.max(2 * k, MIN_SEARCH_WIDTH), filter))
+            ? best.apply(
+                OpenSearchJson.graphSearch(unit, Math.max(2 * k, MIN_SEARCH_WIDTH), filter))
             : List.of();
     if (found.size() < Math.min(k, candidates)) {
-      found = best.apply(JsonBodies.exactSearch(unit, filter));
+      found = best.apply(OpenSearchJson.exactSearch(unit, filter));
     }
     return found.stream()
         .map(item -> new Hit(item.id(), (float) Vectors.cosine(unit, item.unit()), item.metadata()))
@@ -170,7 +174,7 @@ public final class OpenSearchStore implements Store {
                 name,
                 "/_count",
                 Map.of(),
-                Json.write(Map.of("query", JsonBodies.matching(filter))))
+                Json.write(Map.of("query", OpenSearchJson.matching(filter))))
             .ok();
     if (reply.at("/_shards/successful").asInt() < reply.at("/_shards/total").asInt()) {
       throw ClusterClient.refused(503, "some shards did not answer");
@@ -184,7 +188,7 @@ public final class OpenSearchStore implements Store {
     return reply
         .at("/hits/hits")
         .valueStream()
-        .map(hit -> JsonBodies.item(hit.path("_source")))
+        .map(hit -> OpenSearchJson.item(hit.path("_source")))
         .toList();
   }
 

@@ -132,7 +132,7 @@ class OpenSearchStoreIT extends StoreContract {
       assertThat(direct("GET", alias + "/_mapping", "").findValue("format_version").asInt())
           .isEqualTo(2);
       assertThat(
-              direct("POST", alias + "/_bulk", JsonBodies.put(item("late", 1, 0)))
+              direct("POST", alias + "/_bulk", OpenSearchJson.put(item("late", 1, 0)))
                   .at("/items/0/index/error/reason")
                   .asText())
           .contains("no write index");

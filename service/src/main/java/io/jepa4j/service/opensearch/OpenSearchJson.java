@@ -17,10 +17,10 @@ import java.util.Map;
 import java.util.Set;
 
 /** Converts definitions, items and filters to OpenSearch's JSON, and items back. */
-final class JsonBodies {
+final class OpenSearchJson {
   private static final Map<String, Object> KEYWORD = Map.of("type", "keyword");
 
-  private JsonBodies() {}
+  private OpenSearchJson() {}
 
   /** Fields that are not mapped are kept in the source and not indexed. */
   static Map<String, Object> index(IndexNames names, Definition definition) {
@@ -145,7 +145,7 @@ final class JsonBodies {
   }
 
   private static Map<String, Object> combine(String occur, List<Filter> parts) {
-    return Map.of("bool", Map.of(occur, parts.stream().map(JsonBodies::matching).toList()));
+    return Map.of("bool", Map.of(occur, parts.stream().map(OpenSearchJson::matching).toList()));
   }
 
   private static String line(Object value) {
