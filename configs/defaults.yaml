@@ -16,6 +16,10 @@ model:                            # the encoder; --from replaces this section
   mlp_width: 0                    # 0 is four times the width
   positions: sincos               # sincos, rotary, or table for learned ones
 
+image:                            # of more than 8 bits; with two zeros each is stretched, or --from keeps its range
+  black: 0.0                      # the value that becomes black
+  white: 0.0                      # and the one that becomes white
+
 video:                            # --from replaces this section too
   frames: 0                       # per clip; 0 makes an image encoder
   tubelet: 2                      # frames per token

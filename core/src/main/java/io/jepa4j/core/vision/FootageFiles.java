@@ -12,6 +12,7 @@ import io.jepa4j.core.modality.InputKind;
 import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.vision.image.ImageDecoder;
 import io.jepa4j.core.vision.image.ImageFormat;
+import io.jepa4j.core.vision.image.ValueRange;
 import io.jepa4j.core.vision.video.Footage;
 import io.jepa4j.core.vision.video.Video;
 import io.jepa4j.core.vision.video.VideoFormat;
@@ -20,6 +21,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** Finds and opens images and videos, which are told apart by their content. */
 public final class FootageFiles {
@@ -90,21 +92,31 @@ public final class FootageFiles {
    * {@code animated}.
    */
   public static Footage open(Content content, boolean animated) {
-    return open(content, InputLimits.LOCAL, animated, Integer.MAX_VALUE);
+    return open(content, animated, null);
+  }
+
+  /** Opens one of the user's own files for a model that may fix the range of deep images. */
+  public static Footage open(Content content, boolean animated, @Nullable ValueRange range) {
+    return open(content, InputLimits.LOCAL, animated, Integer.MAX_VALUE, range);
   }
 
   /**
    * Opens footage within limits, for a reader whose {@link Footage#reducedFrameAt} needs no more
    * than {@code minSide} pixels a side.
    */
-  static Footage open(Content content, InputLimits limits, boolean animated, int minSide) {
+  static Footage open(
+      Content content,
+      InputLimits limits,
+      boolean animated,
+      int minSide,
+      @Nullable ValueRange range) {
     try {
       byte[] start = content.start(InputKind.SIGNATURE_BYTES);
       Optional<ImageFormat> image = ImageFormat.of(start);
       if (start.length == 0
           || image.filter(format -> !animated || format != ImageFormat.GIF).isPresent()) {
 
-        return still(new ImageDecoder(limits, null), content.bytes(), minSide);
+        return still(new ImageDecoder(limits, range), content.bytes(), minSide);
       }
       UnsupportedFormats.check(content);
       VideoFormat format =

@@ -10,8 +10,10 @@ import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.vision.image.DeadLeaves;
+import io.jepa4j.core.vision.image.ImageDecoder;
 import io.jepa4j.core.vision.image.Picture;
 import io.jepa4j.core.vision.image.Resampler;
+import io.jepa4j.core.vision.image.ValueRange;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -25,6 +27,7 @@ import org.jspecify.annotations.Nullable;
  * @param frames for a video encoder, the frames of a clip; else null
  * @param fps the rate at which they are taken from a video; null is V-JEPA's
  * @param stillFrames how many frames a still picture becomes; null for those of a clip
+ * @param valueRange black and white in images of more than 8 bits; null finds each image's own
  */
 public record ImagePreprocessing(
     int height,
@@ -35,7 +38,8 @@ public record ImagePreprocessing(
     List<Double> std,
     @Nullable Integer frames,
     @Nullable Double fps,
-    @Nullable Integer stillFrames)
+    @Nullable Integer stillFrames,
+    @Nullable ValueRange valueRange)
     implements Preprocessing {
   public static final List<Double> IMAGENET_MEAN = List.of(0.485, 0.456, 0.406);
   public static final List<Double> IMAGENET_STD = List.of(0.229, 0.224, 0.225);
@@ -73,7 +77,7 @@ public record ImagePreprocessing(
       List<Double> std,
       @Nullable Integer frames,
       @Nullable Double fps) {
-    this(height, width, shortSide, filter, mean, std, frames, fps, null);
+    this(height, width, shortSide, filter, mean, std, frames, fps, null, null);
   }
 
   /** The largest central square, scaled to {@code size}, with ImageNet's statistics. */
@@ -85,7 +89,8 @@ public record ImagePreprocessing(
   /** This preprocessing at another size, cropping the same share. */
   public ImagePreprocessing withSize(int size) {
     Integer side = shortSide == null ? null : shortSide * size / Math.max(height, width);
-    return new ImagePreprocessing(size, size, side, filter, mean, std, frames, fps, stillFrames);
+    return new ImagePreprocessing(
+        size, size, side, filter, mean, std, frames, fps, stillFrames, valueRange);
   }
 
   /**
@@ -93,21 +98,33 @@ public record ImagePreprocessing(
    * labels.
    */
   public ImagePreprocessing uncropped() {
-    return new ImagePreprocessing(height, width, null, filter, mean, std, frames, fps, stillFrames);
+    return new ImagePreprocessing(
+        height, width, null, filter, mean, std, frames, fps, stillFrames, valueRange);
   }
 
   public ImagePreprocessing withFrames(int count) {
     return new ImagePreprocessing(
-        height, width, shortSide, filter, mean, std, count, fps, stillFrames);
+        height, width, shortSide, filter, mean, std, count, fps, stillFrames, valueRange);
   }
 
   public ImagePreprocessing withFps(double rate) {
     return new ImagePreprocessing(
-        height, width, shortSide, filter, mean, std, frames, rate, stillFrames);
+        height, width, shortSide, filter, mean, std, frames, rate, stillFrames, valueRange);
   }
 
   public ImagePreprocessing withStillFrames(@Nullable Integer count) {
-    return new ImagePreprocessing(height, width, shortSide, filter, mean, std, frames, fps, count);
+    return new ImagePreprocessing(
+        height, width, shortSide, filter, mean, std, frames, fps, count, valueRange);
+  }
+
+  public ImagePreprocessing withValueRange(ValueRange range) {
+    return new ImagePreprocessing(
+        height, width, shortSide, filter, mean, std, frames, fps, stillFrames, range);
+  }
+
+  /** Decodes the user's own images as this model sees them. */
+  public ImageDecoder decoder() {
+    return new ImageDecoder(InputLimits.LOCAL, valueRange);
   }
 
   /** The preprocessing of a still picture, which may make a shorter clip of it. */
@@ -143,8 +160,8 @@ public record ImagePreprocessing(
   @Override
   public Clips open(Content content, InputLimits limits) {
     // With twice the pixels left, the result is still shaped by the encoder's own filter.
-    int leastSide = 2 * (shortSide != null ? shortSide : Math.max(height, width));
-    return new Clips(this, FootageFiles.open(content, limits, frames != null, leastSide));
+    int minSide = 2 * (shortSide != null ? shortSide : Math.max(height, width));
+    return new Clips(this, FootageFiles.open(content, limits, frames != null, minSide, valueRange));
   }
 
   /** Refuses the preprocessing of another modality. */

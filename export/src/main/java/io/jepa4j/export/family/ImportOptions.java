@@ -38,6 +38,15 @@ public final class ImportOptions {
   public @Nullable Integer imageSize;
 
   @Option(
+      names = "--value-range",
+      paramLabel = "BLACK,WHITE",
+      split = ",",
+      hideParamSyntax = true,
+      description =
+          "The values of black and white in images of more than 8 bits. Default: each image's own.")
+  public List<Double> valueRange = new ArrayList<>();
+
+  @Option(
       names = "--frames",
       paramLabel = "N",
       description =
@@ -117,7 +126,11 @@ public final class ImportOptions {
 
   /** Whether a model will read its inputs otherwise, and so get another fingerprint. */
   public boolean changesInput() {
-    return imageSize != null || frames != null || fps != null || stills != null;
+    return imageSize != null
+        || frames != null
+        || fps != null
+        || stills != null
+        || !valueRange.isEmpty();
   }
 
   /** The model with the size, length and probe that were asked for. */

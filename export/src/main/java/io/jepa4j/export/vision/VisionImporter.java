@@ -12,6 +12,7 @@ import io.jepa4j.core.network.ClipTiming;
 import io.jepa4j.core.network.Head;
 import io.jepa4j.core.network.PatchStem;
 import io.jepa4j.core.vision.ImagePreprocessing;
+import io.jepa4j.core.vision.image.ValueRange;
 import io.jepa4j.export.family.HuggingFaceModel;
 import io.jepa4j.export.family.ImportOptions;
 import io.jepa4j.export.family.Importer;
@@ -66,7 +67,10 @@ public final class VisionImporter implements Importer {
   }
 
   private static Checkpoint resize(Checkpoint checkpoint, ImportOptions options) {
-    if (options.imageSize == null && options.frames == null && options.fps == null) {
+    if (options.imageSize == null
+        && options.frames == null
+        && options.fps == null
+        && options.valueRange.isEmpty()) {
       return checkpoint;
     }
     ImagePreprocessing input = ImagePreprocessing.of(checkpoint.preprocessing());
@@ -79,6 +83,7 @@ public final class VisionImporter implements Importer {
     input = options.imageSize == null ? input : input.withSize(options.imageSize);
     input = options.frames == null ? input : input.withFrames(options.frames);
     input = options.fps == null ? input : input.withFps(options.fps);
+    input = options.valueRange.isEmpty() ? input : input.withValueRange(range(options.valueRange));
     Architecture architecture = checkpoint.architecture();
     for (Map.Entry<String, Head.Spec> head : architecture.heads().entrySet()) {
       if (head.getValue() instanceof AttentiveProbe.Spec probe && probe.timing() != null) {
@@ -90,6 +95,14 @@ public final class VisionImporter implements Importer {
       }
     }
     return new Checkpoint(architecture, input, checkpoint.weights(), checkpoint.card());
+  }
+
+  private static ValueRange range(List<Double> values) {
+    if (values.size() != 2) {
+      throw Jepa4jException.Kind.INVALID.because(
+          "--value-range has %d numbers. Give two, such as 0,4095.", values.size());
+    }
+    return new ValueRange(values.get(0), values.get(1));
   }
 
   /** Other models than those of video have no clip to shorten, and stay as they are. */

@@ -40,6 +40,7 @@ import io.jepa4j.trainer.report.Samples;
 import io.jepa4j.trainer.torch.Variables;
 import io.jepa4j.trainer.vision.data.ClipReader;
 import io.jepa4j.trainer.vision.data.Corpus;
+import io.jepa4j.trainer.vision.data.ImageSettings;
 import io.jepa4j.trainer.vision.data.VideoSettings;
 import io.jepa4j.trainer.vision.decode.DecoderSettings;
 import io.jepa4j.trainer.vision.decode.DecoderTask;
@@ -92,7 +93,7 @@ public final class ImageModality implements Modality {
 
   @Override
   public List<Class<? extends Record>> settings() {
-    return List.of(VideoSettings.class, DecoderSettings.class);
+    return List.of(ImageSettings.class, VideoSettings.class, DecoderSettings.class);
   }
 
   @Override
@@ -165,7 +166,15 @@ public final class ImageModality implements Modality {
                 model.stemStrides(),
                 tubelet,
                 tubelet == null ? null : video.motionGain());
-    return Design.of(recipe, stem, pixels);
+    return Design.of(recipe, stem, recipe.section(ImageSettings.class).applyTo(pixels));
+  }
+
+  @Override
+  public Design adapt(Recipe recipe, Checkpoint given, Optional<Dataset> train) {
+    Design design = Modality.super.adapt(recipe, given, train);
+    ImagePreprocessing pixels = ImagePreprocessing.of(design.preprocessing());
+    return new Design(
+        design.architecture(), recipe.section(ImageSettings.class).applyTo(pixels), design.known());
   }
 
   @Override

@@ -10,11 +10,14 @@ import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.storage.Staged;
 import io.jepa4j.core.testing.Pictures;
 import io.jepa4j.core.testing.TinyModels;
+import io.jepa4j.core.vision.ImagePreprocessing;
 import io.jepa4j.core.vision.image.ImageDecoder;
 import io.jepa4j.core.vision.image.ImageEncoder;
 import io.jepa4j.core.vision.image.MaskPixels;
 import io.jepa4j.core.vision.image.Picture;
+import io.jepa4j.core.vision.image.ValueRange;
 import io.jepa4j.export.freeze.Exporter;
+import java.awt.image.DataBuffer;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -100,6 +103,27 @@ class FitTest {
     Manifest manifest = Bundle.open(tuned).manifest();
     assertThat(manifest.fingerprint()).isNotEqualTo(Bundle.open(model).manifest().fingerprint());
     assertThat(manifest.architecture().predictor()).isNull();
+  }
+
+  /** The classes differ only in their level, which stretching each image would remove. */
+  @Test
+  void aFixedValueRangeIsUsedInFittingAndRecordedForServing() throws IOException {
+    Path scans = folder.resolve("scans");
+    Random random = new Random(1);
+    for (int i = 0; i < 30; i++) {
+      double level = i % 2 == 0 ? 20 : 60;
+      double[] degrees = random.doubles(16, level, level + 10).toArray();
+      Path file = scans.resolve((i % 2 == 0 ? "cold/" : "hot/") + i + ".tif");
+      Files.createDirectories(file.getParent());
+      Files.write(file, Pictures.tiff(DataBuffer.TYPE_FLOAT, "Deflate", degrees));
+    }
+    Path ranged = folder.resolve("ranged");
+    assertThat(fit("classify", scans, ranged, "--value-range=-10,90").succeeded())
+        .contains("top1 100.0%");
+    assertThat(ImagePreprocessing.of(Bundle.open(ranged).manifest().preprocessing()).valueRange())
+        .isEqualTo(new ValueRange(-10, 90));
+    assertThat(model.resolve("manifest.json")).content().doesNotContain("value_range");
+    fit("classify", scans, ranged, "--value-range=90").failedWith("Give two");
   }
 
   @Test

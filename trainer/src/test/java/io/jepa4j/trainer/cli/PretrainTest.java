@@ -11,7 +11,9 @@ import io.jepa4j.core.tensor.Safetensors;
 import io.jepa4j.core.testing.Pictures;
 import io.jepa4j.core.testing.TinyModels;
 import io.jepa4j.core.vision.FootageFiles;
+import io.jepa4j.core.vision.ImagePreprocessing;
 import io.jepa4j.core.vision.image.Picture;
+import io.jepa4j.core.vision.image.ValueRange;
 import io.jepa4j.export.freeze.Exporter;
 import io.jepa4j.inference.model.Model;
 import io.jepa4j.inference.model.Query;
@@ -51,7 +53,9 @@ class PretrainTest {
             "--set",
             "training.steps=41",
             "--set",
-            "card.description=<script>")
+            "card.description=<script>",
+            "--set",
+            "image.white=4095")
         .succeeded();
     List<String> metrics = Files.readAllLines(run.resolve("metrics.jsonl"));
     assertThat(loss(metrics.get(2))).isLessThan(0.9 * loss(metrics.get(0)));
@@ -59,6 +63,8 @@ class PretrainTest {
         .content()
         .contains("&lt;script&gt;", "effective rank")
         .doesNotContain("<script>", "collapsed", "role=\"alert\"");
+    assertThat(ImagePreprocessing.of(Bundle.open(run).manifest().preprocessing()).valueRange())
+        .isEqualTo(new ValueRange(0, 4095));
     try (Model model = Model.load(run)) {
       assertThat(model.run(Pictures.png(1), Query.surprise()).score()).isPositive();
     }

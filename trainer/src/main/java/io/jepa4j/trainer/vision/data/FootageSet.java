@@ -5,6 +5,7 @@ import io.jepa4j.core.vision.FootageFiles;
 import io.jepa4j.core.vision.ImagePreprocessing;
 import io.jepa4j.core.vision.image.Picture;
 import io.jepa4j.core.vision.image.Resampler;
+import io.jepa4j.core.vision.image.ValueRange;
 import io.jepa4j.core.vision.video.Footage;
 import io.jepa4j.core.vision.video.InMemoryFootage;
 import io.jepa4j.core.vision.video.Video;
@@ -27,15 +28,22 @@ final class FootageSet {
 
   private final Corpus corpus;
   private final int shortSide;
+  private final @Nullable ValueRange range;
   private final Unreadable unreadable;
   private final AtomicReferenceArray<@Nullable Footage> cache;
   private final AtomicLong room;
   private final double largest;
 
   /** Frames come with a shorter side of at most {@code shortSide}. */
-  public FootageSet(Corpus corpus, int shortSide, Unreadable unreadable, long cacheBytes) {
+  public FootageSet(
+      Corpus corpus,
+      int shortSide,
+      @Nullable ValueRange range,
+      Unreadable unreadable,
+      long cacheBytes) {
     this.corpus = corpus;
     this.shortSide = shortSide;
+    this.range = range;
     this.unreadable = unreadable;
     cache = new AtomicReferenceArray<>(corpus.size());
     room = new AtomicLong(cacheBytes);
@@ -70,7 +78,7 @@ final class FootageSet {
     if (cached != null) {
       return cached;
     }
-    Footage footage = FootageFiles.open(corpus.get(index).content(), animated);
+    Footage footage = FootageFiles.open(corpus.get(index).content(), animated, range);
     if (!(footage instanceof Video video)) {
       Picture small = shrink(footage.frameAt(0));
       return keep(index, Footage.of(small), small.rgb().length);

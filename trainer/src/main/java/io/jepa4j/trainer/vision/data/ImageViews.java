@@ -4,6 +4,7 @@ import io.jepa4j.core.input.Preprocessing;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.vision.ImagePreprocessing;
 import io.jepa4j.core.vision.image.Picture;
+import io.jepa4j.core.vision.image.ValueRange;
 import io.jepa4j.trainer.data.Feed;
 import io.jepa4j.trainer.data.Order;
 import io.jepa4j.trainer.data.Views;
@@ -34,7 +35,9 @@ record ImageViews(FootageSet footage, Order order, Feed feed) implements Views {
     // The smallest crop of a cached picture still has as many pixels as the network takes.
     int kept = (int) Math.ceil(side / Math.sqrt(recipe.augment().cropScale().from()));
     long cacheBytes = (long) (CACHE_SHARE * Runtime.getRuntime().maxMemory());
-    FootageSet footage = new FootageSet(corpus, kept, feed.unreadable(), cacheBytes);
+    // Each picture is decoded once, so a teacher sees it in the student's range.
+    ValueRange range = ImagePreprocessing.of(feed.renderings().get(0)).valueRange();
+    FootageSet footage = new FootageSet(corpus, kept, range, feed.unreadable(), cacheBytes);
     return new ImageViews(footage, corpus.order(feed.seeds()), feed);
   }
 

@@ -19,8 +19,8 @@ public record MaskSet(MaskedImages files, MaskReader reader) {
         files, new MaskReader(legend, MaskStatistics.of(files.masks()), files.masks()));
   }
 
-  public Pair read(int index) {
-    Picture picture = new ImageDecoder().decode(files.images().get(index));
+  public Pair read(int index, ImageDecoder decoder) {
+    Picture picture = decoder.decode(files.images().get(index));
     ClassMap truth = reader.read(files.masks().get(index));
     double difference =
         Math.log(

@@ -6,6 +6,7 @@ import io.jepa4j.core.image.ClassMap;
 import io.jepa4j.core.network.Head;
 import io.jepa4j.core.network.Legend;
 import io.jepa4j.core.vision.Segmenter;
+import io.jepa4j.core.vision.image.ImageDecoder;
 import io.jepa4j.inference.model.Query;
 import io.jepa4j.trainer.data.Unreadable;
 import io.jepa4j.trainer.evaluate.BulkQuery;
@@ -57,7 +58,9 @@ public record MaskTestSet(Function<Legend, MaskSet> masks) implements TestSet {
         unreadable,
         (index, segmentation) -> {
           ClassMap truth =
-              unreadable.attempt(images.get(index), file -> data.read(index).truth()).orElse(null);
+              unreadable
+                  .attempt(images.get(index), file -> data.read(index, new ImageDecoder()).truth())
+                  .orElse(null);
           if (truth == null) {
             return;
           }

@@ -6,7 +6,6 @@ import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.image.ClassMap;
 import io.jepa4j.core.storage.Staged;
 import io.jepa4j.core.vision.ImagePreprocessing;
-import io.jepa4j.core.vision.image.ImageDecoder;
 import io.jepa4j.core.vision.image.ImageEncoder;
 import io.jepa4j.core.vision.image.Picture;
 import io.jepa4j.core.vision.video.Video;
@@ -31,7 +30,7 @@ public record Overlays(
     ClassMap map = answer.render().map();
     Staged.write(
         out.resolve("overlays").resolve(name + ".jpg"),
-        ImageEncoder.jpeg(map.over(new ImageDecoder().decode(image), answer.legend().palette())));
+        ImageEncoder.jpeg(map.over(pixels.decoder().decode(image), answer.legend().palette())));
     Staged.write(out.resolve("masks").resolve(name + ".png"), map.png());
   }
 

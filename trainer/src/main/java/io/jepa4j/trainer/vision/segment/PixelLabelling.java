@@ -97,7 +97,8 @@ public final class PixelLabelling implements Task {
   /** The truth, then the prediction. */
   @Override
   public List<byte[]> illustrate(HeadScorer scorer, int index) {
-    MaskSet.Pair pair = data.validation().read(index);
+    MaskSet.Pair pair =
+        data.validation().read(index, ImagePreprocessing.of(model.preprocessing()).decoder());
     Picture small = pair.picture().scaledTo(FitReport.PICTURE_SIDE);
     Segmentation answer =
         scorer
@@ -112,7 +113,7 @@ public final class PixelLabelling implements Task {
     ImagePreprocessing preprocessing = ImagePreprocessing.of(model.preprocessing()).uncropped();
     int width = preprocessing.width();
     int height = preprocessing.height();
-    MaskSet.Pair pair = part.read(index);
+    MaskSet.Pair pair = part.read(index, preprocessing.decoder());
     Warp warp = random == null ? Warp.NONE : Warp.draw(recipe.augment(), random);
     Picture picture =
         random == null

@@ -49,7 +49,8 @@ class ImageViewsTest {
   }
 
   private static Views views(Corpus files, long cacheBytes) {
-    FootageSet images = new FootageSet(files, 12, new Unreadable(files.size(), 0), cacheBytes);
+    FootageSet images =
+        new FootageSet(files, 12, null, new Unreadable(files.size(), 0), cacheBytes);
     Recipe recipe = Recipes.load("lejepa-tiny-32", List.of());
     Feed feed =
         new Feed(
