@@ -45,7 +45,9 @@ def levels(service, content, expected, model="bilinear"):
 def by_pillow(content):
     image = ImageOps.exif_transpose(Image.open(BytesIO(content)))
     if image.mode.startswith("I"):
-        image = Image.fromarray((np.asarray(image) / 257).round().astype(np.uint8))
+        counts = np.asarray(image).astype(float)
+        levels = counts / 257 if np.ptp(counts) > 65535 / 2 else (counts - counts.min()) * 255 / np.ptp(counts)
+        image = Image.fromarray(levels.round().astype(np.uint8))
     flat = Image.alpha_composite(Image.new("RGBA", image.size, "white"), image.convert("RGBA"))
     return Image.fromarray(np.asarray(flat)[..., :3])
 
