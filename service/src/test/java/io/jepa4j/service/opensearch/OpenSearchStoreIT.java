@@ -99,6 +99,9 @@ class OpenSearchStoreIT extends StoreContract {
                 // As if a third process were migrating too, which keeps the slow one's alias alive.
                 direct("PUT", "/" + prefix + ".c.1/_alias/" + prefix + ".c.migrating", "");
               }
+              if (overtaken.get()) {
+                assertThat(listed("c", "{'n': 1}")).as("before %s", path).containsExactly("big");
+              }
             })) {
       assertThat(slow.count("c")).isEqualTo(5);
     }
