@@ -17,6 +17,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Decodes the packets of one video stream to RGB frames, on the calling thread. */
 public final class FrameDecoder implements AutoCloseable {
+  private static final int MAX_PADDING = 128;
+
   private final AVCodecContext context;
   private final SwsContext converter;
 
@@ -40,8 +42,10 @@ public final class FrameDecoder implements AutoCloseable {
     converter = sws_alloc_context().flags(SWS_BILINEAR | SWS_ACCURATE_RND | SWS_FULL_CHR_H_INT);
     try {
       Ffmpeg.check(avcodec_parameters_to_context(context, stream));
+      // FFmpeg counts the padding of rows and blocks too, and calls a frame past its limit damaged.
+      long padding = MAX_PADDING * (stream.width() + (long) stream.height() + MAX_PADDING);
       context
-          .max_pixels(maxPixels)
+          .max_pixels(Math.min(Integer.MAX_VALUE, maxPixels + padding))
           .thread_count(1)
           .lowres(halvings)
           .err_recognition(strict ? AV_EF_EXPLODE : 0);
