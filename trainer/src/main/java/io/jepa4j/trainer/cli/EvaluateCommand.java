@@ -125,6 +125,8 @@ final class EvaluateCommand implements Runnable {
       }
       bundle.with(card);
     }
+    heads.forEach((name, scores) -> Tables.warn(command.commandLine(), scores.warnings(name)));
+    measured.forEach(one -> Tables.warn(command.commandLine(), one.warnings()));
   }
 
   private void requireFrames(int asked, int frames) {

@@ -1,11 +1,14 @@
 package io.jepa4j.trainer.cli;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import io.jepa4j.core.bundle.Checkpoint;
 import io.jepa4j.core.error.Checks;
+import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.network.Architecture;
+import io.jepa4j.core.storage.Staged;
 import io.jepa4j.export.family.ImportOptions;
 import io.jepa4j.export.freeze.Exporter;
 import io.jepa4j.export.source.ModelSource;
@@ -16,7 +19,9 @@ import io.jepa4j.trainer.modality.FitTask;
 import io.jepa4j.trainer.modality.Modalities;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.torch.Torch;
+import java.io.IOException;
 import java.io.PrintWriter;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -139,6 +144,7 @@ final class FitCommand implements Runnable {
     String head = requireNonNullElse(name, task.name());
     Architecture.requireHeadName(head);
     Exporter.requireReplaceable(out);
+    Path scratch = writableFolder();
     Checkpoint model = untrained ? model().untrained(task.usesPredictor()) : model();
     PrintWriter printer = command.commandLine().getOut();
     try (Torch torch = device.torch()) {
@@ -153,12 +159,14 @@ final class FitCommand implements Runnable {
               data,
               deadline,
               fineTune,
+              scratch,
               out);
       task.run(request)
           .ifPresent(
               result -> {
                 Tables.print(printer, result.title(), result.tables());
                 printer.println(out);
+                Tables.warn(command.commandLine(), result.warnings());
               });
     }
   }
@@ -168,6 +176,18 @@ final class FitCommand implements Runnable {
             Stream.of(new ClassifyTask()),
             Modalities.ALL.stream().flatMap(modality -> modality.fitTasks().stream()))
         .toList();
+  }
+
+  /**
+   * The folder in which the bundle will be staged: that around {@code --out}, or {@code --out}
+   * itself if it is a mount point. Writing there now spares a fit that could not be saved.
+   */
+  private Path writableFolder() {
+    try (Staged trial = Staged.folderAt(out)) {
+      return requireNonNull(Files.createDirectory(trial.path()).getParent());
+    } catch (IOException e) {
+      throw Jepa4jException.of(out, e);
+    }
   }
 
   private FitTask chosenTask() {

@@ -160,7 +160,11 @@ final class PretrainCommand implements Runnable {
       train(run)
           .filter(end -> torch.ranks().isLeader())
           .map(run::finish)
-          .ifPresent(bundle -> command.commandLine().getOut().println(bundle.folder()));
+          .ifPresent(
+              result -> {
+                command.commandLine().getOut().println(result.model().folder());
+                Tables.warn(command.commandLine(), result.warnings());
+              });
     }
   }
 

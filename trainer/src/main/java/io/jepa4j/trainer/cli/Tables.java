@@ -4,14 +4,22 @@ import java.io.PrintWriter;
 import java.util.List;
 import java.util.StringJoiner;
 import java.util.stream.IntStream;
+import picocli.CommandLine;
 
-/** Prints scores for a terminal. */
-final class Tables {
+/** Prints scores and warnings for a terminal. */
+public final class Tables {
   private Tables() {}
 
   static void print(PrintWriter out, String title, List<List<List<String>>> tables) {
     out.println(title);
     tables.forEach(table -> print(out, table));
+  }
+
+  /** Prints warnings on standard error, after all that the command has printed. */
+  public static void warn(CommandLine command, List<String> warnings) {
+    command.getOut().flush();
+    warnings.forEach(command.getErr()::println);
+    command.getErr().flush();
   }
 
   /** The first column to the left and the others to the right. Labels cannot move the cursor. */

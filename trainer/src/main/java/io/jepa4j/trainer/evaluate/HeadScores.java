@@ -2,6 +2,7 @@ package io.jepa4j.trainer.evaluate;
 
 import static io.jepa4j.trainer.message.Messages.format;
 import static io.jepa4j.trainer.message.Messages.percent;
+import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.annotation.JsonIgnore;
 import io.jepa4j.core.network.Head;
@@ -73,6 +74,20 @@ public record HeadScores(
     return task == Head.Task.CLASSIFY
         ? List.of(classTable(), confusionTable())
         : List.of(classTable());
+  }
+
+  /**
+   * Warns unless the head beats always giving the commonest class. A set of one class cannot tell.
+   */
+  public List<String> warnings(String head) {
+    String key = task == Head.Task.SEGMENT ? "miou" : "top1";
+    double own = requireNonNull(scores.get(key));
+    double baseline = requireNonNull(scores.get("commonest_class_" + key));
+    String comparison =
+        format(
+            "its %s is %s, and always giving the commonest class scores %s",
+            key.equals("miou") ? "mIoU" : "accuracy", percent(own), percent(baseline));
+    return Warnings.unlessBeaten(own > baseline || baseline == 1, head, comparison);
   }
 
   /** A line for above the {@link #tables}. */

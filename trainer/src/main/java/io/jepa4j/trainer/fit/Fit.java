@@ -1,7 +1,6 @@
 package io.jepa4j.trainer.fit;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
-import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.bundle.Checkpoint;
@@ -17,7 +16,6 @@ import io.jepa4j.trainer.config.Recipes;
 import io.jepa4j.trainer.data.Indices;
 import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.data.Shuffle;
-import io.jepa4j.trainer.evaluate.HeadScores;
 import io.jepa4j.trainer.loop.Arithmetics;
 import io.jepa4j.trainer.loop.Length;
 import io.jepa4j.trainer.loop.Loop;
@@ -107,14 +105,12 @@ public final class Fit {
         task.head().labels().size(),
         task.splits().train().files().size(),
         task.splits().validation().files().size());
-    Path scratch = requireNonNull(request.out().toAbsolutePath().normalize().getParent());
     Outcome outcome =
-        new Fit(request, recipe, task).train(scratch, request.deadline(), request.fineTune());
-    if (!request.torch().ranks().isLeader()) {
-      return Optional.empty();
-    }
-    HeadScores scores = new HeadBundle(request, recipe, task).write(outcome);
-    return Optional.of(new FitTask.Result(scores.title("Validation"), scores.tables()));
+        new Fit(request, recipe, task)
+            .train(request.scratch(), request.deadline(), request.fineTune());
+    return request.torch().ranks().isLeader()
+        ? Optional.of(new HeadBundle(request, recipe, task).write(outcome))
+        : Optional.empty();
   }
 
   /** Features that do not fit in memory go to a temporary file in {@code scratch}. */

@@ -11,19 +11,21 @@ import io.jepa4j.inference.model.Model;
 import io.jepa4j.inference.model.ModelOptions;
 import io.jepa4j.trainer.evaluate.HeadScorer;
 import io.jepa4j.trainer.evaluate.HeadScores;
+import io.jepa4j.trainer.evaluate.Warnings;
 import io.jepa4j.trainer.modality.FitTask;
 import io.jepa4j.trainer.parallel.Ranks;
 import io.jepa4j.trainer.recipe.CardSettings;
 import io.jepa4j.trainer.recipe.Recipe;
 import io.jepa4j.trainer.report.FitReport;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 
 /** Puts a fitted head into a bundle, scores it as it will be served, and writes its report. */
 public record HeadBundle(FitTask.Request request, Recipe recipe, Task task) {
-  /** Returns the scores on the validation data. */
-  HeadScores write(Fit.Outcome outcome) {
+  FitTask.Result write(Fit.Outcome outcome) {
     String name = request.head();
     boolean encoderChanged =
         outcome.weights().shapes().keySet().stream()
@@ -46,17 +48,20 @@ public record HeadBundle(FitTask.Request request, Recipe recipe, Task task) {
       HeadScores scores = task.validation().score(scorer, task.head());
       Card card = fitted.withMoreScores(name + ".validation_", scores.scores());
       bundle.with(card);
+      List<String> warnings = new ArrayList<>(scores.warnings(name));
+      warnings.addAll(Warnings.ifTooShort(outcome.steps(), request.deadline().isPresent()));
       Staged.write(
           bundle.file(Bundle.REPORT),
           FitReport.render(
               name,
               card,
               scores,
+              warnings,
               outcome.metrics(),
               outcome.skipped(),
               one -> task.splits().validation().files().get(one),
               one -> task.illustrate(scorer, one)));
-      return scores;
+      return new FitTask.Result(scores.title("Validation"), scores.tables(), warnings);
     }
   }
 

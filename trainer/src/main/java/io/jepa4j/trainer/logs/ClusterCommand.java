@@ -15,6 +15,7 @@ import io.jepa4j.export.freeze.Exporter;
 import io.jepa4j.export.progress.Progress;
 import io.jepa4j.export.source.ModelSource;
 import io.jepa4j.trainer.cli.DeviceOption;
+import io.jepa4j.trainer.cli.Tables;
 import io.jepa4j.trainer.config.Recipes;
 import io.jepa4j.trainer.data.Sources;
 import io.jepa4j.trainer.recipe.Recipe;
@@ -102,6 +103,7 @@ final class ClusterCommand implements Runnable {
   @Spec CommandSpec command;
 
   private final Instant began = Instant.now();
+  private List<String> warnings = List.of();
 
   @Override
   public void run() {
@@ -122,6 +124,7 @@ final class ClusterCommand implements Runnable {
     Staged.write(out.resolve(Bundle.REPORT), clustered.report(files).html());
     files.problems().forEach(Progress::say);
     command.commandLine().getOut().println(out.resolve(Bundle.REPORT));
+    Tables.warn(command.commandLine(), warnings);
   }
 
   private Recipe recipe() {
@@ -186,8 +189,10 @@ final class ClusterCommand implements Runnable {
         RunFolder folder = RunFolder.claim(scratch)) {
       Run run = new Run(torch, folder, spec, data);
       folder.begin(spec);
-      return run.finish(
-          run.train(Duration.between(began, Instant.now()), () -> false).orElseThrow());
+      Run.Result result =
+          run.finish(run.train(Duration.between(began, Instant.now()), () -> false).orElseThrow());
+      warnings = result.warnings();
+      return result.model();
     }
   }
 

@@ -10,9 +10,7 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/**
- * Reads a run's log for the four ways in which pretraining fails, and names the setting to change.
- */
+/** Reads a run's log for the ways in which pretraining fails, and names the setting to change. */
 public final class Diagnosis {
   private static final double MIN_SPREAD = 0.02;
   private static final double MIN_RANK = 2;
@@ -20,15 +18,42 @@ public final class Diagnosis {
   /** Trends are judged on means of this many readings, and on at least twice as many in all. */
   private static final int WINDOW = 3;
 
+  /** Some untrained encoders give nearly equal embeddings, and take so long to spread them. */
+  static final int STEPS_TO_SPREAD_OUT = 1000;
+
+  /** Fewer steps give fewer than three readings, the first of which is of the untrained encoder. */
+  private static final int MIN_STEPS = 2 * Loop.LOG_EVERY + 1;
+
+  private static final double ROUNDING_SPREAD = 1e-4;
+  private static final String LONGER = " Raise --minutes, training.steps or training.epochs.";
+
   private Diagnosis() {}
 
   /** A sentence or two for each thing that is wrong; none for a healthy run. */
-  public static List<String> of(List<JsonNode> log, int batchSize) {
+  public static List<String> of(List<JsonNode> log, int steps, int batchSize) {
+    if (steps < MIN_STEPS) {
+      return List.of(
+          format(
+              "The run was too short: it made %d %s, and the encoder is nearly as it began."
+                  + LONGER,
+              steps,
+              steps == 1 ? "step" : "steps"));
+    }
+    List<JsonNode> readings = log.stream().filter(line -> line.has("spread")).toList();
     Optional<String> collapse =
-        log.stream()
-            .filter(line -> line.has("spread"))
+        readings.stream()
             .reduce((earlier, later) -> later)
             .flatMap(last -> collapse(last, batchSize));
+    if (collapse.isPresent()
+        && steps < STEPS_TO_SPREAD_OUT
+        && readings.stream().allMatch(line -> isNarrow(line, batchSize))) {
+      collapse =
+          Optional.of(
+              format(
+                  "The run was too short: after %d steps its embeddings have not yet spread out."
+                      + LONGER,
+                  steps));
+    }
     double[] loss = smoothed(log, "loss");
     Optional<String> divergence = divergence(loss, smoothed(log, "gradient_norm"));
     return Stream.of(collapse, divergence.or(() -> standstill(loss)), overfitting(log))
@@ -56,6 +81,12 @@ public final class Diagnosis {
                         + " (effective rank %.1f)."
                         + remedy,
                     rank));
+  }
+
+  /** Whether embeddings are close together as an untrained encoder's can be, but not all equal. */
+  private static boolean isNarrow(JsonNode line, int batchSize) {
+    return collapse(line, batchSize).isPresent()
+        && line.path("spread").asDouble() > ROUNDING_SPREAD;
   }
 
   /**

@@ -61,9 +61,9 @@ public final class Loop<B> {
             torch, variables, journal, recipe.training().inputsPerStep(torch.ranks().size()));
   }
 
-  /** Runs a fit, from its start to its end. */
-  public void run(Length length) {
-    run(Position.START, length, () -> false, (unusedOps, position, progress) -> {});
+  /** Runs a fit from its start to its end, and returns how many steps that took. */
+  public int run(Length length) {
+    return run(Position.START, length, () -> false, (unusedOps, position, progress) -> {}).step();
   }
 
   /**

@@ -18,9 +18,6 @@ import org.jspecify.annotations.Nullable;
 final class StepLogger {
   private static final int READINGS_BEFORE_WARNING = 3;
 
-  /** Some untrained encoders give nearly equal embeddings, and take a while to spread them. */
-  private static final int READINGS_TO_SPREAD_OUT = 50;
-
   private final Torch torch;
   private final Variables variables;
   private final Journal journal;
@@ -28,7 +25,7 @@ final class StepLogger {
   private final Map<String, Double> measured = new LinkedHashMap<>();
   private @Nullable Position previous;
   private String status = "";
-  private int readingsToWarning = READINGS_TO_SPREAD_OUT;
+  private int readingsToWarning = Diagnosis.STEPS_TO_SPREAD_OUT / Loop.LOG_EVERY;
 
   StepLogger(Torch torch, Variables variables, Journal journal, int inputsPerStep) {
     this.torch = torch;

@@ -22,6 +22,7 @@ public interface FitTask {
    *
    * @param head the name of the new head
    * @param recipes gives the recipe: the named one, with the user's changes
+   * @param scratch a folder for temporary files, on the file system of {@code out}
    */
   record Request(
       Torch torch,
@@ -33,6 +34,7 @@ public interface FitTask {
       DataOptions data,
       Optional<Instant> deadline,
       boolean fineTune,
+      Path scratch,
       Path out) {
     /** Writes the model with what was learned for it as a bundle in {@code out}. */
     public Bundle export(Architecture architecture, Weights learned, Card card) {
@@ -42,8 +44,12 @@ public interface FitTask {
     }
   }
 
-  /** The scores on the validation data. Each table starts with its header. */
-  record Result(String title, List<List<List<String>>> tables) {}
+  /**
+   * The scores on the validation data. Each table starts with its header.
+   *
+   * @param warnings why the head should not be relied on, if it should not
+   */
+  record Result(String title, List<List<List<String>>> tables, List<String> warnings) {}
 
   /** The word after {@code fit}. */
   String name();

@@ -8,6 +8,16 @@ import java.util.Map;
  *
  * @param key names them in JSON and in a manifest
  * @param table a header, and rows for people
+ * @param warnings what the command says last
  */
 public record Measurement(
-    String key, String title, List<List<String>> table, Map<String, Double> scores) {}
+    String key,
+    String title,
+    List<List<String>> table,
+    Map<String, Double> scores,
+    List<String> warnings) {
+  public Measurement(
+      String key, String title, List<List<String>> table, Map<String, Double> scores) {
+    this(key, title, table, scores, List.of());
+  }
+}

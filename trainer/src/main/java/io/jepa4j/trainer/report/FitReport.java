@@ -25,6 +25,7 @@ public final class FitReport {
       String head,
       Card card,
       HeadScores scores,
+      List<String> warnings,
       List<JsonNode> metrics,
       List<String> skipped,
       IntFunction<Path> files,
@@ -32,6 +33,7 @@ public final class FitReport {
     Page page =
         new Page("The head \"" + head + "\"")
             .paragraph(card.description())
+            .warnings(warnings)
             .heading("Scores on " + scores.images() + " validation inputs")
             .paragraph(
                 scores.summary()

@@ -34,8 +34,9 @@ public final class Page {
     return element("p", text);
   }
 
-  public Page warning(String text) {
-    return markup("<p class=\"warning\" role=\"alert\">" + escape(text) + "</p>");
+  public Page warnings(List<String> texts) {
+    texts.forEach(text -> markup("<p class=\"warning\" role=\"alert\">" + escape(text) + "</p>"));
+    return this;
   }
 
   public Page code(String text) {

@@ -18,8 +18,7 @@ public final class PretrainingReport {
       Consumer<Page> samples,
       List<String> skipped,
       String recipe) {
-    Page page = new Page("Pretraining report").paragraph(card.description());
-    findings.forEach(page::warning);
+    Page page = new Page("Pretraining report").paragraph(card.description()).warnings(findings);
     Map<String, Object> facts = new LinkedHashMap<>(card.provenance());
     facts.remove("recipe");
     page.table(

@@ -12,7 +12,6 @@ import io.jepa4j.core.storage.Staged;
 import io.jepa4j.core.tensor.Safetensors;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Weights;
-import io.jepa4j.export.progress.Progress;
 import io.jepa4j.trainer.config.Recipes;
 import io.jepa4j.trainer.data.Dataset;
 import io.jepa4j.trainer.data.Feed;
@@ -146,8 +145,11 @@ public final class Run {
     return length.progress(end) < 1 ? Optional.empty() : Optional.of(end);
   }
 
+  /** The model of a finished run, and what went wrong in its training, if anything did. */
+  public record Result(Bundle model, List<String> warnings) {}
+
   /** Writes the bundles and the report. Only the leader may call it. */
-  public Bundle finish(Position end) {
+  public Result finish(Position end) {
     Card card = card(end.step(), end);
     Bundle bundle = export(model.weights(), card, folder.model());
     Safetensors best = folder.checkpoints().best().orElse(null);
@@ -171,8 +173,7 @@ public final class Run {
       Messages.say("Unreadable files skipped: %d. They are listed in %s", skipped.size(), list);
     }
     List<JsonNode> metrics = folder.metrics();
-    List<String> findings = Diagnosis.of(metrics, recipe.training().batchSize());
-    findings.forEach(Progress::say);
+    List<String> findings = Diagnosis.of(metrics, end.step(), recipe.training().batchSize());
     Staged.write(
         folder.file("report.html"),
         PretrainingReport.render(
@@ -182,7 +183,7 @@ public final class Run {
             page -> modality.illustrate(page, samples),
             skipped,
             Recipes.toYaml(recipe)));
-    return bundle;
+    return new Result(bundle, findings);
   }
 
   private Bundle export(Weights weights, Card card, Path out) {

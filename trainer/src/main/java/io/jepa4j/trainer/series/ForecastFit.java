@@ -1,6 +1,7 @@
 package io.jepa4j.trainer.series;
 
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
+import static io.jepa4j.trainer.message.Messages.format;
 import static java.util.Objects.requireNonNull;
 
 import ai.djl.ndarray.NDArray;
@@ -29,6 +30,7 @@ import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashMap;
@@ -46,6 +48,7 @@ import java.util.function.ToDoubleFunction;
 final class ForecastFit {
   private static final int MAX_WINDOWS = 1 << 16;
   private static final int MAX_VALIDATION_WINDOWS = 1 << 14;
+  private static final int MIN_WINDOWS_PER_WEIGHT = 5;
   private static final List<Float> PENALTIES =
       List.of(1e-5f, 1e-4f, 1e-3f, 1e-2f, 0.1f, 1f, 10f, 1e4f);
 
@@ -57,6 +60,7 @@ final class ForecastFit {
   private final Network network;
   private final Forecaster head;
   private final TorchOps ops;
+  private boolean stoppedEarly;
 
   ForecastFit(Torch torch, Checkpoint model, String name, Forecaster.Spec spec) {
     this.torch = torch;
@@ -92,6 +96,7 @@ final class ForecastFit {
         "Fitting %d steps from %d on %,d windows, validating on %,d.",
         spec.horizon(), spec.context(), data.train().size(), data.validation().size());
     Moments fitted = measure("Encoding train", data.train(), MAX_WINDOWS, request.deadline());
+    boolean outOfTime = stoppedEarly;
     Moments held =
         measure(
             "Encoding validation", data.validation(), MAX_VALIDATION_WINDOWS, request.deadline());
@@ -122,13 +127,22 @@ final class ForecastFit {
     Bundle bundle = request.export(architecture, Weights.of(weights), card);
     Measurement scores = ForecastScores.of(bundle, name, data.validation(), MAX_VALIDATION_WINDOWS);
     bundle.with(card.withMoreScores(name + ".validation_", scores.scores()));
+    List<String> warnings = new ArrayList<>(scores.warnings());
+    if (outOfTime && fitted.rows() < (long) MIN_WINDOWS_PER_WEIGHT * all) {
+      warnings.add(
+          format(
+              "The fit was too short: it read %,d of %,d windows. Raise --minutes, or leave it"
+                  + " out.",
+              fitted.rows(), data.train().size()));
+    }
     Staged.write(
         bundle.file(Bundle.REPORT),
         new Page("Head " + name)
+            .warnings(warnings)
             .paragraph("On validation data. " + scores.title())
             .table(scores.table())
             .html());
-    return new FitTask.Result("Validation. " + scores.title(), List.of(scores.table()));
+    return new FitTask.Result("Validation. " + scores.title(), List.of(scores.table()), warnings);
   }
 
   /** Stops early when half of the time that is left has gone. */
@@ -149,6 +163,7 @@ final class ForecastFit {
         }
         progress.update(moments.rows(), "");
         if (stop.filter(Instant.now()::isAfter).isPresent()) {
+          stoppedEarly = batches.hasNext();
           break;
         }
       }

@@ -13,6 +13,7 @@ import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.tensor.Vectors;
 import io.jepa4j.core.tensor.Weights;
 import io.jepa4j.inference.runtime.Session;
+import io.jepa4j.trainer.evaluate.Warnings;
 import io.jepa4j.trainer.modality.Measurement;
 import java.util.Collections;
 import java.util.HashMap;
@@ -106,7 +107,17 @@ final class ForecastScores {
         format(
             "Head %s, %d steps from %d, on %,d windows, in deviations of the training data:",
             name, layer.outputs(), layer.inputs(), Math.min(most, windows.size()));
-    return new Measurement(name, title, table, scores);
+    boolean ridgeIsBetter = ridge.squares <= repeat.squares;
+    Errors baseline = ridgeIsBetter ? ridge : repeat;
+    String comparison =
+        format(
+            "its MSE is %.4f, and that of %s %.4f",
+            model.squares / model.count,
+            ridgeIsBetter ? "ridge regression" : "repeating the past",
+            baseline.squares / baseline.count);
+    List<String> warnings =
+        Warnings.unlessBeaten(model.squares < baseline.squares, name, comparison);
+    return new Measurement(name, title, table, scores, warnings);
   }
 
   private interface Rule {

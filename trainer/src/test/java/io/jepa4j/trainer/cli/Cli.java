@@ -29,6 +29,12 @@ record Cli(int exitCode, String out, String err) {
     return out;
   }
 
+  /** What a command that succeeded said last, on standard error. */
+  String warnings() {
+    succeeded();
+    return err;
+  }
+
   void failedWith(String words) {
     assertThat(err).contains(words).hasLineCount(1);
     assertThat(exitCode).isEqualTo(2);

@@ -60,7 +60,8 @@ class FitTest {
             "--set=head.type=linear",
             "--set=optimiser.learning_rate=0.03")
         .succeeded();
-    fit("segment", boxes("train", 24), model, "--set=head.width=64").succeeded();
+    assertThat(fit("segment", boxes("train", 24), model, "--set=head.width=64").warnings())
+        .isEmpty();
 
     assertThat(Bundle.open(model).manifest().fingerprint()).isEqualTo(fingerprint);
     JsonNode classifiers = evaluate(stripes);
@@ -124,6 +125,49 @@ class FitTest {
         .isEqualTo(new ValueRange(-10, 90));
     assertThat(model.resolve("manifest.json")).content().doesNotContain("value_range");
     fit("classify", scans, ranged, "--value-range=90").failedWith("Give two");
+  }
+
+  @Test
+  void aFitOfOneStepSaysLastThatItWasTooShort() throws IOException {
+    Path config =
+        Files.writeString(
+            folder.resolve("one.yaml"),
+            "head: {copies: 1}\ntraining: {steps: 1}\noptimiser: {learning_rate: 0}");
+    for (String kind : List.of("segment", "decoder")) {
+      Path data = boxes(kind, 8);
+      Path out = folder.resolve(kind + "-head");
+      Cli fit =
+          Cli.run(
+              "fit",
+              kind,
+              config,
+              "--model",
+              model,
+              "--train",
+              kind.equals("segment") ? data : data.resolve("images"),
+              "--out",
+              out);
+
+      assertThat(fit.warnings().strip())
+          .endsWith(
+              "The fit was too short: it made 1 step, and a head needs at least 50. Raise"
+                  + " training.steps.");
+      assertThat(out.resolve("report.html")).content().contains("The fit was too short");
+    }
+  }
+
+  @Test
+  void aHeadThatIsNoBetterThanTheCommonestClassSaysSoAlsoWhenItIsEvaluated() throws IOException {
+    Path data = folder.resolve("alike");
+    for (int i = 0; i < 12; i++) {
+      Staged.write(data.resolve((i % 3 == 0 ? "rare/" : "common/") + i + ".png"), Pictures.png(1));
+    }
+
+    assertThat(fit("classify", data, model, "--set=head.copies=1").warnings())
+        .startsWith("The head \"classify\" does not beat its baseline: its accuracy is 66.7%")
+        .hasLineCount(1);
+    assertThat(Cli.run("evaluate", "--model", model, "--test", data).warnings())
+        .contains("always giving the commonest class scores 66.7%");
   }
 
   @Test

@@ -146,8 +146,20 @@ class PretrainTest {
     for (Path file : FootageFiles.list(data)) {
       Files.write(file, Pictures.encode(Picture.blank(16, 16), "png"));
     }
-    pretrain().succeeded();
+    assertThat(pretrain("--set=training.steps=41").warnings())
+        .contains("The encoder has collapsed");
     assertThat(run.resolve("report.html")).content().contains("The encoder has collapsed");
+  }
+
+  @Test
+  void twoStepsAreTooShortAndNoCollapse() {
+    assertThat(pretrain("--set=training.steps=2").warnings())
+        .startsWith("The run was too short: it made 2 steps")
+        .hasLineCount(1);
+    assertThat(run.resolve("report.html"))
+        .content()
+        .contains("too short")
+        .doesNotContain("collapsed");
   }
 
   @Test

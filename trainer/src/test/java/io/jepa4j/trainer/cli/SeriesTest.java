@@ -109,6 +109,30 @@ class SeriesTest {
   }
 
   @Test
+  void aForecasterThatRepeatingThePastBeatsSaysSo() throws IOException {
+    String exact =
+        IntStream.range(0, 400)
+            .mapToObj(step -> step % 7 + ".5")
+            .collect(Collectors.joining("\n", "load\n", ""));
+    Path data = Files.writeString(folder.resolve("exact.csv"), exact);
+
+    Cli fit =
+        Cli.run(
+            "fit",
+            "forecast",
+            "--model",
+            forecaster,
+            "--train",
+            data,
+            "--context=60",
+            "--horizon=6",
+            "--out",
+            folder.resolve("exact"));
+
+    assertThat(fit.warnings()).contains("does not beat its baseline", "repeating the past 0.0000");
+  }
+
+  @Test
   void measuresItsScalesOnTheTrainingPartAlone() throws IOException {
     Path jump =
         Files.writeString(

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.storage.Json;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.function.DoubleUnaryOperator;
@@ -40,6 +41,32 @@ class DiagnosisTest {
         .contains("overfitting", "training.epochs");
   }
 
+  @Test
+  void embeddingsThatWereNeverApartAreACollapseOnlyInALongRun() {
+    assertThat(withSpreads(2, 0.01)).singleElement().asString().contains("too short", "2 steps");
+    assertThat(withSpreads(300, 0.01, 0.01, 0.015))
+        .singleElement()
+        .asString()
+        .contains("too short", "not yet spread");
+    assertThat(withSpreads(3000, 0.01, 0.01, 0.015))
+        .singleElement()
+        .asString()
+        .contains("collapsed");
+    assertThat(withSpreads(300, 0.01, 0.5, 0.015)).singleElement().asString().contains("collapsed");
+  }
+
+  private static List<String> withSpreads(int steps, double... spreads) {
+    return Diagnosis.of(
+        Arrays.stream(spreads)
+            .mapToObj(
+                spread ->
+                    Json.MAPPER.<JsonNode>valueToTree(
+                        Map.of("spread", spread, "effective_rank", 20)))
+            .toList(),
+        steps,
+        32);
+  }
+
   private static List<String> diagnose(DoubleUnaryOperator loss, DoubleUnaryOperator validation) {
     return Diagnosis.of(
         IntStream.range(0, 20)
@@ -60,6 +87,7 @@ class DiagnosisTest {
                             "effective_rank",
                             20)))
             .toList(),
+        400,
         32);
   }
 }

@@ -56,7 +56,9 @@ class RunTest {
     try (Torch torch = new Torch(Device.CPU);
         RunFolder runFolder = RunFolder.claim(folder.resolve(name))) {
       Run run = new Run(torch, runFolder, plan, Corpus.of(Path.of(plan.data().get(0))));
-      return run.train(Duration.ZERO, () -> steps.incrementAndGet() > stopAfter).map(run::finish);
+      return run.train(Duration.ZERO, () -> steps.incrementAndGet() > stopAfter)
+          .map(run::finish)
+          .map(Run.Result::model);
     }
   }
 }

@@ -18,6 +18,7 @@ import io.jepa4j.trainer.data.Holdout;
 import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.data.Unreadable;
 import io.jepa4j.trainer.data.Views;
+import io.jepa4j.trainer.evaluate.Warnings;
 import io.jepa4j.trainer.loop.Journal;
 import io.jepa4j.trainer.loop.Length;
 import io.jepa4j.trainer.loop.Loop;
@@ -34,6 +35,7 @@ import io.jepa4j.trainer.vision.mask.ImageMasks;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -130,7 +132,7 @@ final class DecoderFit {
             .map(end -> Math.max(3, 0.85 * Duration.between(Instant.now(), end).toSeconds() - 5))
             .map(seconds -> Length.seconds(torch.ranks().ofLeader(seconds)))
             .orElse(Length.steps(recipe.training().totalSteps(train.size(), torch.ranks().size())));
-    new Loop<>(torch, variables, diffusion, recipe, journal).run(length);
+    int steps = new Loop<>(torch, variables, diffusion, recipe, journal).run(length);
     if (!torch.ranks().isLeader()) {
       return Optional.empty();
     }
@@ -142,11 +144,14 @@ final class DecoderFit {
             pixels,
             read(held, MAX_HELD),
             recipe.section(DecoderSettings.class).samplingSteps());
+    List<String> warnings = new ArrayList<>(gallery.warnings());
+    warnings.addAll(Warnings.ifTooShort(steps, request.deadline().isPresent()));
     Card card = model.card().withMoreScores(Network.DECODER + ".validation_", gallery.scores());
     Bundle bundle = request.export(architecture, variables.weights(), card);
     Staged.write(
         bundle.file(Bundle.REPORT),
         new Page("What the predictor expects")
+            .warnings(warnings)
             .paragraph(
                 "The decoder is given only the predicted latents of the hidden regions, and never a"
                     + " pixel. What the predictor expects is the mean of all that those latents"
@@ -159,7 +164,7 @@ final class DecoderFit {
             .charts(Chart.all(journal.lines()))
             .unreadable(unreadable.lines())
             .html());
-    return Optional.of(new FitTask.Result("Validation", List.of(gallery.table())));
+    return Optional.of(new FitTask.Result("Validation", List.of(gallery.table()), warnings));
   }
 
   private Map<Path, Tensor> read(Corpus files, int most) {

@@ -1,13 +1,16 @@
 package io.jepa4j.trainer.vision.decode;
 
 import static io.jepa4j.trainer.message.Messages.format;
+import static java.util.Objects.requireNonNull;
 
 import ai.djl.ndarray.NDArray;
+import io.jepa4j.core.network.Network;
 import io.jepa4j.core.tensor.Tensor;
 import io.jepa4j.core.vision.ImagePreprocessing;
 import io.jepa4j.core.vision.image.ImageEncoder;
 import io.jepa4j.trainer.data.Indices;
 import io.jepa4j.trainer.data.Seeds;
+import io.jepa4j.trainer.evaluate.Warnings;
 import io.jepa4j.trainer.report.Page;
 import io.jepa4j.trainer.torch.Torch;
 import io.jepa4j.trainer.torch.TorchOps;
@@ -75,6 +78,15 @@ final class Gallery {
 
   Map<String, Double> scores() {
     return scores;
+  }
+
+  List<String> warnings() {
+    double own = requireNonNull(scores.get("mse"));
+    double baseline = requireNonNull(scores.get("mean_frame_mse"));
+    return Warnings.unlessBeaten(
+        own < baseline,
+        Network.DECODER,
+        format("its mean squared error is %.5f, and that of the mean frame %.5f", own, baseline));
   }
 
   List<Page.Figure> figures() {
