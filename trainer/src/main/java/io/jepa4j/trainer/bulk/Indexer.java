@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.bulk;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.CONFLICT;
+import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -76,10 +78,13 @@ public record Indexer(ServiceClient service, Optional<String> model) {
    * named.
    */
   public Tally load(List<NamedFile> files, Predicate<String> suits) {
-    if (service.send("GET", "", null).status() == 404) {
+    ServiceClient.Reply collection = service.send("GET", "", null);
+    if (collection.status() == 404) {
       service
           .send("PUT", "", Map.of("model", model.orElseGet(() -> service.firstModel(suits))))
           .ok();
+    } else {
+      model.ifPresent(name -> requireModel(collection.ok(), name));
     }
     List<Upload> waiting = changed(files);
     Unreadable unreadable = new Unreadable(files.size(), MAX_UNREADABLE);
@@ -97,6 +102,31 @@ public record Indexer(ServiceClient service, Optional<String> model) {
     }
     int skipped = unreadable.lines().size();
     return new Tally(waiting.size() - skipped, unchanged, skipped);
+  }
+
+  /** Unchanged files are never sent, so the service would not get to object to another model. */
+  private void requireModel(JsonNode collection, String name) {
+    JsonNode served = service.models();
+    JsonNode named =
+        served
+            .valueStream()
+            .filter(each -> each.path("name").asText().equals(name))
+            .findFirst()
+            .orElseThrow(
+                () ->
+                    INVALID.because(
+                        "the service has no model called \"%s\". Choose from %s.",
+                        name,
+                        served.valueStream().map(each -> each.path("name").asText()).toList()));
+    if (!named.path("fingerprint").equals(collection.path("fingerprint"))) {
+      throw CONFLICT.because(
+          "the collection was made with %s, whose vectors cannot be compared with those of \"%s\""
+              + " as it is served now. Index into a new --collection, or delete this one first.",
+          collection.hasNonNull("model")
+              ? "the model " + collection.get("model")
+              : "a dimension and no model",
+          name);
+    }
   }
 
   private List<Upload> changed(List<NamedFile> files) {

@@ -61,9 +61,12 @@ public final class ServiceClient {
     base = url.replaceAll("/+$", "") + "/collections/" + URLEncoder.encode(collection, UTF_8);
   }
 
+  JsonNode models() {
+    return request("GET", url.replaceAll("/+$", "") + "/models", null).ok();
+  }
+
   String firstModel(Predicate<String> modality) {
-    return request("GET", url.replaceAll("/+$", "") + "/models", null)
-        .ok()
+    return models()
         .valueStream()
         .filter(model -> modality.test(model.path("modality").asText()))
         .map(model -> model.path("name").asText())

@@ -65,6 +65,15 @@ class IndexTest {
   }
 
   @Test
+  void anotherEncoderIsRefusedAlthoughNoFileHasChanged() {
+    index().succeeded();
+
+    index("--model=other").failedWith("made with the model \"photos\"");
+    index("--model=missing").failedWith("Choose from [words, photos, photos-int8, other]");
+    assertThat(index("--model=photos-int8").succeeded()).startsWith("0 added, 6 unchanged");
+  }
+
+  @Test
   void aFileThatTheServiceRefusesFailsAlone() throws IOException {
     Files.writeString(folder.resolve("down/bad.png"), "bad");
 
@@ -103,10 +112,15 @@ class IndexTest {
               exchange,
               200,
               List.of(
-                  Map.of("name", "words", "modality", "text"),
-                  Map.of("name", "photos", "modality", "image")));
+                  served("words", "text", "a"),
+                  served("photos", "image", "b"),
+                  served("photos-int8", "image", "b"),
+                  served("other", "image", "c")));
       case "GET /collections/c" ->
-          reply(exchange, collectionModel.isEmpty() ? 404 : 200, Map.of("model", collectionModel));
+          reply(
+              exchange,
+              collectionModel.isEmpty() ? 404 : 200,
+              Map.of("model", collectionModel, "fingerprint", "b"));
       case "PUT /collections/c" -> {
         collectionModel = body.path("model").asText();
         reply(exchange, 200, Map.of());
@@ -146,6 +160,10 @@ class IndexTest {
       }
       reply(exchange, 200, Map.of());
     }
+  }
+
+  private static Map<String, String> served(String name, String modality, String fingerprint) {
+    return Map.of("name", name, "modality", modality, "fingerprint", fingerprint);
   }
 
   private static byte[] content(JsonNode item) {
