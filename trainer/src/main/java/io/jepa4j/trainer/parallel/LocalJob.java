@@ -1,7 +1,5 @@
 package io.jepa4j.trainer.parallel;
 
-import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
-
 import io.jepa4j.core.error.Jepa4jException;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
@@ -9,7 +7,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.regex.Pattern;
 
 /** Runs this program again as several ranks on this machine, under {@code mpirun}. */
 public final class LocalJob {
@@ -25,7 +22,14 @@ public final class LocalJob {
   public static int run(int ranks, Class<?> main, List<String> arguments) {
     Process job;
     try {
-      ProcessBuilder builder = new ProcessBuilder(command(ranks, main, arguments)).inheritIO();
+      Mpirun mpirun = Mpirun.find();
+      ProcessBuilder builder =
+          new ProcessBuilder(command(mpirun, ranks, main, arguments)).inheritIO();
+      mpirun
+          .library()
+          .ifPresent(
+              library ->
+                  builder.environment().putIfAbsent(Mpi.LIBRARY_VARIABLE, library.toString()));
       builder.environment().put(LAUNCHER_PID, Long.toString(ProcessHandle.current().pid()));
       job = builder.redirectInput(ProcessBuilder.Redirect.PIPE).start();
     } catch (IOException e) {
@@ -53,40 +57,15 @@ public final class LocalJob {
     }
   }
 
-  private static List<String> command(int ranks, Class<?> main, List<String> arguments) {
+  private static List<String> command(
+      Mpirun mpirun, int ranks, Class<?> main, List<String> arguments) {
     List<String> command = new ArrayList<>();
     // In the terminal's own process group, mpirun would answer Ctrl-C by killing the ranks a second
     // later.
     if (Files.isExecutable(SETSID)) {
       command.add(SETSID.toString());
     }
-    command.addAll(
-        List.of(
-            mpirun(),
-            "-n",
-            Integer.toString(ranks),
-            "--oversubscribe",
-            "--bind-to",
-            "none",
-            "--quiet"));
-    // The ranks share memory, so nothing needs to listen beyond the loopback interface.
-    command.addAll(
-        List.of(
-            "--mca",
-            "pml",
-            "ob1",
-            "--mca",
-            "btl",
-            "self,vader",
-            "--mca",
-            "oob_tcp_if_include",
-            "127.0.0.0/8",
-            "--mca",
-            "mpi_yield_when_idle",
-            "1"));
-    if (System.getProperty("user.name").equals("root")) {
-      command.add("--allow-run-as-root");
-    }
+    command.addAll(mpirun.command(ranks));
     command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
     command.add(
         "-XX:ActiveProcessorCount="
@@ -96,19 +75,5 @@ public final class LocalJob {
     command.addAll(List.of("-cp", System.getProperty("java.class.path"), main.getName()));
     command.addAll(arguments);
     return command;
-  }
-
-  private static String mpirun() {
-    return Pattern.compile(java.io.File.pathSeparator)
-        .splitAsStream(System.getenv().getOrDefault("PATH", ""))
-        .map(folder -> Path.of(folder, "mpirun"))
-        .filter(Files::isExecutable)
-        .findFirst()
-        .orElseThrow(
-            () ->
-                UNAVAILABLE.because(
-                    "--devices needs Open MPI, and mpirun was not found. Install it (on Debian,"
-                        + " openmpi-bin), or give one --device."))
-        .toString();
   }
 }

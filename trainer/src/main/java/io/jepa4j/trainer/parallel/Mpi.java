@@ -13,13 +13,16 @@ import org.jspecify.annotations.Nullable;
  * variables.
  */
 public final class Mpi implements Ranks {
+  static final String LIBRARY_VARIABLE = "JEPA4J_MPI_LIBRARY";
+  static final String LINUX_LIBRARY = "libmpi.so.40";
+
   private static final Pointer IN_PLACE = Pointer.createConstant(1);
   private static final int THREAD_SERIALIZED = 2;
   private static final String LIBRARY =
       System.getenv()
           .getOrDefault(
-              "JEPA4J_MPI_LIBRARY",
-              System.getProperty("os.name").startsWith("Linux") ? "libmpi.so.40" : "mpi");
+              LIBRARY_VARIABLE,
+              System.getProperty("os.name").startsWith("Linux") ? LINUX_LIBRARY : "mpi");
 
   private static @Nullable Mpi joined;
 
@@ -38,6 +41,7 @@ public final class Mpi implements Ranks {
 
   /** The ranks of the job that started this process, or {@link Ranks#ALONE} if none did. */
   public static synchronized Ranks join() {
+    Placement.refuseOtherLaunchers(System.getenv());
     Placement placement = Placement.ofThisProcess();
     if (placement.size() == 1) {
       return ALONE;

@@ -1,5 +1,7 @@
 package io.jepa4j.trainer.parallel;
 
+import static io.jepa4j.core.error.Jepa4jException.Kind.UNAVAILABLE;
+
 import java.util.List;
 import java.util.Map;
 
@@ -11,6 +13,22 @@ import java.util.Map;
 public record Placement(int rank, int size, int local) {
   public static Placement ofThisProcess() {
     return of(System.getenv());
+  }
+
+  /**
+   * Under MPICH's or Intel MPI's launcher, every process would train alone into the same folder.
+   */
+  static void refuseOtherLaunchers(Map<String, String> variables) {
+    boolean several = !variables.getOrDefault("PMI_SIZE", "1").equals("1");
+    boolean hydra = variables.containsKey("MPI_LOCALNRANKS");
+    if (several
+        && !variables.containsKey("OMPI_COMM_WORLD_SIZE")
+        && (hydra || of(variables).size() == 1)) {
+      throw UNAVAILABLE.because(
+          "this is one of %s processes of MPICH or of an MPI like it, and ranks need Open MPI."
+              + " Start them with Open MPI's mpirun, or with `srun --mpi=pmix`.",
+          variables.get("PMI_SIZE"));
+    }
   }
 
   /**
