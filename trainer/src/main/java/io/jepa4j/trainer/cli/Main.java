@@ -48,8 +48,8 @@ public final class Main {
   public static void main(String[] args) {
     System.setProperty("java.awt.headless", "true");
     LocalJob.endWithLauncher();
-    int exitCode =
-        Placement.ofThisProcess().rank() == 0 ? execute(commandLine(), args) : follow(args);
+    boolean leads = Placement.ofThisProcess().rank() == 0;
+    int exitCode = Interruption.guard(() -> leads ? execute(commandLine(), args) : follow(args));
     if (exitCode == 0) {
       Mpi.leave();
     }

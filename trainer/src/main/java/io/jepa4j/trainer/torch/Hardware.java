@@ -8,10 +8,17 @@ import io.jepa4j.core.device.Device;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.ReadWriteLock;
+import java.util.concurrent.locks.ReentrantReadWriteLock;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** Starts libtorch, and says what this machine offers it. */
 final class Hardware {
+  private static final int STOP_SECONDS = 5;
+  private static final ReadWriteLock RUNNING = new ReentrantReadWriteLock();
+
   static {
     // Otherwise DJL asks the cloud's metadata service about the host, and reports it.
     System.setProperty("OPT_OUT_TRACKING", "true");
@@ -23,7 +30,25 @@ final class Hardware {
   private Hardware() {}
 
   static Engine engine() {
-    return Engine.getEngine("PyTorch");
+    return whileRunning(() -> Engine.getEngine("PyTorch"));
+  }
+
+  /** Calls into libtorch, unless it has been stopped, in which case this never returns. */
+  static <R> R whileRunning(Supplier<R> call) {
+    RUNNING.readLock().lock();
+    try {
+      return call.get();
+    } finally {
+      RUNNING.readLock().unlock();
+    }
+  }
+
+  static void stop() {
+    try {
+      var unused = RUNNING.writeLock().tryLock(STOP_SECONDS, TimeUnit.SECONDS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
   }
 
   /** The ranks of a machine take its GPUs in turn. */

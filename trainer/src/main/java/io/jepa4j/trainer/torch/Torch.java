@@ -81,6 +81,11 @@ public final class Torch implements AutoCloseable {
     JniUtils.setGradMode(false);
   }
 
+  /** Prepares for the exit: waits a few seconds for running operators, and lets no other start. */
+  public static void stop() {
+    Hardware.stop();
+  }
+
   /** The device in use; never {@code auto}. */
   public Device device() {
     return device;
@@ -204,7 +209,9 @@ public final class Torch implements AutoCloseable {
   }
 
   List<NDArray> run(String source, NDList tensors) {
-    NDList results = IValueUtils.forward(scripts.function(source, tensors.size()), tensors, true);
+    NDList results =
+        Hardware.whileRunning(
+            () -> IValueUtils.forward(scripts.function(source, tensors.size()), tensors, true));
     results.forEach(result -> result.attach(owners.element()));
     return results;
   }
