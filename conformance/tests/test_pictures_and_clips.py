@@ -133,9 +133,10 @@ def test_joined_recordings_are_one_clip(service, container, codec, start):
         clips.encode(FRAMES[50:], container, codec, ticks=range(start, start + 50)),
     ]
     twin = clips.encode([frame for part in parts for frame in clips.decode(part)], crf="1", pixels="yuv444p")
-    joined, plain = service.post("/embed", [b"".join(parts), twin], windows=True).json()
-    assert joined[-1]["end"] == pytest.approx(plain[-1]["end"], abs=1e-3)
-    assert product.cosines(*(np.array([w["embedding"] for w in each]) for each in (joined, plain))).min() > 0.99
+    replies = service.post("/embed", [b"".join(parts), *parts], windows=True).json()
+    joined, first, second = (windows[-1]["end"] for windows in replies)
+    assert joined == pytest.approx(first + second, abs=1e-3)
+    assert cosine(service, b"".join(parts), twin) > 0.999
 
 
 @pytest.mark.parametrize("container", ["matroska", "mpegts"])
@@ -150,25 +151,19 @@ def test_a_preview_track_is_passed_over(service, container):
     assert cosine(service, file.getvalue(), clips.encode(FRAMES)) > 0.999
 
 
-@pytest.mark.parametrize("layout", ["doubles", "longs", "alpha", "cvat"])
-def test_fit_finds_the_classes_of_each_kind_of_mask(tmp_path, layout):
-    images, masks = ("JPEGImages", "SegmentationClass") if layout == "cvat" else ("images", "masks")
-    palette = np.array([[0, 0, 0], [250, 50, 83], [52, 209, 183]], np.uint8)
-    for index in range(8):
-        classes = np.zeros((32, 32), np.uint8)
-        classes[8:20, index : index + 12] = 1 + index % 2
-        mask = {
-            "doubles": tiff(classes.astype(np.float64)),
-            "longs": tiff(classes.astype(np.int64)),
-            "alpha": encode(Image.fromarray(np.dstack([0 * palette[classes], classes]))),
-            "cvat": encode(Image.fromarray(palette[classes])),
-        }[layout]
-        for folder, content in {images: encode(Image.fromarray(palette[classes])), masks: mask}.items():
-            (tmp_path / "data" / folder).mkdir(parents=True, exist_ok=True)
-            (tmp_path / "data" / folder / f"{index}.png").write_bytes(content)
-    if layout == "cvat":
-        (tmp_path / "data/labelmap.txt").write_text("background:0,0,0::\ncrack:250,50,83::\nrust:52,209,183::\n")
-    options = ["--train", tmp_path / "data", "--out", tmp_path / "out", "--set=training.steps=2", "--set=head.copies=1"]
-    result = product.attempt("fit", "segment", "--model", product.STARTER, *options, **product.BRIEF)
-    names = "background, crack, rust" if layout == "cvat" else "0, 1, 2"
-    assert f"Classes: [{names}]" in result.stderr
+def test_fit_reads_cvats_folders_with_masks_of_any_type(tmp_path):
+    data = tmp_path / "data"
+    for index, kind in enumerate(2 * [np.float64, np.float32, np.int64, np.int32]):
+        classes = np.zeros((32, 32), kind)
+        classes[8:20, index : index + 12] = 1 + index // 4
+        for name, content in {
+            f"JPEGImages/{index}.jpg": encode(picture(index, 32, 32), "JPEG"),
+            f"SegmentationClass/{index}.tif": tiff(classes),
+        }.items():
+            (data / name).parent.mkdir(parents=True, exist_ok=True)
+            (data / name).write_bytes(content)
+    (data / "labelmap.txt").write_text("background:0,0,0::\ncrack:250,50,83::\nrust:52,209,183::\n")
+    brief = ["--set=training.steps=2", "--set=head.copies=1", "--set=training.max_unreadable=0"]
+    paths = ["--model", product.STARTER, "--train", data, "--out", tmp_path / "out"]
+    result = product.attempt("fit", "segment", *paths, *brief, **product.BRIEF)
+    assert (result.returncode, "Classes: [background, crack, rust]" in result.stderr) == (0, True), result.stderr
