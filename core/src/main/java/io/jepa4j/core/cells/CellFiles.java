@@ -5,6 +5,7 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.UNREADABLE;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.input.TextInput;
 import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.table.TextFile;
@@ -54,7 +55,7 @@ public final class CellFiles {
       if (isHdf5(Content.of(data).start(HDF5.length))) {
         return Hdf5Cells.read(data);
       }
-      return parse(TextFile.of(data, Tolerance.STRAY_BYTES), known);
+      return parse(TextInput.open(data, Tolerance.STRAY_BYTES), known);
     } catch (IOException e) {
       throw Jepa4jException.of(data, e);
     } catch (Jepa4jException e) {

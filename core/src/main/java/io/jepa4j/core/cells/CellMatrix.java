@@ -9,7 +9,7 @@ import java.util.concurrent.ConcurrentHashMap;
 /** Cells by genes, kept sparse, with what is known about each cell. */
 public final class CellMatrix {
   /** The logarithm of a count per million stays below this. */
-  private static final float MAX_LOGARITHM = 16;
+  static final float MAX_LOGARITHM = 16;
 
   private final List<String> genes;
   private final List<String> geneIds;

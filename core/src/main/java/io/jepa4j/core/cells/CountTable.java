@@ -68,7 +68,7 @@ final class CountTable {
 
   static CellMatrix read(TextFile text, GeneIndex known) {
     Table all = Table.of(text).withoutTitles();
-    if (all.width() < 2 || all.sample().size() < 2) {
+    if (all.sample().size() < 2 || all.under(all.sample().get(0)).header().cells().size() < 2) {
       throw UNREADABLE.because(
           "there is no table of counts. Give a header of genes and a row per cell, or a header of"
               + " cells and a row per gene.");

@@ -10,6 +10,7 @@ import io.jepa4j.core.input.SurprisePlan;
 import io.jepa4j.core.input.TextInput;
 import io.jepa4j.core.network.Grid;
 import io.jepa4j.core.storage.Content;
+import io.jepa4j.core.table.Table;
 import io.jepa4j.core.table.TextFile;
 import io.jepa4j.core.table.TextFile.Tolerance;
 import io.jepa4j.core.tensor.Tensor;
@@ -27,6 +28,9 @@ import java.util.Random;
  */
 public record ExpressionPreprocessing(GeneIndex genes, double total) implements Preprocessing {
   public static final String MODALITY = "cells";
+
+  private static final int MAX_CHARACTERS = 5_000_000;
+  private static final int MAX_LINES = 250_000;
 
   public ExpressionPreprocessing {
     Checks.range("the number of genes", genes.genes().size(), 2, 1 << 17);
@@ -65,8 +69,24 @@ public record ExpressionPreprocessing(GeneIndex genes, double total) implements 
 
   @Override
   public DecodedInput open(Content content, InputLimits limits) {
-    Cell cell = content instanceof Cell read ? read : only(CellFiles.parse(text(content), genes));
+    Cell cell = content instanceof Cell read ? read : only(read(content, limits));
     return new Expression(apply(cell), match(cell.matrix()).missing());
+  }
+
+  private CellMatrix read(Content content, InputLimits limits) {
+    TextFile text = text(content);
+    String remedy = "An input is one cell: use `jepa4j embed` on a file of many.";
+    TextFile.Size size = text.measure(MAX_CHARACTERS, remedy);
+    if (size.lines() > MAX_LINES) {
+      throw Jepa4jException.Kind.TOO_LARGE.because(
+          "the text has over %,d lines. %s", MAX_LINES, remedy);
+    }
+    // A tree of JSON or a table, and then a name and a count for each gene, which is a line or a
+    // field.
+    limits.reserve(
+        Math.max(16 * size.characters(), Table.heapBytes(text, size) + 8 * size.characters())
+            + 200 * size.lines());
+    return CellFiles.parse(text, genes);
   }
 
   private static Cell only(CellMatrix matrix) {

@@ -84,17 +84,54 @@ final class Hdf5Cells {
                 .findFirst()
                 .orElse(null)
             : null;
+    double base = logBase(file);
     try {
-      return matrix(layer != null ? layer : child(file, "X"), obs, (Group) child(file, "var"));
+      return layer != null
+          ? matrix(layer, obs, (Group) child(file, "var"), Math.E)
+          : matrix(child(file, "X"), obs, (Group) child(file, "var"), base);
     } catch (Jepa4jException notCounts) {
       if (file.getChildren().get("raw") instanceof Group raw) {
-        return matrix(child(raw, "X"), obs, (Group) child(raw, "var"));
+        return matrix(child(raw, "X"), obs, (Group) child(raw, "var"), base);
       }
       throw notCounts;
     }
   }
 
-  private static CellMatrix matrix(Node values, Group obs, Group var) {
+  /** The base that scanpy notes when it takes logarithms. */
+  private static double logBase(Group file) {
+    if (file.getChildren().get("uns") instanceof Group uns
+        && uns.getChildren().get("log1p") instanceof Group log1p
+        && log1p.getChildren().get("base") instanceof Dataset noted
+        && !noted.isEmpty()
+        && noted.getData() instanceof Number base
+        && base.doubleValue() > 1) {
+      return base.doubleValue();
+    }
+    return Math.E;
+  }
+
+  /**
+   * The note may be stale. Whole numbers are counts, and so are values too large for logarithms.
+   */
+  private static void toNaturalLogarithms(List<Profile> profiles, double base) {
+    double factor = Math.log(base);
+    boolean fractions = false;
+    for (Profile profile : profiles) {
+      for (float value : profile.values()) {
+        if (value * factor >= CellMatrix.MAX_LOGARITHM) {
+          return;
+        }
+        fractions |= value != Math.rint(value);
+      }
+    }
+    for (Profile profile : fractions ? profiles : List.<Profile>of()) {
+      for (int i = 0; i < profile.values().length; i++) {
+        profile.values()[i] = (float) (profile.values()[i] * factor);
+      }
+    }
+  }
+
+  private static CellMatrix matrix(Node values, Group obs, Group var, double logBase) {
     List<String> cells = index(obs);
     List<String> index = index(var);
     Map<String, List<String>> ofGenes = columns(var, index.size());
@@ -116,6 +153,9 @@ final class Hdf5Cells {
                 cells.size(),
                 !(attribute(values, "encoding-type") + attribute(values, "h5sparse_format"))
                     .startsWith("csc"));
+    if (logBase != Math.E) {
+      toNaturalLogarithms(profiles, logBase);
+    }
     return new CellMatrix(genes, ids, cells, profiles, columns(obs, cells.size()));
   }
 

@@ -1,6 +1,7 @@
 package io.jepa4j.core.input;
 
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.storage.Content;
 import java.io.IOException;
 import java.nio.file.FileSystemException;
 import java.nio.file.FileVisitOption;
@@ -37,6 +38,22 @@ public final class InputFolder {
       return walk(folder, file -> true, most);
     } catch (Jepa4jException reportedWhenItIsListed) {
       return List.of();
+    }
+  }
+
+  /**
+   * For a folder in which nothing could be read: names the format of its first files, if it is a
+   * known one.
+   */
+  public static void refuseUnsupported(Path folder) {
+    for (Path file : first(folder, 20)) {
+      try {
+        UnsupportedFormats.check(Content.of(file));
+      } catch (IOException e) {
+        throw Jepa4jException.of(file, e);
+      } catch (Jepa4jException e) {
+        throw e.at(file);
+      }
     }
   }
 

@@ -13,6 +13,8 @@ import io.jepa4j.core.table.TextFile.Tolerance;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.IntBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Optional;
 import java.util.stream.IntStream;
@@ -21,6 +23,8 @@ import java.util.stream.IntStream;
 public final class TextInput {
   /** What the numbers of tokens start with. No text does. */
   private static final byte[] NUMBERED = {0, 0, 'i', 'd'};
+
+  private static final byte[] MARK = "\uFEFF".getBytes(UTF_8);
 
   private TextInput() {}
 
@@ -48,20 +52,23 @@ public final class TextInput {
 
   /** A text as bytes that nothing takes for another format: UTF-8 after a byte-order mark. */
   public static byte[] bytesOf(String text) {
-    return ("\uFEFF" + text).getBytes(UTF_8);
+    byte[] encoded = text.getBytes(UTF_8);
+    return ByteBuffer.allocate(MARK.length + encoded.length).put(MARK).put(encoded).array();
   }
 
-  /** Decodes an input whole. */
-  public static String read(Content content, String modality) {
-    return open(content, modality, Tolerance.NONE).read();
-  }
-
-  /** Opens an input for a model of this modality, and says what it is if it is not text. */
+  /**
+   * Opens an input for a model of this modality, and says what it is if it is not text, gzipped or
+   * not.
+   */
   public static TextFile open(Content content, String modality, Tolerance tolerance) {
     try {
+      UnsupportedFormats.check(content);
       byte[] start = content.start(InputKind.SIGNATURE_BYTES);
       if (TextFile.decodeStart(start).isPresent()) {
-        return TextFile.of(content.bytes(), tolerance);
+        TextFile text = TextFile.of(content.bytes(), tolerance);
+        if (text.startsAsText(InputKind.SIGNATURE_BYTES)) {
+          return text;
+        }
       }
       for (InputKind kind : InputKinds.ALL) {
         if (kind.recognises(start)) {
@@ -71,11 +78,35 @@ public final class TextInput {
         }
       }
       throw UNKNOWN_FORMAT.because(
-          "the content is not text, which the model's modality, %s, is written in. Give it"
-              + " uncompressed, in UTF-8.",
+          "the content is not text, which the model's modality, %s, is written in. Give it in"
+              + " UTF-8, plain or gzipped.",
           modality);
     } catch (IOException e) {
       throw Jepa4jException.of(e);
+    }
+  }
+
+  /**
+   * Opens a file of text, and says what it is if it is a workbook, a PDF or the like. The caller
+   * names the file.
+   */
+  public static TextFile open(Path file, Tolerance tolerance) {
+    try {
+      if (Files.isRegularFile(file)) {
+        UnsupportedFormats.check(Content.of(file));
+      }
+      return TextFile.of(file, tolerance);
+    } catch (IOException e) {
+      throw Jepa4jException.of(e);
+    }
+  }
+
+  /** Reads a small file whole, such as a list, and names it in any error. */
+  public static String read(Path file) {
+    try {
+      return open(file, Tolerance.NONE).read();
+    } catch (Jepa4jException e) {
+      throw e.at(file);
     }
   }
 }

@@ -52,8 +52,7 @@ final class HeaderParser {
     return layouts;
   }
 
-  LogEntry parse(LogRecord record) {
-    LogEntry outer = LogEntry.of(record);
+  LogEntry parse(LogEntry outer) {
     List<HeaderField> line = HeaderField.of(outer.message());
     String shape = HeaderFormat.timeShape(line);
     int headerLength = HeaderField.firstTime(line) + 1;
@@ -62,9 +61,11 @@ final class HeaderParser {
         headerLength = Math.max(headerLength, layout.headerLength(line));
       }
     }
-    return headerLength == 0
-        ? outer
-        : outer.around(split(outer.message(), line.subList(0, headerLength)));
+    LogEntry entry =
+        headerLength == 0
+            ? outer
+            : outer.around(split(outer.message(), line.subList(0, headerLength)));
+    return entry.withRequestIn(outer.message());
   }
 
   private static LogEntry split(String text, List<HeaderField> header) {
@@ -87,7 +88,7 @@ final class HeaderParser {
     while (start < text.length() && " \t|,;".indexOf(text.charAt(start)) >= 0) {
       start++;
     }
-    LogEntry entry = new LogEntry(time, level, source, text.substring(start), values);
+    LogEntry entry = new LogEntry(time, level, source, text.substring(start), values, null);
     LogEntry payload = StructuredRecords.payload(entry.message());
     return payload == null ? entry : entry.around(payload);
   }

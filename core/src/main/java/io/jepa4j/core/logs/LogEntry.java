@@ -8,19 +8,31 @@ import org.jspecify.annotations.Nullable;
  * A record with its header taken apart. What a record does not say is empty.
  *
  * @param values those of the header, or a structured record's other fields
+ * @param request what it says if it is a record of an access log
  */
 record LogEntry(
     Timestamps.@Nullable Found time,
     String level,
     String source,
     String message,
-    List<NamedValue> values) {
-  /** A structured record's fields, or a plain one's first line with the header still on it. */
+    List<NamedValue> values,
+    @Nullable WebRequest request) {
+  /** What a program logged, without the prefix that a container runtime may have given it. */
   static LogEntry of(LogRecord record) {
-    LogEntry structured = StructuredRecords.parse(record.text());
+    int prefix = ContainerLine.prefixLength(record.text());
+    LogEntry printed = of(record.text().substring(prefix));
+    return prefix == 0
+        ? printed
+        : new LogEntry(Timestamps.at(record.text(), 0), "", "", "", List.of(), null)
+            .around(printed);
+  }
+
+  /** A structured record's fields, or a plain one's first line with the header still on it. */
+  static LogEntry of(String text) {
+    LogEntry structured = StructuredRecords.parse(text);
     return structured != null
         ? structured
-        : new LogEntry(null, "", "", firstLine(record.text()), List.of());
+        : new LogEntry(null, "", "", firstLine(text), List.of(), null);
   }
 
   static String firstLine(String text) {
@@ -37,6 +49,14 @@ record LogEntry(
         inner.message,
         values.isEmpty()
             ? inner.values
-            : Stream.concat(values.stream(), inner.values.stream()).toList());
+            : Stream.concat(values.stream(), inner.values.stream()).toList(),
+        inner.request == null ? request : inner.request);
+  }
+
+  /** This entry with the request, if any, that its message records. */
+  LogEntry withRequestIn(String line) {
+    return request != null
+        ? this
+        : new LogEntry(time, level, source, message, values, WebRequest.inLine(line, message));
   }
 }

@@ -4,11 +4,15 @@ import io.jepa4j.core.error.Jepa4jException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.function.LongConsumer;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Reads a source into a {@link Log}: first a sample, to learn from, and then every record. */
 public final class LogParser {
@@ -19,6 +23,14 @@ public final class LogParser {
 
   /** Past this many, messages are prose rather than templates, and new ones all count as one. */
   private static final int MAX_TEMPLATES = 50_000;
+
+  /**
+   * A token of a message that waits to be mined, and a word's places in the miner and the tree of
+   * templates.
+   */
+  private static final int BYTES_PER_TOKEN = 100;
+
+  private static final int BYTES_PER_MINED_WORD = 450;
 
   private static final Pattern ROTATION = Pattern.compile("(?:[._-]\\d[\\d_:.-]*|\\.gz|\\.log)+$");
 
@@ -37,9 +49,13 @@ public final class LogParser {
   private final Numbering<Event> eventNumbers = new Numbering<>();
   private final Numbering<String> labels = new Numbering<>();
   private final List<Pending> pending = new ArrayList<>();
+  private final Set<String> requests = new HashSet<>();
+  private final LongConsumer memory;
   private Grammar grammar;
+  private long unreserved;
 
-  private LogParser(LogSource source, Grammar grammar) {
+  private LogParser(LogSource source, Grammar grammar, LongConsumer memory) {
+    this.memory = memory;
     this.source = source;
     this.grammar = grammar;
     baseNames =
@@ -55,7 +71,7 @@ public final class LogParser {
    * @param gap the silence after which a source, or a value that may be reused, starts a new stream
    */
   public static Log learn(LogSource source, List<String> keys, Duration gap) {
-    LogParser parser = new LogParser(source, Grammar.empty());
+    LogParser parser = new LogParser(source, Grammar.empty(), bytes -> {});
     parser.learnFromSample(true, keys);
     Log log = parser.readAll(gap);
     return log.with(log.grammar().withRoutine(log.findRoutine()));
@@ -66,7 +82,16 @@ public final class LogParser {
    * templates are still learned.
    */
   public static Log read(LogSource source, Grammar grammar, List<String> keys, Duration gap) {
-    LogParser parser = new LogParser(source, grammar);
+    return read(source, grammar, keys, gap, bytes -> {});
+  }
+
+  /**
+   * Reads logs by a model's grammar, and tells {@code memory} of the heap that new templates will
+   * take.
+   */
+  static Log read(
+      LogSource source, Grammar grammar, List<String> keys, Duration gap, LongConsumer memory) {
+    LogParser parser = new LogParser(source, grammar, memory);
     parser.learnFromSample(!keys.isEmpty(), keys);
     return parser.readAll(gap);
   }
@@ -84,12 +109,13 @@ public final class LogParser {
     RecordTimes sampleTimes = new RecordTimes();
     List<LogEntry> entries = new ArrayList<>();
     for (LogRecord record : runs.stream().flatMap(List::stream).toList()) {
-      LogEntry entry = grammar.headers().parse(record);
+      LogEntry entry = parse(record);
       entries.add(entry);
       sampleTimes.add(record.file(), entry.time());
     }
     Map<List<String>, TokenizedMessage> distinct = new LinkedHashMap<>();
     entries.stream()
+        .filter(entry -> entry.request() == null)
         .map(entry -> new TokenizedMessage(entry.message()))
         .forEach(phrase -> distinct.putIfAbsent(phrase.parts(), phrase));
     mine(List.copyOf(distinct.values()));
@@ -108,7 +134,7 @@ public final class LogParser {
                 .map(
                     entry -> {
                       TokenizedMessage phrase = new TokenizedMessage(entry.message());
-                      Templates.Match match = match(phrase);
+                      Templates.Match match = match(entry, phrase);
                       return new KeyDiscovery.Line(
                           templates.of(match.template()), valuesOf(entry, phrase, match));
                     })
@@ -128,9 +154,48 @@ public final class LogParser {
     }
   }
 
-  private Templates.Match match(TokenizedMessage phrase) {
-    Templates.Match match = grammar.templates().match(phrase);
+  /**
+   * Some stored grammars take a container runtime's prefix for the header, and its F for a level.
+   * Their models were trained on what that leaves of a line.
+   */
+  private LogEntry parse(LogRecord record) {
+    if (ContainerLine.prefixLength(record.text()) > 0) {
+      LogEntry asStored = grammar.headers().parse(LogEntry.of(record.text()));
+      if (!asStored.level().isEmpty()
+          && grammar.templates().match(new TokenizedMessage(asStored.message())) != null) {
+        return asStored;
+      }
+    }
+    return grammar.headers().parse(LogEntry.of(record));
+  }
+
+  private Templates.Match match(LogEntry entry, TokenizedMessage phrase) {
+    Templates.Match match = knownMatch(entry, phrase);
     return match != null ? match : new Templates.Match("<*>", phrase.parts());
+  }
+
+  /**
+   * A web request is its own template. A mined one comes first, since a model whose grammar has
+   * templates for such lines was trained on those.
+   */
+  private Templates.@Nullable Match knownMatch(LogEntry entry, TokenizedMessage phrase) {
+    Templates.Match match = grammar.templates().match(phrase);
+    if (match != null || entry.request() == null) {
+      return match;
+    }
+    String template = entry.request().template();
+    if (requests.size() < MAX_TEMPLATES) {
+      requests.add(template);
+    }
+    return new Templates.Match(requests.contains(template) ? template : "<*>", phrase.parts());
+  }
+
+  private void reserve(long bytes) {
+    unreserved += bytes;
+    if (unreserved > 1 << 20) {
+      memory.accept(unreserved);
+      unreserved = 0;
+    }
   }
 
   private static List<NamedValue> valuesOf(
@@ -164,7 +229,7 @@ public final class LogParser {
 
   private void add(LogRecord record) {
     int row = files.size();
-    LogEntry entry = grammar.headers().parse(record);
+    LogEntry entry = parse(record);
     files.add(record.file());
     lines.add(record.line());
     times.add(record.file(), entry.time());
@@ -173,11 +238,12 @@ public final class LogParser {
       values.add(Sessionizer.NO_VALUE);
     }
     Pending read = new Pending(row, record, entry, new TokenizedMessage(entry.message()));
-    Templates.Match match = grammar.templates().match(read.phrase);
+    Templates.Match match = knownMatch(entry, read.phrase);
     if (match != null) {
       settle(read, match);
       return;
     }
+    reserve((long) BYTES_PER_TOKEN * read.phrase.tokenCount());
     pending.add(read);
     if (pending.size() == MAX_PENDING) {
       settlePending();
@@ -185,15 +251,23 @@ public final class LogParser {
   }
 
   private void settlePending() {
+    long words =
+        pending.stream().map(read -> read.phrase.parts()).distinct().mapToLong(List::size).sum();
+    reserve(BYTES_PER_MINED_WORD * words);
     mine(pending.stream().map(Pending::phrase).toList());
-    pending.forEach(read -> settle(read, match(read.phrase)));
+    pending.forEach(read -> settle(read, match(read.entry, read.phrase)));
     pending.clear();
   }
 
   private void settle(Pending read, Templates.Match match) {
     List<NamedValue> found = valuesOf(read.entry, read.phrase, match);
+    WebRequest request = read.entry.request();
+    List<NamedValue> details =
+        request != null && request.template().equals(match.template())
+            ? List.of(new NamedValue("status", request.status()))
+            : found;
     Event event =
-        new Event(match.template(), read.entry.level(), Event.detail(read.record.text(), found));
+        new Event(match.template(), read.entry.level(), Event.detail(read.record.text(), details));
     events.set(read.row, eventNumbers.of(event));
     List<StreamKey> keys = grammar.keys();
     int at = read.row * (keys.size() + 1);

@@ -1,7 +1,9 @@
 package io.jepa4j.core.logs;
 
-import com.fasterxml.jackson.core.JsonProcessingException;
-import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonGenerator;
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonToken;
 import io.jepa4j.core.error.Checks;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.DecodedInput;
@@ -17,14 +19,13 @@ import io.jepa4j.core.table.TextFile;
 import io.jepa4j.core.table.TextFile.Tolerance;
 import io.jepa4j.core.tensor.Tensor;
 import java.io.IOException;
+import java.io.StringWriter;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Random;
-import java.util.StringJoiner;
 import java.util.TreeMap;
 import java.util.WeakHashMap;
 import java.util.stream.Collectors;
@@ -42,6 +43,17 @@ public record LogPreprocessing(Attachment grammar, Windows.Shape window, double 
     implements Preprocessing {
   private static final int MAX_CHARACTERS = 1 << 24;
   private static final int MAX_RECORDS = 50_000;
+  private static final String REMEDY =
+      "Send it in parts, or run `jepa4j cluster --model` on the files.";
+
+  /** The text, its records and their sample are alive at once, at up to two bytes a character. */
+  private static final long BYTES_PER_CHARACTER = 6;
+
+  /**
+   * The fields of a record's header while formats are learned, and then its event and its window.
+   */
+  private static final long BYTES_PER_RECORD = 1000;
+
   private static final Map<Attachment, Grammar> LOADED =
       Collections.synchronizedMap(new WeakHashMap<>());
 
@@ -70,13 +82,9 @@ public record LogPreprocessing(Attachment grammar, Windows.Shape window, double 
 
   @Override
   public Claim claim(byte[] start) {
-    Optional<String> text = TextFile.decodeStart(start);
-    if (text.isEmpty()) {
-      return start.length > 1 && start[0] == 0x1F && start[1] == (byte) 0x8B
-          ? Claim.WEAK
-          : Claim.NONE;
-    }
-    return RecordSplitter.lookLikeLog(text.get()) ? Claim.STRONG : Claim.WEAK;
+    return TextFile.decodeStart(start)
+        .map(text -> RecordSplitter.lookLikeLog(text) ? Claim.STRONG : Claim.WEAK)
+        .orElse(Claim.NONE);
   }
 
   @Override
@@ -91,26 +99,33 @@ public record LogPreprocessing(Attachment grammar, Windows.Shape window, double 
 
   /** Reads logs as the model's own were read, but by other stream keys if any are given. */
   public Windows read(LogSource source, List<String> keys) {
+    return read(source, keys, InputLimits.LOCAL);
+  }
+
+  private Windows read(LogSource source, List<String> keys, InputLimits limits) {
     Grammar known = LOADED.computeIfAbsent(grammar, stored -> Grammar.fromJson(stored.content()));
     return new Windows(
-        LogParser.read(source, known, keys, Duration.ofMillis((long) (1000 * gapSeconds))), window);
+        LogParser.read(
+            source, known, keys, Duration.ofMillis((long) (1000 * gapSeconds)), limits::reserve),
+        window);
   }
 
   @Override
   public DecodedInput open(Content content, InputLimits limits) {
-    LogSource source = LogSource.of(lines(text(content)));
+    TextFile text = TextInput.open(content, modality(), Tolerance.ANY_BYTES);
+    limits.reserve(BYTES_PER_CHARACTER * text.measure(MAX_CHARACTERS, REMEDY).characters());
+    LogSource source = LogSource.of(lines(text.read()));
     List<String> records = new ArrayList<>();
     source.read(
         record -> {
           records.add(record.text());
           if (records.size() > MAX_RECORDS) {
             throw Jepa4jException.Kind.TOO_LARGE.because(
-                "the log has over %,d records. Send it in parts, or run `jepa4j cluster --model` on"
-                    + " the files.",
-                MAX_RECORDS);
+                "the log has over %,d records. %s", MAX_RECORDS, REMEDY);
           }
         });
-    return new Excerpt(read(source, List.of()), records);
+    limits.reserve(BYTES_PER_RECORD * records.size());
+    return new Excerpt(read(source, List.of(), limits), records);
   }
 
   @Override
@@ -124,33 +139,27 @@ public record LogPreprocessing(Attachment grammar, Windows.Shape window, double 
     return windows.tensor(windows.ofRecord(9));
   }
 
-  /** Any bytes in a log are read as something, unless it is plainly no text. */
-  private String text(Content content) {
-    try {
-      if (claim(content.start(4096)) == Claim.NONE) {
-        return TextInput.read(content, modality());
-      }
-      return TextFile.of(content.bytes(), Tolerance.ANY_BYTES)
-          .read(MAX_CHARACTERS, "Send it in parts, or run `jepa4j cluster --model` on the files.");
-    } catch (IOException e) {
-      throw Jepa4jException.of(e);
-    }
-  }
-
   /** A request may list its lines, as strings or as objects. */
   private static String lines(String text) {
     if (!text.startsWith("[\"") && !text.startsWith("[{") && !text.equals("[]")) {
       return text;
     }
-    try {
-      StringJoiner lines = new StringJoiner("\n");
-      Json.MAPPER
-          .reader()
-          .with(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
-          .readTree(text)
-          .forEach(line -> lines.add(line.isTextual() ? line.textValue() : line.toString()));
-      return lines.toString();
-    } catch (JsonProcessingException onlyBeginsLikeAList) {
+    StringWriter lines = new StringWriter();
+    try (JsonParser list = Json.MAPPER.createParser(text);
+        JsonGenerator objects =
+            new JsonFactory().setRootValueSeparator("").createGenerator(lines)) {
+      list.nextToken();
+      while (list.nextToken() != JsonToken.END_ARRAY) {
+        if (list.hasToken(JsonToken.VALUE_STRING)) {
+          lines.write(list.getText());
+        } else {
+          objects.copyCurrentStructure(list);
+          objects.flush();
+        }
+        lines.write('\n');
+      }
+      return list.nextToken() == null ? lines.toString() : text;
+    } catch (IOException onlyBeginsLikeAList) {
       return text;
     }
   }

@@ -12,7 +12,7 @@ import java.util.stream.Collectors;
  * before it. Elsewhere, only lines that are indented or belong to a stack trace do.
  */
 public final class RecordSplitter {
-  private static final int MAX_LENGTH = 1 << 16;
+  static final int MAX_LENGTH = 1 << 16;
   private static final int LOOK_AHEAD = 200;
 
   /** So many unindented lines without a time are not a message, but another program's output. */
@@ -35,6 +35,7 @@ public final class RecordSplitter {
   private int start;
   private boolean stamped;
   private int unstampedRun;
+  private boolean partial;
 
   /** How deep the open record is in the braces of a JSON object that is spread over lines. */
   private int depth;
@@ -52,13 +53,14 @@ public final class RecordSplitter {
     }
     RecordSplitter records = new RecordSplitter(file, sink);
     boolean array = isArray(first);
-    boolean mostlyStamped = mostlyStamped(first);
+    boolean mostlyStamped =
+        mostlyStamped(first.stream().map(line -> ContainerLine.of(line).printed()).toList());
     for (int i = 0; i < first.size() || lines.hasNext(); i++) {
       String line = i < first.size() ? first.get(i) : clean(lines.next());
       if (array && records.depth == 0) {
         records.addElements(i + 1, line.strip());
-      } else if (!line.isBlank()) {
-        records.add(i + 1, line, mostlyStamped);
+      } else {
+        records.add(i + 1, ContainerLine.of(line), mostlyStamped);
       }
     }
     records.flush();
@@ -87,7 +89,8 @@ public final class RecordSplitter {
         : HeaderField.isStamped(line) && PROSE.matcher(line).find();
   }
 
-  private static String clean(String line) {
+  /** A line without its colour codes and other invisible characters. */
+  static String clean(String line) {
     for (int i = 0; i < line.length(); i++) {
       char c = line.charAt(i);
       if (c == 0x1B || c == 0 || c == '\uFEFF' || c == '\u00A0' || c == '#' || c == '\\') {
@@ -127,7 +130,16 @@ public final class RecordSplitter {
     }
   }
 
-  private void add(int number, String line, boolean mostlyStamped) {
+  private void add(int number, ContainerLine stored, boolean mostlyStamped) {
+    String line = stored.printed();
+    boolean rest = partial && !text.isEmpty();
+    partial = stored.partial();
+    if (rest) {
+      text.append(line, 0, Math.max(0, Math.min(line.length(), MAX_LENGTH - text.length())));
+    }
+    if (rest || line.isBlank()) {
+      return;
+    }
     if (depth > 0 && (isIndented(line) || line.startsWith("}") || line.startsWith("\""))) {
       append(line.substring(0, followBraces(line, 0)));
       return;
@@ -146,8 +158,10 @@ public final class RecordSplitter {
       begin(number);
       stamped = timed;
       depth = line.equals("{") ? 1 : 0;
+      append(stored.whole());
+    } else {
+      append(line);
     }
-    append(line);
   }
 
   /** An indented line counts only if the time leads it, as in a log that pads its first column. */

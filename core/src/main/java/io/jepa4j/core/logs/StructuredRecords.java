@@ -1,5 +1,7 @@
 package io.jepa4j.core.logs;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.jepa4j.core.storage.Json;
@@ -9,6 +11,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Reads records that name their fields: JSON objects, and logfmt's {@code key=value} pairs. */
@@ -38,6 +41,13 @@ final class StructuredRecords {
           "datetime",
           "date",
           "__realtime_timestamp");
+
+  /**
+   * Where web servers put the time. These fields stay among the values, as stored grammars expect.
+   */
+  private static final List<String> SERVER_TIME =
+      List.of("time_iso8601", "time_local", "start_time", "startutc");
+
   private static final List<String> LEVEL =
       List.of(
           "level", "severity", "lvl", "levelname", "loglevel", "log.level", "severitytext", "@l");
@@ -73,7 +83,11 @@ final class StructuredRecords {
   }
 
   private static LogEntry entry(Map<String, String> fields) {
-    Timestamps.Found time = Timestamps.at(take(fields, TIME), 0);
+    String stamp = take(fields, TIME);
+    for (String name : SERVER_TIME) {
+      stamp = stamp.isEmpty() ? fields.getOrDefault(name, "") : stamp;
+    }
+    Timestamps.Found time = Timestamps.at(stamp, 0);
     String level = Lexicon.level(take(fields, LEVEL).strip());
     String source = take(fields, SOURCE);
     String message = LogEntry.firstLine(take(fields, MESSAGE).strip());
@@ -87,7 +101,8 @@ final class StructuredRecords {
             values.add(new NamedValue(name, value));
           }
         });
-    return new LogEntry(time, level, source, text.toString().strip(), values);
+    return new LogEntry(
+        time, level, source, text.toString().strip(), values, WebRequest.inFields(fields, message));
   }
 
   private static String take(Map<String, String> fields, List<String> names) {
@@ -115,12 +130,31 @@ final class StructuredRecords {
       String key = Lexicon.lower(field.getKey());
       flatten(name.isEmpty() ? key : name + "." + key, field.getValue(), fields);
     }
-    if (node.isValueNode()
+    if (node.isArray() && MESSAGE.contains(name)) {
+      fields.put(name, journalMessage(node));
+    } else if (node.isValueNode()
         && !node.isNull()
         && (fields.size() < MAX_FIELDS || MESSAGE.contains(name))) {
       boolean decimal = node.isFloatingPointNumber() && Double.isFinite(node.doubleValue());
       fields.put(name, decimal ? node.decimalValue().toPlainString() : node.asText());
     }
+  }
+
+  /**
+   * journald writes a message with colour codes or invalid UTF-8 as its bytes, and several messages
+   * as a list.
+   */
+  private static String journalMessage(JsonNode list) {
+    if (!list.valueStream().allMatch(JsonNode::isInt)) {
+      return list.valueStream()
+          .map(each -> each.isArray() ? journalMessage(each) : each.asText())
+          .collect(Collectors.joining(" "));
+    }
+    byte[] bytes = new byte[list.size()];
+    for (int i = 0; i < bytes.length; i++) {
+      bytes[i] = (byte) list.get(i).intValue();
+    }
+    return RecordSplitter.clean(new String(bytes, UTF_8));
   }
 
   private static Map<String, String> logfmt(String text) {

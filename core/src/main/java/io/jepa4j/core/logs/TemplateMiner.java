@@ -56,10 +56,8 @@ final class TemplateMiner {
           && draft.example.token(index + 1).lead() == Token.Lead.COLON;
     }
 
-    String outlineIfOpen() {
-      List<String> opened = new ArrayList<>(draft.pattern);
-      opened.set(index, TokenizedMessage.OPEN);
-      return TokenizedMessage.outline(opened);
+    long hashIfOpen() {
+      return hash(draft.pattern, index);
     }
   }
 
@@ -113,14 +111,14 @@ final class TemplateMiner {
   }
 
   private boolean openByWholeMessages() {
-    Set<String> outlines = new HashSet<>(knownOutlines);
-    drafts.forEach(draft -> outlines.add(TokenizedMessage.outline(draft.pattern)));
+    Set<Long> outlines = new HashSet<>();
+    knownOutlines.forEach(outline -> outlines.add(hash(List.of(outline.split(" ", -1)), -1)));
+    drafts.forEach(draft -> outlines.add(hash(draft.pattern, -1)));
     Set<Draft> changed = Collections.newSetFromMap(new IdentityHashMap<>());
-    for (List<Place> places : places(Place::outlineIfOpen)) {
+    for (List<Place> places : places(Place::hashIfOpen)) {
       List<Place> values =
           withoutVerbs(places.stream().filter(p -> !changed.contains(p.draft)).toList());
-      if (!values.isEmpty()
-          && areValues(values, outlines.contains(values.get(0).outlineIfOpen()))) {
+      if (!values.isEmpty() && areValues(values, outlines.contains(values.get(0).hashIfOpen()))) {
         values.forEach(place -> changed.add(place.draft));
         open(values);
       }
@@ -150,19 +148,38 @@ final class TemplateMiner {
   }
 
   /** The places of words that could be values, grouped by a key, largest group first. */
-  private List<List<Place>> places(Function<Place, String> key) {
-    Map<String, List<Place>> groups = new LinkedHashMap<>();
+  private List<List<Place>> places(Function<Place, Object> key) {
+    Map<Object, List<Place>> groups = new LinkedHashMap<>();
     for (Draft draft : drafts) {
       for (int i = 0; i < draft.pattern.size(); i++) {
         Place place = new Place(draft, i);
         if (TokenizedMessage.isWord(place.word()) && mayBeValue(place.token())) {
-          groups.computeIfAbsent(key.apply(place), unused -> new ArrayList<>()).add(place);
+          groups.computeIfAbsent(key.apply(place), unused -> new ArrayList<>(1)).add(place);
         }
       }
     }
     return groups.values().stream()
         .sorted(Comparator.comparingInt(group -> -group.size()))
         .toList();
+  }
+
+  /**
+   * Stands for the {@link TokenizedMessage#outline} of a pattern in which one more part varies. The
+   * outlines themselves, one for every word of every message, would fill the heap.
+   */
+  private static long hash(List<String> pattern, int opened) {
+    long hash = 0;
+    boolean varying = false;
+    for (int i = 0; i < pattern.size(); i++) {
+      boolean word = i != opened && TokenizedMessage.isWord(pattern.get(i));
+      if (word || !varying) {
+        hash =
+            Long.rotateLeft(
+                (hash + (word ? pattern.get(i).hashCode() : 1)) * 0x9E3779B97F4A7C15L, 31);
+      }
+      varying = !word;
+    }
+    return hash;
   }
 
   static boolean mayBeValue(Token token) {

@@ -57,6 +57,10 @@ final class TokenizedMessage {
     return parts;
   }
 
+  int tokenCount() {
+    return tokens.size();
+  }
+
   Token token(int part) {
     return tokens.get(starts[part]);
   }

@@ -30,6 +30,8 @@ public record Archive(List<Series> cases, List<String> labels) {
   private static final Pattern STAMPED = Pattern.compile("\\([^()]*,([^(),]*)\\)");
   private static final Pattern ID = Pattern.compile("(?i)(\\w+[ _])?id|index|unnamed: 0");
 
+  private static final Pattern FLOAT =
+      Pattern.compile("[-+]?\\d{1,9}(?:[.,]\\d{0,30}(?:[eE][-+]?0?\\d\\d?)?|[eE][-+]0?\\d\\d?)");
   private static final String[] LABEL_NAMES = {"label", "class", "target"};
 
   /** A narrower table is more likely a recording. */
@@ -54,7 +56,7 @@ public record Archive(List<Series> cases, List<String> labels) {
    */
   public static Archive parse(TextFile text, ToIntFunction<Row> labelColumn) {
     return isTs(text)
-        ? ts(text.read())
+        ? ts(text.read(), SeriesLimits.NONE)
         : table(SeriesText.table(text).where(Archive::isLong), labelColumn);
   }
 
@@ -99,7 +101,8 @@ public record Archive(List<Series> cases, List<String> labels) {
         named >= 0
             && !Numbers.isNumber(first.cell(column))
             && all.where(row -> row.cell(column).equals(first.cell(column))).toList().size() == 1;
-    Table body = headed ? withoutTotal(all.under(first)) : all;
+    Table body =
+        headed ? withoutTotal(all.under(first)) : all.numberedHeader().map(all::under).orElse(all);
     BitSet aside = headed ? remarks(body) : new BitSet();
     aside.set(column);
     Numbers numbers = body.numbers(i -> !aside.get(i));
@@ -146,7 +149,11 @@ public record Archive(List<Series> cases, List<String> labels) {
     return remarks;
   }
 
-  private static Archive ts(String text) {
+  static Archive ts(String text, SeriesLimits limits) {
+    // Each value is a string on the way, and each line may be a case.
+    long values = text.chars().filter(c -> c == ',' || c == ':' || c == '\n').count();
+    limits.check(values, 1);
+    limits.reserve(56 * values + 200 * text.lines().count());
     Numbers numbers = Numbers.withPoint();
     List<Series> cases = new ArrayList<>();
     List<String> labels = new ArrayList<>();
@@ -170,6 +177,12 @@ public record Archive(List<Series> cases, List<String> labels) {
           }
           labels.add(label(label));
         }
+        limits.admit(
+            parts.stream()
+                .mapToLong(part -> 1 + part.chars().filter(c -> c == ',').count())
+                .max()
+                .orElse(0),
+            parts.size());
         cases.add(
             series(
                 parts.stream()
@@ -200,9 +213,9 @@ public record Archive(List<Series> cases, List<String> labels) {
     }
   }
 
-  /** The archive's older files write the label 1 as 1.0000000e+00. */
+  /** The archive's older files write the label 1 as 1.0000000e+00, or 1.0000000e+000. */
   private static String label(String cell) {
-    if (!cell.matches("[-+]?\\d{1,9}[.,]\\d{1,30}([eE][-+]?\\d\\d?)?")) {
+    if (!FLOAT.matcher(cell).matches()) {
       return cell;
     }
     return new java.math.BigDecimal(cell.replace(',', '.')).stripTrailingZeros().toPlainString();

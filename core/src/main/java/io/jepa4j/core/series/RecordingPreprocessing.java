@@ -45,7 +45,14 @@ public record RecordingPreprocessing(int steps, List<Scale> channels)
     }
     boolean inPlace =
         series.channels() == channels.size()
-            && (name.isEmpty() || channels.get(channel).name().isEmpty() || !namesakes.isEmpty());
+            && (isNoName(name, channel)
+                || isNoName(channels.get(channel).name(), channel)
+                || !namesakes.isEmpty());
     return inPlace ? channels.get(channel) : Scale.of(List.of(series), channel);
+  }
+
+  /** pandas names a column without a name by its place. */
+  private static boolean isNoName(String name, int channel) {
+    return name.isEmpty() || name.equals(Integer.toString(channel));
   }
 }

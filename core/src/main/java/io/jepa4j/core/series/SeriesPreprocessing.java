@@ -57,7 +57,8 @@ public sealed interface SeriesPreprocessing extends Preprocessing
 
   @Override
   default Reading open(Content content, InputLimits limits) {
-    return open(SeriesText.parse(TextInput.open(content, MODALITY, Tolerance.NONE)));
+    TextFile text = TextInput.open(content, MODALITY, Tolerance.NONE);
+    return open(SeriesText.parse(text, SeriesLimits.ofInput(channels().size(), limits)));
   }
 
   /** Waves and noise, at the scale of the training data. */

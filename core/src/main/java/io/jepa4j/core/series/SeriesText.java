@@ -1,21 +1,16 @@
 package io.jepa4j.core.series;
 
-import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
-
-import com.fasterxml.jackson.core.JsonProcessingException;
-import com.fasterxml.jackson.core.json.JsonReadFeature;
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.ObjectReader;
 import io.jepa4j.core.error.Jepa4jException;
-import io.jepa4j.core.storage.Json;
 import io.jepa4j.core.table.ColumnType;
 import io.jepa4j.core.table.Numbers;
 import io.jepa4j.core.table.Table;
 import io.jepa4j.core.table.TextFile;
 import java.util.Collections;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** Tells what kind of series a text holds, and reads a single one. */
 public final class SeriesText {
@@ -29,8 +24,6 @@ public final class SeriesText {
 
   private static final Pattern JSON_LIST =
       Pattern.compile("\\s*+\\[[\\s\\[]*+([-\\d\\]\"]|null|NaN)");
-  private static final ObjectReader JSON =
-      Json.MAPPER.reader().with(JsonReadFeature.ALLOW_NON_NUMERIC_NUMBERS);
 
   private SeriesText() {}
 
@@ -52,23 +45,42 @@ public final class SeriesText {
    * one case.
    */
   public static Series parse(TextFile text) {
+    return parse(text, SeriesLimits.NONE);
+  }
+
+  static Series parse(TextFile text, SeriesLimits limits) {
+    TextFile.Size size = text.measure(limits.maxCharacters(), SeriesLimits.REMEDY);
     if (JSON_LIST.matcher(text.sample()).lookingAt()) {
-      return json(text.read());
+      return SeriesJson.read(text, limits);
     }
     if (Archive.isTs(text)) {
-      return only(Archive.parse(text));
+      limits.reserve(6 * size.characters());
+      return only(Archive.ts(text.read(), limits));
     }
+    limits.reserve(Table.heapBytes(text, size));
     Table table = table(text);
     if (table.sample().size() == 1) {
       List<ColumnType> types = ColumnType.of(table.sample().stream(), table.width());
       if (!types.contains(ColumnType.DATE) && mostlyNumbers(types)) {
-        Table.Row row = table.sample().get(0);
-        Numbers numbers = table.numbers(column -> true);
-        return Series.of(
-            row.cells().stream().mapToDouble(cell -> numbers.read(cell, row.line())).toArray());
+        return line(table, limits);
       }
     }
-    return StepTable.read(table);
+    return StepTable.read(table, limits);
+  }
+
+  /** The sample may have cut the line short. */
+  private static Series line(Table table, SeriesLimits limits) {
+    try (Stream<Table.Row> rows = table.rows()) {
+      Iterator<Table.Row> each = rows.iterator();
+      Table.Row row = each.next();
+      if (each.hasNext()) {
+        return StepTable.read(table, limits);
+      }
+      limits.admit(row.cells().size(), 1);
+      Numbers numbers = table.numbers(column -> true);
+      return Series.of(
+          row.cells().stream().mapToDouble(cell -> numbers.read(cell, row.line())).toArray());
+    }
   }
 
   static Table table(TextFile text) {
@@ -90,50 +102,5 @@ public final class SeriesText {
           archive.cases().size());
     }
     return archive.cases().get(0);
-  }
-
-  private static Series json(String text) {
-    JsonNode steps;
-    try {
-      steps = JSON.readTree(text);
-    } catch (JsonProcessingException e) {
-      throw INVALID
-          .because(
-              "the series is not valid JSON. Give a list of numbers, or of lists with a number per"
-                  + " channel.")
-          .from(e);
-    }
-    int channels = Math.max(1, steps.path(0).size());
-    for (int step = 0; step < steps.size(); step++) {
-      JsonNode row = steps.get(step);
-      if ((row.isArray() ? row.size() : 1) != channels) {
-        throw INVALID.because(
-            "step %d does not have %d channels, as the first has. Give null for a missing value.",
-            step, channels);
-      }
-    }
-    double[][] values = new double[channels][steps.size()];
-    for (int step = 0; step < steps.size(); step++) {
-      for (int channel = 0; channel < channels; channel++) {
-        values[channel][step] =
-            number(
-                steps.get(step).isArray() ? steps.get(step).get(channel) : steps.get(step), step);
-      }
-    }
-    return new Series(List.of(), values);
-  }
-
-  /** Jackson writes a NaN that it has read as the text "NaN". */
-  private static double number(JsonNode value, int step) {
-    if (value.isNumber()) {
-      return Double.isFinite(value.doubleValue()) ? value.doubleValue() : Double.NaN;
-    }
-    if (value.isNull() || (value.isTextual() && Numbers.isMissing(value.textValue()))) {
-      return Double.NaN;
-    }
-    throw INVALID.because(
-        "step %d holds %.40s, which is not a number. Give numbers without quotes, and null for a"
-            + " missing one.",
-        step, value);
   }
 }

@@ -35,8 +35,8 @@ record Dialect(char delimiter, boolean quoted) {
   /** In a tie the first wins, so a semicolon beats the decimal commas that it separates. */
   private static final String DELIMITERS = "\t;|, ";
 
-  private static final int MAX_COLUMNS = 1 << 18;
-  private static final int MAX_ROW_CHARACTERS = 1 << 24;
+  static final int MAX_COLUMNS = 1 << 18;
+  static final int MAX_ROW_CHARACTERS = 1 << 24;
 
   /** So many cells of a row are enough to judge it by. */
   private static final int JUDGED_CELLS = 32;
@@ -206,7 +206,16 @@ record Dialect(char delimiter, boolean quoted) {
     List<String> cells = later.stream().flatMap(Dialect::judged).toList();
     double characters = cells.stream().mapToInt(String::length).sum();
     long cutQuotes = cells.stream().filter(cell -> quotes(cell) % 2 == 1).count();
-    return fitting * (1 - 0.5 * cutQuotes / cells.size())
+    // Names over numbers are strong evidence: under "shop,sales", "north 1,5" holds no decimal
+    // comma.
+    boolean headed =
+        cells.stream().anyMatch(Dialect::isValue)
+            && rows.stream()
+                .filter(row -> row.cells().size() == width)
+                .limit(1)
+                .anyMatch(row -> judged(row).noneMatch(Dialect::isValue));
+    return (headed ? 1 : 0)
+        + fitting * (1 - 0.5 * cutQuotes / cells.size())
         + cells.stream().filter(Dialect::isValue).mapToInt(String::length).sum()
             / Math.max(1, characters);
   }

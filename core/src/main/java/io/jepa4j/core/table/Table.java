@@ -8,6 +8,7 @@ import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Spliterator;
 import java.util.Spliterators;
 import java.util.function.Consumer;
@@ -16,6 +17,7 @@ import java.util.function.Predicate;
 import java.util.function.ToLongFunction;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
 
@@ -26,6 +28,9 @@ import java.util.stream.StreamSupport;
 public final class Table {
   /** The header of a table that has none. */
   public static final Row NO_HEADER = new Row(0, List.of());
+
+  /** A short string, and its place in a list. */
+  private static final long CELL_BYTES = 56;
 
   private static final Pattern TOTAL = Pattern.compile("(?i)totals?|sum");
   private static final Pattern SPREADSHEET_ERROR = Pattern.compile("#[A-Z/0]+[!?A]");
@@ -112,6 +117,15 @@ public final class Table {
     return new Table(text, dialect, sample, commonestWidth(sample), NO_HEADER, row -> true);
   }
 
+  /**
+   * The heap that streaming a text as a table takes: its sample, cut in two ways at once, and one
+   * row.
+   */
+  public static long heapBytes(TextFile text, TextFile.Size size) {
+    long row = Math.min(size.longestRow(), Dialect.MAX_ROW_CHARACTERS);
+    return CELL_BYTES * (text.sample().length() + Math.min(row / 2, Dialect.MAX_COLUMNS)) + 5 * row;
+  }
+
   /** The number of cells that most rows have. */
   public int width() {
     return width;
@@ -170,9 +184,68 @@ public final class Table {
     return where(row -> row.line() >= first);
   }
 
+  /**
+   * The first row, if it is the header that pandas gives columns without names: 0, 1, 2. It is data
+   * if it is like the rows below it.
+   */
+  public Optional<Row> numberedHeader() {
+    if (sample.size() < 2) {
+      return Optional.empty();
+    }
+    Row first = sample.get(0);
+    // The column of the index comes first, with a name or without.
+    int skipped = Numbers.isNumber(first.cell(0)) ? 0 : 1;
+    int count = first.filled() - (skipped == 1 && !first.cell(0).isEmpty() ? 1 : 0);
+    boolean numbered =
+        count > 0
+            && IntStream.range(0, count)
+                .allMatch(i -> first.cell(skipped + i).equals(Integer.toString(i)));
+    boolean header =
+        numbered
+            && (first.cell(0).isEmpty()
+                || (count > 2
+                    && Numbers.parse(sample.get(1).cell(skipped + 2))
+                            - Numbers.parse(sample.get(1).cell(skipped))
+                        != 2)
+                || IntStream.range(0, skipped + count).anyMatch(this::startsUnlikeTheRest));
+    return header ? Optional.of(first) : Optional.empty();
+  }
+
+  /**
+   * Whether a column's first cell is its only word, its only whole number, or far from the next.
+   */
+  private boolean startsUnlikeTheRest(int column) {
+    List<String> cells =
+        sample.stream()
+            .map(row -> row.cell(column))
+            .filter(cell -> !Numbers.isMissing(cell))
+            .toList();
+    double[] values = cells.stream().mapToDouble(Numbers::parse).toArray();
+    if (values.length < 3 || Double.isNaN(values[1])) {
+      return false;
+    }
+    double largestLaterJump =
+        IntStream.range(2, values.length)
+            .mapToDouble(i -> Math.abs(values[i] - values[i - 1]))
+            .max()
+            .orElseThrow();
+    return Double.isNaN(values[0])
+        || cells.stream().skip(1).allMatch(cell -> cell.contains(".") || cell.contains(","))
+        || (values.length > 8
+            && Math.abs(values[1] - values[0]) > 3 * Math.max(1, largestLaterJump));
+  }
+
   /** The rows below a header, without its repeats, which files that were joined have. */
   public Table under(Row names) {
-    Table body = where(row -> row.line() > names.line() && !row.cells().equals(names.cells()));
+    // Among whole numbers, a row that equals a header of numbers may well be data.
+    boolean distinctive =
+        !names.cells().stream().allMatch(Numbers::isNumber)
+            || (width > 1
+                && sample.stream().skip(1).limit(8).allMatch(row -> row.cell(1).contains(".")));
+    Table body =
+        where(
+            row ->
+                row.line() > names.line() && !(distinctive && row.cells().equals(names.cells())));
     List<String> cells = new ArrayList<>(names.cells());
     // R gives the column of row names no cell in the header.
     if (cells.size() == width - 1
@@ -188,10 +261,11 @@ public final class Table {
    */
   public Table from(Predicate<Row> isData) {
     Row names = NO_HEADER;
+    long numbered = numberedHeader().orElse(NO_HEADER).line();
     try (Stream<Row> rows = rows()) {
       for (Iterator<Row> each = rows.iterator(); each.hasNext(); ) {
         Row row = each.next();
-        if (isData.test(row)) {
+        if (row.line() > numbered && isData.test(row)) {
           return under(names).where(later -> later.line() >= row.line());
         }
         boolean wide = row.cells().size() >= Math.max(width - 1, Math.min(2, width));

@@ -14,7 +14,9 @@ import java.io.Reader;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.Optional;
+import java.util.function.ObjIntConsumer;
 import java.util.zip.ZipException;
 import org.jspecify.annotations.Nullable;
 
@@ -36,6 +38,40 @@ public final class TextFile {
     STRAY_BYTES,
     /** Everything is read as something, as a log must be. */
     ANY_BYTES
+  }
+
+  /** What a reader needs to know of a text to foresee the heap that it will take. */
+  public static final class Size {
+    private long characters;
+    private long lines = 1;
+    private long lineStart;
+    private long longestLine;
+    private boolean quotes;
+
+    private void add(char[] chunk, int count) {
+      for (int i = 0; i < count; i++) {
+        quotes |= chunk[i] == '"';
+        if (chunk[i] == '\n') {
+          lines++;
+          longestLine = Math.max(longestLine, characters + i - lineStart);
+          lineStart = characters + i;
+        }
+      }
+      characters += count;
+    }
+
+    public long characters() {
+      return characters;
+    }
+
+    public long lines() {
+      return lines;
+    }
+
+    /** No row of a table is longer. Between quotes, one may run over many lines. */
+    long longestRow() {
+      return quotes ? characters : Math.max(longestLine, characters - lineStart);
+    }
   }
 
   private interface Bytes {
@@ -73,8 +109,36 @@ public final class TextFile {
     }
   }
 
-  /** The text that a file's first bytes hold, or empty if they are not text. */
+  /**
+   * The text that a file's first bytes hold, inflated if they are gzipped, or empty if they are not
+   * text. A gzip file whose header outlasts them holds the empty string, as far as they tell.
+   */
   public static Optional<String> decodeStart(byte[] start) {
+    return TextStream.isGzip(start)
+        ? of(start, Tolerance.ANY_BYTES).plainStart(4 * start.length)
+        : plainText(start);
+  }
+
+  /** Whether so many of the first bytes, after any inflating, are text. */
+  public boolean startsAsText(int count) {
+    return plainStart(count).isPresent();
+  }
+
+  private Optional<String> plainStart(int count) {
+    byte[] start = new byte[count];
+    int length = 0;
+    try (InputStream raw = bytes.open();
+        InputStream in = TextStream.unzipped(raw)) {
+      for (int read; length < count && (read = in.read(start, length, count - length)) > 0; ) {
+        length += read;
+      }
+    } catch (IOException reportedWhenItIsRead) {
+      // What came before the damage is judged.
+    }
+    return TextStream.isGzip(start) ? Optional.empty() : plainText(Arrays.copyOf(start, length));
+  }
+
+  private static Optional<String> plainText(byte[] start) {
     Charset wide = TextStream.utf16(start);
     String text = new String(start, wide == null ? UTF_8 : wide);
     if (text.startsWith("\uFEFF")) {
@@ -104,20 +168,49 @@ public final class TextFile {
   }
 
   public String read() {
-    return read(MAX_CHARACTERS, "Check the path.");
+    StringBuilder text = new StringBuilder();
+    forEachChunk(MAX_CHARACTERS, "Check the path.", (chunk, count) -> text.append(chunk, 0, count));
+    return text.toString();
   }
 
-  /** Reads the whole text, or refuses one that is too long with a remedy. */
-  public String read(int maxCharacters, String remedy) {
+  /**
+   * The whole text, or at least so many characters from each of its ends, without what lies
+   * between.
+   */
+  public String readEnds(int kept) {
+    StringBuilder text = new StringBuilder();
+    forEachChunk(
+        Long.MAX_VALUE,
+        "",
+        (chunk, count) -> {
+          if (text.append(chunk, 0, count).length() > 3L * kept) {
+            text.delete(kept, text.length() - kept);
+          }
+        });
+    return text.toString();
+  }
+
+  /**
+   * Reads through the text and keeps none of it. One that is too long is refused, with a remedy, as
+   * soon as that shows.
+   */
+  public Size measure(long maxCharacters, String remedy) {
+    Size size = new Size();
+    forEachChunk(maxCharacters, remedy, size::add);
+    return size;
+  }
+
+  private void forEachChunk(long maxCharacters, String remedy, ObjIntConsumer<char[]> action) {
     try (Reader reader = open()) {
-      StringBuilder text = new StringBuilder();
       char[] chunk = new char[8192];
+      long total = 0;
       for (int count = reader.read(chunk); count >= 0; count = reader.read(chunk)) {
-        if (text.append(chunk, 0, count).length() > maxCharacters) {
+        total += count;
+        if (total > maxCharacters) {
           throw TOO_LARGE.because("the text has over %,d characters. %s", maxCharacters, remedy);
         }
+        action.accept(chunk, count);
       }
-      return text.toString();
     } catch (IOException e) {
       throw failure(e);
     }

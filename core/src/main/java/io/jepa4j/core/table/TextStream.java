@@ -16,6 +16,7 @@ import java.nio.charset.Charset;
 import java.util.Arrays;
 import java.util.regex.Pattern;
 import java.util.zip.GZIPInputStream;
+import java.util.zip.ZipException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,6 +36,8 @@ final class TextStream extends Reader {
 
   /** Longer lines are decoded in pieces. */
   private static final int MAX_BUFFER = 1 << 20;
+
+  private static final int MAX_EMPTY_MEMBERS = 500;
 
   private final InputStream in;
   private final @Nullable Reader wide;
@@ -60,7 +63,27 @@ final class TextStream extends Reader {
   /** The bytes of a stream, inflated if they are gzipped. */
   static PushbackInputStream unzipped(InputStream raw) throws IOException {
     PushbackInputStream in = new PushbackInputStream(raw, 2);
-    return isGzip(peek(in)) ? new PushbackInputStream(new GZIPInputStream(in, 8192), 2) : in;
+    return isGzip(peek(in)) ? new PushbackInputStream(inflated(in), 2) : in;
+  }
+
+  /**
+   * The JDK recurses into each empty member of a gzip file, so a run of them would overflow the
+   * stack.
+   */
+  private static InputStream inflated(InputStream in) throws IOException {
+    return new GZIPInputStream(in, 8192) {
+      private int depth;
+
+      @Override
+      public int read(byte[] into, int offset, int length) throws IOException {
+        if (++depth > MAX_EMPTY_MEMBERS) {
+          throw new ZipException("it holds only empty members");
+        }
+        int count = super.read(into, offset, length);
+        depth--;
+        return count;
+      }
+    };
   }
 
   static boolean isGzip(byte[] start) {

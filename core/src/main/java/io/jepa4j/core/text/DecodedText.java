@@ -20,27 +20,39 @@ import org.jspecify.annotations.Nullable;
 /**
  * A text's tokens, of which a model reads at most so many.
  *
- * @param text what the tokens stand for; empty if they were given as numbers
+ * @param text what the tokens stand for, or both ends of it; empty if they were given as numbers
+ * @param characters the length of the whole text
  */
 public record DecodedText(
-    Tokenizer tokenizer, String text, Tokens tokens, int most, Truncation side, int examined)
+    Tokenizer tokenizer,
+    String text,
+    long characters,
+    Tokens tokens,
+    int most,
+    Truncation side,
+    int examined)
     implements DecodedInput {
   /** No token is longer than this, so the rest of a huge text need not be looked at. */
   private static final int MAX_CHARACTERS_PER_TOKEN = 100;
 
   private static final int SURPRISE_PERIOD = 4;
 
-  static DecodedText of(Tokenizer tokenizer, String text, int most) {
-    int examined = MAX_CHARACTERS_PER_TOKEN * most;
+  /** How many characters at one end of a text can matter to so many tokens. */
+  static int examinedCharacters(int tokens) {
+    return MAX_CHARACTERS_PER_TOKEN * tokens;
+  }
+
+  static DecodedText of(Tokenizer tokenizer, String text, long characters, int most) {
+    int examined = examinedCharacters(most);
     Tokens tokens = tokenizer.encode(part(text, examined, Truncation.RIGHT));
     if (text.isBlank() || tokens.length() == 0) {
       throw Jepa4jException.Kind.INVALID.because("the text is empty. Give some words.");
     }
-    return new DecodedText(tokenizer, text, tokens, most, Truncation.RIGHT, examined);
+    return new DecodedText(tokenizer, text, characters, tokens, most, Truncation.RIGHT, examined);
   }
 
   static DecodedText of(Tokenizer tokenizer, int[] ids, int most) {
-    return new DecodedText(tokenizer, "", tokenizer.framed(ids), most, Truncation.RIGHT, 0);
+    return new DecodedText(tokenizer, "", 0, tokenizer.framed(ids), most, Truncation.RIGHT, 0);
   }
 
   @Override
@@ -54,7 +66,8 @@ public record DecodedText(
     Tokens found =
         abridged() && wanted != side ? tokenizer.encode(part(text, examined, wanted)) : tokens;
     DecodedText view =
-        new DecodedText(tokenizer, text, found, Math.min(most, fewer), wanted, examined);
+        new DecodedText(
+            tokenizer, text, characters, found, Math.min(most, fewer), wanted, examined);
     if (truncation == null && view.overflow().isPresent()) {
       throw TOO_LARGE.because(
           "%s. Shorten it, or set \"truncate\" to true.", view.overflow().get());
@@ -83,7 +96,7 @@ public record DecodedText(
             String.format(
                 Locale.ROOT,
                 "the text has %,d characters, and the limit is %,d",
-                text.length(),
+                characters,
                 examined))
         : Optional.empty();
   }

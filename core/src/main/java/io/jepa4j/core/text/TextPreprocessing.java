@@ -7,6 +7,7 @@ import io.jepa4j.core.input.TextInput;
 import io.jepa4j.core.storage.Attachment;
 import io.jepa4j.core.storage.Content;
 import io.jepa4j.core.table.TextFile;
+import io.jepa4j.core.table.TextFile.Tolerance;
 import io.jepa4j.core.tensor.Tensor;
 import java.util.List;
 import java.util.Random;
@@ -18,6 +19,11 @@ import java.util.stream.Collectors;
  * @param maxTokens the most that the encoder takes, special ones included
  */
 public record TextPreprocessing(Attachment tokenizer, int maxTokens) implements Preprocessing {
+  private static final int MAX_CHARACTERS = 100_000_000;
+
+  /** A character may be a token, with its number, its offsets and its own string. */
+  private static final long BYTES_PER_CHARACTER = 160;
+
   private static final List<String> CLAUSES =
       List.of(
           "The night train to Lisbon left 20 minutes late",
@@ -62,8 +68,17 @@ public record TextPreprocessing(Attachment tokenizer, int maxTokens) implements 
     int most = Math.min(maxTokens, limits.maxTokens());
     return TextInput.tokens(content)
         .map(tokens -> DecodedText.of(loaded(), tokens, most))
-        .orElseGet(() -> DecodedText.of(loaded(), TextInput.read(content, modality()), most))
+        .orElseGet(() -> read(content, most, limits))
         .limited(Integer.MAX_VALUE, limits.truncation());
+  }
+
+  /** Keeps only the ends of a long text, since truncation drops what lies between them. */
+  private DecodedText read(Content content, int most, InputLimits limits) {
+    TextFile text = TextInput.open(content, modality(), Tolerance.NONE);
+    long characters = text.measure(MAX_CHARACTERS, "Send it in parts.").characters();
+    int examined = DecodedText.examinedCharacters(most);
+    limits.reserve(BYTES_PER_CHARACTER * Math.min(characters, examined));
+    return DecodedText.of(loaded(), text.readEnds(examined + 1), characters, most);
   }
 
   @Override

@@ -6,6 +6,9 @@ import static org.assertj.core.api.Assertions.within;
 
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.table.TextFile;
+import io.jhdf.HdfFile;
+import io.jhdf.WritableHdfFile;
+import io.jhdf.api.WritableGroup;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -112,6 +115,36 @@ class CellFilesTest {
     assertThatThrownBy(() -> CellFiles.read(half, KNOWN))
         .isInstanceOf(Jepa4jException.class)
         .hasMessageContaining("damaged");
+  }
+
+  @ParameterizedTest
+  @ValueSource(doubles = {2, 10, 1.5})
+  void logarithmsAreUndoneInTheBaseThatScanpyNoted(double base) {
+    double[] counts = {20.5, 1, 300_000};
+    double[] logarithms =
+        Arrays.stream(counts).map(count -> Math.log1p(count) / Math.log(base)).toArray();
+    assertThat(counts(annData(logarithms, base)).get(0))
+        .zipSatisfy(
+            Arrays.stream(counts).boxed().toList(),
+            (read, count) -> assertThat(read).isCloseTo(count, within(1e-5 * count)));
+    assertThat(counts(annData(new double[] {2, 1, 3}, base)))
+        .containsExactly(List.of(2.0, 1.0, 3.0));
+  }
+
+  private CellMatrix annData(double[] cell, double base) {
+    Path file = folder.resolve(cell[0] + ".h5ad");
+    try (WritableHdfFile out = HdfFile.write(file)) {
+      out.putDataset("X", new double[][] {cell});
+      Map.of("obs", List.of("x"), "var", KNOWN.genes())
+          .forEach(
+              (name, index) -> {
+                WritableGroup frame = out.putGroup(name);
+                frame.putAttribute("_index", "names");
+                frame.putDataset("names", index.toArray(String[]::new));
+              });
+      out.putGroup("uns").putGroup("log1p").putDataset("base", base);
+    }
+    return CellFiles.read(file, KNOWN);
   }
 
   private static CellMatrix parse(String text) {

@@ -3,6 +3,7 @@ package io.jepa4j.trainer.labels;
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.input.TextInput;
 import io.jepa4j.core.modality.InputKinds;
 import io.jepa4j.core.table.Table;
 import io.jepa4j.core.table.TextFile;
@@ -45,7 +46,7 @@ final class LabelList {
 
   /** Without labels, a line may be just a path, and every label is empty. */
   LabelledFiles read(boolean labelled) {
-    String text = TextFile.read(list);
+    String text = TextInput.read(list);
     Table table =
         Table.of(
             TextFile.of(text),

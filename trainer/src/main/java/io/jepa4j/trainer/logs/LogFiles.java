@@ -2,6 +2,7 @@ package io.jepa4j.trainer.logs;
 
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.InputFolder;
+import io.jepa4j.core.input.TextInput;
 import io.jepa4j.core.logs.LogRecord;
 import io.jepa4j.core.logs.LogSource;
 import io.jepa4j.core.logs.RecordSplitter;
@@ -97,13 +98,16 @@ public final class LogFiles implements LogSource {
           "%s is not a file, and logs are read more than once. Save them to a file first.", file);
     }
     StringBuilder start = new StringBuilder();
-    try (Reader text = TextFile.of(file, Tolerance.ANY_BYTES).open()) {
+    try (Reader text = TextInput.open(file, Tolerance.ANY_BYTES).open()) {
       for (int next; start.length() < SNIFFED && (next = text.read()) >= 0; ) {
         // A log that was truncated while it was open begins with a hole.
         if (next != 0 || !start.isEmpty()) {
           start.append((char) next);
         }
       }
+    } catch (Jepa4jException e) {
+      problems.add(e.at(file).getMessage().replaceFirst("\\.$", ""));
+      return;
     } catch (IOException e) {
       if (start.isEmpty()) {
         problems.add(file + ": cannot be read (" + e + ")");

@@ -4,6 +4,7 @@ import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.InputFolder;
+import io.jepa4j.core.input.TextInput;
 import io.jepa4j.core.series.Archive;
 import io.jepa4j.core.series.Series;
 import io.jepa4j.core.series.SeriesText;
@@ -61,6 +62,7 @@ final class SeriesFiles {
                     NAMED_AS_ONE.matcher(file.toString()).matches()
                         || layout(file, new Columns()).isPresent());
     if (files.isEmpty()) {
+      InputFolder.refuseUnsupported(data);
       throw INVALID.because("%s: no time series here. Give CSV, TSV or .ts files.", data);
     }
     return files;
@@ -86,8 +88,8 @@ final class SeriesFiles {
   static List<Entry> read(Path data, List<Path> files, Columns columns) {
     List<Entry> entries = new ArrayList<>();
     for (Path file : files) {
-      TextFile text = TextFile.of(file, Tolerance.NONE);
       try {
+        TextFile text = TextInput.open(file, Tolerance.NONE);
         if (layout(file, columns).equals(Optional.of(Layout.CASES))) {
           Archive archive =
               columns

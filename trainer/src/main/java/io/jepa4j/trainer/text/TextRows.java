@@ -1,6 +1,7 @@
 package io.jepa4j.trainer.text;
 
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.input.TextInput;
 import io.jepa4j.core.table.Table;
 import io.jepa4j.core.table.TextFile;
 import io.jepa4j.core.table.TextFile.Tolerance;
@@ -76,7 +77,7 @@ final class TextRows {
   }
 
   private Stream<Passage> passages() {
-    TextFile text = TextFile.of(file, Tolerance.STRAY_BYTES);
+    TextFile text = TextInput.open(file, Tolerance.STRAY_BYTES);
     List<String> start = Sources.firstLines(file);
     if (start.isEmpty() && !text.sample().isBlank()) {
       throw Jepa4jException.Kind.UNKNOWN_FORMAT.because(

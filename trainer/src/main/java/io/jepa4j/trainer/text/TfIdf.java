@@ -2,6 +2,7 @@ package io.jepa4j.trainer.text;
 
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.input.TextInput;
+import io.jepa4j.core.table.TextFile.Tolerance;
 import io.jepa4j.trainer.data.Seeds;
 import io.jepa4j.trainer.evaluate.Evaluation;
 import io.jepa4j.trainer.labels.LabelledFiles;
@@ -172,7 +173,7 @@ final class TfIdf {
         .map(
             content -> {
               try {
-                return TextInput.read(content, "text");
+                return TextInput.open(content, "text", Tolerance.NONE).read();
               } catch (Jepa4jException unreadable) {
                 return "";
               }

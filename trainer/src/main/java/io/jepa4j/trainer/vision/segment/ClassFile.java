@@ -6,6 +6,7 @@ import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.input.TextInput;
 import io.jepa4j.core.network.Legend;
 import io.jepa4j.core.table.Numbers;
 import io.jepa4j.core.table.Table;
@@ -44,7 +45,7 @@ public final class ClassFile {
   }
 
   static List<Legend.Entry> read(Path file) {
-    String text = TextFile.read(file);
+    String text = TextInput.read(file);
     try {
       List<Legend.Entry> entries =
           file.toString().matches("(?i).*\\.(ya?ml|json)") ? fromYaml(text) : fromTable(text);
