@@ -29,24 +29,13 @@ public final class FootageFiles {
   private static final Pattern UNREAD_IMAGE =
       Pattern.compile("(?is).*\\.(?:jxl|jp2|j2k|dcm|dicom)");
 
-  /** So many files of a folder without images are examined, to say what it holds instead. */
-  private static final int FILES_EXAMINED = 20;
-
   private FootageFiles() {}
 
   /** The images and videos under a folder, in a fixed order. Refuses a folder with none. */
   public static List<Path> list(Path folder) {
     List<Path> files = InputFolder.list(folder, FootageFiles::isFootage);
     if (files.isEmpty()) {
-      for (Path other : InputFolder.first(folder, FILES_EXAMINED)) {
-        try {
-          UnsupportedFormats.check(Content.of(other));
-        } catch (Jepa4jException e) {
-          throw e.at(other).at(folder + ": no images or videos here");
-        } catch (IOException e) {
-          throw Jepa4jException.of(other, e);
-        }
-      }
+      InputFolder.refuseUnsupported(folder);
       throw INVALID.because(
           "%s: no images or videos here. Give a folder of JPEG, PNG, WebP, MP4 or other such files;"
               + " unpack archives first.",

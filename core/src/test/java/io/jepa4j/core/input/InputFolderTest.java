@@ -39,8 +39,7 @@ class InputFolderTest {
   void saysWhatIsWrongWithTheFolder() throws IOException {
     assertThatThrownBy(() -> FootageFiles.list(folder)).hasMessageContaining("no images");
     Files.writeString(folder.resolve("IM0001"), "\0".repeat(128) + "DICM\2\0");
-    assertThatThrownBy(() -> FootageFiles.list(folder))
-        .hasMessageContainingAll("no images", "DICOM");
+    assertThatThrownBy(() -> FootageFiles.list(folder)).hasMessageContainingAll("IM0001", "DICOM");
     assertThatThrownBy(() -> FootageFiles.list(folder.resolve("gone")))
         .hasMessageContaining("gone: no such file");
   }
