@@ -19,7 +19,7 @@ import java.util.stream.Collectors;
  * @param maxTokens the most that the encoder takes, special ones included
  */
 public record TextPreprocessing(Attachment tokenizer, int maxTokens) implements Preprocessing {
-  private static final int MAX_CHARACTERS = 100_000_000;
+  private static final int MAX_CHARACTERS = 120_000_000;
 
   /** A character may be a token, with its number, its offsets and its own string. */
   private static final long BYTES_PER_CHARACTER = 160;

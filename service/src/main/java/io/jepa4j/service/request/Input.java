@@ -31,7 +31,7 @@ import java.util.regex.Pattern;
  */
 public record Input(String place, String fileName, byte[] content, String url, String key) {
   private static final String TEXT = "text";
-  private static final Map<String, InputKind.Encoding> KEYS = InputKinds.requestKeys();
+  static final Map<String, InputKind.Encoding> KEYS = InputKinds.requestKeys();
 
   private static final Pattern DATA_URI =
       Pattern.compile("(?i)data:(?=[\\w.+-]+/|[;,])[^,\\s]{0,200}(; ?[^,\\s]{1,200})?,");

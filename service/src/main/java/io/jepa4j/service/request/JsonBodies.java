@@ -3,10 +3,12 @@ package io.jepa4j.service.request;
 import static io.jepa4j.core.error.Jepa4jException.Kind.INVALID;
 import static io.jepa4j.core.error.Jepa4jException.Kind.TOO_LARGE;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.JsonStreamContext;
 import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.core.StreamReadFeature;
@@ -19,10 +21,13 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.json.JsonMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.jepa4j.core.error.Jepa4jException;
+import io.jepa4j.core.modality.InputKind;
 import io.jepa4j.core.modality.InputKinds;
 import io.jepa4j.service.admission.Limits;
 import java.io.IOException;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** Recognises, measures and reads the bodies that are JSON, within the limits. */
 final class JsonBodies {
@@ -74,9 +79,11 @@ final class JsonBodies {
       return object
           ? second != JsonToken.START_OBJECT
           : second == null && !contentType.startsWith("text/");
+    } catch (StreamConstraintsException e) {
+      throw overLimit().from(e);
     } catch (IOException notJson) {
       // A broken object is a broken request, and gets that error.
-      return object || notJson instanceof StreamConstraintsException;
+      return object;
     }
   }
 
@@ -86,7 +93,7 @@ final class JsonBodies {
    */
   long memoryFor(byte[] body) {
     long nodes = 0;
-    long values = 0;
+    long tokens = 0;
     long strings = 0;
     long buffers = 0;
     for (int at = 0; at < body.length; at++) {
@@ -101,18 +108,24 @@ final class JsonBodies {
           }
         }
         nodes += 48;
+        tokens++;
         strings += (at - start) * (copies > 2 ? 2L : 1L);
         buffers = Math.max(buffers, (long) copies * (at - start));
       } else if (body[at] == ',' || body[at] == ':') {
         nodes += body[at] == ',' ? 30 : 48;
-        values++;
       } else if (body[at] == '[' || body[at] == '{') {
         nodes += body[at] == '[' ? 104 : 160;
-        values++;
+        tokens += 2;
+      } else if (at > 0
+          && body[at - 1] != 0
+          && isInLiteral(body[at])
+          && !isInLiteral(body[at - 1])) {
+        tokens++;
       }
-      if (values > limits.jsonValues()) {
-        throw overLimit();
-      }
+    }
+    // Jackson would find out only after building the tree. It still does for numbers in UTF-16.
+    if (tokens > limits.jsonValues()) {
+      throw overLimit();
     }
     return body.length + nodes + strings + buffers;
   }
@@ -120,7 +133,7 @@ final class JsonBodies {
   ObjectNode read(byte[] body) {
     JsonNode root;
     try (JsonParser parser = mapper.createParser(body)) {
-      root = mapper.readTree(body.length < LARGE_BYTES ? parser : new PlainStrings(parser, body));
+      root = mapper.readTree(body.length < LARGE_BYTES ? parser : new CopyingParser(parser, body));
     } catch (StreamConstraintsException e) {
       throw overLimit().from(e);
     } catch (IOException e) {
@@ -139,6 +152,18 @@ final class JsonBodies {
     throw INVALID.because("the body is not a JSON object. Send one such as {\"inputs\": BASE64}.");
   }
 
+  /** Whether a byte may be part of a number, true, false or null. */
+  private static boolean isInLiteral(byte letter) {
+    return letter > ' '
+        && letter != ','
+        && letter != ':'
+        && letter != '"'
+        && letter != '['
+        && letter != ']'
+        && letter != '{'
+        && letter != '}';
+  }
+
   private Jepa4jException overLimit() {
     return TOO_LARGE.because(
         "the JSON is nested too deeply (over %d levels), or has over %,d values, or a very long key"
@@ -147,21 +172,41 @@ final class JsonBodies {
   }
 
   /**
-   * Copies a string of plain ASCII, such as base64, straight from the body. Jackson's own way takes
-   * four times its size.
+   * Copies two kinds of value straight from the body. One is a string of plain ASCII, such as
+   * base64, for which Jackson takes four times its size. The other is an input that is a list of
+   * numbers: it comes as the string of its JSON, which is what its reader gets in any case.
    */
-  private static final class PlainStrings extends JsonParserDelegate {
-    private final byte[] body;
+  private static final class CopyingParser extends JsonParserDelegate {
+    private static final Pattern INPUT = Pattern.compile("/inputs(?:/\\d+)?/(\\w+)");
+    private static final Pattern NUMBERS = Pattern.compile("[\\[\\s]++[-\\d]");
 
-    PlainStrings(JsonParser parser, byte[] body) {
+    private final byte[] body;
+    private @Nullable String numbers;
+
+    CopyingParser(JsonParser parser, byte[] body) {
       super(parser);
       this.body = body;
     }
 
     @Override
+    public @Nullable JsonToken nextToken() throws IOException {
+      JsonToken token = super.nextToken();
+      numbers = null;
+      if (token != JsonToken.START_ARRAY || !startsNumbersOfInput()) {
+        return token;
+      }
+      int start = offset();
+      delegate.skipChildren();
+      numbers = new String(body, start, offset() + 1 - start, UTF_8);
+      return JsonToken.VALUE_STRING;
+    }
+
+    @Override
     public String getText() throws IOException {
-      // A body in UTF-16 has no byte offsets.
-      int quote = (int) currentTokenLocation().getByteOffset();
+      if (numbers != null) {
+        return numbers;
+      }
+      int quote = offset();
       if (currentToken() == JsonToken.VALUE_STRING && quote >= 0) {
         for (int at = quote + 1; at < body.length && body[at] >= ' ' && body[at] != '\\'; at++) {
           if (body[at] == '"') {
@@ -170,6 +215,23 @@ final class JsonBodies {
         }
       }
       return super.getText();
+    }
+
+    private boolean startsNumbersOfInput() {
+      JsonStreamContext holder = getParsingContext().getParent();
+      if (!holder.inObject() || holder.getNestingDepth() > 3 || offset() < 0) {
+        return false;
+      }
+      Matcher input = INPUT.matcher(holder.pathAsPointer().toString());
+      String start = new String(body, offset(), Math.min(256, body.length - offset()), ISO_8859_1);
+      return input.matches()
+          && Input.KEYS.get(input.group(1)) == InputKind.Encoding.JSON
+          && NUMBERS.matcher(start).lookingAt();
+    }
+
+    /** Where the current token starts; -1 in a body in UTF-16. */
+    private int offset() {
+      return (int) currentTokenLocation().getByteOffset();
     }
   }
 }

@@ -41,12 +41,28 @@ class JsonBodiesTest {
   }
 
   @Test
+  void inALargeBodyOnlyAnInputsListOfNumbersStaysText() {
+    String steps = "[ [1.5, null],\n[-2, NaN] ]";
+    String json =
+        """
+        {"inputs": [{"series": %s}, {"logs": [ "1"]}, [1, 2]], "other": {"series": [1]}, "pad": "%s"}
+        """;
+    JsonNode read = bodies.read(("\uFEFF" + json.formatted(steps, LONG)).getBytes(UTF_8));
+    assertThat(read.at("/inputs/0/series").textValue()).isEqualTo(steps);
+    assertThat(List.of("/inputs/1/logs", "/inputs/2", "/other/series"))
+        .allMatch(path -> read.at(path).isArray());
+  }
+
+  @Test
   void structureAndEscapesCostMoreThanTheirBytes() {
     assertThat(timesItsSize("\"" + LONG + "\"")).isBetween(2.0, 2.1);
     assertThat(timesItsSize("\"" + LONG + "\\n\"")).isBetween(4.0, 4.1);
     assertThat(timesItsSize("\"" + LONG + "é\"")).isBetween(7.0, 8.1);
     assertThat(timesItsSize("[" + "{},".repeat(4000) + "{}]")).isGreaterThan(50);
-    assertThatThrownBy(() -> timesItsSize("[" + "0,".repeat(10_000) + "0]"))
+    String atTheLimit = "{\"a\": [" + "-1.5e3, true,\"b\",[],".repeat(1998) + "0, 0, 0, 0, null]}";
+    assertThat(timesItsSize(atTheLimit)).isPositive();
+    assertThat(bodies.read(atTheLimit.getBytes(UTF_8))).hasSize(1);
+    assertThatThrownBy(() -> timesItsSize(atTheLimit.replace("null", "0,0")))
         .hasMessageContaining("--max-json-values");
   }
 
