@@ -18,7 +18,7 @@ pytestmark = pytest.mark.skipif(os.geteuid() != 0, reason="becoming another user
 
 # CI itself is the test of the commands that build.
 NOT_IN_AN_ARCHIVE = re.compile(r"(git|cd|mvn|unzip|docker|kubectl|\.ci/run)\b")
-SHORTENED = {r"--minutes [\d.]+": "--minutes 0.02", r"facebook/dinov2-small": "models/starter-photos"}
+SHORTENED = {r"--minutes [\d.]+": "--minutes 0.02", r"facebook/[\w-]+": "models/starter-photos"}
 
 
 @pytest.fixture(scope="module")
