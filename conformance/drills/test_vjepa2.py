@@ -9,7 +9,7 @@ import pytest
 import torch
 import transformers
 
-from harness import oracles, product, vjepa2
+from harness import clips, oracles, product, vjepa2
 
 CLIPS = ["v_TaiChi_g01_c02.avi", "v_biking_01_01.mpg"]
 
@@ -53,12 +53,17 @@ def test_embeddings_and_predictions_match(bundle, videos):
         assert predictions.min() >= 0.999
 
 
-def test_the_classifier_reads_every_fourth_frame_and_gives_the_same_probabilities(videos):
+def test_the_classifier_reads_every_fourth_frame_and_gives_the_same_probabilities(videos, tmp_path):
+    # In lossless RGB, both sides get the same pixels, whichever way their FFmpeg converts colours.
+    video = tmp_path / "clip.mkv"
+    video.write_bytes(
+        clips.encode(clips.decode(videos[0].read_bytes()), "matroska", "libx264rgb", pixels="rgb24", qp="0")
+    )
     model = transformers.VJEPA2ForVideoClassification.from_pretrained(vjepa2.CLASSIFIER)
-    expected = model(vjepa2.central_clip(videos[0], frame_step=4)).logits[0].softmax(0)
+    expected = model(vjepa2.central_clip(video, frame_step=4)).logits[0].softmax(0)
     with product.serve("--model", vjepa2.CLASSIFIER) as service:
         assert "2 segments of 16 frames, 4 apart, in 3 views" in service.log.read_text()
-        ours = service.post("/classify", [videos[0].read_bytes()], segments=1, views=1, top_k=174).json()
+        ours = service.post("/classify", [video.read_bytes()], segments=1, views=1, top_k=174).json()
     scores = {one["label"]: one["score"] for one in ours}
     differences = [abs(scores[label] - expected[number]) for number, label in model.config.id2label.items()]
     print(f"{ours[0]}; largest difference {max(differences):.4f}")
