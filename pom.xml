@@ -27,6 +27,8 @@
   </modules>
 
   <properties>
+    <!-- JaCoCo puts its agent here. -->
+    <argLine/>
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
 
@@ -137,6 +139,8 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.5.4</version>
           <configuration>
+            <!-- The tests are over before the optimising compiler would pay for itself. So is Maven: see .mvn. -->
+            <argLine>@{argLine} -XX:TieredStopAtLevel=1</argLine>
             <systemPropertyVariables>
               <OPT_OUT_TRACKING>true</OPT_OUT_TRACKING>
               <!-- Tiny networks gain nothing from more, and spinning threads crawl on a busy machine. -->

@@ -44,7 +44,7 @@ public record LogPreprocessing(Attachment grammar, Windows.Shape window, double 
   private static final int MAX_CHARACTERS = 1 << 24;
   private static final int MAX_RECORDS = 50_000;
   private static final String REMEDY =
-      "Send it in parts, or run `jepa4j cluster --model` on the files.";
+      "Send it in parts, or give the files and this model to `jepa4j cluster`.";
 
   /** The text, its records and their sample are alive at once, at up to two bytes a character. */
   private static final long BYTES_PER_CHARACTER = 6;

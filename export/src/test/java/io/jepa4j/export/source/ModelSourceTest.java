@@ -20,6 +20,8 @@ import io.jepa4j.export.testing.Flags;
 import io.jepa4j.export.testing.PublishedFolders;
 import io.jepa4j.export.testing.StandardError;
 import io.jepa4j.export.testing.TorchFiles;
+import io.jepa4j.inference.model.Model;
+import io.jepa4j.inference.model.Query;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -104,6 +106,15 @@ class ModelSourceTest {
     Exporter.of(Precision.FP32).export(TinyModels.PATCHES.checkpoint(), own);
     assertThat(source.bundle(Precision.INT8, null).manifest().fingerprint())
         .isEqualTo(TinyModels.PATCHES.checkpoint().fingerprint());
+  }
+
+  @Test
+  void anImageClassifierImportsWithTheFingerprintThatItWasReleasedWith() throws IOException {
+    Bundle bundle = find(PublishedFolders.dinov2(folder.resolve("dino")).toString()).bundle();
+    try (Model model = Model.load(bundle.folder())) {
+      assertThat(model.fingerprint()).isEqualTo("72c13f1a06d59156ea5d56853441349a986ec62b384525819aebd2f73ff76d56");
+      assertThat(model.run(Pictures.png(1), Query.labels(null))).hasSize(3);
+    }
   }
 
   @Test

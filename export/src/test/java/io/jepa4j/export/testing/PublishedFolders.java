@@ -71,6 +71,27 @@ public final class PublishedFolders {
             2));
   }
 
+  /** A DINOv2 of 8 pixels, with layer scale and a classifier of three classes. */
+  public static Path dinov2(Path folder) throws IOException {
+    PublishedFolders model = new PublishedFolders();
+    model.layer("embeddings.patch_embeddings.projection", WIDTH, 3, 4, 4);
+    model.tensor("embeddings.cls_token", 0, 1, 1, WIDTH);
+    model.tensor("embeddings.position_embeddings", 0, 1, 5, WIDTH);
+    model.layer("layernorm", WIDTH);
+    model.block(
+        "encoder.layer.0.",
+        "norm1 norm2",
+        "attention.attention.query attention.attention.key attention.attention.value"
+            + " attention.output.dense mlp.fc1 mlp.fc2");
+    model.tensor("encoder.layer.0.layer_scale1.lambda1", 1, WIDTH);
+    model.tensor("encoder.layer.0.layer_scale2.lambda1", 1, WIDTH);
+    model.layer("classifier", 3, 2 * WIDTH);
+    model.save(folder, Map.of("model_type", "dinov2", "image_size", 8, "num_attention_heads", 2));
+    Files.writeString(
+        folder.resolve("preprocessor_config.json"), "{\"size\": 14, \"crop_size\": 12}");
+    return folder;
+  }
+
   /** A BERT as sentence-transformers saves it, which pools by its class token. */
   public static Path sentenceBert(Path folder) throws IOException {
     PublishedFolders model = new PublishedFolders();

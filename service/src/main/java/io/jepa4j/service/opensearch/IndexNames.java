@@ -8,7 +8,7 @@ import io.jepa4j.service.store.Definition;
  */
 record IndexNames(String prefix, String collection) {
   /**
-   * The same in every format, so that an older jepa4j finds the name taken and makes no second
+   * Every format keeps this name, so that an older jepa4j finds the name taken and makes no second
    * index.
    */
   String index() {
