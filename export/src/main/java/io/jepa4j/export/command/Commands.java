@@ -3,10 +3,12 @@ package io.jepa4j.export.command;
 import io.jepa4j.core.error.Jepa4jException;
 import io.jepa4j.core.error.Spelling;
 import java.io.PrintWriter;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.BooleanSupplier;
+import java.util.stream.Stream;
 import picocli.CommandLine;
 
 /** The conventions of every command. */
@@ -45,7 +47,8 @@ public final class Commands {
   /** Prints a failure, and returns the exit code for it. */
   public static int report(Throwable failure, PrintWriter err, boolean verbose) {
     boolean memory =
-        failure instanceof OutOfMemoryError
+        Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
+                .anyMatch(OutOfMemoryError.class::isInstance)
             || String.valueOf(failure.getMessage())
                 .matches("(?s).*(out of|can't allocate) memory.*");
     if (failure instanceof Jepa4jException refusal) {

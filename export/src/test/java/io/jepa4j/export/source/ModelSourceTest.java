@@ -112,7 +112,8 @@ class ModelSourceTest {
   void anImageClassifierImportsWithTheFingerprintThatItWasReleasedWith() throws IOException {
     Bundle bundle = find(PublishedFolders.dinov2(folder.resolve("dino")).toString()).bundle();
     try (Model model = Model.load(bundle.folder())) {
-      assertThat(model.fingerprint()).isEqualTo("72c13f1a06d59156ea5d56853441349a986ec62b384525819aebd2f73ff76d56");
+      assertThat(model.fingerprint())
+          .isEqualTo("72c13f1a06d59156ea5d56853441349a986ec62b384525819aebd2f73ff76d56");
       assertThat(model.run(Pictures.png(1), Query.labels(null))).hasSize(3);
     }
   }
