@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import com.sun.net.httpserver.HttpServer;
 import io.jepa4j.core.error.Jepa4jException;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.List;
@@ -25,8 +26,8 @@ class FetcherTest {
 
   @BeforeEach
   void start() throws IOException {
-    allowed = HttpServer.create(new InetSocketAddress("127.0.0.1", 0), 0);
-    other = HttpServer.create(new InetSocketAddress("127.0.0.1", 0), 0);
+    allowed = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+    other = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
     other.createContext(
         "/",
         exchange -> {
