@@ -9,7 +9,7 @@ import pytest
 import torch
 import transformers
 
-from harness import clips, oracles, product, vjepa2
+from harness import oracles, product, vjepa2
 
 CLIPS = ["v_TaiChi_g01_c02.avi", "v_biking_01_01.mpg"]
 
@@ -53,22 +53,21 @@ def test_embeddings_and_predictions_match(bundle, videos):
         assert predictions.min() >= 0.999
 
 
-def test_the_classifier_reads_every_fourth_frame_and_gives_the_same_probabilities(videos, tmp_path):
-    # In lossless RGB, both sides get the same pixels, whichever way their FFmpeg converts colours.
-    video = tmp_path / "clip.mkv"
-    video.write_bytes(
-        clips.encode(clips.decode(videos[0].read_bytes()), "matroska", "libx264rgb", pixels="rgb24", qp="0")
-    )
+def test_the_classifier_gives_the_same_probabilities_and_reads_every_fourth_frame(videos, tmp_path):
     model = transformers.VJEPA2ForVideoClassification.from_pretrained(vjepa2.CLASSIFIER)
-    expected = model(vjepa2.central_clip(video, frame_step=4)).logits[0].softmax(0)
-    with product.serve("--model", vjepa2.CLASSIFIER) as service:
+    clip = vjepa2.central_clip(videos[0], frame_step=4)
+    expected = model(clip).logits[0].softmax(0).numpy()
+    product.run("import", vjepa2.CLASSIFIER, "--out", tmp_path)
+    tokens = torch.from_numpy(oracles.run_graph(tmp_path / "encoder.onnx", "tokens", input=clip.transpose(1, 2)))
+    logits = torch.from_numpy(oracles.run_graph(tmp_path / "head-classifier.onnx", "logits", tokens=tokens))
+    assert np.abs(logits[0].softmax(0).numpy() - expected).max() < 1e-3
+
+    # From the file, each side decodes and resizes in its own way, which moves a probability by a few points.
+    with product.serve("--model", tmp_path) as service:
         assert "2 segments of 16 frames, 4 apart, in 3 views" in service.log.read_text()
-        ours = service.post("/classify", [video.read_bytes()], segments=1, views=1, top_k=174).json()
-    scores = {one["label"]: one["score"] for one in ours}
-    differences = [abs(scores[label] - expected[number]) for number, label in model.config.id2label.items()]
-    print(f"{ours[0]}; largest difference {max(differences):.4f}")
-    assert ours[0]["label"] == model.config.id2label[int(expected.argmax())]
-    assert np.max(differences) < 0.02
+        best = service.post("/classify", [videos[0].read_bytes()], segments=1, views=1).json()[0]
+    assert best["label"] == model.config.id2label[int(expected.argmax())]
+    assert best["score"] == pytest.approx(expected.max(), abs=0.1)
 
 
 def test_a_large_bundle_is_not_copied_and_may_be_overwritten_as_it_serves(bundle, tmp_path):
