@@ -92,8 +92,9 @@ public final class Encoder {
     this.input = input;
     grid = spec.stem().grid(input);
     stem = spec.stem().build(parameters.child("stem"), input, width);
-    maxTokens = spec.stem().grid(longest).tokens();
-    positions = spec.positions().build(parameters, spec.stem().grid(longest), spec.transformer());
+    Grid longestGrid = spec.stem().grid(longest);
+    maxTokens = longestGrid.tokens();
+    positions = spec.positions().build(parameters, longestGrid, spec.transformer());
     classToken =
         spec.classToken() ? parameters.weight("class_token", Linear.DEVIATION, 1, 1, width) : null;
     transformer = new Transformer(parameters, spec.transformer());

@@ -16,6 +16,7 @@ import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 
 /** Finds and opens files of weights, which are told apart by their content. */
 public final class WeightFiles {
@@ -50,12 +51,14 @@ public final class WeightFiles {
     return shards;
   }
 
+  /** The best of {@link #NAMES} that a folder has. */
+  public static Optional<Path> bestIn(Path folder) {
+    return NAMES.stream().map(folder::resolve).filter(Files::exists).findFirst();
+  }
+
   static Weights inFolder(Path folder) {
     Path first =
-        NAMES.stream()
-            .map(folder::resolve)
-            .filter(Files::exists)
-            .findFirst()
+        bestIn(folder)
             .orElseThrow(
                 () ->
                     NOT_FOUND.because(

@@ -41,7 +41,11 @@ public record CalibrationSet(
   }
 
   Iterator<Tensor> calibrating() {
-    return within(budget.minus(budget.dividedBy(GROUP)), number -> number % GROUP != 0);
+    return within(calibratingTime(), number -> number % GROUP != 0);
+  }
+
+  Duration calibratingTime() {
+    return budget.minus(budget.dividedBy(GROUP));
   }
 
   /**

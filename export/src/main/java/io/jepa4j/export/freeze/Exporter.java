@@ -135,7 +135,7 @@ public record Exporter(Precision precision, @Nullable CalibrationSet samples, So
     }
     String task =
         "Calibrating int8, for at most "
-            + inputs.budget().multipliedBy(3).dividedBy(4).toSeconds()
+            + inputs.calibratingTime().toSeconds()
             + " s and one more input";
     Calibration calibration = Progress.of(task, () -> writer.calibrate(inputs.calibrating()));
     // Made-up inputs say too little about real ones to fix a step by.

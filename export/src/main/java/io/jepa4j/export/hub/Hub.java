@@ -236,10 +236,7 @@ public final class Hub {
 
   private static boolean hasModel(Path snapshot) {
     return Files.exists(snapshot.resolve(HuggingFaceModel.CONFIG))
-        && WeightFiles.NAMES.stream()
-            .map(snapshot::resolve)
-            .filter(Files::exists)
-            .findFirst()
+        && WeightFiles.bestIn(snapshot)
             .filter(
                 first ->
                     WeightFiles.shards(first).stream()
